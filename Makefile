@@ -6,7 +6,7 @@ BENCHMARKS := windows discover rectangles expression startup
 .PHONY: run install test test-slow test-slurm lint fuzz benchmarks pins
 
 run: .venv/installed  # the built-in simulated example
-	@$(BIN)/ssa run config/config.yaml --directory . --quiet rules reason host
+	@$(BIN)/ssa run config/config.yaml --directory .
 
 install: .venv/installed
 

@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ssa.analysis.comparison import Experiment, combine_counts, compare
 from ssa.analysis.decision import decide
+from ssa.analysis.design import Sample
+from ssa.analysis.experiment import Experiment, Ratio, combine_counts, compare
 from ssa.analysis.joining import join
+from ssa.analysis.method import Method
 from ssa.analysis.relabelling import relabel
 from ssa.analysis.shuffle_check import shuffle_check
 from ssa.formats.counts import read_counts
-from ssa.study.config import Method, Ratio
-from ssa.study.design import Sample
 
 METHOD = Method(alpha=0.1)
 GENES = 6000

@@ -6,3 +6,6 @@ PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 WORKFLOW = ROOT / "workflow"
 EXAMPLE_CONFIG = ROOT / "config" / "config.yaml"
+
+# What ssa keeps beside Snakemake's records, within the working directory.
+STATE = ".snakemake/ssa"

@@ -61,3 +61,13 @@ def shown(stream: TextIO | None = None, level: int = logging.INFO) -> Iterator[N
     handler.setLevel(level)
     with _attached(handler):
         yield
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Print nothing inside the block, even if that is inside `shown`."""
+    handlers, _LOGGER.handlers = _LOGGER.handlers, [logging.NullHandler()]
+    try:
+        yield
+    finally:
+        _LOGGER.handlers = handlers

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.analysis.joining import Joined
+from ssa.analysis.method import Method
 from ssa.fdr import discover, held_back_by_density, least_qvalue, rectangles
-from ssa.study.config import Method
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from ssa.analysis.design import Group, without_zeros
 from ssa.errors import raise_all, suggestion
 from ssa.formats.genes import GENE_HEADERS, gene_column, unversioned
 from ssa.formats.table import read_table
-from ssa.study.design import Group, without_zeros
 
 
 def read_published(

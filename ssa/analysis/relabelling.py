@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.comparison import Experiment, compare
+from ssa.analysis.design import covariate_matrix, is_estimable
+from ssa.analysis.experiment import Experiment, compare
 from ssa.atomic import replacing
 from ssa.errors import InputError
-from ssa.study.design import covariate_matrix, is_estimable
 
 MOST_REFITS = 20
 _CANDIDATES = 5000

@@ -6,7 +6,7 @@ from typing import TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from ssa.analysis.comparison import Experiment
+from ssa.analysis.experiment import Experiment
 
 log = logging.getLogger(__name__)
 

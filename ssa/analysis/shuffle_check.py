@@ -12,9 +12,9 @@ from scipy.special import bdtrc
 
 from ssa.analysis.decision import decide
 from ssa.analysis.joining import Joined
+from ssa.analysis.method import Method
 from ssa.analysis.relabelling import Relabelled
 from ssa.errors import listing
-from ssa.study.config import Method
 
 log = logging.getLogger(__name__)
 

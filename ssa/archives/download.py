@@ -68,7 +68,10 @@ def with_ucsc_checksum(remote: Remote, client: Client) -> Remote:
 
 
 def fetch(remote: Remote, settings: Mapping[str, Any], target: str) -> None:
-    """Download a file as a study's settings say."""
+    """Download a file as a study's settings say, unless it is there and whole."""
+    with suppress(FileNotFoundError), Path(target).open("rb") as file:
+        if not _fault(remote, file):
+            return
     client = Client.from_settings(settings)
     download(with_ucsc_checksum(remote, client), target, client)
 

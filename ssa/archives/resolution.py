@@ -7,12 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from ssa.archives.client import Client
+from ssa.archives.download import Remote
 from ssa.archives.ena import Run, find_runs
 from ssa.archives.geo import collect
 from ssa.archives.labels import Labelled, label_samples, warn_of_lanes
 from ssa.archives.series_sheet import edits, sheet_table, use_supplementary_counts, write_sheet
 from ssa.errors import InputError, listing, raise_all
-from ssa.output import write_tsv
+from ssa.output import read_json, write_tsv
 from ssa.study.config import Config
 from ssa.study.sheet import Row, sheet_rows
 from ssa.study.study import Study, build_study
@@ -24,6 +25,15 @@ log = logging.getLogger(__name__)
 class Resolution:
     rows: list[Row]
     runs: dict[str, list[Run]]  # by the accession in the sheet
+
+    @classmethod
+    def load(cls, path: str) -> "Resolution":
+        stored = read_json(path)
+        runs = {
+            accession: [Run(name, tuple(Remote(*file) for file in files)) for name, files in each]
+            for accession, each in stored["runs"].items()
+        }
+        return cls([Row(*row) for row in stored["rows"]], runs)
 
 
 def left_out_file(sheet: str) -> str:

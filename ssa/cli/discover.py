@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from ssa.analysis.decision import advise, decide, gene_rows
 from ssa.analysis.joining import join
+from ssa.analysis.method import Method, method_problems
 from ssa.errors import InputError, raise_all
 from ssa.formats.annotation import read_annotation
 from ssa.formats.statistics import read_statistics
 from ssa.output import write_tsv
-from ssa.study.config import Method, method_problems
 
 log = logging.getLogger(__name__)
 

@@ -5,11 +5,11 @@ from argparse import Namespace
 
 import numpy as np
 
-from ssa.analysis.comparison import Experiment, check_samples, compare
+from ssa.analysis.design import Terms
+from ssa.analysis.experiment import Experiment, check_samples, compare
 from ssa.errors import InputError
 from ssa.formats.counts import read_counts
 from ssa.output import write_tsv
-from ssa.study.config import Terms
 from ssa.study.sheet import read_comparison
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from pathlib import Path
 from ssa.atomic import write_text
 from ssa.errors import InputError
 from ssa.layout import EXAMPLE_CONFIG, PACKAGE, WORKFLOW
-from ssa.study.paths import slug
+from ssa.paths import slug
 
 log = logging.getLogger(__name__)
 

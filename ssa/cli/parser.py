@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from typing import Any
 
 import ssa
@@ -12,7 +13,11 @@ _EACH = "; give it once for all tables, or once for each"
 
 class _Parser(argparse.ArgumentParser):
     def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
-        arguments = super().parse_args(args, namespace)
+        words = list(sys.argv[1:] if args is None else args)
+        if words[:1] == ["run"] and words[1:2] not in ([], ["-h"], ["--help"]):
+            # Only Snakemake's parser can tell the config from the values of its options.
+            return argparse.Namespace(command="run", words=words[1:])
+        arguments = super().parse_args(words, namespace)
         output = getattr(arguments, "output", None)
         for key in ("tables", "counts", "samples", "bam", "genes", "config"):
             value = getattr(arguments, key, None)
@@ -67,7 +72,13 @@ def _run(parser: argparse.ArgumentParser) -> None:
         "options",
         nargs=argparse.REMAINDER,
         metavar="...",
-        help="targets and options for Snakemake, such as samples, -n, --cores 8 or --sdm conda",
+        help="targets and options for Snakemake, such as samples, -n, --cores 8 or --sdm conda; "
+        "options may also come before the config",
+    )
+    parser.add_argument(
+        "--verbose",
+        action="store_true",
+        help="show Snakemake's own text; given twice, its debugging text too",
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssa.expression.design import Design
+from ssa.expression.design_matrix import Design
 from ssa.expression.glm import fit_with_prior_count
 
 PRIOR_COUNT = 2.0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from ssa.errors import InputError, listing
-from ssa.expression.design import nested_designs
+from ssa.expression.design_matrix import nested_designs
 from ssa.expression.dispersion import GRID, estimate_dispersions
 from ssa.expression.filtering import MIN_COUNT, MIN_TOTAL_COUNT, expressed, samples_needed
 from ssa.expression.likelihood_ratio import treatment_effects

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ssa.expression.abundance import average_log_cpm
-from ssa.expression.design import Design
+from ssa.expression.design_matrix import Design
 from ssa.expression.glm import RIDGE, fit_glm
 from ssa.expression.peak import peak
 from ssa.expression.prior import prior_df

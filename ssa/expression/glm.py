@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from ssa.expression.design import Design
+from ssa.expression.design_matrix import Design
 
 # Where a whole group has no reads, the likelihood peaks at a log mean of minus infinity. A penalty
 # of RIDGE * (log mean)^2 / 2 stops such means near 1e-7 reads, and moves the others by as little.

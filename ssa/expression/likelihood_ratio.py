@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa.expression.design import Design
+from ssa.expression.design_matrix import Design
 from ssa.expression.glm import deviance, fit_glm, fit_with_prior_count
 
 # Reads added for the reported fold change alone, so that it is finite when one side has none.

@@ -7,7 +7,7 @@ freedom are found from the variance of their logs (Smyth 2004; Chen, Lun and Smy
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from ssa.expression.design import Design
+from ssa.expression.design_matrix import Design
 from ssa.expression.glm import deviance, fit_glm
 
 # A count and its fitted mean both below this are a zero that the model fits exactly.

@@ -1,1 +1,1 @@
-"""What the workflow's rules call: file names, job set-up, and one function a step."""
+"""What the rules rest on: the planner, and how their Python steps are run and rerun."""

@@ -3,6 +3,9 @@
 import csv
 from pathlib import Path
 
+# Set by `ssa run`, which says how the run ended itself, once its progress bar is gone.
+LAUNCHED = "SSA_RUN"
+
 
 def closing_text(results: str | Path) -> str:
     """The warnings, the gene table, and where the results are."""

@@ -1,54 +1,55 @@
-"""The frame around each rule's script: a log, and errors in a user's words."""
+"""A worker's side of a job: its step, its log, and errors in a user's words."""
 
+import inspect
 import io
 import logging
-import sys
+import os
+import tempfile
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ssa.atomic import write_text
 from ssa.errors import InputError
 from ssa.messages import shown
 
-# Set by `ssa run`, which prints the closing text and the errors itself, after Snakemake's lines.
-LAUNCHED = "SSA_RUN"
 
-_MARK = "error: "
+class Job(NamedTuple):
+    step: str
+    arguments: dict[str, Any]
+    log: str
+    folder: Path
+    scratch: str
 
 
-@contextmanager
-def job(snakemake: Any) -> Iterator[None]:
-    """Log to the rule's log file. A user's mistake ends the job with status 2 and no traceback."""
-    # On a full disk the log fails too. Unbuffered and silent, it doesn't bury the first error.
+def serve(descriptor: int) -> None:
+    """Do jobs until Snakemake closes the connection, as it does by dying too."""
+    # On a full disk the log fails as well, which mustn't bury the first error.
     logging.raiseExceptions = False
-    raw = Path(snakemake.log[0]).open("wb", buffering=0)  # noqa: SIM115 (its wrapper closes it)
-    with io.TextIOWrapper(raw, "utf-8", write_through=True) as file, shown(file):
+    os.set_inheritable(descriptor, False)
+    with Connection(descriptor) as connection, suppress(EOFError, OSError, KeyboardInterrupt):
+        while True:
+            job = connection.recv()
+            os.chdir(job.folder)
+            tempfile.tempdir = os.environ["TMPDIR"] = job.scratch
+            connection.send(_attempt(job))
+
+
+def _attempt(job: Job) -> tuple[Any, str]:
+    """The step's result, or else why it failed."""
+    raw = Path(job.log).open("wb", buffering=0)  # noqa: SIM115 (its wrapper closes it)
+    with io.TextIOWrapper(raw, "utf-8", write_through=True) as log, shown(log):
         try:
-            yield
+            step = getattr(import_module(f"ssa.steps.{job.step}"), job.step)
+            return step(
+                **{key: job.arguments[key] for key in inspect.signature(step).parameters}
+            ), ""
         except InputError as error:
             logging.getLogger("ssa").error("%s", error)
-            if not _logged(snakemake.log[0]):
-                print(f"{_MARK}{error}", file=sys.stderr)
-            raise SystemExit(2) from None
-        except Exception:
-            traceback.print_exc(file=file)
-            raise
-
-
-def log_error(path: str | Path, error: InputError) -> None:
-    """Log a mistake that is found outside any job."""
-    write_text(path, f"{_MARK}{error}\n")
-
-
-def logged_errors(folder: str | Path, since: float) -> list[str]:
-    """The mistakes that jobs have logged under a folder since a time, each once."""
-    logs = sorted(log for log in Path(folder).rglob("*.log") if log.stat().st_mtime >= since)
-    return list(dict.fromkeys(filter(None, map(_logged, logs))))
-
-
-def _logged(log: str | Path) -> str:
-    text = "\n" + Path(log).read_text(encoding="utf-8", errors="replace")
-    return text.partition("\n" + _MARK)[2].strip()
+            return None, str(error)
+        except Exception as error:
+            with suppress(OSError):
+                traceback.print_exc(file=log)
+            return None, f"{type(error).__name__}: {error}"

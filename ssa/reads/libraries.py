@@ -10,6 +10,7 @@ import pandas as pd
 
 from ssa.errors import InputError
 from ssa.formats.strands import STRANDS, choose_strand
+from ssa.output import write_json, write_tsv
 
 _LEAST_ALIGNED = 0.5
 _LEAST_ASSIGNED = 0.3
@@ -46,7 +47,9 @@ def add_alignment_report(library: Library, path: str | Path) -> None:
     library.versions |= re.findall(r"^(samtools) (\d\S*)$", text, re.MULTILINE)
 
 
-def read_feature_counts(path: str, strandedness: str, name: str) -> tuple[pd.Series, Library]:
+def read_feature_counts(
+    path: str, summary: str, strandedness: str, name: str
+) -> tuple[pd.Series, Library]:
     """Pick one of featureCounts' three columns, counted with -s 0,1,2."""
     with Path(path).open(encoding="utf-8") as file:
         version = re.findall(r"(featureCounts) v(\S+);", file.readline())
@@ -55,7 +58,7 @@ def read_feature_counts(path: str, strandedness: str, name: str) -> tuple[pd.Ser
         )
     by_strand = table.iloc[:, -3:].set_axis(list(STRANDS), axis=1)
     strand = choose_strand({name: by_strand[name].sum() for name in STRANDS}, strandedness, name)
-    fates = pd.read_csv(f"{path}.summary", sep="\t", index_col=0).iloc[:, STRANDS.index(strand)]
+    fates = pd.read_csv(summary, sep="\t", index_col=0).iloc[:, STRANDS.index(strand)]
     # A multi-mapping read is in the summary once for each place, so the rate leaves those out.
     unique = fates.drop(["Unassigned_Unmapped", "Unassigned_MultiMapping"], errors="ignore").sum()
     counted = int(by_strand[strand].sum())
@@ -63,6 +66,11 @@ def read_feature_counts(path: str, strandedness: str, name: str) -> tuple[pd.Ser
     return by_strand[strand], Library(
         counted, assigned_rate=rate, strandedness=strand, versions=dict(version)
     )
+
+
+def write_counts(counts: pd.Series, library: Library, table: str, record: str) -> None:
+    write_tsv(pd.DataFrame({"gene_id": counts.index, "count": counts.to_numpy()}), table)
+    write_json(library, record)
 
 
 def flags(library: Library, peers: Sequence[Library]) -> Iterator[str]:

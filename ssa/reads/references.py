@@ -10,14 +10,15 @@ from ssa.errors import InputError
 from ssa.formats.annotation import Annotation
 from ssa.formats.text import read_chunks
 from ssa.output import read_json, write_json, write_tsv
-from ssa.windows import match_chromosomes, read_header
+from ssa.windows.alignments import read_header
+from ssa.windows.chromosomes import match_chromosomes
 
 log = logging.getLogger(__name__)
 
 _GENOME_BYTES = 2**37
 
 
-def unpack_genome(source: str, fasta: str | Path, lengths_file: str | Path) -> None:
+def write_genome(source: str, fasta: str | Path, lengths_file: str | Path) -> None:
     """Write the genome as plain FASTA, and its chromosomes' lengths."""
     lengths: dict[str, int] = {}
     with replacing(fasta) as scratch:

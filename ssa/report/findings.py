@@ -1,17 +1,17 @@
 """A finished study's results, gathered for its tables and its report."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
+from ssa.analysis.design import Group
 from ssa.analysis.records import GroupRecord
 from ssa.errors import listing
 from ssa.output import read_json, read_tsv
-from ssa.study.design import Group
 from ssa.study.study import Study
 
 
@@ -24,11 +24,12 @@ class Findings:
     warnings: list[str]
 
     @classmethod
-    def load(cls, study: Study, files: Mapping[str, Sequence[str]]) -> "Findings":
-        """`records` and `genes` follow the analysed groups; `messages` are the study's."""
-        records, tables = files["records"], files["genes"]
+    def load(
+        cls, study: Study, records: Sequence[str], tables: Sequence[str], notices: Sequence[str]
+    ) -> "Findings":
+        """`records` and `tables` follow the analysed groups. `notices` are about the study."""
         text = (*study.config.group_by, "gene_id", "symbol", "regions")
-        messages = [read_json(file) for file in files["messages"]]
+        messages = [read_json(file) for file in notices]
         warnings = [*study.warnings, *(text for each in messages for text in each["warnings"])]
         return cls(
             study,
@@ -44,9 +45,7 @@ class Findings:
 
     @property
     def programs(self) -> dict[str, str]:
-        """The versions of the outside programs that ran."""
-        assays = (assay for record in self.records.values() for assay in record["assays"].values())
-        return dict(sorted(pair for assay in assays for pair in assay["versions"].items()))
+        return program_versions(self.records.values())
 
     def discoveries(self, group: Group) -> pd.DataFrame:
         genes = self.genes[group]
@@ -67,6 +66,12 @@ class Findings:
             ("" if len(titles) == len(self.records) else "; ".join(titles), text)
             for text, titles in groups.items()
         ]
+
+
+def program_versions(records: Iterable[GroupRecord]) -> dict[str, str]:
+    """The versions of the outside programs that ran."""
+    assays = (assay for record in records for assay in record["assays"].values())
+    return dict(sorted(pair for assay in assays for pair in assay["versions"].items()))
 
 
 def skip_note(group: Group) -> str:

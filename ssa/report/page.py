@@ -13,14 +13,14 @@ from ssa.atomic import write_text
 from ssa.output import read_tsv
 from ssa.report.findings import Findings
 from ssa.report.gene_table import gene_table
-from ssa.report.methods import methods_paragraph
+from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.tables import libraries_table
 
 NEAR_MISSES = 10  # for each group
 MOST_LISTED = 1000
 
 
-def write_report(
+def write_page(
     findings: Findings, figures: Mapping[str, Sequence[str]], published: Sequence[str], path: str
 ) -> None:
     """`figures` gives each kind's PNG files in the order of the groups."""

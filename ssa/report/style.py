@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ssa.atomic import replacing
 
@@ -20,6 +21,7 @@ _SETTINGS = {
     "axes.formatter.use_mathtext": False,
     "legend.frameon": False,
     "pdf.fonttype": 42,  # text that illustration programs can edit
+    "figure.dpi": 150,
     "savefig.dpi": 150,
 }
 
@@ -28,8 +30,12 @@ _SETTINGS = {
 def figure(paths: Sequence[str], width: float, height: float) -> Iterator[Figure]:
     """Yield a figure, and then save it to each path, as PNG or PDF."""
     with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
-        drawing = Figure(figsize=(width, height), layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        drawing = Figure(figsize=(width, height), layout=layout)
         yield drawing
+        # Left on, the layout would be worked out again for each file, and takes most of the time.
+        layout.execute(drawing)
+        drawing.set_layout_engine(None)
         for path in paths:
             form = Path(path).suffix[1:]
             with replacing(path) as scratch:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from ssa.analysis.design import Group
 from ssa.report.findings import Findings, skip_note
-from ssa.study.design import Group
 
 
 def discoveries_table(findings: Findings) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ssa.atomic import write_text
 from ssa.fdr import Region, rectangles
-from ssa.simulation.figures import save
+from ssa.simulation.charts import save
 from ssa.simulation.models import normal
 from ssa.simulation.setting import Setting
 

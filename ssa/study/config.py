@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from ssa.analysis.method import Method, Shuffling, method_problems
+from ssa.assays import KINDS, Assay
 from ssa.errors import nearest, raise_all, suggestion
-from ssa.study.paths import exists, is_url, locate, slug
+from ssa.paths import exists, is_url, locate, slug
 from ssa.study.patterns import pattern_problems
 from ssa.study.schema import checked, load_schema
 from ssa.study.yaml_file import read_yaml
@@ -17,7 +19,7 @@ POINTER = "ssa_config_file"
 _PATH_KEYS = {
     (): ["samples", "published"],
     ("reference",): ["genome", "annotation", "folder"],
-    ("assays", "*"): ["counts", "file"],
+    ("assays", "*"): [kind.file_key for kind in KINDS.values()],
 }
 # A grouping column stands beside these in the results, and one of the same name would be lost.
 _OUTPUT_COLUMNS = [
@@ -28,52 +30,6 @@ _OUTPUT_COLUMNS = [
 ]
 _ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out"]
 _PUBLISHED_COLUMNS = ["gene", "normalization"]
-
-
-class Method(NamedTuple):
-    alpha: float
-    bound: str = "product"
-    rho: float = 0.0
-    rank: bool = True
-    thresholds: str = "one"
-    looseness: tuple[float, ...] | None = None
-
-
-class Terms(NamedTuple):
-    """What an assay's counts are modelled on."""
-
-    treated: str
-    control: str
-    covariates: tuple[str, ...] = ()
-    numeric_covariates: tuple[str, ...] = ()
-
-
-class Window(NamedTuple):
-    window: int
-    anchor: str
-    min_mapq: int
-
-
-class Ratio(NamedTuple):
-    pseudocount: float
-    min_count: float
-    normalize: str
-
-
-class Assay(NamedTuple):
-    name: str
-    kind: str
-    file: str = ""  # counts or results, for rows of the sheet that name no data
-    terms: Terms = Terms("", "")
-    strandedness: str = "infer"
-    window: Window | None = None
-    ratio: Ratio | None = None  # None where the count model gives the statistic
-    column: str = ""
-    scale: str = "auto"
-
-    @property
-    def modelled(self) -> bool:
-        return self.kind != "table" and self.ratio is None
 
 
 @dataclass(frozen=True)
@@ -90,6 +46,21 @@ class Config:
     @property
     def results(self) -> str:
         return f"results/{slug(self.name.replace(' ', '_'))}"
+
+    @property
+    def references(self) -> str:
+        """The folder of the build's files."""
+        reference = self.settings["reference"]
+        return f"{reference['folder'] or 'resources'}/{reference['build'] or 'unnamed'}"
+
+    @property
+    def simulated(self) -> str:
+        """The folder of the example's inputs, or nothing for any other study."""
+        return f"{self.results}/simulated" if self.settings["example"] else ""
+
+    @property
+    def shuffling(self) -> Shuffling:
+        return Shuffling(self.settings["shuffles"], self.settings["seed"])
 
     @property
     def group_by(self) -> tuple[str, ...]:
@@ -118,6 +89,8 @@ def read_settings(
         names.append(locate(str(file), "."))
         settings = _merged(settings, _located(layer, Path(file).absolute().parent))
     settings = _merged(settings, _located(overrides or {}, Path.cwd()))
+    if not names:
+        return settings, "The config given to ssa's workflow"
     return settings, " with ".join(names + ["--config"] * bool(overrides))
 
 
@@ -136,15 +109,6 @@ def load_config(files: Sequence[str | Path], overrides: Mapping[str, Any] | None
         checks.append(_geo_problems(config))
     raise_all(source, [problem for check in checks for problem in check])
     return config
-
-
-def method_problems(method: Method, sequences: int) -> Iterator[str]:
-    if method.thresholds == "two" and (
-        sequences != 2 or method.bound != "product" or method.looseness
-    ):
-        yield "two thresholds need exactly two assays, the product bound and no looseness. Use one."
-    if not method.rank and method.looseness:
-        yield "looseness is a factor on ranks. Leave ranking on."
 
 
 def _merged(base: Any, update: Any) -> Any:
@@ -166,19 +130,10 @@ def _located(value: Any, folder: Path, at: tuple[str, ...] = ()) -> Any:
 
 
 def _assay(name: str, own: dict[str, Any], study: dict[str, Any]) -> Assay:
-    if own["kind"] == "table":
-        return Assay(name, "table", own["file"], column=own["column"], scale=own["scale"])
-    terms = Terms(
-        own["treated"] or study["treated"],
-        own["control"] or study["control"],
-        tuple(own["covariates"]),
-        tuple(own["numeric_covariates"]),
-    )
-    if own["kind"] == "expression":
-        return Assay(name, "expression", own["counts"], terms, own["strandedness"])
-    window = Window(*(own[key] for key in Window._fields))
-    ratio = Ratio(*(own[key] for key in Ratio._fields)) if own["statistic"] == "log_ratio" else None
-    return Assay(name, "windows", own["counts"], terms, window=window, ratio=ratio)
+    # `looseness` belongs to the method, and changes no assay's statistics.
+    settings = {key: own[key] for key in sorted(own) if key != "looseness"}
+    settings |= {key: own[key] or study[key] for key in ("treated", "control") if key in own}
+    return KINDS[own["kind"]](name, settings)
 
 
 def _conflicts(config: Config) -> Iterator[str]:
@@ -193,19 +148,13 @@ def _conflicts(config: Config) -> Iterator[str]:
         if column not in config.group_by:
             hint = suggestion(column, config.group_by)
             yield f"`group_units.{column}` isn't in `group_by`. {hint}"
-    for name, assay in config.assays.items():
-        terms = assay.terms
-        if assay.kind != "table" and terms.treated == terms.control:
-            yield f"`treated` and `control` are both '{terms.treated}'. Name two conditions."
-        if assay.ratio and (terms.covariates or terms.numeric_covariates):
-            yield f"`assays.{name}` has covariates, which a ratio can't use. Set `statistic: z`."
-        if assay.kind == "table" and assay.file and config.group_by:
-            yield f"`assays.{name}.file` can't serve every group. List one for each in the sheet."
+    for assay in config.assays.values():
+        yield from assay.config_problems(config.group_by)
     own_data = config.sheet or any(settings["reference"][key] for key in ("build", "annotation"))
     if settings["example"]:
         if own_data or any(assay.file for assay in config.assays.values()):
             yield "`example: true` simulates its own data. Remove it to analyse yours."
-    elif not config.sheet and not all(a.kind == "table" and a.file for a in config.assays.values()):
+    elif not config.sheet and any(a.has_conditions or not a.file for a in config.assays.values()):
         yield "`samples` is missing. Name a sample sheet, a `geo` series, or each table's `file`."
 
 
@@ -249,7 +198,7 @@ def file_problem(file: str, config: Config) -> str:
 
 def _geo_problems(config: Config) -> Iterator[str]:
     geo = config.geo
-    counted = [assay for assay in config.assays.values() if assay.kind != "table"]
+    counted = [assay for assay in config.assays.values() if assay.sequencing]
     for name in geo["assays"]:
         if name not in [assay.name for assay in counted]:
             hint = suggestion(name, [assay.name for assay in counted])

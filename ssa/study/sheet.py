@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ssa.analysis.design import Sample, Terms, comparison_problems, misspellings, without_zeros
+from ssa.assays import Assay
 from ssa.errors import InputError, listing, nearest, raise_all, suggestion
 from ssa.formats.table import fold, read_table
-from ssa.study.config import Assay, Config, Terms
-from ssa.study.design import Sample, comparison_problems, misspellings, without_zeros
+from ssa.study.config import Config
 from ssa.study.schema import load_schema, problems_in
 from ssa.study.sources import shared_data, with_data
 
@@ -74,7 +75,7 @@ def read_comparison(path: str | Path, terms: Terms, assay: str | None = None) ->
 
 
 def sheet_rows(config: Config) -> list[Row]:
-    terms = [assay.terms for assay in config.assays.values() if assay.kind != "table"]
+    terms = [assay.terms for assay in config.assays.values() if assay.has_conditions]
     covariates = [name for each in terms for name in (*each.covariates, *each.numeric_covariates)]
     counted = ["sample", "condition", *covariates] if terms else []
     return read_sheet(config.sheet, ["assay", *config.group_by, *counted])
@@ -94,11 +95,11 @@ def samples_from(rows: list[Row], config: Config) -> list[Sample]:
     samples = []
     for assay in config.assays.values():
         own = [row for row in rows if row.cells.get("assay") == assay.name]
-        if assay.kind == "table" and assay.file and not own:
+        if not assay.has_conditions and assay.file and not own:
             samples.append(Sample(assay.name, assay.name, file=assay.file))
         elif not own:
             problems.append(f"no row has the assay '{assay.name}'. Add its samples.")
-        elif assay.kind != "table":
+        elif assay.has_conditions:
             own = _compared(own, assay.terms, problems)
         samples += [_sample(row, assay, config, problems) for row in own]
     raise_all(config.sheet, problems + list(shared_data(samples)))
@@ -206,10 +207,10 @@ def _described(row: Row, terms: Terms, problems: list[str]) -> Sample:
 
 
 def _sample(row: Row, assay: Assay, config: Config, problems: list[str]) -> Sample:
-    if assay.kind == "table":
-        sample = Sample(row.cells.get("sample", assay.name), column=row.cells.get("column", ""))
-    else:
+    if assay.has_conditions:
         sample = _described(row, assay.terms, problems)
+    else:
+        sample = Sample(row.cells.get("sample", assay.name), column=row.cells.get("column", ""))
     group = tuple(_cell(row, column, problems) for column in config.group_by)
     sample = sample._replace(assay=assay.name, group=group)
     try:

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ssa.analysis.design import Sample
+from ssa.assays import Assay
 from ssa.errors import InputError
-from ssa.study.config import Assay, Config, file_problem
-from ssa.study.design import Sample
-from ssa.study.paths import is_url, locate
+from ssa.paths import is_url, locate
+from ssa.study.config import Config, file_problem
 
 _FASTQ = re.compile(r"\.(fastq|fq)(\.gz)?$", re.IGNORECASE)
 
@@ -27,7 +28,7 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
         raise InputError(f"both '{given[0]}' and '{given[1]}' are filled in. Keep one.")
     if "fastq_2" in cells and given != ["fastq_1"]:
         raise InputError("'fastq_2' has no 'fastq_1' beside it. Add the first mates.")
-    if assay.kind == "table" and given not in (["file"], []):
+    if not assay.sequencing and given not in (["file"], []):
         raise InputError(f"assay {assay.name} takes finished tables. Name one under 'file'.")
     if given == ["accession"]:
         return sample._replace(accessions=tuple(re.findall(r"\w+", cells["accession"])))

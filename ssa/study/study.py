@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from ssa.analysis.design import Group, Sample
 from ssa.errors import listing, raise_all
 from ssa.messages import collected
 from ssa.study.config import Config
-from ssa.study.design import Group, Sample, comparison_problems
 from ssa.study.sheet import Row, samples_from
 
 
@@ -83,11 +83,7 @@ def _design_problems(study: Study) -> Iterator[str]:
     for group, assay in itertools.product(study.analysed, config.assays.values()):
         samples = study.cells[group.values, assay.name]
         where = f"assay {assay.name}" + (f" in group {group.title}" if group.values else "")
-        if assay.kind != "table":
-            for problem in comparison_problems(samples, assay.terms, assay.modelled):
-                yield f"{where} {problem}"
-        elif len(samples) > 1:
-            yield f"{where} has {len(samples)} tables. Keep one, or part them with `group_by`."
+        yield from (f"{where} {problem}" for problem in assay.design_problems(samples))
     required = config.geo.get("required_groups", {})
     analysed = [dict(zip(config.group_by, g.values, strict=True)) for g in study.analysed]
     for values in itertools.product(*required.values()) if required else []:

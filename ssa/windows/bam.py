@@ -12,9 +12,9 @@ import numpy as np
 from ssa.errors import InputError
 from ssa.windows import bgzf
 from ssa.windows.alignments import damaged
+from ssa.windows.bam_records import FIXED, LARGEST_RECORD, BadRecordError, Records
 from ssa.windows.forking import map_forked
 from ssa.windows.overlaps import Tally, Windows
-from ssa.windows.records import FIXED, LARGEST_RECORD, BadRecordError, Records
 
 BATCH_BYTES = 2**24
 # Below this many packed bytes, starting a process costs more than it saves.

@@ -4,11 +4,11 @@ import pytest
 
 from ssa import InputError
 from ssa.analysis.decision import advise, decide, gene_rows
+from ssa.analysis.design import Group
 from ssa.analysis.joining import join
+from ssa.analysis.method import Method
 from ssa.analysis.published import against_published, normalizations, read_published
 from ssa.analysis.sample_checks import warn_if_off_centre
-from ssa.study.config import Method
-from ssa.study.design import Group
 
 METHOD = Method(0.1)
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.analysis.comparison import combine_counts
+from ssa.analysis.experiment import combine_counts
 from ssa.analysis.joining import join
 
 IDS = [f"ENSG0000000000{i}" for i in range(4)]

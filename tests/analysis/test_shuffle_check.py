@@ -2,13 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.analysis.comparison import Experiment, combine_counts, compare
+from ssa.analysis.design import Sample
+from ssa.analysis.experiment import Experiment, Ratio, combine_counts, compare
 from ssa.analysis.joining import join
+from ssa.analysis.method import Method
 from ssa.analysis.relabelling import balanced_labels, relabel
 from ssa.analysis.shuffle_check import shuffle_check
 from ssa.formats.counts import read_counts
-from ssa.study.config import Method, Ratio
-from ssa.study.design import Sample
 
 GENES = 1500
 RATIO = Ratio(0.5, 20, "median")

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ssa import InputError
-from ssa.expression import design, differential_expression, glm
+from ssa.expression import design_matrix, differential_expression, glm
 from tests.expression.studies import Study, simulate, simulate_windows
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -44,7 +44,7 @@ def test_units_of_covariates_do_not_matter():
 
 def test_blocks_do_not_matter(monkeypatch):
     whole = STUDY.compare()
-    monkeypatch.setattr(design, "BLOCK_CELLS", 500)
+    monkeypatch.setattr(design_matrix, "BLOCK_CELLS", 500)
     assert_allclose(STUDY.compare().z, whole.z, atol=1e-6)
 
 

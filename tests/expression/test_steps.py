@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
-from ssa.expression.design import Design, nested_designs
+from ssa.expression.design_matrix import Design, nested_designs
 from ssa.expression.dispersion import GRID, cox_reid_curves
 from ssa.expression.filtering import expressed, samples_needed
 from ssa.expression.glm import fit_glm

@@ -6,7 +6,7 @@ from ssa import InputError
 from ssa.formats.annotation import read_annotation
 from ssa.reads.fastq import count_records, stage_reads
 from ssa.reads.libraries import Library, flags
-from ssa.reads.references import unpack_genome, write_splice_sites
+from ssa.reads.references import write_genome, write_splice_sites
 
 READ = "@r\nACGT\n+\n@III\n"
 
@@ -42,7 +42,7 @@ def test_splice_sites_are_the_exon_bases_beside_each_intron(write, tmp_path):
     line = 'chr1\tx\texon\t{1}\t{2}\t.\t-\t.\tgene_id "g"; transcript_id "{0}";\n'
     annotation = read_annotation(write("a.gtf", "".join(line.format(*exon) for exon in exons)))
     genome = write("g.fa", ">1 first\n" + "ACGTA\n" * 20)
-    unpack_genome(str(genome), tmp_path / "plain.fa", tmp_path / "lengths.json")
+    write_genome(str(genome), tmp_path / "plain.fa", tmp_path / "lengths.json")
     write_splice_sites(annotation, tmp_path / "lengths.json", tmp_path / "sites")
     assert (tmp_path / "sites").read_text() == "1\t19\t50\t-\n1\t19\t80\t-\n1\t59\t80\t-\n"
 
@@ -50,7 +50,7 @@ def test_splice_sites_are_the_exon_bases_beside_each_intron(write, tmp_path):
 def test_a_genome_that_is_not_fasta_leaves_nothing(write, tmp_path):
     source = write("g.fa", READ)
     with pytest.raises(InputError, match="not FASTA"):
-        unpack_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
+        write_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
     assert list(tmp_path.iterdir()) == [source]
 
 

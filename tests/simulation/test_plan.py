@@ -5,7 +5,7 @@ import yaml
 
 from ssa import InputError
 from ssa.layout import ROOT
-from ssa.simulation.figures import STYLES
+from ssa.simulation.charts import STYLES
 from ssa.simulation.models import MODELS
 from ssa.simulation.plan import plan
 from ssa.simulation.setting import Setting

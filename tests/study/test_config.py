@@ -3,8 +3,8 @@ import re
 import pytest
 
 from ssa import InputError
+from ssa.paths import slug
 from ssa.study.config import load_config
-from ssa.study.paths import slug
 from ssa.study.schema import load_schema
 from tests.conftest import ROOT
 from tests.fuzzing import fuzz
@@ -30,7 +30,8 @@ def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     config = load(VALID)
     assert config.sheet == str(tmp_path / "study/samples.tsv")
     assert config.method == (0.05, "product", 0, True, "one", None)
-    assert config.assays["chip"].window == (100_000, "body", 10)
+    chip = config.assays["chip"].settings
+    assert (chip["window"], chip["anchor"], chip["min_mapq"]) == (100_000, "body", 10)
     assert config.assays["chip"].ratio == (0.5, 20, "median")
 
 
@@ -38,7 +39,7 @@ def test_yaml_does_not_retype_names(load):
     config = load(VALID + "    window: 1e4\ntreated: 007\ncontrol: no\nrho: 1e-4\nrank: no\n")
     assert config.assays["rna"].terms[:2] == ("007", "no")
     assert (config.method.rho, config.method.rank) == (1e-4, False)
-    assert config.assays["chip"].window.window == 10_000
+    assert config.assays["chip"].settings["window"] == 10_000
 
 
 @pytest.mark.parametrize(

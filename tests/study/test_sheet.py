@@ -3,8 +3,9 @@ import re
 import pytest
 
 from ssa import InputError
-from ssa.pipeline.start import local_study
-from ssa.study.config import Terms, load_config
+from ssa.analysis.design import Terms
+from ssa.pipeline.planner import local_study
+from ssa.study.config import load_config
 from ssa.study.sheet import read_comparison
 from tests.fuzzing import fuzz
 

@@ -10,10 +10,10 @@ import pytest
 from ssa import InputError
 from ssa.windows import bam, count_reads, read_header
 from ssa.windows.alignments import read_spans
+from ssa.windows.bam_records import LARGEST_RECORD, Records
 from ssa.windows.bgzf import UnusualFileError
 from ssa.windows.forking import map_forked
 from ssa.windows.overlaps import Windows
-from ssa.windows.records import LARGEST_RECORD, Records
 from tests.fuzzing import fuzz
 from tests.windows.simulated import (
     LENGTHS,

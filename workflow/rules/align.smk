@@ -1,44 +1,44 @@
 # Each BAM is built in a scratch folder, and moved into place once the aligner has reported every
 # read. --reorder and --no-temp-splicesite make the alignments the same on any number of threads.
-# The aligner runs once for a sample's pairs and once for its single reads. Paths under results/
+# The aligner runs once for a sample's pairs and once for its single reads. Paths under <study>
 # are made of safe characters; those that a user chose are quoted.
 
-# A BAM's name ends in a digest of its reads and genome. One that exists matches no rule, so no
-# change of dates, code or environment can fetch and align it again.
-UNALIGNED = f"(?!{one_of(finished_alignments(RESULTS))})[0-9a-f]+"
+# The key is a digest of the sample's reads and genome.
+ALIGNMENT = "<study>/alignments/{assay}/{sample}.{key}"
 
 
 rule check_reads:
     input:
-        fastq_files,
+        fastq=fastq_files,
     output:
-        temp(directory(f"{WORK}/reads/{{assay}}/{{sample}}")),
+        folder=temp(directory("<study>/work/reads/{assay}/{sample}")),
     log:
-        f"{LOGS}/check_reads/{{assay}}/{{sample}}.log",
+        "<study>/logs/check_reads/{assay}/{sample}.log",
     priority: 10
     resources:
         mem_mb=growing(1000),
         runtime=growing(60),
     params:
-        runs=lambda w: plan().reads(w.assay, w.sample),
-    script:
-        "../scripts/check_reads.py"
+        mates=lambda w: list(map(len, planner.runs(planner.sample(w)))),
+        code=code_of("check_reads"),
+    run:
+        run_step("check_reads", locals())
 
 
 rule align_with_hisat2:
     input:
         fastq=fastq_files,
-        reads=rules.check_reads.output[0],
-        genome=f"{REFERENCES.genome}/hisat2",
-        sites=rules.list_splice_sites.output[0],
+        reads=rules.check_reads.output.folder,
+        genome=genome_index("hisat2"),
+        sites=rules.list_splice_sites.output.sites,
     output:
-        bam=f"{RESULTS}/alignments/{{assay}}/{{sample}}.{{key}}.bam",
-        report=f"{RESULTS}/alignments/{{assay}}/{{sample}}.{{key}}.txt",
+        bam=f"{ALIGNMENT}.bam",
+        report=f"{ALIGNMENT}.txt",
+        scratch=temp(directory(f"{ALIGNMENT}.bam.partial")),
     log:
-        f"{LOGS}/align/{{assay}}/{{sample}}.{{key}}.log",
+        "<study>/logs/align/{assay}/{sample}.{key}.log",
     wildcard_constraints:
-        assay=assays_of("expression"),
-        key=UNALIGNED,
+        assay=one_of(planner.assays_for("align_with_hisat2")),
     priority: 10
     conda:
         "../../envs/aligners.yaml"
@@ -49,8 +49,7 @@ rule align_with_hisat2:
     shell:
         """
         exec 2>{log}
-        scratch={output.bam}.partial
-        rm -rf $scratch && mkdir $scratch && trap 'rm -rf $scratch' EXIT
+        scratch={output.scratch} && mkdir $scratch
         ln -s "$(realpath {input.genome:q})" $scratch/index
         again=
         while read -r reads; do
@@ -60,7 +59,7 @@ rule align_with_hisat2:
         done <{input.reads}/arguments \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -O bam -o $scratch/bam
         aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.reads}/total)"
+        test "$aligned" = "$(cat {input.reads}/total)" || (echo "Some reads were lost." >&2 && exit 1)
         (cat {log} && hisat2 --version && samtools --version) >$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}
@@ -70,16 +69,16 @@ rule align_with_hisat2:
 rule align_with_bowtie2:
     input:
         fastq=fastq_files,
-        reads=rules.check_reads.output[0],
-        genome=f"{REFERENCES.genome}/bowtie2",
+        reads=rules.check_reads.output.folder,
+        genome=genome_index("bowtie2"),
     output:
-        bam=f"{RESULTS}/alignments/{{assay}}/{{sample}}.{{key}}.bam",
-        report=f"{RESULTS}/alignments/{{assay}}/{{sample}}.{{key}}.txt",
+        bam=f"{ALIGNMENT}.bam",
+        report=f"{ALIGNMENT}.txt",
+        scratch=temp(directory(f"{ALIGNMENT}.bam.partial")),
     log:
-        f"{LOGS}/align/{{assay}}/{{sample}}.{{key}}.log",
+        "<study>/logs/align/{assay}/{sample}.{key}.log",
     wildcard_constraints:
-        assay=assays_of("windows"),
-        key=UNALIGNED,
+        assay=one_of(planner.assays_for("align_with_bowtie2")),
     priority: 10
     conda:
         "../../envs/aligners.yaml"
@@ -90,8 +89,7 @@ rule align_with_bowtie2:
     shell:
         """
         exec 2>{log}
-        scratch={output.bam}.partial
-        rm -rf $scratch && mkdir $scratch && trap 'rm -rf $scratch' EXIT
+        scratch={output.scratch} && mkdir $scratch
         ln -s "$(realpath {input.genome:q})" $scratch/index
         again=
         while read -r reads; do
@@ -103,7 +101,7 @@ rule align_with_bowtie2:
             | samtools sort -@ 2 -m 768M -T $scratch/sort -u \
             | samtools markdup -@ 2 -s -T $scratch/markdup -O bam - $scratch/bam
         aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.reads}/total)"
+        test "$aligned" = "$(cat {input.reads}/total)" || (echo "Some reads were lost." >&2 && exit 1)
         (cat {log} && bowtie2 --version && samtools --version) >$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}

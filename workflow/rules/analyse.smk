@@ -1,64 +1,71 @@
 rule assay_statistics:
     """One assay's statistic for each gene in one group, under the real and shuffled labels."""
     input:
-        data=lambda w: plan().assay_inputs(w.group, w.assay),
-        tracked=TRACKED,
+        START_OF_RECORDS,
+        tables=sample_tables,
+        libraries=library_records,
     output:
-        table=f"{RESULTS}/groups/{{group}}/statistics/{{assay}}.tsv",
-        record=f"{WORK}/statistics/{{group}}/{{assay}}.json",
-        shuffled=f"{WORK}/statistics/{{group}}/{{assay}}.npz",
+        table="<study>/groups/{group}/statistics/{assay}.tsv",
+        record="<study>/work/statistics/{group}/{assay}.json",
+        shuffled="<study>/work/statistics/{group}/{assay}.npz",
     log:
-        f"{LOGS}/assay_statistics/{{group}}/{{assay}}.log",
+        "<study>/logs/assay_statistics/{group}/{assay}.log",
     resources:
         mem_mb=growing(3000),
         runtime=growing(30),
     params:
-        task=lambda w: plan().assay_task(w.group, w.assay),
-        dates=lambda w: plan().dates(plan().assay_inputs(w.group, w.assay)),
-        code=fingerprint(
-            "formats",
-            "expression",
-            "windows",
-            "analysis",
-            "reads/libraries",
-            "study/design",
-            "pipeline/statistics",
-        ),
-    script:
-        "../scripts/assay_statistics.py"
+        assay=planner.assay,
+        samples=planner.design,
+        counted_here=planner.counted_here,
+        other_names=planner.other_names,
+        shuffling=planner.config.shuffling,
+        version=version_of(sample_tables),
+        code=code_of("assay_statistics"),
+    run:
+        run_step("assay_statistics", locals())
 
 
 rule discover:
+    """The genes of one group that respond in every assay."""
     input:
-        assays=lambda w: plan().group_inputs(w.group),
+        statistics=each_assay(rules.assay_statistics.output.table),
+        records=each_assay(rules.assay_statistics.output.record),
+        shuffled=each_assay(rules.assay_statistics.output.shuffled),
         annotation=annotation_record,
     output:
-        table=f"{RESULTS}/groups/{{group}}/genes.tsv",
-        record=f"{WORK}/groups/{{group}}.json",
+        table="<study>/groups/{group}/genes.tsv",
+        record="<study>/work/groups/{group}.json",
     log:
-        f"{LOGS}/discover/{{group}}.log",
+        "<study>/logs/discover/{group}.log",
     localrule: True
     params:
-        task=lambda w: plan().group_task(w.group),
-        code=fingerprint("fdr", "analysis", "pipeline/discovery"),
-    script:
-        "../scripts/discover_group.py"
+        assays=tuple(planner.config.assays),
+        group=planner.group,
+        group_by=planner.config.group_by,
+        method=planner.config.method,
+        shuffling=planner.config.shuffling,
+        code=code_of("discover"),
+    run:
+        run_step("discover", locals())
 
 
 rule compare_published:
     input:
-        assays=lambda _: flatten(map(plan().group_inputs, plan().groups)),
+        statistics=each_group(rules.assay_statistics.output.table),
+        records=each_group(rules.assay_statistics.output.record),
         annotation=annotation_record,
-        published=lambda _: plan().local(CONFIG.settings["published"]),
+        published=published_genes,
     output:
-        report(f"{RESULTS}/published.tsv", category="Tables"),
+        table=report("<study>/published.tsv", category="Tables"),
     log:
-        f"{LOGS}/compare_published.log",
+        "<study>/logs/compare_published.log",
     localrule: True
     params:
-        tasks=lambda _: list(map(plan().group_task, plan().groups)),
-        groups=lambda _: plan().study.groups,
-        dates=lambda _: plan().dates([CONFIG.settings["published"]]),
-        code=fingerprint("fdr", "analysis", "pipeline/discovery"),
-    script:
-        "../scripts/compare_published.py"
+        assays=tuple(planner.config.assays),
+        groups=lambda _: planner.study.groups,
+        group_by=planner.config.group_by,
+        method=planner.config.method,
+        version=version_of(published_genes),
+        code=code_of("compare_published"),
+    run:
+        run_step("compare_published", locals())

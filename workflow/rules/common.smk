@@ -1,110 +1,56 @@
 import gc
-import os
 import re
+from glob import glob
 
-from ssa.archives.series_sheet import edits
-from ssa.errors import InputError
-from ssa.layout import EXAMPLE_CONFIG
-from ssa.pipeline.fingerprint import fingerprint
-from ssa.pipeline.identity import STATE
-from ssa.pipeline.references import References
-from ssa.pipeline.start import LOOKUP, Planner, finished_alignments
-from ssa.simulation.example_design import example_files, libraries
-from ssa.study.paths import digest, exists, slug
+from snakemake.settings.types import DeploymentMethod
+
+from ssa.archives.download import Remote
+from ssa.archives.resolution import Resolution
+from ssa.paths import slug
+from ssa.pipeline.file_identity import sizes_and_dates
+from ssa.pipeline.planner import Planner, file_name, located
+from ssa.pipeline.programs import calls_programs
+from ssa.pipeline.workarounds import kept, limit_memory, load_study, set_limit, start_of_records
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
 
-# A `configfile:` directive would merge the example's assays into every other study.
-try:
-    PLANNER = Planner.load(
-        workflow.configfiles or [EXAMPLE_CONFIG],
-        workflow.config_settings.config,
-        workflow.is_main_process,
+with plain_errors():
+    planner = Planner(
+        *load_study(workflow, config),
+        look_up=lambda: Resolution.load(checkpoints.look_up_samples.get().output.lookup),
     )
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
-CONFIG = PLANNER.config
-REFERENCES = References(CONFIG)
-RESULTS = CONFIG.results
-WORK = f"{RESULTS}/work"
-LOGS = f"{RESULTS}/logs"
-TRACKED = f"{STATE}/{os.path.basename(RESULTS)}.tracked"
-TARGETS = [f"{RESULTS}/report.html", f"{RESULTS}/provenance.json", TRACKED]
+SETTINGS = planner.config.settings
+START_OF_RECORDS = start_of_records(planner.config)
+USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 
-if "downloads" not in workflow.global_resources:
-    workflow.register_resource("downloads", CONFIG.settings["downloads"]["parallel"])
+set_limit(workflow, "downloads", SETTINGS["downloads"]["parallel"])
+limit_memory(workflow)
 
-# Under a rate limit, even its default, Snakemake 9.27 starts an endless timer for each finished
-# job, and a long run's scheduler comes to fill a core. A limit that the user set is kept.
-limit = workflow.scheduling_settings and workflow.scheduling_settings.max_jobs_per_timespan
-if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-    workflow.scheduling_settings.max_jobs_per_timespan = None
+
+pathvars:
+    study=planner.config.results,
+    references=planner.config.references,
+    genome=f"<references>/{planner.reference_ids['genome']}",
 
 
 wildcard_constraints:
     assay="[^/]+",
     file="[^/]+",
     group="[^/]+",
+    key="[0-9a-f]+",
     sample="[^/]+",
 
 
-def plan():
-    """The study's plan. With accessions, a job that calls this waits for the checkpoint."""
-    return PLANNER.local_plan or PLANNER.resolved_plan(checkpoints.look_up_samples.get().output[0])
+def targets(_):
+    # While the lookup hides the rules that use conda, --conda-create-envs-only would build nothing.
+    hidden = USES_CONDA and planner.needs_lookup and calls_programs(planner.likely_rules())
+    environments = expand(rules.build_environment.output, name=["aligners", "subread"] * hidden)
+    return [rules.write_report.output.page, rules.record_provenance.output.provenance, *environments]
 
 
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
-
-
-def still_missing(folder, names):
-    """A wildcard constraint that leaves the files that exist with no rule to make them again."""
-    return one_of(name for name in names if not exists(f"{folder}/{name}"))
-
-
-def assays_of(kind):
-    return one_of(slug(name) for name, assay in CONFIG.assays.items() if assay.kind == kind)
-
-
-def each_group(pattern):
-    return lambda _: expand(pattern, group=plan().groups)
-
-
-def annotation_record(_):
-    return [f"{WORK}/annotation.json"] * plan().has_annotation
-
-
-def fastq_files(wildcards):
-    return flatten(plan().reads(wildcards.assay, wildcards.sample))
-
-
-def alignments(wildcards):
-    return plan().alignments(wildcards.assay, wildcards.sample)
-
-
-def alignment_reports(wildcards):
-    return plan().alignment_reports(wildcards.assay, wildcards.sample)
-
-
-def whole_study(_):
-    """A parameter for the steps that read every setting and sample."""
-    study = plan().study
-    return digest(repr([CONFIG.settings, study.listed, study.warnings, fingerprint(".")]))
-
-
-def findings(_):
-    lookup = rules.look_up_samples.output if PLANNER.needs_lookup else []
-    return {
-        "records": each_group(rules.discover.output.record)(_),
-        "genes": each_group(rules.discover.output.table)(_),
-        "messages": [*annotation_record(_), *lookup],
-    }
-
-
-def group_figure(name):
-    stem = f"{RESULTS}/groups/{{group}}/{name}"
-    return [report(f"{stem}.png", category="Figures", subcategory="{group}"), f"{stem}.pdf"]
 
 
 def growing(amount):
@@ -112,6 +58,121 @@ def growing(amount):
     return lambda wildcards, attempt: amount * attempt
 
 
-def untracked(function):
-    """A parameter whose change reruns nothing: Snakemake passes over those that use `output`."""
-    return lambda wildcards, output: function(wildcards)
+def assay_settings(*keys):
+    """These go in one parameter, as Snakemake wouldn't notice two that swapped their values."""
+    return lambda w: {key: planner.assay(w).settings[key] for key in keys}
+
+
+def version_of(files):
+    """Snakemake looks only for newer inputs, and so misses a user's file replaced by an older."""
+    return lambda w: sizes_and_dates(f for f in flatten([files(w)]) if f in planner.user_files)
+
+
+def given_file(location):
+    """The file for a path or URL in the config or the sheet."""
+    if isinstance(source := located(location), Remote):
+        return kept(rules.download_file.output.file.format(file=file_name(source)))[0]
+    return source
+
+
+def reference(key):
+    if name := planner.reference_names.get(key):
+        return kept(rules.download_reference.output.file.format(file=name))[0]
+    return planner.reference(key) or []
+
+
+def lookup(_):
+    return [checkpoints.look_up_samples.get().output.lookup] if planner.needs_lookup else []
+
+
+def annotation_record(_):
+    return [rules.parse_annotation.output.record] if planner.has_annotation else []
+
+
+def genome_index(aligner):
+    return kept(rules.index_genome.output.index.format(aligner=aligner))[0]
+
+
+def fastq_files(wildcards):
+    download = rules.download_reads.output.file
+    return [
+        download.format(file=file_name(file)) if isinstance(file, Remote) else file
+        for run in planner.runs(planner.sample(wildcards))
+        for file in run
+    ]
+
+
+def alignment(wildcards):
+    """A sample's BAM, and the aligner's report if it is aligned here."""
+    sample = planner.sample(wildcards)
+    if sample.stage != "reads":
+        return {"alignments": given_file(sample.file), "reports": []}
+    names = {**wildcards, "key": planner.alignment_key(wildcards)}
+    outputs = rules.align_with_hisat2.output
+    bam, report = kept(outputs.bam.format(**names), outputs.report.format(**names))
+    return {"alignments": bam, "reports": [report]}
+
+
+def alignments(wildcards):
+    return alignment(wildcards)["alignments"]
+
+
+def sample_tables(wildcards):
+    counts = rules.count_windows.output.table
+    return [
+        (
+            given_file(sample.file)
+            if sample.stage == "table"
+            else counts.format(assay=wildcards.assay, sample=slug(sample.name))
+        )
+        for sample in planner.compared(wildcards)
+    ]
+
+
+def library_records(wildcards):
+    names = list(map(slug, planner.counted_here(wildcards)))
+    return expand(rules.count_windows.output.record, assay=wildcards.assay, sample=names)
+
+
+def each_assay(pattern):
+    return expand(pattern, assay=planner.assays, allow_missing=True)
+
+
+def each_group(pattern):
+    """With each assay within a group, if the pattern has one."""
+    return lambda _: [
+        file.format(group=group)
+        for group in planner.groups
+        for file in (each_assay(pattern) if "{assay}" in pattern else [pattern])
+    ]
+
+
+def published_genes(_):
+    return given_file(SETTINGS["published"]) or []
+
+
+def findings(_):
+    return {
+        "records": each_group(rules.discover.output.record)(_),
+        "genes": each_group(rules.discover.output.table)(_),
+        "notices": annotation_record(_) + lookup(_),
+    }
+
+
+def study_inputs(_):
+    """The files that the results come from, except reads that are removed once aligned."""
+    samples = planner.study.samples
+    files = [given_file(sample.file) for sample in samples]
+    files += [file for sample in samples for run in sample.runs for file in map(located, run)]
+    files += [*map(reference, planner.needed_references), published_genes(_)]
+    return list(dict.fromkeys(file for file in files if file and isinstance(file, str)))
+
+
+def outdated_results():
+    """The results of groups, assays and published genes that the study no longer has."""
+    patterns = [rules.assay_statistics.output.table, rules.discover.output.table]
+    patterns += rules.draw_group.output
+    current = {file for pattern in patterns for file in each_group(pattern)(None)}
+    found = {file for pattern in patterns for file in glob(pattern.format(group="*", assay="*"))}
+    unwanted = [] if SETTINGS["published"] else [str(rules.compare_published.output.table)]
+    return [*sorted(found - current), *unwanted]

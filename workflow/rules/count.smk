@@ -1,24 +1,27 @@
+COUNTS = "<study>/counts/{assay}/{sample}.tsv"
+LIBRARY = "<study>/work/libraries/{assay}/{sample}.json"
+
+
 rule count_windows:
     input:
-        alignments=alignments,
-        reports=alignment_reports,
+        unpack(alignment),
         annotation=rules.parse_annotation.output.parsed,
     output:
-        table=f"{RESULTS}/counts/{{assay}}/{{sample}}.tsv",
-        record=f"{WORK}/libraries/{{assay}}/{{sample}}.json",
+        table=COUNTS,
+        record=LIBRARY,
     log:
-        f"{LOGS}/count_windows/{{assay}}/{{sample}}.log",
+        "<study>/logs/count_windows/{assay}/{sample}.log",
     wildcard_constraints:
-        assay=assays_of("windows"),
+        assay=one_of(planner.assays_for("count_windows")),
     resources:
         mem_mb=growing(1000),
         runtime=growing(20),
     params:
-        window=lambda w: plan().assays[w.assay].window,
-        dates=lambda w: plan().dates([alignments(w)]),
-        code=fingerprint("windows", "pipeline/counting", "reads/libraries"),
-    script:
-        "../scripts/count_windows.py"
+        settings=assay_settings("window", "anchor", "min_mapq"),
+        version=version_of(alignments),
+        code=code_of("count_windows"),
+    run:
+        run_step("count_windows", locals())
 
 
 rule match_exons:
@@ -26,18 +29,18 @@ rule match_exons:
         alignments=alignments,
         annotation=rules.parse_annotation.output.parsed,
     output:
-        folder=temp(directory(f"{WORK}/exons/{{assay}}/{{sample}}.folder")),
-        record=f"{WORK}/exons/{{assay}}/{{sample}}.json",
+        folder=temp(directory("<study>/work/exons/{assay}/{sample}.folder")),
+        record="<study>/work/exons/{assay}/{sample}.json",
     log:
-        f"{LOGS}/match_exons/{{assay}}/{{sample}}.log",
+        "<study>/logs/match_exons/{assay}/{sample}.log",
     resources:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        dates=lambda w: plan().dates([alignments(w)]),
-        code=fingerprint("reads/references"),
-    script:
-        "../scripts/match_exons.py"
+        version=version_of(alignments),
+        code=code_of("match_exons"),
+    run:
+        run_step("match_exons", locals())
 
 
 # featureCounts takes a damaged file without a word and can't read CRAM, so samtools reads first.
@@ -48,10 +51,11 @@ rule count_exons:
         alignments=alignments,
         exons=rules.match_exons.output.folder,
     output:
-        table=f"{WORK}/by_strand/{{assay}}/{{sample}}.tsv",
-        summary=f"{WORK}/by_strand/{{assay}}/{{sample}}.tsv.summary",
+        table="<study>/work/by_strand/{assay}/{sample}.tsv",
+        summary="<study>/work/by_strand/{assay}/{sample}.tsv.summary",
+        scratch=temp(directory("<study>/work/by_strand/{assay}/{sample}.tsv.partial")),
     log:
-        f"{LOGS}/count_exons/{{assay}}/{{sample}}.log",
+        "<study>/logs/count_exons/{assay}/{sample}.log",
     conda:
         "../../envs/subread.yaml"
     threads: 4
@@ -61,8 +65,7 @@ rule count_exons:
     shell:
         """
         exec >{log} 2>&1
-        scratch={output.table}.partial
-        rm -rf $scratch && mkdir $scratch && trap 'rm -rf $scratch' EXIT
+        scratch={output.scratch} && mkdir $scratch
         file={input.alignments:q}
         case $file in
             *.bam) ln -s "$(realpath "$file")" $scratch/bam && samtools view -@ {threads} -c $scratch/bam ;;
@@ -84,18 +87,18 @@ rule pick_strand:
         by_strand=rules.count_exons.output.table,
         summary=rules.count_exons.output.summary,
         matching=rules.match_exons.output.record,
-        reports=alignment_reports,
+        reports=lambda w: alignment(w)["reports"],
     output:
-        table=f"{RESULTS}/counts/{{assay}}/{{sample}}.tsv",
-        record=f"{WORK}/libraries/{{assay}}/{{sample}}.json",
+        table=COUNTS,
+        record=LIBRARY,
     log:
-        f"{LOGS}/pick_strand/{{assay}}/{{sample}}.log",
+        "<study>/logs/pick_strand/{assay}/{sample}.log",
     wildcard_constraints:
-        assay=assays_of("expression"),
+        assay=one_of(planner.assays_for("count_exons")),
     localrule: True
     params:
-        name=lambda w: plan().samples[w.assay, w.sample].name,
-        strandedness=lambda w: plan().assays[w.assay].strandedness,
-        code=fingerprint("formats/strands", "pipeline/counting", "reads/libraries"),
-    script:
-        "../scripts/pick_strand.py"
+        name=lambda w: planner.sample(w).name,
+        settings=assay_settings("strandedness"),
+        code=code_of("pick_strand"),
+    run:
+        run_step("pick_strand", locals())

@@ -1,48 +1,51 @@
-# Downloads run where Snakemake does, since a cluster's nodes may be offline. They retry by
-# themselves. A file that is kept matches no rule once it is there, so nothing fetches it again.
-localrules:
-    download_reads,
-    download_file,
-    download_reference,
+# Downloads run where Snakemake does, since a cluster's nodes may be offline, and retry by
+# themselves. They take no core, or an aligner that wants them all would wait for the last one.
 
 
 rule download_reads:
     output:
-        temp(f"{RESULTS}/reads/{{file}}"),
+        file=temp(update("<study>/reads/{file}")),
     log:
-        f"{LOGS}/download_reads/{{file}}.log",
+        "<study>/logs/download_reads/{file}.log",
     retries: 0
-    threads: 0  # or an aligner that wants every core would wait for the last download
+    localrule: True
+    threads: 0
     resources:
         downloads=1,
-    params:
-        remote=untracked(lambda w: plan().read_downloads[w.file]),
-        settings=untracked(lambda _: CONFIG.settings),
-    script:
-        "../scripts/download.py"
+    run:
+        remote = planner.read_downloads[wildcards.file]
+        run_step("download", locals(), remote=remote, settings=SETTINGS)
 
 
-use rule download_reads as download_file with:
+rule download_file:
     output:
-        f"{RESULTS}/downloads/{{file}}",
+        file="<study>/downloads/{file}",
     log:
-        f"{LOGS}/download_file/{{file}}.log",
-    wildcard_constraints:
-        file=f"(?!(?:{one_of(path.name for path in Path(RESULTS).glob('downloads/*'))})$)[^/]+",
+        "<study>/logs/download_file/{file}.log",
+    retries: 0
     priority: 30
-    params:
-        remote=untracked(lambda w: plan().file_downloads[w.file]),
-        settings=untracked(lambda _: CONFIG.settings),
+    localrule: True
+    threads: 0
+    resources:
+        downloads=1,
+    run:
+        remote = planner.file_downloads[wildcards.file]
+        run_step("download", locals(), remote=remote, settings=SETTINGS)
 
 
-use rule download_reads as download_reference with:
+rule download_reference:
     output:
-        f"{REFERENCES.folder}/{{reference}}",
+        file="<references>/{file}",
     log:
-        f"{LOGS}/download_reference/{{reference}}.log",
+        "<study>/logs/download_reference/{file}.log",
     wildcard_constraints:
-        reference=still_missing(REFERENCES.folder, REFERENCES.downloads),
+        file=one_of(planner.reference_downloads),
+    retries: 0
     priority: 30
-    params:
-        remote=untracked(lambda w: REFERENCES.downloads[w.reference]),
-        settings=untracked(lambda _: CONFIG.settings),
+    localrule: True
+    threads: 0
+    resources:
+        downloads=1,
+    run:
+        remote = planner.reference_downloads[wildcards.file]
+        run_step("download", locals(), remote=remote, settings=SETTINGS)

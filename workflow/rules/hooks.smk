@@ -1,42 +1,34 @@
+import os
 import sys
-import time
 
-from snakemake.exceptions import IncompleteCheckpointException
+from snakemake.logging import logger
 
-from ssa.pipeline.closing import closing_text
-from ssa.pipeline.job import LAUNCHED, log_error, logged_errors
-from ssa.pipeline.start import require_conda, require_programs
+from ssa.pipeline.closing import LAUNCHED, closing_text
+from ssa.pipeline.failures import Failures
+from ssa.pipeline.programs import require_conda, require_programs
+from ssa.pipeline.workarounds import drop_default_rate_limit
 
-STARTED = time.time() - 1
-
-
-def needed_programs():
-    try:
-        return plan().programs()
-    except IncompleteCheckpointException:
-        return PLANNER.likely_programs()
+failures = Failures()
 
 
 onstart:
-    PLANNER.freeze()
-    try:
-        if any(each.name == "CONDA" for each in workflow.deployment_settings.deployment_method):
-            require_conda()
-        elif set(workflow.dag_settings.targets) != {"samples"}:
-            require_programs(needed_programs())
-    except InputError as error:
-        log_error(f"{LOGS}/start.log", error)
-        raise WorkflowError(str(error)) from None
+    logger.addHandler(failures)
+    limit_memory(workflow)
+    drop_default_rate_limit(workflow)
+    planned = {job.rule.name for job in workflow.dag.needrun_jobs()}
+    if "look_up_samples" in planned and set(workflow.dag_settings.targets) != {"samples"}:
+        planned |= planner.likely_rules()
+    with plain_errors():
+        require_conda() if USES_CONDA else require_programs(planned)
 
 
 onsuccess:
     whole = set(workflow.dag_settings.targets) <= {"all", "default"}
     cut_short = workflow.dag_settings.until or workflow.dag_settings.omit_from
     if whole and not cut_short and LAUNCHED not in os.environ:
-        print(closing_text(RESULTS))
+        print(closing_text(planner.config.results))
 
 
 onerror:
     if LAUNCHED not in os.environ:
-        for message in logged_errors(LOGS, STARTED):
-            print(f"\nerror: {message}", file=sys.stderr)
+        print(f"\n{failures.explain()[0]}", file=sys.stderr)

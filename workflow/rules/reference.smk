@@ -1,67 +1,72 @@
 rule parse_annotation:
     input:
-        annotation=REFERENCES.file("annotation") or [],
-        tracked=TRACKED,
+        START_OF_RECORDS,
+        annotation=reference("annotation"),
     output:
-        parsed=f"{WORK}/annotation.npz",
-        record=f"{WORK}/annotation.json",
+        parsed="<study>/work/annotation.npz",
+        record="<study>/work/annotation.json",
     log:
-        f"{LOGS}/parse_annotation.log",
+        "<study>/logs/parse_annotation.log",
     priority: 30
     resources:
         mem_mb=growing(4000),
         runtime=growing(20),
     params:
-        content=lambda _: "" if CONFIG.settings["example"] else REFERENCES.identity("annotation"),
-        code=fingerprint("formats"),
-    script:
-        "../scripts/parse_annotation.py"
+        content=planner.reference_ids["annotation"],
+        code=code_of("parse_annotation"),
+    run:
+        run_step("parse_annotation", locals())
 
 
-# A genome's folder is named after its content, so what is there is never out of date.
-if not all(exists(f"{REFERENCES.genome}/{name}") for name in ("genome.fa", "lengths.json")):
+# <genome> is a folder that is named after the genome's content.
+rule unpack_genome:
+    input:
+        genome=reference("genome"),
+    output:
+        fasta="<genome>/genome.fa",
+        lengths="<genome>/lengths.json",
+    log:
+        "<study>/logs/unpack_genome.log",
+    priority: 20
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(30),
+    run:
+        run_step("unpack_genome", locals())
 
-    rule unpack_genome:
-        input:
-            REFERENCES.file("genome") or [],
-        output:
-            fasta=f"{REFERENCES.genome}/genome.fa",
-            lengths=f"{REFERENCES.genome}/lengths.json",
-        log:
-            f"{LOGS}/unpack_genome.log",
-        priority: 20
-        resources:
-            mem_mb=growing(2000),
-            runtime=growing(30),
-        script:
-            "../scripts/unpack_genome.py"
+
+FASTA, CHROMOSOME_LENGTHS = kept(*rules.unpack_genome.output)
 
 
 rule list_splice_sites:
     input:
         annotation=rules.parse_annotation.output.parsed,
-        lengths=f"{REFERENCES.genome}/lengths.json",
+        lengths=CHROMOSOME_LENGTHS,
     output:
-        f"{WORK}/splice_sites.txt",
+        sites="<study>/work/splice_sites.txt",
     log:
-        f"{LOGS}/list_splice_sites.log",
+        "<study>/logs/list_splice_sites.log",
     priority: 20
     resources:
         mem_mb=growing(4000),
         runtime=growing(20),
-    script:
-        "../scripts/list_splice_sites.py"
+    params:
+        code=code_of("list_splice_sites"),
+    run:
+        run_step("list_splice_sites", locals())
 
 
+# The indexers split file names at commas, so they are given a link.
 rule index_genome:
     input:
-        f"{REFERENCES.genome}/genome.fa",
+        fasta=FASTA,
     output:
-        directory(f"{REFERENCES.genome}/{{aligner}}"),
+        index=directory("<genome>/{aligner}"),
+        scratch=temp(directory("<genome>/{aligner}.partial")),
     log:
-        f"{LOGS}/index_genome/{{aligner}}.log",
+        "<study>/logs/index_genome/{aligner}.log",
     wildcard_constraints:
-        aligner=still_missing(REFERENCES.genome, ["hisat2", "bowtie2"]),
+        aligner="hisat2|bowtie2",
     priority: 20
     conda:
         "../../envs/aligners.yaml"
@@ -71,9 +76,9 @@ rule index_genome:
         runtime=growing(240),
     shell:
         """
-        exec >{log:q} 2>&1
-        rm -rf {output:q}.partial
-        mkdir {output:q}.partial
-        (cd {output:q}.partial && {wildcards.aligner}-build --threads {threads} ../genome.fa genome)
-        mv {output:q}.partial {output:q}
+        exec >{log} 2>&1
+        mkdir -p {output.scratch:q}/index
+        ln -s "$(realpath {input.fasta:q})" {output.scratch:q}/fasta
+        (cd {output.scratch:q} && {wildcards.aligner}-build --threads {threads} fasta index/genome)
+        mv {output.scratch:q}/index {output.index:q}
         """

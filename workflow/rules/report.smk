@@ -1,76 +1,87 @@
+from ssa.archives.series_sheet import edits
+from ssa.pipeline.fingerprint import package_digest
+
+
+def figure(stem, **placing):
+    """A PNG, which is also in Snakemake's own report, and a PDF."""
+    return [report(f"{stem}.png", **placing), f"{stem}.pdf"]
+
+
 rule draw_group:
     input:
         record=rules.discover.output.record,
         genes=rules.discover.output.table,
-        statistics=lambda w: [files.table for files in plan().group_task(w.group).assays],
+        statistics=each_assay(rules.assay_statistics.output.table),
     output:
-        region=group_figure("region"),
-        fdp=group_figure("fdp"),
-        checks=group_figure("checks"),
+        region=figure("<study>/groups/{group}/region", category="Figures", subcategory="{group}"),
+        fdp=figure("<study>/groups/{group}/fdp", category="Figures", subcategory="{group}"),
+        checks=figure("<study>/groups/{group}/checks", category="Figures", subcategory="{group}"),
     log:
-        f"{LOGS}/draw_group/{{group}}.log",
+        "<study>/logs/draw_group/{group}.log",
     localrule: True
     params:
-        simulated=CONFIG.settings["example"],
-        code=fingerprint("report"),
-    script:
-        "../scripts/draw_group.py"
+        simulated=SETTINGS["example"],
+        code=code_of("draw_group"),
+    run:
+        run_step("draw_group", locals())
 
 
 rule write_tables:
     input:
         unpack(findings),
     output:
-        discoveries=report(f"{RESULTS}/discoveries.tsv", category="Tables"),
-        summary=report(f"{RESULTS}/summary.tsv", category="Tables"),
-        libraries=report(f"{RESULTS}/libraries.tsv", category="Tables"),
-        warnings=report(f"{RESULTS}/warnings.txt", category="Tables"),
-        markdown=f"{RESULTS}/gene_table.md",
-        latex=f"{RESULTS}/gene_table.tex",
-        png=report(f"{RESULTS}/gene_table.png", category="Gene table"),
-        pdf=f"{RESULTS}/gene_table.pdf",
+        discoveries=report("<study>/discoveries.tsv", category="Tables"),
+        summary=report("<study>/summary.tsv", category="Tables"),
+        libraries=report("<study>/libraries.tsv", category="Tables"),
+        warnings=report("<study>/warnings.txt", category="Tables"),
+        markdown="<study>/gene_table.md",
+        latex="<study>/gene_table.tex",
+        pictures=figure("<study>/gene_table", category="Gene table"),
     log:
-        f"{LOGS}/write_tables.log",
+        "<study>/logs/write_tables.log",
     localrule: True
     params:
-        key=whole_study,
-        study=untracked(lambda _: plan().study),
-    script:
-        "../scripts/write_tables.py"
+        digest=planner.study_digest,
+        code=code_of("write_tables"),
+    run:
+        run_step("write_tables", locals(), study=planner.study, outdated=outdated_results())
 
 
 rule checksum_inputs:
     input:
-        files=lambda _: plan().inputs(),
-        tracked=TRACKED,
+        START_OF_RECORDS,
+        files=study_inputs,
     output:
-        f"{WORK}/checksums.json",
+        checksums="<study>/work/checksums.json",
     log:
-        f"{LOGS}/checksum_inputs.log",
+        "<study>/logs/checksum_inputs.log",
     resources:
         mem_mb=growing(1000),
         runtime=growing(180),
     params:
-        dates=lambda _: plan().dates(plan().inputs()),
-    script:
-        "../scripts/checksum_inputs.py"
+        version=version_of(study_inputs),
+        code=code_of("checksum_inputs"),
+    run:
+        run_step("checksum_inputs", locals())
 
 
 rule record_provenance:
     input:
-        unpack(findings),
-        checksums=rules.checksum_inputs.output[0],
+        records=each_group(rules.discover.output.record),
+        checksums=rules.checksum_inputs.output.checksums,
+        lookup=lookup,
     output:
-        f"{RESULTS}/provenance.json",
+        provenance="<study>/provenance.json",
     log:
-        f"{LOGS}/record_provenance.log",
+        "<study>/logs/record_provenance.log",
     localrule: True
     params:
-        key=whole_study,
-        sheet=edits(CONFIG.sheet) if CONFIG.sheet else "",
-        plan=untracked(lambda _: plan()),
-    script:
-        "../scripts/record_provenance.py"
+        digest=planner.study_digest,
+        sheet=edits(planner.config.sheet) if planner.config.sheet else "",
+        code=package_digest(),
+    run:
+        downloads = list(planner.read_downloads.values())
+        run_step("record_provenance", locals(), config=planner.config, downloads=downloads)
 
 
 rule write_report:
@@ -80,14 +91,14 @@ rule write_report:
         region=each_group(rules.draw_group.output.region[0]),
         fdp=each_group(rules.draw_group.output.fdp[0]),
         checks=each_group(rules.draw_group.output.checks[0]),
-        published=rules.compare_published.output if CONFIG.settings["published"] else [],
+        published=rules.compare_published.output if SETTINGS["published"] else [],
     output:
-        f"{RESULTS}/report.html",
+        page="<study>/report.html",
     log:
-        f"{LOGS}/write_report.log",
+        "<study>/logs/write_report.log",
     localrule: True
     params:
-        key=whole_study,
-        study=untracked(lambda _: plan().study),
-    script:
-        "../scripts/write_report.py"
+        digest=planner.study_digest,
+        code=code_of("write_report"),
+    run:
+        run_step("write_report", locals(), study=planner.study)

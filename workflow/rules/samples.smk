@@ -1,58 +1,68 @@
-# Snakemake sees changed settings only by its records in .snakemake/. This file is lost with them,
-# and then every step that starts from it is redone.
-rule track_settings:
-    output:
-        touch(TRACKED),
-    localrule: True
+from ssa.simulation.example_design import example_files, libraries
 
 
 # The editable sheet is no rule's output, since Snakemake deletes those before it reruns a rule.
 checkpoint look_up_samples:
     input:
-        TRACKED,
+        START_OF_RECORDS,
     output:
-        f"{RESULTS}/{LOOKUP}",
+        lookup="<study>/work/samples.json",
     log:
-        f"{LOGS}/look_up_samples.log",
+        "<study>/logs/look_up_samples.log",
     retries: 0
     localrule: True
     params:
-        key=digest(PLANNER.lookup_key()) if PLANNER.needs_lookup else "",
-        config=untracked(lambda _: CONFIG),
-    script:
-        "../scripts/look_up_samples.py"
+        digest=planner.lookup_digest,
+    run:
+        held = [key for key in planner.reference_names if Path(reference(key)).exists()]
+        run_step("look_up_samples", locals(), config=planner.config, downloaded=held)
+
+
+# A sheet from GEO that has been deleted is written again by looking the samples up.
+if workflow.is_main_process and planner.config.geo and not Path(planner.config.sheet).exists():
+    Path(rules.look_up_samples.output.lookup).unlink(missing_ok=True)
 
 
 rule samples:
     """Stop at the sample sheet, and print the design and the size of the download."""
     input:
-        tracked=TRACKED,
-        lookup=lambda _: [] if plan() is PLANNER.local_plan else rules.look_up_samples.output,
+        START_OF_RECORDS,
+        lookup=lookup,
     log:
-        f"{LOGS}/samples.log",
+        "<study>/logs/samples.log",
     localrule: True
-    params:
-        plan=untracked(lambda _: plan()),
-    script:
-        "../scripts/describe_design.py"
+    run:
+        downloads = list(planner.read_downloads.values())
+        print(run_step("samples", locals(), study=planner.study, downloads=downloads))
 
 
-if CONFIG.settings["example"]:
+rule build_environment:
+    output:
+        touch("<study>/work/environments/{name}"),
+    log:
+        "<study>/logs/build_environment/{name}.log",
+    conda:
+        "../../envs/{name}.yaml"
+    localrule: True
+    shell:
+        "samtools --version >{log} 2>&1"
+
+
+if planner.config.simulated:
 
     rule simulate_example:
         input:
-            TRACKED,
+            START_OF_RECORDS,
         output:
             sorted(
-                {row["file"] for row in libraries(f"{RESULTS}/simulated")}
-                | set(example_files(f"{RESULTS}/simulated").values())
+                {row["file"] for row in libraries(planner.config.simulated)}
+                | set(example_files(planner.config.simulated).values())
             ),
         log:
-            f"{LOGS}/simulate_example.log",
+            "<study>/logs/simulate_example.log",
         localrule: True
         params:
-            folder=lambda _, output: os.path.dirname(output[0]),
-            seed=CONFIG.settings["seed"],
-            code=fingerprint("simulation/example", "simulation/example_design"),
-        script:
-            "../scripts/simulate_example.py"
+            seed=SETTINGS["seed"],
+            code=code_of("simulate_example"),
+        run:
+            run_step("simulate_example", locals(), folder=planner.config.simulated)

@@ -1,31 +1,27 @@
 # The paper's simulation studies and those of the adaptive bound: one job a study.
 
-from ssa.errors import InputError
-from ssa.pipeline.fingerprint import fingerprint
 from ssa.simulation.plan import plan
 
-try:
+with plain_errors():
     PLAN = plan(config, workflow.configfiles[-1] if workflow.configfiles else None)
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
-RESULTS = f"results/{PLAN.name}"
-TARGETS = [
-    f"{RESULTS}/summary.tsv",
-    f"{RESULTS}/summary.md",
-    f"{RESULTS}/regions.png",
-    *expand(f"{RESULTS}/figures/{{study}}.png", study=PLAN.studies),
-]
-SIMULATING = ["comparators", "correlations", "methods", "models", "replication", "setting"]
+
+pathvars:
+    simulations=f"results/{PLAN.name}",
 
 
 wildcard_constraints:
     study="|".join(PLAN.studies),
 
 
+def targets(_):
+    figures = expand(rules.draw_simulated_study.output, study=PLAN.studies)
+    return [*rules.summarise_simulations.output, *rules.simulate_regions.output, *figures]
+
+
 rule simulations:
     input:
-        TARGETS,
+        targets,
     localrule: True
 
 
@@ -33,42 +29,42 @@ rule simulate_study:
     input:
         matrix=lambda wildcards: PLAN.matrices[wildcards.study],
     output:
-        table=f"{RESULTS}/studies/{{study}}.tsv",
+        table="<simulations>/studies/{study}.tsv",
     log:
-        f"{RESULTS}/logs/simulate_study/{{study}}.log",
+        "<simulations>/logs/simulate_study/{study}.log",
     resources:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
         runtime=lambda wildcards, attempt: 60 * attempt,
     params:
         study=lambda wildcards: PLAN.studies[wildcards.study],
-        code=fingerprint("fdr", *(f"simulation/{part}" for part in SIMULATING)),
-    script:
-        "../scripts/simulate_study.py"
+        code=code_of("simulate_study"),
+    run:
+        run_step("simulate_study", locals())
 
 
 rule simulate_regions:
     output:
-        table=f"{RESULTS}/regions.tsv",
-        figure=f"{RESULTS}/regions.png",
+        table="<simulations>/regions.tsv",
+        figure="<simulations>/regions.png",
     log:
-        f"{RESULTS}/logs/simulate_regions.log",
+        "<simulations>/logs/simulate_regions.log",
     resources:
         mem_mb=1000,
         runtime=10,
     params:
         regions=PLAN.regions,
-        code=fingerprint("fdr", "simulation"),
-    script:
-        "../scripts/simulate_regions.py"
+        code=code_of("simulate_regions"),
+    run:
+        run_step("simulate_regions", locals())
 
 
 rule draw_simulated_study:
     input:
         table=rules.simulate_study.output.table,
     output:
-        figure=f"{RESULTS}/figures/{{study}}.png",
+        figure="<simulations>/figures/{study}.png",
     log:
-        f"{RESULTS}/logs/draw_simulated_study/{{study}}.log",
+        "<simulations>/logs/draw_simulated_study/{study}.log",
     localrule: True
     resources:
         mem_mb=500,
@@ -76,19 +72,19 @@ rule draw_simulated_study:
     params:
         title=lambda wildcards: PLAN.titles[wildcards.study],
         alpha=PLAN.alpha,
-        code=fingerprint("simulation/figures", "simulation/summary"),
-    script:
-        "../scripts/simulate_figure.py"
+        code=code_of("draw_simulated_study"),
+    run:
+        run_step("draw_simulated_study", locals())
 
 
 rule summarise_simulations:
     input:
         tables=expand(rules.simulate_study.output.table, study=PLAN.studies),
     output:
-        tsv=f"{RESULTS}/summary.tsv",
-        markdown=f"{RESULTS}/summary.md",
+        tsv="<simulations>/summary.tsv",
+        markdown="<simulations>/summary.md",
     log:
-        f"{RESULTS}/logs/summarise_simulations.log",
+        "<simulations>/logs/summarise_simulations.log",
     localrule: True
     resources:
         mem_mb=500,
@@ -96,6 +92,6 @@ rule summarise_simulations:
     params:
         titles=PLAN.titles,
         alpha=PLAN.alpha,
-        code=fingerprint("simulation/summary"),
-    script:
-        "../scripts/simulate_summary.py"
+        code=code_of("summarise_simulations"),
+    run:
+        run_step("summarise_simulations", locals())

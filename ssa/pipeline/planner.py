@@ -1,0 +1,232 @@
+"""The rules' one source of answers about a study: which jobs there are, and what each is told.
+
+It names no result file. Those are in the rules, which call its methods with their wildcards.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from ssa.analysis.design import Group, Sample
+from ssa.archives.download import Remote
+from ssa.archives.resolution import Resolution
+from ssa.archives.series_sheet import edits
+from ssa.assays import Assay
+from ssa.messages import collected
+from ssa.paths import digest, is_url, slug
+from ssa.pipeline.file_identity import digest_of_ends, sha256
+from ssa.simulation.example_design import example_files, libraries
+from ssa.study.config import Config
+from ssa.study.sheet import Row, sheet_rows
+from ssa.study.study import Study, build_study
+
+Wildcards = Any
+
+_AT_UCSC = {"genome": "{0}/bigZips/{0}.fa.gz", "annotation": "{0}/bigZips/genes/{0}.refGene.gtf.gz"}
+_FASTA_SUFFIX = r"(\.(fa|fna|fasta))?(\.gz)?$"
+
+
+def local_study(config: Config) -> Study | None:
+    """The study as the config and sheet give it, or None if its sheet is to come from GEO."""
+    if config.geo:
+        return None
+    if config.simulated:
+        rows = [Row(line, cells) for line, cells in enumerate(libraries(config.simulated), 2)]
+        return build_study(config, rows)
+    with collected() as messages:
+        study = build_study(config, sheet_rows(config) if config.sheet else [])
+    return replace(study, warnings=messages.warnings)
+
+
+class Planner:
+    """`look_up` gives the archives' answers. It is called only when a question needs them."""
+
+    def __init__(
+        self, config: Config, local: Study | None, look_up: Callable[[], Resolution]
+    ) -> None:
+        self.config, self._local, self._look_up = config, local, look_up
+        self.needs_lookup = not local or any(sample.accessions for sample in local.samples)
+        self.assays = {slug(name): assay for name, assay in config.assays.items()}
+
+    # The study
+
+    @cached_property
+    def _resolution(self) -> Resolution:
+        return self._look_up() if self.needs_lookup else Resolution([], {})
+
+    @cached_property
+    def study(self) -> Study:
+        rows = self._resolution.rows  # first, so that whoever asks waits for the lookup
+        return self._local or build_study(self.config, rows)
+
+    @cached_property
+    def groups(self) -> dict[str, Group]:
+        return {group.key: group for group in self.study.analysed}
+
+    @cached_property
+    def _samples(self) -> dict[tuple[str, str], Sample]:
+        return {(slug(sample.assay), slug(sample.name)): sample for sample in self.study.samples}
+
+    @property
+    def has_annotation(self) -> bool:
+        return self.study.needs_annotation or bool(self.config.settings["reference"]["annotation"])
+
+    def study_digest(self, _: Wildcards) -> str:
+        """It changes with any setting or sample."""
+        return digest(repr([self.config.settings, self.study.listed, self.study.warnings]))
+
+    def lookup_digest(self, _: Wildcards) -> str:
+        """It changes with whatever a lookup depends on. Changing alpha, say, needs no network."""
+        config = self.config
+        assays = [(a.name, a.kind, a.file, a.terms, a.modelled) for a in config.assays.values()]
+        sheet = [config.sheet, edits(config.sheet)] if config.sheet else []
+        reference = config.settings["reference"]
+        return digest(repr([config.geo, config.group_by, assays, reference, sheet]))
+
+    def assays_for(self, rule: str) -> list[str]:
+        """The assays whose reads a rule aligns or counts."""
+        return [key for key, assay in self.assays.items() if rule in _rules_from("reads", assay)]
+
+    def likely_rules(self) -> set[str]:
+        """The aligning and counting rules that will run, as far as is known before the lookup."""
+        assays = self.config.assays
+        if self._local:
+            stages = {(sample.assay, sample.stage) for sample in self._local.samples}
+        else:
+            supplied = [name for name, own in self.config.geo["assays"].items() if own["counts"]]
+            stages = {(name, "reads") for name in assays if name not in supplied}
+        return {rule for name, stage in stages for rule in _rules_from(stage, assays[name])}
+
+    # One job
+
+    def assay(self, wildcards: Wildcards) -> Assay:
+        return self.assays[wildcards.assay]
+
+    def group(self, wildcards: Wildcards) -> Group:
+        return self.groups[wildcards.group]
+
+    def sample(self, wildcards: Wildcards) -> Sample:
+        return self._samples[wildcards.assay, wildcards.sample]
+
+    def compared(self, wildcards: Wildcards) -> list[Sample]:
+        """The samples of one assay in one group."""
+        return self.study.cells[self.group(wildcards).values, self.assay(wildcards).name]
+
+    def design(self, wildcards: Wildcards) -> list[Sample]:
+        """The same, without the places of their data, which may move and change no result."""
+        return [s._replace(file="", runs=(), accessions=()) for s in self.compared(wildcards)]
+
+    def counted_here(self, wildcards: Wildcards) -> list[str]:
+        """The names of those whose reads the workflow counts."""
+        return [sample.name for sample in self.compared(wildcards) if sample.stage != "table"]
+
+    def other_names(self, wildcards: Wildcards) -> list[str]:
+        """All the assay's sample names, if a one-sample file might be given for the wrong one."""
+        assay = self.assay(wildcards)
+        files = [sample.file for sample in self.compared(wildcards) if sample.stage == "table"]
+        if assay.has_conditions and any(files.count(file) == 1 for file in files):
+            return [s.column or s.name for s in self.study.listed if s.assay == assay.name]
+        return []
+
+    def runs(self, sample: Sample) -> list[tuple[Remote | str, ...]]:
+        """Each run's one or two FASTQ files, as downloads or as the user's paths."""
+        found = self._resolution.runs
+        looked_up = [run.files for name in sample.accessions for run in found.get(name, [])]
+        return [*looked_up, *(tuple(map(located, run)) for run in sample.runs)]
+
+    def alignment_key(self, wildcards: Wildcards) -> str:
+        """A digest of all that a BAM is made from. Changing how it is made realigns every study."""
+        reads = [
+            [
+                f"{file_name(file)} {file.md5}"
+                if isinstance(file, Remote)
+                else digest_of_ends(file)
+                for file in run
+            ]
+            for run in self.runs(self.sample(wildcards))
+        ]
+        against = [self.config.settings["reference"]["build"], self.reference_ids["genome"]]
+        if wildcards.assay in self.assays_for("align_with_hisat2"):  # it is told of introns
+            against.append(self.reference_ids["annotation"])
+        return digest(repr([wildcards.assay, wildcards.sample, reads, against]))
+
+    # Files that come from elsewhere
+
+    @cached_property
+    def user_files(self) -> set[str]:
+        """The sheet's files that the workflow doesn't make, and the published genes."""
+        files = {sample.file for sample in self.study.samples}
+        files |= {file for sample in self.study.samples for run in sample.runs for file in run}
+        files |= {self.config.settings["reference"][key] for key in _AT_UCSC}
+        return (set() if self.config.simulated else files) | {self.config.settings["published"]}
+
+    @cached_property
+    def read_downloads(self) -> dict[str, Remote]:
+        files = (file for sample in self.study.samples for run in self.runs(sample) for file in run)
+        return {file_name(file): file for file in files if isinstance(file, Remote)}
+
+    @cached_property
+    def file_downloads(self) -> dict[str, Remote]:
+        given = [*(sample.file for sample in self.study.samples), self.config.settings["published"]]
+        return {file_name(file): file for file in map(located, given) if isinstance(file, Remote)}
+
+    @property
+    def needed_references(self) -> list[str]:
+        return ["annotation"] * self.has_annotation + ["genome"] * self.study.needs_genome
+
+    def reference(self, key: str) -> Remote | str:
+        """The `genome` or `annotation`: a download, a path, or nothing."""
+        settings = self.config.settings
+        if self.config.simulated:
+            return example_files(self.config.simulated).get(key, "")
+        source, build = settings["reference"][key], settings["reference"]["build"]
+        if build and not source:
+            source = f"{settings['urls']['ucsc'].rstrip('/')}/{_AT_UCSC[key].format(build)}"
+        return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
+
+    @cached_property
+    def reference_names(self) -> dict[str, str]:
+        """The file names of the references that are downloaded."""
+        names = {}
+        for key in _AT_UCSC:
+            if isinstance(source := self.reference(key), Remote):
+                # UCSC's own files are the same from every mirror. Other names may be shared.
+                prefix = f"{digest(source.url)}-" * bool(self.config.settings["reference"][key])
+                names[key] = prefix + slug(urlsplit(source.url).path.rpartition("/")[2])
+        return names
+
+    @property
+    def reference_downloads(self) -> dict[str, Remote | str]:
+        return {name: self.reference(key) for key, name in self.reference_names.items()}
+
+    @cached_property
+    def reference_ids(self) -> dict[str, str]:
+        """Names that change with a file's content, or for a download with its source."""
+        ids = {}
+        for key in _AT_UCSC:
+            source = self.reference(key)
+            if isinstance(source, str) and Path(source).is_file() and not self.config.simulated:
+                ids[key] = f"{key}-{sha256(source)[:12]}"
+            else:
+                ids[key] = slug(re.sub(_FASTA_SUFFIX, "", self.reference_names.get(key, "")))
+        return ids
+
+
+def located(location: str) -> Remote | str:
+    return Remote(location, location) if is_url(location) else location
+
+
+def file_name(remote: Remote) -> str:
+    """ENA's file names are unique. Other URLs may end alike, so they get a prefix."""
+    name = slug(urlsplit(remote.url).path.rpartition("/")[2][-70:])
+    return f"{digest(remote.url)}-{name}" if remote.label == remote.url else name
+
+
+def _rules_from(stage: str, assay: Assay) -> list[str]:
+    if stage == "table" or not assay.sequencing:
+        return []
+    return [assay.sequencing.aligner] * (stage == "reads") + [assay.sequencing.counter]

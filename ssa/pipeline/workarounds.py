@@ -1,0 +1,133 @@
+"""Where Snakemake by itself wouldn't keep the promises in docs/cluster.md, each with its reason."""
+
+import hashlib
+import os
+import pickle
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+from snakemake.common.configfile import load_configfile
+from snakemake.exceptions import WorkflowError
+from snakemake.ioflags import before_update
+from snakemake.utils import update_config
+
+from ssa.atomic import replacing
+from ssa.errors import InputError
+from ssa.layout import EXAMPLE_CONFIG, STATE
+from ssa.paths import exists
+from ssa.pipeline.planner import local_study
+from ssa.study.config import Config, load_config
+from ssa.study.study import Study
+
+Workflow = Any
+
+_MEMORY_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+
+
+def kept(*files: str) -> list[str]:
+    """One job's outputs, as inputs that are never made again once they are all there.
+
+    Downloads, indexes and BAMs are named after what they are made from, so they can't be out of
+    date. Yet Snakemake would redo them after a copy, an upgrade, or the loss of a temporary input.
+    It doesn't look for the rule behind an input that is flagged `before_update`.
+    """
+    paths = list(map(str, files))
+    return list(map(before_update, paths)) if all(map(exists, paths)) else paths
+
+
+def start_of_records(config: Config) -> str:
+    """An empty file that is as old as Snakemake's records, as an input for the first steps.
+
+    Snakemake sees a changed setting only by its records in .snakemake/, and without them it would
+    keep stale results. This file is lost with them, and its successor is newer than any result.
+    """
+    path = Path(STATE, f"{Path(config.results).name}.tracked")
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    return str(path)
+
+
+def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, Study | None]:
+    """The config, and the study if it has a sheet, as they were when the run began.
+
+    A cluster job reads the Snakefile again, hours later, and would see any edit made since. So the
+    main process leaves a copy, and its place in the environment.
+    """
+    variable = f"SSA_STUDY_{workflow.modifier.namespace or ''}"  # a module has one of its own
+    if not workflow.is_main_process and Path(os.environ.get(variable, "")).is_file():
+        return pickle.loads(Path(os.environ[variable]).read_bytes())
+    config = _config(workflow, given)
+    if workflow.modifier.path_modifier.replace_prefix(config.results) != config.results:
+        raise InputError(
+            "ssa's workflow takes no `prefix` as a module. Remove it, and keep studies apart by "
+            "their `name` and `reference.folder`."
+        )
+    study = config, local_study(config)
+    content = pickle.dumps(study)
+    copy = Path(STATE, f"{hashlib.sha256(content).hexdigest()[:16]}.pickle").absolute()
+    with replacing(copy) as scratch:
+        scratch.write_bytes(content)
+    os.environ[variable] = str(copy)
+    return study
+
+
+def _config(workflow: Workflow, given: Mapping[str, Any]) -> Config:
+    """Snakemake's `config` doesn't say which file a path was written in, so files are read again.
+
+    A `configfile:` directive can't name the example, as it would be merged into every study.
+    """
+    files, overrides = workflow.configfiles, workflow.config_settings.config
+    from_files: dict[str, Any] = {}
+    for layer in [*map(load_configfile, files), overrides]:
+        update_config(from_files, layer)
+    if given and given != from_files:  # another workflow has made it
+        return load_config([], given)
+    return load_config(files or [EXAMPLE_CONFIG], overrides)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Snakemake prints any error but its own with a traceback."""
+    try:
+        yield
+    except InputError as error:
+        stop = WorkflowError(str(error))
+        stop.mistake = error  # for `ssa run`, which prints this alone
+        raise stop from None
+
+
+def set_limit(workflow: Workflow, resource: str, amount: int) -> None:
+    """Cap a resource over all running jobs, unless the user has."""
+    if resource not in workflow.global_resources:
+        workflow.register_resource(resource, amount)
+        if workflow.scheduler:
+            workflow.scheduler.global_resources[resource] = amount
+
+
+def limit_memory(workflow: Workflow) -> None:
+    """Snakemake starts local jobs whatever memory they ask for, unless it is told what there is.
+
+    While the Snakefile is read, only the lack of --jobs shows that a run is local. With it, the
+    executor is known by `onstart`.
+    """
+    local = workflow.local_exec if workflow.scheduler else workflow.resource_settings.nodes is None
+    if local and workflow.is_main_process:
+        sizes = [psutil.virtual_memory().total]
+        for file in _MEMORY_LIMITS:  # a container's
+            with suppress(OSError, ValueError):
+                sizes.append(int(Path(file).read_text()))
+        set_limit(workflow, "mem_mb", min(sizes) // 10**6)
+
+
+def drop_default_rate_limit(workflow: Workflow) -> None:
+    """Under a rate limit, Snakemake 9.27 starts an endless timer for each job that finishes.
+
+    A long run's scheduler then comes to fill a core. No option turns the default limit off.
+    """
+    limit = workflow.scheduler.job_rate_limiter
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None

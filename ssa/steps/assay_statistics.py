@@ -1,0 +1,91 @@
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ssa.analysis.design import Sample
+from ssa.analysis.method import Shuffling
+from ssa.analysis.records import AssayRecord
+from ssa.analysis.relabelling import NOT_RELABELLED, relabel
+from ssa.analysis.sample_checks import SampleChecks, sample_checks
+from ssa.assays import Assay, Source
+from ssa.errors import listing
+from ssa.formats.genes import unversioned
+from ssa.messages import collected
+from ssa.output import read_json, write_json, write_tsv
+from ssa.reads.libraries import Library, flags
+
+log = logging.getLogger(__name__)
+
+
+def assay_statistics(
+    tables: Sequence[str],
+    libraries: Sequence[str],
+    assay: Assay,
+    samples: Sequence[Sample],
+    counted_here: Sequence[str],
+    other_names: Sequence[str],
+    shuffling: Shuffling,
+    table: str,
+    record: str,
+    shuffled: str,
+) -> None:
+    """There is a table for each sample, and a library record for each that was counted here."""
+    own = {n: Library(**read_json(file)) for n, file in zip(counted_here, libraries, strict=True)}
+    sources = [Source(s, file, own.get(s.name)) for s, file in zip(samples, tables, strict=True)]
+    checks, rows, relabelled = None, [], NOT_RELABELLED
+    with collected() as messages:
+        found = assay.statistics(sources, other_names)
+        tested = found.table["statistic"].notna().to_numpy()
+        if found.experiment:
+            checks = sample_checks(found.experiment, tested)
+            rows = _library_rows(samples, found.libraries, checks)
+            relabelled = relabel(found.experiment, shuffling.most, shuffling.seed)
+    symbols = {unversioned(gene): symbol for gene, symbol in found.symbols.items()}
+    genes = found.table.rename_axis("gene_id").reset_index()
+    genes.insert(1, "symbol", [symbols.get(unversioned(gene), "") for gene in genes["gene_id"]])
+    write_tsv(genes, table)
+    relabelled.save(shuffled)
+    summary = AssayRecord(
+        source=listing(dict.fromkeys(tables), 1),
+        label=found.label,
+        effect_label=found.effect_label,
+        genes=len(genes),
+        with_statistic=int(tested.sum()),
+        samples=checks,
+        libraries=rows,
+        versions={name: v for each in found.libraries for name, v in each.versions.items()},
+        notes=messages.notes,
+        warnings=messages.warnings,
+    )
+    write_json(summary, record)
+
+
+def _library_rows(
+    samples: Sequence[Sample], libraries: Sequence[Library], checks: SampleChecks
+) -> list[dict[str, Any]]:
+    for library, depth in zip(libraries, checks["depths"], strict=True):
+        library.counted = depth  # so that counts from files and from reads are compared alike
+    components = checks["components"] or [[np.nan, np.nan]] * len(samples)
+    rows = []
+    for sample, library, (pc1, pc2) in zip(samples, libraries, components, strict=True):
+        if flagged := "; ".join(flags(library, libraries)):
+            log.warning("Sample %s looks bad: %s. Consider leaving it out.", sample.name, flagged)
+        rows.append(
+            {
+                "assay": sample.assay,
+                "sample": sample.name,
+                "condition": sample.condition,
+                "reads": library.reads,
+                "aligned_rate": library.aligned_rate,
+                "duplicate_rate": library.duplicate_rate,
+                "assigned_rate": library.assigned_rate,
+                "counted": round(library.counted),
+                "strandedness": library.strandedness,
+                "flags": flagged,
+                "pc1": pc1,
+                "pc2": pc2,
+            }
+        )
+    return rows

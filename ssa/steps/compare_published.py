@@ -1,0 +1,43 @@
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ssa.analysis.decision import decide, gene_rows
+from ssa.analysis.design import Group
+from ssa.analysis.joining import join
+from ssa.analysis.method import Method
+from ssa.analysis.published import against_published, normalizations, read_published
+from ssa.analysis.records import read_assays, read_symbols
+from ssa.output import write_tsv
+
+
+def compare_published(
+    statistics: Sequence[str],
+    records: Sequence[str],
+    annotation: Sequence[str],
+    published: str,
+    assays: Sequence[str],
+    groups: Sequence[Group],
+    group_by: Sequence[str],
+    method: Method,
+    table: str,
+) -> None:
+    """The first two have a file for each assay of each analysed group, a group at a time."""
+    analysed = [group.values for group in groups if not group.missing]
+    symbols, rows = read_symbols(annotation), []
+    for values, names in read_published(published, group_by, groups).items():
+        labels = dict(zip(group_by, values, strict=True))
+        if values not in analysed:
+            rows += [labels | {"gene": name, "status": "group skipped"} for name in names]
+            continue
+        first = analysed.index(values) * len(assays)
+        own = slice(first, first + len(assays))
+        tables, _, sources = read_assays(assays, statistics[own], records[own])
+        for normalization, normalized in normalizations(tables).items():
+            joined = join(normalized, sources, symbols)
+            genes = gene_rows(joined, decide(joined.statistics, method), method)
+            found = against_published(genes, names, assays)
+            rows += [labels | {"normalization": normalization} | row for row in found]
+    ranks = [f"{assay}_rank" for assay in assays]
+    columns = [*group_by, "gene", "normalization", "status", *ranks, "q_value"]
+    write_tsv(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")), table)

@@ -1,0 +1,27 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ssa.formats.annotation import Annotation
+from ssa.messages import collected
+from ssa.reads.libraries import Library, add_alignment_report, write_counts
+from ssa.windows.counting import count_reads
+
+
+def count_windows(
+    alignments: str,
+    reports: Sequence[str],
+    annotation: str,
+    settings: Mapping[str, Any],
+    threads: int,
+    table: str,
+    record: str,
+) -> None:
+    with collected() as messages:
+        found = count_reads(alignments, Annotation.load(annotation), **settings, threads=threads)
+    library = Library(found.library_size, chromosomes=found.chromosomes, **vars(messages))
+    for report in reports:
+        add_alignment_report(library, report)
+    library.assigned_rate = found.library_size / library.reads if library.reads else None
+    write_counts(pd.Series(found.counts, index=found.gene_ids), library, table, record)

@@ -1,0 +1,10 @@
+from ssa.formats.annotation import Annotation
+from ssa.messages import collected
+from ssa.output import write_json
+from ssa.reads.references import prepare_counting
+
+
+def match_exons(alignments: str, annotation: str, folder: str, record: str) -> None:
+    with collected() as messages:
+        chromosomes = prepare_counting(Annotation.load(annotation), alignments, folder)
+    write_json({"chromosomes": chromosomes, **vars(messages)}, record)
