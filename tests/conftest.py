@@ -1,3 +1,4 @@
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ from tests.standin import serving
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 ROOT = Path(__file__).resolve().parent.parent
+R_ANSWERS = ROOT / "tests/method"
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +23,11 @@ def data():
     return folder.resolve()
 
 
+def pytest_make_parametrize_id(val):
+    """Gzip data holds the time, and pytest's workers must all give a test the same name."""
+    return "gzip" if isinstance(val, bytes) and val.startswith(b"\x1f\x8b") else None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     needed = [name for mark in item.iter_markers("tools") for name in mark.args]
@@ -28,6 +35,23 @@ def pytest_runtest_setup(item):
     if missing:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"not on PATH: {', '.join(missing)}")
+
+
+@pytest.fixture(scope="session")
+def run_once(tmp_path_factory, worker_id):
+    """Gives a folder in which a run was made, once for all of pytest's workers."""
+    base = tmp_path_factory.getbasetemp()
+
+    def folder_after(name, run):
+        folder = (base if worker_id == "master" else base.parent) / name
+        folder.mkdir(exist_ok=True)
+        with (folder / "lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (folder / "printed").exists():
+                (folder / "printed").write_text(run(folder))
+        return folder
+
+    return folder_after
 
 
 @pytest.fixture

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from ssa.analysis.design import Sample, covariate_matrix
 from ssa.errors import InputError, listing
-from ssa.expression import differential_expression
 from ssa.formats.genes import unversioned
 from ssa.windows.ratios import log_ratios
 
@@ -84,6 +83,8 @@ def compare(experiment: Experiment) -> pd.DataFrame:
 
 
 def _model(experiment: Experiment) -> tuple[NDArray[np.bool_], dict[str, NDArray[np.float64]]]:
+    from ssa.expression import differential_expression  # planning a run needs no SciPy
+
     fit = differential_expression(
         experiment.counts.to_numpy(),
         experiment.treated,

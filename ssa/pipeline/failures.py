@@ -26,7 +26,7 @@ _FULL_REMEDY = (
 class _Failure(NamedTuple):
     job: str
     logs: list[str]
-    scheduler: str  # what a cluster said of it
+    remark: str  # what Snakemake or the cluster said of it
     disk_full: bool
 
 
@@ -37,7 +37,8 @@ class Failures(logging.Handler):
         super().__init__()
         self._names: dict[int, str] = {}
         self._failed: dict[int, _Failure] = {}
-        self._error: BaseException | None = None
+        self._errors: list[BaseException] = []
+        self._latest: dict[int, str] = {}  # by thread, since a job's error comes just before it
 
     def emit(self, record: Any) -> None:
         match getattr(record, "event", None):
@@ -49,19 +50,24 @@ class Failures(logging.Handler):
                 files = [re.sub(r" \([a-z ]+\)$", "", file) for file in record.output]
                 full = any(map(_is_full, {Path(file).parent for file in [*files, *record.log]}))
                 name = self._names.get(record.jobid, record.rule_name)
-                self._failed[record.jobid] = _Failure(name, record.log, record.rule_msg or "", full)
+                remark = record.rule_msg or self._latest.pop(record.thread, "")
+                self._failed[record.jobid] = _Failure(name, record.log, remark, full)
             case LogEvent.JOB_FINISHED:  # on a later try
                 self._failed.pop(record.job_id, None)
-            case LogEvent.ERROR:
-                self._error = sys.exception() or self._error
+            case LogEvent.ERROR if error := sys.exception():
+                self._errors.append(error)
+                # These two only repeat a command, or what a step has logged.
+                if not str(error).startswith(("CalledProcessError", "WorkflowError")):
+                    self._latest[record.thread] = str(error)
 
     def explain(self, log: Path | None = None) -> tuple[str, bool]:
         """What to tell the user, and whether it is a mistake that they can mend.
 
         `log` has Snakemake's own text, if that was not shown.
         """
-        if mistake := getattr(self._error, "mistake", None):
-            return f"{_MARK}{mistake}", True
+        for error in self._errors:
+            if mistake := getattr(error, "mistake", None):
+                return f"{_MARK}{mistake}", True
         causes: dict[str, list[_Failure]] = {}
         mistakes = set()
         for failure in self._failed.values():
@@ -82,7 +88,7 @@ class Failures(logging.Handler):
         return "\n\n".join(blocks), bool(mistakes)
 
     def _outside_jobs(self, log: Path | None) -> tuple[str, bool]:
-        error = self._error
+        error = self._errors[0] if self._errors else None
         if _FULL_TEXT.search(str(error)) or _is_full(Path()):
             return _MARK + _FULL_REMEDY, True
         reason = f": {str(error).strip() or type(error).__name__}" if error else "."
@@ -92,10 +98,10 @@ class Failures(logging.Handler):
 def _last_words(failure: _Failure, log: str) -> str:
     lines = [line.strip()[:300] for line in log.splitlines() if re.search("[A-Za-z]", line)]
     lines = lines[-1:] if "Traceback (most recent call last):" in lines else lines[-_LAST_LINES:]
-    said = f" {failure.scheduler.strip()}" if failure.scheduler else ""
+    lines += failure.remark.strip().splitlines()[:2]
     if not lines:
-        return f"a job stopped without a word, as when it runs out of memory, time or space.{said}"
-    return f"a job failed.{said} Its last words were:\n    " + "\n    ".join(lines)
+        return "a job stopped without a word, as when it runs out of memory, time or space."
+    return "a job failed, saying:\n    " + "\n    ".join(lines)
 
 
 def _where(failures: list[_Failure]) -> str:

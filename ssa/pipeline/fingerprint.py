@@ -36,17 +36,19 @@ def _outline(file: Path) -> tuple[bytes, list[Path]]:
     """A file's content without comments and docstrings, and the files that it imports."""
     if file.suffix != ".py":
         return file.read_bytes(), []
-    words, imported = [], []
+    words: list[str] = []
+    imported: list[Path] = []
     waiting: list[object] = [ast.parse(file.read_bytes())]
     while waiting:
         item = waiting.pop()
-        if isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant):
-            continue
-        if isinstance(item, ast.Import | ast.ImportFrom):
-            imported += _imported(item)
         if isinstance(item, ast.AST):
+            if type(item) is ast.Expr and type(item.value) is ast.Constant:
+                continue
+            if type(item) is ast.Import or type(item) is ast.ImportFrom:
+                imported += _imported(item)
             words.append(type(item).__name__)
-            waiting += [getattr(item, field, None) for field in item._fields]
+            for field in item._fields:
+                waiting.append(getattr(item, field, None))
         elif isinstance(item, list):
             words.append("[")
             waiting += [..., *item]  # the mark shows where the list ends

@@ -191,5 +191,6 @@ def _histogram(axes: Axes, name: str, assay: AssayRecord, table: pd.DataFrame) -
         high = max(-low, high)
         low = -high
         axes.axvline(0, color="black", linewidth=0.8)
-    axes.hist(values, bins=50, range=(low, max(high, low + 1e-6 * (1 + abs(low)))), color=GREY)
+    span = (low, max(high, low + 1e-6 * (1 + abs(low))))
+    axes.hist(values, bins=50, range=span, color=GREY, histtype="stepfilled")
     axes.set(title=f"{name}: {label}", xlabel=f"{label} (central 99% of genes)", ylabel="genes")

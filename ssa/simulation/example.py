@@ -1,11 +1,11 @@
 """The built-in example: a simulated study with made-up genes and planted signals."""
 
 import itertools
-from pathlib import Path
+import tempfile
 
 import numpy as np
 import pandas as pd
-import pysam
+import pysam.samtools
 from numpy.typing import NDArray
 
 from ssa.atomic import replacing, write_text
@@ -80,18 +80,12 @@ def _write_bam(path: str, counts: NDArray[np.int64], rng: np.random.Generator) -
     starts = starts + rng.normal(0, 20_000, len(starts)).clip(-90_000, 90_000).astype(int)
     order = np.lexsort([starts, chromosomes])
     length = (GENES // _CHROMOSOMES + 1) * _SPACING
-    header = {
-        "HD": {"VN": "1.6", "SO": "coordinate"},
-        "SQ": [{"SN": f"chr{number + 1}", "LN": length} for number in range(_CHROMOSOMES)],
-        "CO": ["Simulated reads"],
-    }
-    with (
-        replacing(Path(path)) as scratch,
-        pysam.AlignmentFile(str(scratch), "wb", header=header) as bam,
-    ):
-        read = pysam.AlignedSegment(bam.header)
-        read.mapping_quality, read.cigarstring = 40, f"{_READ_LENGTH}M"
-        places = zip(chromosomes[order].tolist(), starts[order].tolist(), strict=True)
-        for number, (read.reference_id, read.reference_start) in enumerate(places):
-            read.query_name = f"simulated{number}"
-            bam.write(read)
+    lines = ["@HD\tVN:1.6\tSO:coordinate", "@CO\tSimulated reads"]
+    lines += [f"@SQ\tSN:chr{number + 1}\tLN:{length}" for number in range(_CHROMOSOMES)]
+    places = zip((chromosomes[order] + 1).tolist(), (starts[order] + 1).tolist(), strict=True)
+    rest = f"40\t{_READ_LENGTH}M\t*\t0\t0\t*\t*"
+    lines += [f"simulated{n}\t0\tchr{c}\t{start}\t{rest}" for n, (c, start) in enumerate(places)]
+    # Converting text takes half as long as handing pysam the reads one by one.
+    with replacing(path) as scratch, tempfile.NamedTemporaryFile("w", dir=scratch.parent) as sam:
+        print("\n".join(lines), file=sam, flush=True)
+        pysam.samtools.view("--fast", "--no-PG", "-o", str(scratch), sam.name, catch_stdout=False)

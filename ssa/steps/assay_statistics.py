@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+import ssa.expression  # noqa: F401 (it would otherwise be loaded by each job, on first use)
 from ssa.analysis.design import Sample
 from ssa.analysis.method import Shuffling
 from ssa.analysis.records import AssayRecord

@@ -6,7 +6,7 @@ from ssa.analysis.design import Sample
 from ssa.analysis.experiment import Experiment, Ratio, combine_counts, compare
 from ssa.analysis.joining import join
 from ssa.analysis.method import Method
-from ssa.analysis.relabelling import balanced_labels, relabel
+from ssa.analysis.relabelling import _without_effect, balanced_labels, relabel
 from ssa.analysis.shuffle_check import shuffle_check
 from ssa.formats.counts import read_counts
 
@@ -61,6 +61,15 @@ def test_labels_move_within_batches_and_follow_the_seed():
     assert set(first.sum(axis=1)) == {10}
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+def test_taking_out_an_effect_leaves_both_sides_the_noise_of_the_pooled_mean():
+    means = np.tile([1000] * 6 + [40] * 6, (2 * GENES, 1))
+    means[GENES:] = means[GENES:, ::-1]  # so that the libraries are of one size
+    flat = _without_effect(experiment(np.random.default_rng(0).poisson(means)))[:GENES]
+    for side in (flat[:, :6], flat[:, 6:]):
+        assert side.mean() == pytest.approx(520, rel=0.01)
+        assert side.var(axis=1, ddof=1).mean() == pytest.approx(520, rel=0.1)  # as for a Poisson
 
 
 def test_shared_noise_fails_and_strong_true_signals_do_not():

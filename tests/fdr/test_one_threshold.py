@@ -11,6 +11,7 @@ import pytest
 from scipy.stats import false_discovery_control, rankdata
 
 import ssa
+from tests.conftest import R_ANSWERS
 
 
 def by_definition(table, bound, rho, rank, looseness):
@@ -84,11 +85,11 @@ def test_equals_the_definition(bound, scale):
     assert with_discoveries > 25
 
 
-def test_equals_the_r_package(data):
-    expected = pd.read_csv(data / "method" / "expected.tsv", sep="\t", dtype={"rows": str})
+def test_equals_the_r_package():
+    expected = pd.read_csv(R_ANSWERS / "expected.tsv", sep="\t", dtype={"rows": str})
     assert len(expected) == 36
     for case in expected.fillna("").itertuples():
-        table = pd.read_csv(data / "method" / f"{case.input}.tsv.gz", sep="\t")
+        table = pd.read_csv(R_ANSWERS / f"{case.input}.tsv.gz", sep="\t")
         found = ssa.discover(table, case.alpha, rho=case.rho, rank=case.rank).rejected
         assert ",".join(map(str, found.index[found])) == case.rows, case
 

@@ -8,11 +8,12 @@ from ssa.simulation.comparators.local_fdr import largest_set
 from ssa.simulation.comparators.overlap import overlap
 from ssa.simulation.comparators.radjust import r_values, radjust
 from ssa.simulation.comparators.repfdr import repfdr, repfdr_local_fdr
+from tests.conftest import R_ANSWERS
 
 
 @pytest.fixture(scope="module")
-def reference(data):
-    answers = pd.read_csv(data / "method" / "comparators.csv.gz")
+def reference():
+    answers = pd.read_csv(R_ANSWERS / "comparators.csv.gz")
     z = answers[["z1", "z2"]].to_numpy()
     return answers, z, 2 * norm.sf(abs(z))
 

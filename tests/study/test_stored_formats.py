@@ -1,10 +1,13 @@
 from pathlib import Path
 
+import pytest
+
 from ssa.study.config import load_config
 from ssa.study.sheet import sheet_rows
 from ssa.study.study import build_study
 
 
+@pytest.mark.settings("format")
 def test_format_1_still_loads():
     config = load_config([Path(__file__).parent / "format_1/config.yaml"])
     study = build_study(config, sheet_rows(config))

@@ -1,7 +1,9 @@
-import fcntl
+import os
+import subprocess
 
 import pytest
 
+from benchmarks.workflow import RELEASE, unpack_release
 from tests.conftest import ROOT
 from tests.workflow.mixed_study import write_study
 from tests.workflow.running import run
@@ -10,16 +12,18 @@ EXAMPLE = ROOT / "config/config.yaml"
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory, worker_id):
-    """The folder in which the built-in example has run, once for all of pytest's workers."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base if worker_id == "master" else base.parent) / "example"
-    folder.mkdir(exist_ok=True)
-    with (folder / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (folder / "printed").exists():
-            (folder / "printed").write_text(run(EXAMPLE, "--directory", folder, "--cores", 2))
-    return folder
+def example(run_once):
+    """The folder in which the built-in example has run."""
+    return run_once("example", lambda folder: run(EXAMPLE, "--directory", folder, "--cores", 2))
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """An environment in which `python -m ssa` is the first release."""
+    try:
+        return unpack_release(tmp_path_factory.mktemp("release"))
+    except subprocess.CalledProcessError:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {RELEASE}")
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 import ast
 import re
+from collections import defaultdict
 
 import pytest
 
+from ssa.study.schema import load_schema
 from tests.conftest import ROOT
 from tests.workflow.running import SNAKEMAKE, call
 
@@ -10,12 +12,9 @@ PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/
 
 
 @pytest.mark.parametrize("config", ["config", "simulations"])
-def test_lint_finds_only_python_rules_without_conda(tmp_path, config):
+def test_snakemake_s_lint_finds_nothing(tmp_path, config):
     command = [*SNAKEMAKE, "--configfile", ROOT / f"config/{config}.yaml", "--lint"]
-    printed = call(*command, cwd=tmp_path, status=1)
-    findings = set(re.findall(r"^ +\* (.*):$", printed, re.MULTILINE))
-    assert findings == {"Specify a conda environment or container for each rule."}
-    assert not re.search("Lints for rule (align|index|count_exons)", printed)
+    assert "in a good condition" in call(*command, cwd=tmp_path)
 
 
 def test_imports_run_one_way():
@@ -39,3 +38,43 @@ def test_links_in_the_docs_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_each_python_rule_runs_and_watches_the_step_of_its_name():
+    rules = "\n\n".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
+    steps = set()
+    for name, body in re.findall(r"(?ms)^ *(?:rule|checkpoint) (\w+):(.*?)(?:\n\n\n|\Z)", rules):
+        for step in re.findall(r'run_step\("(\w+)"', body):
+            steps.add(step)
+            assert step == re.sub("^download_.*", "download_file", name)
+            watched = f'code=code_of("{step}")' in body or "code=package_digest()" in body
+            # No change of code may fetch anything again, and `samples` always runs.
+            assert watched != (bool(re.match("download|look_up|unpack|samples", step)))
+    assert steps == {file.stem for file in ROOT.glob("ssa/steps/[a-z]*.py")}
+
+
+def test_modules_share_a_name_only_where_a_command_and_a_rule_do():
+    places = defaultdict(list)
+    for file in ROOT.glob("ssa/**/[a-z]*.py"):
+        places[file.name].append(file.parent.name)
+    assert {tuple(sorted(each)) for each in places.values() if each[1:]} == {("cli", "steps")}
+
+
+def keys_in(schema, root, path=""):
+    """The config's keys. An assay's own are named without the assay."""
+    for branch in schema.get("allOf", []):
+        yield from keys_in(root["$defs"][branch["then"]["$ref"].rpartition("/")[2]], root, path)
+    entry = schema.get("additionalProperties")
+    if isinstance(entry, dict) and "properties" in entry:
+        yield from keys_in(entry, root, path)
+    elif "properties" not in schema:
+        yield path.rstrip(".")
+    for key, part in schema.get("properties", {}).items():
+        yield from keys_in(part, root, f"{path}{key}.")
+
+
+def test_every_config_key_has_a_test_of_its_effect():
+    tests = "".join(file.read_text() for file in ROOT.glob("tests/**/test_*.py"))
+    marks = "".join(re.findall(r"(?s)mark\.settings\((.*?)\)", tests))
+    schema = load_schema("config")
+    assert set(keys_in(schema, schema)) == set(re.findall('"(.*?)"', marks))

@@ -9,7 +9,7 @@ from ssa.output import read_json, read_tsv
 from ssa.study.config import load_config
 from tests.conftest import ROOT
 from tests.workflow.conftest import EXAMPLE
-from tests.workflow.running import SNAKEMAKE, call, planned
+from tests.workflow.running import SNAKEMAKE, call, planned, run
 
 
 @pytest.fixture
@@ -26,6 +26,7 @@ def genes(table):
     return set(zip(table["tissue"], table["time"], table["gene_id"], strict=True))
 
 
+@pytest.mark.settings("example")
 def test_the_planted_genes_are_found(results):
     truth = read_tsv(results / "simulated/truth.tsv")
     planted = genes(truth[truth["in_both"]])
@@ -35,7 +36,7 @@ def test_the_planted_genes_are_found(results):
 
 
 def test_it_ends_with_the_gene_table_and_where_the_results_are(example, results):
-    ending = (example / "printed").read_text().rpartition("Complete log")[2]
+    ending = (example / "printed").read_text()
     assert (results / "gene_table.md").read_text() in ending
     assert ending.rstrip().endswith(f"{results}/. Start with report.html.")
 
@@ -89,6 +90,14 @@ def test_only_what_a_change_affects_is_rerun(copy):
     narrower = planned(EXAMPLE, "--directory", copy, "--config", "assays={h3k27ac: {window: 500}}")
     assert (narrower["count_windows"], narrower["assay_statistics"]) == (24, 6)
     assert "simulate_example" not in narrower
+
+
+@pytest.mark.settings("seed")
+def test_the_seed_draws_another_example(results, tmp_path):
+    truth = "results/example/simulated/truth.tsv"
+    run(EXAMPLE, truth, "--directory", tmp_path, "--config", "seed=2")
+    first, second = read_tsv(results / "simulated/truth.tsv"), read_tsv(tmp_path / truth)
+    assert len(genes(first) & genes(second)) < 0.1 * len(first) == 0.1 * len(second)
 
 
 def test_snakemake_s_own_report(copy):

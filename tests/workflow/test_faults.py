@@ -37,6 +37,13 @@ ulimit -f 50
 exec {real} "$@"
 """
 
+# And this is what samtools says on one.
+NO_SPACE = """#!/bin/bash
+[ "$1" != sort ] && exec {real} "$@"
+echo 'samtools sort: failed writing to "bam": No space left on device' >&2
+exit 1
+"""
+
 # What a full disk does to featureCounts: its table loses its end, and it exits 0.
 CUTTING = """#!/bin/bash
 {real} "$@"
@@ -56,7 +63,7 @@ def shimmed(folder, script, *programs):
 
 def kill_when(ready, config, environment):
     with (config.parent / "killed.log").open("w") as log:
-        command = [*SSA, "run", config, "--cores", "1"]
+        command = [*SSA, "run", config, "--cores", "1", "--verbose"]
         launcher = psutil.Popen(command, env=environment, stdout=log, stderr=subprocess.STDOUT)
         try:
             deadline = time.time() + 300
@@ -92,7 +99,7 @@ def check_that_the_right_work_is_redone(folder):
     # A plain copy has new dates, and neither Snakemake's records nor the genome.
     left_behind = shutil.ignore_patterns(".snakemake", "resources")
     copy = shutil.copytree(folder, folder.with_name("copy"), False, left_behind, shutil.copy)
-    printed = run(copy / "config.yaml", "--config", "alpha=0.0001")
+    printed = run(copy / "config.yaml", "--verbose", "--config", "alpha=0.0001")
     assert "No gene was found" in printed
     assert not any(f"(Rule: {rule}" in printed for rule in [*costly, "align_with"])
 
@@ -156,7 +163,7 @@ def test_a_bad_sample_is_named_and_leaves_nothing_that_looks_finished(archive, s
     whole = cram.read_bytes()
     cram.write_bytes(whole[:-3000] + bytes(2000) + whole[-1000:])
     archive.faults[STALLED] = ["web page"] * 2
-    errors = run(study / "config.yaml", "--keep-going", status=2).rpartition("Complete log")[2]
+    errors = run(study / "config.yaml", "--keep-going", status=2)
     assert "s5.fastq.gz: the gzip data is damaged" in errors
     assert "s3.cram: corrupt" in errors
     assert "Run SRR9000000004" in errors
@@ -176,7 +183,18 @@ def test_counts_that_are_cut_short_are_not_kept(study, tmp_path):
 def test_an_aligner_that_cannot_write_leaves_no_bam(study, tmp_path):
     environment = shimmed(tmp_path / "shims", SMALL_FILES, "samtools")
     wanted = [f"results/study/counts/{name}.tsv" for name in ("rna/s1", "chip/s5")]
-    printed = run(study / "config.yaml", *wanted, "--keep-going", status=1, env=environment)
+    printed = run(
+        study / "config.yaml", *wanted, "--keep-going", "--verbose", status=1, env=environment
+    )
     assert "Error in rule align_with_hisat2" in printed
     assert "Error in rule align_with_bowtie2" in printed
     assert not list((study / "results/study/alignments").glob("*/*"))
+
+
+def test_a_full_disk_in_a_shell_rule_is_one_message(study, tmp_path):
+    environment = shimmed(tmp_path / "shims", NO_SPACE, "samtools")
+    printed = run(study, "results/study/counts/rna/s1.tsv", "--quiet", status=2, env=environment)
+    message, job, log = printed.splitlines()
+    assert message.startswith("error: the disk is full")
+    assert job == "  job: align_with_hisat2 (assay rna, sample s1)"
+    assert log.startswith(f"  log: {study}/results/study/logs/align/rna/s1.")

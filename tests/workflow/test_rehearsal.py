@@ -13,7 +13,7 @@ from ssa.output import read_json, read_tsv
 from tests.conftest import ROOT
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow import conda_standin
-from tests.workflow.running import ALIGNERS, SNAKEMAKE, call, planned, run
+from tests.workflow.running import ALIGNERS, SNAKEMAKE, assert_picked_up, call, planned, run, tables
 from tests.workflow.simulated_reads import NAMES, WINDOW, Genome
 
 TISSUES = {"A": "amygdala", "FC": "frontal cortex", "H": "hypothalamus"}
@@ -115,13 +115,20 @@ def test_a_wrong_address_stops_the_run_before_any_reads(archive, config, lost, m
 
 @pytest.mark.slow
 @pytest.mark.tools(*ALIGNERS)
-def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp_path_factory):
+def test_the_planted_genes_are_recovered_from_the_accession(
+    archive, config, release, tmp_path_factory
+):
     truth = publish(archive, with_reads=True)
+    stored = shutil.copytree(config.parent, tmp_path_factory.mktemp("stored") / "study")
+    run(stored / config.name, env=release)
+    assert_picked_up(stored / config.name, archive)
+
     archive.faults["/files/vol1/SRR9000000000.fastq.gz"] = ["cut", "ignore range"]
     folder, results = config.parent, config.parent / "results/gse80345"
     command = [*SNAKEMAKE, "--configfile", config, "--sdm", "conda", "--cores", 2]
     environment = conda_standin.install(tmp_path_factory.mktemp("conda"))
     printed = call(*command, cwd=folder, env=environment)
+    assert tables(results) == tables(stored / "results/gse80345")
 
     table = read_tsv(results / "discoveries.tsv")
     found = set(zip(table["tissue"], table["time"], table["gene_id"], strict=True))

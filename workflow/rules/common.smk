@@ -9,7 +9,7 @@ from ssa.archives.resolution import Resolution
 from ssa.paths import slug
 from ssa.pipeline.file_identity import sizes_and_dates
 from ssa.pipeline.planner import Planner, file_name, located
-from ssa.pipeline.programs import calls_programs
+from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import kept, limit_memory, load_study, set_limit, start_of_records
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
@@ -23,6 +23,11 @@ with plain_errors():
 SETTINGS = planner.config.settings
 START_OF_RECORDS = start_of_records(planner.config)
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
+
+if NEEDS_CONDA and workflow.is_main_process:
+    with plain_errors():
+        require_conda()
 
 set_limit(workflow, "downloads", SETTINGS["downloads"]["parallel"])
 limit_memory(workflow)
@@ -44,9 +49,13 @@ wildcard_constraints:
 
 def targets(_):
     # While the lookup hides the rules that use conda, --conda-create-envs-only would build nothing.
-    hidden = USES_CONDA and planner.needs_lookup and calls_programs(planner.likely_rules())
-    environments = expand(rules.build_environment.output, name=["aligners", "subread"] * hidden)
-    return [rules.write_report.output.page, rules.record_provenance.output.provenance, *environments]
+    hidden = ["aligners", "subread"] if NEEDS_CONDA and planner.needs_lookup else []
+    environments = expand(rules.build_environment.output, name=hidden)
+    return [
+        rules.write_report.output.page,
+        rules.record_provenance.output.provenance,
+        *environments,
+    ]
 
 
 def one_of(names):
@@ -56,6 +65,11 @@ def one_of(names):
 def growing(amount):
     """A request for memory or time that grows with each retry."""
     return lambda wildcards, attempt: amount * attempt
+
+
+def figure(stem, **placing):
+    """A PNG, which is also in Snakemake's own report, and a PDF."""
+    return [report(f"{stem}.png", **placing), f"{stem}.pdf"]
 
 
 def assay_settings(*keys):
@@ -83,6 +97,11 @@ def reference(key):
 
 def lookup(_):
     return [checkpoints.look_up_samples.get().output.lookup] if planner.needs_lookup else []
+
+
+def after_lookup(_):
+    """No input, but the job waits until the samples are known."""
+    return lookup(_)[:0]
 
 
 def annotation_record(_):

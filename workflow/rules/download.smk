@@ -1,8 +1,11 @@
 # Downloads run where Snakemake does, since a cluster's nodes may be offline, and retry by
 # themselves. They take no core, or an aligner that wants them all would wait for the last one.
+# A file that is flagged `update` isn't deleted before a rerun, so a finished one is only checked.
 
 
 rule download_reads:
+    input:
+        after_lookup,
     output:
         file=temp(update("<study>/reads/{file}")),
     log:
@@ -14,23 +17,25 @@ rule download_reads:
         downloads=1,
     run:
         remote = planner.read_downloads[wildcards.file]
-        run_step("download", locals(), remote=remote, settings=SETTINGS)
+        run_step("download_file", locals(), remote=remote, settings=SETTINGS)
 
 
 rule download_file:
+    input:
+        after_lookup,
     output:
         file="<study>/downloads/{file}",
     log:
         "<study>/logs/download_file/{file}.log",
-    retries: 0
     priority: 30
+    retries: 0
     localrule: True
     threads: 0
     resources:
         downloads=1,
     run:
         remote = planner.file_downloads[wildcards.file]
-        run_step("download", locals(), remote=remote, settings=SETTINGS)
+        run_step("download_file", locals(), remote=remote, settings=SETTINGS)
 
 
 rule download_reference:
@@ -40,12 +45,12 @@ rule download_reference:
         "<study>/logs/download_reference/{file}.log",
     wildcard_constraints:
         file=one_of(planner.reference_downloads),
-    retries: 0
     priority: 30
+    retries: 0
     localrule: True
     threads: 0
     resources:
         downloads=1,
     run:
         remote = planner.reference_downloads[wildcards.file]
-        run_step("download", locals(), remote=remote, settings=SETTINGS)
+        run_step("download_file", locals(), remote=remote, settings=SETTINGS)

@@ -5,7 +5,7 @@ from snakemake.logging import logger
 
 from ssa.pipeline.closing import LAUNCHED, closing_text
 from ssa.pipeline.failures import Failures
-from ssa.pipeline.programs import require_conda, require_programs
+from ssa.pipeline.programs import require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit
 
 failures = Failures()
@@ -18,8 +18,9 @@ onstart:
     planned = {job.rule.name for job in workflow.dag.needrun_jobs()}
     if "look_up_samples" in planned and set(workflow.dag_settings.targets) != {"samples"}:
         planned |= planner.likely_rules()
-    with plain_errors():
-        require_conda() if USES_CONDA else require_programs(planned)
+    if not USES_CONDA:
+        with plain_errors():
+            require_programs(planned)
 
 
 onsuccess:

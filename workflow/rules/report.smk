@@ -2,11 +2,6 @@ from ssa.archives.series_sheet import edits
 from ssa.pipeline.fingerprint import package_digest
 
 
-def figure(stem, **placing):
-    """A PNG, which is also in Snakemake's own report, and a PDF."""
-    return [report(f"{stem}.png", **placing), f"{stem}.pdf"]
-
-
 rule draw_group:
     input:
         record=rules.discover.output.record,
@@ -99,6 +94,6 @@ rule write_report:
     localrule: True
     params:
         digest=planner.study_digest,
-        code=code_of("write_report"),
+        code=package_digest(),
     run:
         run_step("write_report", locals(), study=planner.study)

@@ -41,9 +41,9 @@ rule build_environment:
         touch("<study>/work/environments/{name}"),
     log:
         "<study>/logs/build_environment/{name}.log",
+    localrule: True
     conda:
         "../../envs/{name}.yaml"
-    localrule: True
     shell:
         "samtools --version >{log} 2>&1"
 

@@ -14,17 +14,6 @@ wildcard_constraints:
     study="|".join(PLAN.studies),
 
 
-def targets(_):
-    figures = expand(rules.draw_simulated_study.output, study=PLAN.studies)
-    return [*rules.summarise_simulations.output, *rules.simulate_regions.output, *figures]
-
-
-rule simulations:
-    input:
-        targets,
-    localrule: True
-
-
 rule simulate_study:
     input:
         matrix=lambda wildcards: PLAN.matrices[wildcards.study],
@@ -95,3 +84,14 @@ rule summarise_simulations:
         code=code_of("summarise_simulations"),
     run:
         run_step("summarise_simulations", locals())
+
+
+rule simulations:
+    input:
+        rules.summarise_simulations.output,
+        rules.simulate_regions.output,
+        expand(rules.draw_simulated_study.output, study=PLAN.studies),
+    localrule: True
+
+
+targets = rules.simulations.input

@@ -1,0 +1,140 @@
+"""Whole runs on two cores, each beside its peer: the first release, or a one-job workflow.
+
+The two take turns, each time in a new folder, and the median times count. The two real tables
+come from SSA_TEST_DATA, or else ../shared/data.
+"""
+
+import io
+import itertools
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from ssa.layout import EXAMPLE_CONFIG, ROOT
+
+RELEASE = "9d77e11"
+SSA = [sys.executable, "-m", "ssa"]
+LARGE_STUDY = """\
+name: large
+samples: samples.tsv
+group_by: [tissue]
+reference: {build: mm10}
+assays: {rna: {kind: expression}, chip: {kind: windows}}
+"""
+TWO_TABLES = """\
+name: tables
+assays:
+  rna: {{kind: table, file: "{0}/rna.tsv"}}
+  k9a: {{kind: table, file: "{0}/k9a.tsv"}}
+"""
+ONE_JOB = """\
+rule draw:
+    output: "figure.png"
+    script: "draw.py"
+"""
+DRAW = """\
+import pandas
+from matplotlib.figure import Figure
+figure = Figure()
+figure.subplots().plot(pandas.Series([1, 2]))
+figure.savefig(snakemake.output[0])
+"""
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of any one process
+    lines: int
+
+
+def unpack_release(folder: Path) -> dict[str, str]:
+    """Returns the environment in which `python -m ssa` is the release."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return os.environ | {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1"}
+
+
+def measure(command: list[str], environment: Mapping[str, str] | None = None) -> Measured:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as text:
+        start = time.perf_counter()
+        with subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=text, stderr=text
+        ) as run:
+            _, status, usage = os.wait4(run.pid, 0)
+        seconds = time.perf_counter() - start
+        text.seek(0)
+        printed = text.read().decode()
+    if status:
+        sys.exit(f"failed: {command}\n{printed[-2000:]}")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Measured(seconds, megabytes, len(printed.splitlines()))
+
+
+def print_row(work: str, peer: str, pairs: list[tuple[Measured, Measured]], limit: float) -> None:
+    ours, theirs = (median(run.seconds for run in side) for side in zip(*pairs, strict=True))
+    measured = f"{ours:.1f} s; {ours / theirs:.2f} times the {theirs:.1f} s of {peer}"
+    memory = f"{max(run.megabytes for run, _ in pairs):.0f} MB"
+    verdict = "met" if ours <= limit * theirs else "MISSED"
+    print(f"| {work} | {measured} | at most {limit:g} times | {memory} | {verdict} |", flush=True)
+
+
+def write_large_study(folder: Path) -> None:
+    """The files are empty, since planning reads none of them."""
+    rows = ["sample\tassay\ttissue\tcondition\tfastq_1\tfastq_2"]
+    design = itertools.product(["rna", "chip"], range(50), ["treated", "control"], range(5))
+    for n, (assay, tissue, condition, _) in enumerate(design):
+        mates = [f"s{n}_{mate}.fastq.gz" for mate in (1, 2)]
+        rows.append("\t".join([f"s{n}", assay, f"t{tissue}", condition, *mates]))
+        for mate in mates:
+            (folder / mate).touch()
+    (folder / "samples.tsv").write_text("\n".join(rows))
+    (folder / "config.yaml").write_text(LARGE_STUDY)
+
+
+def two_tables(folder: Path) -> None:
+    data = Path(os.environ.get("SSA_TEST_DATA", ROOT.parent / "shared/data"), "rna_acetylation")
+    if not data.is_dir():
+        sys.exit(f"No tables in {data}. Set SSA_TEST_DATA.")
+    files = {
+        "tables.yaml": TWO_TABLES.format(data.resolve()),
+        "Snakefile": ONE_JOB,
+        "draw.py": DRAW,
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    ours = [*SSA, "run", str(folder / "tables.yaml"), "--directory", ".", "--cores", "2"]
+    theirs = [sys.executable, "-m", "snakemake", "-s", str(folder / "Snakefile"), "--cores", "2"]
+    pairs = [(measure(ours), measure(theirs)) for _ in range(5)]
+    work = f"Two real tables, to their report, printing {pairs[0][0].lines} lines"
+    print_row(work, "a one-job workflow that imports pandas and saves a figure", pairs, 2)
+
+
+def main() -> None:
+    runs = [measure([*SSA, "--help"]) for _ in range(11)]
+    seconds, peak = median(run.seconds for run in runs), max(run.megabytes for run in runs)
+    verdict = "met" if seconds < 0.3 else "MISSED"
+    print(f"| `ssa --help` | {seconds:.2f} s | under 0.3 s | {peak:.0f} MB | {verdict} |")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        two_tables(folder)
+        release = unpack_release(folder / "release")
+        write_large_study(folder)
+        for work, arguments, limit in [
+            ("Planning 1,000 samples from FASTQ", [scratch, "--dry-run"], 1),
+            ("The example", [str(EXAMPLE_CONFIG), "--directory", ".", "--cores", "2"], 0.5),
+        ]:
+            command = [*SSA, "run", *arguments]
+            pairs = [(measure(command), measure(command, release)) for _ in range(3)]
+            print_row(work, f"release {RELEASE}", pairs, limit)
+
+
+if __name__ == "__main__":
+    main()

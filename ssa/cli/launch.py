@@ -1,0 +1,102 @@
+"""A run from start to end: checking the study, handing it to Snakemake, and saying how it went."""
+
+import fcntl
+import os
+import subprocess
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+from snakemake.cli import args_to_api
+from snakemake.utils import available_cpu_count
+
+from ssa.cli.execution import execute
+from ssa.cli.run_options import (
+    SNAKEFILE,
+    overrides,
+    parse,
+    runs_jobs,
+    runs_whole_study,
+    shows_text,
+    split_config,
+)
+from ssa.errors import InputError
+from ssa.layout import STATE
+from ssa.messages import muted
+from ssa.output import write_json
+from ssa.paths import digest
+from ssa.pipeline.closing import closing_text
+from ssa.pipeline.planner import local_study
+from ssa.study.config import POINTER, load_config
+from ssa.study.schema import defaults
+from ssa.study.yaml_file import read_yaml
+
+
+def launch(given: Sequence[str]) -> int:
+    config_file, words = split_config(given)
+    verbose = "--verbose" in words
+    if verbose:  # a second one is Snakemake's, which adds its debugging text
+        words.remove("--verbose")
+    settings = read_yaml(config_file)
+    parser, options = parse(words)
+    if options.configfile:
+        raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
+    folder = Path(options.directory or config_file.parent).absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    if "simulations" in settings:
+        name = (defaults("simulations") | settings | overrides(options))["name"]
+        results, handed_over = folder / "results" / str(name), config_file
+    else:
+        results, handed_over = _check_study(config_file, options, folder)
+
+    options.directory, options.configfile = folder, [handed_over]
+    options.rerun_incomplete = options.force_use_threads = True
+    if not (options.cores or options.jobs or options.executor):
+        options.cores = available_cpu_count()
+    if not runs_jobs(options):
+        return 0 if args_to_api(options, parser) else 1
+
+    with _sole_run(folder / STATE / f"{results.name}.running", results.name) as was_killed:
+        if was_killed:
+            unlock = [sys.executable, "-m", "snakemake", *SNAKEFILE, "--directory", str(folder)]
+            unlock += ["--configfile", str(handed_over), "--cores", "1", "--unlock"]
+            unlock += ["--config", *(options.config or [])]
+            subprocess.run(unlock, capture_output=True, check=False)
+        log = None if verbose or shows_text(options) else results / "logs/snakemake.log"
+        status = execute(options, parser, folder, log)
+    if status == 0 and runs_whole_study(options):
+        here = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
+        print(f"Results are in {here}/." if "simulations" in settings else closing_text(here))
+    return status
+
+
+def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
+    """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
+    with chdir(folder), muted():  # the warnings are printed with the result
+        config = load_config([config_file], overrides(options))
+        local_study(config)
+    pointer = folder / STATE / f"{digest(str(config_file))}.json"
+    write_json({POINTER: str(config_file)}, pointer)
+    return folder / config.results, pointer
+
+
+@contextmanager
+def _sole_run(path: Path, name: str) -> Iterator[bool]:
+    """Lock a marker, and yield whether the last run was killed and left Snakemake's lock behind.
+
+    The system frees this lock when its holder dies. The marker has text in it while a run lasts.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as marker:
+        try:
+            fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            was_killed = marker.tell() > 0
+        except BlockingIOError:
+            raise InputError(f"Study {name} is already running. Wait for it, or stop it.") from None
+        except OSError:  # this file system has no locks, so a live run can't be ruled out
+            was_killed = False
+        print(os.getpid(), file=marker, flush=True)
+        yield was_killed
+        marker.truncate(0)

@@ -1,0 +1,132 @@
+"""The workflow as a module, with conda, within memory, and with a new kind of assay."""
+
+import re
+import shutil
+import sys
+import textwrap
+
+import psutil
+import pytest
+import yaml
+
+from ssa.output import read_tsv
+from tests.conftest import ROOT
+from tests.workflow import conda_standin
+from tests.workflow.conftest import EXAMPLE
+from tests.workflow.running import ALIGNERS, SSA, call, planned, run, write_config, write_sheet
+from tests.workflow.two_tables import SHARED, two_tables
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+MODULE = f"""
+module {{0}}:
+    snakefile: "{ROOT}/workflow/Snakefile"
+    config: {{1}}
+
+use rule * from {{0}} as {{0}}_*
+"""
+
+
+def test_two_modules_each_run_the_config_that_they_are_given(tmp_path):
+    settings = two_tables(tmp_path)
+    studies = {"loose": {"name": "a", "alpha": 0.2}, "strict": {"name": "b", "alpha": 1e-4}}
+    own = {name: settings | each for name, each in studies.items()}
+    (tmp_path / "lab.yaml").write_text(yaml.safe_dump(own))
+    modules = "".join(MODULE.format(name, f'config["{name}"]') for name in studies)
+    (tmp_path / "Snakefile").write_text(f'configfile: "lab.yaml"\n{modules}')
+    wanted = [f"results/{name}/groups/all/genes.tsv" for name in "ab"]
+    call(*SNAKEMAKE, *wanted, "--cores", 2, "--force-use-threads", cwd=tmp_path)
+    loose, strict = (read_tsv(tmp_path / file).query("discovered")["gene_id"] for file in wanted)
+    assert set(loose) >= set(SHARED)
+    assert strict.empty
+    assert not (tmp_path / "results/example").exists()
+
+
+def test_a_module_s_jobs_see_the_study_as_it_was_when_the_run_began(tmp_path):
+    """Here, as on a cluster, each job reads the Snakefile again."""
+    (tmp_path / "config").mkdir()
+    write_config(tmp_path / "config", **two_tables(tmp_path / "config"))
+    edit = """
+        rule edit:
+            output: touch("edited")
+            priority: 100
+            shell: "sed -i s/b.csv/gone.csv/ config/config.yaml"
+    """
+    text = 'configfile: "config/config.yaml"\n' + MODULE.format("ssa_study", "config")
+    (tmp_path / "Snakefile").write_text(text + textwrap.dedent(edit))
+    wanted = "results/study/groups/all/statistics/b.tsv"
+    printed = call(*SNAKEMAKE, "edited", wanted, "--cores", 1, cwd=tmp_path)
+    assert printed.index("(Rule: edit)") < printed.index("rule ssa_study_assay_statistics")
+    assert len(read_tsv(tmp_path / wanted)) == 505
+
+
+def test_a_module_with_a_prefix_is_refused(tmp_path):
+    settings = {"name": "study", **two_tables(tmp_path)}
+    (tmp_path / "Snakefile").write_text(MODULE.format("study", f'{settings}\n    prefix: "sub"'))
+    assert "takes no `prefix`" in call(*SNAKEMAKE, "-n", cwd=tmp_path, status=1)
+
+
+@pytest.mark.tools(*ALIGNERS)
+def test_environments_are_built_before_the_samples_are_known(archive, tmp_path):
+    settings = yaml.safe_load((ROOT / "config/gse80345.yaml").read_text())
+    config = write_config(tmp_path, **settings | {"urls": archive.urls, "published": ""})
+    environment = conda_standin.install(tmp_path / "conda")
+    run(config, "--sdm", "conda", "--conda-create-envs-only", env=environment)
+    assert {file.name for file in tmp_path.glob(".snakemake/conda/*/bin/*")} >= set(ALIGNERS)
+    assert archive.requests == []
+
+
+@pytest.mark.parametrize(
+    ("options", "at_once"),
+    [([], 1), (["--cores", 2, "--jobs", 2], 1), (["--resources", "mem_mb=1000000000"], 2)],
+)
+def test_local_jobs_share_the_machine_s_memory(tmp_path, options, at_once):
+    config = write_config(tmp_path, **two_tables(tmp_path))
+    most = f"assay_statistics:mem_mb={int(0.7 * psutil.virtual_memory().total / 1e6)}"
+    options = ["--cores", 2, *options, "--set-resources", most, "--until", "assay_statistics"]
+    printed = run(config, "--verbose", *options)
+    assert max(map(int, re.findall(r"Execute (\d+) jobs", printed))) == at_once
+
+
+def test_losing_snakemake_s_records_redoes_the_steps_even_for_one_target(example, tmp_path):
+    copy = shutil.copytree(example, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    wanted = "results/example/groups/amygdala-30/genes.tsv"
+    jobs = planned(EXAMPLE, wanted, "--directory", copy)
+    assert (jobs["count_windows"], jobs["assay_statistics"], jobs["discover"]) == (4, 2, 1)
+
+
+NEW_KIND = """
+import pandas as pd
+
+from ssa.assays.finished_table import FinishedTable
+from ssa.assays.interface import Statistics
+
+
+class Ranking(FinishedTable):
+    kind = "ranking"
+
+    def statistics(self, sources, others):
+        genes = open(sources[0].table).read().split()
+        values = range(len(genes), 0, -1)
+        return Statistics(pd.DataFrame({"effect": 1, "statistic": values}, genes), "place", "", {})
+"""
+
+
+def test_a_new_kind_of_assay_is_one_module_and_its_keys(tmp_path):
+    for folder in ("ssa", "workflow", "envs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "ssa/assays/ranking.py").write_text(NEW_KIND)
+    path = tmp_path / "workflow/schemas/config.schema.yaml"
+    schema = yaml.safe_load(path.read_text())
+    assay = schema["properties"]["assays"]["additionalProperties"]
+    assay["properties"]["kind"]["enum"].append("ranking")
+    is_ranking = {"properties": {"kind": {"const": "ranking"}}}
+    assay["allOf"].append({"if": is_ranking, "then": {"$ref": "#/$defs/table"}})
+    path.write_text(yaml.safe_dump(schema))
+
+    settings = two_tables(tmp_path)
+    (tmp_path / "b.txt").write_text(" ".join(f"Sim{number}" for number in range(505)))
+    settings["assays"]["b"] = {"kind": "ranking"}
+    sheet = write_sheet(tmp_path, [{"assay": "b", "file": "b.txt"}])
+    config = write_config(tmp_path, samples=sheet, **settings)
+    call(*SSA, "run", config, "results/study/discoveries.tsv", cwd=tmp_path)
+    assert set(read_tsv(tmp_path / "results/study/discoveries.tsv")["gene_id"]) >= set(SHARED)
