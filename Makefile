@@ -11,6 +11,7 @@ run: .venv/installed  # the built-in simulated example
 install: .venv/installed
 
 test: .venv/installed-dev
+	@$(BIN)/python -m compileall -q ssa  # or each of the many runs may do it again
 	$(PYTEST) -m "not slow and not slurm"
 
 test-slow: .venv/installed-dev  # whole runs with the aligners, kills, and fresh installs

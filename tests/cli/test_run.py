@@ -95,6 +95,7 @@ def test_a_failed_job_is_one_message_with_its_log(config):
     assert message in Path(log.removeprefix("  log: ")).read_text()
 
 
+@pytest.mark.slow
 def test_ctrl_c_says_how_to_go_on_and_a_second_run_is_refused(archive, tmp_path):
     settings = two_tables(tmp_path)
     settings["assays"]["b"]["file"] = f"{archive.base}/b.csv"

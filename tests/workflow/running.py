@@ -1,18 +1,25 @@
 """Running the workflow as a user does."""
 
+import multiprocessing
+import os
 import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import yaml
 
+from ssa.cli import main
 from ssa.output import read_json
 from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
 ALIGNERS = ("hisat2", "bowtie2", "samtools", "featureCounts")
+
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(["ssa.cli.launch", "pytest"])
 
 
 def call(*command, status=0, **options):
@@ -24,13 +31,33 @@ def call(*command, status=0, **options):
         text=True,
         **options,
     )
-    assert done.returncode == status, done.stdout[-6000:]
-    assert "Traceback" not in done.stdout, done.stdout[-6000:]
-    return done.stdout
+    return checked(done.stdout, done.returncode, status)
 
 
-def run(config, *options, **keywords):
-    return call(*SSA, "run", config, *options, **keywords)
+def checked(printed, returned, status):
+    assert returned == status, printed[-6000:]
+    assert "Traceback" not in printed, printed[-6000:]
+    return printed
+
+
+def run(config, *options, status=0, **keywords):
+    """`ssa run`. Where it can, it starts from a process that has imported Snakemake."""
+    words = list(map(str, ["run", config, *options]))
+    if keywords:
+        return call(*SSA, *words, status=status, **keywords)
+    with tempfile.NamedTemporaryFile("a+", encoding="utf-8") as printed:
+        process = FORKS.Process(target=as_command, args=[words, printed.name])
+        process.start()
+        process.join()
+        printed.seek(0)
+        return checked(printed.read(), process.exitcode, status)
+
+
+def as_command(words, printed):
+    with Path(printed).open("ab") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    sys.exit(main(words))
 
 
 def planned(config, *options):

@@ -19,6 +19,7 @@ def test_two_finished_tables(data, tmp_path):
     assert "| SLC25A25 |" in printed
 
 
+@pytest.mark.slow
 def test_counts_and_bams_run_through_to_the_gene_table(data, tmp_path):
     rna = read_tsv(data / "mammary/samples.tsv").assign(assay="rna")
     chip = read_tsv(data / "mouse_h3k27ac/samples.tsv").assign(assay="chip")

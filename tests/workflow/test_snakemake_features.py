@@ -41,6 +41,7 @@ def test_two_modules_each_run_the_config_that_they_are_given(tmp_path):
     assert not (tmp_path / "results/example").exists()
 
 
+@pytest.mark.slow
 def test_a_module_s_jobs_see_the_study_as_it_was_when_the_run_began(tmp_path):
     """Here, as on a cluster, each job reads the Snakefile again."""
     (tmp_path / "config").mkdir()
@@ -66,6 +67,7 @@ def test_a_module_with_a_prefix_is_refused(tmp_path):
 
 
 @pytest.mark.tools(*ALIGNERS)
+@pytest.mark.slow
 def test_environments_are_built_before_the_samples_are_known(archive, tmp_path):
     settings = yaml.safe_load((ROOT / "config/gse80345.yaml").read_text())
     config = write_config(tmp_path, **settings | {"urls": archive.urls, "published": ""})
