@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 BENCHMARKS := windows discover rectangles expression workflow
 
-.PHONY: run install test test-slow test-slurm lint fuzz benchmarks pins
+.PHONY: run install test test-slow test-slurm lint fuzz mutants benchmarks pins
 
 run: .venv/installed  # the built-in simulated example
 	@$(BIN)/ssa run config/config.yaml --directory .
@@ -28,6 +28,9 @@ lint: .venv/installed-dev
 
 fuzz: .venv/installed-dev
 	SSA_FUZZ_ROUNDS=30 $(PYTEST) -k fuzz
+
+mutants: .venv/installed-dev
+	$(BIN)/python -m tests.mutants
 
 benchmarks: .venv/installed-dev
 	@for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done

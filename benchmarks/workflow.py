@@ -4,6 +4,7 @@ The two take turns, each time in a new folder, and the median times count. The t
 come from SSA_TEST_DATA, or else ../shared/data.
 """
 
+import compileall
 import io
 import itertools
 import os
@@ -59,6 +60,7 @@ def unpack_release(folder: Path) -> dict[str, str]:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    compileall.compile_dir(folder / "ssa", quiet=1)  # as pip would
     return os.environ | {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1"}
 
 
@@ -118,6 +120,7 @@ def two_tables(folder: Path) -> None:
 
 
 def main() -> None:
+    compileall.compile_dir(ROOT / "ssa", quiet=1)
     runs = [measure([*SSA, "--help"]) for _ in range(11)]
     seconds, peak = median(run.seconds for run in runs), max(run.megabytes for run in runs)
     verdict = "met" if seconds < 0.3 else "MISSED"

@@ -11,10 +11,9 @@ from contextlib import ExitStack, chdir, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TextIO
 
-from snakemake.cli import args_to_api
-
 from ssa.cli.progress import Progress
 from ssa.cli.run_options import (
+    call_snakemake,
     shows_progress,
 )
 from ssa.messages import muted
@@ -36,13 +35,13 @@ def execute(options: Namespace, parser: ArgumentParser, folder: Path, log: Path 
             stack.enter_context(redirect_stdout(printed))
             if shows_progress(options):
                 stack.enter_context(progress.shown(terminal))
-        succeeded = args_to_api(options, parser)
+        succeeded = call_snakemake(options, parser)
     print(printed.getvalue(), end="")
     if succeeded:
         return 0
-    if signals:
+    if signals or progress.stopping:
         print("Stopped. Run the same command to go on from here.", file=sys.stderr)
-        return 130
+        return 128 + (signal.SIGINT if signals else signal.SIGTERM)
     with chdir(folder):
         message, is_mistake = failures.explain(log)
     print(message, file=sys.stderr)

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
-from snakemake.cli import args_to_api
 from snakemake.utils import available_cpu_count
 
 from ssa.cli.execution import execute
 from ssa.cli.run_options import (
     SNAKEFILE,
+    call_snakemake,
     overrides,
     parse,
     runs_jobs,
@@ -52,11 +52,11 @@ def launch(given: Sequence[str]) -> int:
         results, handed_over = _check_study(config_file, options, folder)
 
     options.directory, options.configfile = folder, [handed_over]
-    options.rerun_incomplete = options.force_use_threads = True
+    options.force_use_threads = True
     if not (options.cores or options.jobs or options.executor):
         options.cores = available_cpu_count()
     if not runs_jobs(options):
-        return 0 if args_to_api(options, parser) else 1
+        return 0 if call_snakemake(options, parser) else 1
 
     with _sole_run(folder / STATE / f"{results.name}.running", results.name) as was_killed:
         if was_killed:

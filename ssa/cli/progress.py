@@ -22,6 +22,7 @@ class Progress(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.done, self.total, self.stage = 0, 0, "planning"
+        self.stopping = False  # as it is after SIGTERM
         self._running: dict[int, str] = {}
 
     def emit(self, record: Any) -> None:
@@ -38,8 +39,11 @@ class Progress(logging.Handler):
                 self._running.pop(record.jobid, None)
             case None if str(record.msg).startswith("Creating conda environment"):
                 self.stage = "building conda environments"
+            case None if str(record.msg).startswith("Will exit after finishing"):
+                self.stopping = True
         for rule, _ in Counter(self._running.values()).most_common(1):
             self.stage = "finishing" if rule == "all" else rule.replace("_", " ")
+            self.stage += ", then stopping" * self.stopping
 
     @contextmanager
     def shown(self, stream: TextIO) -> Iterator[None]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr
 from pathlib import Path
 
-from snakemake.cli import get_argument_parser, parse_args, parse_config
+from snakemake.cli import args_to_api, get_argument_parser, parse_args, parse_config
 from snakemake.exceptions import CliException, WorkflowError
 from snakemake.settings.enums import Quietness
 
@@ -29,7 +29,7 @@ _ASKS_FOR_TEXT = "verbose printshellcmds show_failed_logs debug debug_dag logger
 
 
 def split_config(words: Sequence[str]) -> tuple[Path, list[str]]:
-    """The config file, and the other words."""
+    """The config file, and the words for Snakemake."""
     place = 0
     if words[0].startswith("-"):
         parser = get_argument_parser()
@@ -39,7 +39,10 @@ def split_config(words: Sequence[str]) -> tuple[Path, list[str]]:
             raise InputError("Name the study's config, as in `ssa run study/config.yaml`.")
         place = places[0]
     path = Path(words[place]).absolute()
-    return path / "config.yaml" if path.is_dir() else path, [*words[:place], *words[place + 1 :]]
+    # An option that is set anyway takes its place, or `--sdm conda CONFIG samples` would lose its
+    # target to --sdm.
+    others = [*words[:place], "--rerun-incomplete", *words[place + 1 :]]
+    return path / "config.yaml" if path.is_dir() else path, others
 
 
 def parse(words: list[str]) -> tuple[ArgumentParser, Namespace]:
@@ -54,6 +57,14 @@ def parse(words: list[str]) -> tuple[ArgumentParser, Namespace]:
             raise
         reason = said.getvalue().rpartition("error: ")[2].strip()
         raise InputError(f"{reason}\n`snakemake --help` lists the options.") from None
+
+
+def call_snakemake(options: Namespace, parser: ArgumentParser) -> bool:
+    """Whether it succeeded. It reports any error itself, except one in the options."""
+    try:
+        return args_to_api(options, parser)
+    except (CliException, WorkflowError) as error:
+        raise InputError(str(error).strip()) from None
 
 
 def overrides(options: Namespace) -> dict[str, object]:

@@ -6,13 +6,15 @@ import os
 import re
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
-_MARK = "error: "  # in a log, what follows it is a message for the user
+_MARK = "error: "  # in a job's log, what follows it is a message for the user
 _MOST_FAILURES = 5
 _LAST_LINES = 4
 _FULL = {errno.ENOSPC, errno.EDQUOT}
@@ -23,11 +25,28 @@ _FULL_REMEDY = (
 )
 
 
-class _Failure(NamedTuple):
-    job: str
-    logs: list[str]
-    remark: str  # what Snakemake or the cluster said of it
-    disk_full: bool
+@dataclass
+class _Job:
+    name: str
+    stale: dict[str, object] = field(default_factory=dict)  # its logs' states before it began
+    logs: list[str] = field(default_factory=list)  # its own, then any of the cluster's
+    remark: str = ""  # what Snakemake or the cluster said of it
+    disk_full: bool = False
+
+    def read(self, logs: Sequence[str]) -> str:
+        """A cluster job that never starts leaves an earlier run's log, which is passed over."""
+        texts = []
+        for log in logs:
+            if _state(log) != self.stale.get(log):
+                with suppress(OSError):
+                    texts.append(Path(log).read_text(encoding="utf-8", errors="replace"))
+        return "\n".join(texts)
+
+    def mistake(self) -> str:
+        """The cause, if it is one that the user can mend."""
+        if self.disk_full or _FULL_TEXT.search(self.read(self.logs)):  # whatever else is blamed
+            return _FULL_REMEDY
+        return f"\n{self.read(self.logs[:1])}".partition(f"\n{_MARK}")[2].strip()
 
 
 class Failures(logging.Handler):
@@ -35,8 +54,9 @@ class Failures(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._names: dict[int, str] = {}
-        self._failed: dict[int, _Failure] = {}
+        self._started: dict[int, _Job] = {}
+        self._failed: dict[int, _Job] = {}
+        self._groups: dict[int, Any] = {}  # the report of a cluster's group, by its members
         self._errors: list[BaseException] = []
         self._latest: dict[int, str] = {}  # by thread, since a job's error comes just before it
 
@@ -44,15 +64,20 @@ class Failures(logging.Handler):
         match getattr(record, "event", None):
             case LogEvent.JOB_INFO:
                 named = ", ".join(f"{k} {v}" for k, v in record.wildcards.items() if k != "key")
-                self._names[record.jobid] = record.rule_name + f" ({named})" * bool(named)
+                name = record.rule_name + f" ({named})" * bool(named)
+                self._started[record.jobid] = _Job(name, {log: _state(log) for log in record.log})
+            case LogEvent.GROUP_ERROR:
+                self._groups |= {member["jobid"]: record for member in record.job_error_info}
             case LogEvent.JOB_ERROR:
+                job = self._started.get(record.jobid) or _Job(record.rule_name)
+                group = self._groups.get(record.jobid)
+                job.logs = [*record.log, *map(str, group.aux_logs if group else [])]
+                job.remark = record.rule_msg or self._latest.pop(record.thread, "")
                 # The disk is tried now, before Snakemake removes the job's unfinished files.
-                files = [re.sub(r" \([a-z ]+\)$", "", file) for file in record.output]
-                full = any(map(_is_full, {Path(file).parent for file in [*files, *record.log]}))
-                name = self._names.get(record.jobid, record.rule_name)
-                remark = record.rule_msg or self._latest.pop(record.thread, "")
-                self._failed[record.jobid] = _Failure(name, record.log, remark, full)
-            case LogEvent.JOB_FINISHED:  # on a later try
+                folders = {Path(file).parent for file in [*record.output, *record.log]}
+                job.disk_full = any(map(_is_full, folders))
+                self._failed[record.jobid] = job
+            case LogEvent.JOB_FINISHED:  # perhaps on a later try
                 self._failed.pop(record.job_id, None)
             case LogEvent.ERROR if error := sys.exception():
                 self._errors.append(error)
@@ -68,24 +93,24 @@ class Failures(logging.Handler):
         for error in self._errors:
             if mistake := getattr(error, "mistake", None):
                 return f"{_MARK}{mistake}", True
-        causes: dict[str, list[_Failure]] = {}
-        mistakes = set()
-        for failure in self._failed.values():
-            text = _read(failure.logs[0]) if failure.logs else ""
-            cause = f"\n{text}".partition(f"\n{_MARK}")[2].strip()
-            if failure.disk_full or _FULL_TEXT.search(text):  # whatever else the job blames
-                cause = _FULL_REMEDY
-            if cause:
-                mistakes.add(cause)
-            causes.setdefault(cause or _last_words(failure, text), []).append(failure)
-        if not causes:
+        if not self._failed:
             return self._outside_jobs(log)
-        # When one job of a cluster's group fails, all of the group are reported.
-        ranked = sorted(causes, key=lambda cause: cause not in mistakes)
-        blocks = [f"{_MARK}{cause}\n{_where(causes[cause])}" for cause in ranked[:_MOST_FAILURES]]
-        if more := sum(len(causes[cause]) for cause in ranked[_MOST_FAILURES:]):
+        mistakes = {jobid: job.mistake() for jobid, job in self._failed.items()}
+        # When one job of a cluster's group fails, all of them are reported, at fault or not.
+        explained = [self._groups.get(jobid) for jobid, mistake in mistakes.items() if mistake]
+        causes: dict[str, list[_Job]] = {}
+        for jobid, job in self._failed.items():
+            group = self._groups.get(jobid)
+            if mistakes[jobid] or not (group and group in explained):
+                cause = mistakes[jobid] or _last_words(job, in_group=bool(group))
+                causes.setdefault(cause, []).append(job)
+        blocks = [
+            f"{_MARK}{cause}\n{_where(jobs, None if cause in mistakes.values() else log)}"
+            for cause, jobs in list(causes.items())[:_MOST_FAILURES]
+        ]
+        if more := sum(map(len, list(causes.values())[_MOST_FAILURES:])):
             blocks.append(f"{more:,} more jobs failed.")
-        return "\n\n".join(blocks), bool(mistakes)
+        return "\n\n".join(blocks), any(mistakes.values())
 
     def _outside_jobs(self, log: Path | None) -> tuple[str, bool]:
         error = self._errors[0] if self._errors else None
@@ -95,26 +120,29 @@ class Failures(logging.Handler):
         return f"{_MARK}Snakemake stopped{reason}" + f"\n  log: {log}" * bool(log), False
 
 
-def _last_words(failure: _Failure, log: str) -> str:
-    lines = [line.strip()[:300] for line in log.splitlines() if re.search("[A-Za-z]", line)]
+def _last_words(job: _Job, in_group: bool) -> str:
+    own, cluster = ("" if in_group else job.read(job.logs[:1])), job.read(job.logs[1:])
+    lines = [line.strip()[:300] for line in own.splitlines() if re.search("[A-Za-z]", line)]
     lines = lines[-1:] if "Traceback (most recent call last):" in lines else lines[-_LAST_LINES:]
-    lines += failure.remark.strip().splitlines()[:2]
+    lines += job.remark.strip().splitlines()[:2]
+    lines += re.findall(r"(?m)^(?:.*: error: |Error in rule ).{0,300}", cluster)[:2]
     if not lines:
         return "a job stopped without a word, as when it runs out of memory, time or space."
     return "a job failed, saying:\n    " + "\n    ".join(lines)
 
 
-def _where(failures: list[_Failure]) -> str:
-    first, more = failures[0], len(failures) - 1
+def _where(jobs: list[_Job], log: Path | None) -> str:
+    first, more = jobs[0], len(jobs) - 1
     others = f", and {more:,} more like it" if more else ""
-    logs = "".join(f"\n  log: {Path(log).absolute()}" for log in first.logs)
-    return f"  job: {first.job}{others}{logs}"
+    logs = [Path(file).absolute() for file in [*first.logs, log] if file and Path(file).exists()]
+    return f"  job: {first.name}{others}" + "".join(f"\n  log: {file}" for file in logs)
 
 
-def _read(log: str) -> str:
+def _state(log: str) -> object:
     with suppress(OSError):
-        return Path(log).read_text(encoding="utf-8", errors="replace")
-    return ""
+        status = Path(log).stat()
+        return status.st_mtime_ns, status.st_size
+    return None
 
 
 def _is_full(folder: Path) -> bool:

@@ -117,7 +117,7 @@ class Planner:
         return self.study.cells[self.group(wildcards).values, self.assay(wildcards).name]
 
     def design(self, wildcards: Wildcards) -> list[Sample]:
-        """The same, without the places of their data, which may move and change no result."""
+        """The same, without their reads and files, which the rule has as inputs."""
         return [s._replace(file="", runs=(), accessions=()) for s in self.compared(wildcards)]
 
     def counted_here(self, wildcards: Wildcards) -> list[str]:

@@ -76,6 +76,8 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
         except InputError as error:
             logging.getLogger("ssa").error("%s", error)
             return None, str(error)
+        except KeyboardInterrupt:
+            return None, "Interrupted."
         except Exception as error:
             with suppress(OSError):
                 traceback.print_exc(file=log)

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import pickle
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,6 @@ from typing import Any
 import psutil
 from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
-from snakemake.ioflags import before_update
 from snakemake.utils import update_config
 
 from ssa.atomic import replacing
@@ -19,7 +18,7 @@ from ssa.errors import InputError
 from ssa.layout import EXAMPLE_CONFIG, STATE
 from ssa.paths import exists
 from ssa.pipeline.planner import local_study
-from ssa.study.config import Config, load_config
+from ssa.study.config import Config, load_config, read_settings
 from ssa.study.study import Study
 
 Workflow = Any
@@ -27,15 +26,34 @@ Workflow = Any
 _MEMORY_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
 
 
-def kept(*files: str) -> list[str]:
-    """One job's outputs, as inputs that are never made again once they are all there.
+def impossible_once_made(outputs: Sequence[str]) -> list[str]:
+    """An input that can't be had if a job's outputs are all there, and otherwise none.
 
     Downloads, indexes and BAMs are named after what they are made from, so they can't be out of
     date. Yet Snakemake would redo them after a copy, an upgrade, or the loss of a temporary input.
-    It doesn't look for the rule behind an input that is flagged `before_update`.
+    When a job's input can't be had, it leaves the job out, and uses the outputs as they are.
+    `ancient` and `before_update` wouldn't do: they hold only for the rule that uses them.
     """
-    paths = list(map(str, files))
-    return list(map(before_update, paths)) if all(map(exists, paths)) else paths
+    finished = all(map(exists, outputs))
+    return [f"(none: {Path(outputs[0]).name} is finished, and is never made again)"] * finished
+
+
+def forget_lookup_without_sheet(workflow: Workflow, config: Config, lookup: str) -> None:
+    """Have a deleted sheet from GEO written again.
+
+    The sheet can't be the lookup's output, since Snakemake would delete it, edits and all, before
+    each rerun.
+    """
+    if workflow.is_main_process and config.geo and not exists(config.sheet):
+        Path(lookup).unlink(missing_ok=True)
+
+
+def hide_edits_to_lookup(rule: Any) -> None:
+    """Keep an upgrade from looking the samples up again, for which it would need the archives.
+
+    Snakemake reruns a rule whose text has changed, so it is shown the first release's text.
+    """
+    rule.run_func_src = '        "../scripts/look_up_samples.py"\n'
 
 
 def start_of_records(config: Config) -> str:
@@ -84,9 +102,17 @@ def _config(workflow: Workflow, given: Mapping[str, Any]) -> Config:
     from_files: dict[str, Any] = {}
     for layer in [*map(load_configfile, files), overrides]:
         update_config(from_files, layer)
-    if given and given != from_files:  # another workflow has made it
-        return load_config([], given)
-    return load_config(files or [EXAMPLE_CONFIG], overrides)
+    if not given or given == from_files:
+        return load_config(files or [EXAMPLE_CONFIG], overrides)
+    # Another workflow has made it. Any path that it has left alone stays relative to its file.
+    located = read_settings(files, overrides)[0] if "assays" in from_files else {}
+    return load_config([], _with_paths(given, from_files, located))
+
+
+def _with_paths(given: Any, written: Any, located: Any) -> Any:
+    if all(isinstance(each, Mapping) for each in (given, written, located)):
+        return {k: _with_paths(v, written.get(k), located.get(k)) for k, v in given.items()}
+    return located if given == written and isinstance(located, str) else given
 
 
 @contextmanager

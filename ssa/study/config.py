@@ -16,6 +16,7 @@ from ssa.study.yaml_file import read_yaml
 # `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
 POINTER = "ssa_config_file"
 
+_PASSED = "The config passed to ssa's workflow"
 _PATH_KEYS = {
     (): ["samples", "published"],
     ("reference",): ["genome", "annotation", "folder"],
@@ -90,7 +91,7 @@ def read_settings(
         settings = _merged(settings, _located(layer, Path(file).absolute().parent))
     settings = _merged(settings, _located(overrides or {}, Path.cwd()))
     if not names:
-        return settings, "The config given to ssa's workflow"
+        return settings, _PASSED
     return settings, " with ".join(names + ["--config"] * bool(overrides))
 
 
@@ -179,11 +180,9 @@ def file_problem(file: str, config: Config) -> str:
         folder = Path(file).parent
         beside = sorted(path.name for path in folder.glob("*")) if exists(folder) else []
         close = nearest(Path(file).name, beside)
-        hint = (
-            f"Did you mean '{close}'?"
-            if close
-            else "Paths are relative to the file that they are in."
-        )
+        base = "the file that they are in"
+        base += ", or else to the working directory" * (config.source == _PASSED)
+        hint = f"Did you mean '{close}'?" if close else f"Paths are relative to {base}."
         return f"there is no file '{file}'. {hint}"
     if Path(file).is_dir():
         return f"'{file}' is a folder. Name a file."

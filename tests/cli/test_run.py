@@ -39,7 +39,7 @@ def config(tmp_path):
 def test_options_go_before_or_after_the_config(write, tmp_path, monkeypatch, before, after, named):
     monkeypatch.chdir(tmp_path)
     write("study/slurm/config.yaml", "")
-    expected = write("study/config.yaml", ""), f"{before} {after}".split()
+    expected = write("study/config.yaml", ""), f"{before} --rerun-incomplete {after}".split()
     assert split_config(f"{before} {named} {after}".split()) == expected
 
 
@@ -48,7 +48,13 @@ def test_options_alone_are_not_enough():
         split_config(["--cores", "2"])
 
 
-def test_an_unknown_option_is_one_message(config):
+def test_a_target_is_not_taken_for_the_value_of_an_option_before_the_config(config):
+    assert "1 table  1 table" in run("--config", "alpha=0.1", config, "samples")
+    assert not (config.parent / "results/study/groups").exists()
+
+
+def test_a_wrong_option_is_one_message(config):
+    assert len(run(config, "--report-after-run", status=2).splitlines()) == 1
     assert run(config, "--corse", 2, status=2).splitlines() == [
         "error: unrecognized arguments: --corse",
         "`snakemake --help` lists the options.",

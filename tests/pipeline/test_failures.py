@@ -13,13 +13,20 @@ def failures():
     return Failures()
 
 
+def send(failures, event, **fields):
+    failures.emit(logging.makeLogRecord({"event": event, **fields}))
+
+
 @pytest.fixture
-def fail(failures, write):
+def fail(failures, write, tmp_path):
+    """Report a job that fails. With no `log`, it never starts."""
+
     def report(jobid, log, remark=None):
-        job = {"jobid": jobid, "rule_name": "align", "log": [str(write(f"{jobid}.log", log))]}
-        started = {"event": LogEvent.JOB_INFO, "wildcards": {"sample": f"s{jobid}"}}
-        for event in (started, {"event": LogEvent.JOB_ERROR, "output": [], "rule_msg": remark}):
-            failures.emit(logging.makeLogRecord(job | event))
+        job = {"jobid": jobid, "rule_name": "align", "log": [str(tmp_path / f"{jobid}.log")]}
+        send(failures, LogEvent.JOB_INFO, wildcards={"sample": f"s{jobid}"}, **job)
+        if log is not None:
+            write(f"{jobid}.log", log)
+        send(failures, LogEvent.JOB_ERROR, output=[], rule_msg=remark, **job)
 
     return report
 
@@ -40,7 +47,7 @@ def test_jobs_with_one_cause_get_one_message_and_a_later_success_none(failures, 
     for jobid in (1, 2, 3):
         fail(jobid, "A note.\nerror: genes.gtf: is empty.\n")
     fail(4, "error: it passed on its second try")
-    failures.emit(logging.makeLogRecord({"event": LogEvent.JOB_FINISHED, "job_id": 4}))
+    send(failures, LogEvent.JOB_FINISHED, job_id=4)
     message, is_mistake = failures.explain()
     assert message.count("error:") == 1
     assert message.startswith("error: genes.gtf: is empty.\n  job: align (sample s1), and 2 more")
@@ -61,3 +68,29 @@ def test_a_full_disk_is_found_though_the_log_is_empty(failures, fail, monkeypatc
     monkeypatch.setattr(module.os, "fsync", refuse)
     fail(1, "")
     assert failures.explain()[0].startswith("error: the disk is full")
+
+
+def test_an_earlier_run_s_log_is_not_today_s_cause(failures, fail, write):
+    write("1.log", "error: a.bam: corrupt or truncated.")
+    fail(1, None, "sbatch: invalid partition")
+    message = failures.explain()[0]
+    assert "invalid partition" in message
+    assert "a.bam" not in message
+
+
+def test_a_cluster_s_group_is_one_failure(failures, fail, write):
+    slurm = write("slurm.log", "slurmstepd: error: JOB 7 CANCELLED DUE TO TIME LIMIT\n")
+    members = [{"jobid": jobid} for jobid in (1, 2, 3)]
+    send(failures, LogEvent.GROUP_ERROR, job_error_info=members, aux_logs=[str(slurm)])
+    for jobid in (1, 2, 3):
+        fail(jobid, "A note.\n" * jobid)
+    message = failures.explain()[0]
+    assert (message.count("\nerror:"), message.count("TIME LIMIT")) == (0, 1)
+    assert str(slurm) in message
+
+    fail(2, "error: b.bam: corrupt or truncated.")
+    assert failures.explain()[0].splitlines()[:2] == [
+        "error: b.bam: corrupt or truncated.",
+        "  job: align (sample s2)",
+    ]
+    assert failures.explain()[0].count("error:") == 1

@@ -1,6 +1,7 @@
 """The settings for GEO, downloads and references, against a stand-in with made-up samples."""
 
 import gzip
+import math
 import re
 
 import pytest
@@ -10,7 +11,7 @@ from ssa.output import read_json, read_tsv
 from ssa.steps.look_up_samples import look_up_samples
 from ssa.study.config import load_config
 from tests.standin import experiment, soft_family, soft_sample
-from tests.workflow.running import run, write_config
+from tests.workflow.running import run, write_config, write_sheet
 from tests.workflow.simulated_reads import Genome
 
 COUNTS = "!Sample_supplementary_file_1 = ftp://ftp.ncbi.nlm.nih.gov/geo/samples/{}_counts.txt"
@@ -140,3 +141,21 @@ def test_a_genome_of_one_s_own_is_used_in_place_of_the_build_s(archive, settings
     (lengths,) = tmp_path.glob("resources/sim1/*/lengths.json")
     assert read_json(lengths)["lengths"] == {"chr1": 4}
     assert not archive.asked("sim1.fa")
+
+
+def test_swapping_two_samples_downloads_turns_the_effect_round(archive, tmp_path):
+    for name, count in [("high", 400), ("low", 100)]:
+        archive.files[f"/{name}.txt"] = f"Sim1\t{count}\nSim2\t100\nSim3\t100\n".encode()
+    assays = {name: {"kind": "windows", "pseudocount": 0} for name in "ab"}
+    config = write_config(tmp_path, samples="samples.tsv", assays=assays)
+    wanted = "results/study/groups/all/statistics/a.tsv"
+    for files, ratio in [(["high", "low"], 4), (["low", "high"], 1 / 4)]:
+        rows = [
+            {"sample": level, "assay": a, "condition": level, "file": f"{archive.base}/{file}.txt"}
+            for a in assays
+            for level, file in zip(["treated", "control"], files, strict=True)
+        ]
+        write_sheet(tmp_path, rows)
+        run(config, wanted)
+        assert read_tsv(tmp_path / wanted)["effect"][0] == pytest.approx(math.log(ratio))
+    assert len(archive.asked(".txt")) == 2

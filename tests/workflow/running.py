@@ -11,7 +11,6 @@ from pathlib import Path
 import yaml
 
 from ssa.cli import main
-from ssa.output import read_json
 from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
@@ -86,23 +85,3 @@ def tables(results):
     files = [file for pattern in patterns for file in Path(results).glob(pattern)]
     assert len(files) >= 8
     return {str(file.relative_to(results)): file.read_bytes() for file in files}
-
-
-def costly_files(folder):
-    files = [*folder.glob("results/*/alignments/*/*"), *folder.glob("resources/**/*.*")]
-    return {file: file.stat().st_mtime_ns for file in files}
-
-
-def assert_picked_up(config, archive):
-    """Today's code works a stored study's tables out again, and fetches and aligns nothing."""
-    (results,) = config.parent.glob("results/*")
-    stored, files = tables(results), costly_files(config.parent)
-    code = read_json(results / "provenance.json")["versions"]["ssa_code"]
-    archive.requests.clear()
-    assert {"count_windows", "count_exons", "discover"} <= planned(config).keys()
-    run(config)
-    assert read_json(results / "provenance.json")["versions"]["ssa_code"] != code
-    assert tables(results) == stored
-    assert costly_files(config.parent) == files != {}
-    assert archive.requests == []
-    assert planned(config) == {}

@@ -99,6 +99,8 @@ def check_that_the_right_work_is_redone(folder):
     # A plain copy has new dates, and neither Snakemake's records nor the genome.
     left_behind = shutil.ignore_patterns(".snakemake", "resources")
     copy = shutil.copytree(folder, folder.with_name("copy"), False, left_behind, shutil.copy)
+    bam = next(copy.glob("results/study/alignments/rna/s0.*.bam")).relative_to(copy)
+    assert "is finished, and is never made again" in run(copy, bam, status=1)
     printed = run(copy / "config.yaml", "--verbose", "--config", "alpha=0.0001")
     assert "No gene was found" in printed
     assert not any(f"(Rule: {rule}" in printed for rule in [*costly, "align_with"])

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -13,7 +14,7 @@ from ssa.output import read_json, read_tsv
 from tests.conftest import ROOT
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow import conda_standin
-from tests.workflow.running import ALIGNERS, SNAKEMAKE, assert_picked_up, call, planned, run, tables
+from tests.workflow.running import ALIGNERS, SNAKEMAKE, call, planned, run, tables
 from tests.workflow.simulated_reads import NAMES, WINDOW, Genome
 
 TISSUES = {"A": "amygdala", "FC": "frontal cortex", "H": "hypothalamus"}
@@ -119,16 +120,11 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     archive, config, release, tmp_path_factory
 ):
     truth = publish(archive, with_reads=True)
-    stored = shutil.copytree(config.parent, tmp_path_factory.mktemp("stored") / "study")
-    run(stored / config.name, env=release)
-    assert_picked_up(stored / config.name, archive)
-
     archive.faults["/files/vol1/SRR9000000000.fastq.gz"] = ["cut", "ignore range"]
     folder, results = config.parent, config.parent / "results/gse80345"
     command = [*SNAKEMAKE, "--configfile", config, "--sdm", "conda", "--cores", 2]
     environment = conda_standin.install(tmp_path_factory.mktemp("conda"))
     printed = call(*command, cwd=folder, env=environment)
-    assert tables(results) == tables(stored / "results/gse80345")
 
     table = read_tsv(results / "discoveries.tsv")
     found = set(zip(table["tissue"], table["time"], table["gene_id"], strict=True))
@@ -163,6 +159,20 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     assert {"hisat2", "bowtie2", "samtools", "featureCounts"} <= set(
         read_json(results / "provenance.json")["versions"]
     )
+
+    # The first release finds these BAMs its own, and works the same tables out from them.
+    without_records = shutil.ignore_patterns(".snakemake", "counts", "groups", "work")
+    stored = shutil.copytree(
+        folder, tmp_path_factory.mktemp("release") / "a", ignore=without_records
+    )
+    archive.requests.clear()
+    wanted = [f"results/gse80345/{name}.tsv" for name in ("summary", "published")]
+    run(stored / config.name, *wanted, env=release)
+    assert not archive.asked("/files/")
+    assert tables(stored / "results/gse80345") == tables(results)
+    redone = planned(stored / config.name)
+    assert "count_exons" in redone
+    assert not any(re.match("look_up|download|index|align", rule) for rule in redone)
 
     # Swapping two labels in the sheet refits that group, and fetches and aligns nothing.
     sheet = results / "samples.tsv"

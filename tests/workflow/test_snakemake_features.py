@@ -52,7 +52,8 @@ def test_a_module_s_jobs_see_the_study_as_it_was_when_the_run_began(tmp_path):
             priority: 100
             shell: "sed -i s/b.csv/gone.csv/ config/config.yaml"
     """
-    text = 'configfile: "config/config.yaml"\n' + MODULE.format("ssa_study", "config")
+    text = 'configfile: "config/config.yaml"\nconfig["alpha"] = 0.2\n'
+    text += MODULE.format("ssa_study", "config")
     (tmp_path / "Snakefile").write_text(text + textwrap.dedent(edit))
     wanted = "results/study/groups/all/statistics/b.tsv"
     printed = call(*SNAKEMAKE, "edited", wanted, "--cores", 1, cwd=tmp_path)

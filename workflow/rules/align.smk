@@ -20,6 +20,7 @@ rule check_reads:
         runtime=growing(60),
     params:
         mates=lambda w: list(map(len, planner.runs(planner.sample(w)))),
+        order=fastq_files,
         code=code_of("check_reads"),
     run:
         run_step("check_reads", locals())
@@ -27,9 +28,10 @@ rule check_reads:
 
 rule align_with_hisat2:
     input:
+        only_once("align_with_hisat2"),
         fastq=fastq_files,
         reads=rules.check_reads.output.folder,
-        genome=genome_index("hisat2"),
+        genome=rules.index_genome.output.index.format(aligner="hisat2"),
         sites=rules.list_splice_sites.output.sites,
     output:
         bam=f"{ALIGNMENT}.bam",
@@ -68,9 +70,10 @@ rule align_with_hisat2:
 
 rule align_with_bowtie2:
     input:
+        only_once("align_with_bowtie2"),
         fastq=fastq_files,
         reads=rules.check_reads.output.folder,
-        genome=genome_index("bowtie2"),
+        genome=rules.index_genome.output.index.format(aligner="bowtie2"),
     output:
         bam=f"{ALIGNMENT}.bam",
         report=f"{ALIGNMENT}.txt",

@@ -19,6 +19,7 @@ rule assay_statistics:
         counted_here=planner.counted_here,
         other_names=planner.other_names,
         shuffling=planner.config.shuffling,
+        order=sample_tables,  # Snakemake compares inputs as a set
         version=version_of(sample_tables),
         code=code_of("assay_statistics"),
     run:

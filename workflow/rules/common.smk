@@ -10,7 +10,13 @@ from ssa.paths import slug
 from ssa.pipeline.file_identity import sizes_and_dates
 from ssa.pipeline.planner import Planner, file_name, located
 from ssa.pipeline.programs import calls_programs, require_conda
-from ssa.pipeline.workarounds import kept, limit_memory, load_study, set_limit, start_of_records
+from ssa.pipeline.workarounds import (
+    impossible_once_made,
+    limit_memory,
+    load_study,
+    set_limit,
+    start_of_records,
+)
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
 
@@ -82,16 +88,28 @@ def version_of(files):
     return lambda w: sizes_and_dates(f for f in flatten([files(w)]) if f in planner.user_files)
 
 
+def only_once(name):
+    """An input that keeps a rule from ever making its files again."""
+
+    def guard(wildcards):
+        outputs = getattr(rules, name).output.items()
+        return impossible_once_made(
+            [f.format(**wildcards) for key, f in outputs if key != "scratch"]
+        )
+
+    return guard
+
+
 def given_file(location):
     """The file for a path or URL in the config or the sheet."""
     if isinstance(source := located(location), Remote):
-        return kept(rules.download_file.output.file.format(file=file_name(source)))[0]
+        return rules.download_file.output.file.format(file=file_name(source))
     return source
 
 
 def reference(key):
     if name := planner.reference_names.get(key):
-        return kept(rules.download_reference.output.file.format(file=name))[0]
+        return rules.download_reference.output.file.format(file=name)
     return planner.reference(key) or []
 
 
@@ -101,15 +119,12 @@ def lookup(_):
 
 def after_lookup(_):
     """No input, but the job waits until the samples are known."""
-    return lookup(_)[:0]
+    lookup(_)
+    return []
 
 
 def annotation_record(_):
     return [rules.parse_annotation.output.record] if planner.has_annotation else []
-
-
-def genome_index(aligner):
-    return kept(rules.index_genome.output.index.format(aligner=aligner))[0]
 
 
 def fastq_files(wildcards):
@@ -127,9 +142,8 @@ def alignment(wildcards):
     if sample.stage != "reads":
         return {"alignments": given_file(sample.file), "reports": []}
     names = {**wildcards, "key": planner.alignment_key(wildcards)}
-    outputs = rules.align_with_hisat2.output
-    bam, report = kept(outputs.bam.format(**names), outputs.report.format(**names))
-    return {"alignments": bam, "reports": [report]}
+    outputs = getattr(rules, planner.assay(wildcards).sequencing.aligner).output
+    return {"alignments": outputs.bam.format(**names), "reports": [outputs.report.format(**names)]}
 
 
 def alignments(wildcards):

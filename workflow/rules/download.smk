@@ -1,6 +1,7 @@
 # Downloads run where Snakemake does, since a cluster's nodes may be offline, and retry by
 # themselves. They take no core, or an aligner that wants them all would wait for the last one.
-# A file that is flagged `update` isn't deleted before a rerun, so a finished one is only checked.
+# Reads are removed once aligned, so their rule has to stay in the plan. If it runs again, as after
+# a kill, `update` has Snakemake keep and back up the finished file, which is then only checked.
 
 
 rule download_reads:
@@ -22,6 +23,7 @@ rule download_reads:
 
 rule download_file:
     input:
+        only_once("download_file"),
         after_lookup,
     output:
         file="<study>/downloads/{file}",
@@ -39,6 +41,8 @@ rule download_file:
 
 
 rule download_reference:
+    input:
+        only_once("download_reference"),
     output:
         file="<references>/{file}",
     log:

@@ -21,6 +21,7 @@ rule parse_annotation:
 # <genome> is a folder that is named after the genome's content.
 rule unpack_genome:
     input:
+        only_once("unpack_genome"),
         genome=reference("genome"),
     output:
         fasta="<genome>/genome.fa",
@@ -35,13 +36,10 @@ rule unpack_genome:
         run_step("unpack_genome", locals())
 
 
-FASTA, CHROMOSOME_LENGTHS = kept(*rules.unpack_genome.output)
-
-
 rule list_splice_sites:
     input:
         annotation=rules.parse_annotation.output.parsed,
-        lengths=CHROMOSOME_LENGTHS,
+        lengths=rules.unpack_genome.output.lengths,
     output:
         sites="<study>/work/splice_sites.txt",
     log:
@@ -59,7 +57,8 @@ rule list_splice_sites:
 # The indexers split file names at commas, so they are given a link.
 rule index_genome:
     input:
-        fasta=FASTA,
+        only_once("index_genome"),
+        fasta=rules.unpack_genome.output.fasta,
     output:
         index=directory("<genome>/{aligner}"),
         scratch=temp(directory("<genome>/{aligner}.partial")),

@@ -1,7 +1,7 @@
+from ssa.pipeline.workarounds import forget_lookup_without_sheet, hide_edits_to_lookup
 from ssa.simulation.example_design import example_files, libraries
 
 
-# The editable sheet is no rule's output, since Snakemake deletes those before it reruns a rule.
 checkpoint look_up_samples:
     input:
         START_OF_RECORDS,
@@ -18,9 +18,8 @@ checkpoint look_up_samples:
         run_step("look_up_samples", locals(), config=planner.config, downloaded=held)
 
 
-# A sheet from GEO that has been deleted is written again by looking the samples up.
-if workflow.is_main_process and planner.config.geo and not Path(planner.config.sheet).exists():
-    Path(rules.look_up_samples.output.lookup).unlink(missing_ok=True)
+forget_lookup_without_sheet(workflow, planner.config, rules.look_up_samples.output.lookup)
+hide_edits_to_lookup(rules.look_up_samples.rule)
 
 
 rule samples:

@@ -1,0 +1,101 @@
+"""Break the code that joins the steps, one place at a time, and check that `make test` would fail.
+
+It works in a copy with no public data. To save time, it runs only the tests named beside each edit.
+Give words of some edits' names to try only those.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ASSAYS, STUDY, ARCHIVES = (
+    f"tests/wiring/test_{name}_settings.py" for name in ("assay", "study", "archive")
+)
+
+# The file, its text, what takes its place, and the tests.
+EDITS = {
+    "treated and control swapped": (
+        "ssa/assays/counted.py", "== self.terms.treated", "== self.terms.control", ASSAYS),
+    "covariates dropped": (
+        "ssa/analysis/experiment.py", "covariate_matrix(experiment.samples),", "None,", ASSAYS),
+    "library sizes dropped": (
+        "ssa/analysis/experiment.py", "=experiment.library_sizes,", "=None,", ASSAYS),
+    "anchor ignored": ("workflow/rules/count.smk", '"anchor", ', "", ASSAYS),
+    "min_mapq ignored": (
+        "ssa/steps/count_windows.py", "**settings", "**settings | {'min_mapq': 10}", ASSAYS),
+    "shuffles matched to the wrong genes": (
+        "ssa/analysis/shuffle_check.py", "[k][joined.rows[name]]", "[k][: len(table)]", STUDY),
+    "residuals not rescaled": (
+        "ssa/analysis/relabelling.py", "residuals * scale", "residuals", "tests/analysis"),
+    "a constant in radjust": (
+        "ssa/simulation/comparators/radjust.py", "(1 + (sel", "(2 + (sel",
+        "tests/simulation/test_comparators.py"),
+    "an assay's own conditions ignored": (
+        "ssa/study/config.py", "own[key] or study[key]", "study[key]", ASSAYS),
+    "numeric covariates dropped": (
+        "ssa/assays/counted.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
+    "strandedness ignored": (
+        "ssa/assays/counted.py", "strandedness=strandedness)", 'strandedness="infer")', ASSAYS),
+    "library records reversed": (
+        "ssa/steps/assay_statistics.py", "counted_here, libraries,",
+        "counted_here, libraries[::-1],", ASSAYS),
+    "samples given each other's tables": (
+        "workflow/rules/common.smk", "in planner.compared(wildcards)\n",
+        "in planner.compared(wildcards)[::-1]\n", ASSAYS),
+    "a table's scale ignored": (
+        "ssa/assays/finished_table.py", 'self.settings["scale"]', '"auto"', ASSAYS),
+    "assays given each other's tables": (
+        "ssa/analysis/records.py", "zip(names, tables,", "zip(names, tables[::-1],", STUDY),
+    "rho ignored": (
+        "ssa/analysis/decision.py", "method.bound, method.rho,", "method.bound, 0,", STUDY),
+    "looseness reversed": (
+        "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
+    "the seed ignored": (
+        "ssa/steps/assay_statistics.py", "most, shuffling.seed", "most, 1", STUDY),
+    "published genes set against the first group": (
+        "ssa/steps/compare_published.py", "analysed.index(values) * len(assays)", "0", STUDY),
+    "groups given each other's tables": (
+        "ssa/report/findings.py", "_json, records)", "_json, records[::-1])", STUDY),
+    "a changed method reruns nothing": (
+        "workflow/rules/analyse.smk", "method=planner.config.method,\n        shuffling",
+        "method=lambda w, output: planner.config.method,\n        shuffling", STUDY),
+    "swapped files rerun nothing": (
+        "workflow/rules/analyse.smk", "order=sample_tables,", "", ARCHIVES),
+    "the limit on downloads ignored": (
+        "workflow/rules/common.smk", 'SETTINGS["downloads"]["parallel"]', "9", ARCHIVES),
+    "reference.folder ignored": (
+        "ssa/study/config.py", "reference['folder'] or 'resources'", "'resources'", ARCHIVES),
+}  # fmt: skip
+
+
+def mutated(file, old, new):
+    text = (ROOT / file).read_text()
+    assert text.count(old) == 1, f"{file} has '{old}' {text.count(old)} times"
+    return text.replace(old, new)
+
+
+def is_noticed(file, old, new, tests):
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch, "clone")
+        shutil.copytree(ROOT, copy, True, shutil.ignore_patterns(".*", "results", "resources"))
+        (copy / file).write_text(mutated(file, old, new))
+        command = [sys.executable, "-m", "pytest", "-x", "-m", "not slow", tests]
+        command += ["--basetemp", Path(scratch, "temp")]
+        environment = os.environ | {"PYTHONPATH": str(copy), "SSA_TEST_DATA": f"{scratch}/none"}
+        done = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
+    failed = [line for line in done.stdout.splitlines() if line.startswith(("FAILED", "ERROR"))]
+    return failed[0] if failed else ""
+
+
+if __name__ == "__main__":
+    missed = 0
+    for name, edit in EDITS.items():
+        if not sys.argv[1:] or any(word in name for word in sys.argv[1:]):
+            failure = is_noticed(*edit)
+            missed += not failure
+            print(f"{name}: {failure or 'NOT NOTICED'}", flush=True)
+    sys.exit(bool(missed))
