@@ -18,7 +18,8 @@ _MARK = "error: "  # in a job's log, what follows it is a message for the user
 _MOST_FAILURES = 5
 _LAST_LINES = 4
 _FULL = {errno.ENOSPC, errno.EDQUOT}
-_FULL_TEXT = re.compile("No space left on device|Disk quota exceeded", re.IGNORECASE)
+# The last is from the indexers, which delete their files before the disk can be tried.
+_FULL_TEXT = re.compile("No space left on device|Disk quota exceeded|check if the disk is full")
 _FULL_REMEDY = (
     "the disk is full, or your quota is used up. Free some space and run again; finished work is "
     "kept."

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from ssa.atomic import write_text
 from ssa.errors import InputError
 from ssa.formats.text import read_chunks
 
@@ -28,8 +27,8 @@ def count_records(path: str | Path) -> int:
     return lines // 4
 
 
-def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> None:
-    """Fill a folder with links to the reads, their `total`, and the aligner's `arguments`.
+def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> tuple[str, int]:
+    """Fill a folder with links to the reads. Returns the aligner's arguments and the reads' sum.
 
     HISAT2 passes file names to a shell unquoted, and both aligners split them at commas.
     Pairs and single reads get a line each, since given both at once with --reorder, they hang.
@@ -55,5 +54,4 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> None:
             options[option].append(str(link))
     first, second, single = (",".join(files) for files in options.values())
     lines = [f"-1 {first} -2 {second}\n"] * bool(first) + [f"-U {single}\n"] * bool(single)
-    write_text(folder / "arguments", "".join(lines))
-    write_text(folder / "total", str(total))
+    return "".join(lines), total

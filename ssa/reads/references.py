@@ -55,8 +55,10 @@ def write_splice_sites(annotation: Annotation, lengths_file: str, path: str | Pa
     write_text(path, "".join(sorted(f"{names[c]}\t{a}\t{b}\t{s}\n" for c, a, b, s in sites)))
 
 
-def prepare_counting(annotation: Annotation, alignments: str, folder: str | Path) -> dict[str, int]:
-    """Write featureCounts' `exons.saf`, in the file's own chromosome names, and its `arguments`.
+def prepare_counting(
+    annotation: Annotation, alignments: str, saf_file: str, arguments_file: str
+) -> dict[str, int]:
+    """Write featureCounts' exons, in the file's own chromosome names, and its arguments.
 
     Returns the file's chromosome lengths.
     """
@@ -77,6 +79,6 @@ def prepare_counting(annotation: Annotation, alignments: str, folder: str | Path
             "Strand": features["strand"].to_numpy(),
         }
     )
-    write_tsv(saf.drop_duplicates(), Path(folder, "exons.saf"))
-    write_text(Path(folder, "arguments"), "-p --countReadPairs" if header.paired else "")
+    write_tsv(saf.drop_duplicates(), saf_file)
+    write_text(arguments_file, "-p --countReadPairs" if header.paired else "")
     return header.chromosomes

@@ -200,3 +200,12 @@ def test_a_full_disk_in_a_shell_rule_is_one_message(study, tmp_path):
     assert message.startswith("error: the disk is full")
     assert job == "  job: align_with_hisat2 (assay rna, sample s1)"
     assert log.startswith(f"  log: {study}/results/study/logs/align/rna/s1.")
+
+
+def test_reads_that_were_half_prepared_are_prepared_again(study):
+    """Snakemake doesn't always know of an unfinished job, as when the disk was full."""
+    run(study, "results/study/work/reads/chip/s5.total", "--notemp")
+    for file in study.glob("results/study/work/reads/chip/s5.[at]*"):
+        file.unlink()
+    run(study, "results/study/counts/chip/s5.tsv")
+    assert read_tsv(study / "results/study/counts/chip/s5.tsv")["count"].sum() > 5000

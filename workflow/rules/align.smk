@@ -11,7 +11,9 @@ rule check_reads:
     input:
         fastq=fastq_files,
     output:
-        folder=temp(directory("<study>/work/reads/{assay}/{sample}")),
+        links=temp(directory("<study>/work/reads/{assay}/{sample}.links")),
+        arguments=temp("<study>/work/reads/{assay}/{sample}.arguments"),
+        total=temp("<study>/work/reads/{assay}/{sample}.total"),
     log:
         "<study>/logs/check_reads/{assay}/{sample}.log",
     priority: 10
@@ -30,7 +32,9 @@ rule align_with_hisat2:
     input:
         only_once("align_with_hisat2"),
         fastq=fastq_files,
-        reads=rules.check_reads.output.folder,
+        links=rules.check_reads.output.links,
+        arguments=rules.check_reads.output.arguments,
+        total=rules.check_reads.output.total,
         genome=rules.index_genome.output.index.format(aligner="hisat2"),
         sites=rules.list_splice_sites.output.sites,
     output:
@@ -58,10 +62,10 @@ rule align_with_hisat2:
             hisat2 -x $scratch/index/genome $reads $again --reorder --threads {threads} \
                 --known-splicesite-infile {input.sites} --no-temp-splicesite </dev/null
             again=--no-head
-        done <{input.reads}/arguments \
+        done <{input.arguments} \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -O bam -o $scratch/bam
         aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.reads}/total)" || (echo "Some reads were lost." >&2 && exit 1)
+        test "$aligned" = "$(cat {input.total})" || (echo "Some reads were lost." >&2 && exit 1)
         (cat {log} && hisat2 --version && samtools --version) >$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}
@@ -72,7 +76,9 @@ rule align_with_bowtie2:
     input:
         only_once("align_with_bowtie2"),
         fastq=fastq_files,
-        reads=rules.check_reads.output.folder,
+        links=rules.check_reads.output.links,
+        arguments=rules.check_reads.output.arguments,
+        total=rules.check_reads.output.total,
         genome=rules.index_genome.output.index.format(aligner="bowtie2"),
     output:
         bam=f"{ALIGNMENT}.bam",
@@ -99,12 +105,12 @@ rule align_with_bowtie2:
             bowtie2 -x $scratch/index/genome $reads $again --reorder --threads {threads} \
                 --maxins 1000 </dev/null
             again=--no-head
-        done <{input.reads}/arguments \
+        done <{input.arguments} \
             | samtools fixmate -m -u - - \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -u \
             | samtools markdup -@ 2 -s -T $scratch/markdup -O bam - $scratch/bam
         aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.reads}/total)" || (echo "Some reads were lost." >&2 && exit 1)
+        test "$aligned" = "$(cat {input.total})" || (echo "Some reads were lost." >&2 && exit 1)
         (cat {log} && bowtie2 --version && samtools --version) >$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}

@@ -29,7 +29,8 @@ rule match_exons:
         alignments=alignments,
         annotation=rules.parse_annotation.output.parsed,
     output:
-        folder=temp(directory("<study>/work/exons/{assay}/{sample}.folder")),
+        exons=temp("<study>/work/exons/{assay}/{sample}.saf"),
+        arguments=temp("<study>/work/exons/{assay}/{sample}.arguments"),
         record="<study>/work/exons/{assay}/{sample}.json",
     log:
         "<study>/logs/match_exons/{assay}/{sample}.log",
@@ -49,7 +50,8 @@ rule match_exons:
 rule count_exons:
     input:
         alignments=alignments,
-        exons=rules.match_exons.output.folder,
+        exons=rules.match_exons.output.exons,
+        arguments=rules.match_exons.output.arguments,
     output:
         table="<study>/work/by_strand/{assay}/{sample}.tsv",
         summary="<study>/work/by_strand/{assay}/{sample}.tsv.summary",
@@ -72,9 +74,9 @@ rule count_exons:
             *.cram) samtools view --input-fmt-option required_fields=0x9ff,decode_md=0 -1 -o $scratch/bam "$file" ;;
             *) samtools view -1 -o $scratch/bam "$file" ;;
         esac || (echo "error: $file: corrupt or truncated. Copy it again, or align again." && exit 2)
-        featureCounts $(cat {input.exons}/arguments) -F SAF -a {input.exons}/exons.saf -s 0,1,2 \
+        featureCounts $(cat {input.arguments}) -F SAF -a {input.exons} -s 0,1,2 \
             -T {threads} -o $scratch/counts $scratch/bam $scratch/bam $scratch/bam
-        genes=$(tail -n +2 {input.exons}/exons.saf | cut -f 1 | LC_ALL=C sort -u | wc -l)
+        genes=$(tail -n +2 {input.exons} | cut -f 1 | LC_ALL=C sort -u | wc -l)
         test -s $scratch/counts.summary && test $(wc -l <$scratch/counts) = $((genes + 2)) \
             || (echo "error: {output.table}: cut short. Free some space, and run again." && exit 2)
         mv $scratch/counts.summary {output.summary}
