@@ -191,3 +191,15 @@ def test_the_seed_picks_the_shuffles_even_if_it_swaps_values_with_their_number(r
     for place, most, seed in [(results, 9, 1), (rerun("shuffles=1", "seed=9"), 1, 9)]:
         with np.load(place / "work/statistics/2/a.npz") as stored:
             assert stored["labels"].tolist() == relabel(experiment, most, seed).labels
+
+
+def test_results_that_the_study_no_longer_has_are_removed(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    lines = (copy / "samples.tsv").read_text().splitlines(keepends=True)
+    (copy / "samples.tsv").write_text("".join(line for line in lines if "10_" not in line))
+    results = copy / "results/two_times"
+    (results / "groups/10/notes.txt").write_text("The user's own.")
+    run(copy, "results/two_times/summary.tsv", "--config", "published=''")
+    assert [file.name for file in results.glob("groups/10/**/*")] == ["notes.txt"]
+    assert not (results / "published.tsv").exists()
+    assert len(list(results.glob("groups/2/**/*.tsv"))) == 3
