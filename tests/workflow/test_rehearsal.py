@@ -161,10 +161,9 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     )
 
     # The first release finds these BAMs its own, and works the same tables out from them.
-    without_records = shutil.ignore_patterns(".snakemake", "counts", "groups", "work")
-    stored = shutil.copytree(
-        folder, tmp_path_factory.mktemp("release") / "a", ignore=without_records
-    )
+    derived = ["counts", "groups", "work", "gene_table.*", "discoveries.tsv", "libraries.tsv"]
+    left_out = shutil.ignore_patterns(".snakemake", "summary.tsv", "published.tsv", *derived)
+    stored = shutil.copytree(folder, tmp_path_factory.mktemp("stored") / "copy", ignore=left_out)
     archive.requests.clear()
     wanted = [f"results/gse80345/{name}.tsv" for name in ("summary", "published")]
     run(stored / config.name, *wanted, env=release)
