@@ -10,15 +10,16 @@ from ssa.errors import InputError
 
 if TYPE_CHECKING:
     from ssa.fdr import Discoveries, Region, discover, rectangles
+    from ssa.study.frames import analyse
 
 __version__ = "0.1.0"
-__all__ = ["Discoveries", "InputError", "Region", "discover", "rectangles"]
+__all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectangles"]
 
 
 def __getattr__(name: str) -> Any:
     # NumPy loads on first use, which keeps `ssa --help` quick.
     if name in __all__:
-        return getattr(import_module("ssa.fdr"), name)
+        return getattr(import_module("ssa.study.frames" if name == "analyse" else "ssa.fdr"), name)
     raise AttributeError(f"module 'ssa' has no attribute {name!r}")
 
 

@@ -21,16 +21,27 @@ EDITS = {
     "treated and control swapped": (
         "ssa/assays/counted.py", "== self.terms.treated", "== self.terms.control", ASSAYS),
     "covariates dropped": (
-        "ssa/analysis/experiment.py", "covariate_matrix(experiment.samples),", "None,", ASSAYS),
+        "ssa/analysis/experiment.py", "covariate_matrix(self.samples),", "None,", ASSAYS),
     "library sizes dropped": (
-        "ssa/analysis/experiment.py", "=experiment.library_sizes,", "=None,", ASSAYS),
+        "ssa/analysis/experiment.py", "=self.library_sizes,", "=None,", ASSAYS),
     "anchor ignored": ("workflow/rules/count.smk", '"anchor", ', "", ASSAYS),
     "min_mapq ignored": (
         "ssa/steps/count_windows.py", "**settings", "**settings | {'min_mapq': 10}", ASSAYS),
     "shuffles matched to the wrong genes": (
-        "ssa/analysis/shuffle_check.py", "[k][joined.rows[name]]", "[k][: len(table)]", STUDY),
-    "residuals not rescaled": (
-        "ssa/analysis/relabelling.py", "residuals * scale", "residuals", "tests/analysis"),
+        "ssa/analysis/outcome.py", "values.of(rows)", "values.of(np.sort(rows))", STUDY),
+    "the prior taken from a shuffle": (
+        "ssa/expression/moderated.py", "prior(variances[0]", "prior(variances[len(df) // 2]",
+        "tests/expression/test_moderated.py"),
+    "shared specimens shuffled apart": (
+        "ssa/analysis/relabelling.py", "in _sharing(able):", "in ([n] for n in able):",
+        "tests/analysis"),
+    "covariates dropped from the shuffles": (
+        "ssa/analysis/experiment.py", "labellings, covariates,", "labellings, covariates[:, :0],",
+        "tests/study/test_frames.py"),
+    "direction ignored by the calibrated bound": (
+        "ssa/analysis/decision.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
+    "scaled_ratio ignored": (
+        "ssa/assays/gene_windows.py", 'own["normalize"], scaled)', 'own["normalize"])', ASSAYS),
     "a constant in radjust": (
         "ssa/simulation/comparators/radjust.py", "(1 + (sel", "(2 + (sel",
         "tests/simulation/test_comparators.py"),
@@ -55,7 +66,8 @@ EDITS = {
     "looseness reversed": (
         "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
     "the seed ignored": (
-        "ssa/steps/assay_statistics.py", "most, shuffling.seed", "most, 1", STUDY),
+        "ssa/steps/assay_statistics.py", "designs, shuffling)",
+        "designs, shuffling._replace(seed=1))", STUDY),
     "published genes set against the first group": (
         "ssa/steps/compare_published.py", "analysed.index(values) * len(assays)", "0", STUDY),
     "groups given each other's tables": (

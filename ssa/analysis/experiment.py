@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,10 @@ from numpy.typing import NDArray
 from ssa.analysis.design import Sample, covariate_matrix
 from ssa.errors import InputError, listing
 from ssa.formats.genes import unversioned
-from ssa.windows.ratios import log_ratios
+from ssa.windows.ratios import LogRatios, log_ratios
+
+if TYPE_CHECKING:
+    from ssa.expression import Comparison
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +25,7 @@ class Ratio(NamedTuple):
     pseudocount: float
     min_count: float
     normalize: str
+    scaled: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,17 @@ class Experiment:
     def depths(self) -> NDArray[np.float64]:
         return (
             self.counts.to_numpy().sum(axis=0) if self.library_sizes is None else self.library_sizes
+        )
+
+    @cached_property
+    def fit(self) -> "Comparison":
+        from ssa.expression import differential_expression  # planning a run needs no SciPy
+
+        return differential_expression(
+            self.counts.to_numpy(),
+            self.treated,
+            covariate_matrix(self.samples),
+            library_sizes=self.library_sizes,
         )
 
 
@@ -75,22 +91,33 @@ def check_samples(experiment: Experiment, sources: Sequence[str]) -> None:
             log.warning("Samples %s and %s have the same counts. Check their files.", twin, name)
 
 
-def compare(experiment: Experiment) -> pd.DataFrame:
+def compare(experiment: Experiment, source: str = "The counts") -> pd.DataFrame:
     """A row a gene, with `effect`, `statistic` and their workings; NaN for a filtered gene."""
-    kept, columns = _log_ratios(experiment) if experiment.ratio else _model(experiment)
+    try:
+        kept, columns = _log_ratios(experiment) if experiment.ratio else _model(experiment)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
     genes = experiment.counts.index
     return pd.DataFrame(columns, index=genes[kept]).reindex(genes)
 
 
-def _model(experiment: Experiment) -> tuple[NDArray[np.bool_], dict[str, NDArray[np.float64]]]:
-    from ssa.expression import differential_expression  # planning a run needs no SciPy
+def relabelled(
+    experiment: Experiment, labellings: Sequence[NDArray[np.bool_]]
+) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
+    """Signed scores of the kept genes under each labelling, and any p-values under the first."""
+    if ratio := experiment.ratio:
+        # With no pseudocount, a shuffle can empty one side of a window that the real labels don't.
+        shuffled = ratio._replace(pseudocount=ratio.pseudocount or 1e-9)
+        scores = [_ratios(experiment, labels, shuffled).score for labels in labellings[1:]]
+        return np.array([_ratios(experiment, labellings[0], ratio).score, *scores]), None
+    from ssa.expression import moderated_t
 
-    fit = differential_expression(
-        experiment.counts.to_numpy(),
-        experiment.treated,
-        covariate_matrix(experiment.samples),
-        library_sizes=experiment.library_sizes,
-    )
+    covariates = covariate_matrix(experiment.samples)
+    return moderated_t(experiment.counts.to_numpy(), labellings, covariates, experiment.fit)
+
+
+def _model(experiment: Experiment) -> tuple[NDArray[np.bool_], dict[str, NDArray[np.float64]]]:
+    fit = experiment.fit
     return fit.kept, {
         "effect": fit.log2_fold_change,
         "statistic": np.abs(fit.z),
@@ -102,22 +129,23 @@ def _model(experiment: Experiment) -> tuple[NDArray[np.bool_], dict[str, NDArray
 
 
 def _log_ratios(experiment: Experiment) -> tuple[NDArray[np.bool_], dict[str, NDArray[np.float64]]]:
-    assert experiment.ratio is not None
-    counts, treated = experiment.counts.to_numpy(), experiment.treated
-    setting = experiment.ratio.normalize
-    normalized = "median" if setting == "none" else setting
-    results = {
-        way: log_ratios(
-            counts, treated, experiment.depths, **experiment.ratio._replace(normalize=way)._asdict()
-        )
-        for way in ("none", normalized)
+    ratio, treated = experiment.ratio, experiment.treated
+    assert ratio is not None
+    result = _ratios(experiment, treated, ratio)
+    counts = experiment.counts.to_numpy()[result.kept]
+    columns = {
+        "effect": result.log_ratio,
+        "statistic": np.abs(result.score),
+        "treated_count": counts[:, treated].sum(axis=1),
+        "control_count": counts[:, ~treated].sum(axis=1),
     }
-    kept = results[setting].kept
-    return kept, {
-        "effect": results[setting].log_ratio,
-        "statistic": np.abs(results[setting].log_ratio),
-        "treated_count": counts[kept][:, treated].sum(axis=1),
-        "control_count": counts[kept][:, ~treated].sum(axis=1),
-        "raw_log_ratio": results["none"].log_ratio,
-        "normalized_log_ratio": results[normalized].log_ratio,
-    }
+    if ratio.scaled:
+        return result.kept, columns | {"z": result.score}
+    normalized = "median" if ratio.normalize == "none" else ratio.normalize
+    for column, way in [("raw_log_ratio", "none"), ("normalized_log_ratio", normalized)]:
+        columns[column] = _ratios(experiment, treated, ratio._replace(normalize=way)).log_ratio
+    return result.kept, columns
+
+
+def _ratios(experiment: Experiment, treated: NDArray[np.bool_], ratio: Ratio) -> LogRatios:
+    return log_ratios(experiment.counts.to_numpy(), treated, experiment.depths, **ratio._asdict())

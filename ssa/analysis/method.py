@@ -11,11 +11,12 @@ class Method(NamedTuple):
     rank: bool = True
     thresholds: str = "one"
     looseness: tuple[float, ...] | None = None
+    direction: str = "any"
 
 
 class Shuffling(NamedTuple):
-    most: int
-    seed: int
+    most: int = 100
+    seed: int = 1
 
 
 def method_problems(method: Method, sequences: int) -> Iterator[str]:
@@ -25,3 +26,12 @@ def method_problems(method: Method, sequences: int) -> Iterator[str]:
         yield "two thresholds need exactly two assays, the product bound and no looseness. Use one."
     if not method.rank and method.looseness:
         yield "looseness is a factor on ranks. Leave ranking on."
+    if method.bound == "calibrated":
+        unused: dict[str, object] = {"`rho`": method.rho, "`looseness`": method.looseness}
+        unused["`rank: false` (--no-rank)"] = not method.rank
+        for setting in filter(unused.get, unused):
+            yield f"{setting} doesn't apply to the calibrated bound. Remove it, or change `bound`."
+    if method.direction != "any" and method.thresholds == "two":
+        yield "a direction needs one threshold. Use one, or leave the direction at `any`."
+    if method.direction == "opposite" and sequences != 2:
+        yield "`direction: opposite` needs exactly two assays. Use `same` or `any`."

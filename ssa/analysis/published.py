@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ssa.analysis.design import Group, without_zeros
+from ssa.analysis.method import Method
 from ssa.errors import raise_all, suggestion
 from ssa.formats.genes import GENE_HEADERS, gene_column, unversioned
 from ssa.formats.table import read_table
@@ -37,10 +38,16 @@ def read_published(
     return published
 
 
-def normalizations(tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, pd.DataFrame]]:
+def normalizations(
+    tables: Mapping[str, pd.DataFrame], method: Method
+) -> dict[str, dict[str, pd.DataFrame]]:
     """The assays' tables without and with depth normalisation of their log ratios."""
-    if not any("raw_log_ratio" in table for table in tables.values()):
+    ratios = [table for table in tables.values() if "raw_log_ratio" in table]
+    if not ratios:
         return {"not applicable": dict(tables)}
+    if method.bound == "calibrated":  # its shuffles were made under the study's own setting
+        plain = all(table["effect"].equals(table["raw_log_ratio"]) for table in ratios)
+        return {"without" if plain else "with": dict(tables)}
     return {
         label: {
             name: table.assign(effect=table[column], statistic=table[column].abs())

@@ -23,17 +23,44 @@ class AssayRecord(TypedDict):
     warnings: list[str]
 
 
-class GroupRecord(TypedDict):
-    title: str
-    assays: dict[str, AssayRecord]
+class Outcome(TypedDict):
     alpha: float
     tested: int
     discoveries: int
     thresholds: list[tuple[float, ...]]  # for each best region, one for each assay
     curve: list[list[float]]  # genes taken, and the estimated FDP
     shuffles: ShuffleCheck
+    nulls: dict[str, str]  # by assay: shuffles, p_values or ranks
+    significant: dict[str, int]  # by each assay's own p-values, where it has them
+    overlap: int | None  # of those lists, if every assay has one
+
+
+class GroupRecord(Outcome):
+    title: str
+    assays: dict[str, AssayRecord]
     notes: list[str]
     warnings: list[str]  # its assays' too
+
+
+def summary_cells(outcome: Outcome) -> dict[str, Any]:
+    """The cells of summary.tsv that an outcome fills."""
+    check, corners = outcome["shuffles"], outcome["thresholds"]
+    cells = {
+        "genes_tested": outcome["tested"],
+        "discoveries": outcome["discoveries"],
+        "alpha": outcome["alpha"],
+        "shuffle_check": check["verdict"],
+        "shuffles": check["shuffles"],
+        "shuffles_with_discoveries": sum(map(bool, check["found"])) if check["found"] else None,
+        "most_in_a_shuffle": max(check["found"], default=None),
+        "expected_false": check["expected_false"],
+        "significant_in_all": outcome["overlap"],
+    }
+    for k, (name, null) in enumerate(outcome["nulls"].items()):
+        cells[f"{name}_threshold"] = corners[0][k] if corners else None
+        cells[f"{name}_null"] = null
+        cells[f"{name}_significant"] = outcome["significant"].get(name)
+    return cells
 
 
 def read_assays(

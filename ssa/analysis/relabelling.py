@@ -1,128 +1,126 @@
-"""An assay's statistics under shuffled condition labels, where no gene truly responds."""
+"""Shuffles of the condition labels, in which a specimen has one label in all of its assays.
 
-import itertools
-import logging
+They are plain permutations within the covariates' strata. Choosing balanced ones would make the
+real labels unlike the others, and the calibrated bound rests on their being alike where nothing
+responds.
+"""
+
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.design import covariate_matrix, is_estimable
-from ssa.analysis.experiment import Experiment, compare
-from ssa.atomic import replacing
-from ssa.errors import InputError
+from ssa.analysis.design import Sample, covariate_matrix, is_estimable
+from ssa.analysis.method import Shuffling
 
-MOST_REFITS = 20
-_CANDIDATES = 5000
+FEWEST = 7  # to serve as a null, or as the reruns of a check; four pairs give this many
+MOST = 19
+_DRAWS = 3000
 
 Labels = NDArray[np.bool_]
+Specimen = tuple[bool, str]  # whether it is treated, and its name
 
 
-@dataclass(frozen=True)
-class Relabelled:
-    statistics: NDArray[np.float32]  # relabellings by genes
-    samples: list[str]  # sorted
-    labels: list[list[bool]]  # each relabelling of those
+class Compared(NamedTuple):
+    """One assay's samples in one group."""
 
-    def save(self, path: str | Path) -> None:
-        with replacing(path) as scratch, scratch.open("wb") as file:
-            np.savez(file, statistics=self.statistics, samples=self.samples, labels=self.labels)
+    samples: Sequence[Sample]
+    treated: str
 
-    @classmethod
-    def load(cls, path: str | Path) -> "Relabelled":
-        with np.load(path) as arrays:
-            return cls(arrays["statistics"], arrays["samples"].tolist(), arrays["labels"].tolist())
+    @property
+    def specimens(self) -> list[Specimen]:
+        return [(sample.condition == self.treated, sample.name) for sample in self.samples]
 
 
-NOT_RELABELLED = Relabelled(np.empty((0, 0), np.float32), [], [])
+class Relabellings(NamedTuple):
+    labels: Labels  # shuffles by samples; no rows for an assay that has none
+    moves_with: tuple[str, ...] = ()  # the assays that share its shuffles, itself among them
+    parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not shuffles
 
 
-def relabel(experiment: Experiment, most: int, seed: int) -> Relabelled:
-    """Recompute the statistics under each of up to `most` balanced relabellings."""
-    order = np.argsort([sample.name for sample in experiment.samples])
-    chosen = balanced_labels(experiment, min(most, MOST_REFITS), seed)
-    names = [experiment.samples[i].name for i in order]
-    if not chosen:
-        return replace(NOT_RELABELLED, samples=names)
-    flat = replace(experiment, counts=pd.DataFrame(_without_effect(experiment)))
-    rows, used = [], []
-    model_log = logging.getLogger("ssa.expression")
-    model_log.setLevel(logging.ERROR)  # its warnings would be about labels that nobody gave
-    try:
-        for labels in chosen:
-            try:
-                rows.append(compare(replace(flat, treated=labels))["statistic"].to_numpy())
-            except InputError:
-                continue
-            used.append(labels[order].tolist())
-    finally:
-        model_log.setLevel(logging.NOTSET)
-    return Relabelled(np.array(rows, np.float32), names, used)
+def relabellings(assays: Mapping[str, Compared], shuffling: Shuffling) -> dict[str, Relabellings]:
+    """The assays that have enough shuffles get equally many, and move together where they can."""
+    most = min(shuffling.most, MOST) if shuffling.most >= FEWEST else 0
+    alone = {name: _draw({name: each}, most, shuffling.seed) for name, each in assays.items()}
+    able = {name: each for name, each in assays.items() if len(alone[name][name]) >= FEWEST}
+    sets = [alone[name] for name in assays if name not in able]
+    for names in _sharing(able):
+        # The assay with the least freedom draws first, so that the others can follow it.
+        ordered = {name: able[name] for name in sorted(names, key=lambda n: (_ways(able[n]), n))}
+        enough = min(len(alone[name][name]) for name in names)
+        joint = _draw(ordered, enough, shuffling.seed) if names[1:] else alone[names[0]]
+        sets += [joint] if len(joint[names[0]]) >= FEWEST else [alone[name] for name in names]
+    set_of = {name: each for each in sets for name in each}
+    common = min((len(set_of[name][name]) for name in able), default=most)
+    result = {}
+    for name, own in assays.items():
+        sharing = [other for other in assays if set(assays[other].specimens) & set(own.specimens)]
+        parted = tuple(other for other in sharing if other not in set_of[name])
+        result[name] = Relabellings(
+            set_of[name][name][:common], tuple(sorted(set_of[name])), parted
+        )
+    return result
 
 
-def balanced_labels(experiment: Experiment, most: int, seed: int) -> list[Labels]:
-    """Distinct relabellings, within the covariates' strata, that are least like the real labels."""
-    samples, treated = experiment.samples, experiment.treated
-    order = sorted(range(len(samples)), key=lambda i: samples[i].name)
+def _sharing(assays: Mapping[str, Compared]) -> list[list[str]]:
+    """The sets of assays that shared specimens link."""
+    sets: list[list[str]] = []
+    for name, each in assays.items():
+        own = set(each.specimens)
+        linked = [s for s in sets if any(own & set(assays[other].specimens) for other in s)]
+        sets = [s for s in sets if s not in linked] + [[*(n for s in linked for n in s), name]]
+    return sets
+
+
+def _strata(assay: Compared) -> list[list[Specimen]]:
+    """The sheet's order plays no part. Two assays of one design get like shuffles, so specimens
+    with names like rna_1 and chip_1 still move together."""
     strata = defaultdict(list)
-    for i in order:
-        strata[samples[i].categories].append(i)
+    for specimen, sample in sorted(zip(assay.specimens, assay.samples, strict=True)):
+        strata[sample.categories].append(specimen)
+    return list(strata.values())
+
+
+def _ways(assay: Compared) -> int:
+    return math.prod(math.comb(len(s), sum(treated for treated, _ in s)) for s in _strata(assay))
+
+
+def _draw(assays: Mapping[str, Compared], most: int, seed: int) -> dict[str, Labels]:
+    """Up to `most` joint shuffles, each of which splits every assay's samples in a new way."""
     rng = np.random.default_rng(seed)
-    # By chance alone, this many treated samples keep their label.
-    by_chance = sum(treated[members].sum() ** 2 / len(members) for members in strata.values())
-    covariates = covariate_matrix(samples)
+    strata = [stratum for assay in assays.values() for stratum in _strata(assay)]
+    specimens = {name: assay.specimens for name, assay in assays.items()}
+    covariates = {name: covariate_matrix(assay.samples) for name, assay in assays.items()}
+    taken = {name: [np.array([treated for treated, _ in own])] for name, own in specimens.items()}
 
-    def split(labels: Labels) -> bytes:  # swapping the two labels changes no statistic
-        return (labels ^ labels[order[0]])[order].tobytes()
+    def is_new(name: str, labels: Labels) -> bool:
+        # Swapping the two labels gives the same split.
+        repeats = (np.ptp(1 * (taken[name] ^ labels), axis=1) == 0).any()
+        return not repeats and is_estimable(labels, covariates[name])
 
-    distinct = {
-        split(labels): labels for labels in _candidates(list(strata.values()), treated, rng)
-    }
-    distinct.pop(split(treated), None)
-    usable = [labels for labels in distinct.values() if is_estimable(labels, covariates)]
-    imbalance = np.array([abs(np.sum(labels & treated) - by_chance) for labels in usable])
-    best = np.flatnonzero(imbalance <= imbalance.min(initial=np.inf) + 1e-9)
-    return [usable[i] for i in rng.permutation(best)[:most]]
-
-
-def _candidates(
-    strata: list[list[int]], treated: Labels, rng: np.random.Generator
-) -> Iterator[Labels]:
-    sizes = [(members, int(treated[members].sum())) for members in strata]
-    if math.prod(math.comb(len(members), k) for members, k in sizes) <= _CANDIDATES:
-        picks = list(itertools.product(*(itertools.combinations(*size) for size in sizes)))
-    else:
-        picks = [
-            tuple(tuple(rng.permutation(members)[:k]) for members, k in sizes)
-            for _ in range(_CANDIDATES)
-        ]
-    for pick in picks:
-        yield np.isin(np.arange(len(treated)), list(itertools.chain(*pick)))
+    found = 0
+    for _ in range(min(_DRAWS, 30 * math.prod(map(_ways, assays.values())))):
+        if found == most:
+            break
+        if drawn := _shuffle(strata, rng):
+            labels = {name: np.array([drawn[s] for s in own]) for name, own in specimens.items()}
+            if all(is_new(*each) for each in labels.items()):
+                found += 1
+                for name in assays:
+                    taken[name].append(labels[name])
+    return {name: np.array(each)[1:] for name, each in taken.items()}
 
 
-def _without_effect(experiment: Experiment) -> NDArray[np.float64]:
-    """The counts with each gene's difference between conditions taken out, and its noise kept.
-
-    Three samples against three can't be relabelled evenly, so a third of each true response would
-    otherwise stay, and be mistaken for a false discovery.
-    """
-    counts, depths = experiment.counts.to_numpy(), experiment.depths
-    fitted = np.empty_like(counts, dtype=float)
-    for side in (experiment.treated, ~experiment.treated):
-        fitted[:, side] = np.outer(counts[:, side].sum(axis=1), depths[side] / depths[side].sum())
-    pooled = np.outer(counts.sum(axis=1), depths / depths.sum())
-    residuals = counts - fitted
-
-    # Residuals are rescaled to the negative binomial spread at their new mean.
-    deep = fitted.min(axis=1) >= 10
-    spare = max(counts.shape[1] - 2, 1) / counts.shape[1]
-    excess = (residuals[deep] ** 2 / spare - fitted[deep]) / fitted[deep] ** 2
-    dispersion = max(float(np.median(excess.mean(axis=1))), 0) if deep.any() else 0
-    before, after = (np.sqrt(mean + dispersion * mean**2) for mean in (fitted, pooled))
-    scale = np.divide(after, before, out=np.zeros_like(after), where=before > 0)
-    return np.clip(pooled + residuals * scale, 0, depths)
+def _shuffle(strata: list[list[Specimen]], rng: np.random.Generator) -> dict[Specimen, bool]:
+    """Labels that keep each stratum's number of treated samples, or none if this try fails."""
+    labels: dict[Specimen, bool] = {}
+    for stratum in strata:
+        free = [specimen for specimen in stratum if specimen not in labels]
+        lacking = sum(specimen[0] - labels.get(specimen, False) for specimen in stratum)
+        if not 0 <= lacking <= len(free):
+            return {}
+        labels |= zip(free, (rng.permutation(len(free)) < lacking).tolist(), strict=True)
+    return labels

@@ -1,112 +1,203 @@
-"""The check of the method's key assumption: how often do shuffled labels give discoveries?"""
+"""What shuffled labels say of a result's false discovery rate, and what it otherwise rests on."""
 
 import itertools
-import logging
 import math
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtrc, gammainc
 
-from ssa.analysis.decision import decide
-from ssa.analysis.joining import Joined
-from ssa.analysis.method import Method
-from ssa.analysis.relabelling import Relabelled
+from ssa.analysis.assay_evidence import AssayEvidence
+from ssa.analysis.decision import Decision, decide
+from ssa.analysis.method import Method, Shuffling
+from ssa.analysis.relabelling import FEWEST
 from ssa.errors import listing
+from ssa.fdr.calibrated import expected_false
+from ssa.fdr.nulls import Evidence
 
-log = logging.getLogger(__name__)
-
-FEWEST = 8
-# "Well above alpha": twice as often as promised, and too often for chance.
+# "Well above alpha": twice as much as promised, and too much for chance.
 _TIMES_ALPHA = 2
 _CHANCE = 0.01
 
 
 class ShuffleCheck(TypedDict):
     verdict: str  # passed, failed, partial, too_few or off
-    found: list[int]  # the number of discoveries in each shuffle
-    text: str
+    shuffles: int  # the reruns, or under the calibrated bound the shuffles that it used
+    found: list[int]  # the number of discoveries in each rerun
+    expected_false: float | None
+    text: str  # what the shuffles showed
+    caveats: list[str]  # what they could not show, and the remedy
 
 
 def shuffle_check(
-    joined: Joined, relabelled: Mapping[str, Relabelled], method: Method, most: int, seed: int
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+    shuffling: Shuffling,
 ) -> ShuffleCheck:
-    if most == 0:
-        return ShuffleCheck(verdict="off", found=[], text="The shuffle check is turned off.")
-    sets = _shuffled_together(relabelled)
-    sizes = [len(relabelled[names[0]].statistics) for names in sets]
-    fixed = [name for name, each in relabelled.items() if not len(each.statistics)]
-    parted = _sharing_but_parted(relabelled, sets)
-    if parted:
-        log.warning(
-            "%s and %s have samples of the same names. If those are the same specimens, the assays "
-            "share noise, which can break the FDR, and this design doesn't let it be checked.",
-            *parted,
+    """`real` has the statistics that the decision was made on. All follow the joined genes."""
+    verdict = "too_few" if shuffling.most else "off"
+    check = ShuffleCheck(
+        verdict=verdict, shuffles=0, found=[], expected_false=None, text="", caveats=[]
+    )
+    if not len(decision.discovered):
+        return check
+    remedy = (
+        f"Remove `shuffles`, or raise it to {FEWEST} or more."
+        if shuffling.most < FEWEST
+        else "To check it, give counts with 3 replicates of each condition, or 4 pairs."
+    )
+    sets = {
+        each.moves_with: each.values.shuffles for each in assays.values() if each.values.shuffles
+    }
+    if method.bound == "calibrated":
+        _describe_nulls(check, assays, decision, remedy)
+    elif math.prod(sets.values()) < FEWEST:
+        check["caveats"].append(
+            "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
+            f"noisy in every assay. {remedy}"
         )
-    possible = math.prod(sizes) if sets else 0
-    if min(possible, most) < FEWEST or joined.statistics.empty:
-        why = f"the labels can be shuffled in {possible} balanced ways, and {FEWEST} are needed"
-        why = why if sets else "finished tables and unreplicated assays have no labels to shuffle"
-        text = f"Too few replicates to tell if the same genes are noisy in every assay: {why}."
-        if possible >= FEWEST:
-            text = "There are too few genes or `shuffles` for the shuffle check."
-        return ShuffleCheck(verdict="too_few", found=[], text=text)
+    else:
+        check["found"] = _reruns(real, assays, method, shuffling)
+        _judge(check, _expected_false(real, assays, decision, method), decision.count, method.alpha)
+        fixed = [name for name, each in assays.items() if not each.values.shuffles]
+        if fixed and check["verdict"] != "failed":
+            check["caveats"].append(
+                f"The FDR is only partly checked, since {listing(fixed)} can't be shuffled. "
+                + remedy
+            )
+    parted = [name for name, each in assays.items() if each.parted_from]
+    if parted and shuffling.most >= FEWEST:
+        check["caveats"].append(
+            f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
+            "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
+            "they are different specimens, and confirm the genes another way if not."
+        )
+    if check["shuffles"] and check["verdict"] != "failed":
+        check["verdict"] = "partial" if check["caveats"] else "passed"
+    return check
 
-    found = []
-    for choice in _choices(sizes, most, seed):
-        table = joined.statistics.copy()
-        for names, k in zip(sets, choice, strict=True):
-            for name in names:
-                table[name] = relabelled[name].statistics[k][joined.rows[name]].astype(float)
-        found.append(int(decide(table.dropna(), method).discovered.sum()))
 
-    hits, alpha = int(np.count_nonzero(found)), method.alpha
+def _describe_nulls(
+    check: ShuffleCheck, assays: Mapping[str, AssayEvidence], decision: Decision, remedy: str
+) -> None:
+    """The calibrated bound is made of the shuffles, so they can only say what it rests on."""
+
+    def using(null: str) -> str:
+        return listing(name for name, each in assays.items() if each.for_bound.null == null)
+
+    check["shuffles"] = max(each.for_bound.shuffles for each in assays.values())
+    if check["shuffles"]:
+        check["text"] = (
+            f"The FDR is estimated from {check['shuffles']} shuffles of the labels of "
+            f"{using('shuffles')}, which allow for genes that are noisy in several assays."
+        )
+    if decision.count:
+        check["expected_false"] = decision.count * decision.q_values[decision.discovered].max()
+    if using("p_values"):
+        check["caveats"].append(
+            f"The FDR rests on the p-values of {using('p_values')}, and is unchecked there. It "
+            f"holds if they are right, and the assays share no specimens. {remedy}"
+        )
+    if using("ranks"):
+        check["caveats"].append(
+            f"The FDR rests on the ranks of {using('ranks')}, and is unchecked there. It fails if "
+            "the same genes are noisy in every assay, and where many genes respond, few are found. "
+            "For more genes, give p-values, or counts with replicates and `statistic: z`."
+        )
+
+
+def _expected_false(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+) -> tuple[float, int] | None:
+    """How many of the discoveries, if there are any, and from how many shuffles."""
+    if not decision.count:
+        return None
+    cuts = zip(real, decision.thresholds[0], strict=True)
+    passing = [int(np.sum(each.statistics[0] >= threshold)) for each, threshold in cuts]
+    # An assay with few shuffles can't be set against the others' many, so it has its own estimate.
+    able = [name for name, each in assays.items() if each.for_bound.shuffles]
+    estimates = []
+    for names in [able, *([name] for name in assays if name not in able)]:
+        values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
+        if shuffles := max(each.shuffles for each in values):
+            false = expected_false(values, passing, method.direction)
+            estimates.append((min(false, decision.count), shuffles))
+    return max(estimates)
+
+
+def _judge(
+    check: ShuffleCheck, estimate: tuple[float, int] | None, count: int, alpha: float
+) -> None:
+    """It fails if too much of the list is false or, with no list, if reruns too often find one."""
+    reruns, hits = len(check["found"]), int(np.count_nonzero(check["found"]))
+    check["shuffles"] = reruns
     text = (
-        f"With shuffled labels, {hits} of {len(found)} reruns ({hits / len(found):.0%}) found a "
-        f"gene, where about {alpha * 100:.3g}% should"
-    ) + (f"; the most in one was {max(found)}." if hits else ".")
-    if hits >= _TIMES_ALPHA * alpha * len(found) and bdtrc(hits - 1, len(found), alpha) < _CHANCE:
+        f"With shuffled labels, {hits} of {reruns} reruns ({hits / reruns:.0%}) found a gene, "
+        f"where about {alpha * 100:.3g}% should"
+    ) + (f"; the most in one was {max(check['found']):,}." if hits else ".")
+    failed = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
+    if estimate:
+        false, shuffles = estimate
+        check["expected_false"] = false
         text += (
-            " The same genes seem to be noisy in more than one assay, which breaks the method's "
-            "key assumption. Don't quote the FDR for this group, and confirm its genes another way."
+            f" Shuffling each assay alone as well, about {false:,.1f} of the {count:,} found would "
+            f"be false, where alpha allows {alpha * count:,.1f}."
         )
-        return ShuffleCheck(verdict="failed", found=found, text=text)
-    if fixed:
-        text += f" The labels of {listing(fixed)} can't be shuffled, so this check is a weak one."
-    elif parted:
-        text += " Noise from shared specimens would not show in this check."
-    return ShuffleCheck(verdict="partial" if fixed or parted else "passed", found=found, text=text)
+        # That is a count over the shuffles, and so about as uncertain as a Poisson's.
+        beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
+        failed = false > _TIMES_ALPHA * alpha * count and (failed or beyond_chance)
+    if failed:
+        check["verdict"] = "failed"
+        text += " The same genes seem to stand out in more than one assay by noise."
+        text += " Don't quote the FDR for this list." * bool(count)
+        text += " Set `bound: calibrated`, which allows for such noise."
+    check["text"] = text
 
 
-def _shuffled_together(relabelled: Mapping[str, Relabelled]) -> list[list[str]]:
-    """Assays with the same sample names may share specimens, and so noise. They move as one."""
-    by_design = defaultdict(list)
-    for name, each in relabelled.items():
-        if len(each.statistics):
-            design = repr([each.samples, each.labels])
-            by_design[design if len(each.statistics) >= FEWEST else name].append(name)
-    return list(by_design.values())
+def _reruns(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    method: Method,
+    shuffling: Shuffling,
+) -> list[int]:
+    """The discoveries with every assay that can be shuffled under shuffled labels."""
+    shuffled = {name: each.values for name, each in assays.items() if each.values.shuffles}
+    # A true response leaks into most shuffles, and would pass for a false discovery.
+    doubted = np.flatnonzero(~np.any([each.real_leads for each in shuffled.values()], axis=0))
+    tables = {
+        name: _on_scale_of(own, shuffled[name]).of(doubted) if name in shuffled else own.of(doubted)
+        for name, own in zip(assays, real, strict=True)
+    }
+    sets = list(dict.fromkeys(assays[name].moves_with for name in shuffled))
+    found = []
+    for choice in _choices([shuffled[names[0]].shuffles for names in sets], shuffling):
+        rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
+        rerun = [each.under(rows.get(name, 0)) for name, each in tables.items()]
+        found.append(decide(rerun, method).count)
+    return found
 
 
-def _sharing_but_parted(
-    relabelled: Mapping[str, Relabelled], sets: list[list[str]]
-) -> tuple[str, ...]:
-    """Two assays that have sample names in common, yet can't be shuffled together."""
-    for a, b in itertools.combinations(relabelled, 2):
-        together = any(a in names and b in names for names in sets)
-        if not together and set(relabelled[a].samples) & set(relabelled[b].samples):
-            return a, b
-    return ()
+def _on_scale_of(real: Evidence, shuffled: Evidence) -> Evidence:
+    """Moderated t values as the z-scores of their rank, for methods that go by the values."""
+    theirs, ours = (np.sort(each.statistics[0]) for each in (shuffled, real))
+    if np.array_equal(theirs, ours):
+        return shuffled
+    within = np.interp(shuffled.statistics, theirs, ours)
+    return shuffled._replace(statistics=within + np.maximum(shuffled.statistics - theirs[-1], 0))
 
 
-def _choices(sizes: list[int], most: int, seed: int) -> list[tuple[int, ...]]:
-    """Up to `most` distinct ways to take one relabelling from each set."""
-    if math.prod(sizes) <= most:
+def _choices(sizes: list[int], shuffling: Shuffling) -> list[tuple[int, ...]]:
+    """Distinct ways to take one shuffle from each set of assays."""
+    if math.prod(sizes) <= shuffling.most:
         return list(itertools.product(*map(range, sizes)))
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(shuffling.seed)
     chosen: dict[tuple[int, ...], None] = {}
-    while len(chosen) < most:
+    while len(chosen) < shuffling.most:
         chosen[tuple(rng.integers(sizes).tolist())] = None
     return list(chosen)

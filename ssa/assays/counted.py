@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.analysis.assay_evidence import MODERATED
 from ssa.analysis.design import Sample, Terms, comparison_problems
 from ssa.analysis.experiment import Experiment, Ratio, check_samples, combine_counts, compare
 from ssa.analysis.sample_checks import warn_if_off_centre
 from ssa.assays.interface import Assay, Processing, Source, Statistics
-from ssa.errors import InputError, listing
+from ssa.errors import listing
 from ssa.formats.counts import read_counts
 from ssa.output import read_tsv
 from ssa.reads.libraries import Library
@@ -74,14 +75,12 @@ class CountedAssay(Assay):
         treated = np.array([sample.condition == self.terms.treated for sample in samples])
         experiment = Experiment(counts, samples, treated, self.ratio, self.library_sizes(sources))
         check_samples(experiment, files)
-        try:
-            table = compare(experiment)
-        except InputError as error:
-            source, names = listing(dict.fromkeys(files), 1), listing(counts.columns, 24)
-            raise InputError(f"{source} (assay {self.name}; {names}): {error}") from error
+        source, names = listing(dict.fromkeys(files), 1), listing(counts.columns, 24)
+        table = compare(experiment, f"{source} (assay {self.name}; {names})")
+        labels = "|z|", "log2 fold change"
         if self.ratio:
             warn_if_off_centre(table["effect"].dropna().to_numpy())
-        labels = ("|log ratio|", "log ratio") if self.ratio else ("|z|", "log2 fold change")
+            labels = "|scaled ratio|" if self.ratio.scaled else "|log ratio|", "log ratio"
         return Statistics(table, *labels, symbols, experiment, libraries)
 
     def methods(self, processing: Processing) -> Iterator[str]:
@@ -90,19 +89,29 @@ class CountedAssay(Assay):
             yield f"Other {self.name} samples were supplied as counts."
         terms, ratio, start = self.terms, self.ratio, f"The {self.name} statistic was"
         if ratio:
+            scaling = (
+                "divided by its counting error (the root of the binomial deviance)"
+                if ratio.scaled
+                else f"with a pseudocount of {ratio.pseudocount:g}"
+            )
             yield (
                 f"{start} the absolute log ratio of pooled {terms.treated} to pooled "
-                f"{terms.control} counts, {_NORMALIZED[ratio.normalize]}, with a pseudocount of "
-                f"{ratio.pseudocount:g}, for genes with at least {ratio.min_count:g} reads."
+                f"{terms.control} counts, {_NORMALIZED[ratio.normalize]}, {scaling}, for genes "
+                f"with at least {ratio.min_count:g} reads."
             )
             return
         covariates = listing([*terms.covariates, *terms.numeric_covariates], 99)
+        test, noise = "z-score of a likelihood-ratio", "Cox-Reid dispersions shrunk toward a trend"
+        moderated = MODERATED in processing.labels
+        if moderated:
+            test, noise = "moderated t of a quasi-likelihood", "a Cox-Reid dispersion trend"
         yield (
-            f"{start} the absolute z-score of a likelihood-ratio test of {terms.treated} against "
-            f"{terms.control}{f', adjusted for {covariates},' if covariates else ''} in a negative "
-            "binomial model that follows edgeR (expression filter, TMM normalisation, and Cox-Reid "
-            "dispersions shrunk toward a trend)."
+            f"{start} the absolute {test} test of {terms.treated} against {terms.control}"
+            f"{f', adjusted for {covariates},' if covariates else ''} in a negative binomial model "
+            f"that follows edgeR (expression filter, TMM normalisation, and {noise})."
         )
+        if moderated:
+            yield "Unlike edgeR, ssa limits how far the most variable genes' variances are shrunk."
 
 
 def _gather(

@@ -26,7 +26,8 @@ class FinishedTable(Assay):
         (source,) = sources
         column = source.sample.column or self.settings["column"] or None
         results = read_statistics(source.table, column, self.settings["scale"])
-        return Statistics(results.values, results.label, results.effect_label, results.symbols)
+        labels = results.label, results.effect_label
+        return Statistics(results.values, *labels, results.symbols, p_values=results.p_values)
 
     def methods(self, processing: Processing) -> Iterator[str]:
         labels = " or ".join(processing.labels)

@@ -26,7 +26,9 @@ class GeneWindows(CountedAssay):
     def ratio(self) -> Ratio | None:
         if self.settings["statistic"] == "z":
             return None
-        return Ratio(*(self.settings[key] for key in Ratio._fields))
+        own = self.settings
+        scaled = own["statistic"] == "scaled_ratio"
+        return Ratio(own["pseudocount"], own["min_count"], own["normalize"], scaled)
 
     def library_sizes(self, sources: Sequence[Source]) -> NDArray[np.float64] | None:
         """Windows overlap and leave gaps, so their sum is not the number of reads."""

@@ -5,9 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TypeVar
 
-from ssa.analysis.decision import advise, decide, gene_rows
-from ssa.analysis.joining import join
-from ssa.analysis.method import Method, method_problems
+from ssa.analysis.assay_evidence import from_table
+from ssa.analysis.method import Method, Shuffling, method_problems
+from ssa.analysis.outcome import Analysis
+from ssa.analysis.reference import reference_text
 from ssa.errors import InputError, raise_all
 from ssa.formats.annotation import read_annotation
 from ssa.formats.statistics import read_statistics
@@ -36,25 +37,27 @@ def main(arguments: Namespace) -> None:
         arguments.rank,
         arguments.thresholds,
         looseness,
+        arguments.direction,
     )
     raise_all("ssa discover", list(method_problems(method, len(files))))
 
-    names, tables = _names(files), {}
+    names, tables, evidence = _names(files), {}, {}
     for name, file, column, scale in zip(names, files, columns, scales, strict=True):
         results = read_statistics(file, column, scale)
         symbols = [results.symbols.get(gene, "") for gene in results.values.index]
         tables[name] = results.values.assign(symbol=symbols)
+        evidence[name] = from_table(results.values, results.p_values)
     known = read_annotation(arguments.genes).symbols if arguments.genes else {}
-    joined = join(tables, dict(zip(names, files, strict=True)), known)
-    tested = len(joined.statistics)
+    analysis = Analysis(tables, evidence, dict(zip(names, files, strict=True)), known)
+    genes, outcome = analysis.checked(method, Shuffling())
     for file, table in zip(files, tables.values(), strict=True):
-        if left_out := len(table) - tested:
+        if left_out := len(table) - len(genes):
             log.info("%s: %d genes are NA or not in every table, and are left out.", file, left_out)
-    decision = decide(joined.statistics, method)
-    advise(joined.statistics, decision, method)
-    write_tsv(gene_rows(joined, decision, method), arguments.output)
+    write_tsv(genes, arguments.output)
+    if reference := reference_text(outcome["significant"], outcome["overlap"]):
+        log.info("%s", reference)
     log.info(
-        "%d of %d genes discovered at FDR %g.", decision.discovered.sum(), tested, method.alpha
+        "%d of %d genes discovered at FDR %g.", outcome["discoveries"], len(genes), method.alpha
     )
 
 

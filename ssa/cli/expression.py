@@ -29,10 +29,7 @@ def main(arguments: Namespace) -> None:
     treated = np.array([sample.condition == terms.treated for sample in samples])
     experiment = Experiment(counts, samples, treated)
     check_samples(experiment, [arguments.counts] * len(samples))
-    try:
-        table = compare(experiment).dropna()
-    except InputError as error:
-        raise InputError(f"{arguments.counts}: {error}") from error
+    table = compare(experiment, arguments.counts).dropna()
     table = table.rename(columns={"effect": "log2_fold_change"}).rename_axis("gene_id")
     write_tsv(table.reset_index()[_COLUMNS], arguments.output)
     log.info(

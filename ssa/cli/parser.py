@@ -86,7 +86,19 @@ def _discover(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("tables", nargs="+", metavar="TABLE", help="two or more tables, each with a row a gene")
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
-    add("--bound", choices=["product", "adaptive"], default="product", help="default: product")
+    add(
+        "--bound",
+        choices=["product", "adaptive", "calibrated"],
+        default="product",
+        help="product (the default) is Zhao and Nguyen's; calibrated uses the tables' p-values, "
+        "and finds far more where many genes respond",
+    )
+    add(
+        "--direction",
+        choices=["any", "same", "opposite"],
+        default="any",
+        help="which signs of change count as a joint response (default: any)",
+    )
     add("--column", action="append", metavar="NAME", help=f"the statistic's column{_EACH}")
     add(
         "--scale",

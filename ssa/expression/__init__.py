@@ -4,5 +4,6 @@ Arrays in and arrays out. `comparison.py` lists the steps in order, and each has
 """
 
 from ssa.expression.comparison import Comparison, differential_expression
+from ssa.expression.moderated import moderated_t
 
-__all__ = ["Comparison", "differential_expression"]
+__all__ = ["Comparison", "differential_expression", "moderated_t"]

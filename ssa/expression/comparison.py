@@ -35,6 +35,7 @@ class Comparison:
     z: np.ndarray
     p_value: np.ndarray
     prior_df: float
+    trend: np.ndarray
 
 
 def differential_expression(
@@ -97,6 +98,7 @@ def differential_expression(
         z=effects.z,
         p_value=2 * ndtr(-np.abs(effects.z)),
         prior_df=dispersions.prior_df,
+        trend=dispersions.trend,
     )
 
 

@@ -21,6 +21,7 @@ GRID = 0.1 * 2.0 ** np.arange(-10, 11)
 
 class Dispersions(NamedTuple):
     genewise: np.ndarray
+    trend: np.ndarray
     log_cpm: np.ndarray
     prior_df: float
     converged: np.ndarray
@@ -38,7 +39,7 @@ def estimate_dispersions(counts: np.ndarray, design: Design, sizes: np.ndarray) 
     trend = _best(shared)
     df = prior_df(counts, design, sizes, trend, log_cpm)
     genewise = trend if np.isinf(df) else _best(own + df / design.residual_df * shared)
-    return Dispersions(genewise, log_cpm, df, converged)
+    return Dispersions(genewise, trend, log_cpm, df, converged)
 
 
 def cox_reid_curves(

@@ -23,10 +23,16 @@ def prior_df(
     deviances, df = np.empty(len(counts)), np.empty(len(counts))
     for rows, y in design.blocks(counts):
         log_mean = fit_glm(y, design, sizes, trend[rows]).log_mean
-        deviances[rows] = deviance(y, log_mean, trend[rows])
-        df[rows] = residual_df(design, (y < ZERO) & (log_mean < np.log(ZERO)))
-    usable = df > 0
-    return df_from_variances(deviances[usable] / df[usable], df[usable], abundance[usable])
+        deviances[rows], df[rows] = residual_deviances(y, design, log_mean, trend[rows])
+    return variance_prior(deviances / np.maximum(df, 1), df, abundance)[1]
+
+
+def residual_deviances(
+    y: np.ndarray, design: Design, log_mean: np.ndarray, dispersion: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each gene's deviance, and its degrees of freedom."""
+    exact_zeros = (y < ZERO) & (log_mean < np.log(ZERO))
+    return deviance(y, log_mean, dispersion), residual_df(design, exact_zeros)
 
 
 def residual_df(design: Design, exact_zeros: np.ndarray) -> np.ndarray:
@@ -39,26 +45,39 @@ def residual_df(design: Design, exact_zeros: np.ndarray) -> np.ndarray:
     return df
 
 
-def df_from_variances(variances: np.ndarray, df: np.ndarray, abundance: np.ndarray) -> float:
-    """The method of moments on log variances, about a smooth trend in abundance."""
-    if len(variances) < 2:
-        return 0.0
+def variance_prior(
+    variances: np.ndarray, df: np.ndarray, abundance: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Each gene's prior variance, and the prior's degrees of freedom.
+
+    This is the method of moments on log variances, about a smooth trend in abundance.
+    """
+    usable = df > 0
+    if usable.sum() < 2:
+        return np.ones(len(df)), 0.0
+    variances, df, x = variances[usable], df[usable], abundance[usable]
     least = LEAST_VARIANCE * (np.median(variances) or 1.0)
     logs = np.log(np.maximum(variances, least)) - digamma(df / 2) + np.log(df / 2)
     levels, which = np.unique(df, return_inverse=True)
-    excess = _residual_variance(logs, abundance) - polygamma(1, levels / 2)[which].mean()
-    return 2 * _inverse_trigamma(excess) if excess > 0 else np.inf
+    residuals, terms = _about_spline(logs, x)
+    excess = (residuals**2).sum() / (len(x) - terms) - polygamma(1, levels / 2)[which].mean()
+    order = np.argsort(x)
+    trend = np.interp(abundance, x[order], (logs - residuals)[order])
+    if not excess > 0:
+        return np.exp(trend), np.inf
+    half = _inverse_trigamma(excess)
+    return np.exp(trend + digamma(half) - np.log(half)), 2 * half
 
 
-def _residual_variance(values: np.ndarray, x: np.ndarray) -> float:
-    """The variance about a natural cubic spline in x, by Gram-Schmidt on its basis."""
+def _about_spline(values: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
+    """The residuals about a natural cubic spline in x, by Gram-Schmidt, and its number of terms."""
     directions: list[np.ndarray] = []
     for column in _spline_basis(x):
         rest = _without(column, directions)
         norm = np.sqrt((rest**2).sum())
         if norm > 1e-7 * np.sqrt((column**2).sum()):
             directions.append(rest / norm)
-    return (_without(values, directions) ** 2).sum() / (len(x) - len(directions))
+    return _without(values, directions), len(directions)
 
 
 def _without(values: np.ndarray, directions: list[np.ndarray]) -> np.ndarray:

@@ -1,10 +1,11 @@
 """Zhao and Nguyen's procedure and its variants, on arrays. Only NumPy is imported.
 
 Equation and section numbers refer to "Nonparametric false discovery rate control for identifying
-simultaneous signals". Start reading at `one_threshold.discover`.
+simultaneous signals". Start reading at `one_threshold.discover`. The calibrated bound is apart,
+in `calibrated.py`.
 """
 
-from ssa.fdr.diagnostics import held_back_by_density, least_qvalue
+from ssa.fdr.diagnostics import least_qvalue
 from ssa.fdr.one_threshold import Discoveries, discover
 from ssa.fdr.two_thresholds import Region, rectangles
 
@@ -12,7 +13,6 @@ __all__ = [
     "Discoveries",
     "Region",
     "discover",
-    "held_back_by_density",
     "least_qvalue",
     "rectangles",
 ]

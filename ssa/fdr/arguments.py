@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ssa.errors import InputError, listing, suggestion
+from ssa.fdr.direction import DIRECTIONS
 
 BOUNDS = ("product", "adaptive")
 LOOSENESS_RANGE = (0.001, 1000)
@@ -61,7 +62,38 @@ def checked_rho(rho: Any) -> Fraction:
     return _as_typed(rho)
 
 
+def checked_effects(
+    effects: Any, direction: Any, statistics: Any, shape: tuple[int, ...]
+) -> np.ndarray | None:
+    """The effects as D rows of n floats, or None where any direction will do."""
+    if not isinstance(direction, str) or direction not in DIRECTIONS:
+        raise InputError(
+            f"There is no direction {direction!r}. {suggestion(direction, DIRECTIONS)}"
+        )
+    if direction == "any":
+        return None
+    if direction == "opposite" and shape[0] != 2:
+        raise InputError("direction='opposite' needs exactly two columns. Use 'same' or 'any'.")
+    signed = None if effects is None else _floats(effects, "effects").T
+    if signed is None or signed.shape != shape:
+        raise InputError(
+            f"direction={direction!r} needs `effects`: a signed value, such as a log fold change, "
+            "for each of the statistics."
+        )
+    labels = index_of(effects), index_of(statistics)
+    if all(each is not None for each in labels) and not labels[0].equals(labels[1]):
+        raise InputError("effects and statistics have different indexes. Put them in one order.")
+    if unsigned := [d for d, column in enumerate(signed) if not np.nan_to_num(column).any()]:
+        raise InputError(f"Column {unsigned[0]} of effects has no signs. Use direction='any'.")
+    return signed
+
+
 def check_bound(bound: Any) -> None:
+    if isinstance(bound, str) and bound == "calibrated":
+        raise InputError(
+            "The calibrated bound needs counts or p-values, not bare statistics. Give those to "
+            "ssa.analyse(..., bound='calibrated')."
+        )
     if not isinstance(bound, str) or bound not in BOUNDS:
         raise InputError(f"There is no bound named {bound!r}. {suggestion(bound, BOUNDS)}")
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ssa.fdr.scale import count_passing
+from ssa.fdr.scale import count_passing, in_lower_half_elsewhere
 
 Counts = Sequence[np.ndarray]
 
@@ -39,14 +39,12 @@ def adaptive_counts(
 ) -> tuple[Counts, Counts, Counts]:
     """For each column d: the size of L_d, how many of L_d pass in d, and how many pass elsewhere.
 
-    L_d holds the features in the lower half of some other column. It is set by plain ranks,
-    whatever scale the thresholds are on, since all that matters is that column d has no say in it.
+    L_d is set by plain ranks, whatever scale the thresholds are on, since all that matters is that
+    column d has no say in it.
     """
-    n = depths.shape[1]
-    in_lower_half = rank_depths >= n + 2
     low, low_passing, others = [], [], []
     for d, depth in enumerate(depths):
-        L = np.delete(in_lower_half, d, axis=0).any(axis=0)
+        L = in_lower_half_elsewhere(rank_depths, d)
         low.append(np.broadcast_to(L.sum(), thresholds.shape))
         low_passing.append(count_passing(depth[L], thresholds))
         others.append(count_passing(np.delete(depths, d, axis=0).max(axis=0), thresholds))

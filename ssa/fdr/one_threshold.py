@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ssa.fdr import arguments, bounds
+from ssa.fdr.direction import fitting
 from ssa.fdr.scale import common_depths, count_passing, rank_depths
 
 
@@ -40,6 +41,8 @@ def discover(
     rank: bool = True,
     *,
     looseness: Sequence[float] | None = None,
+    direction: str = "any",
+    effects: Any = None,
 ) -> Discoveries:
     """Find the features that are non-null in every sequence, at false discovery rate `alpha`.
 
@@ -54,6 +57,8 @@ def discover(
             already be on one scale.
         looseness: A factor for each column. At factor c, a column's top c * k features pass where
             the top k do at factor 1.
+        direction: "any", or "same" or "opposite" to keep to features whose effects have such signs.
+        effects: Signed effects, laid out as `statistics`. A direction needs them.
 
     Raises:
         InputError: For NaN, fewer than two columns, or a setting out of range.
@@ -63,13 +68,16 @@ def discover(
     regulariser = arguments.checked_rho(rho)
     arguments.check_bound(bound)
     factors = arguments.checked_looseness(looseness, len(columns), rank)
+    signed = arguments.checked_effects(effects, direction, statistics, columns.shape)
     n = columns.shape[1]
 
     # A feature passes in every sequence when its worst depth passes, so those are the only
     # thresholds to try. At each, G features are rejected and S[d] pass in column d.
     depths = common_depths(columns, rank, factors)
     worst = depths.max(axis=0)
-    entering = np.bincount(worst)
+    # A direction lowers G and leaves V, which bounds the false ones among any of these features.
+    fits = slice(None) if signed is None else fitting(list(signed), direction)
+    entering = np.bincount(worst[fits])
     thresholds = np.flatnonzero(entering > 0)
     G = np.cumsum(entering[thresholds])
     S = [count_passing(depth, thresholds) for depth in depths]
@@ -80,11 +88,10 @@ def discover(
         counts = bounds.adaptive_counts(depths, ranks, thresholds)
         fdp = bounds.estimate(bound, n, regulariser, G, S, *counts)
 
-    # The procedure takes the loosest threshold with FDP <= alpha, so a feature's q-value is the
-    # least FDP over the thresholds that it passes.
     qvalue_at = np.empty(len(entering))
-    qvalue_at[thresholds] = np.minimum(np.minimum.accumulate(fdp[::-1])[::-1], 1)
-    qvalues = qvalue_at.take(worst)
+    qvalue_at[thresholds] = least_over_looser(fdp)
+    qvalues = np.ones(n)
+    qvalues[fits] = qvalue_at.take(worst[fits])
     rejected = qvalues <= level
 
     least_passing = None
@@ -97,3 +104,12 @@ def discover(
         thresholds=least_passing,
         curve=Curve(n_rejected=G, fdp=fdp),
     )
+
+
+def least_over_looser(fdp: np.ndarray) -> np.ndarray:
+    """The q-value of the features that enter at each threshold, strictest first.
+
+    The procedure takes the loosest threshold with FDP <= alpha, so a feature's q-value is the least
+    FDP over the thresholds that it passes.
+    """
+    return np.minimum(np.minimum.accumulate(fdp[::-1])[::-1], 1)

@@ -41,9 +41,14 @@ def common_depths(columns: np.ndarray, rank: bool, looseness: list[Fraction]) ->
     return _pooled(np.array(scaled))
 
 
+def in_lower_half_elsewhere(ranks: np.ndarray, d: int) -> np.ndarray:
+    """L_d: the features in the lower half of some column other than d, given `rank_depths`."""
+    return (np.delete(ranks, d, axis=0) >= ranks.shape[1] + 2).any(axis=0)
+
+
 def count_passing(depths: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
     """How many depths are at or under each of the ascending thresholds."""
-    counts = np.bincount(depths, minlength=thresholds[-1] + 1)
+    counts = np.bincount(depths, minlength=thresholds.max(initial=0) + 1)
     return np.cumsum(counts, out=counts)[thresholds]
 
 

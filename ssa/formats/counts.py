@@ -14,7 +14,7 @@ from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.formats.genes import GENE_HEADERS, gene_column, gene_symbols, one_row_a_gene
 from ssa.formats.numbers import looks_numeric, parse_numbers
 from ssa.formats.strands import STRANDS, choose_strand
-from ssa.formats.table import Table, fold, read_table
+from ssa.formats.table import Readable, Table, fold, read_table
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ class CountTable:
 
 
 def read_counts(
-    path: str | Path,
+    path: Readable,
     samples: Sequence[str],
     *,
     others: Collection[str] = (),

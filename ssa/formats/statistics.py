@@ -3,7 +3,6 @@
 import logging
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from ssa.errors import InputError, listing
 from ssa.formats.genes import GENE_HEADERS, gene_column, gene_symbols, one_row_a_gene
 from ssa.formats.numbers import looks_numeric, parse_numbers
-from ssa.formats.table import Table, fold, read_table
+from ssa.formats.table import Readable, Table, fold, read_table
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +32,9 @@ _OTHERS = ["baseMean", "logCPM", "AveExpr", "lfcSE"]
 _EFFECT_NAME = re.compile(r"(avg)?log2?\(?(fc|foldchanges?)\)?|lfc")
 _STATISTIC_NAME = re.compile(r"pvalues?|pvals?|^p(?![a-z])|statistic|stat")
 _P_NAME = re.compile(r"p[ ._-]?val|q[ ._-]?val|p[ ._-]?adj|fdr|fwer|(^|[ ._-])[pq]($|[ ._-])", re.I)
+_ADJUSTED_NAME = re.compile(
+    r"(?<!un)adj|fdr|fwer|bonf|q[ ._-]?val|(^|[ ._-])(q|bh)($|[ ._-])", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,10 @@ class ResultTable:
     symbols: dict[str, str]
     label: str  # the statistic, such as "-log10(PValue)"
     effect_label: str
+    p_values: str = ""  # `raw` or `adjusted`, where the statistic is -log10 of those
 
 
-def read_statistics(
-    path: str | Path, column: str | None = None, scale: str = "auto"
-) -> ResultTable:
+def read_statistics(path: Readable, column: str | None = None, scale: str = "auto") -> ResultTable:
     """Read one column as a statistic for which larger is more significant.
 
     `scale` says what the column holds: `p_value`, `signed`, `larger`, or `auto` to go by its name.
@@ -81,6 +82,7 @@ def read_statistics(
         gene_symbols(table, genes),
         label,
         "" if effects is None else table.header[effects],
+        "" if scale != "p_value" else "adjusted" if _ADJUSTED_NAME.search(name) else "raw",
     )
 
 
@@ -117,7 +119,7 @@ def _recognise(table: Table, genes: int) -> int:
     if adjusted is not None:
         log.warning(
             "%s has no raw p-values, so '%s' is used. Adjusted p-values tie often, which costs "
-            "discoveries.",
+            "discoveries, so give the raw ones if you can.",
             table.source,
             table.header[adjusted],
         )

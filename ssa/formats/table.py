@@ -6,13 +6,17 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ssa.errors import InputError, listing, suggestion
 from ssa.formats.numbers import looks_numeric
 from ssa.formats.rows import read_rows
 from ssa.formats.workbook import Rows
 
-__all__ = ["Table", "fold", "read_rows", "read_table"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Readable", "Table", "fold", "read_rows", "read_table"]
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +36,21 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame", source: str) -> "Table":
+        """A DataFrame's cells, to be read as a file's are. Its first row counts as line 1."""
+        header, cells = list(frame.columns), frame.astype(object).where(frame.notna(), "")
+        rows = [list(map(str, row)) for row in cells.to_numpy().tolist()]
+        if not rows:
+            raise InputError(f"{source}: has no rows.")
+        if not frame.index.equals(frame.reset_index(drop=True).index):
+            header.insert(0, str(frame.index.name or ""))
+            rows = [[str(name), *row] for name, row in zip(frame.index, rows, strict=True)]
+        return cls(source, list(map(str, header)), rows, list(range(1, len(rows) + 1)))
+
+    def __str__(self) -> str:
+        return self.source
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -68,12 +87,17 @@ class Table:
         return Table(self.source, self.header, rows, lines)
 
 
-def read_table(path: str | Path, keys: Collection[str] = (), values: Collection[str] = ()) -> Table:
+Readable = str | Path | Table
+
+
+def read_table(path: Readable, keys: Collection[str] = (), values: Collection[str] = ()) -> Table:
     """Read a delimited text file or a workbook.
 
     `keys` are likely headers of the column that names the rows, and `values` likely headers of
     the others. They help to tell the header from a title, and from data when there is no header.
     """
+    if isinstance(path, Table):
+        return path
     rows = read_rows(path)
     key_names, value_names = {fold(name) for name in keys}, {fold(name) for name in values}
     header, body = _split_header(rows, key_names, value_names)

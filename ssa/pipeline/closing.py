@@ -3,8 +3,11 @@
 import csv
 from pathlib import Path
 
+from ssa.analysis.reference import reference_text
+
 # Set by `ssa run`, which says how the run ended itself, once its progress bar is gone.
 LAUNCHED = "SSA_RUN"
+_MOST_GROUPS = 8
 
 
 def closing_text(results: str | Path) -> str:
@@ -14,10 +17,32 @@ def closing_text(results: str | Path) -> str:
     table = (folder / "gene_table.md").read_text(encoding="utf-8").splitlines()
     if len(table) > 44:
         table[40:-2] = [f"... and {len(table) - 42:,} more rows in gene_table.md"]
+    if references := _references(folder / "summary.tsv"):
+        table += ["", *references]
     if (folder / "published.tsv").exists():
         table += ["", *_published(folder / "published.tsv")]
     where = f"Results are in {folder}/. Start with report.html."
     return "\n".join(["", *filter(None, [warnings]), *table, "", where])
+
+
+def _references(path: Path) -> list[str]:
+    with path.open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    lines = []
+    for row in rows:
+        columns = list(row)
+        group = ", ".join(row[column] for column in columns[: columns.index("status")])
+        if row.get("significant_in_all", "NA") != "NA":
+            later = columns[columns.index("note") :]
+            names = [
+                name.removesuffix("_significant") for name in later if name.endswith("_significant")
+            ]
+            own = {name: int(row[f"{name}_significant"]) for name in names}
+            text = reference_text(own, int(row["significant_in_all"]))
+            lines.append(f"{group}{': ' * bool(group)}{text}")
+    if len(lines) > _MOST_GROUPS:
+        return ["summary.tsv has each assay's own number of significant genes, for comparison."]
+    return lines
 
 
 def _published(path: Path) -> list[str]:

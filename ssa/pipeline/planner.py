@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ssa.analysis.design import Group, Sample
+from ssa.analysis.relabelling import Compared
 from ssa.archives.download import Remote
 from ssa.archives.resolution import Resolution
 from ssa.archives.series_sheet import edits
@@ -118,7 +119,16 @@ class Planner:
 
     def design(self, wildcards: Wildcards) -> list[Sample]:
         """The same, without their reads and files, which the rule has as inputs."""
-        return [s._replace(file="", runs=(), accessions=()) for s in self.compared(wildcards)]
+        return _without_data(self.compared(wildcards))
+
+    def designs(self, wildcards: Wildcards) -> dict[str, Compared]:
+        """The samples of each of the group's assays that have labels to shuffle."""
+        cells, group = self.study.cells, self.group(wildcards).values
+        return {
+            name: Compared(_without_data(cells[group, name]), assay.terms.treated)
+            for name, assay in self.config.assays.items()
+            if assay.has_conditions and self.assay(wildcards).has_conditions
+        }
 
     def counted_here(self, wildcards: Wildcards) -> list[str]:
         """The names of those whose reads the workflow counts."""
@@ -224,6 +234,10 @@ def file_name(remote: Remote) -> str:
     """ENA's file names are unique. Other URLs may end alike, so they get a prefix."""
     name = slug(urlsplit(remote.url).path.rpartition("/")[2][-70:])
     return f"{digest(remote.url)}-{name}" if remote.label == remote.url else name
+
+
+def _without_data(samples: list[Sample]) -> list[Sample]:
+    return [sample._replace(file="", runs=(), accessions=()) for sample in samples]
 
 
 def _rules_from(stage: str, assay: Assay) -> list[str]:

@@ -101,12 +101,8 @@ def draw_fdp(record: GroupRecord, heading: str, paths: Sequence[str]) -> None:
         axes = drawing.subplots()
         drawing.suptitle(f"{heading}\nestimated false discovery proportion", size=10)
         if not taken:
-            reason = (
-                "Two thresholds have no single curve."
-                if record["tested"]
-                else "No gene was tested."
-            )
-            _explain(axes, reason)
+            reason = "Two thresholds have no single curve,\nnor has a direction that no gene fits."
+            _explain(axes, reason if record["tested"] else "No gene was tested.")
             return
         axes.plot(taken, np.minimum(fdp, 1), color=BLUE, marker=".", markersize=3, label="estimate")
         axes.axhline(record["alpha"], color="black", linestyle="--", linewidth=0.8, label="alpha")

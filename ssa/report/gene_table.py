@@ -81,7 +81,8 @@ def gene_table(findings: Findings) -> GeneTable:
     found = "Genes found" if any(column.genes for column in columns) else "No gene was found"
     caption = "Simulated data. " * findings.simulated
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"
-    caption += f"{found} to respond in {assays} at {rate}."
+    ways = {"same": ", in the same direction,", "opposite": ", in opposite directions,"}
+    caption += f"{found} to respond in {assays}{ways.get(config.method.direction, '')} at {rate}."
     if config.method.thresholds == "two":
         caption += " Two thresholds were used, and these often exceed the nominal rate."
     if failed:

@@ -1,11 +1,18 @@
 """A methods paragraph, written from the settings and the programs that ran."""
 
+from collections import defaultdict
 from pathlib import PurePosixPath
 
 import ssa
 from ssa.assays.interface import Processing
 from ssa.errors import listing
 from ssa.report.findings import Findings
+
+_NULLS = {
+    "shuffles": "{} permutations of the condition labels",
+    "p_values": "its p-values, which were taken as valid",
+    "ranks": "its ranks among the genes that ranked low in another assay",
+}
 
 
 def methods_paragraph(findings: Findings) -> str:
@@ -15,7 +22,9 @@ def methods_paragraph(findings: Findings) -> str:
         sentences.append(f"Data came from GEO series {listing(config.geo['series'])}.")
     for assay in config.assays.values():
         sentences += assay.methods(_processing(assay.name, findings))
-    return " ".join(sentences + _discovery(findings) + _shuffles(findings))
+    calibrated = config.method.bound == "calibrated"
+    checks = _nulls(findings) if calibrated else _shuffles(findings)
+    return " ".join(sentences + _discovery(findings) + checks)
 
 
 def _processing(assay: str, findings: Findings) -> Processing:
@@ -39,12 +48,26 @@ def _discovery(findings: Findings) -> list[str]:
     method = config.method
     scope = f", separately for each {' and '.join(config.group_by)}" if config.group_by else ""
     form = "two-threshold procedure" if method.thresholds == "two" else "procedure"
+    procedure = (
+        f"the nonparametric {form} of Zhao and Nguyen, applied to "
+        f"{'rank-transformed' if method.rank else 'untransformed'} statistics with "
+        f"rho = {method.rho:g}"
+    )
+    if method.bound == "calibrated":
+        procedure = (
+            "its calibrated bound. That takes one threshold for all assays, as Zhao and Nguyen do, "
+            "but its estimate of the false discovery rate is ssa's own, and is not peer reviewed"
+        )
     sentences = [
         f"Genes responding in every assay were identified with ssa {ssa.__version__}{scope}, at a "
-        f"nominal false discovery rate of {method.alpha:g}, by the nonparametric {form} of "
-        f"Zhao and Nguyen, applied to {'rank-transformed' if method.rank else 'untransformed'} "
-        f"statistics with rho = {method.rho:g}."
+        f"nominal false discovery rate of {method.alpha:g}, by {procedure}."
     ]
+    if method.direction != "any":
+        way = "the same direction" if method.direction == "same" else "opposite directions"
+        sentences.append(
+            f"Only genes that changed in {way} were counted, both as discoveries and in the rate's "
+            "denominator. This restriction is ssa's own, and is not peer reviewed."
+        )
     if method.thresholds == "two":
         sentences.append("That procedure can exceed the nominal rate when shared signals are few.")
     if method.bound == "adaptive":
@@ -60,16 +83,33 @@ def _discovery(findings: Findings) -> list[str]:
     return sentences
 
 
+def _nulls(findings: Findings) -> list[str]:
+    sentences = []
+    for assay in findings.study.config.assays:
+        groups = defaultdict(list)
+        for record in findings.records.values():
+            source = _NULLS[record["nulls"][assay]].format(record["shuffles"]["shuffles"])
+            groups[source].append(record["title"])
+        sources = [
+            source + f" ({'; '.join(titles)})" * (len(groups) > 1)
+            for source, titles in groups.items()
+        ]
+        sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
+    return sentences
+
+
 def _shuffles(findings: Findings) -> list[str]:
     checks = {record["title"]: record["shuffles"] for record in findings.records.values()}
     found = [count for check in checks.values() for count in check["found"]]
     if not found:
         return ["The independence of the assays' null statistics was not checked."]
     failed = [title for title, check in checks.items() if check["verdict"] == "failed"]
-    excess = (
-        f"; the excess in {'; '.join(failed)} suggests that the nominal rate does not hold there"
-    )
-    return [
+    sentences = [
         f"With condition labels shuffled where replicates allowed, {sum(map(bool, found))} of "
-        f"{len(found)} reruns gave any discovery{excess if failed else ''}."
+        f"{len(found)} reruns gave any discovery."
     ]
+    if failed:
+        sentences.append(
+            f"The shuffles suggest that the nominal rate does not hold in {'; '.join(failed)}."
+        )
+    return sentences

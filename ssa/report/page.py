@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 import ssa
+from ssa.analysis.reference import reference_text
 from ssa.atomic import write_text
 from ssa.output import read_tsv
 from ssa.report.findings import Findings
@@ -33,6 +34,7 @@ def write_page(
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent, "embedded": _embedded}
+    environment.globals["reference_text"] = reference_text
     genes = [
         {"group": group.title, "row": row}
         for group, table in findings.genes.items()

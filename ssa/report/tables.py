@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ssa.analysis.design import Group
+from ssa.analysis.records import summary_cells
 from ssa.report.findings import Findings, skip_note
 
 
@@ -19,9 +20,12 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     shuffles = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
     columns = [*config.group_by, "status", *counts[:2], "alpha", "bound"]
     columns += [*(f"{name}_threshold" for name in config.assays), *counts[2:]]
-    columns += ["shuffle_check", *shuffles, "note"]
+    columns += ["shuffle_check", *shuffles, "note", "expected_false"]
+    lists = [*(f"{name}_significant" for name in config.assays), "significant_in_all"]
+    columns += [*(f"{name}_null" for name in config.assays), *lists]
     rows = [_summary_row(findings, group) for group in findings.study.groups]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counts + shuffles, "Int64"))
+    whole = dict.fromkeys(counts + shuffles + lists, "Int64")
+    return pd.DataFrame(rows, columns=columns).astype(whole | {"expected_false": "float"})
 
 
 def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
@@ -31,21 +35,13 @@ def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
     if group.missing:
         return row | {"status": "skipped", "note": " ".join([*notes, skip_note(group)])}
     record = findings.records[group]
-    for k, (name, assay) in enumerate(record["assays"].items()):
+    row |= summary_cells(record)
+    for name, assay in record["assays"].items():
         row[f"{name}_left_out"] = assay["genes"] - record["tested"]
-        row[f"{name}_threshold"] = record["thresholds"][0][k] if record["thresholds"] else None
-    found = record["shuffles"]["found"]
     notes += ["No gene was discovered."] * (not record["discoveries"])
     return row | {
         "status": "analysed",
-        "genes_tested": record["tested"],
-        "discoveries": record["discoveries"],
-        "alpha": config.method.alpha,
         "bound": config.method.bound,
-        "shuffle_check": record["shuffles"]["verdict"],
-        "shuffles": len(found),
-        "shuffles_with_discoveries": sum(map(bool, found)) if found else None,
-        "most_in_a_shuffle": max(found, default=None),
         "note": " ".join([*notes, *findings.warnings, *record["warnings"]]),
     }
 

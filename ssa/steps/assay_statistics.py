@@ -1,14 +1,15 @@
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 import ssa.expression  # noqa: F401 (it would otherwise be loaded by each job, on first use)
+from ssa.analysis.assay_evidence import from_counts, from_table
 from ssa.analysis.design import Sample
 from ssa.analysis.method import Shuffling
 from ssa.analysis.records import AssayRecord
-from ssa.analysis.relabelling import NOT_RELABELLED, relabel
+from ssa.analysis.relabelling import Compared, relabellings
 from ssa.analysis.sample_checks import SampleChecks, sample_checks
 from ssa.assays import Assay, Source
 from ssa.errors import listing
@@ -27,27 +28,34 @@ def assay_statistics(
     samples: Sequence[Sample],
     counted_here: Sequence[str],
     other_names: Sequence[str],
+    designs: Mapping[str, Compared],
     shuffling: Shuffling,
     table: str,
     record: str,
-    shuffled: str,
+    evidence: str,
 ) -> None:
-    """There is a table for each sample, and a library record for each that was counted here."""
+    """There is a table for each sample, and a library record for each that was counted here.
+
+    `designs` has every assay of the group that has labels, since they are shuffled together.
+    """
     own = {n: Library(**read_json(file)) for n, file in zip(counted_here, libraries, strict=True)}
     sources = [Source(s, file, own.get(s.name)) for s, file in zip(samples, tables, strict=True)]
-    checks, rows, relabelled = None, [], NOT_RELABELLED
+    checks, rows = None, []
     with collected() as messages:
         found = assay.statistics(sources, other_names)
         tested = found.table["statistic"].notna().to_numpy()
         if found.experiment:
             checks = sample_checks(found.experiment, tested)
             rows = _library_rows(samples, found.libraries, checks)
-            relabelled = relabel(found.experiment, shuffling.most, shuffling.seed)
+            plan = relabellings(designs, shuffling)[assay.name]
+            offered = from_counts(found.experiment, found.table, plan)
+        else:
+            offered = from_table(found.table, found.p_values)
     symbols = {unversioned(gene): symbol for gene, symbol in found.symbols.items()}
     genes = found.table.rename_axis("gene_id").reset_index()
     genes.insert(1, "symbol", [symbols.get(unversioned(gene), "") for gene in genes["gene_id"]])
     write_tsv(genes, table)
-    relabelled.save(shuffled)
+    offered.save(evidence)
     summary = AssayRecord(
         source=listing(dict.fromkeys(tables), 1),
         label=found.label,

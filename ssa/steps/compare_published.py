@@ -2,10 +2,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ssa.analysis.decision import decide, gene_rows
+from ssa.analysis.assay_evidence import AssayEvidence
 from ssa.analysis.design import Group
-from ssa.analysis.joining import join
 from ssa.analysis.method import Method
+from ssa.analysis.outcome import Analysis
 from ssa.analysis.published import against_published, normalizations, read_published
 from ssa.analysis.records import read_assays, read_symbols
 from ssa.output import write_tsv
@@ -14,6 +14,7 @@ from ssa.output import write_tsv
 def compare_published(
     statistics: Sequence[str],
     records: Sequence[str],
+    evidence: Sequence[str],
     annotation: Sequence[str],
     published: str,
     assays: Sequence[str],
@@ -22,7 +23,7 @@ def compare_published(
     method: Method,
     table: str,
 ) -> None:
-    """The first two have a file for each assay of each analysed group, a group at a time."""
+    """The first three have a file for each assay of each analysed group, a group at a time."""
     analysed = [group.values for group in groups if not group.missing]
     symbols, rows = read_symbols(annotation), []
     for values, names in read_published(published, group_by, groups).items():
@@ -33,9 +34,9 @@ def compare_published(
         first = analysed.index(values) * len(assays)
         own = slice(first, first + len(assays))
         tables, _, sources = read_assays(assays, statistics[own], records[own])
-        for normalization, normalized in normalizations(tables).items():
-            joined = join(normalized, sources, symbols)
-            genes = gene_rows(joined, decide(joined.statistics, method), method)
+        offered = dict(zip(assays, map(AssayEvidence.load, evidence[own]), strict=True))
+        for normalization, normalized in normalizations(tables, method).items():
+            genes = Analysis(normalized, offered, sources, symbols).genes(method)
             found = against_published(genes, names, assays)
             rows += [labels | {"normalization": normalization} | row for row in found]
     ranks = [f"{assay}_rank" for assay in assays]

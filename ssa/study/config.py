@@ -28,8 +28,9 @@ _OUTPUT_COLUMNS = [
     *("genes_tested", "discoveries", "alpha", "bound", "shuffle_check", "shuffles"),
     *("shuffles_with_discoveries", "most_in_a_shuffle", "reads", "aligned_rate", "duplicate_rate"),
     *("assigned_rate", "counted", "strandedness", "pc1", "pc2", "flags"),
+    *("expected_false", "significant_in_all"),
 ]
-_ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out"]
+_ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out", "null", "significant"]
 _PUBLISHED_COLUMNS = ["gene", "normalization"]
 
 
@@ -98,18 +99,25 @@ def read_settings(
 def load_config(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Config:
     given, source = read_settings(files, overrides)
     settings = checked(given, "config", source)
-    assays = {name: _assay(name, each, settings) for name, each in settings["assays"].items()}
-    factors = tuple(each["looseness"] for each in settings["assays"].values())
-    method = Method(
-        **{key: settings[key] for key in ("alpha", "bound", "rho", "rank", "thresholds")},
-        looseness=factors if set(factors) != {1} else None,
-    )
+    assays, method = assays_in(settings), method_in(settings)
     config = Config(source, settings, assays, method)
     checks = [method_problems(method, len(assays)), _conflicts(config), _missing_files(config)]
     if config.geo:
         checks.append(_geo_problems(config))
     raise_all(source, [problem for check in checks for problem in check])
     return config
+
+
+def assays_in(settings: dict[str, Any]) -> dict[str, Assay]:
+    return {name: _assay(name, each, settings) for name, each in settings["assays"].items()}
+
+
+def method_in(settings: dict[str, Any]) -> Method:
+    factors = tuple(each["looseness"] for each in settings["assays"].values())
+    return Method(
+        **{key: settings[key] for key in Method._fields if key != "looseness"},
+        looseness=factors if set(factors) != {1} else None,
+    )
 
 
 def _merged(base: Any, update: Any) -> Any:

@@ -4,13 +4,12 @@ import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from ssa.analysis.design import Sample, Terms, comparison_problems, misspellings, without_zeros
 from ssa.assays import Assay
 from ssa.errors import InputError, listing, nearest, raise_all, suggestion
-from ssa.formats.table import fold, read_table
+from ssa.formats.table import Readable, fold, read_table
 from ssa.study.config import Config
 from ssa.study.schema import load_schema, problems_in
 from ssa.study.sources import shared_data, with_data
@@ -25,7 +24,7 @@ class Row(NamedTuple):
     cells: dict[str, str]  # without the empty ones
 
 
-def read_sheet(path: str | Path, required: Sequence[str]) -> list[Row]:
+def read_sheet(path: Readable, required: Sequence[str]) -> list[Row]:
     """The rows of a sheet, with its standard columns and those named."""
     standard = list(load_schema("samples")["properties"])
     names = list(dict.fromkeys([*standard, *required]))
@@ -55,7 +54,9 @@ def _missing_column(name: str, spare: list[str]) -> str:
     return f"the header has no column '{name}'. " + (f"Is it '{close}'?" if close else "Add it.")
 
 
-def read_comparison(path: str | Path, terms: Terms, assay: str | None = None) -> list[Sample]:
+def read_comparison(
+    path: Readable, terms: Terms, assay: str | None = None, modelled: bool = True
+) -> list[Sample]:
     """The treated and control samples of a sheet, or of one assay in it."""
     rows = read_sheet(path, ["sample", "condition", *terms.covariates, *terms.numeric_covariates])
     assays = list(dict.fromkeys(row.cells["assay"] for row in rows if "assay" in row.cells))
@@ -69,7 +70,7 @@ def read_comparison(path: str | Path, terms: Terms, assay: str | None = None) ->
     rows = _compared(rows, terms, problems)
     samples = [_described(row, terms, problems) for row in rows]
     if not problems:
-        problems = [f"the sheet {text}" for text in comparison_problems(samples, terms, True)]
+        problems = [f"the sheet {text}" for text in comparison_problems(samples, terms, modelled)]
     raise_all(path, problems)
     return samples
 

@@ -1,4 +1,4 @@
-"""log(O1 / O2), from the window counts of treated and control samples."""
+"""log(O1 / O2), plain or over its counting error, from treated and control window counts."""
 
 import math
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ NORMALIZATIONS = ("median", "library", "none")
 
 @dataclass(frozen=True, eq=False)
 class LogRatios:
-    """`kept` has an entry for each gene, and `log_ratio` one for each kept gene."""
+    """`kept` has an entry for each gene, and the other arrays one for each kept gene."""
 
     kept: NDArray[np.bool_]
     log_ratio: NDArray[np.float64]
     offset: float
+    score: NDArray[np.float64]  # the log ratio, over its counting error if it is scaled
 
 
 def log_ratios(
@@ -28,6 +29,7 @@ def log_ratios(
     pseudocount: float = 0.5,
     min_count: float = 20,
     normalize: str = "median",
+    scaled: bool = False,
 ) -> LogRatios:
     """The natural log of (O1 + pseudocount) / (O2 + pseudocount), less an offset for depth.
 
@@ -40,19 +42,46 @@ def log_ratios(
     _check(table, is_treated, sizes, pseudocount, normalize)
     o1, o2 = table[:, is_treated].sum(axis=1), table[:, ~is_treated].sum(axis=1)
     kept = o1 + o2 >= min_count
-    o1, o2 = o1[kept] + pseudocount, o2[kept] + pseudocount
-    if empty := np.count_nonzero(np.minimum(o1, o2) == 0):
+    o1, o2 = o1[kept], o2[kept]
+    if empty := np.count_nonzero(np.minimum(o1, o2) + pseudocount == 0):
         raise InputError(
             f"{empty:,} window(s) have no reads in one condition, and so no log ratio. "
             "Set pseudocount above 0."
         )
-    raw = _log_ratio(o1, o2)
+    raw = _log_ratio(o1 + pseudocount, o2 + pseudocount)
     offset = 0.0
     if normalize == "median" and raw.size:
-        offset = float(np.median(raw))
+        offset = _deep_median(o1, o2) if scaled else float(np.median(raw))
     elif normalize == "library":
         offset = float(_log_ratio(sizes[is_treated].sum(), sizes[~is_treated].sum()))
-    return LogRatios(kept, raw - offset, offset)
+    score = _binomial_z(o1, o2, offset) if scaled else raw - offset
+    return LogRatios(kept, raw - offset, offset, score)
+
+
+def _binomial_z(o1: NDArray[np.float64], o2: NDArray[np.float64], offset: float) -> np.ndarray:
+    """The signed root of the deviance of the split of O1 + O2, where depth gives odds of e^offset.
+
+    In deep windows it is the log ratio over sqrt(1/O1 + 1/O2). In shallow ones that quotient is
+    skewed by unequal depth, and this is not.
+    """
+    expected = (o1 + o2) / (1 + np.exp([[-offset], [offset]]))
+    observed = np.array([o1, o2])
+    shares = np.divide(observed, expected, out=np.ones_like(expected), where=observed > 0)
+    deviance = 2 * (observed * np.log(shares)).sum(axis=0)
+    return np.sign(o1 - expected[0]) * np.sqrt(np.maximum(deviance, 0))
+
+
+def _deep_median(o1: NDArray[np.float64], o2: NDArray[np.float64]) -> float:
+    """The median log ratio, weighted by precision and with no pseudocount to pull it toward zero.
+
+    A centre that is slightly off would otherwise put the deepest windows first in every assay.
+    """
+    total = o1 + o2
+    shares = np.divide(o1, total, out=np.zeros_like(o1), where=total > 0)
+    order = np.argsort(shares)
+    weights = np.cumsum(np.sqrt(total[order]))
+    middle = order[np.searchsorted(weights, weights[-1] / 2)]
+    return math.log((o1[middle] or 0.5) / (o2[middle] or 0.5))
 
 
 def _log_ratio(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:

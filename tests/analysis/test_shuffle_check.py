@@ -1,122 +1,93 @@
+import re
+
 import numpy as np
-import pandas as pd
 import pytest
 
-from ssa.analysis.design import Sample
-from ssa.analysis.experiment import Experiment, Ratio, combine_counts, compare
-from ssa.analysis.joining import join
-from ssa.analysis.method import Method
-from ssa.analysis.relabelling import _without_effect, balanced_labels, relabel
-from ssa.analysis.shuffle_check import shuffle_check
+from ssa.analysis.experiment import combine_counts
 from ssa.formats.counts import read_counts
+from tests.analysis.counts import GENES, analysed, simulated, warned
 
-GENES = 1500
-RATIO = Ratio(0.5, 20, "median")
-
-
-def experiment(counts, ratio=None, batches=None):
-    counts = pd.DataFrame(counts).astype(float).rename(index=str, columns=str)
-    samples = [
-        Sample(name, categories=(batches[i],) if batches else ()) for i, name in enumerate(counts)
-    ]
-    return Experiment(counts, samples, np.arange(len(samples)) < len(samples) // 2, ratio)
+WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
 
 
-def simulated(rng, name, replicates=3, noise=0.1, signals=0, ratio=RATIO):
-    means = 300 * np.exp(rng.normal(size=(GENES, 2 * replicates)) * np.reshape(noise, (-1, 1)))
-    means[:signals, :replicates] *= 20
-    return experiment(pd.DataFrame(rng.poisson(means)).add_prefix(name), ratio)
-
-
-def check(*experiments, most=100):
-    assays = dict(zip("ab", experiments, strict=True))
-    tables = {name: compare(each).assign(symbol="") for name, each in assays.items()}
-    relabelled = {name: relabel(each, most, 1) for name, each in assays.items()}
-    return shuffle_check(join(tables, dict.fromkeys(assays, "")), relabelled, Method(0.1), most, 1)
-
-
-@pytest.mark.parametrize(
-    ("size", "batches", "ways", "kept"),
-    [
-        (1, None, 0, set()),
-        (2, None, 2, {1}),
-        (3, None, 9, {1, 2}),
-        (4, None, 18, {2}),
-        (4, "abcdabcd", 3, {2}),
-    ],
-)
-def test_relabellings_are_distinct_and_as_balanced_as_can_be(size, batches, ways, kept):
-    design = experiment(np.ones((1, 2 * size)), batches=batches)
-    labels = balanced_labels(design, 100, seed=1)
-    assert len({(each ^ each[0]).tobytes() for each in labels}) == len(labels) == ways
-    assert {int(each[:size].sum()) for each in labels} <= kept
-
-
-def test_labels_move_within_batches_and_follow_the_seed():
-    batches = "aaaabbbbbb" + "aaaaaabbbb"
-    design = experiment(np.ones((1, 20)), batches=batches)
-    in_a = np.array(list(batches)) == "a"
-    first, again, other = (np.array(balanced_labels(design, 20, seed)) for seed in (1, 1, 2))
-    assert set(first[:, in_a].sum(axis=1)) == {4}
-    assert set(first.sum(axis=1)) == {10}
-    assert np.array_equal(first, again)
-    assert not np.array_equal(first, other)
-
-
-def test_taking_out_an_effect_leaves_both_sides_the_noise_of_the_pooled_mean():
-    means = np.tile([1000] * 6 + [40] * 6, (2 * GENES, 1))
-    means[GENES:] = means[GENES:, ::-1]  # so that the libraries are of one size
-    flat = _without_effect(experiment(np.random.default_rng(0).poisson(means)))[:GENES]
-    for side in (flat[:, :6], flat[:, 6:]):
-        assert side.mean() == pytest.approx(520, rel=0.01)
-        assert side.var(axis=1, ddof=1).mean() == pytest.approx(520, rel=0.1)  # as for a Poisson
+def ratios(*tables, **settings):
+    return analysed(*tables, statistic="log_ratio", **settings)
 
 
 def test_shared_noise_fails_and_strong_true_signals_do_not():
-    verdicts = {"noisy": [], "signals": []}
-    for rng in map(np.random.default_rng, range(6)):
-        noise = np.where(np.arange(GENES) < 30, 0.8, 0.1)
-        verdicts["noisy"].append(check(*(simulated(rng, n, noise=noise) for n in "ab"))["verdict"])
-        verdicts["signals"].append(check(*(simulated(rng, n, signals=30) for n in "ab"))["verdict"])
-    assert verdicts["noisy"] == ["failed"] * 6
-    assert verdicts["signals"].count("failed") <= 1
+    for rng in map(np.random.default_rng, range(4)):
+        noisy = ratios(*(simulated(rng, name, noise=WILD) for name in "ab"))
+        assert noisy.attrs["shuffle_check"] == "failed"
+        assert noisy.attrs["expected_false"] > 0.5 * noisy.attrs["discoveries"] > 0
+        assert "Don't quote the FDR for this list. Set `bound: calibrated`" in warned(noisy)
+        true = ratios(*(simulated(rng, name, signals=30) for name in "ab"))
+        assert (true.attrs["shuffle_check"], true.attrs["warnings"]) == ("passed", [])
 
 
-def test_assays_on_the_same_specimens_are_shuffled_together():
+def test_a_long_list_is_not_condemned_for_a_few_noisy_genes():
+    rng, noise = np.random.default_rng(0), np.where(np.arange(len(GENES)) >= 1490, 0.8, 0.1)
+    result = ratios(*(simulated(rng, name, noise=noise, signals=100) for name in "ab"))
+    false = result["discovered"] & (result["gene_id"] >= GENES[100])
+    assert result.attrs["shuffles_with_discoveries"] > result.attrs["shuffles"] / 2
+    assert result.attrs["discoveries"] >= 100
+    assert result.attrs["expected_false"] == pytest.approx(false.sum(), abs=4)
+    assert result.attrs["shuffle_check"] == "passed"
+
+
+@pytest.mark.parametrize("replicates", [2, 3])
+def test_genes_that_respond_in_one_assay_and_are_noisy_in_the_other(replicates):
+    """Shuffling both at once would see nothing here."""
     rng = np.random.default_rng(0)
-    shared = 300 * rng.lognormal(0, 0.3, (GENES, 6))
-    result = check(*(experiment(rng.poisson(shared), RATIO) for _ in "ab"))
-    assert (result["verdict"], len(result["found"])) == ("failed", 9)
+    first = simulated(rng, "a", signals=40)
+    result = ratios(first, simulated(rng, "b", replicates, noise=WILD[::-1]))
+    assert result.attrs["shuffles_with_discoveries"] < result.attrs["shuffles"] / 3
+    assert result.attrs["expected_false"] > 0.5 * result.attrs["discoveries"] > 5
+    assert result.attrs["shuffle_check"] == "failed"
+
+
+@pytest.mark.parametrize("columns", [slice(None), [0, 1, 2, 4, 5, 6]])
+def test_assays_on_the_same_specimens_are_shuffled_together(columns):
+    rng = np.random.default_rng(0)
+    shared = simulated(rng, "s", 4, noise=0.3)
+    first, second = (shared * 0 + rng.poisson(shared) for _ in "ab")
+    result = ratios(first, second.iloc[:, columns])
+    assert result.attrs["shuffle_check"] == "failed"
+    assert result.attrs["shuffles"] == (19 if columns == slice(None) else 9)
 
 
 @pytest.mark.parametrize(
-    ("replicates", "most", "verdict", "words"),
+    ("replicates", "settings", "verdict", "words"),
     [
-        ((2, 2), 100, "too_few", "in 4 balanced ways"),
-        ((1, 1), 100, "too_few", "no labels to shuffle"),
-        ((4, 1), 100, "partial", "labels of b can't be shuffled"),
-        ((3, 3), 0, "off", "turned off"),
+        ((2, 2), {}, "too_few", "unchecked.* 3 replicates"),
+        ((1, 1), {}, "too_few", "unchecked.* 3 replicates"),
+        ((4, 1), {}, "partial", "b can't be shuffled"),
+        ((3, 3), {"shuffles": 0}, "off", "unchecked.*Remove `shuffles`"),
+        ((3, 2), {"bound": "calibrated"}, "partial", "rests on the ranks of b"),
+        ((3, 3), {"bound": "calibrated", "shuffles": 0}, "off", "ranks of a, b"),
     ],
 )
-def test_it_says_when_it_cannot_tell(replicates, most, verdict, words):
+def test_it_says_when_it_cannot_tell(replicates, settings, verdict, words):
     rng = np.random.default_rng(0)
-    result = check(
-        *(simulated(rng, *each) for each in zip("ab", replicates, strict=True)), most=most
-    )
-    assert result["verdict"] == verdict
-    assert words in result["text"]
+    tables = [simulated(rng, *each) for each in zip("ab", replicates, strict=True)]
+    result = ratios(*tables, **settings)
+    assert result.attrs["shuffle_check"] == verdict
+    assert re.search(words, warned(result))
+
+
+@pytest.mark.parametrize("bound", ["product", "calibrated"])
+def test_shared_specimens_that_cannot_move_together_never_pass(bound):
+    rng = np.random.default_rng(0)
+    result = ratios(simulated(rng, "s", 4), simulated(rng, "s", 2), bound=bound)
+    assert result.attrs["shuffle_check"] == "partial"
+    assert "a, b have samples of the same names" in warned(result)
 
 
 def test_real_null_replicates_are_warned_of(data):
     files = sorted((data / "yeast_counts").glob("WT_*"))[:12]
     counts = combine_counts({file: read_counts(file, [file.name]).values for file in files})
-    result = check(experiment(counts.iloc[:, ::2]), experiment(counts.iloc[:, 1::2]))
-    assert result["verdict"] == "failed"
-    assert "Don't quote the FDR" in result["text"]
-
-
-def test_shared_specimens_that_cannot_move_together_never_pass(caplog):
-    rng = np.random.default_rng(0)
-    result = check(simulated(rng, "s", replicates=4), simulated(rng, "s", replicates=3))
-    assert result["verdict"] == "partial"
-    assert "a and b have samples of the same names" in caplog.text
+    tables = [
+        counts.iloc[:, start::2].set_axis(simulated(np.random.default_rng(0), name).columns, axis=1)
+        for start, name in enumerate("ab")
+    ]
+    assert analysed(*tables).attrs["shuffle_check"] == "failed"
+    assert analysed(*tables, bound="calibrated").attrs["discoveries"] == 0

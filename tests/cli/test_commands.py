@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtr
 
 import ssa
 from ssa.atomic import replacing
@@ -62,6 +63,28 @@ def test_discover_passes_its_options_on(command, scores, flags, options):
     np.testing.assert_allclose(table["q_value"], expected[table["gene_id"]], rtol=1e-7)
 
 
+def test_the_calibrated_bound_on_real_tables(data, command):
+    tables = [data / f"rna_acetylation/{name}.tsv" for name in ("rna", "k9a")]
+    assert command("discover", *tables, "--bound", "calibrated")["discovered"].sum() >= 230
+    assert "339 overlap" in command("discover", *tables, "-o", "out.tsv")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_discover_with_the_calibrated_bound_and_a_direction(command, write):
+    z = np.random.default_rng(0).normal(size=(2, 500))
+    z[:, :150] += 4 * np.array([[1] * 150, [1] * 100 + [-1] * 50])
+    tables = {
+        name: pd.DataFrame({"logFC": own, "pvalue": 2 * ndtr(-abs(own))}).add_prefix("sim", axis=0)
+        for name, own in zip("ab", z, strict=True)
+    }
+    files = [write(f"{name}.csv", table.to_csv()) for name, table in tables.items()]
+    options = ["discover", *files, "--bound", "calibrated", "--direction", "opposite"]
+    expected = ssa.analyse(tables, bound="calibrated", direction="opposite")
+    pd.testing.assert_frame_equal(command(*options), expected, check_dtype=False, rtol=1e-6)
+    assert 35 < expected["discovered"].sum() < 55
+    assert "warning: The FDR rests on the p-values of a, b" in command(*options, "-o", "out.tsv")
+
+
 def test_discover_with_two_thresholds(command, scores):
     table = command(
         "discover", "scores.csv", "scores.csv", "--column=x", "--column=y", "--thresholds=two"
@@ -103,6 +126,16 @@ def test_count(command, write):
         ("discover scores.csv scores.csv --alpha 1", "--alpha must be"),
         ("discover scores.csv gone.csv --column x", "gone.csv: can't be read"),
         ("discover scores.csv scores.csv --column x --column y --column z", "Give --column once"),
+        ("discover scores.csv scores.csv --bound calibrated --rho 0.1", "`rho` doesn't apply"),
+        ("discover scores.csv scores.csv --bound calibrated --no-rank", "--no-rank) doesn't apply"),
+        ("discover a b --bound calibrated --looseness 1 --looseness 2", "`looseness` doesn't"),
+        ("discover a b --bound calibrated --thresholds two", "the product bound"),
+        ("discover a b --direction same --thresholds two", "a direction needs one threshold"),
+        ("discover a b c --direction opposite", "exactly two assays"),
+        (
+            "discover counts.tsv counts.tsv --column a --direction same",
+            "counts.tsv: no column gives",
+        ),
         (
             "expression counts.tsv --samples sheet.tsv --treated ko --control wt",
             "sample 'd' has no reads",

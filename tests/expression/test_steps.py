@@ -11,7 +11,7 @@ from ssa.expression.filtering import expressed, samples_needed
 from ssa.expression.glm import fit_glm
 from ssa.expression.likelihood_ratio import treatment_effects
 from ssa.expression.peak import peak
-from ssa.expression.prior import df_from_variances, residual_df
+from ssa.expression.prior import residual_df, variance_prior
 from ssa.expression.tmm import tmm_factors
 from ssa.expression.trend import local_average
 from tests.expression.studies import dummies, simulate
@@ -143,8 +143,8 @@ def test_local_average_of_tied_abundances_is_their_mean(x):
 def test_prior_df_is_recovered_about_a_trend():
     rng = np.random.default_rng(0)
     x, df = rng.normal(size=40_000), rng.choice([3.0, 6.0], 40_000)
-    assert df_from_variances(np.exp(x) * rng.f(df, 8), df, x) == pytest.approx(8, rel=0.1)
-    assert df_from_variances(np.exp(x), df, x) == np.inf
+    assert variance_prior(np.exp(x) * rng.f(df, 8), df, x)[1] == pytest.approx(8, rel=0.1)
+    assert variance_prior(np.exp(x), df, x)[1] == np.inf
 
 
 def test_exact_zeros_cost_degrees_of_freedom():

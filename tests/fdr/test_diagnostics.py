@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from ssa.fdr import discover, held_back_by_density, least_qvalue
+from ssa.fdr import discover, least_qvalue
 
 
 def test_least_qvalue_of_untied_columns_is_the_number_of_pairs_over_n():
@@ -25,25 +25,3 @@ def test_least_qvalue_is_the_least_over_every_pairing(settings):
         for order in permutations(second)
     )
     assert least_qvalue(np.column_stack([first, second[::-1]]), **settings) == least < 1
-
-
-def simulated(rng, signals, width=2, n=5000):
-    means = np.zeros((n, width))
-    means[:signals] = rng.normal(3, 1, (signals, width))
-    return np.abs(rng.normal(means))
-
-
-@pytest.mark.parametrize(("signals", "width"), [(400, 2), (100, 3)])
-def test_dense_signals_and_many_sequences_are_noticed(signals, width):
-    rng = np.random.default_rng(2)
-    for _ in range(10):
-        table = simulated(rng, signals, width)
-        found = discover(table, bound="adaptive").rejected.sum()
-        assert held_back_by_density(table, 0.05) == found
-
-
-@pytest.mark.parametrize(("signals", "width"), [(0, 2), (0, 3), (10, 2), (25, 2)])
-def test_sparse_or_null_data_seldom_looks_held_back(signals, width):
-    rng = np.random.default_rng(3)
-    fired = [held_back_by_density(simulated(rng, signals, width), 0.1) for _ in range(100)]
-    assert fired.count(None) >= 95

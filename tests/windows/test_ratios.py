@@ -4,7 +4,9 @@ from math import log
 
 import numpy as np
 import pytest
+from scipy.stats import binom, power_divergence
 
+import ssa
 from ssa import InputError
 from ssa.windows import log_ratios
 
@@ -63,3 +65,31 @@ def test_loads_neither_pysam_nor_pandas():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numpy" in loaded
     assert not {"pysam", "pandas"} & set(loaded)
+
+
+def test_a_scaled_ratio_is_the_root_of_the_binomial_test_s_deviance():
+    counts = np.random.default_rng(0).poisson([300, 100], (200, 2))
+    counts[:2] = [[25, 0], [0, 25]]
+    result = log_ratios(counts, [True, False], [3, 1], normalize="library", scaled=True)
+    G = [power_divergence(row, row.sum() * np.array([0.75, 0.25]), lambda_=0)[0] for row in counts]
+    assert result.score**2 == pytest.approx(G, abs=1e-9)
+    assert result.score[0] > 0 > result.score[1]
+    plain = result.log_ratio / np.sqrt(np.sum(1 / (counts + 0.5), axis=1))
+    assert result.score[2:] == pytest.approx(plain[2:], abs=0.15)
+
+
+@pytest.mark.parametrize("libraries", [1, 3, 1 / 10])
+def test_two_marks_with_counting_noise_alone_hold_the_fdr_only_when_scaled(libraries):
+    found, ups, runs = {False: 0, True: 0}, [], 100
+    for rng in map(np.random.default_rng, range(runs)):
+        means = rng.lognormal(3.7, 1.2, (3000, 1)) * [libraries, 1] / (libraries + 1)
+        marks = rng.poisson(means, (2, *means.shape))
+        marks = marks[:, (marks.sum(axis=2) >= 20).all(axis=0)]
+        for scaled in found:
+            scores = [
+                log_ratios(each, [True, False], [1, 1], scaled=scaled).score for each in marks
+            ]
+            found[scaled] += ssa.discover(np.abs(scores).T, 0.05).rejected.any()
+        ups.append(np.mean(scores[0][np.argsort(-abs(scores[0]))[:100]] > 0))
+    assert found[True] <= binom.ppf(0.975, runs, 0.05) < found[False]
+    assert np.mean(ups) == pytest.approx(0.5, abs=0.1)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import power_divergence
 
 from ssa.expression import differential_expression
 from ssa.output import read_tsv
@@ -31,6 +32,7 @@ WINDOWS = {
     "tss": {"anchor": "tss"},
     "strict": {"min_mapq": 30},
     "modelled": {"statistic": "z"},
+    "scaled": {"statistic": "scaled_ratio", "normalize": "library"},
     "padded": {"pseudocount": 7},
     "deep": {"min_count": 250},
     "by_library": {"normalize": "library"},
@@ -176,7 +178,7 @@ def test_the_strand_that_is_set_is_counted(statistics):
 
 @pytest.mark.settings("assays.window", "assays.anchor", "assays.min_mapq", "reference.annotation")
 @pytest.mark.settings("assays.pseudocount", "assays.min_count", "assays.normalize")
-@pytest.mark.parametrize("assay", [name for name in WINDOWS if name != "modelled"])
+@pytest.mark.parametrize("assay", [name for name in WINDOWS if "statistic" not in WINDOWS[name]])
 def test_log_ratios_of_windows(statistics, assay):
     expected = log_ratios(USUAL | WINDOWS[assay])
     np.testing.assert_allclose(statistics(assay)["effect"], expected, atol=1e-6)
@@ -190,6 +192,18 @@ def test_modelled_windows_use_the_libraries_sizes(statistics):
     assert_modelled(statistics("modelled"), counts, IS_KO[:WITH_READS], sizes=sizes)
     fit = differential_expression(counts, IS_KO[:WITH_READS], library_sizes=sizes)
     np.testing.assert_allclose(statistics("modelled")["log_cpm"].dropna(), fit.log_cpm, rtol=1e-6)
+
+
+@pytest.mark.settings("assays.statistic")
+def test_scaled_ratios(statistics):
+    counts, sizes = window_counts(**USUAL)
+    ko = IS_KO[:WITH_READS]
+    observed = np.array([counts[:, side].sum(axis=1) for side in (ko, ~ko)])
+    shares = np.array([[sizes[ko].sum()], [sizes[~ko].sum()]]) / sizes.sum()
+    G, _ = power_divergence(observed, shares * observed.sum(axis=0), lambda_=0)
+    np.testing.assert_allclose(statistics("scaled")["statistic"], np.sqrt(G), atol=1e-6)
+    effects = log_ratios(USUAL | WINDOWS["scaled"])
+    np.testing.assert_allclose(statistics("scaled")["effect"], effects, atol=1e-6)
 
 
 @pytest.mark.settings("assays.file", "assays.column", "assays.scale")

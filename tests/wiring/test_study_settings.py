@@ -12,8 +12,10 @@ import pytest
 
 import ssa
 from ssa.analysis.design import Sample
-from ssa.analysis.experiment import Experiment, Ratio
-from ssa.analysis.relabelling import relabel
+from ssa.analysis.method import Shuffling
+from ssa.analysis.relabelling import Compared, relabellings
+from ssa.fdr.calibrated import calibrated
+from ssa.fdr.nulls import Evidence
 from ssa.output import read_tsv
 from tests.workflow.running import run, write_config, write_sheet
 
@@ -54,6 +56,7 @@ def write_and_run(folder):
         group_units={"time": "h"},
         alpha=ALPHA,
         shuffles=9,
+        seed=12,
         published="known.csv",
         assays={name: {"kind": "windows"} for name in "ab"},
     )
@@ -72,21 +75,23 @@ def results(folder):
 
 @pytest.fixture
 def rerun(folder, tmp_path):
-    def with_settings(*settings):
+    def with_settings(*settings, target="summary.tsv"):
         copy = shutil.copytree(folder, tmp_path / "copy")
-        run(copy, "results/two_times/summary.tsv", "--config", *settings)
+        run(copy, f"results/two_times/{target}", "--config", *settings)
         return copy / "results/two_times"
 
     return with_settings
 
 
+def log_ratios(assay, time, treated=TREATED):
+    """log(O1/O2) about its median."""
+    o1, o2 = (COUNTS[assay, time].loc[GENES, side].sum(axis=1) for side in (treated, ~treated))
+    ratios = np.log((o1 + 0.5) / (o2 + 0.5))
+    return ratios - ratios.median()
+
+
 def statistics(time):
-    """|log(O1/O2)| about its median, for each assay."""
-    sums = {
-        a: [COUNTS[a, time].loc[GENES, s].sum(axis=1) for s in (TREATED, ~TREATED)] for a in "ab"
-    }
-    ratios = pd.DataFrame({a: np.log((o1 + 0.5) / (o2 + 0.5)) for a, (o1, o2) in sums.items()})
-    return (ratios - ratios.median()).abs()
+    return pd.DataFrame({assay: log_ratios(assay, time).abs() for assay in "ab"})
 
 
 def genes(results, time):
@@ -100,28 +105,47 @@ def summary(results):
 def assert_method(results, **method):
     """The result is the method's with these settings, and would differ without any one of them."""
     for time in PLANTED:
-        expected = ssa.discover(statistics(time), ALPHA, **method)
+        effects = np.column_stack([log_ratios(assay, time) for assay in "ab"])
+        expected = ssa.discover(statistics(time), ALPHA, effects=effects, **method)
         np.testing.assert_allclose(genes(results, time)["q_value"], expected.qvalues, rtol=0.01)
         assert genes(results, time)["discovered"].tolist() == expected.rejected.tolist()
         assert summary(results)["discoveries"][time] == expected.rejected.sum()
     for key in method:
         others = {name: value for name, value in method.items() if name != key}
-        without = ssa.discover(statistics(time), ALPHA, **others).qvalues
+        without = ssa.discover(statistics(time), ALPHA, effects=effects, **others).qvalues
         assert not np.allclose(without, expected.qvalues, rtol=0.05)
 
 
-def shuffled_discoveries(time, most, seed):
-    """The discoveries under every pair of the assays' relabellings, with genes matched by name."""
-    shuffled = []
-    for assay in "ab":
-        counts = COUNTS[assay, time].astype(float)
-        experiment = Experiment(
-            counts, list(map(Sample, counts)), TREATED, Ratio(0.5, 20, "median")
+def shuffled(time, most, seed=12):
+    """Each assay's log ratios under the real labels and each shuffle, in the order of GENES."""
+    designs = {
+        assay: Compared(
+            [
+                Sample(name, condition=str(t))
+                for name, t in zip(COUNTS[assay, time], TREATED, strict=True)
+            ],
+            "True",
         )
-        rows = relabel(experiment, most, seed).statistics
-        shuffled.append(pd.DataFrame(rows, columns=counts.index)[GENES].to_numpy(float))
-    pairs = itertools.product(*shuffled)
+        for assay in "ab"
+    }
+    plans = relabellings(designs, Shuffling(most, seed))
+    return [
+        np.array([log_ratios(assay, time, labels) for labels in [TREATED, *plans[assay].labels]])
+        for assay in "ab"
+    ]
+
+
+def shuffled_discoveries(time, most):
+    """The discoveries under every pair of shuffles, without the genes that look like responses."""
+    first, second = map(abs, shuffled(time, most))
+    doubted = (first.argmax(axis=0) > 0) & (second.argmax(axis=0) > 0)
+    pairs = itertools.product(first[1:, doubted], second[1:, doubted])
     return [int(ssa.discover(np.transpose(pair), ALPHA).rejected.sum()) for pair in pairs]
+
+
+def calibrated_q(time, most, seed, direction):
+    evidence = [Evidence(abs(each), np.sign(each)) for each in shuffled(time, most, seed)]
+    return calibrated(evidence, ALPHA, direction).qvalues
 
 
 @pytest.mark.settings("name", "alpha", "group_by", "group_units")
@@ -155,10 +179,11 @@ def test_the_bound_rho_and_looseness(rerun):
     assert_method(results, bound="adaptive", rho=0.0002, looseness=[1, 3])
 
 
-@pytest.mark.settings("rank", "shuffles")
-def test_without_ranks_or_shuffles(rerun):
-    results = rerun("rank=false", "shuffles=0")
-    assert_method(results, rank=False)
+@pytest.mark.settings("rank", "shuffles", "direction")
+def test_without_ranks_or_shuffles_and_with_a_direction(rerun):
+    results = rerun("rank=false", "shuffles=0", "direction=same")
+    assert_method(results, rank=False, direction="same")
+    assert "The FDR is unchecked" in (results / "warnings.txt").read_text()
     assert set(summary(results)["shuffle_check"]) == {"off"}
 
 
@@ -176,21 +201,34 @@ def test_two_thresholds(rerun):
 def test_shuffled_statistics_stay_with_their_genes(rerun):
     checks = summary(rerun("shuffles=400"))
     for time in PLANTED:
-        found = shuffled_discoveries(time, 400, 1)
+        found = shuffled_discoveries(time, 400)
         columns = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
-        assert checks.loc[time, columns].tolist() == [18 * 18, np.count_nonzero(found), max(found)]
-    assert checks["shuffle_check"].to_dict() == {"2": "failed", "10": "passed"}
+        assert checks.loc[time, columns].tolist() == [19 * 19, np.count_nonzero(found), max(found)]
+    assert checks["expected_false"]["2"] > 3 > checks["expected_false"]["10"]
 
 
-@pytest.mark.settings("seed")
-def test_the_seed_picks_the_shuffles_even_if_it_swaps_values_with_their_number(results, rerun):
-    """Snakemake compares a rule's parameters as a set, so 9 and 1 could pass for 1 and 9."""
-    counts = COUNTS["a", "2"].astype(float)
-    experiment = Experiment(counts, list(map(Sample, counts)), TREATED, Ratio(0.5, 20, "median"))
-    assert relabel(experiment, 1, 9).labels != relabel(experiment, 1, 1).labels
-    for place, most, seed in [(results, 9, 1), (rerun("shuffles=1", "seed=9"), 1, 9)]:
-        with np.load(place / "work/statistics/2/a.npz") as stored:
-            assert stored["labels"].tolist() == relabel(experiment, most, seed).labels
+@pytest.mark.settings("bound", "direction", "seed")
+def test_the_calibrated_bound_with_a_seed_that_swaps_values_with_the_number_of_shuffles(rerun):
+    """Snakemake compares a rule's parameters as a set, so 9 and 12 could pass for 12 and 9."""
+    results = rerun(
+        "bound=calibrated", "direction=same", "shuffles=12", "seed=9", target="report.html"
+    )
+    for time in PLANTED:
+        expected = calibrated_q(time, 12, 9, "same")
+        np.testing.assert_allclose(genes(results, time)["q_value"], expected, rtol=1e-6)
+        for other in [(12, 12, "same"), (9, 9, "same"), (12, 9, "any")]:
+            assert not np.allclose(calibrated_q(time, *other), expected, rtol=0.01)
+    table = summary(results)
+    assert table.loc["2", ["bound", "a_null", "shuffles"]].tolist() == [
+        "calibrated",
+        "shuffles",
+        12,
+    ]
+    published = read_tsv(results / "published.tsv")
+    assert (published["status"] == "new").sum() == table["discoveries"].sum() > 20
+    page = (results / "report.html").read_text()
+    assert "own, and is not peer reviewed" in page
+    assert "of b came from 12 permutations" in page
 
 
 def test_results_that_the_study_no_longer_has_are_removed(folder, tmp_path):

@@ -11,6 +11,7 @@ from pathlib import Path
 import yaml
 
 from ssa.cli import main
+from ssa.output import read_tsv
 from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
@@ -85,3 +86,10 @@ def tables(results):
     files = [file for pattern in patterns for file in Path(results).glob(pattern)]
     assert len(files) >= 8
     return {str(file.relative_to(results)): file.read_bytes() for file in files}
+
+
+def released_tables(results):
+    """The same, without the summary's notes and later columns, or the shuffles' own figures."""
+    summary = read_tsv(Path(results, "summary.tsv"))
+    assert set(summary) >= {"shuffles", "shuffles_with_discoveries", "most_in_a_shuffle", "note"}
+    return tables(results) | {"summary.tsv": summary.loc[:, :"shuffle_check"].to_csv()}

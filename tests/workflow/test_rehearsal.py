@@ -14,7 +14,7 @@ from ssa.output import read_json, read_tsv
 from tests.conftest import ROOT
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow import conda_standin
-from tests.workflow.running import ALIGNERS, SNAKEMAKE, call, planned, run, tables
+from tests.workflow.running import ALIGNERS, SNAKEMAKE, call, planned, released_tables, run
 from tests.workflow.simulated_reads import NAMES, WINDOW, Genome
 
 TISSUES = {"A": "amygdala", "FC": "frontal cortex", "H": "hypothalamus"}
@@ -168,7 +168,7 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     wanted = [f"results/gse80345/{name}.tsv" for name in ("summary", "published")]
     run(stored / config.name, *wanted, env=release)
     assert not archive.asked("/files/")
-    assert tables(stored / "results/gse80345") == tables(results)
+    assert released_tables(stored / "results/gse80345") == released_tables(results)
     redone = planned(stored / config.name)
     assert "count_exons" in redone
     assert not any(re.match("look_up|download|index|align", rule) for rule in redone)
@@ -185,6 +185,6 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     archive.requests.clear()
     printed = call(*command, cwd=folder, env=environment)
     assert sheet.read_text() == "".join(lines)
-    assert printed.count("(Rule: assay_statistics)") == 1
+    assert printed.count("(Rule: assay_statistics)") == 2  # its assays share their shuffles
     assert "(Rule: align_with" not in printed
     assert not archive.asked("/files/")

@@ -6,7 +6,7 @@ import pytest
 
 from ssa.output import read_json
 from tests.workflow.conftest import EXAMPLE
-from tests.workflow.running import ALIGNERS, planned, run, tables
+from tests.workflow.running import ALIGNERS, planned, released_tables, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.tools("git")]
 
@@ -19,13 +19,13 @@ def costly_files(folder):
 def assert_picked_up(config, archive):
     """Today's code works a stored study's tables out again, and fetches and aligns nothing."""
     (results,) = config.parent.glob("results/*")
-    stored, files = tables(results), costly_files(config.parent)
+    stored, files = released_tables(results), costly_files(config.parent)
     code = read_json(results / "provenance.json")["versions"]["ssa_code"]
     archive.requests.clear()
     assert {"count_windows", "count_exons", "discover"} <= planned(config).keys()
     run(config)
     assert read_json(results / "provenance.json")["versions"]["ssa_code"] != code
-    assert tables(results) == stored
+    assert released_tables(results) == stored
     assert costly_files(config.parent) == files != {}
     assert archive.requests == []
     assert planned(config) == {}
@@ -34,7 +34,9 @@ def assert_picked_up(config, archive):
 def test_the_example(example, release, tmp_path):
     run(EXAMPLE, "results/example/summary.tsv", "--directory", tmp_path, env=release)
     assert not (tmp_path / "results/example/logs/snakemake.log").exists()  # so it was the release
-    assert tables(example / "results/example") == tables(tmp_path / "results/example")
+    assert released_tables(example / "results/example") == released_tables(
+        tmp_path / "results/example"
+    )
 
 
 @pytest.mark.tools(*ALIGNERS)
@@ -42,5 +44,5 @@ def test_a_study_from_accessions_reads_a_cram_and_counts(archive, study, release
     fresh = shutil.copytree(study, tmp_path / "fresh")
     run(fresh)
     run(study, env=release)
-    assert tables(fresh / "results/study") == tables(study / "results/study")
+    assert released_tables(fresh / "results/study") == released_tables(study / "results/study")
     assert_picked_up(study / "config.yaml", archive)

@@ -7,7 +7,7 @@ rule assay_statistics:
     output:
         table="<study>/groups/{group}/statistics/{assay}.tsv",
         record="<study>/work/statistics/{group}/{assay}.json",
-        shuffled="<study>/work/statistics/{group}/{assay}.npz",
+        evidence="<study>/work/evidence/{group}/{assay}.npz",
     log:
         "<study>/logs/assay_statistics/{group}/{assay}.log",
     resources:
@@ -18,6 +18,7 @@ rule assay_statistics:
         samples=planner.design,
         counted_here=planner.counted_here,
         other_names=planner.other_names,
+        designs=planner.designs,
         shuffling=planner.config.shuffling,
         order=sample_tables,  # Snakemake compares inputs as a set
         version=version_of(sample_tables),
@@ -31,7 +32,7 @@ rule discover:
     input:
         statistics=each_assay(rules.assay_statistics.output.table),
         records=each_assay(rules.assay_statistics.output.record),
-        shuffled=each_assay(rules.assay_statistics.output.shuffled),
+        evidence=each_assay(rules.assay_statistics.output.evidence),
         annotation=annotation_record,
     output:
         table="<study>/groups/{group}/genes.tsv",
@@ -54,6 +55,7 @@ rule compare_published:
     input:
         statistics=each_group(rules.assay_statistics.output.table),
         records=each_group(rules.assay_statistics.output.record),
+        evidence=each_group(rules.assay_statistics.output.evidence),
         annotation=annotation_record,
         published=published_genes,
     output:

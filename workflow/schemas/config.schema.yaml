@@ -45,8 +45,12 @@ properties:
     default: 0.05
   bound:
     description: The bound on the share of false discoveries.
-    enum: [product, adaptive]
+    enum: [product, adaptive, calibrated]
     default: product
+  direction:
+    description: Which signs of change count as a joint response.
+    enum: [any, same, opposite]
+    default: any
   rho:
     description: A constant added to the bound.
     type: number
@@ -62,7 +66,7 @@ properties:
     enum: [one, two]
     default: one
   shuffles:
-    description: The most shuffles of the condition labels to run as a check; 0 for none.
+    description: The most shuffles of the condition labels; 0 for none.
     type: integer
     minimum: 0
     default: 100
@@ -301,8 +305,8 @@ $defs:
         maximum: 255
         default: 10
       statistic:
-        description: The log ratio of pooled counts, or the count model's z-score.
-        enum: [log_ratio, z]
+        description: The log ratio of pooled counts, that over its counting error, or the count model's z-score.
+        enum: [log_ratio, scaled_ratio, z]
         default: log_ratio
       pseudocount:
         description: Added to both counts of a log ratio.

@@ -3,9 +3,12 @@
 format: 1
 name: STUDY_NAME
 samples: samples.tsv  # a row a library; a count table's columns are found by sample name
+# Where two assays were run on one specimen, give its rows the same sample name.
 treated: treated  # the two values of the sheet's condition column
 control: control
 alpha: 0.1  # the false discovery rate
+bound: calibrated  # takes its null from shuffled labels, or with few replicates from p-values
+# direction: same  # keep to genes that change the same way in every assay
 # group_by: [tissue, time]  # sheet columns whose combinations are analysed apart
 
 reference:
@@ -19,4 +22,4 @@ assays:
     kind: windows
     window: 100000  # bases on each side of the gene
     # anchor: tss  # around the start site, not the whole gene
-    # statistic: z  # with replicates: the count model's z-score, not the log ratio
+    statistic: z  # needs replicates; with one library a condition, use scaled_ratio

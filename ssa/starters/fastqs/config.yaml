@@ -3,9 +3,12 @@
 format: 1
 name: STUDY_NAME
 samples: samples.tsv  # leave fastq_2 empty for single reads; put semicolons between runs
+# Where two assays were run on one specimen, give its rows the same sample name.
 treated: treated  # the two values of the sheet's condition column
 control: control
 alpha: 0.1  # the false discovery rate
+bound: calibrated  # takes its null from shuffled labels, or with few replicates from p-values
+# direction: same  # keep to genes that change the same way in every assay
 # group_by: [tissue, time]  # sheet columns whose combinations are analysed apart
 
 reference:
@@ -19,3 +22,4 @@ assays:
   chip:
     kind: windows  # Bowtie 2, then the reads near each gene
     window: 100000
+    statistic: z  # needs replicates; with one library a condition, use scaled_ratio

@@ -7,6 +7,8 @@ samples: samples.tsv  # written from GEO, and never overwritten once you edit it
 treated: treated
 control: control
 alpha: 0.1  # the false discovery rate
+bound: calibrated  # takes its null from shuffled labels, or with few replicates from p-values
+# direction: same  # keep to genes that change the same way in every assay
 
 reference:
   build: mm10  # a UCSC build
@@ -17,6 +19,7 @@ assays:
   chip:
     kind: windows
     window: 100000
+    statistic: z  # needs replicates; with one library a condition, use scaled_ratio
 
 # Patterns are regular expressions. They ignore case, and match whole words in a sample's title,
 # source and characteristics.

@@ -17,3 +17,18 @@ write <- function(table, file) write.table(table, file, sep = "\t", row.names = 
 write(counts, "counts.tsv")
 write(cbind(1, batch, treated), "design.tsv")
 stopifnot(system2("Rscript", c("../edger.R", ".")) == 0)
+
+suppressPackageStartupMessages(library(edgeR))
+design <- cbind(1, batch, treated)
+y <- DGEList(counts)
+y <- estimateDisp(calcNormFactors(y[filterByExpr(y, design), , keep.lib.sizes = FALSE]), design)
+fit <- glmQLFit(y, design)
+test <- glmQLFTest(fit, poisson.bound = FALSE)$table
+quasi <- data.frame(
+  t = sign(test$logFC) * sqrt(pmax(test$F, 0)),
+  p_value = test$PValue,
+  own = fit$deviance / fit$df.residual.zeros,
+  prior = fit$var.prior,
+  shrunk = fit$var.post
+)
+write.table(signif(quasi, 5), "edger_quasi.tsv", sep = "\t", quote = FALSE, row.names = FALSE)

@@ -1,0 +1,202 @@
+"""The FDR and power of each bound on real replicates: the tables of docs/calibration.md.
+
+python -m benchmarks.calibration [SPLITS [WORD ...]]
+
+With words, only the rows whose labels hold one of them are run.
+"""
+
+import os
+
+os.environ["OMP_NUM_THREADS"] = "1"  # splits run side by side
+
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from multiprocessing import Pool
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+from scipy.stats import false_discovery_control
+
+from benchmarks.real_splits import Layout, Signals, macrophage, split, yeast
+from ssa.analysis.assay_evidence import AssayEvidence, from_counts, from_table
+from ssa.analysis.decision import decide
+from ssa.analysis.experiment import Experiment, Ratio, compare
+from ssa.analysis.method import Method, Shuffling
+from ssa.analysis.outcome import Analysis
+from ssa.analysis.relabelling import Compared, relabellings
+from ssa.expression.prior import variance_prior
+from ssa.fdr.direction import fitting
+from ssa.messages import muted
+
+ALPHAS = (0.05, 0.1)
+NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)
+SOME, MANY = Signals(200, 300, 300), Signals(1000, 700, 700)
+EVERY, FEWER = [NONE, ONE_SIDED, FEW, SOME, MANY], [NONE, ONE_SIDED, FEW, SOME]
+SAME, YEAST = "Macrophage, same donors", "Yeast, separate cultures"
+ROWS = {
+    SAME: (Layout("macrophage", "same"), EVERY),
+    "Macrophage, different donors": (Layout("macrophage", "different"), EVERY),
+    YEAST: (Layout("yeast", "different"), EVERY),
+    "Yeast, halves of one library": (Layout("yeast", "halves"), [NONE, FEW]),
+    "Same donors, 4 pairs": (Layout("macrophage", "same", 4, 4, paired=True), FEWER),
+    "Same donors, 6 against 6": (Layout("macrophage", "same", 6, 6), FEWER),
+    "Same donors, 2 against 4": (Layout("macrophage", "same", 2, 4), FEWER),
+    "Yeast, three assays": (Layout("yeast", "different", assays=3), FEWER),
+}
+_NAMES = {"calibrated": "calibrated", "product": "paper's"}
+
+Assay = tuple[pd.DataFrame, AssayEvidence]
+Cell = tuple[str, str, float]  # a table, a column and alpha
+
+
+def counted(experiments: Sequence[Experiment], seed: int) -> list[Assay]:
+    designs = {str(d): Compared(each.samples, "treated") for d, each in enumerate(experiments)}
+    plans = relabellings(designs, Shuffling(seed=seed)).values()
+    tables = list(map(compare, experiments))
+    return list(zip(tables, map(from_counts, experiments, tables, plans), strict=True))
+
+
+def finished(table: pd.DataFrame, p_values: np.ndarray) -> Assay:
+    with np.errstate(divide="ignore"):
+        table = table.assign(statistic=-np.log10(p_values), p_value=p_values)
+    return table, from_table(table, "raw")
+
+
+def limma_trend(experiment: Experiment) -> np.ndarray:
+    """The p-values of a moderated t on log counts (Law et al. 2014), NaN for filtered genes."""
+    fit, treated = experiment.fit, experiment.treated
+    sizes = fit.library_sizes * fit.norm_factors
+    logs = np.log2(experiment.counts.to_numpy()[fit.kept] * sizes.mean() / sizes + 2)
+    sides = [logs[:, treated], logs[:, ~treated]]
+    df = np.full(len(logs), len(treated) - 2)
+    variances = sum(side.var(axis=1) * side.shape[1] for side in sides) / df
+    prior, prior_df = variance_prior(variances, df, logs.mean(axis=1))
+    prior_df = min(prior_df, df.sum())
+    shrunk = (prior_df * prior + df * variances) / (prior_df + df)
+    error = np.sqrt(shrunk * sum(1 / side.shape[1] for side in sides))
+    p_values = np.full(len(fit.kept), np.nan)
+    t = (sides[0].mean(axis=1) - sides[1].mean(axis=1)) / error
+    p_values[fit.kept] = 2 * stdtr(prior_df + df, -np.abs(t))
+    return p_values
+
+
+def fewer(experiment: Experiment, each_side: int, ratio: Ratio | None = None) -> Experiment:
+    kept = [*range(each_side), *range(-each_side, 0)]
+    samples = [experiment.samples[i] for i in kept]
+    counts, treated = experiment.counts.iloc[:, kept], experiment.treated[kept]
+    return replace(experiment, counts=counts, samples=samples, treated=treated, ratio=ratio)
+
+
+def analyses(
+    label: str, experiments: list[Experiment], seed: int
+) -> Iterator[tuple[str, str, list[Assay], str]]:
+    """Each table that a split serves: its name, a prefix for its columns, assays and direction."""
+    assays = counted(experiments, seed)
+    yield "shuffles", "", assays, "any"
+    if ROWS[label][0][2:] != Layout("", "")[2:] or "halves" in label:
+        return
+    ratios = [finished(table, table["p_value"].to_numpy()) for table, _ in assays]
+    moderated = [finished(a[0], limma_trend(e)) for a, e in zip(assays, experiments, strict=True)]
+    yield "p-values", "likelihood ratio: ", ratios, "any"
+    yield "p-values", "moderated t: ", moderated, "any"
+    if label in (SAME, YEAST):
+        yield "direction: same", "", assays, "same"
+        yield "one shuffled", "table: ", [assays[0], ratios[1]], "any"
+        duplicates = counted([fewer(experiments[1], 2)], seed)
+        yield "one shuffled", "2 against 2: ", [assays[0], *duplicates], "any"
+        single = counted([fewer(experiments[1], 1, Ratio(0.5, 20, "median", True))], seed)
+        yield "one shuffled", "scaled ratio: ", [assays[0], *single], "any"
+
+
+def q_values(assays: list[Assay], direction: str, bounds: Sequence[str]) -> dict[str, np.ndarray]:
+    """Each gene's q-value under each bound, and for the overlap where there are p-values."""
+    tables = [table for table, _ in assays]
+    tested = np.flatnonzero(np.all([table["statistic"].notna() for table in tables], axis=0))
+    with_nulls = [each.for_bound.of(tested) for _, each in assays]
+    plain = [from_table(table, "").values.of(tested) for table in tables]
+    found = {
+        _NAMES[bound]: decide(
+            with_nulls if bound == "calibrated" else plain, Method(0.5, bound, direction=direction)
+        ).q_values
+        for bound in bounds
+    }
+    if all("p_value" in table for table in tables):
+        p = np.array([table["p_value"].to_numpy()[tested] for table in tables])
+        fits = fitting([each.signs[0] for each in plain], direction)
+        found["overlap"] = np.where(fits, false_discovery_control(p, axis=1).max(axis=0), 1)
+    every = np.ones((len(found), len(tables[0])))
+    every[:, tested] = list(found.values())
+    return dict(zip(found, every, strict=True))
+
+
+def check_fails(assays: list[Assay], seed: int) -> bool:
+    tables = {str(d): table.assign(symbol="") for d, (table, _) in enumerate(assays)}
+    evidence = {str(d): each for d, (_, each) in enumerate(assays)}
+    analysis = Analysis(tables, evidence, dict.fromkeys(tables, ""))
+    _, outcome = analysis.checked(Method(ALPHAS[1]), Shuffling(seed=seed))
+    return outcome["shuffles"]["verdict"] == "failed"
+
+
+def one_split(label: str, signals: Signals, seed: int) -> dict[Cell, tuple[float, float]]:
+    """The share of false discoveries and the number of true ones, by each method."""
+    rng = np.random.default_rng([zlib.crc32(label.encode()), *signals, seed])
+    experiments, signs = split(ROWS[label][0], signals, rng)
+    cells: dict[Cell, tuple[float, float]] = {}
+    with muted():
+        for name, prefix, assays, direction in analyses(label, experiments, seed):
+            true = signs.all(axis=0) & fitting(list(signs), direction)
+            bounds = ["calibrated"] if prefix else list(_NAMES)
+            for column, q in q_values(assays, direction, bounds).items():
+                for alpha in ALPHAS:
+                    found, hits = np.sum(q <= alpha), np.sum(q[true] <= alpha)
+                    cells[name, prefix + column, alpha] = (found - hits) / max(found, 1), hits
+            if name == "shuffles" and label == YEAST:
+                share = cells[name, _NAMES["product"], ALPHAS[1]][0]
+                cells["check", "", ALPHAS[1]] = share, check_fails(assays, seed)
+    return cells
+
+
+def cell_text(results: np.ndarray, alpha: float) -> str:
+    """FDR / true discoveries, in bold where the FDR is over alpha by two standard errors."""
+    (fdr, hits), error = results.mean(axis=0), results[:, 0].std(ddof=1) / np.sqrt(len(results))
+    rate = f"**{fdr:.3f}**" if fdr > alpha + 2 * error else f"{fdr:.3f}"
+    return f"{rate} / {hits:.{1 if hits < 100 else 0}f}" if hits else rate
+
+
+def check_text(results: np.ndarray) -> dict[str, str]:
+    bad, failed = results[:, 0] > 2 * ALPHAS[1], results[:, 1] > 0
+    kinds = {"failed, of lists over 20% false": bad, "failed, of the others": ~bad}
+    return {name: f"{np.sum(failed & kind)} of {kind.sum()}" for name, kind in kinds.items()}
+
+
+def main(splits: int, words: Sequence[str]) -> None:
+    yeast(), macrophage()  # before the fork
+    tables: dict[str, list[dict[str, str]]] = defaultdict(list)
+    with Pool() as pool:
+        for label, (_, settings) in ROWS.items():
+            for signals in settings if not words or any(w in label for w in words) else []:
+                runs = pool.starmap(one_split, [(label, signals, seed) for seed in range(splits)])
+                start = {"data": label, "signals": ", ".join(map(str, signals))}
+                rows: dict[str, dict[str, str]] = defaultdict(start.copy)
+                for name, column, alpha in sorted(runs[0], key=lambda cell: cell[2]):
+                    results = np.array([run[name, column, alpha] for run in runs])
+                    if name == "check":
+                        rows[name] |= check_text(results)
+                    else:
+                        rows[name][f"{column}, {alpha}"] = cell_text(results, alpha)
+                for name, row in rows.items():
+                    tables[name].append(row)
+                print(*rows["shuffles"].values(), sep=" | ", file=sys.stderr, flush=True)
+    for name, table in tables.items():
+        lines = [list(table[0]), ["---"] * len(table[0]), *(row.values() for row in table)]
+        print(
+            f"{name}, {splits} splits\n", *(f"| {' | '.join(row)} |" for row in lines), "", sep="\n"
+        )
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 200, sys.argv[2:])

@@ -1,0 +1,81 @@
+"""What one assay offers for judging its genes, beside its table: shuffles, p-values, or neither."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ssa.analysis.experiment import Experiment, relabelled
+from ssa.analysis.relabelling import FEWEST, Relabellings
+from ssa.atomic import replacing
+from ssa.fdr.calibrated import benjamini_hochberg
+from ssa.fdr.nulls import Evidence
+
+MODERATED = "|moderated t|"
+
+
+@dataclass(frozen=True)
+class AssayEvidence:
+    """Its arrays follow the rows of the assay's table."""
+
+    values: Evidence
+    own_fdr: NDArray[np.float64] | None = None  # the assay's own adjusted p-values
+    moderated: bool = False  # whether `values` has the moderated t in place of the table's z
+    moves_with: tuple[str, ...] = ()
+    parted_from: tuple[str, ...] = ()
+
+    @property
+    def for_bound(self) -> Evidence:
+        """What the calibrated bound goes by. A few shuffles serve only to check another bound."""
+        values = self.values
+        return (
+            values
+            if values.shuffles >= FEWEST
+            else values.under(0)._replace(p_values=values.p_values)
+        )
+
+    def save(self, path: str | Path) -> None:
+        fields = {**self.values._asdict(), **vars(self), "values": None}
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            np.savez(file, **{key: value for key, value in fields.items() if value is not None})
+
+    @classmethod
+    def load(cls, path: str | Path) -> "AssayEvidence":
+        with np.load(path) as stored:
+            return cls(
+                Evidence(*map(stored.get, Evidence._fields)),
+                stored.get("own_fdr"),
+                bool(stored["moderated"]),
+                *(tuple(stored[key].tolist()) for key in ("moves_with", "parted_from")),
+            )
+
+
+def from_counts(experiment: Experiment, table: pd.DataFrame, plan: Relabellings) -> AssayEvidence:
+    """`table` is what `compare` made of the experiment."""
+    kept = table["statistic"].notna().to_numpy()
+    scores, p_values = relabelled(experiment, [experiment.treated, *plan.labels])
+
+    def for_all_genes(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        spread = np.full((*values.shape[:-1], len(kept)), np.nan)
+        spread[..., kept] = values
+        return spread
+
+    scores = for_all_genes(scores)
+    if p_values is None:
+        return AssayEvidence(Evidence(np.abs(scores), _signs(scores)), None, False, *plan[1:])
+    values = Evidence(np.abs(scores), _signs(scores), for_all_genes(p_values))
+    return AssayEvidence(values, benjamini_hochberg(table["p_value"].to_numpy()), True, *plan[1:])
+
+
+def from_table(table: pd.DataFrame, p_values: str) -> AssayEvidence:
+    """`p_values` is `raw` or `adjusted` where the statistic is -log10 of those."""
+    statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
+    p = 10.0**-statistic if p_values else None
+    own_fdr = benjamini_hochberg(p) if p is not None and p_values == "raw" else p
+    return AssayEvidence(Evidence(statistic[None], _signs(effect[None]), p), own_fdr)
+
+
+def _signs(values: NDArray[np.float64]) -> NDArray[np.int8]:
+    return np.nan_to_num(np.sign(values)).astype(np.int8)

@@ -1,0 +1,131 @@
+"""One group's whole analysis, from its assays' tables: the same in the workflow and outside it."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ssa.analysis.advice import advise
+from ssa.analysis.assay_evidence import AssayEvidence
+from ssa.analysis.decision import Decision, as_evidence, decide, gene_rows
+from ssa.analysis.joining import Joined, join
+from ssa.analysis.method import Method, Shuffling
+from ssa.analysis.records import Outcome
+from ssa.analysis.shuffle_check import shuffle_check
+from ssa.analysis.window_depth import warn_if_following_depth
+from ssa.errors import InputError
+from ssa.fdr.direction import fitting
+from ssa.fdr.nulls import Evidence
+
+log = logging.getLogger(__name__)
+
+_CURVE_POINTS = 400
+
+
+class Analysis:
+    """The assays' genes, joined and ready for a method.
+
+    `tables`, `sources` and `symbols` are as for `join`, and `evidence` follows the tables.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        evidence: Mapping[str, AssayEvidence],
+        sources: Mapping[str, str],
+        symbols: Mapping[str, str] | None = None,
+    ) -> None:
+        self._tables, self._evidence, self._sources = tables, evidence, sources
+        self._joined = join(tables, sources, symbols)
+        self._assays = {
+            name: replace(evidence[name], values=evidence[name].values.of(rows))
+            for name, rows in self._joined.rows.items()
+        }
+
+    def genes(self, method: Method) -> pd.DataFrame:
+        """A row for each tested gene, with no checks."""
+        joined, real = self._ranked_by(method)
+        return gene_rows(joined, decide(real, method), method)
+
+    def checked(self, method: Method, shuffling: Shuffling) -> tuple[pd.DataFrame, Outcome]:
+        """The same rows, and how far to trust them. Doubts are logged as warnings."""
+        joined, real = self._ranked_by(method)
+        decision = decide(real, method)
+        check = shuffle_check(real, self._assays, decision, method, shuffling)
+        with_nulls = [each.for_bound for each in self._assays.values()]
+        calibrated = method.bound == "calibrated"
+        named = dict(zip(self._assays, real, strict=True))
+        advise(named, with_nulls, decision, method, check["verdict"])
+        self._check_depths(joined, calibrated or check["verdict"] == "passed")
+        if check["verdict"] == "failed":
+            log.warning("%s", check["text"])
+        for text in check["caveats"]:
+            log.warning("%s", text)
+        outcome = Outcome(
+            alpha=method.alpha,
+            tested=len(joined.statistics),
+            discoveries=decision.count,
+            thresholds=decision.thresholds,
+            curve=_thinned(decision),
+            shuffles=check,
+            nulls={
+                n: each.for_bound.null if calibrated else "ranks"
+                for n, each in self._assays.items()
+            },
+            significant={
+                name: int(np.sum(each.own_fdr <= method.alpha))
+                for name, each in self._evidence.items()
+                if each.own_fdr is not None
+            },
+            overlap=self._overlap(method),
+        )
+        return gene_rows(joined, decision, method), outcome
+
+    def _ranked_by(self, method: Method) -> tuple[Joined, list[Evidence]]:
+        """The statistics that the method's bound goes by."""
+        joined = self._joined
+        for name, effects in joined.effects.items():
+            if method.direction != "any" and len(effects) and not effects.fillna(0).any():
+                raise InputError(
+                    f"{self._sources[str(name)]}: no column gives the sign of a gene's change, so "
+                    f"`direction: {method.direction}` can't be applied. Add a column of log fold "
+                    "changes, headed logFC, or leave the direction at `any`."
+                )
+        if method.bound != "calibrated":
+            return joined, as_evidence(joined)
+        real = {name: each.values.statistics[0] for name, each in self._assays.items()}
+        joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
+        return joined, [each.for_bound for each in self._assays.values()]
+
+    def _overlap(self, method: Method) -> int | None:
+        on_lists = fitting(list(self._joined.effects.to_numpy().T), method.direction)
+        for name, each in self._evidence.items():
+            if each.own_fdr is None:
+                return None
+            on_lists &= each.own_fdr[self._joined.rows[name]] <= method.alpha
+        return int(on_lists.sum())
+
+    def _check_depths(self, joined: Joined, trust_shuffles: bool) -> None:
+        depths, remedies = {}, {}
+        for name, table in self._tables.items():
+            allowed_for = trust_shuffles and self._assays[name].for_bound.shuffles
+            if "treated_count" in table and not allowed_for:
+                reads = table["treated_count"] + table["control_count"]
+                depths[name] = reads.to_numpy()[joined.rows[name]]
+                remedies[name] = (
+                    f"Set `statistic: scaled_ratio` for {name}, or `z` if it has replicates."
+                    if "raw_log_ratio" in table
+                    else f"Give {name} replicates and `statistic: z`."
+                )
+        warn_if_following_depth(joined.statistics, depths, remedies)
+
+
+def _thinned(decision: Decision) -> list[list[float]]:
+    if decision.curve is None or not len(decision.curve[0]):
+        return [[], []]
+    taken, fdp = decision.curve
+    keep = np.geomspace(1, len(taken), _CURVE_POINTS).round().astype(int) - 1
+    keep = np.union1d(keep, np.flatnonzero(taken == decision.count))
+    return [taken[keep].tolist(), fdp[keep].tolist()]

@@ -1,0 +1,100 @@
+"""The calibrated bound, which is ssa's own. docs/calibrated.md defines it, in these symbols.
+
+A false discovery is null in some sequence. So put a null in the place of each sequence in turn, and
+count what still passes.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ssa.fdr.direction import fitting
+from ssa.fdr.nulls import Evidence, tail_shares
+from ssa.fdr.one_threshold import Curve, Discoveries, least_over_looser
+from ssa.fdr.shuffled_counts import ShuffledCounts
+
+# A p-value at or under this is promising, and one above it is taken to be a null's.
+PROMISING = 0.02
+
+
+def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any") -> Discoveries:
+    """Find the features that are non-null in every sequence, with signs that fit `direction`."""
+    shares = tail_shares(evidence)
+    real = np.array([each[0] for each in shares])
+    fits = fitting([each.signs[0] for each in evidence], direction)
+    t, entry, entering = np.unique(real.max(axis=0)[fits], return_inverse=True, return_counts=True)
+    G = np.cumsum(entering)
+
+    V = np.zeros(len(t))
+    for d, each in enumerate(evidence):
+        elsewhere = np.delete(real, d, axis=0).max(axis=0)
+        if each.null == "ranks":
+            V += t * _at_or_under(elsewhere, t)
+        elif each.null == "p_values":
+            # Paying for every promising feature, however strict t is, leaves room for p-values
+            # that run small in the far tail (Bogomolov and Heller 2018).
+            nulls = _at_or_under(elsewhere[real[d] > PROMISING], np.maximum(t, PROMISING))
+            V += t * (1 + nulls) / (1 - PROMISING)
+    B, under_shuffles = 1, np.zeros(len(t))
+    if any(each.shuffles for each in evidence):
+        counts = ShuffledCounts(evidence, shares, [t] * len(evidence), direction)
+        B, under_shuffles = counts.B, np.add(*_under_shuffles(counts))
+    curve = Curve(G, (under_shuffles + B * V) / (B * G))
+
+    qvalues = np.ones(len(fits))
+    qvalues[fits] = least_over_looser(curve.fdp)[entry]
+    own = np.zeros(real.shape)
+    if all(each.null == "p_values" for each in evidence):
+        # Nothing here can check the p-values, so claim no more than each sequence's own list does.
+        own = np.array([benjamini_hochberg(p) for p in real])
+        qvalues = np.maximum(qvalues, own.max(axis=0))
+        levels, entering = np.unique(qvalues[fits], return_counts=True)
+        curve = Curve(np.cumsum(entering), levels)
+
+    rejected = qvalues <= alpha
+    least_passing = None
+    if rejected.any():
+        passing = (real <= real[:, rejected].max()) & (own <= alpha)
+        pairs = zip(evidence, passing, strict=True)
+        least_passing = tuple(float(each.statistics[0][ok].min()) for each, ok in pairs)
+    return Discoveries(rejected, qvalues, least_passing, curve)
+
+
+def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], direction: str) -> float:
+    """The false discoveries that shuffles expect, if so many features pass in each sequence.
+
+    It has no margin, and leaves out those that are null only in sequences with no shuffles.
+    """
+    shares = tail_shares(evidence)
+    thresholds = [np.sort(each[0])[[k - 1]] for each, k in zip(shares, passing, strict=True)]
+    counts = ShuffledCounts(evidence, shares, thresholds, direction)
+    return _under_shuffles(counts)[0].item() / counts.B
+
+
+def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
+    """Adjusted p-values, over those that aren't NaN."""
+    tested = np.count_nonzero(~np.isnan(p_values))
+    order = np.argsort(p_values)[:tested]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = least_over_looser(p_values[order] * tested / np.arange(1, tested + 1))
+    return adjusted
+
+
+def _under_shuffles(counts: ShuffledCounts) -> tuple[np.ndarray, np.ndarray]:
+    """B times the false discoveries that are null in a shuffled sequence, and a margin, W."""
+    H = {d: counts.alone(d) for d in counts.shuffled}
+    total = np.sum(list(H.values()), axis=0)
+    twice, E, by_shuffle = np.zeros(len(total)), np.zeros(len(total)), np.zeros((1, len(total)))
+    for sequences, S, X in counts.together():
+        if len(sequences) == 2:  # a feature that is null in both is in the H of each
+            twice = np.maximum(twice, np.min([counts.B * X, *(H[d] for d in sequences)], axis=0))
+        # Shared specimens make a feature's noise pass in several sequences at once, more often
+        # than shuffling them one by one can show.
+        E += np.maximum(0, (S - X).sum(axis=0))
+        by_shuffle = by_shuffle + S - X
+    # The real labels may be as unlucky as the worst shuffle.
+    return total - twice + E, np.maximum(1, by_shuffle.max(axis=0))
+
+
+def _at_or_under(values: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    return np.searchsorted(np.sort(values), thresholds, "right")

@@ -1,0 +1,23 @@
+"""Which signs count as a joint response."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+DIRECTIONS = ("any", "same", "opposite")
+
+
+def sign_patterns(direction: str, width: int) -> list[tuple[int, ...]]:
+    """The signs that `width` sequences may have, for a direction other than `any`."""
+    up = (1, -1) if direction == "opposite" else (1,) * width
+    return [up, tuple(-sign for sign in up)]
+
+
+def fitting(effects: Sequence[np.ndarray], direction: str) -> np.ndarray:
+    """Which features' signs fit. An effect that is zero or NaN fits only `any`."""
+    if direction == "any":
+        return np.ones(len(effects[0]), bool)
+    signs = np.sign(effects).T
+    return np.any(
+        [(signs == each).all(axis=1) for each in sign_patterns(direction, len(effects))], 0
+    )

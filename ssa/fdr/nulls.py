@@ -1,0 +1,65 @@
+"""What is known of each sequence's null, and the one scale that this puts the sequences on."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssa.fdr.scale import in_lower_half_elsewhere, rank_depths
+
+
+class Evidence(NamedTuple):
+    """One sequence of n features, under the real labels and then under each of B shuffles.
+
+    The sequences that have shuffles have equally many. Where they share specimens, a row stands
+    for the same shuffle of those in each.
+    """
+
+    statistics: np.ndarray  # (1 + B) x n; larger is more significant
+    signs: np.ndarray  # (1 + B) x n, of 1, -1 and 0
+    p_values: np.ndarray | None = None  # of the real statistics
+
+    @property
+    def shuffles(self) -> int:
+        return len(self.statistics) - 1
+
+    @property
+    def null(self) -> str:
+        """The best source of a null that it has."""
+        return "shuffles" if self.shuffles else "ranks" if self.p_values is None else "p_values"
+
+    @property
+    def real_leads(self) -> np.ndarray:
+        """Where the real value beats every shuffled one: for a null feature, once in 1 + B."""
+        return self.statistics[0] > self.statistics[1:].max(axis=0)
+
+    def under(self, labelling: int) -> "Evidence":
+        """One labelling's values, as though they were the real ones."""
+        return Evidence(self.statistics[[labelling]], self.signs[[labelling]])
+
+    def of(self, features: np.ndarray) -> "Evidence":
+        p_values = None if self.p_values is None else self.p_values[features]
+        return Evidence(self.statistics[:, features], self.signs[:, features], p_values)
+
+
+def tail_shares(evidence: Sequence[Evidence]) -> list[np.ndarray]:
+    """For each statistic, the share of its sequence's null that is at least as large."""
+    shares = []
+    for d, each in enumerate(evidence):
+        if each.shuffles:
+            shuffled = np.ones(each.statistics.shape, bool)
+            shuffled[0] = False
+            shares.append(_as_large(each.statistics, shuffled) / shuffled.sum())
+        elif each.p_values is not None:
+            shares.append(each.p_values[None])
+        else:  # the adaptive bound's A_d
+            ranks = rank_depths(np.array([other.statistics[0] for other in evidence]))
+            L = in_lower_half_elsewhere(ranks, d)
+            shares.append((1 + _as_large(each.statistics, L)) / (1 + L.sum()))
+    return shares
+
+
+def _as_large(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """How many of the counted values are at least as large as each value."""
+    _, place = np.unique(-values.ravel(), return_inverse=True)
+    return np.cumsum(np.bincount(place, counted.ravel()))[place].reshape(values.shape)

@@ -1,0 +1,94 @@
+"""How many features still pass when shuffled values take the place of real ones.
+
+A value's depth is the first of the thresholds that it passes. A feature is doubted in a sequence
+unless its real value leads there, and only doubted features are counted, since responses leak into
+shuffled values. That leaves B in 1 + B of the null features, so a count over the 1 + B labellings,
+divided by B, is a count for one.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ssa.fdr.direction import sign_patterns
+from ssa.fdr.nulls import Evidence
+
+
+class Together(NamedTuple):
+    """The counts for two or more sequences that are shuffled at once, at each threshold."""
+
+    sequences: tuple[int, ...]
+    same: np.ndarray  # S_k: a row for each shuffle, which all of them take
+    apart: np.ndarray  # X: the mean when one of them takes another shuffle than the rest
+
+
+class ShuffledCounts:
+    """`thresholds` has each sequence's rising tail shares, and the counts run along them."""
+
+    def __init__(
+        self,
+        evidence: Sequence[Evidence],
+        shares: Sequence[np.ndarray],
+        thresholds: Sequence[np.ndarray],
+        direction: str,
+    ) -> None:
+        self.B = max(each.shuffles for each in evidence)
+        self._never = len(thresholds[0])
+        self._doubted = {d: ~each.real_leads for d, each in enumerate(evidence) if each.shuffles}
+        self.shuffled = list(self._doubted)
+        depths = list(map(np.searchsorted, thresholds, shares))
+        # With a direction, the features that go each way are counted apart and then added.
+        self._ways = [depths]
+        if direction != "any":
+            self._ways = [
+                [
+                    np.where(each.signs == sign, depth, self._never)
+                    for each, depth, sign in zip(evidence, depths, pattern, strict=True)
+                ]
+                for pattern in sign_patterns(direction, len(evidence))
+            ]
+
+    def alone(self, d: int) -> np.ndarray:
+        """H_d: the count over all the labellings of one sequence."""
+        return np.sum([self._passing(depths) for (depths,) in self._shuffling([d])], axis=0)
+
+    def together(self) -> Iterator[Together]:
+        """The counts for each set of two or more sequences that have shuffles."""
+        for width in range(2, len(self.shuffled) + 1):
+            for chosen in combinations(self.shuffled, width):
+                same, pairs = np.zeros((self.B, self._never)), np.zeros(self._never)
+                odd_ones = range(width if width > 2 else 1)  # of two, either gives the same count
+                for labellings in self._shuffling(chosen):
+                    depths = labellings[:, 1:]
+                    same += [self._passing(shuffle) for shuffle in depths.max(axis=0)]
+                    for odd in odd_ones:
+                        rest = np.delete(depths, odd, axis=0).max(axis=0)
+                        pairs += self._passing_pairs(depths[odd], rest)
+                different = pairs / len(odd_ones) - same.sum(axis=0)
+                yield Together(chosen, same, different / (self.B * (self.B - 1)))
+
+    def _shuffling(self, chosen: Sequence[int]) -> Iterator[np.ndarray]:
+        """Chosen sequences x labellings x doubted features: the depth with the other sequences."""
+        doubted = np.all([self._doubted[d] for d in chosen], axis=0)
+        for depths in self._ways:
+            real = [depth[0] for d, depth in enumerate(depths) if d not in chosen]
+            others = np.max([np.zeros(len(doubted), int), *real], axis=0)
+            kept = doubted & (others < self._never)
+            yield np.array([np.maximum(depths[d][:, kept], others[kept]) for d in chosen])
+
+    def _passing(self, depths: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+        return np.cumsum(np.bincount(depths.ravel(), weights, self._never + 1)[:-1])
+
+    def _passing_pairs(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """The count over all B x B pairs of shuffles, without forming them.
+
+        As a feature's values enter, each pairs with those of the other sequence that are in.
+        """
+        # The last bit marks a depth's sequence.
+        entering = np.sort(np.hstack([2 * first.T, 2 * second.T + 1]), axis=1)
+        from_second = entering % 2
+        seconds = np.cumsum(from_second, axis=1)
+        firsts = np.arange(1, 2 * self.B + 1) - seconds
+        return self._passing(entering // 2, np.where(from_second, firsts, seconds).ravel())
