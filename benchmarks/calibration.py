@@ -53,9 +53,9 @@ Assay = tuple[pd.DataFrame, AssayEvidence]
 Cell = tuple[str, str, float]  # a table, a column and alpha
 
 
-def counted(experiments: Sequence[Experiment], seed: int) -> list[Assay]:
+def counted(experiments: Sequence[Experiment], seed: int, most: int = 100) -> list[Assay]:
     designs = {str(d): Compared(each.samples, "treated") for d, each in enumerate(experiments)}
-    plans = relabellings(designs, Shuffling(seed=seed)).values()
+    plans = relabellings(designs, Shuffling(most, seed)).values()
     tables = list(map(compare, experiments))
     return list(zip(tables, map(from_counts, experiments, tables, plans), strict=True))
 

@@ -24,7 +24,7 @@ EDGER = """
 suppressPackageStartupMessages(library(edgeR))
 sheet <- read.delim("samples.tsv")
 counts <- as.matrix(read.delim("counts.tsv.gz", row.names = 1)[sheet$sample])
-design <- model.matrix(~ batch + condition, sheet)
+design <- model.matrix(MODEL, sheet)
 steps <- function() {
   y <- DGEList(counts)
   y <- calcNormFactors(y[filterByExpr(y, design), , keep.lib.sizes = FALSE])
@@ -35,11 +35,11 @@ cat(system.time(steps())[["elapsed"]], sign(test$logFC) * sqrt(pmax(test$LR, 0))
 """
 
 
-def run_edger(folder: Path) -> tuple[float, np.ndarray]:
+def run_edger(folder: Path, model: str = "~ batch + condition") -> tuple[float, np.ndarray]:
     """edgeR's seconds and z-scores."""
     one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     output = subprocess.check_output(
-        ["Rscript", "-"], input=EDGER, text=True, cwd=folder, env=one_thread
+        ["Rscript", "-"], input=EDGER.replace("MODEL", model), text=True, cwd=folder, env=one_thread
     )
     seconds, *z = map(float, output.split())
     return seconds, np.array(z)

@@ -10,11 +10,13 @@ import pandas as pd
 from ssa.analysis.decision import Decision, decide
 from ssa.analysis.method import Method
 from ssa.fdr import least_qvalue
+from ssa.fdr.calibrated import caution
 from ssa.fdr.nulls import Evidence
 
 log = logging.getLogger(__name__)
 
 _CORRELATED = 0.3
+_CAUTIOUS = 3
 # On sparse signals the bounds differ by the odd gene, which is no reason to change method.
 _LEAST_GAIN = 5
 _LEAST_RELATIVE_GAIN = 0.25
@@ -37,6 +39,12 @@ def advise(
         return
     if method.bound == "calibrated":
         _warn_if_few_shuffles(max(each.shuffles for each in with_nulls), decision, method)
+        if caution(with_nulls) > _CAUTIOUS:
+            log.warning(
+                "The assays share much of their noise, as two measures of one library would. With "
+                "so few replicates the list has to be kept short to allow for that. For more "
+                "genes, add replicates, or run the assays on separate specimens."
+            )
     elif method.thresholds == "two":
         _warn_of_two_thresholds(decision)
     if method.bound != "calibrated" and not _warn_if_impossible(statistics, decision, method):

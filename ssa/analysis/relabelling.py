@@ -17,8 +17,8 @@ from ssa.analysis.design import Sample, covariate_matrix, is_estimable
 from ssa.analysis.method import Shuffling
 
 FEWEST = 7  # to serve as a null, or as the reruns of a check; four pairs give this many
-MOST = 19
-_DRAWS = 3000
+MOST = 100  # with 19, a real list of 550 genes moved by a third with the seed
+_DRAWS = 5000
 
 Labels = NDArray[np.bool_]
 Specimen = tuple[bool, str]  # whether it is treated, and its name

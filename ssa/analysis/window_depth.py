@@ -12,32 +12,36 @@ log = logging.getLogger(__name__)
 _BINS = 5
 _TOP = 0.05
 _TOO_MUCH = 1.5
-_STANDARD_ERRORS = 3
+_STANDARD_ERRORS = 2.5
 
 
 def warn_if_following_depth(
     statistics: pd.DataFrame, depths: Mapping[str, NDArray[np.float64]], remedies: Mapping[str, str]
 ) -> None:
     """`depths` has the reads in each gene's window, for each ratio that no shuffles allow for."""
-    places = statistics.rank(ascending=False, pct=True).reset_index(drop=True)
-    top = places <= _TOP
+    table = statistics.reset_index(drop=True)
+    places = table.rank(ascending=False, pct=True)
     for name, depth in depths.items():
         bins = np.ceil(pd.Series(depth).rank(pct=True) * _BINS)
-        for other in top.columns.drop(name):
-            # How much likelier than others a gene is to top this assay, going by its depth alone.
-            # Genes that rank low in the other show this without the pull of shared responses.
-            rates = top[name][places[other] > 0.5].groupby(bins).mean()
-            if not rates.any():
+        for other in table.columns.drop(name):
+            # Genes that rank low in the other assay show the ratio's null, with few responses.
+            low = table[name][places[other] > 0.5]
+            ours = bins[low.index[low.rank(ascending=False, pct=True) <= _TOP]]
+            theirs = bins[places[other] <= _TOP]
+            if min(len(ours), len(theirs)) < _BINS:
                 continue
-            odds = bins.map(rates / rates.mean())
-            theirs = odds[top[other]]
-            error = odds.std() / np.sqrt(max(len(theirs), 1))
-            if theirs.mean() >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
-                lean = "shallow" if rates.iloc[0] > rates.iloc[-1] else "deep"
+            # How much more often than at random a top gene of each has a window of the same depth.
+            meeting = (
+                ours.value_counts(normalize=True) * theirs.value_counts(normalize=True)
+            ).sum()
+            excess = meeting / (bins.value_counts(normalize=True) ** 2).sum()
+            error = np.sqrt((_BINS - 1) / min(len(ours), len(theirs)))  # were one all in one bin
+            if excess >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
+                lean = "shallow" if ours.mean() < bins.mean() else "deep"
                 log.warning(
                     "The top genes of both %s and %s lean to %s's %s windows, so by chance alone "
                     "they meet %.1f times as often as the method assumes, which can break the FDR. "
                     "%s",
-                    *(name, other, name, lean, theirs.mean(), remedies[name]),
+                    *(name, other, name, lean, excess, remedies[name]),
                 )
                 break

@@ -5,6 +5,7 @@ count what still passes.
 """
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -15,6 +16,11 @@ from ssa.fdr.shuffled_counts import ShuffledCounts
 
 # A p-value at or under this is promising, and one above it is taken to be a null's.
 PROMISING = 0.02
+# With fewer shuffles than this, the real labels are the luckiest more than 5% of the time.
+FEW = 19
+# Signs agree by about 0.06 in two assays of one specimen, 0.2 in RNA-seq and Ribo-seq of one, and
+# 0.55 in two halves of one library.
+MUCH_SHARING = 0.25
 
 
 def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any") -> Discoveries:
@@ -38,7 +44,9 @@ def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any
     B, under_shuffles = 1, np.zeros(len(t))
     if any(each.shuffles for each in evidence):
         counts = ShuffledCounts(evidence, shares, [t] * len(evidence), direction)
-        B, under_shuffles = counts.B, np.add(*_under_shuffles(counts))
+        B, (estimate, worst) = counts.B, _under_shuffles(counts)
+        # The real labels may be as unlucky as the worst shuffle, or more so.
+        under_shuffles = estimate + np.maximum(1, worst * caution(evidence))
     curve = Curve(G, (under_shuffles + B * V) / (B * G))
 
     qvalues = np.ones(len(fits))
@@ -81,7 +89,8 @@ def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
 
 
 def _under_shuffles(counts: ShuffledCounts) -> tuple[np.ndarray, np.ndarray]:
-    """B times the false discoveries that are null in a shuffled sequence, and a margin, W."""
+    """B times the false discoveries that are null in a shuffled sequence, and the most that
+    shared noise adds in any one shuffle."""
     H = {d: counts.alone(d) for d in counts.shuffled}
     total = np.sum(list(H.values()), axis=0)
     twice, E, by_shuffle = np.zeros(len(total)), np.zeros(len(total)), np.zeros((1, len(total)))
@@ -92,8 +101,22 @@ def _under_shuffles(counts: ShuffledCounts) -> tuple[np.ndarray, np.ndarray]:
         # than shuffling them one by one can show.
         E += np.maximum(0, (S - X).sum(axis=0))
         by_shuffle = by_shuffle + S - X
-    # The real labels may be as unlucky as the worst shuffle.
-    return total - twice + E, np.maximum(1, by_shuffle.max(axis=0))
+    return total - twice + E, by_shuffle.max(axis=0)
+
+
+def caution(evidence: Sequence[Evidence]) -> float:
+    """More than 1 where there are few shuffles, and the sequences share much of their noise.
+
+    Then one labelling's luck decides all the sequences at once, and the real one is the luckiest
+    too often. The form was chosen on real replicates, to spare all but near-duplicate assays.
+    """
+    shuffled = [each for each in evidence if 0 < each.shuffles < FEW]
+    agreements = [0.0]
+    for first, second in combinations(shuffled, 2):
+        doubted = ~(first.real_leads | second.real_leads)
+        products = first.signs[1:, doubted] * second.signs[1:, doubted]
+        agreements.append(products.sum(dtype=float) / max(products.size, 1))
+    return 1 + (max(map(abs, agreements)) / MUCH_SHARING) ** 4
 
 
 def _at_or_under(values: np.ndarray, thresholds: np.ndarray) -> np.ndarray:

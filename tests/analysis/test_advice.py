@@ -111,3 +111,10 @@ def test_windows_that_true_responses_deepen_are_not_warned_of(statistic):
     rng = np.random.default_rng(0)
     tables = [counts.simulated(rng, name, 1, signals=70) for name in "ab"]
     assert "windows" not in counts.warned(counts.analysed(*tables, statistic=statistic))
+
+
+def test_two_halves_of_one_library_are_warned_of():
+    rng = np.random.default_rng(0)
+    whole = counts.simulated(rng, "s", noise=0.2)
+    half = whole * 0 + rng.binomial(whole, 0.5)
+    assert "share much" in counts.warned(counts.analysed(half, whole - half, bound="calibrated"))

@@ -39,8 +39,8 @@ def by_name(compared, plan):
         ("ABCabc", None, 9),
         ("ABabcd", None, 14),
         ("ABCDabcd", "12341234", 7),
-        ("ABCDEFabcdef", None, 19),
-        ("ABCDEFabcdef", "111122111222", 19),
+        ("ABCDEFabcdef", None, 100),
+        ("ABCDEFabcdef", "111122111222", 100),
     ],
 )
 def test_each_shuffle_is_a_new_split_that_keeps_each_stratum_s_numbers(names, batches, ways):
@@ -54,7 +54,8 @@ def test_each_shuffle_is_a_new_split_that_keeps_each_stratum_s_numbers(names, ba
 
 def test_shuffles_are_plain_and_not_only_the_balanced_ones():
     kept = [
-        planned(design("ABCDabcd"), seed=seed)[0].labels[:, :4].sum(axis=1) for seed in range(30)
+        planned(design("ABCDabcd"), most=19, seed=seed)[0].labels[:, :4].sum(axis=1)
+        for seed in range(30)
     ]
     assert np.mean(np.array(kept) == 2) == pytest.approx(18 / 34, abs=0.05)
 

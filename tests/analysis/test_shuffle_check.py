@@ -52,7 +52,7 @@ def test_assays_on_the_same_specimens_are_shuffled_together(columns):
     first, second = (shared * 0 + rng.poisson(shared) for _ in "ab")
     result = ratios(first, second.iloc[:, columns])
     assert result.attrs["shuffle_check"] == "failed"
-    assert result.attrs["shuffles"] == (19 if columns == slice(None) else 9)
+    assert result.attrs["shuffles"] == (34 if columns == slice(None) else 9)
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,11 @@ def test_a_run_prints_its_progress_and_result_and_logs_the_rest(config):
     progress, _, ending = printed.partition("\n\n")
     assert re.fullmatch(r"(\[[\d:]+\] \d of 9 jobs done; [a-z ]+\n?)+", progress)
     where = f"Results are in {results}/. Start with report.html."
-    assert ending == f"{(results / 'gene_table.md').read_text()}\n{where}\n"
+    unchecked, table = ((results / name).read_text() for name in ("warnings.txt", "gene_table.md"))
+    reference = "Significant by each assay's own p-values: "
+    assert unchecked.startswith("warning: The FDR is unchecked")
+    assert ending.startswith(f"{unchecked}\n{table}\n{reference}")
+    assert ending.endswith(f"; 5 overlap, with no FDR of their own.\n\n{where}\n")
     assert "rate of 0.2" in ending
     assert "localrule discover:" in (results / "logs/snakemake.log").read_text()
 

@@ -199,11 +199,11 @@ def test_two_thresholds(rerun):
 
 @pytest.mark.settings("shuffles")
 def test_shuffled_statistics_stay_with_their_genes(rerun):
-    checks = summary(rerun("shuffles=400"))
+    checks = summary(rerun("shuffles=1200"))
     for time in PLANTED:
-        found = shuffled_discoveries(time, 400)
+        found = shuffled_discoveries(time, 1200)
         columns = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
-        assert checks.loc[time, columns].tolist() == [19 * 19, np.count_nonzero(found), max(found)]
+        assert checks.loc[time, columns].tolist() == [34 * 34, np.count_nonzero(found), max(found)]
     assert checks["expected_false"]["2"] > 3 > checks["expected_false"]["10"]
 
 
