@@ -22,7 +22,7 @@ def warn_if_following_depth(
     table = statistics.reset_index(drop=True)
     places = table.rank(ascending=False, pct=True)
     for name, depth in depths.items():
-        bins = np.ceil(pd.Series(depth).rank(pct=True) * _BINS)
+        bins = (pd.Series(depth).rank(pct=True) * _BINS).apply(np.ceil)
         for other in table.columns.drop(name):
             # Genes that rank low in the other assay show the ratio's null, with few responses.
             low = table[name][places[other] > 0.5]
