@@ -2,16 +2,19 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from ssa.analysis.assay_evidence import AssayEvidence
 from ssa.analysis.decision import Decision, decide
-from ssa.analysis.method import Method
+from ssa.analysis.method import Method, Shuffling
+from ssa.analysis.relabelling import MOST
+from ssa.analysis.remedies import pooled, to_calibrated
 from ssa.fdr import least_qvalue
 from ssa.fdr.calibrated import caution
-from ssa.fdr.nulls import Evidence
 
 log = logging.getLogger(__name__)
 
@@ -23,37 +26,53 @@ _LEAST_RELATIVE_GAIN = 0.25
 
 
 def advise(
-    real: Mapping[str, Evidence],
-    with_nulls: Sequence[Evidence],
+    statistics: pd.DataFrame,
+    assays: Mapping[str, AssayEvidence],
     decision: Decision,
     method: Method,
+    shuffling: Shuffling,
     verdict: str,
 ) -> None:
-    """`real` has the statistics that the decision was made on, and `verdict` is the shuffles'."""
-    statistics = pd.DataFrame({name: each.statistics[0] for name, each in real.items()})
+    """`statistics` are those that the decision was made on, and `verdict` is the shuffles'."""
     if statistics.empty:
         log.warning(
             "No gene has a statistic in every assay, so nothing could be tested. "
             "If windows hold few reads, lower `min_count`."
         )
         return
-    if method.bound == "calibrated":
-        _warn_if_few_shuffles(max(each.shuffles for each in with_nulls), decision, method)
-        if caution(with_nulls) > _CAUTIOUS:
-            log.warning(
-                "The assays share much of their noise, as two measures of one library would. With "
-                "so few replicates the list has to be kept short to allow for that. For more "
-                "genes, add replicates, or run the assays on separate specimens."
-            )
-    elif method.thresholds == "two":
+    if method.thresholds == "two":
         _warn_of_two_thresholds(decision)
-    if method.bound != "calibrated" and not _warn_if_impossible(statistics, decision, method):
-        _warn_if_held_back(with_nulls, decision, method)
-    if verdict not in ("passed", "failed"):  # or the shuffles have settled it
-        _warn_if_correlated(statistics)
+    if method.bound == "calibrated":
+        _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
+    elif not _warn_if_impossible(statistics, assays, decision, method):
+        _warn_if_held_back(assays, decision, method, verdict)
+    if verdict != "failed":
+        _warn_if_correlated(statistics, assays)
 
 
-def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method) -> None:
+def _warn_if_calibrated_is_weak(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, shuffling: Shuffling
+) -> None:
+    evidence = [each.for_bound for each in assays.values()]
+    shuffles = max(each.shuffles for each in evidence)
+    remedy = "raise `shuffles`" if shuffles == shuffling.most < MOST else "add replicates"
+    if names := pooled(assays):
+        log.warning(
+            "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
+            "the calibrated bound may find few or none. Set `statistic: z`.",
+            names,
+        )
+    elif caution(evidence) > _CAUTIOUS:
+        log.warning(
+            "The assays share much of their noise, as two measures of one library would. With so "
+            "few shuffles the list has to be kept short to allow for that. For more genes, %s, or "
+            "run the assays on separate specimens.",
+            remedy,
+        )
+    _warn_if_few_shuffles(shuffles, decision, method, "" if shuffles == MOST else f", or {remedy}")
+
+
+def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method, remedy: str) -> None:
     if not shuffles or decision.count or decision.curve is None:
         return
     taken, fdp = decision.curve
@@ -64,8 +83,8 @@ def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method) -> 
         log.warning(
             "With %d shuffles, no list of under %d genes can reach an FDR of %g, and here the top "
             "%d would otherwise have passed. Their q-values are in the table of genes. Raise "
-            "`alpha` to accept more doubt, or add replicates.",
-            *(shuffles, shortest, method.alpha, nearly[nearly < shortest][-1]),
+            "`alpha` to accept more doubt%s.",
+            *(shuffles, shortest, method.alpha, nearly[nearly < shortest][-1], remedy),
         )
 
 
@@ -82,7 +101,12 @@ def _warn_of_two_thresholds(decision: Decision) -> None:
         )
 
 
-def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Method) -> bool:
+def _warn_if_impossible(
+    statistics: pd.DataFrame,
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+) -> bool:
     n, width = statistics.shape
     rho, rank, looseness = method.rho, method.rank, method.looseness
     least = least_qvalue(statistics.to_numpy(), method.bound, rho, rank, looseness=looseness)
@@ -95,39 +119,59 @@ def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Me
     else:
         cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
         remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
+    if any(each.for_bound.null != "ranks" for each in assays.values()):
+        remedy += f". Or set {to_calibrated(method, assays)}"
     log.warning(
         "Discovery is impossible here: %s. Even perfect agreement would give q = %.2g, above "
-        "alpha, so finding nothing says nothing about the biology. %s, or set `bound: calibrated`.",
+        "alpha, so finding nothing says nothing about the biology. %s.",
         *(cause, least, remedy),
     )
     return True
 
 
-def _warn_if_held_back(evidence: Sequence[Evidence], decision: Decision, method: Method) -> None:
-    # With ranks alone, the calibrated bound has nothing to gain from.
-    better = "adaptive" if all(each.null == "ranks" for each in evidence) else "calibrated"
-    if better == method.bound or method.thresholds == "two":
+def _warn_if_held_back(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, verdict: str
+) -> None:
+    if method.thresholds == "two" or any(each.significant_only for each in assays.values()):
         return
-    other = method._replace(bound=better)
-    more = decide(evidence, other).count
+    evidence = [each.for_bound for each in assays.values()]
+    calibrated, adaptive = (
+        decide(evidence, method._replace(bound=bound)).count for bound in ("calibrated", "adaptive")
+    )
+    gain = "It finds {:,} genes, not {:,}, but is not peer reviewed."
+    if pooled(assays):  # what z-scores would find isn't known, but either bound can show the loss
+        more = max(calibrated, adaptive * (verdict != "failed"))
+        remedy = f"Set {to_calibrated(method, assays)}. That bound is not peer reviewed."
+    elif any(each.null != "ranks" for each in evidence):
+        more = calibrated
+        remedy = f"Set {to_calibrated(method, assays)}. {gain.format(more, decision.count)}"
+    else:  # with ranks alone, the calibrated bound has nothing to gain from
+        more = adaptive
+        remedy = f"Set `bound: adaptive`. {gain.format(more, decision.count)}"
     if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
         log.warning(
-            "The %s bound is held back here, as it is by many responding genes or many assays. Set "
-            "`bound: %s` (--bound %s), which is not peer reviewed: it finds %s genes, not %s.",
-            *("paper's" if method.bound == "product" else method.bound, better, better),
-            *(f"{more:,}", f"{decision.count:,}"),
+            "The %s bound is held back here, as it is by many responding genes or many assays. %s",
+            *("paper's" if method.bound == "product" else method.bound, remedy),
         )
 
 
-def _warn_if_correlated(statistics: pd.DataFrame) -> None:
-    if len(statistics) < 100:
+def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence]) -> None:
+    """Assays known to share specimens are shuffled together, or have a warning of their own."""
+    apart = [
+        (first, second)
+        for first, second in combinations(assays, 2)
+        if second not in assays[first].moves_with + assays[first].parted_from
+    ]
+    if len(statistics) < 100 or not apart:
         return
-    correlations = np.nan_to_num(np.triu(statistics.corr(method="spearman").to_numpy(), 1))
-    first, second = divmod(int(correlations.argmax()), len(correlations))
-    if correlations[first, second] > _CORRELATED:
+    correlations = statistics.corr(method="spearman").fillna(0).to_dict()
+    correlation, first, second = max((correlations[a][b], a, b) for a, b in apart)
+    if correlation > _CORRELATED:
         log.warning(
             "The statistics of %s and %s have a rank correlation of %.2f. Unless many genes truly "
-            "respond, they share samples or noise, which breaks the FDR. Check that they come from "
-            "separate specimens, or give both as counts so that shuffles can tell.",
-            *(statistics.columns[first], statistics.columns[second], correlations[first, second]),
+            "respond, they share specimens or noise, which breaks the FDR. %s",
+            *(first, second, correlation),
+            "If they share specimens, give each specimen one sample name in both."
+            if assays[first].for_bound.shuffles and assays[second].for_bound.shuffles
+            else "Check that they come from separate specimens.",
         )

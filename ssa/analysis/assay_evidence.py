@@ -23,8 +23,11 @@ class AssayEvidence:
     values: Evidence
     own_fdr: NDArray[np.float64] | None = None  # the assay's own adjusted p-values
     moderated: bool = False  # whether `values` has the moderated t in place of the table's z
-    moves_with: tuple[str, ...] = ()
+    pools_replicates: bool = False  # whether it is a ratio, where the count model could be used
+    moves_with: tuple[str, ...] = ()  # these three are as in Relabellings
     parted_from: tuple[str, ...] = ()
+    lacks: str = "counts"
+    significant_only: bool = False  # whether it is a table cut down to its significant genes
 
     @property
     def for_bound(self) -> Evidence:
@@ -44,12 +47,10 @@ class AssayEvidence:
     @classmethod
     def load(cls, path: str | Path) -> "AssayEvidence":
         with np.load(path) as stored:
-            return cls(
-                Evidence(*map(stored.get, Evidence._fields)),
-                stored.get("own_fdr"),
-                bool(stored["moderated"]),
-                *(tuple(stored[key].tolist()) for key in ("moves_with", "parted_from")),
-            )
+            values = Evidence(*map(stored.get, Evidence._fields))
+            plain = {key: each.item() for key, each in stored.items() if not each.ndim}
+            plain |= {key: tuple(stored[key].tolist()) for key in ("moves_with", "parted_from")}
+            return cls(values, stored.get("own_fdr"), **plain)
 
 
 def from_counts(experiment: Experiment, table: pd.DataFrame, plan: Relabellings) -> AssayEvidence:
@@ -64,17 +65,20 @@ def from_counts(experiment: Experiment, table: pd.DataFrame, plan: Relabellings)
 
     scores = for_all_genes(scores)
     if p_values is None:
-        return AssayEvidence(Evidence(np.abs(scores), _signs(scores)), None, False, *plan[1:])
+        values = Evidence(np.abs(scores), _signs(scores))
+        return AssayEvidence(values, None, False, len(experiment.samples) > 2, *plan[1:])
     values = Evidence(np.abs(scores), _signs(scores), for_all_genes(p_values))
-    return AssayEvidence(values, benjamini_hochberg(table["p_value"].to_numpy()), True, *plan[1:])
+    own_fdr = benjamini_hochberg(table["p_value"].to_numpy())
+    return AssayEvidence(values, own_fdr, True, False, *plan[1:])
 
 
 def from_table(table: pd.DataFrame, p_values: str) -> AssayEvidence:
-    """`p_values` is `raw` or `adjusted` where the statistic is -log10 of those."""
+    """`p_values` is `raw`, `adjusted` or `significant` where the statistic is -log10 of those."""
     statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
-    p = 10.0**-statistic if p_values else None
+    p = 10.0**-statistic if p_values in ("raw", "adjusted") else None
     own_fdr = benjamini_hochberg(p) if p is not None and p_values == "raw" else p
-    return AssayEvidence(Evidence(statistic[None], _signs(effect[None]), p), own_fdr)
+    values = Evidence(statistic[None], _signs(effect[None]), p)
+    return AssayEvidence(values, own_fdr, significant_only=p_values == "significant")
 
 
 def _signs(values: NDArray[np.float64]) -> NDArray[np.int8]:

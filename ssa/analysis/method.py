@@ -19,6 +19,13 @@ class Shuffling(NamedTuple):
     seed: int = 1
 
 
+def unlike_calibrated(method: Method) -> list[str]:
+    """The settings in use that only the rank bounds take."""
+    used: dict[str, object] = {"`rho`": method.rho, "`looseness`": method.looseness}
+    used["`rank: false` (--no-rank)"] = not method.rank
+    return list(filter(used.get, used))
+
+
 def method_problems(method: Method, sequences: int) -> Iterator[str]:
     if method.thresholds == "two" and (
         sequences != 2 or method.bound != "product" or method.looseness
@@ -27,9 +34,7 @@ def method_problems(method: Method, sequences: int) -> Iterator[str]:
     if not method.rank and method.looseness:
         yield "looseness is a factor on ranks. Leave ranking on."
     if method.bound == "calibrated":
-        unused: dict[str, object] = {"`rho`": method.rho, "`looseness`": method.looseness}
-        unused["`rank: false` (--no-rank)"] = not method.rank
-        for setting in filter(unused.get, unused):
+        for setting in unlike_calibrated(method):
             yield f"{setting} doesn't apply to the calibrated bound. Remove it, or change `bound`."
     if method.direction != "any" and method.thresholds == "two":
         yield "a direction needs one threshold. Use one, or leave the direction at `any`."

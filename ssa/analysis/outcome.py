@@ -54,10 +54,8 @@ class Analysis:
         joined, real = self._ranked_by(method)
         decision = decide(real, method)
         check = shuffle_check(real, self._assays, decision, method, shuffling)
-        with_nulls = [each.for_bound for each in self._assays.values()]
         calibrated = method.bound == "calibrated"
-        named = dict(zip(self._assays, real, strict=True))
-        advise(named, with_nulls, decision, method, check["verdict"])
+        advise(joined.statistics, self._assays, decision, method, shuffling, check["verdict"])
         self._check_depths(joined, calibrated or check["verdict"] == "passed")
         if check["verdict"] == "failed":
             log.warning("%s", check["text"])
@@ -95,6 +93,12 @@ class Analysis:
                 )
         if method.bound != "calibrated":
             return joined, as_evidence(joined)
+        for name, each in self._assays.items():
+            if each.significant_only:
+                raise InputError(
+                    f"{self._sources[name]}: with significant genes only, the calibrated bound "
+                    "would pass them all. Give the table of every gene that was tested."
+                )
         real = {name: each.values.statistics[0] for name, each in self._assays.items()}
         joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
         return joined, [each.for_bound for each in self._assays.values()]
@@ -114,11 +118,12 @@ class Analysis:
             if "treated_count" in table and not allowed_for:
                 reads = table["treated_count"] + table["control_count"]
                 depths[name] = reads.to_numpy()[joined.rows[name]]
-                remedies[name] = (
-                    f"Set `statistic: scaled_ratio` for {name}, or `z` if it has replicates."
-                    if "raw_log_ratio" in table
-                    else f"Give {name} replicates and `statistic: z`."
-                )
+                if self._assays[name].pools_replicates:
+                    remedies[name] = f"Set `statistic: z` for {name}."
+                elif "raw_log_ratio" in table:
+                    remedies[name] = f"Set `statistic: scaled_ratio` for {name}."
+                else:
+                    remedies[name] = f"Give {name} replicates and `statistic: z`."
         warn_if_following_depth(joined.statistics, depths, remedies)
 
 

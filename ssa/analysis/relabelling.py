@@ -39,6 +39,7 @@ class Relabellings(NamedTuple):
     labels: Labels  # shuffles by samples; no rows for an assay that has none
     moves_with: tuple[str, ...] = ()  # the assays that share its shuffles, itself among them
     parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not shuffles
+    lacks: str = ""  # for enough shuffles: replicates, freedom from covariates, or `shuffles`
 
 
 def relabellings(assays: Mapping[str, Compared], shuffling: Shuffling) -> dict[str, Relabellings]:
@@ -59,10 +60,19 @@ def relabellings(assays: Mapping[str, Compared], shuffling: Shuffling) -> dict[s
     for name, own in assays.items():
         sharing = [other for other in assays if set(assays[other].specimens) & set(own.specimens)]
         parted = tuple(other for other in sharing if other not in set_of[name])
+        lacks = "" if name in able else _lacks(own)
         result[name] = Relabellings(
-            set_of[name][name][:common], tuple(sorted(set_of[name])), parted
+            set_of[name][name][:common], tuple(sorted(set_of[name])), parted, lacks
         )
     return result
+
+
+def _lacks(assay: Compared) -> str:
+    plain = [sample._replace(categories=(), numbers=()) for sample in assay.samples]
+    for lack, each in {"replicates": assay._replace(samples=plain), "freedom": assay}.items():
+        if len(_draw({"": each}, FEWEST, 0)[""]) < FEWEST:
+            return lack
+    return "shuffles"
 
 
 def _sharing(assays: Mapping[str, Compared]) -> list[list[str]]:

@@ -12,6 +12,7 @@ from ssa.analysis.assay_evidence import AssayEvidence
 from ssa.analysis.decision import Decision, decide
 from ssa.analysis.method import Method, Shuffling
 from ssa.analysis.relabelling import FEWEST
+from ssa.analysis.remedies import for_shuffles, to_calibrated
 from ssa.errors import listing
 from ssa.fdr.calibrated import expected_false
 from ssa.fdr.nulls import Evidence
@@ -44,16 +45,12 @@ def shuffle_check(
     )
     if not len(decision.discovered):
         return check
-    remedy = (
-        f"Remove `shuffles`, or raise it to {FEWEST} or more."
-        if shuffling.most < FEWEST
-        else "To check it, give counts with 3 replicates of each condition, or 4 pairs."
-    )
+    remedy = for_shuffles(assays)
     sets = {
         each.moves_with: each.values.shuffles for each in assays.values() if each.values.shuffles
     }
     if method.bound == "calibrated":
-        _describe_nulls(check, assays, decision, remedy)
+        _describe_nulls(check, assays, decision)
     elif math.prod(sets.values()) < FEWEST:
         check["caveats"].append(
             "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
@@ -62,6 +59,8 @@ def shuffle_check(
     else:
         check["found"] = _reruns(real, assays, method, shuffling)
         _judge(check, _expected_false(real, assays, decision, method), decision.count, method.alpha)
+        if check["verdict"] == "failed":
+            check["text"] += f" Set {to_calibrated(method, assays)}. That allows for such noise."
         fixed = [name for name, each in assays.items() if not each.values.shuffles]
         if fixed and check["verdict"] != "failed":
             check["caveats"].append(
@@ -69,43 +68,48 @@ def shuffle_check(
                 + remedy
             )
     parted = [name for name, each in assays.items() if each.parted_from]
-    if parted and shuffling.most >= FEWEST:
+    if any(assays[name].lacks != "shuffles" for name in parted):
         check["caveats"].append(
             f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
             "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
             "they are different specimens, and confirm the genes another way if not."
         )
+    shuffled = [each for each in assays.values() if each.for_bound.shuffles]
+    if shuffled[1:] and not any(each.moves_with[1:] or each.parted_from for each in shuffled):
+        check["text"] += " No sample name is in two assays, so their specimens count as separate."
     if check["shuffles"] and check["verdict"] != "failed":
         check["verdict"] = "partial" if check["caveats"] else "passed"
     return check
 
 
 def _describe_nulls(
-    check: ShuffleCheck, assays: Mapping[str, AssayEvidence], decision: Decision, remedy: str
+    check: ShuffleCheck, assays: Mapping[str, AssayEvidence], decision: Decision
 ) -> None:
     """The calibrated bound is made of the shuffles, so they can only say what it rests on."""
 
-    def using(null: str) -> str:
-        return listing(name for name, each in assays.items() if each.for_bound.null == null)
+    def using(null: str) -> dict[str, AssayEvidence]:
+        return {name: each for name, each in assays.items() if each.for_bound.null == null}
 
     check["shuffles"] = max(each.for_bound.shuffles for each in assays.values())
     if check["shuffles"]:
         check["text"] = (
             f"The FDR is estimated from {check['shuffles']} shuffles of the labels of "
-            f"{using('shuffles')}, which allow for genes that are noisy in several assays."
+            f"{listing(using('shuffles'))}, which allow for genes that are noisy in several assays."
         )
     if decision.count:
         check["expected_false"] = decision.count * decision.q_values[decision.discovered].max()
-    if using("p_values"):
+    if tested := using("p_values"):
         check["caveats"].append(
-            f"The FDR rests on the p-values of {using('p_values')}, and is unchecked there. It "
-            f"holds if they are right, and the assays share no specimens. {remedy}"
+            f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
+            f"if they are right, and the assays share no specimens. {for_shuffles(tested)}"
         )
-    if using("ranks"):
+    if ranked := using("ranks"):
+        tables = listing(name for name, each in ranked.items() if each.lacks == "counts")
         check["caveats"].append(
-            f"The FDR rests on the ranks of {using('ranks')}, and is unchecked there. It fails if "
+            f"The FDR rests on the ranks of {listing(ranked)}, and is unchecked there. It fails if "
             "the same genes are noisy in every assay, and where many genes respond, few are found. "
-            "For more genes, give p-values, or counts with replicates and `statistic: z`."
+            + for_shuffles(ranked)
+            + f" Or give {tables} a column of plain p-values." * bool(tables)
         )
 
 
@@ -141,7 +145,8 @@ def _judge(
         f"With shuffled labels, {hits} of {reruns} reruns ({hits / reruns:.0%}) found a gene, "
         f"where about {alpha * 100:.3g}% should"
     ) + (f"; the most in one was {max(check['found']):,}." if hits else ".")
-    failed = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
+    often = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
+    failed = often
     if estimate:
         false, shuffles = estimate
         check["expected_false"] = false
@@ -151,12 +156,13 @@ def _judge(
         )
         # That is a count over the shuffles, and so about as uncertain as a Poisson's.
         beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
-        failed = false > _TIMES_ALPHA * alpha * count and (failed or beyond_chance)
+        failed = false > _TIMES_ALPHA * alpha * count and (often or beyond_chance)
     if failed:
         check["verdict"] = "failed"
         text += " The same genes seem to stand out in more than one assay by noise."
         text += " Don't quote the FDR for this list." * bool(count)
-        text += " Set `bound: calibrated`, which allows for such noise."
+    elif often:
+        text += " Noise that the assays share accounts for that, but for little of this list."
     check["text"] = text
 
 

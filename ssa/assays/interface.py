@@ -39,7 +39,7 @@ class Statistics:
     symbols: dict[str, str]
     experiment: Experiment | None = None  # the counts, whose labels can be shuffled
     libraries: list[Library] = field(default_factory=list)  # of the experiment's samples
-    p_values: str = ""  # `raw` or `adjusted`, where a finished table's statistic is -log10 of those
+    p_values: str = ""  # for a finished table, as in ResultTable
 
 
 class Processing(NamedTuple):

@@ -83,12 +83,16 @@ def _names_each_row(cells: list[str]) -> bool:
 
 
 def _holds_row_numbers(table: Table, column: int) -> bool:
-    """Entrez IDs are whole numbers too, but run far higher than a table is long."""
     if re.search("gene|entrez|feature", table.header[column], re.IGNORECASE):
         return False
     cells = table.column(column)
     whole = all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells)
-    return whole and max(map(int, cells)) <= max(10 * len(cells), 60_000)
+    return whole and could_number_rows(list(map(int, cells)))
+
+
+def could_number_rows(numbers: list[int]) -> bool:
+    """Entrez IDs are whole numbers too, but run far higher than a table is long."""
+    return max(numbers, default=0) <= max(10 * len(numbers), 60_000)
 
 
 def gene_symbols(table: Table, genes: int) -> dict[str, str]:

@@ -43,7 +43,7 @@ class ResultTable:
     symbols: dict[str, str]
     label: str  # the statistic, such as "-log10(PValue)"
     effect_label: str
-    p_values: str = ""  # `raw` or `adjusted`, where the statistic is -log10 of those
+    p_values: str = ""  # raw, adjusted or significant, where the statistic is -log10 of those
 
 
 def read_statistics(path: Readable, column: str | None = None, scale: str = "auto") -> ResultTable:
@@ -82,7 +82,7 @@ def read_statistics(path: Readable, column: str | None = None, scale: str = "aut
         gene_symbols(table, genes),
         label,
         "" if effects is None else table.header[effects],
-        "" if scale != "p_value" else "adjusted" if _ADJUSTED_NAME.search(name) else "raw",
+        _kind_of_p_values(table, name, raw) if scale == "p_value" else "",
     )
 
 
@@ -172,6 +172,11 @@ def _from_p_values(table: Table, column: int, p: NDArray[np.float64]) -> NDArray
             f"{table.place(row, column)}: {table.rows[row][column]} can't be a p-value. "
             "Correct it, or say what the column holds with `scale` (--scale)."
         )
+    with np.errstate(divide="ignore"):
+        return np.abs(np.log10(p))
+
+
+def _kind_of_p_values(table: Table, name: str, p: NDArray[np.float64]) -> str:
     if np.nanmax(p) <= 0.2 and len(p) >= 20:
         log.warning(
             "%s has no p-value above %.2g, so it seems to list significant genes only. The method "
@@ -179,5 +184,5 @@ def _from_p_values(table: Table, column: int, p: NDArray[np.float64]) -> NDArray
             table.source,
             np.nanmax(p),
         )
-    with np.errstate(divide="ignore"):
-        return np.abs(np.log10(p))
+        return "significant"
+    return "adjusted" if _ADJUSTED_NAME.search(name) else "raw"

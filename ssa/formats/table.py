@@ -40,11 +40,13 @@ class Table:
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame", source: str) -> "Table":
         """A DataFrame's cells, to be read as a file's are. Its first row counts as line 1."""
+        if frame.index.nlevels > 1:
+            frame = frame.reset_index(allow_duplicates=True)
         header, cells = list(frame.columns), frame.astype(object).where(frame.notna(), "")
         rows = [list(map(str, row)) for row in cells.to_numpy().tolist()]
         if not rows:
             raise InputError(f"{source}: has no rows.")
-        if not frame.index.equals(frame.reset_index(drop=True).index):
+        if frame.index.name or not frame.index.equals(frame.reset_index(drop=True).index):
             header.insert(0, str(frame.index.name or ""))
             rows = [[str(name), *row] for name, row in zip(frame.index, rows, strict=True)]
         return cls(source, list(map(str, header)), rows, list(range(1, len(rows) + 1)))

@@ -1,5 +1,6 @@
 """A study given as DataFrames, analysed in one call with no workflow."""
 
+import logging
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,12 +17,16 @@ from ssa.analysis.relabelling import Compared, relabellings
 from ssa.assays.counted import CountedAssay
 from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.formats.counts import read_counts
+from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
+from ssa.formats.numbers import looks_numeric
 from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table
+from ssa.formats.table import Table, fold
 from ssa.messages import collected
 from ssa.study.config import assays_in, method_in
 from ssa.study.schema import checked
 from ssa.study.sheet import read_comparison, read_sheet
+
+log = logging.getLogger(__name__)
 
 _CALL = "ssa.analyse"
 
@@ -69,7 +74,7 @@ def analyse(
         isinstance(name, str) and isinstance(frame, pd.DataFrame) for name, frame in assays.items()
     ):
         raise InputError(f"{_CALL}: `assays` must be a dict of DataFrames, by name.")
-    tables = {name: Table.from_frame(frame, f"assay {name}") for name, frame in assays.items()}
+    tables = {name: _gene_table(frame, f"assay {name}") for name, frame in assays.items()}
     given = {"treated": treated, "control": control, "alpha": alpha, "bound": bound}
     given |= {"direction": direction, "shuffles": shuffles, "seed": seed}
     by_assay = {"covariates": covariates, "numeric_covariates": numeric_covariates}
@@ -84,28 +89,62 @@ def analyse(
     return genes
 
 
+def _gene_table(frame: pd.DataFrame, source: str) -> Table:
+    """An index of whole numbers with no name may be what filtering left of pandas' row numbers."""
+    index = frame.index
+    if index.name is None and index.dtype.kind in "iu" and could_number_rows(index.tolist()):
+        table = Table.from_frame(frame.reset_index(drop=True), source)
+        if table.find(GENE_HEADERS) is None and all(dtype.kind in "iuf" for dtype in frame.dtypes):
+            raise InputError(
+                f"{source}: can't tell what names the genes. Name their column gene_id, or if they "
+                'are in the index, use .rename_axis("gene_id").'
+            )
+        if table.find(ID_HEADERS) is not None:
+            return table
+    return Table.from_frame(frame, source)
+
+
 def _sheets(tables: Mapping[str, Table], samples: pd.DataFrame | None) -> dict[str, Table]:
     """The rows of the sample table for each assay that has any."""
     if samples is None:
         return {}
     if not isinstance(samples, pd.DataFrame):
         raise InputError(f"{_CALL}: `samples` must be a DataFrame, with a row for each sample.")
-    sheet = Table.from_frame(samples.rename_axis(index=None), "samples")
+    sheet = Table.from_frame(
+        samples.rename_axis([None]) if samples.index.nlevels == 1 else samples, "samples"
+    )
     own: dict[str, list[int]] = {}
-    problems = []
+    problems, listed = [], []
     for k, (line, cells) in enumerate(read_sheet(sheet, ["sample", "condition"])):
         if "assay" in cells:
             names = [name for name in tables if name == cells["assay"]]
             lack = f"there is no assay '{cells['assay']}'. {suggestion(cells['assay'], tables)}"
         else:
-            column = cells.get("column", cells.get("sample"))
-            names = [name for name, table in tables.items() if column in table.header]
+            column = cells.get("column", cells.get("sample", ""))
+            names = [name for name, table in tables.items() if table.find([column]) is not None]
+            listed.append(column)
             lack = f"no assay has a column '{column}'. Correct the name, or drop the row."
         problems += [f"line {line}: {lack}"] * (not names)
         for name in names:
             own.setdefault(name, []).append(k)
     raise_all(sheet, problems)
+    for name in own if listed else ():
+        _warn_if_misnamed(tables[name], listed)
     return {name: sheet.select(rows) for name, rows in own.items()}
+
+
+def _warn_if_misnamed(table: Table, samples: Sequence[str]) -> None:
+    """An assay may lack samples, or have spare columns, but both at once suggest a slip."""
+    lacking = [name for name in samples if table.find([name]) is None]
+    known = set(map(fold, [*samples, *GENE_HEADERS, ""]))
+    cells = zip(table.header, table.rows[0], strict=True)
+    spare = [name for name, cell in cells if fold(name) not in known and looks_numeric(cell)]
+    if lacking and spare:
+        log.warning(
+            "%s has no column for %s, and its columns %s are not in `samples`, so they are left "
+            "out. Correct the names, or give `samples` an `assay` column.",
+            *(table.source, listing(lacking, 4), listing(spare, 4)),
+        )
 
 
 def _assay_settings(

@@ -6,9 +6,11 @@ import pytest
 from scipy.special import ndtr
 
 from ssa.analysis.advice import advise
+from ssa.analysis.assay_evidence import AssayEvidence
 from ssa.analysis.decision import decide
-from ssa.analysis.method import Method
+from ssa.analysis.method import Method, Shuffling
 from ssa.analysis.sample_checks import warn_if_off_centre
+from ssa.errors import InputError
 from ssa.fdr.nulls import Evidence
 from tests.analysis import counts
 
@@ -26,8 +28,9 @@ def advice(caplog, statistics, method, p_values=False, verdict="too_few"):
         name: Evidence(z[None], np.ones((1, len(z))), 2 * ndtr(-z) if p_values else None)
         for name, z in zip(statistics, statistics.to_numpy().T, strict=True)
     }
+    assays = {name: AssayEvidence(each) for name, each in evidence.items()}
     caplog.clear()
-    advise(evidence, [*evidence.values()], decide([*evidence.values()], method), method, verdict)
+    advise(statistics, assays, decide([*evidence.values()], method), method, Shuffling(), verdict)
     return caplog.text
 
 
@@ -65,9 +68,49 @@ def test_sparse_or_null_data_seldom_looks_held_back(caplog, signals, p_values):
     assert texts.count("") >= 38
 
 
-def test_a_correlation_is_not_warned_of_once_shuffles_have_judged_it(caplog):
-    twins = simulated(2000, 0).assign(b=lambda table: table["a"])
-    assert "correlation" not in advice(caplog, twins, METHOD, verdict="passed")
+def test_shared_specimens_are_warned_of_only_under_different_names():
+    rng = np.random.default_rng(0)
+    first = counts.simulated(rng, "s", 5)
+    second = (first * 0 + rng.poisson(first)).iloc[:, [4, 2, 0, 1, 3, 7, 9, 5, 8, 6]]
+    renamed = second.set_axis(first.columns.str.replace("s_", "t_"), axis=1)
+    same, other = (counts.analysed(first, each, bound="calibrated") for each in (second, renamed))
+    assert (same.attrs["discoveries"], same.attrs["warnings"]) == (0, [])
+    assert "give each specimen one sample name in both" in counts.warned(other)
+
+
+@pytest.mark.parametrize(
+    ("change", "removed"),
+    [({"rho": 1e-4}, "`rho`"), ({"looseness": (1, 2)}, "`looseness`"), ({}, "")],
+)
+def test_advice_removes_what_the_calibrated_bound_would_refuse(caplog, change, removed):
+    text = advice(caplog, simulated(3000, 1800), Method(0.05)._replace(**change), p_values=True)
+    assert f"Set `bound: calibrated`{f', and remove {removed}' * bool(removed)}. It finds" in text
+
+
+@pytest.mark.parametrize(
+    ("bound", "words"),
+    [
+        ("product", "held back.* Set `bound: calibrated`, with `statistic: z` for a, b\\."),
+        ("calibrated", "sums the replicates of a, b.* Set `statistic: z`"),
+    ],
+)
+def test_a_ratio_of_replicates_is_told_to_use_z(bound, words):
+    rng = np.random.default_rng(0)
+    tables = [counts.simulated(rng, name, signals=300) for name in "ab"]
+    assert re.search(
+        words, counts.warned(counts.analysed(*tables, statistic="log_ratio", bound=bound))
+    )
+
+
+def test_tables_of_significant_genes_are_not_sent_to_the_calibrated_bound():
+    p = np.random.default_rng(0).uniform(0, 0.01, (2, len(counts.GENES)))
+    tables = [pd.DataFrame({"PValue": each}, counts.GENES) for each in p]
+    result = counts.analysed(*tables)
+    assert "give the whole table" in counts.warned(result)
+    assert "calibrated" not in counts.warned(result)
+    assert result.attrs["a_significant"] is None
+    with pytest.raises(InputError, match="assay a: with significant genes only"):
+        counts.analysed(*tables, bound="calibrated")
 
 
 def test_it_says_when_few_shuffles_are_the_limit():
@@ -75,7 +118,12 @@ def test_it_says_when_few_shuffles_are_the_limit():
     tables = [counts.simulated(rng, name, signals=2) for name in "ab"]
     result = counts.analysed(*tables, bound="calibrated", alpha=0.05)
     assert result["q_value"][:2].tolist() == [1 / 18] * 2
-    assert "With 9 shuffles, no list of under 3 genes" in counts.warned(result)
+    assert re.search(
+        "With 9 shuffles, no list of under 3 genes.*add replicates", counts.warned(result)
+    )
+    assert "raise `shuffles`" in counts.warned(
+        counts.analysed(*tables, bound="calibrated", alpha=0.05, shuffles=8)
+    )
 
 
 @pytest.mark.parametrize(("centre", "warned"), [(0, False), (0.02, False), (-0.3, True)])

@@ -3,9 +3,10 @@ import re
 import numpy as np
 import pytest
 
+import ssa
 from ssa.analysis.experiment import combine_counts
 from ssa.formats.counts import read_counts
-from tests.analysis.counts import GENES, analysed, simulated, warned
+from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
 
@@ -19,7 +20,7 @@ def test_shared_noise_fails_and_strong_true_signals_do_not():
         noisy = ratios(*(simulated(rng, name, noise=WILD) for name in "ab"))
         assert noisy.attrs["shuffle_check"] == "failed"
         assert noisy.attrs["expected_false"] > 0.5 * noisy.attrs["discoveries"] > 0
-        assert "Don't quote the FDR for this list. Set `bound: calibrated`" in warned(noisy)
+        assert "Don't quote the FDR for this list. Set `bound: calibrated`, with" in warned(noisy)
         true = ratios(*(simulated(rng, name, signals=30) for name in "ab"))
         assert (true.attrs["shuffle_check"], true.attrs["warnings"]) == ("passed", [])
 
@@ -62,6 +63,7 @@ def test_assays_on_the_same_specimens_are_shuffled_together(columns):
         ((1, 1), {}, "too_few", "unchecked.* 3 replicates"),
         ((4, 1), {}, "partial", "b can't be shuffled"),
         ((3, 3), {"shuffles": 0}, "off", "unchecked.*Remove `shuffles`"),
+        ((2, 2), {"shuffles": 0}, "off", "unchecked.* 3 replicates"),
         ((3, 2), {"bound": "calibrated"}, "partial", "rests on the ranks of b"),
         ((3, 3), {"bound": "calibrated", "shuffles": 0}, "off", "ranks of a, b"),
     ],
@@ -72,6 +74,13 @@ def test_it_says_when_it_cannot_tell(replicates, settings, verdict, words):
     result = ratios(*tables, **settings)
     assert result.attrs["shuffle_check"] == verdict
     assert re.search(words, warned(result))
+
+
+def test_covariates_that_leave_too_few_shuffles_are_named_as_the_cause():
+    tables = {name: simulated(np.random.default_rng(ord(name)), name) for name in "ab"}
+    samples = sheet(*tables.values()).assign(donor=list("xyz") * 4)
+    with pytest.warns(UserWarning, match="The covariates of a, b leave too few ways to shuffle"):
+        ssa.analyse(tables, samples, covariates=["donor"], bound="calibrated")
 
 
 @pytest.mark.parametrize("bound", ["product", "calibrated"])

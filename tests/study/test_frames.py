@@ -85,6 +85,37 @@ def test_pairs_are_fitted_and_shuffled_as_pairs():
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] < 50
 
 
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda table: table.reset_index(names="id")[lambda rows: rows["id"] > 0],
+        lambda table: table[table.index > 0],
+        lambda table: (
+            table[table.index > 0].set_index(["logFC"], append=True).rename_axis(["gene", "logFC"])
+        ),
+    ],
+    ids=["a filtered column", "the index", "two levels"],
+)
+def test_genes_are_joined_by_their_numeric_ids_and_never_by_row_numbers(shape):
+    ids = np.arange(len(GENES)) * 1000 - 5000
+    shuffled = RESULTS.set_axis(ids).sample(frac=1, random_state=0)
+    result = analysed(shape(RESULTS.set_axis(ids)), shape(shuffled))
+    assert set(result["gene_id"].astype(int)) == set(ids[ids > 0])
+    assert result["a_statistic"].equals(result["b_statistic"])
+
+
+def test_a_sample_that_one_assay_spells_differently():
+    def result(rename):
+        return ssa.analyse(
+            {"a": RNA, "b": CHIP.rename(columns=rename)}, sheet(RNA), bound="calibrated"
+        )
+
+    assert result(str.upper).equals(result(str))
+    with pytest.warns(UserWarning) as caught:
+        result({"s_treated0": "typo"})
+    assert "b has no column for s_treated0, and its columns typo" in str(caught[0].message)
+
+
 def test_an_assay_column_other_conditions_and_the_seed():
     rng = np.random.default_rng(0)
     tables = {name: simulated(rng, "s", 5, signals=50, fold=1.4) for name in "ab"}
@@ -108,6 +139,7 @@ def test_an_assay_column_other_conditions_and_the_seed():
         ({"assays": {"a": RNA, "b": CHIP.add_prefix("x")}}, "give its columns rows in `samples`"),
         ({"samples": sheet(RNA).rename({"s_treated0": "typo"})}, "no assay has a column 'typo'"),
         ({"samples": sheet(RNA).assign(assay="aa")}, "Did you mean 'a'"),
+        ({"assays": {"a": RNA, "b": CHIP.reset_index(drop=True)}}, "what names the genes"),
         ({"treated": "Treated"}, "Did you mean 'treated'"),
         ({"covariates": ["batch"]}, "no column 'batch'"),
         ({"statistic": {"c": "z"}}, "`statistic` names c"),
