@@ -47,6 +47,8 @@ ROWS = {
     "Same donors, 2 against 4": (Layout("macrophage", "same", 2, 4), FEWER),
     "Yeast, three assays": (Layout("yeast", "different", assays=3), FEWER),
 }
+CHECKED = (SAME, YEAST, "Yeast, halves of one library")
+_LISTS = {"bad": "lists over 20% false", "good": "other lists", "empty": "empty lists"}
 _NAMES = {"calibrated": "calibrated", "product": "paper's"}
 
 Assay = tuple[pd.DataFrame, AssayEvidence]
@@ -154,9 +156,10 @@ def one_split(label: str, signals: Signals, seed: int) -> dict[Cell, tuple[float
                 for alpha in ALPHAS:
                     found, hits = np.sum(q <= alpha), np.sum(q[true] <= alpha)
                     cells[name, prefix + column, alpha] = (found - hits) / max(found, 1), hits
-            if name == "shuffles" and label == YEAST:
-                share = cells[name, _NAMES["product"], ALPHAS[1]][0]
-                cells["check", "", ALPHAS[1]] = share, check_fails(assays, seed)
+            if name == "shuffles" and label in CHECKED:
+                share, hits = cells[name, _NAMES["product"], ALPHAS[1]]
+                kind = "empty" if not share + hits else "bad" if share > 2 * ALPHAS[1] else "good"
+                cells["check", "", ALPHAS[1]] = list(_LISTS).index(kind), check_fails(assays, seed)
     return cells
 
 
@@ -168,9 +171,9 @@ def cell_text(results: np.ndarray, alpha: float) -> str:
 
 
 def check_text(results: np.ndarray) -> dict[str, str]:
-    bad, failed = results[:, 0] > 2 * ALPHAS[1], results[:, 1] > 0
-    kinds = {"failed, of lists over 20% false": bad, "failed, of the others": ~bad}
-    return {name: f"{np.sum(failed & kind)} of {kind.sum()}" for name, kind in kinds.items()}
+    failed = [results[results[:, 0] == kind, 1] for kind in range(len(_LISTS))]
+    pairs = zip(_LISTS.values(), failed, strict=True)
+    return {name: f"{each.sum():.0f} of {len(each)}" for name, each in pairs}
 
 
 def main(splits: int, words: Sequence[str]) -> None:

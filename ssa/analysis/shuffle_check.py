@@ -131,14 +131,14 @@ def _expected_false(
         values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
         if shuffles := max(each.shuffles for each in values):
             false = expected_false(values, passing, method.direction)
-            estimates.append((min(false, decision.count), shuffles))
+            estimates.append((false, shuffles))
     return max(estimates)
 
 
 def _judge(
     check: ShuffleCheck, estimate: tuple[float, int] | None, count: int, alpha: float
 ) -> None:
-    """It fails if too much of the list is false or, with no list, if reruns too often find one."""
+    """It fails if too much of the list is false, or reruns often find genes and one as many."""
     reruns, hits = len(check["found"]), int(np.count_nonzero(check["found"]))
     check["shuffles"] = reruns
     text = (
@@ -149,7 +149,7 @@ def _judge(
     failed = often
     if estimate:
         false, shuffles = estimate
-        check["expected_false"] = false
+        false = check["expected_false"] = min(max(false, sum(check["found"]) / reruns), count)
         text += (
             f" Shuffling each assay alone as well, about {false:,.1f} of the {count:,} found would "
             f"be false, where alpha allows {alpha * count:,.1f}."
@@ -157,6 +157,9 @@ def _judge(
         # That is a count over the shuffles, and so about as uncertain as a Poisson's.
         beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
         failed = false > _TIMES_ALPHA * alpha * count and (often or beyond_chance)
+        if often and max(check["found"]) >= count:
+            failed = True
+            text += " A rerun found as many genes as the real labels did, so all could be false."
     if failed:
         check["verdict"] = "failed"
         text += " The same genes seem to stand out in more than one assay by noise."

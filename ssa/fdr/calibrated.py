@@ -4,6 +4,7 @@ A false discovery is null in some sequence. So put a null in the place of each s
 count what still passes.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -69,12 +70,19 @@ def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any
 
 
 def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], direction: str) -> float:
-    """The false discoveries that shuffles expect, if so many features pass in each sequence.
+    """The false discoveries that shuffles expect, if a rank bound passes so many in each sequence.
 
     It has no margin, and leaves out those that are null only in sequences with no shuffles.
     """
     shares = tail_shares(evidence)
     thresholds = [np.sort(each[0])[[k - 1]] for each, k in zip(shares, passing, strict=True)]
+    for share, t, k in zip(shares, thresholds, passing, strict=True):
+        # Ranks are blind to a labelling that inflates every statistic, so each shuffle passes
+        # equally many: as many as the average one would.
+        if len(shuffled := share[1:]):
+            m = min(k, math.ceil(np.sum(shuffled <= t) / len(shuffled)))
+            last = np.sort(shuffled, axis=1)[:, [m - 1]] if m else -1
+            share[1:] = np.where(shuffled <= last, 0, np.inf)
     counts = ShuffledCounts(evidence, shares, thresholds, direction)
     return _under_shuffles(counts)[0].item() / counts.B
 

@@ -5,6 +5,7 @@ import pytest
 
 import ssa
 from ssa.analysis.experiment import combine_counts
+from ssa.analysis.shuffle_check import _judge
 from ssa.formats.counts import read_counts
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
@@ -33,6 +34,13 @@ def test_a_long_list_is_not_condemned_for_a_few_noisy_genes():
     assert result.attrs["discoveries"] >= 100
     assert result.attrs["expected_false"] == pytest.approx(false.sum(), abs=4)
     assert result.attrs["shuffle_check"] == "passed"
+
+
+@pytest.mark.parametrize(("most", "verdict"), [(19, ""), (20, "failed")])
+def test_a_list_that_a_rerun_matches_fails_whatever_the_estimate(most, verdict):
+    check = {"found": [most] + [1] * 29 + [0] * 70, "verdict": ""}
+    _judge(check, (1.0, 9), 20, 0.1)
+    assert (check["verdict"], check["expected_false"]) == (verdict, 1)
 
 
 @pytest.mark.parametrize("replicates", [2, 3])

@@ -1,5 +1,6 @@
 """The calibrated bound against its definition in docs/calibrated.md, read one gene at a time."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, permutations, product
@@ -148,6 +149,13 @@ def test_the_expected_false_of_another_bound_s_list(nulls, direction):
         evidence, passing = tied(nulls, rng), rng.integers(5, 9, len(nulls))
         definition = Definition(evidence, direction)
         cuts = [sorted(shares[0])[k - 1] for shares, k in zip(definition.u, passing, strict=True)]
+        for d in definition.shuffled:
+            real, *rows = definition.u[d]
+            m = min(
+                passing[d], math.ceil(np.mean([sum(u <= cuts[d] for u in row) for row in rows]))
+            )
+            tops = [[0 if sum(v < u for v in row) < m else 2 for u in row] for row in rows]
+            definition.u[d] = [real, *tops]
         totals.append(float(definition.under_shuffles(cuts)[0]))
         assert expected_false(evidence, passing, direction) == pytest.approx(totals[-1])
     assert any(totals)
