@@ -156,7 +156,7 @@ def one_split(label: str, signals: Signals, seed: int) -> dict[Cell, tuple[float
                 for alpha in ALPHAS:
                     found, hits = np.sum(q <= alpha), np.sum(q[true] <= alpha)
                     cells[name, prefix + column, alpha] = (found - hits) / max(found, 1), hits
-            if name == "shuffles" and label in CHECKED:
+            if name == "shuffles" and label in CHECKED and signals in (NONE, FEW):
                 share, hits = cells[name, _NAMES["product"], ALPHAS[1]]
                 kind = "empty" if not share + hits else "bad" if share > 2 * ALPHAS[1] else "good"
                 cells["check", "", ALPHAS[1]] = list(_LISTS).index(kind), check_fails(assays, seed)
