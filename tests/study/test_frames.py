@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import false_discovery_control
 
 import ssa
-from ssa.expression import differential_expression
+from ssa.expression import differential_expression, moderated_t
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 RNG = np.random.default_rng(0)
@@ -82,6 +82,14 @@ def test_pairs_are_fitted_and_shuffled_as_pairs():
     paired = ssa.analyse(assays, samples, covariates=["donor"], alpha=0.1, bound="calibrated")
     assert_finds(paired, GENES[:100])
     assert paired.attrs["shuffles"] == 7
+    first, treated, donors = (
+        tables[0].to_numpy(),
+        np.arange(8) < 4,
+        np.tile(np.eye(4), (2, 1))[:, 1:],
+    )
+    fit = differential_expression(first, treated, donors)
+    t = moderated_t(first, [treated], donors, fit).t[0]
+    np.testing.assert_allclose(paired.sort_values("gene_id")["a_statistic"], abs(t), atol=1e-4)
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] < 50
 
 
