@@ -94,6 +94,15 @@ def read_matrix(path: str | Path) -> pd.DataFrame:
     )
 
 
+def samples_in(table: Table, samples: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The samples that `read_counts` would find, and the other numeric columns' headers."""
+    headers = {i: _names_in(name) for i, name in enumerate(table.header) if name}
+    matches = {sample: _matches(headers, sample) for sample in samples}
+    taken = {i for columns in matches.values() for i in columns}
+    spare = [table.header[i] for i in _numeric_columns(table, -1) if i in headers.keys() - taken]
+    return [sample for sample in samples if matches[sample]], spare
+
+
 def _numeric_columns(table: Table, genes: int) -> list[int]:
     descriptive = set(map(fold, _ANNOTATION_HEADERS))
     return [

@@ -16,11 +16,10 @@ from ssa.analysis.records import summary_cells
 from ssa.analysis.relabelling import Compared, relabellings
 from ssa.assays.counted import CountedAssay
 from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.formats.counts import read_counts
+from ssa.formats.counts import read_counts, samples_in
 from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
-from ssa.formats.numbers import looks_numeric
 from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table, fold
+from ssa.formats.table import Table
 from ssa.messages import collected
 from ssa.study.config import assays_in, method_in
 from ssa.study.schema import checked
@@ -113,38 +112,37 @@ def _sheets(tables: Mapping[str, Table], samples: pd.DataFrame | None) -> dict[s
     sheet = Table.from_frame(
         samples.rename_axis([None]) if samples.index.nlevels == 1 else samples, "samples"
     )
+    rows = read_sheet(sheet, ["sample", "condition"])
+    columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
+    unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
+    found = {name: _samples_of(table, unassigned) for name, table in tables.items()}
     own: dict[str, list[int]] = {}
-    problems, listed = [], []
-    for k, (line, cells) in enumerate(read_sheet(sheet, ["sample", "condition"])):
+    problems = []
+    for k, (line, cells) in enumerate(rows):
         if "assay" in cells:
             names = [name for name in tables if name == cells["assay"]]
             lack = f"there is no assay '{cells['assay']}'. {suggestion(cells['assay'], tables)}"
         else:
-            column = cells.get("column", cells.get("sample", ""))
-            names = [name for name, table in tables.items() if table.find([column]) is not None]
-            listed.append(column)
-            lack = f"no assay has a column '{column}'. Correct the name, or drop the row."
+            names = [name for name in tables if columns[k] in found[name]]
+            lack = f"no assay has a column '{columns[k]}'. Correct the name, or drop the row."
         problems += [f"line {line}: {lack}"] * (not names)
         for name in names:
             own.setdefault(name, []).append(k)
     raise_all(sheet, problems)
-    for name in own if listed else ():
-        _warn_if_misnamed(tables[name], listed)
-    return {name: sheet.select(rows) for name, rows in own.items()}
+    return {name: sheet.select(numbers) for name, numbers in own.items()}
 
 
-def _warn_if_misnamed(table: Table, samples: Sequence[str]) -> None:
+def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
     """An assay may lack samples, or have spare columns, but both at once suggest a slip."""
-    lacking = [name for name in samples if table.find([name]) is None]
-    known = set(map(fold, [*samples, *GENE_HEADERS, ""]))
-    cells = zip(table.header, table.rows[0], strict=True)
-    spare = [name for name, cell in cells if fold(name) not in known and looks_numeric(cell)]
-    if lacking and spare:
+    found, spare = samples_in(table, samples)
+    lacking = [name for name in samples if name not in found]
+    if found and lacking and spare:
         log.warning(
             "%s has no column for %s, and its columns %s are not in `samples`, so they are left "
             "out. Correct the names, or give `samples` an `assay` column.",
             *(table.source, listing(lacking, 4), listing(spare, 4)),
         )
+    return found
 
 
 def _assay_settings(

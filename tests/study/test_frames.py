@@ -124,6 +124,11 @@ def test_a_sample_that_one_assay_spells_differently():
     assert "b has no column for s_treated0, and its columns typo" in str(caught[0].message)
 
 
+def test_names_that_differ_only_in_punctuation_are_different_samples():
+    second = CHIP.rename(columns=lambda name: name.replace("_", ""))
+    assert analysed(RNA, second).equals(analysed(RNA, CHIP))
+
+
 def test_an_assay_column_other_conditions_and_the_seed():
     rng = np.random.default_rng(0)
     tables = {name: simulated(rng, "s", 5, signals=50, fold=1.4) for name in "ab"}
