@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -175,8 +175,13 @@ def test_benjamini_hochberg_passes_over_missing_values():
     assert np.isnan(benjamini_hochberg(p)[1])
 
 
-@pytest.mark.parametrize(("nulls", "sharing"), [("ss", 0), ("ss", 0.4), ("sss", 0.4), ("sp", 0)])
-def test_the_fdr_holds_when_the_same_genes_are_noisy_in_every_assay(nulls, sharing):
+USUAL = [("ss", 0), ("ss", 0.4), ("sss", 0.4), ("sp", 0)]
+NEAR_DUPLICATES = [("ss", 0.8), ("sss", 0.8)]
+CAUTIOUS = pytest.mark.xfail(strict=True, reason="the factor c leaves under a third of the signals")
+
+
+@cache
+def with_noisy_genes(nulls, sharing):
     """Simulated: 150 shared signals, and 150 in the first assay alone, among 1,500 genes."""
     n, shares, hits = 1500, [], []
     for rng in map(np.random.default_rng, range(40)):
@@ -191,5 +196,18 @@ def test_the_fdr_holds_when_the_same_genes_are_noisy_in_every_assay(nulls, shari
         found = calibrated(evidence, 0.1).rejected
         shares.append(found[150:].sum() / max(found.sum(), 1))
         hits.append(found[:150].sum())
+    return shares, hits
+
+
+@pytest.mark.parametrize(("nulls", "sharing"), USUAL + NEAR_DUPLICATES)
+def test_the_fdr_holds_when_the_same_genes_are_noisy_in_every_assay(nulls, sharing):
+    shares, _ = with_noisy_genes(nulls, sharing)
     assert np.mean(shares) <= 0.1 + 2 * np.std(shares) / np.sqrt(len(shares))
+
+
+@pytest.mark.parametrize(
+    ("nulls", "sharing"), USUAL + [pytest.param(*each, marks=CAUTIOUS) for each in NEAR_DUPLICATES]
+)
+def test_most_signals_are_found_among_noisy_genes(nulls, sharing):
+    _, hits = with_noisy_genes(nulls, sharing)
     assert np.mean(hits) > 120
