@@ -37,17 +37,18 @@ NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80
 SOME, MANY = Signals(200, 300, 300), Signals(1000, 700, 700)
 EVERY, FEWER = [NONE, ONE_SIDED, FEW, SOME, MANY], [NONE, ONE_SIDED, FEW, SOME]
 SAME, YEAST = "Macrophage, same donors", "Yeast, separate cultures"
+HALVES = "Yeast, halves of one library"
 ROWS = {
     SAME: (Layout("macrophage", "same"), EVERY),
     "Macrophage, different donors": (Layout("macrophage", "different"), EVERY),
     YEAST: (Layout("yeast", "different"), EVERY),
-    "Yeast, halves of one library": (Layout("yeast", "halves"), [NONE, FEW]),
+    HALVES: (Layout("yeast", "halves"), [NONE, FEW]),
     "Same donors, 4 pairs": (Layout("macrophage", "same", 4, 4, paired=True), FEWER),
     "Same donors, 6 against 6": (Layout("macrophage", "same", 6, 6), FEWER),
     "Same donors, 2 against 4": (Layout("macrophage", "same", 2, 4), FEWER),
     "Yeast, three assays": (Layout("yeast", "different", assays=3), FEWER),
 }
-CHECKED = (SAME, YEAST, "Yeast, halves of one library")
+CHECKED = (SAME, YEAST, HALVES)
 _LISTS = {"bad": "lists over 20% false", "good": "other lists", "empty": "empty lists"}
 _NAMES = {"calibrated": "calibrated", "product": "paper's"}
 
@@ -99,7 +100,7 @@ def analyses(
     """Each table that a split serves: its name, a prefix for its columns, assays and direction."""
     assays = counted(experiments, seed)
     yield "shuffles", "", assays, "any"
-    if ROWS[label][0][2:] != Layout("", "")[2:] or "halves" in label:
+    if ROWS[label][0][2:] != Layout("", "")[2:] or label == HALVES:
         return
     ratios = [finished(table, table["p_value"].to_numpy()) for table, _ in assays]
     moderated = [finished(a[0], limma_trend(e)) for a, e in zip(assays, experiments, strict=True)]

@@ -135,18 +135,19 @@ def _warn_if_held_back(
     if method.thresholds == "two" or any(each.significant_only for each in assays.values()):
         return
     evidence = [each.for_bound for each in assays.values()]
-    calibrated, adaptive = (
-        decide(evidence, method._replace(bound=bound)).count for bound in ("calibrated", "adaptive")
-    )
+
+    def found_by(bound: str) -> int:
+        return decide(evidence, method._replace(bound=bound)).count
+
     gain = "It finds {:,} genes, not {:,}, but is not peer reviewed."
     if pooled(assays):  # what z-scores would find isn't known, but either bound can show the loss
-        more = max(calibrated, adaptive * (verdict != "failed"))
+        more = max(found_by("calibrated"), 0 if verdict == "failed" else found_by("adaptive"))
         remedy = f"Set {to_calibrated(method, assays)}. That bound is not peer reviewed."
     elif any(each.null != "ranks" for each in evidence):
-        more = calibrated
+        more = found_by("calibrated")
         remedy = f"Set {to_calibrated(method, assays)}. {gain.format(more, decision.count)}"
     else:  # with ranks alone, the calibrated bound has nothing to gain from
-        more = adaptive
+        more = found_by("adaptive")
         remedy = f"Set `bound: adaptive`. {gain.format(more, decision.count)}"
     if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
         log.warning(

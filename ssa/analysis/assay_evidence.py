@@ -64,12 +64,18 @@ def from_counts(experiment: Experiment, table: pd.DataFrame, plan: Relabellings)
         return spread
 
     scores = for_all_genes(scores)
-    if p_values is None:
-        values = Evidence(np.abs(scores), _signs(scores))
-        return AssayEvidence(values, None, False, len(experiment.samples) > 2, *plan[1:])
-    values = Evidence(np.abs(scores), _signs(scores), for_all_genes(p_values))
-    own_fdr = benjamini_hochberg(table["p_value"].to_numpy())
-    return AssayEvidence(values, own_fdr, True, False, *plan[1:])
+    modelled = p_values is not None
+    return AssayEvidence(
+        Evidence(
+            np.abs(scores), _signs(scores), None if p_values is None else for_all_genes(p_values)
+        ),
+        own_fdr=benjamini_hochberg(table["p_value"].to_numpy()) if modelled else None,
+        moderated=modelled,
+        pools_replicates=not modelled and len(experiment.samples) > 2,
+        moves_with=plan.moves_with,
+        parted_from=plan.parted_from,
+        lacks=plan.lacks,
+    )
 
 
 def from_table(table: pd.DataFrame, p_values: str) -> AssayEvidence:
