@@ -8,6 +8,7 @@ group_units: {time: min}
 treated: intruder
 control: control
 alpha: 0.1
+trim: true
 published: gse80345_published.tsv
 
 reference:
@@ -22,7 +23,9 @@ assays:
     normalize: none  # the paper's ratio is of raw counts
 
 geo:
-  series: [GSE80345, GSE80346]  # the second is thought to hold the RNA-seq
+  # The first is thought to be the SuperSeries. The second has the RNA-seq, and the ChIP-seq is
+  # reached by their links.
+  series: [GSE80345, GSE80346]
   organism: Mus musculus
   ignore_characteristics:
     [age, strain, genotype, sex, gender, id, animal, mouse number, cage, batch, lane, barcode,

@@ -1,4 +1,4 @@
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
-  - samtools =1.16.1
-  - subread =2.0.3
+  - samtools =1.21
+  - subread =2.0.8

@@ -61,10 +61,32 @@ def normalizations(
 
 
 def against_published(
-    genes: pd.DataFrame, published: Sequence[str], assays: Sequence[str]
+    genes: pd.DataFrame,
+    published: Sequence[str],
+    assays: Sequence[str],
+    calibrated: pd.DataFrame | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """A row for each published gene, then one for each discovery that is new."""
+    """A row for each published gene, then one for each discovery that is new.
+
+    `calibrated` has the same genes under the calibrated bound.
+    """
     columns = [*(f"{assay}_rank" for assay in assays), "q_value"]
+    others = None if calibrated is None else calibrated.set_index("gene_id")
+
+    def standing(gene_id: str | None) -> dict[str, Any]:
+        if others is None:
+            return {}
+        if gene_id is None or gene_id not in others.index:
+            return {"calibrated_status": "not tested"}
+        return {
+            "calibrated_status": "found" if others.at[gene_id, "discovered"] else "not found",
+            "calibrated_q_value": others.at[gene_id, "q_value"],
+        }
+
+    def cells(at: int) -> dict[str, Any]:
+        row = genes.iloc[at]
+        return {column: row[column] for column in columns} | standing(row["gene_id"])
+
     place: dict[str, int] = {}
     for column in ("gene_id", "symbol"):
         for i, name in enumerate(genes[column]):
@@ -72,15 +94,9 @@ def against_published(
     matched = {name: place.get(unversioned(name).casefold()) for name in published}
     for name, at in matched.items():
         if at is None:
-            yield {"gene": name, "status": "not tested"}
+            yield {"gene": name, "status": "not tested"} | standing(None)
         else:
-            row = genes.iloc[at]
-            status = "found" if row["discovered"] else "not found"
-            yield {"gene": name, "status": status, **{column: row[column] for column in columns}}
+            status = "found" if genes["discovered"].iloc[at] else "not found"
+            yield {"gene": name, "status": status} | cells(at)
     for at in genes.index[genes["discovered"]].difference(list(matched.values())):
-        row = genes.loc[at]
-        yield {
-            "gene": row["symbol"],
-            "status": "new",
-            **{column: row[column] for column in columns},
-        }
+        yield {"gene": genes["symbol"].iloc[at], "status": "new"} | cells(at)

@@ -13,6 +13,7 @@ import urllib3
 
 import ssa
 from ssa.errors import InputError
+from ssa.study.schema import defaults
 
 log = logging.getLogger(__name__)
 
@@ -20,10 +21,23 @@ T = TypeVar("T")
 
 _TIMEOUT = (30, 120)  # seconds to connect, and between bytes
 _LONGEST_WAIT = 600
+_LATER = "Run again later; finished work is kept."
 
 
-class NotFoundError(InputError):
+class UnavailableError(InputError):
+    """A server doesn't give what was asked of it."""
+
+    def __init__(self, what: str, reason: str, remedy: str = _LATER) -> None:
+        super().__init__(f"{what}: {reason}. {remedy}")
+        self.reason = reason
+
+
+class NotFoundError(UnavailableError):
     """The server says that it has no such file."""
+
+
+class BusyError(UnavailableError):
+    """The server went on saying that it is busy."""
 
 
 class PassingError(Exception):
@@ -32,6 +46,10 @@ class PassingError(Exception):
     def __init__(self, reason: str, wait: float = 0) -> None:
         super().__init__(reason)
         self.wait = wait
+
+
+class _BusyNowError(PassingError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -46,8 +64,15 @@ class Client:
         urls = {name: url.rstrip("/") for name, url in settings["urls"].items()}
         return cls(urls, settings["downloads"]["attempts"], settings["downloads"]["wait"])
 
-    def retrying(self, what: str, action: Callable[[], T]) -> T:
-        """Run `action` until it succeeds, or stop with a message that starts with `what`."""
+    def bypasses(self, key: str, mirrored: str) -> bool:
+        """Someone who has set a mirror doesn't expect requests to its usual fallback."""
+        usual = defaults("config")["urls"]
+        return (
+            self.urls[mirrored] != usual[mirrored] and self.urls.get(key, usual[key]) == usual[key]
+        )
+
+    def retrying(self, what: str, url: str, action: Callable[[], T]) -> T:
+        """Run `action`, which asks for `url`, until it succeeds. Messages start with `what`."""
         passing = (PassingError, requests.RequestException, urllib3.exceptions.HTTPError)
         backoff = tenacity.wait_exponential(multiplier=self.wait, max=_LONGEST_WAIT)
 
@@ -68,9 +93,16 @@ class Client:
                 reraise=True,
             )(action)
         except passing as error:
-            raise InputError(
-                f"{what}: {_reason(error)}, after {self.attempts} tries. Run again later, or set a "
-                "mirror under `urls` in the config. Finished work is kept."
+            keys = [key for key, base in self.urls.items() if url.startswith(base)]
+            otherwise = (
+                f"set `urls.{max(keys, key=lambda key: len(self.urls[key]))}` to a mirror"
+                if keys
+                else f"fetch {url} yourself and give its path"
+            )
+            raise (BusyError if isinstance(error, _BusyNowError) else UnavailableError)(
+                what,
+                f"{_reason(error)}, after {self.attempts} tries",
+                f"{_LATER} If it stays so, {otherwise}.",
             ) from error
 
     def get(self, what: str, url: str, start: int = 0) -> requests.Response:
@@ -85,9 +117,9 @@ class Client:
         response.close()
         # NCBI's and EBI's file servers answer 403 when they are busy.
         if status >= 500 or status in (403, 408, 429):
-            raise PassingError(f"the server answers {status}", _retry_after(response))
-        error = NotFoundError if status in (404, 410) else InputError
-        raise error(f"{what}: {url} answers {status} {response.reason}. Check the name or address.")
+            raise _BusyNowError(f"the server answers {status}", _retry_after(response))
+        error = NotFoundError if status in (404, 410) else UnavailableError
+        raise error(what, f"{url} answers {status} {response.reason}", "Check the name or address.")
 
     def text(self, what: str, url: str) -> str:
         def fetch() -> str:
@@ -97,11 +129,23 @@ class Client:
                 raise PassingError("the server sends a web page in place of the record")
             return body.decode("utf-8", "replace")
 
-        return self.retrying(what, fetch)
+        return self.retrying(what, url, fetch)
 
-    def probe(self, what: str, url: str) -> None:
-        """Check that a file is there, without fetching it."""
-        self.retrying(what, lambda: self.get(what, url).close())
+    def probe(self, what: str, url: str, size: int | None = None) -> None:
+        """Check that a file is there, and of the published size, without fetching it."""
+
+        def look() -> None:
+            with self.get(what, url) as response:
+                start = response.raw.read(200, decode_content=True)
+                length = response.headers.get("Content-Length", "")
+            if not start or is_web_page(start):
+                raise PassingError(f"the server sends {'a web page' if start else 'an empty file'}")
+            if size and length.isdecimal() and int(length) != size:
+                raise PassingError(
+                    f"the file has {int(length):,} bytes, not the published {size:,}"
+                )
+
+        self.retrying(what, url, look)
 
 
 def is_web_page(start: bytes) -> bool:

@@ -8,17 +8,17 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 from urllib.parse import urlsplit
 
 from tqdm import tqdm
 
-from ssa.archives.client import Client, NotFoundError, PassingError, is_web_page
+from ssa.archives.client import Client, PassingError, is_web_page
 from ssa.atomic import write_all
 from ssa.errors import InputError
+from ssa.paths import digest, slug
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +31,12 @@ class Remote(NamedTuple):
     label: str  # what to call it in messages
     size: int | None = None
     md5: str | None = None
+
+    @property
+    def name(self) -> str:
+        """A name for its file. ENA's are unique. Other URLs may end alike, so they get a prefix."""
+        name = slug(urlsplit(self.url).path.rpartition("/")[2][-70:])
+        return f"{digest(self.url)}-{name}" if self.label == self.url else name
 
 
 def mirrored(url: str, client: Client) -> str:
@@ -54,26 +60,11 @@ def geo_folder(accession: str) -> str:
     return f"{accession[:3]}{accession[3:-3]}nnn/{accession}"
 
 
-def with_ucsc_checksum(remote: Remote, client: Client) -> Remote:
-    """Add the MD5 from the md5sum.txt beside a file of UCSC's, where that lists it."""
-    folder, _, name = remote.url.rpartition("/")
-    if not remote.url.startswith(client.urls["ucsc"]):
-        return remote
-    try:
-        sums = client.text(f"Checksums for {remote.label}", f"{folder}/md5sum.txt")
-    except NotFoundError:
-        return remote
-    listed = re.search(rf"^([0-9a-f]{{32}}) +\*?(\./)?{re.escape(name)}\s*$", sums, re.MULTILINE)
-    return remote._replace(md5=listed[1]) if listed else remote
-
-
-def fetch(remote: Remote, settings: Mapping[str, Any], target: str) -> None:
-    """Download a file as a study's settings say, unless it is there and whole."""
+def download_unless_whole(remote: Remote, target: str | Path, client: Client) -> None:
     with suppress(FileNotFoundError), Path(target).open("rb") as file:
         if not _fault(remote, file):
             return
-    client = Client.from_settings(settings)
-    download(with_ucsc_checksum(remote, client), target, client)
+    download(remote, target, client)
 
 
 def download(remote: Remote, target: str | Path, client: Client) -> None:
@@ -88,7 +79,8 @@ def download(remote: Remote, target: str | Path, client: Client) -> None:
             if not (part.exists() and os.path.samestat(part.stat(), os.fstat(file.fileno()))):
                 # Another process fetched it while this one waited.
                 return None if target.exists() else download(remote, target, client)
-            client.retrying(remote.label, lambda: _attempt(remote, file, client))
+            url = mirrored(remote.url, client)
+            client.retrying(remote.label, url, lambda: _attempt(remote, file, client))
             os.fsync(file.fileno())
             part.replace(target)
     except OSError as error:
@@ -123,8 +115,8 @@ def _attempt(remote: Remote, file: BinaryIO, client: Client) -> None:
 
 
 def _transfer(remote: Remote, file: BinaryIO, client: Client) -> None:
-    # Only a checksum, its own or gzip's, would show two versions of a file spliced together.
-    resumable = remote.md5 or _is_gzip_name(remote)
+    # Only a checksum, as gzip and SRA files hold, would show two versions of a file spliced together.
+    resumable = remote.md5 or _is_gzip_name(remote) or re.search(r"/[SED]RR\d+$", remote.url)
     start = file.seek(0, os.SEEK_END) if resumable else 0
     with client.get(remote.label, mirrored(remote.url, client), start) as response:
         if response.status_code == 416:

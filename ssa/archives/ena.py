@@ -4,29 +4,32 @@ import csv
 import logging
 import re
 import time
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ssa.archives.client import Client, PassingError, is_web_page
 from ssa.archives.download import Remote
-from ssa.errors import InputError
+from ssa.errors import InputError, listing
 
 log = logging.getLogger(__name__)
 
 _FIELDS = ["run_accession", "fastq_ftp", "fastq_md5", "fastq_bytes"]
 _GAP = 0.025  # seconds between requests; ENA allows 50 a second
-_ELSEWHERE = "Fetch the reads from SRA and list them under fastq_1, or delete the sample's row."
+_NOTABLE_ORPHANS = 0.1
 
 
 class Run(NamedTuple):
     accession: str
-    files: tuple[Remote, ...]  # one file, or two mates
+    # One file; or two mates, and perhaps the reads that have none. With no file, SRA is asked.
+    files: tuple[Remote, ...]
 
 
 def find_runs(accession: str, client: Client) -> list[Run]:
     label = f"ENA's report on {accession}"
     url = (
         f"{client.urls['ena']}/filereport?accession={accession}"
-        f"&result=read_run&fields={','.join(_FIELDS)},library_layout"
+        f"&result=read_run&fields={','.join(_FIELDS)},library_layout,library_strategy"
     )
 
     def fetch() -> list[dict[str, str]]:
@@ -39,16 +42,55 @@ def find_runs(accession: str, client: Client) -> list[Run]:
             raise PassingError("the reply is not a file report")
         return list(report)
 
-    rows = client.retrying(label, fetch)
+    rows = client.retrying(label, url, fetch)
+    if not rows and re.fullmatch(r"[SED]RR\d+", accession):
+        return [Run(accession, ())]
     if not rows:
-        raise InputError(f"ENA lists no runs for {accession}. {_ELSEWHERE}")
+        raise InputError(
+            f"ENA lists no runs for {accession}. Find them at SRA, and put their accessions "
+            "(SRR...) in its place in the sheet, or delete the sample's row."
+        )
+    _require_one_strategy(accession, rows)
     return sorted(set(map(_run, rows)), key=lambda run: run.accession)
+
+
+def chosen_files(run: str, sizes: Mapping[str, int | None]) -> list[str]:
+    """Which of a run's files to align, as in `Run.files`; none if they aren't single or paired."""
+    marks = (re.search(r"_(\d)\.f(ast)?q", name) for name in sizes)
+    files = {mark[1] if mark else "": name for mark, name in zip(marks, sizes, strict=True)}
+    if len(files) != len(sizes) or (len(files) > 1 and files.keys() - {""} != {"1", "2"}):
+        return []
+    if len(files) < 3:
+        return [files[mate] for mate in sorted(files)]
+    pair, alone, paired = [files["1"], files["2"]], sizes[files[""]], sizes[files["1"]]
+    share = 1.0 if alone is None or paired is None else alone / (alone + paired or 1)
+    if share > 0.5:
+        return [*pair, files[""]]
+    log.log(
+        logging.WARNING if share >= _NOTABLE_ORPHANS else logging.INFO,
+        "Run %s (%s) holds the reads that have no mate, about %.0f%% of all, and is left out.",
+        *(run, files[""], 100 * share),
+    )
+    return pair
+
+
+def _require_one_strategy(accession: str, rows: list[dict[str, str]]) -> None:
+    """A BioSample is a specimen, on which several assays may have been run."""
+    runs = defaultdict(list)
+    for row in rows:
+        runs[row.get("library_strategy", "")].append(row["run_accession"])
+    if len(runs) > 1:
+        kinds = "; ".join(f"{kind}: {listing(names)}" for kind, names in runs.items())
+        raise InputError(
+            f"{accession} has runs of several kinds ({kinds}). Put those of this assay in its "
+            "place in the sheet."
+        )
 
 
 def _run(row: dict[str, str]) -> Run:
     name = row["run_accession"]
     if not row["fastq_ftp"].strip():
-        raise InputError(f"ENA has no FASTQ files for run {name}. {_ELSEWHERE}")
+        return Run(name, ())
     urls = row["fastq_ftp"].split(";")
     sums, sizes = (row[key].split(";") if row[key] else [""] * len(urls) for key in _FIELDS[2:])
     if not len(urls) == len(sums) == len(sizes) or not re.fullmatch(r"[\d;]*", row["fastq_bytes"]):
@@ -58,19 +100,13 @@ def _run(row: dict[str, str]) -> Run:
     files = {}
     for url, md5, size in zip(urls, sums, sizes, strict=True):
         file = url.rpartition("/")[2]
-        mate = re.search(r"_(\d)\.f(ast)?q", file)
-        remote = Remote(url, f"Run {name} ({file})", int(size) if size else None, md5 or None)
-        files[mate[1] if mate else ""] = remote
-    # The stated layout is often wrong, so the files decide. Beside mates, the third holds orphans.
-    if len(files) != len(urls) or (len(files) > 1 and not {"1", "2"} == files.keys() - {""}):
-        raise InputError(f"Run {name} has {len(urls)} files that aren't a pair. {_ELSEWHERE}")
-    chosen = tuple(files.values()) if len(files) == 1 else (files["1"], files["2"])
-    if any(file.size == 0 for file in chosen):
-        raise InputError(f"ENA lists an empty file for run {name}, as in an outage. Try later.")
-    if len(files) > 2:
-        log.info("%s holds the reads that have no mate, and is left out.", files[""].label)
+        files[file] = Remote(url, f"Run {name} ({file})", int(size) if size else None, md5 or None)
+    # The stated layout is often wrong, so the files decide.
+    chosen = [files[file] for file in chosen_files(name, {k: f.size for k, f in files.items()})]
+    if not chosen or any(file.size == 0 for file in chosen):
+        return Run(name, ())
     stated = row.get("library_layout", "").upper()
-    if stated == ("SINGLE" if len(chosen) == 2 else "PAIRED"):
+    if stated == ("SINGLE" if chosen[1:] else "PAIRED"):
         log.warning(
             "Run %s is described as %s, but ENA has %s, so it is aligned as %s.",
             *(
@@ -79,4 +115,4 @@ def _run(row: dict[str, str]) -> Run:
                 *(("two mates", "pairs") if chosen[1:] else ("one file", "single reads")),
             ),
         )
-    return Run(name, chosen)
+    return Run(name, tuple(chosen))

@@ -9,13 +9,12 @@ from ssa.archives.client import Client, NotFoundError
 from ssa.archives.download import Remote, download, geo_folder
 from ssa.archives.soft import Family, read_soft
 from ssa.errors import InputError, listing
-from ssa.study.schema import defaults
 
 log = logging.getLogger(__name__)
 
 
-def collect(accessions: Iterable[str], client: Client) -> Family:
-    """Follow SuperSeries and SubSeries links both ways. Each sample is kept once."""
+def collect(accessions: Iterable[str], client: Client, linked: bool = True) -> Family:
+    """Follow links to SubSeries, and if `linked` to SuperSeries too. Each sample is kept once."""
     named = list(dict.fromkeys(accessions))
     whole, queue = Family(), list(named)
     for accession in queue:
@@ -30,8 +29,8 @@ def collect(accessions: Iterable[str], client: Client) -> Family:
             continue
         series = whole.series[accession] = family.series[accession]
         whole.samples.update(family.samples)
-        linked = series.related("(Super|Sub)Series of", r"GSE\d+")
-        queue += [other for other in linked if other not in queue]
+        others = series.related("(Super|Sub)Series of" if linked else "SuperSeries of", r"GSE\d+")
+        queue += [other for other in others if other not in queue]
     log.info("Read %d samples from %s.", len(whole.samples), listing(whole.series))
     return whole
 
@@ -61,20 +60,19 @@ def _from_viewer(accession: str, client: Client) -> str:
     label = f"GEO series {accession}"
     query = f"{client.urls['geo_query']}?acc={accession}&form=text&view=brief&targ="
     unknown = NotFoundError(
-        f"{label}: GEO has no public record of it. Correct the accession "
-        "(`geo.series` in a config), or remove it."
+        label,
+        "GEO has no public record of it",
+        "Correct the accession (`geo.series` in a config), or remove it.",
     )
-
-    usual = defaults("config")["urls"]
-    if client.urls["geo"] != usual["geo"] and client.urls["geo_query"] == usual["geo_query"]:
-        raise unknown  # someone who set a mirror doesn't expect requests to NCBI
+    if client.bypasses("geo_query", mirrored="geo"):
+        raise unknown
 
     def fetch(target: str) -> str:
         with client.get(label, query + target) as response:
             return response.content.decode("utf-8", "replace")
 
     try:
-        series = client.retrying(label, lambda: fetch("gse"))
+        series = client.retrying(label, query, lambda: fetch("gse"))
     except NotFoundError:
         raise unknown from None
     if "^SERIES" not in series:  # an unknown or private accession gets a web page

@@ -2,10 +2,11 @@
 
 import logging
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from ssa.archives.origins import origin_columns, series_of
 from ssa.archives.soft import Family, Record
 from ssa.errors import InputError, listing
 from ssa.study.config import Config
@@ -33,12 +34,13 @@ class Labelled:
     rows: list[dict[str, str]] = field(default_factory=list)
     left_out: list[dict[str, str]] = field(default_factory=list)
     unclear: list[str] = field(default_factory=list)
+    mixed: list[str] = field(default_factory=list)  # conditions with samples that don't belong
+    unmatched: list[str] = field(default_factory=list)  # a message for each table of counts
 
 
 def require_reads(family: Family) -> None:
-    if not any(
-        experiments(sample) or sample.text("type") == "SRA" for sample in family.samples.values()
-    ):
+    samples = family.samples.values()
+    if not any(s.related("SRA", r"[SED]RX\d+") or s.text("type") == "SRA" for s in samples):
         raise InputError(
             f"{listing(family.series)} has no reads: none of its {len(family.samples)} samples "
             "was sequenced, as in an array series. Analyse it with limma or GEO2R, and give the "
@@ -47,7 +49,8 @@ def require_reads(family: Family) -> None:
 
 
 def experiments(sample: Record) -> list[str]:
-    return sample.related("SRA", r"[SED]RX\d+")
+    """What to ask ENA for: the sample's experiments, or else its BioSample."""
+    return sample.related("SRA", r"[SED]RX\d+") or sample.related("BioSample", r"SAM[NED]A?\d+")
 
 
 def described(sample: Record) -> str:
@@ -58,7 +61,8 @@ def described(sample: Record) -> str:
 
 def label_samples(family: Family, config: Config) -> Labelled:
     require_reads(family)
-    result = Labelled()
+    result, (series, source) = Labelled(), origin_columns(config)
+    linking = Counter(name for sample in family.samples.values() for name in experiments(sample))
     for sample in sorted(family.samples.values(), key=lambda sample: int(sample.accession[3:])):
         texts = _texts(sample, config.geo["ignore_characteristics"])
         doubts: list[str] = []
@@ -85,7 +89,11 @@ def label_samples(family: Family, config: Config) -> Labelled:
             if not row[column]:
                 seen = " and ".join(f"{level} ('{text}')" for level, text in hits.items())
                 doubts.append(f"matches {seen or 'nothing'} in `geo.labels.{column}`")
-        result.rows.append(row | {"accession": ";".join(experiments(sample)), "title": title})
+        row |= {"accession": ";".join(experiments(sample)), "title": title}
+        if row["accession"].startswith("SAM") and linking[row["accession"]] > 1:
+            doubts.append(f"links only {row['accession']}, as others do, so it needs its own runs")
+        row |= {series: series_of(sample, family), source: sample.text("source_name")}
+        result.rows.append(row)
         if doubts:
             result.unclear.append(f"{described(sample)} {', and '.join(doubts)}.")
     warn_of_lanes(result.rows)

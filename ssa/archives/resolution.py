@@ -10,8 +10,11 @@ from ssa.archives.client import Client
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run, find_runs
 from ssa.archives.geo import collect
+from ssa.archives.label_hints import label_hints
 from ssa.archives.labels import Labelled, label_samples, warn_of_lanes
-from ssa.archives.series_sheet import edits, sheet_table, use_supplementary_counts, write_sheet
+from ssa.archives.origins import origin_columns, strangers, warn_of_origins
+from ssa.archives.series_sheet import edits, sheet_table, write_sheet
+from ssa.archives.supplements import use_supplementary_counts
 from ssa.errors import InputError, listing, raise_all
 from ssa.output import read_json, write_tsv
 from ssa.study.config import Config
@@ -47,8 +50,10 @@ def resolve(config: Config, client: Client) -> Resolution:
             log.warning(
                 "%s has been edited, so it is used in place of `geo`'s patterns.", config.sheet
             )
-        rows = sheet_rows(config)
+        rows = sheet_rows(config, origin_columns(config) if config.geo else ())
         study = build_study(config, rows)
+        if config.geo:
+            _warn_of_origins(rows, study)
         warn_of_lanes([row.cells for row in rows])
         return Resolution(rows, _find_runs(study, client))
 
@@ -74,8 +79,9 @@ def series_sheet(config: Config, client: Client) -> tuple[pd.DataFrame, pd.DataF
 
 
 def _labelled(config: Config, client: Client) -> Labelled:
-    family = collect(config.geo["series"], client)
+    family = collect(config.geo["series"], client, config.geo["linked"])
     labelled = label_samples(family, config)
+    labelled.mixed = list(strangers(labelled.rows, family, config))
     use_supplementary_counts(labelled, family, config, client)
     return labelled
 
@@ -105,14 +111,30 @@ def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
         raise InputError(
             f"{len(labelled.unclear)} GEO samples can't be labelled:\n  - "
             + "\n  - ".join(lines)
-            + f"\n{remedy}"
+            + "".join(f"\n{text}" for text in [*label_hints(labelled.rows, config), remedy])
         )
+    if labelled.mixed:
+        raise InputError(
+            "Samples of another source, from a series that the config doesn't name, would pass for "
+            "replicates:\n  - " + "\n  - ".join(labelled.mixed[:25]) + "\nSet `geo.linked: false` "
+            f"to keep to the series in `geo.series`, or add the other to them if it belongs. {remedy}"
+        )
+    if labelled.unmatched:
+        raise InputError("\n".join([*labelled.unmatched, remedy]))
     try:
         if not labelled.rows:
             raise InputError(f"No sample of {listing(config.geo['series'])} belongs to an assay.")
-        return build_study(config, _rows(labelled))
+        study = build_study(config, _rows(labelled))
     except InputError as error:
         raise InputError(f"{error}\n{_titles(labelled, config)}\n{remedy}") from error
+    _warn_of_origins(_rows(labelled), study)
+    return study
+
+
+def _warn_of_origins(rows: list[Row], study: Study) -> None:
+    used = {(sample.assay, sample.name) for sample in study.samples}
+    cells = [row.cells for row in rows if (row.cells["assay"], row.cells.get("sample")) in used]
+    warn_of_origins(cells, study.config)
 
 
 def _titles(labelled: Labelled, config: Config) -> str:

@@ -37,6 +37,14 @@ class Family:
     series: dict[str, Record] = field(default_factory=dict)
     samples: dict[str, Record] = field(default_factory=dict)
 
+    def holding(self, sample: Record) -> list[Record]:
+        """The series that a sample is in, by its record or by theirs."""
+        return [
+            series
+            for name, series in self.series.items()
+            if name in sample.all("series_id") or sample.accession in series.all("sample_id")
+        ]
+
 
 def read_soft(path: str | Path) -> Family:
     """Read the series and sample records, passing over platforms and data tables."""

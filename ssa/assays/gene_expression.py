@@ -15,7 +15,7 @@ class GeneExpression(CountedAssay):
         stages, program = processing.stages, processing.program
         if "reads" in stages:
             yield (
-                f"Untrimmed {self.name} reads were aligned to {processing.genome} with "
+                f"{processing.reads(self.name)} were aligned to {processing.genome} with "
                 f"{program('HISAT2')}."
             )
         if stages - {"table"}:

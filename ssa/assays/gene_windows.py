@@ -53,7 +53,7 @@ def chromatin_methods(assay: Assay, processing: Processing, where: str) -> Itera
     stages, program = processing.stages, processing.program
     if "reads" in stages:
         yield (
-            f"Untrimmed {assay.name} reads were aligned to {processing.genome} with "
+            f"{processing.reads(assay.name)} were aligned to {processing.genome} with "
             f"{program('Bowtie 2')}, and duplicates marked with {program('samtools')}."
         )
     if stages - {"table"}:

@@ -72,6 +72,13 @@ class Processing(NamedTuple):
     strands: list[str]
     labels: list[str]  # of its statistic
     links: list[str]  # which peaks counted for a gene
+    trimmed: bool
+
+    def reads(self, assay: str) -> str:
+        """The subject of the sentence on alignment."""
+        if self.trimmed:
+            return f"After adapters were trimmed with {self.program('fastp')}, {assay} reads"
+        return f"Untrimmed {assay} reads"
 
 
 class _Fields(NamedTuple):

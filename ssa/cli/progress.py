@@ -24,6 +24,7 @@ class Progress(logging.Handler):
         self.done, self.total, self.stage = 0, 0, "planning"
         self.stopping = False  # as it is after SIGTERM
         self._running: dict[int, str] = {}
+        self._failed: set[int] = set()
 
     def emit(self, record: Any) -> None:
         match getattr(record, "event", None):
@@ -35,8 +36,10 @@ class Progress(logging.Handler):
                 self._running[record.jobid] = record.rule_name
             case LogEvent.JOB_FINISHED:
                 self._running.pop(record.job_id, None)
+                self._failed.discard(record.job_id)
             case LogEvent.JOB_ERROR:
                 self._running.pop(record.jobid, None)
+                self._failed.add(record.jobid)
             case None if str(record.msg).startswith("Creating conda environment"):
                 self.stage = "building conda environments"
             case None if str(record.msg).startswith("Will exit after finishing"):
@@ -44,6 +47,7 @@ class Progress(logging.Handler):
         for rule, _ in Counter(self._running.values()).most_common(1):
             self.stage = "finishing" if rule == "all" else rule.replace("_", " ")
             self.stage += ", then stopping" * self.stopping
+            self.stage += f" ({len(self._failed)} failed)" * bool(self._failed)
 
     @contextmanager
     def shown(self, stream: TextIO) -> Iterator[None]:

@@ -51,12 +51,19 @@ def _references(path: Path) -> list[str]:
 
 def _published(path: Path) -> list[str]:
     statuses: dict[str, list[str]] = {}
+    calibrated: dict[str, list[str]] = {}
     with path.open(encoding="utf-8") as file:
         for row in csv.DictReader(file, delimiter="\t"):
             if row["status"] != "group skipped":
                 statuses.setdefault(row["normalization"], []).append(row["status"])
-    return [
+            if row["status"] not in ("group skipped", "new") and row["calibrated_status"] != "NA":
+                calibrated.setdefault(row["normalization"], []).append(row["calibrated_status"])
+    lines = [
         f"Published genes{f', {way} depth normalisation' * way.startswith('with')}: "
         f"{each.count('found')} of {len(each) - each.count('new')} found; {each.count('new')} new."
         for way, each in statuses.items()
+    ]
+    return lines + [
+        f"Published genes, under the calibrated bound: {each.count('found')} of {len(each)} found."
+        for each in list(calibrated.values())[:1]
     ]

@@ -15,7 +15,8 @@ from typing import Any
 from snakemake_interface_logger_plugins.common import LogEvent
 
 _MARK = "error: "  # in a job's log, what follows it is a message for the user
-_MOST_FAILURES = 5
+_MOST_FAILURES = 20
+_OF_ONE_SAMPLE = {"sample", "run", "file"}  # wildcards
 _LAST_LINES = 4
 _FULL = {errno.ENOSPC, errno.EDQUOT}
 # The last is from the indexers, which delete their files before the disk can be tried.
@@ -33,6 +34,7 @@ class _Job:
     logs: list[str] = field(default_factory=list)  # its own, then any of the cluster's
     remark: str = ""  # what Snakemake or the cluster said of it
     disk_full: bool = False
+    of_one_sample: bool = False
 
     def read(self, logs: Sequence[str]) -> str:
         """A cluster job that never starts leaves an earlier run's log, which is passed over."""
@@ -66,7 +68,11 @@ class Failures(logging.Handler):
             case LogEvent.JOB_INFO:
                 named = ", ".join(f"{k} {v}" for k, v in record.wildcards.items() if k != "key")
                 name = record.rule_name + f" ({named})" * bool(named)
-                self._started[record.jobid] = _Job(name, {log: _state(log) for log in record.log})
+                own = record.rule_name != "download_reference" and _OF_ONE_SAMPLE & {
+                    *record.wildcards
+                }
+                stale = {log: _state(log) for log in record.log}
+                self._started[record.jobid] = _Job(name, stale, of_one_sample=bool(own))
             case LogEvent.GROUP_ERROR:
                 self._groups |= {member["jobid"]: record for member in record.job_error_info}
             case LogEvent.JOB_ERROR:
@@ -85,6 +91,13 @@ class Failures(logging.Handler):
                 # These two only repeat a command, or what a step has logged.
                 if not str(error).startswith(("CalledProcessError", "WorkflowError")):
                     self._latest[record.thread] = str(error)
+
+    @property
+    def leave_work_to_do(self) -> bool:
+        """Whether the other samples are worth finishing: not after a fault that all would meet."""
+        jobs = self._failed.values()
+        alone = all(job.of_one_sample and not job.disk_full for job in jobs)
+        return alone and len(jobs) < _MOST_FAILURES
 
     def explain(self, log: Path | None = None) -> tuple[str, bool]:
         """What to tell the user, and whether it is a mistake that they can mend.

@@ -6,7 +6,7 @@ a change.
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -38,15 +38,24 @@ def checksum(file: str) -> dict[str, str | int]:
 
 
 def sha256(file: str) -> str:
-    """A digest of every byte. That of a large file is remembered until its size or date changes."""
+    """A digest of every byte."""
+
+    def work(file: str) -> str:
+        with Path(file).open("rb") as content:
+            return hashlib.file_digest(content, "sha256").hexdigest()
+
+    return remembered(file, "sha256", work)
+
+
+def remembered(file: str, kind: str, work: Callable[[str], str]) -> str:
+    """What `work` says of a file. For a large one it is kept until its size or date changes."""
     stat = Path(file).stat()
     memo = Path(
-        STATE, f"{digest(f'{Path(file).resolve()} {stat.st_size} {stat.st_mtime_ns}')}.sha256"
+        STATE, f"{digest(f'{Path(file).resolve()} {stat.st_size} {stat.st_mtime_ns}')}.{kind}"
     )
     with suppress(OSError):
         return memo.read_text()
-    with Path(file).open("rb") as content:
-        result = hashlib.file_digest(content, "sha256").hexdigest()
+    result = work(file)
     if stat.st_size > 2**24:
         with suppress(InputError):
             write_text(memo, result)

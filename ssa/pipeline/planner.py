@@ -14,12 +14,16 @@ from urllib.parse import urlsplit
 from ssa.analysis.design import Group, Sample
 from ssa.analysis.relabelling import Compared
 from ssa.archives.download import Remote
+from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
 from ssa.archives.series_sheet import edits
+from ssa.archives.ucsc import AT_UCSC
 from ssa.assays import Assay
+from ssa.formats.alternates import BUILDS_WITH_ALTERNATES
 from ssa.messages import collected
 from ssa.paths import digest, is_url, slug
 from ssa.pipeline.file_identity import digest_of_ends, sha256
+from ssa.pipeline.genome_folder import genome_folder
 from ssa.simulation.example_design import example_files, libraries
 from ssa.study.config import Config
 from ssa.study.sheet import Row, sheet_rows
@@ -28,7 +32,6 @@ from ssa.windows.anchors import Reach
 
 Wildcards = Any
 
-_AT_UCSC = {"genome": "{0}/bigZips/{0}.fa.gz", "annotation": "{0}/bigZips/genes/{0}.refGene.gtf.gz"}
 _FASTA_SUFFIX = r"(\.(fa|fna|fasta))?(\.gz)?$"
 
 
@@ -101,7 +104,9 @@ class Planner:
         assays += [a.treated for a in config.assays.values() if config.contrasts]
         sheet = [config.sheet, edits(config.sheet)] if config.sheet else []
         reference = config.settings["reference"]
-        return digest(repr([config.geo, config.group_by, assays, reference, sheet]))
+        # A later key's default is left out, or stored studies would be looked up again.
+        geo = {key: value for key, value in config.geo.items() if (key, value) != ("linked", True)}
+        return digest(repr([geo, config.group_by, assays, reference, sheet]))
 
     def assays_for(self, rule: str) -> list[str]:
         """The assays whose reads a rule aligns or counts."""
@@ -162,26 +167,24 @@ class Planner:
             return [s.column or s.name for s in self.study.listed if s.assay == assay.name]
         return []
 
-    def runs(self, sample: Sample) -> list[tuple[Remote | str, ...]]:
-        """Each run's one or two FASTQ files, as downloads or as the user's paths."""
-        found = self._resolution.runs
-        looked_up = [run.files for name in sample.accessions for run in found.get(name, [])]
-        return [*looked_up, *(tuple(map(located, run)) for run in sample.runs)]
+    def archived_runs(self, sample: Sample) -> list[Run]:
+        return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
+
+    def runs(self, sample: Sample) -> list[tuple[Run | Remote | str, ...]]:
+        """Each run: one from the archives, or the user's one or two FASTQs, as URLs or paths."""
+        own = [tuple(map(located, run)) for run in sample.runs]
+        return [*((run,) for run in self.archived_runs(sample)), *own]
 
     def alignment_key(self, wildcards: Wildcards) -> str:
         """A digest of all that a BAM is made from. Changing how it is made realigns every study."""
         reads = [
-            [
-                f"{file_name(file)} {file.md5}"
-                if isinstance(file, Remote)
-                else digest_of_ends(file)
-                for file in run
-            ]
+            [name for source in run for name in _identities(source)]
             for run in self.runs(self.sample(wildcards))
         ]
         against = [self.config.settings["reference"]["build"], self.reference_ids["genome"]]
         if wildcards.assay in self.assays_for("align_with_hisat2"):  # it is told of introns
             against.append(self.reference_ids["annotation"])
+        against += ["trimmed"] * self.config.settings["trim"]
         return digest(repr([wildcards.assay, wildcards.sample, reads, against]))
 
     # Files that come from elsewhere
@@ -197,18 +200,23 @@ class Planner:
         """The sheet's files that the workflow doesn't make, and the published genes."""
         files = set(self.given_files)
         files |= {file for sample in self.study.samples for run in sample.runs for file in run}
-        files |= {self.config.settings["reference"][key] for key in _AT_UCSC}
+        files |= {self.config.settings["reference"][key] for key in AT_UCSC}
         return (set() if self.config.simulated else files) | {self.config.settings["published"]}
 
     @cached_property
     def read_downloads(self) -> dict[str, Remote]:
         files = (file for sample in self.study.samples for run in self.runs(sample) for file in run)
-        return {file_name(file): file for file in files if isinstance(file, Remote)}
+        return {file.name: file for file in files if isinstance(file, Remote)}
+
+    @cached_property
+    def run_downloads(self) -> dict[Run, str]:
+        """The runs that come from the archives, each with its sample's name."""
+        return {run: each.name for each in self.study.samples for run in self.archived_runs(each)}
 
     @cached_property
     def file_downloads(self) -> dict[str, Remote]:
         given = [*self.given_files, self.config.settings["published"]]
-        return {file_name(file): file for file in map(located, given) if isinstance(file, Remote)}
+        return {file.name: file for file in map(located, given) if isinstance(file, Remote)}
 
     @property
     def needed_references(self) -> list[str]:
@@ -221,14 +229,14 @@ class Planner:
             return example_files(self.config.simulated).get(key, "")
         source, build = settings["reference"][key], settings["reference"]["build"]
         if build and not source:
-            source = f"{settings['urls']['ucsc'].rstrip('/')}/{_AT_UCSC[key].format(build)}"
+            source = f"{settings['urls']['ucsc'].rstrip('/')}/{AT_UCSC[key].format(build)}"
         return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
 
     @cached_property
     def reference_names(self) -> dict[str, str]:
         """The file names of the references that are downloaded."""
         names = {}
-        for key in _AT_UCSC:
+        for key in AT_UCSC:
             if isinstance(source := self.reference(key), Remote):
                 # UCSC's own files are the same from every mirror. Other names may be shared.
                 prefix = f"{digest(source.url)}-" * bool(self.config.settings["reference"][key])
@@ -243,23 +251,25 @@ class Planner:
     def reference_ids(self) -> dict[str, str]:
         """Names that change with a file's content, or for a download with its source."""
         ids = {}
-        for key in _AT_UCSC:
+        for key in AT_UCSC:
             source = self.reference(key)
             if isinstance(source, str) and Path(source).is_file() and not self.config.simulated:
                 ids[key] = f"{key}-{sha256(source)[:12]}"
             else:
                 ids[key] = slug(re.sub(_FASTA_SUFFIX, "", self.reference_names.get(key, "")))
-        return ids
+        reference = self.config.settings["reference"]
+        known = not reference["genome"] and reference["build"] in BUILDS_WITH_ALTERNATES
+        return ids | {"genome": genome_folder(self.config.references, ids["genome"], known)}
 
 
 def located(location: str) -> Remote | str:
     return Remote(location, location) if is_url(location) else location
 
 
-def file_name(remote: Remote) -> str:
-    """ENA's file names are unique. Other URLs may end alike, so they get a prefix."""
-    name = slug(urlsplit(remote.url).path.rpartition("/")[2][-70:])
-    return f"{digest(remote.url)}-{name}" if remote.label == remote.url else name
+def _identities(source: Run | Remote | str) -> list[str]:
+    if isinstance(source, Run):
+        return [name for file in source.files for name in _identities(file)] or [source.accession]
+    return [f"{source.name} {source.md5}" if isinstance(source, Remote) else digest_of_ends(source)]
 
 
 def _without_data(samples: list[Sample]) -> list[Sample]:

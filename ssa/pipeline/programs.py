@@ -4,9 +4,10 @@ import shutil
 import subprocess
 from collections.abc import Iterable
 
+from ssa.archives.sra import PROGRAMS as SRA_PROGRAMS
 from ssa.errors import InputError
 
-# By rule. Each program is given with its package.
+# By rule, or by what a rule is told to do. Each program is given with its package.
 _PROGRAMS = {
     "align_with_hisat2": {"hisat2": "hisat2", "hisat2-build": "hisat2", "samtools": "samtools"},
     "align_with_bowtie2": {
@@ -15,6 +16,8 @@ _PROGRAMS = {
         "samtools": "samtools",
     },
     "count_exons": {"featureCounts": "subread", "samtools": "samtools"},
+    "trim": {"fastp": "fastp"},
+    "from_sra": dict.fromkeys(SRA_PROGRAMS, "sra-tools"),
 }
 
 
@@ -37,5 +40,5 @@ def require_conda() -> None:
     if subprocess.run(["bash", "-c", "type conda"], capture_output=True, check=False).returncode:
         raise InputError(
             "`--sdm conda` needs conda 24.7.1 or later, and none is on PATH. Install Miniforge, or "
-            "leave the option out and put hisat2, featureCounts, bowtie2 and samtools on PATH."
+            "leave the option out and put fastp, hisat2, featureCounts, bowtie2 and samtools on PATH."
         )

@@ -1,6 +1,7 @@
 """Where Snakemake by itself wouldn't keep the promises in docs/cluster.md, each with its reason."""
 
 import hashlib
+import logging
 import os
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +18,7 @@ from ssa.atomic import replacing
 from ssa.errors import InputError
 from ssa.layout import EXAMPLE_CONFIG, STATE
 from ssa.paths import exists
+from ssa.pipeline.failures import Failures
 from ssa.pipeline.planner import local_study
 from ssa.study.config import Config, load_config, read_settings
 from ssa.study.study import Study
@@ -147,6 +149,23 @@ def limit_memory(workflow: Workflow) -> None:
             with suppress(OSError, ValueError):
                 sizes.append(int(Path(file).read_text()))
         set_limit(workflow, "mem_mb", min(sizes) // 10**6)
+
+
+def finish_other_samples(workflow: Workflow, failures: Failures) -> logging.Handler:
+    """A listener that has the run go on while only single samples have failed.
+
+    Snakemake either stops at any failure or at none, and after a bad annotation, say, it would go
+    on downloading for hours before it said so.
+    """
+    scheduler, always = workflow.scheduler, workflow.scheduler.keepgoing
+
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            failures.emit(record)
+            scheduler.keepgoing = always or failures.leave_work_to_do
+
+    scheduler.keepgoing = True
+    return Listener()
 
 
 def drop_default_rate_limit(workflow: Workflow) -> None:

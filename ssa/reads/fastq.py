@@ -3,9 +3,19 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ssa.errors import InputError
 from ssa.formats.text import read_chunks
+from ssa.reads.adapters import find_adapter
+
+RUN_RECORD = "run.json"  # in a downloaded run's folder, it lists the FASTQ files
+
+
+class Staged(NamedTuple):
+    passes: str  # a line of arguments for each pass: fastp's when trimming, or else the aligner's
+    total: int  # reads or pairs
+    adapter_rate: float  # the share of them that run into a known adapter
 
 
 def count_records(path: str | Path) -> int:
@@ -27,16 +37,17 @@ def count_records(path: str | Path) -> int:
     return lines // 4
 
 
-def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> tuple[str, int]:
-    """Fill a folder with links to the reads. Returns the aligner's arguments and the reads' sum.
+def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path, trim: bool = False) -> Staged:
+    """Fill a folder with links to the reads, and say how they are to be given to the aligner.
 
     HISAT2 passes file names to a shell unquoted, and both aligners split them at commas.
     Pairs and single reads get a line each, since given both at once with --reorder, they hang.
+    When trimming, each run gets a line, since fastp takes one at a time.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     options: dict[str, list[str]] = {"-1": [], "-2": [], "-U": []}
-    total = 0
+    total, with_adapter, trimming = 0, 0.0, []
     for number, run in enumerate(runs, 1):
         counts = [count_records(file) for file in run]
         if len(set(counts)) > 1:
@@ -45,6 +56,9 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> tuple[str,
                 "Give mates that list the same reads in the same order."
             )
         total += counts[0]
+        adapters = [find_adapter(file) for file in run]
+        with_adapter += counts[0] * max(adapter.share for adapter in adapters)
+        links = []
         for option, file in zip(["-1", "-2"] if len(run) == 2 else ["-U"], run, strict=True):
             with Path(file).open("rb") as start:
                 suffix = ".fastq.gz" if start.read(2) == b"\x1f\x8b" else ".fastq"
@@ -52,6 +66,12 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path) -> tuple[str,
             link.unlink(missing_ok=True)
             link.symlink_to(Path(file).resolve())
             options[option].append(str(link))
+            links.append(link)
+        words = [f"--in{mate} {link}" for mate, link in enumerate(links, 1)]
+        # Given none, fastp looks for an adapter itself. Mates are trimmed by their overlap first.
+        named = zip(["--adapter_sequence", "--adapter_sequence_r2"], adapters, strict=False)
+        words += [f"{option} {adapter.sequence}" for option, adapter in named if adapter.sequence]
+        trimming.append(" ".join(words) + "\n")
     first, second, single = (",".join(files) for files in options.values())
     lines = [f"-1 {first} -2 {second}\n"] * bool(first) + [f"-U {single}\n"] * bool(single)
-    return "".join(lines), total
+    return Staged("".join(trimming if trim else lines), total, with_adapter / total)

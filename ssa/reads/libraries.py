@@ -1,21 +1,29 @@
 """What became of each library's reads, and flags for those that look bad."""
 
+import logging
 import re
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from ssa.errors import InputError
+from ssa.errors import InputError, listing
+from ssa.formats.alternates import is_alternate
 from ssa.formats.strands import STRANDS, choose_strand
 from ssa.output import write_json, write_tsv
+from ssa.reads.references import LEFT_OUT
+
+log = logging.getLogger(__name__)
 
 _LEAST_ALIGNED = 0.5
 _LEAST_ASSIGNED = 0.3
 _MOST_DUPLICATES = 0.5
 _LEAST_OF_MEDIAN = 0.2
+_MOST_TOO_SHORT = 0.2
+_MOST_ADAPTERS = 0.02
 
 
 @dataclass
@@ -30,6 +38,20 @@ class Library:
     versions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    trimmed: bool | None = None
+    adapter_rate: float | None = None
+    too_short_rate: float | None = None
+    from_sra: list[str] = field(default_factory=list)  # its runs that came from there
+    primary_only: bool = False  # whether alternates were left out of the genome
+
+
+def preface(adapter_rate: float, runs: Mapping[str, Mapping[str, Any]]) -> str:
+    """The first lines of an alignment's report: what only the reads can tell, while they last."""
+    lines = [f"adapter rate: {adapter_rate:.6f}"]
+    for run, record in runs.items():
+        lines += [f"from SRA: {run}"] * record["from_sra"]
+        lines += [f"{kind}: {text}" for kind in ("note", "warning") for text in record[f"{kind}s"]]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def add_alignment_report(library: Library, path: str | Path) -> None:
@@ -39,12 +61,34 @@ def add_alignment_report(library: Library, path: str | Path) -> None:
     if not passes:
         raise InputError(f"{path}: has no alignment summary. Delete it, to align the sample again.")
     library.reads = sum(int(reads) for reads, _ in passes)
-    library.aligned_rate = sum(int(n) * float(rate) for n, rate in passes) / 100 / library.reads
+    aligned = sum(int(n) * float(rate) for n, rate in passes) / 100
+    library.aligned_rate = aligned / max(library.reads, 1)
     marked = dict(re.findall(r"^(EXAMINED|DUPLICATE TOTAL):? (\d+)", text, re.MULTILINE))
     if int(marked.get("EXAMINED", 0)):
         library.duplicate_rate = int(marked["DUPLICATE TOTAL"]) / int(marked["EXAMINED"])
     library.versions |= re.findall(r"(hisat2|bowtie2)-align-. version (\S+)", text)
     library.versions |= re.findall(r"^(samtools) (\d\S*)$", text, re.MULTILINE)
+    library.versions |= re.findall(r"^(fastp) v(\d[^\s,]*)", text, re.MULTILINE)
+
+    def stated(label: str) -> list[str]:
+        return re.findall(rf"(?m)^{label}: (.*)$", text)
+
+    library.from_sra = stated("from SRA")
+    library.notes += stated("note")
+    library.warnings += stated("warning")
+    if left_out := sum(map(int, re.findall(rf'"{LEFT_OUT}": (\d+)', text))):
+        library.primary_only = True
+        library.notes.append(
+            f"The genome's {left_out:,} alternate haplotypes and patches were left out, so that "
+            "reads align to one place."
+        )
+    given = sum(map(int, stated(r"Read\d before filtering:\ntotal reads")))  # both mates count
+    library.trimmed = bool(given)
+    if given:
+        library.adapter_rate = sum(map(int, stated("reads with adapter trimmed"))) / given
+        library.too_short_rate = sum(map(int, stated("reads failed due to too short"))) / given
+    elif rates := stated("adapter rate"):
+        library.adapter_rate = float(rates[0])
 
 
 def read_feature_counts(
@@ -83,9 +127,31 @@ def flags(library: Library, peers: Sequence[Library]) -> Iterator[str]:
         yield f"only {library.assigned_rate:.0%} of reads are counted"
     if library.duplicate_rate is not None and library.duplicate_rate > _MOST_DUPLICATES:
         yield f"{library.duplicate_rate:.0%} of reads are duplicates"
+    if library.too_short_rate is not None and library.too_short_rate > _MOST_TOO_SHORT:
+        yield f"{library.too_short_rate:.0%} of reads are little but adapter"
     usual = statistics.median(peer.counted for peer in peers)
     if library.counted < _LEAST_OF_MEDIAN * usual:
         yield f"{library.counted:,.0f} counted reads against a median of {usual:,.0f}"
     strands = [peer.strandedness for peer in peers if peer.strandedness]
     if library.strandedness and library.strandedness != statistics.mode(strands):
         yield f"{library.strandedness} where most are {statistics.mode(strands)}"
+
+
+def warn_of_lost_reads(assay: str, libraries: Mapping[str, Library]) -> None:
+    """Two losses that the alignment rate doesn't show, or hardly. `libraries` is by sample."""
+    rates = {n: each.adapter_rate or 0 for n, each in libraries.items() if not each.trimmed}
+    if many := [f"{rate:.0%} in {name}" for name, rate in rates.items() if rate >= _MOST_ADAPTERS]:
+        log.warning(
+            "Reads of %s run into adapters (%s). Many of those go uncounted, and more of them in "
+            "libraries with shorter fragments, which can look like a change. Set `trim: true`.",
+            *(assay, listing(many, 4)),
+        )
+    alternates = {n: list(filter(is_alternate, each.chromosomes)) for n, each in libraries.items()}
+    if affected := [name for name, contigs in alternates.items() if contigs]:
+        log.warning(
+            "The %s reads of %s were aligned to a genome with alternate haplotypes or patches "
+            "(%s). Unless the aligner allowed for them, as BWA-MEM can, genes in those regions, "
+            "such as the MHC, get next to no reads. Align to the primary assembly: list the FASTQ "
+            "files in the sheet, or delete the BAMs if ssa made them.",
+            *(assay, listing(affected, 4), listing(alternates[affected[0]], 2)),
+        )

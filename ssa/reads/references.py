@@ -1,12 +1,17 @@
 """The genome and the annotation, in the forms that the aligners and featureCounts read."""
 
 import logging
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 
 from ssa.atomic import replacing, write_text
 from ssa.errors import InputError
+from ssa.formats.alternates import is_alternate
 from ssa.formats.annotation import Annotation
 from ssa.formats.text import read_chunks
 from ssa.output import read_json, write_json, write_tsv
@@ -15,32 +20,70 @@ from ssa.windows.chromosomes import match_chromosomes
 
 log = logging.getLogger(__name__)
 
+LEFT_OUT = "alternates_left_out"  # in lengths.json, their number
+
 _GENOME_BYTES = 2**37
+_HEADER = re.compile(rb"(>[^\n]*\n?)")
 
 
 def write_genome(source: str, fasta: str | Path, lengths_file: str | Path) -> None:
-    """Write the genome as plain FASTA, and its chromosomes' lengths."""
+    """Write the genome as plain FASTA without its alternates, and its chromosomes' lengths."""
     lengths: dict[str, int] = {}
+    name, left_out, keeping = "", 0, False
     with replacing(fasta) as scratch:
         with scratch.open("wb") as file:
-            file.writelines(read_chunks(source, _GENOME_BYTES))
-        with scratch.open("rb") as file:
-            name = ""
-            for number, line in enumerate(file, 1):
-                if line.startswith(b">"):
-                    name = "".join(line[1:].decode("utf-8", "replace").split()[:1])
+            for number, piece in _pieces(source):
+                if piece.startswith(b">"):
+                    header = piece[1:].decode("utf-8", "replace")
+                    name, keeping = "".join(header.split()[:1]), not is_alternate(header)
                     if name in lengths:
                         raise InputError(
                             f"{source}, line {number}: '{name}' is there twice. Keep one."
                         )
-                    lengths[name] = 0
-                elif name:
-                    lengths[name] += len(line.rstrip())
-                elif line.strip():
+                    lengths |= {name: 0} if keeping else {}
+                    left_out += not keeping
+                elif keeping:
+                    lengths[name] += len(piece.translate(None, b" \t\r\n"))
+                elif not name and piece.strip():
                     break
+                file.write(piece * keeping)
+        if left_out and not lengths:
+            raise InputError(f"{source}: has only alternate haplotypes. Give the primary assembly.")
         if not any(lengths.values()):
             raise InputError(f"{source}, line 1: not FASTA. Give the genome, plain or gzipped.")
-    write_json({"source": source, "lengths": lengths}, lengths_file)
+    write_json({"source": source, LEFT_OUT: left_out, "lengths": lengths}, lengths_file)
+
+
+def _pieces(source: str) -> Iterator[tuple[int, bytes]]:
+    """Whole header lines, and the text between them in stretches, each with its line's number."""
+    number, held = 1, b""
+    for chunk in chain(read_chunks(source, _GENOME_BYTES), [b""]):
+        pieces = _HEADER.split(held + chunk)
+        held = b""
+        if chunk and len(pieces) > 1 and not pieces[-2].endswith(b"\n"):  # the header goes on
+            held, pieces = pieces[-2], pieces[:-2]
+        for piece in filter(None, pieces):
+            yield number, piece
+            number += piece.count(b"\n")
+
+
+def without_alternates(annotation: Annotation) -> Annotation:
+    loci = annotation.loci
+    alternates = list(filter(is_alternate, loci["chrom"].unique()))
+    if not alternates:
+        return annotation
+    kept = {
+        name: table[~table["chrom"].isin(alternates)].reset_index(drop=True)
+        for name in ("loci", "transcripts", "exons")
+        for table in [getattr(annotation, name)]
+    }
+    log.info(
+        "%s: the copies of genes on %d alternate haplotypes and patches are left out, and with "
+        "them %d genes that lie nowhere else.",
+        *(annotation.source, len(alternates)),
+        loci["gene_id"].nunique() - kept["loci"]["gene_id"].nunique(),
+    )
+    return replace(annotation, **kept)
 
 
 def write_splice_sites(annotation: Annotation, lengths_file: str, path: str | Path) -> None:

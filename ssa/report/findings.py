@@ -21,6 +21,7 @@ class Findings:
     genes: dict[Group, pd.DataFrame]
     notes: list[str]  # those about the study as a whole
     warnings: list[str]
+    gene_set: str = ""  # which of UCSC's, if the annotation came from there
 
     @classmethod
     def load(
@@ -36,6 +37,7 @@ class Findings:
             dict(zip(study.analysed, (_read_genes(file, text) for file in tables), strict=True)),
             [text for each in messages for text in each["notes"]],
             list(dict.fromkeys(warnings)),
+            "".join(each.get("gene_set", "") for each in messages),
         )
 
     @property

@@ -29,18 +29,22 @@ def methods_paragraph(findings: Findings) -> str:
 
 def _processing(assay: str, findings: Findings) -> Processing:
     reference = findings.study.config.settings["reference"]
-    genes = PurePosixPath(reference["annotation"]).name or f"UCSC's {reference['build']} refGene"
+    genes = PurePosixPath(reference["annotation"]).name
+    genes = genes or f"UCSC's {reference['build']} {findings.gene_set}"
+    genome = PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome"
     versions = {name.lower(): version for name, version in findings.programs.items()}
     records = [record["assays"][assay] for record in findings.records.values()]
     strands = {row["strandedness"] for record in records for row in record["libraries"]}
+    primary = any(row["primary_only"] for record in records for row in record["libraries"])
     return Processing(
         stages={sample.stage for sample in findings.study.samples if sample.assay == assay},
-        genome=PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome",
+        genome=genome + " without its alternate haplotypes and patches" * primary,
         annotation="the simulated annotation" if findings.simulated else genes,
         program=lambda name: f"{name} {versions.get(name.lower().replace(' ', ''), '')}".strip(),
         strands=sorted(strands - {""}),
         labels=sorted({record["label"] for record in records}),
         links=sorted({record["links"] for record in records}),
+        trimmed=findings.study.config.settings["trim"],
     )
 
 

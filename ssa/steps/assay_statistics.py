@@ -14,7 +14,7 @@ from ssa.assays import Assay, Context, Source
 from ssa.errors import listing
 from ssa.messages import collected
 from ssa.output import read_json, write_json, write_tsv
-from ssa.reads.libraries import Library, flags
+from ssa.reads.libraries import Library, flags, warn_of_lost_reads
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +47,7 @@ def assay_statistics(
     checks, rows = None, []
     with collected() as messages:
         found = assay.statistics(sources, context)
+        warn_of_lost_reads(assay.name, own)
         tested = found.table["statistic"].notna().to_numpy()
         if experiment := found.experiment:
             checks = sample_checks(experiment, experiment.fit.kept if found.peaks else tested)
@@ -97,6 +98,11 @@ def _library_rows(
                 "flags": flagged,
                 "pc1": pc1,
                 "pc2": pc2,
+                "trimmed": library.trimmed,
+                "adapter_rate": library.adapter_rate,
+                "too_short_rate": library.too_short_rate,
+                "from_sra": library.from_sra,
+                "primary_only": library.primary_only,
             }
         )
     return rows

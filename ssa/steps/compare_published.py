@@ -1,4 +1,6 @@
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 
 import pandas as pd
 
@@ -8,6 +10,7 @@ from ssa.analysis.method import Method
 from ssa.analysis.outcome import Analysis
 from ssa.analysis.published import against_published, normalizations, read_published
 from ssa.analysis.records import load_annotation, read_assays, with_gene_column
+from ssa.errors import InputError
 from ssa.output import write_tsv
 
 
@@ -29,18 +32,28 @@ def compare_published(
     for values, names in read_published(published, group_by, groups).items():
         labels = dict(zip(group_by, values, strict=True))
         if values not in analysed:
-            rows += [labels | {"gene": name, "status": "group skipped"} for name in names]
+            skipped = dict.fromkeys(["status", "calibrated_status"], "group skipped")
+            rows += [labels | {"gene": name} | skipped for name in names]
             continue
         first = analysed.index(values) * len(assays)
         own = slice(first, first + len(assays))
         tables, about, sources = read_assays(assays, statistics[own], records[own])
         offered = dict(zip(assays, map(AssayEvidence.load, evidence[own]), strict=True))
+        analysis = partial(
+            Analysis,
+            evidence=offered,
+            sources=sources,
+            annotation=known,
+            named=with_gene_column(about),
+        )
+        calibrated = None
+        with suppress(InputError):  # it refuses a table of significant genes only
+            bound = Method(method.alpha, "calibrated", direction=method.direction)
+            calibrated = analysis(tables).genes(bound)
         for normalization, normalized in normalizations(tables, method).items():
-            genes = Analysis(
-                normalized, offered, sources, known, named=with_gene_column(about)
-            ).genes(method)
-            found = against_published(genes, names, assays)
+            found = against_published(analysis(normalized).genes(method), names, assays, calibrated)
             rows += [labels | {"normalization": normalization} | row for row in found]
     ranks = [f"{assay}_rank" for assay in assays]
     columns = [*group_by, "gene", "normalization", "status", *ranks, "q_value"]
+    columns += ["calibrated_status", "calibrated_q_value"]
     write_tsv(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")), table)

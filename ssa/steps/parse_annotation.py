@@ -1,10 +1,21 @@
+import logging
+
+from ssa.archives.ucsc import gene_set
 from ssa.formats.annotation import read_annotation
 from ssa.messages import collected
 from ssa.output import write_json
+from ssa.reads.references import without_alternates
+
+log = logging.getLogger(__name__)
 
 
-def parse_annotation(annotation: str, parsed: str, record: str) -> None:
+def parse_annotation(annotation: str, from_ucsc: bool, parsed: str, record: str) -> None:
+    which = gene_set(annotation) if from_ucsc else ""
     with collected() as messages:
         genes = read_annotation(annotation)
+        if from_ucsc:
+            genes = without_alternates(genes)
+        if which not in ("", "refGene"):
+            log.info("UCSC has no refGene for this build, so %s holds its %s.", annotation, which)
     genes.save(parsed)
-    write_json(messages, record)
+    write_json({**vars(messages), "gene_set": which}, record)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import ssa
 from ssa.archives.download import Remote
+from ssa.archives.ena import Run
 from ssa.output import read_json, write_json
 from ssa.pipeline.file_identity import checksum
 from ssa.report.findings import program_versions
@@ -18,11 +19,19 @@ def record_provenance(
     checksums: str,
     config: Config,
     downloads: Sequence[Remote],
+    runs: Sequence[Run],
     code: str,
     provenance: str,
 ) -> None:
     """What ran, with which settings, on which bytes."""
     sheets = [checksum(config.sheet)] if config.sheet and Path(config.sheet).exists() else []
+    groups = list(map(read_json, records))
+    assays = (assay for group in groups for assay in group["assays"].values())
+    from_sra = {run for assay in assays for row in assay["libraries"] for run in row["from_sra"]}
+    downloads = [
+        *downloads,
+        *(f for run in runs if run.accession not in from_sra for f in run.files),
+    ]
     record = {
         "format": 1,
         "simulated": bool(config.simulated),
@@ -31,10 +40,11 @@ def record_provenance(
             "ssa_code": code,
             "python": platform.python_version(),
             **{name: version(name) for name in _PACKAGES},
-            **program_versions(map(read_json, records)),
+            **program_versions(groups),
         },
         "settings": config.settings,
         "inputs": sheets + read_json(checksums),
         "downloaded_reads": [{"url": d.url, "bytes": d.size, "md5": d.md5} for d in downloads],
+        "runs_from_sra": sorted(from_sra),
     }
     write_json(record, provenance)

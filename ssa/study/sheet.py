@@ -82,13 +82,13 @@ def read_comparison(
     return samples
 
 
-def sheet_rows(config: Config) -> list[Row]:
+def sheet_rows(config: Config, optional: Sequence[str] = ()) -> list[Row]:
     with muted():  # it is read again, once the columns that its assays need are known
         config = config.given([row.cells for row in read_sheet(config.sheet, [], config.group_by)])
     terms = [assay.terms for assay in config.assays.values() if assay.has_conditions]
     covariates = [name for each in terms for name in (*each.covariates, *each.numeric_covariates)]
     counted = ["sample", "condition", *covariates] if terms else []
-    return read_sheet(config.sheet, ["assay", *config.group_by, *counted])
+    return read_sheet(config.sheet, ["assay", *config.group_by, *counted], optional)
 
 
 def samples_from(rows: list[Row], config: Config) -> list[Sample]:

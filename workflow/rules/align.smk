@@ -1,9 +1,9 @@
 # Each BAM is built in a scratch folder, and moved into place once the aligner has reported every
 # read. --reorder and --no-temp-splicesite make the alignments the same on any number of threads.
-# The aligner runs once for a sample's pairs and once for its single reads. Paths under <study>
-# are made of safe characters; those that a user chose are quoted.
+# Paths under <study> are made of safe characters; those that a user chose are quoted.
+from ssa.layout import WORKFLOW
 
-# The key is a digest of the sample's reads and genome.
+# The key is a digest of the sample's reads, their trimming and the genome.
 ALIGNMENT = "<study>/alignments/{assay}/{sample}.{key}"
 
 
@@ -14,6 +14,7 @@ rule check_reads:
         links=temp(directory("<study>/work/reads/{assay}/{sample}.links")),
         arguments=temp("<study>/work/reads/{assay}/{sample}.arguments"),
         total=temp("<study>/work/reads/{assay}/{sample}.total"),
+        facts=temp("<study>/work/reads/{assay}/{sample}.facts"),
     log:
         "<study>/logs/check_reads/{assay}/{sample}.log",
     priority: 10
@@ -23,6 +24,7 @@ rule check_reads:
     params:
         mates=lambda w: list(map(len, planner.runs(planner.sample(w)))),
         order=fastq_files,
+        trim=SETTINGS["trim"],
         code=code_of("check_reads"),
     run:
         run_step("check_reads", locals())
@@ -35,6 +37,8 @@ rule align_with_hisat2:
         links=rules.check_reads.output.links,
         arguments=rules.check_reads.output.arguments,
         total=rules.check_reads.output.total,
+        facts=rules.check_reads.output.facts,
+        lengths=rules.unpack_genome.output.lengths,
         genome=rules.index_genome.output.index.format(aligner="hisat2"),
         sites=rules.list_splice_sites.output.sites,
     output:
@@ -52,21 +56,19 @@ rule align_with_hisat2:
     resources:
         mem_mb=growing(12000),
         runtime=growing(240),
+    params:
+        script=str(WORKFLOW / "scripts/align_reads.sh"),
     shell:
         """
         exec 2>{log}
         scratch={output.scratch} && mkdir $scratch
-        ln -s "$(realpath {input.genome:q})" $scratch/index
-        again=
-        while read -r reads; do
-            hisat2 -x $scratch/index/genome $reads $again --reorder --threads {threads} \
-                --known-splicesite-infile {input.sites} --no-temp-splicesite </dev/null
-            again=--no-head
-        done <{input.arguments} \
+        ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
+        bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
+            hisat2 -x $scratch/index/genome --reorder --threads {threads} \
+                --known-splicesite-infile {input.sites} --no-temp-splicesite \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -O bam -o $scratch/bam
-        aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.total})" || (echo "Some reads were lost." >&2 && exit 1)
-        (cat {log} && hisat2 --version && samtools --version) >$scratch/report
+        (cat {input.facts} {log} && sed -n /alternates_left_out/p {input.lengths:q}) >$scratch/report
+        (hisat2 --version && samtools --version) >>$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}
         """
@@ -79,6 +81,8 @@ rule align_with_bowtie2:
         links=rules.check_reads.output.links,
         arguments=rules.check_reads.output.arguments,
         total=rules.check_reads.output.total,
+        facts=rules.check_reads.output.facts,
+        lengths=rules.unpack_genome.output.lengths,
         genome=rules.index_genome.output.index.format(aligner="bowtie2"),
     output:
         bam=f"{ALIGNMENT}.bam",
@@ -95,23 +99,21 @@ rule align_with_bowtie2:
     resources:
         mem_mb=growing(12000),
         runtime=growing(480),
+    params:
+        script=str(WORKFLOW / "scripts/align_reads.sh"),
     shell:
         """
         exec 2>{log}
         scratch={output.scratch} && mkdir $scratch
-        ln -s "$(realpath {input.genome:q})" $scratch/index
-        again=
-        while read -r reads; do
-            bowtie2 -x $scratch/index/genome $reads $again --reorder --threads {threads} \
-                --maxins 1000 </dev/null
-            again=--no-head
-        done <{input.arguments} \
+        ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
+        bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
+            bowtie2 -x $scratch/index/genome --reorder --threads {threads} \
+                --maxins 1000 \
             | samtools fixmate -m -u - - \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -u \
             | samtools markdup -@ 2 -s -T $scratch/markdup -O bam - $scratch/bam
-        aligned=$(awk '$2 == "reads;" {{ n += $1 }} END {{ printf "%.0f", n }}' {log})
-        test "$aligned" = "$(cat {input.total})" || (echo "Some reads were lost." >&2 && exit 1)
-        (cat {log} && bowtie2 --version && samtools --version) >$scratch/report
+        (cat {input.facts} {log} && sed -n /alternates_left_out/p {input.lengths:q}) >$scratch/report
+        (bowtie2 --version && samtools --version) >>$scratch/report
         mv $scratch/report {output.report}
         mv $scratch/bam {output.bam}
         """

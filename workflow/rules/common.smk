@@ -5,10 +5,11 @@ from glob import glob
 from snakemake.settings.types import DeploymentMethod
 
 from ssa.archives.download import Remote
+from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
 from ssa.paths import slug
 from ssa.pipeline.file_identity import sizes_and_dates
-from ssa.pipeline.planner import Planner, file_name, located
+from ssa.pipeline.planner import Planner, located
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
     impossible_once_made,
@@ -50,18 +51,23 @@ wildcard_constraints:
     file="[^/]+",
     group="[^/]+",
     key="[0-9a-f]+",
+    run="[A-Za-z0-9]+",
     sample="[^/]+",
 
 
 def targets(_):
     # While the lookup hides the rules that use conda, --conda-create-envs-only would build nothing.
-    hidden = ["aligners", "subread"] if NEEDS_CONDA and planner.needs_lookup else []
+    hidden = ["aligners", "sra", "subread"] if NEEDS_CONDA and planner.needs_lookup else []
     environments = expand(rules.build_environment.output, name=hidden)
     return [
         rules.write_report.output.page,
         rules.record_provenance.output.provenance,
         *environments,
     ]
+
+
+def stops_at_sheet():
+    return set(workflow.dag_settings.targets) == {"samples"}
 
 
 def one_of(names):
@@ -103,7 +109,7 @@ def only_once(name):
 def given_file(location):
     """The file for a path or URL in the config or the sheet."""
     if isinstance(source := located(location), Remote):
-        return rules.download_file.output.file.format(file=file_name(source))
+        return rules.download_file.output.file.format(file=source.name)
     return source
 
 
@@ -142,12 +148,20 @@ def regions(wildcards):
 
 
 def fastq_files(wildcards):
-    download = rules.download_reads.output.file
-    return [
-        download.format(file=file_name(file)) if isinstance(file, Remote) else file
-        for run in planner.runs(planner.sample(wildcards))
-        for file in run
-    ]
+    """The sample's FASTQ files, and a folder for each run from the archives."""
+
+    def path(source):
+        if isinstance(source, Run):
+            return rules.download_run.output.folder.format(run=source.accession)
+        if isinstance(source, Remote):
+            return rules.download_reads.output.file.format(file=source.name)
+        return source
+
+    return [path(source) for run in planner.runs(planner.sample(wildcards)) for source in run]
+
+
+def downloads():
+    return {"downloads": list(planner.read_downloads.values()), "runs": list(planner.run_downloads)}
 
 
 def alignment(wildcards):

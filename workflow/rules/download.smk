@@ -1,10 +1,31 @@
 # Downloads run where Snakemake does, since a cluster's nodes may be offline, and retry by
 # themselves. They take no core, or an aligner that wants them all would wait for the last one.
-# Reads are removed once aligned, so their rule has to stay in the plan. If it runs again, as after
+# Reads are removed once aligned, so their rules have to stay in the plan. If one runs again, as after
 # a kill, `update` has Snakemake keep and back up the finished file, which is then only checked.
 
 
+rule download_run:
+    """A run's FASTQ files from ENA, or else from SRA."""
+    input:
+        after_lookup,
+    output:
+        folder=temp(update(directory("<study>/runs/{run}"))),
+    log:
+        "<study>/logs/download_run/{run}.log",
+    retries: 0
+    localrule: True
+    conda:
+        "../../envs/sra.yaml"
+    threads: 0
+    resources:
+        downloads=1,
+    run:
+        study = {"runs": planner.run_downloads, "config": planner.config}
+        run_step("download_run", locals(), run=wildcards.run, environment=conda_env, **study)
+
+
 rule download_reads:
+    """A FASTQ file that the sheet gives by its URL."""
     input:
         after_lookup,
     output:
@@ -57,4 +78,4 @@ rule download_reference:
         downloads=1,
     run:
         remote = planner.reference_downloads[wildcards.file]
-        run_step("download_file", locals(), remote=remote, settings=SETTINGS)
+        run_step("download_reference", locals(), remote=remote, settings=SETTINGS)

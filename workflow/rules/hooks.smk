@@ -6,18 +6,24 @@ from snakemake.logging import logger
 from ssa.pipeline.closing import LAUNCHED, closing_text
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.programs import require_programs
-from ssa.pipeline.workarounds import drop_default_rate_limit
+from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples
 
 failures = Failures()
 
 
 onstart:
-    logger.addHandler(failures)
+    logger.addHandler(finish_other_samples(workflow, failures))
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
-    planned = {job.rule.name for job in workflow.dag.needrun_jobs()}
-    if "look_up_samples" in planned and set(workflow.dag_settings.targets) != {"samples"}:
+    jobs = list(workflow.dag.needrun_jobs())
+    planned = {job.rule.name for job in jobs}
+    if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
+    if SETTINGS["trim"] and any(name.startswith("align_with") for name in planned):
+        planned.add("trim")
+    runs = {job.wildcards.run for job in jobs if job.rule.name == "download_run"}
+    if runs and any(run.accession in runs and not run.files for run in planner.run_downloads):
+        planned.add("from_sra")
     if not USES_CONDA:
         with plain_errors():
             require_programs(planned)

@@ -13,6 +13,7 @@ rule parse_annotation:
         runtime=growing(20),
     params:
         content=planner.reference_ids["annotation"],
+        from_ucsc="annotation" in planner.reference_names and not SETTINGS["reference"]["annotation"],
         code=code_of("parse_annotation"),
     run:
         run_step("parse_annotation", locals())
@@ -77,7 +78,7 @@ rule index_genome:
         """
         exec >{log} 2>&1
         mkdir -p {output.scratch:q}/index
-        ln -s "$(realpath {input.fasta:q})" {output.scratch:q}/fasta
+        ln -s ../genome.fa {output.scratch:q}/fasta
         (cd {output.scratch:q} && {wildcards.aligner}-build --threads {threads} fasta index/genome)
         mv {output.scratch:q}/index {output.index:q}
         """

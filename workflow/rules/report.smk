@@ -75,8 +75,7 @@ rule record_provenance:
         sheet=edits(planner.config.sheet) if planner.config.sheet else "",
         code=package_digest(),
     run:
-        downloads = list(planner.read_downloads.values())
-        run_step("record_provenance", locals(), config=planner.config, downloads=downloads)
+        run_step("record_provenance", locals(), config=planner.config, **downloads())
 
 
 rule write_report:

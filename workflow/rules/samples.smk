@@ -15,7 +15,9 @@ checkpoint look_up_samples:
         digest=planner.lookup_digest,
     run:
         held = [key for key in planner.reference_names if Path(reference(key)).exists()]
-        run_step("look_up_samples", locals(), config=planner.config, downloaded=held)
+        known = {"downloaded": held, "bams": str(rules.align_with_hisat2.output.bam)}
+        known["needs_programs"] = not (USES_CONDA or stops_at_sheet())
+        run_step("look_up_samples", locals(), config=planner.config, **known)
 
 
 forget_lookup_without_sheet(workflow, planner.config, rules.look_up_samples.output.lookup)
@@ -31,8 +33,7 @@ rule samples:
         "<study>/logs/samples.log",
     localrule: True
     run:
-        downloads = list(planner.read_downloads.values())
-        print(run_step("samples", locals(), study=planner.study, downloads=downloads))
+        print(run_step("samples", locals(), study=planner.study, **downloads()))
 
 
 rule build_environment:
@@ -44,7 +45,7 @@ rule build_environment:
     conda:
         "../../envs/{name}.yaml"
     shell:
-        "samtools --version >{log} 2>&1"
+        "echo Built. >{log}"
 
 
 if planner.config.simulated:

@@ -75,6 +75,10 @@ properties:
     type: integer
     minimum: 0
     default: 1
+  trim:
+    description: Whether adapters are cut from reads before they are aligned.
+    type: boolean
+    default: false
   published:
     description: A table of published genes to compare the result with.
     type: string
@@ -140,6 +144,10 @@ properties:
           description: A series accession is GSE and a number.
           type: string
           pattern: ^GSE[0-9]+$
+      linked:
+        description: Whether to take in the SuperSeries of those, and their other SubSeries.
+        type: boolean
+        default: true
       organism:
         description: A pattern for the samples' species.
         $ref: "#/$defs/patterns"
@@ -231,6 +239,10 @@ properties:
         description: ENA's files.
         $ref: "#/$defs/url"
         default: https://ftp.sra.ebi.ac.uk
+      sra:
+        description: SRA's files, for runs that ENA can't give.
+        $ref: "#/$defs/url"
+        default: https://sra-pub-run-odp.s3.amazonaws.com/sra
       ucsc:
         description: UCSC's genomes.
         $ref: "#/$defs/url"

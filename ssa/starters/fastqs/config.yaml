@@ -1,4 +1,4 @@
-# A study from FASTQ files. Run it with --sdm conda, or with hisat2, featureCounts, bowtie2 and
+# A study from FASTQ files. Run it with --sdm conda, or with fastp, hisat2, featureCounts, bowtie2 and
 # samtools on PATH. Paths are relative to this file. Results go to results/<name>/ beside it.
 format: 1
 name: STUDY_NAME
@@ -10,6 +10,7 @@ alpha: 0.1  # the false discovery rate
 bound: calibrated  # takes its null from shuffled labels, or with few replicates from p-values
 # direction: same  # keep to genes that change the same way in every assay
 # group_by: [tissue, time]  # sheet columns whose combinations are analysed apart
+trim: true  # cut adapters from the reads, with fastp
 
 reference:
   build: mm10  # a UCSC build, which is downloaded unless you name your own files:

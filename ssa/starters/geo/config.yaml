@@ -1,5 +1,5 @@
 # A study from a GEO series. `ssa run config.yaml samples` writes samples.tsv for you to check, and
-# prints the design and the download size. Then run it with --sdm conda, or with hisat2,
+# prints the design and the download size. Then run it with --sdm conda, or with fastp, hisat2,
 # featureCounts, bowtie2 and samtools on PATH. Results go to results/<name>/ beside this file.
 format: 1
 name: STUDY_NAME
@@ -9,6 +9,7 @@ control: control
 alpha: 0.1  # the false discovery rate
 bound: calibrated  # takes its null from shuffled labels, or with few replicates from p-values
 # direction: same  # keep to genes that change the same way in every assay
+trim: true  # cut adapters from the reads, with fastp
 
 reference:
   build: mm10  # a UCSC build
@@ -25,6 +26,7 @@ assays:
 # source and characteristics.
 geo:
   series: [GSE_NUMBER]
+  # linked: false  # keep to these series, and leave out the rest of their SuperSeries
   assays:
     chip:
       antibody: H3K27ac

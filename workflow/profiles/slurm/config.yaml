@@ -13,7 +13,6 @@ local-cores: 4  # for downloads, tables and figures, which stay on the login nod
 retries: 2  # each with more memory and time
 latency-wait: 60
 rerun-incomplete: true
-keep-going: true
 
 # Small jobs are submitted together.
 groups:

@@ -1,0 +1,3 @@
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - sra-tools =3.2.1

@@ -1,0 +1,89 @@
+"""Which series and source each GEO sample is from, and whether replicates agree in them.
+
+Following a SuperSeries reaches its other SubSeries, whose samples may fit the same patterns and
+yet be of another tissue or experiment.
+"""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from ssa.archives.soft import Family, Record
+from ssa.errors import listing
+from ssa.study.config import Config
+
+log = logging.getLogger(__name__)
+
+Cells = Mapping[str, str]
+
+_NUMBERING = re.compile(
+    r"(?<![a-z])((bio(logical)?\W*)?rep(licate)?|sample|donor|mouse|animal|patient)[\W_]*\d+"
+    r"|(?<=[\W_])\d+$"
+)
+
+
+def origin_columns(config: Config) -> tuple[str, str]:
+    """The sheet's columns for the series and the source. They give way to the study's labels."""
+    taken = {name.casefold() for name in config.geo["labels"]}
+    series, source = (f"geo_{name}" if name in taken else name for name in ("series", "source"))
+    return series, source
+
+
+def series_of(sample: Record, family: Family) -> str:
+    """The series that hold a sample, without their SuperSeries."""
+    holding = family.holding(sample)
+    parts = {s.accession: s.related("SuperSeries of", r"GSE\d+") for s in holding}
+    own = [name for name, below in parts.items() if not below]
+    own += [name for below in parts.values() for name in below if name in sample.all("series_id")]
+    return ";".join(sorted(set(own or parts)))
+
+
+def strangers(rows: Sequence[Cells], family: Family, config: Config) -> Iterator[str]:
+    """Conditions that would pool the named series' samples with another series' other source."""
+    named = [family.series[name] for name in config.geo["series"]]
+    asked = {sample for series in named for sample in series.all("sample_id")}
+    source = origin_columns(config)[1]
+    for title, own in _cells(rows, config, ["condition"]).items():
+        wanted = {_plain(row.get(source, "")) for row in own if row["sample"] in asked}
+        if wanted and any(_plain(row.get(source, "")) not in wanted for row in own):
+            yield f"{title}: {_origins(own, config)}."
+
+
+def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
+    series, source = origin_columns(config)
+    mixed = {
+        title: own
+        for title, own in _cells(rows, config, ["condition"]).items()
+        if len({_plain(row[source]) for row in own if row.get(source)}) > 1
+    }
+    for title, own in _cells(rows, config, []).items():
+        lists = [set(row[series].split(";")) for row in own if row.get(series)]
+        if lists and not set.intersection(*lists):
+            mixed = {key: each for key, each in mixed.items() if each[0] not in own} | {title: own}
+    if mixed:
+        log.warning(
+            "Samples from different GEO series or sources are analysed as one experiment: %s. If "
+            "they are not, narrow them with `geo.linked: false` or an assay's `match`, or delete "
+            "their rows from the sheet.",
+            listing((f"{title} ({_origins(own, config)})" for title, own in mixed.items()), 4),
+        )
+
+
+def _cells(rows: Sequence[Cells], config: Config, more: list[str]) -> dict[str, list[Cells]]:
+    cells = defaultdict(list)
+    for row in rows:
+        values = (row.get(column, "") for column in ["assay", *config.group_by, *more])
+        cells[", ".join(values)].append(row)
+    return cells
+
+
+def _origins(rows: Sequence[Cells], config: Config) -> str:
+    series, source = origin_columns(config)
+    pairs = (f"'{row.get(source, '')}' in {row.get(series, '')}" for row in rows)
+    return listing(dict.fromkeys(pairs), 4)
+
+
+def _plain(source: str) -> str:
+    """A source without what numbers its replicate."""
+    return re.sub(r"[\W_]+", "", _NUMBERING.sub("", source.casefold()))

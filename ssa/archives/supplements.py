@@ -1,0 +1,110 @@
+"""Taking samples' counts from GEO's supplementary files, in place of their reads."""
+
+import logging
+import re
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ssa.archives.client import Client
+from ssa.archives.download import Remote, download
+from ssa.archives.labels import Labelled, assay_rules, described
+from ssa.archives.soft import Family, Record
+from ssa.errors import InputError, listing
+from ssa.formats.genes import GENE_HEADERS
+from ssa.formats.table import read_table
+from ssa.study.config import Config
+from ssa.study.patterns import found
+
+log = logging.getLogger(__name__)
+
+
+def use_supplementary_counts(
+    labelled: Labelled, family: Family, config: Config, client: Client
+) -> None:
+    """Point samples at GEO's count files, where the config asks for it."""
+    sharing = defaultdict(list)
+    for row in labelled.rows:
+        patterns = assay_rules(config, row["assay"])["counts"]
+        if not patterns:
+            continue
+        sample = family.samples[row["sample"]]
+        series = family.holding(sample)
+        own = _files([sample], patterns)
+        files = own or _files(series, patterns)
+        row |= {"accession": "", "file": files[0] if len(files) == 1 else "", "column": ""}
+        if len(files) != 1:
+            offered = listing(url.rpartition("/")[2] for url in _files([sample, *series], [".+"]))
+            labelled.unclear.append(
+                f"{described(sample)} has {len(files)} files that match `geo.assays."
+                f"{row['assay']}.counts`, among: {offered or 'none'}."
+            )
+        elif not own:
+            sharing[files[0]].append(row)
+    for url, rows in sharing.items():
+        name, header = url.rpartition("/")[2], _header(url, client)
+        columns = match_columns([family.samples[row["sample"]] for row in rows], header)
+        for row, column in zip(rows, columns, strict=True):
+            row["column"] = column
+        if lost := [f'{row["sample"]} "{row["title"]}"' for row in rows if not row["column"]]:
+            labelled.unmatched.append(
+                f"{name}: no one column has the name of {len(lost)} of its {len(rows)} samples "
+                f"({listing(lost, 5)}). Fill in their `column` in the sheet, from: "
+                f"{listing([column for column in header if column not in columns], 120)}."
+            )
+
+
+def match_columns(samples: Sequence[Record], header: Sequence[str]) -> list[str]:
+    """Each sample's column, or nothing. A match holds only if neither side has another as good."""
+    names = [[s.accession, *s.all("title"), *s.all("description")] for s in samples]
+    columns = [""] * len(samples)
+    tests: list[Callable[[str, str], bool]] = [str.__eq__, _same_words, _one_holds_the_other]
+    for fits in tests:
+        free = [column for column in header if column not in columns]
+        for kind in (slice(0, 1), slice(1, 2), slice(2, None)):
+            options = [
+                [] if column else [c for c in free if any(fits(name, c) for name in own[kind])]
+                for own, column in zip(names, columns, strict=True)
+            ]
+            claims = Counter([*columns, *(column for each in options for column in each)])
+            for k, each in enumerate(options):
+                if len(each) == 1 and claims[each[0]] == 1:
+                    columns[k] = each[0]
+    pairs = zip(names, columns, strict=True)
+    if loose := [f"{column} for {own[1]}" for own, column in pairs if column not in ["", *own]]:
+        log.info("Columns were matched by their words, as in %s. See the sheet.", listing(loose, 3))
+    return columns
+
+
+def _words(name: str) -> list[str]:
+    """R puts an X before a column name that starts with a digit."""
+    return re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", name).casefold())
+
+
+def _same_words(name: str, column: str) -> bool:
+    return _words(name) == _words(column) != []
+
+
+def _one_holds_the_other(name: str, column: str) -> bool:
+    """As `A_30_CK1.bam` holds `A_30_CK1`. A bare number or a plain word identifies nothing."""
+    short, long = sorted((" ".join(_words(text)) for text in (name, column)), key=len)
+    return (
+        bool(re.search(r"\d", short) and re.search("[a-z]", short)) and f" {short} " in f" {long} "
+    )
+
+
+def _files(records: list[Record], patterns: list[str]) -> list[str]:
+    urls = [url for record in records for url in record.all("supplementary_file") if "://" in url]
+    return [url for url in dict.fromkeys(urls) if found(patterns, [url.rpartition("/")[2]])]
+
+
+def _header(url: str, client: Client) -> list[str]:
+    name = url.rpartition("/")[2]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "counts")
+        download(Remote(url, name), file, client)
+        try:
+            return read_table(file, GENE_HEADERS).header
+        except InputError as error:
+            raise InputError(str(error).replace(str(file), url)) from error

@@ -1,0 +1,45 @@
+"""Keeping a genome that is unpacked without its alternate haplotypes apart from one with them."""
+
+import mmap
+from contextlib import suppress
+from pathlib import Path
+
+from ssa.formats.alternates import is_alternate
+from ssa.output import read_json
+from ssa.pipeline.file_identity import remembered
+from ssa.reads.references import LEFT_OUT
+
+_SUFFIX = "-primary"
+
+
+def genome_folder(folder: str, name: str, known_to_have_alternates: bool) -> str:
+    """The genome's name, changed if format 1 would have kept alternates under the plain one.
+
+    Other genomes keep their names, and with them their indexes and BAMs.
+    """
+    plain = Path(folder, name)
+    if known_to_have_alternates or Path(f"{plain}{_SUFFIX}").exists() or _has_alternates(plain):
+        return name + _SUFFIX
+    return name
+
+
+def _has_alternates(unpacked: Path) -> bool:
+    if not (unpacked / "lengths.json").exists():
+        return False
+    record = read_json(unpacked / "lengths.json")
+    if LEFT_OUT in record:
+        return False
+    if any(map(is_alternate, record["lengths"])):
+        return True
+    with suppress(OSError):  # NCBI and GENCODE mark them only in the rest of the header
+        return bool(remembered(str(unpacked / "genome.fa"), "alternate", _first_alternate))
+    return False
+
+
+def _first_alternate(fasta: str) -> str:
+    with Path(fasta).open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as text:
+        while (start := text.find(b">")) >= 0:
+            text.seek(start + 1)
+            if is_alternate(header := text.readline().decode("utf-8", "replace")):
+                return header
+    return ""

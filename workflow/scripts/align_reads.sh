@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Usage: align_reads.sh PASSES TOTAL LOG ALIGNER [OPTION...]
+#
+# Runs the aligner once for each line of PASSES, and writes one SAM to standard output. LOG is
+# where standard error goes. It fails unless TOTAL reads were aligned, or dropped by fastp.
+#
+# Trimmed reads are streamed, and never stored. fastp gets one thread, as with more the order of
+# its output varies. Pairs go on as one line each, since HISAT2 can't read interleaved FASTQ.
+set -euo pipefail
+passes=$1 total=$2 log=$3
+shift 3
+
+trimmed() {
+    # fastp's report is held back until it ends, so that it doesn't mix with the aligner's.
+    local said status=0
+    { said=$(fastp "$@" --stdout --thread 1 --disable_quality_filtering --dont_eval_duplication \
+        --json /dev/null --html /dev/null 2>&1 >&3) || status=$?; } 3>&1
+    echo "$said" >&2
+    return $status
+}
+
+pairs_as_lines() {
+    awk -v OFS='\t' '
+        NR % 8 == 1 { name = substr($1, 2) }
+        NR % 8 == 2 { first = $0 }
+        NR % 8 == 4 { qualities = $0 }
+        NR % 8 == 6 { second = $0 }
+        NR % 8 == 0 { print name, first, qualities, second, $0 }'
+}
+
+again=
+while read -r reads; do
+    case $reads in
+        *--in2*) trimmed $reads </dev/null | pairs_as_lines | "$@" $again --12 - ;;
+        --in1*) trimmed $reads </dev/null | "$@" $again -U - ;;
+        *) "$@" $again $reads </dev/null ;;
+    esac
+    again=--no-head
+done <"$passes"
+
+seen=$(awk '
+    /^Read1 before filtering/ { sign = 1 }
+    /^Read1 after filtering/ { sign = -1 }
+    /^total reads:/ { n += sign * $3; sign = 0 }
+    $2 == "reads;" { n += $1 }
+    END { printf "%.0f", n }' "$log")
+test "$seen" = "$total" || { echo "Some reads were lost." >&2 && exit 1; }
