@@ -1,14 +1,18 @@
-"""A local stand-in for GEO, ENA and UCSC, which can be told to fail as they do."""
+"""A local stand-in for GEO, ENA, SRA and UCSC, which can be told to fail as they do."""
 
 import gzip
 import hashlib
+import subprocess
+import tempfile
 import threading
 from collections import defaultdict
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 WEB_PAGE = b"<!DOCTYPE html>\n<html><body>Service unavailable</body></html>"
+SRA_TOOLS = ("fasterq-dump", "vdb-validate", "latf-load", "kar")
 REPORT_HEADER = "run_accession\tfastq_ftp\tfastq_md5\tfastq_bytes\n"
 
 
@@ -27,8 +31,13 @@ class StandIn(ThreadingHTTPServer):
 
     @property
     def urls(self):
+        """Those that the first release knows. With these alone, SRA is never asked."""
         paths = {"geo": "geo", "geo_query": "viewer", "ena": "api", "ena_files": "files"}
         return {key: f"{self.base}/{path}" for key, path in (paths | {"ucsc": "ucsc"}).items()}
+
+    @property
+    def all_urls(self):
+        return self.urls | {"sra": f"{self.base}/sra"}
 
     def asked(self, part):
         return [request for request in self.requests if part in request[0]]
@@ -50,6 +59,25 @@ class StandIn(ThreadingHTTPServer):
         line = "\t".join([run, *map(";".join, cells)]) + "\n"
         for key in (f"/ena/{experiment}", f"/ena/{run}"):
             self.files[key] = self.files.get(key, REPORT_HEADER.encode()) + line.encode()
+
+    def add_to_sra(self, run, contents):
+        """Pack the same `contents` into a real SRA archive."""
+        with tempfile.TemporaryDirectory() as folder:
+            for end, content in contents.items():
+                lines = gzip.decompress(content).splitlines()
+                lines[::4] = [name + end.replace("_", "/").encode() for name in lines[::4]]
+                Path(folder, f"r{end}.fastq").write_bytes(b"\n".join([*lines, b""]))
+            load = ["latf-load", "--quality", "PHRED_33", "--tmpfs", ".", "-o", "db"]
+            load += [f"r{end}.fastq" for end in contents]
+            for command in (load, ["kar", "--create", "run.sra", "--directory", "db"]):
+                subprocess.run(command, cwd=folder, check=True, capture_output=True)
+            self.files[f"/sra/{run}/{run}"] = Path(folder, "run.sra").read_bytes()
+
+    def damage(self, path):
+        """For good, and so that only a whole download shows it."""
+        body = self.files[path]
+        middle = len(body) // 2
+        self.files[path] = body[:middle] + bytes(b ^ 1 for b in body[middle:])
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -115,7 +115,7 @@ def _attempt(remote: Remote, file: BinaryIO, client: Client) -> None:
 
 
 def _transfer(remote: Remote, file: BinaryIO, client: Client) -> None:
-    # Only a checksum, as gzip and SRA files hold, would show two versions of a file spliced together.
+    # Only a checksum, as gzip and SRA files hold, would show two versions spliced together.
     resumable = remote.md5 or _is_gzip_name(remote) or re.search(r"/[SED]RR\d+$", remote.url)
     start = file.seek(0, os.SEEK_END) if resumable else 0
     with client.get(remote.label, mirrored(remote.url, client), start) as response:

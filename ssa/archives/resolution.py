@@ -117,7 +117,8 @@ def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
         raise InputError(
             "Samples of another source, from a series that the config doesn't name, would pass for "
             "replicates:\n  - " + "\n  - ".join(labelled.mixed[:25]) + "\nSet `geo.linked: false` "
-            f"to keep to the series in `geo.series`, or add the other to them if it belongs. {remedy}"
+            "to keep to the series in `geo.series`, or add the other to them if it belongs. "
+            + remedy
         )
     if labelled.unmatched:
         raise InputError("\n".join([*labelled.unmatched, remedy]))

@@ -3,8 +3,15 @@
 A read from such a stretch aligns equally well to both copies, and is then counted for neither.
 """
 
+import logging
 import re
+from dataclasses import replace
 
+from ssa.formats.annotation.model import Annotation
+
+log = logging.getLogger(__name__)
+
+LEFT_OUT = "alternates_left_out"  # in an unpacked genome's lengths.json, their number
 # UCSC's builds whose bigZips/<build>.fa.gz has some.
 BUILDS_WITH_ALTERNATES = {"hg17", "hg18", "hg19", "hg38", "danRer11"}
 
@@ -20,3 +27,22 @@ _PRIMARY = re.compile(r"HSCHRUN|_RANDOM|_UNLOCALIZED|_UNPLACED|Primary Assembly"
 def is_alternate(header: str) -> bool:
     """`header` is a sequence's name, or its whole FASTA header without the `>`."""
     return bool(_ALTERNATE.search(header.strip())) and not _PRIMARY.search(header)
+
+
+def without_alternates(annotation: Annotation) -> Annotation:
+    loci = annotation.loci
+    alternates = list(filter(is_alternate, loci["chrom"].unique()))
+    if not alternates:
+        return annotation
+    kept = {
+        name: table[~table["chrom"].isin(alternates)].reset_index(drop=True)
+        for name in ("loci", "transcripts", "exons")
+        for table in [getattr(annotation, name)]
+    }
+    log.info(
+        "%s: the copies of genes on %d alternate haplotypes and patches are left out, and with "
+        "them %d genes that lie nowhere else.",
+        *(annotation.source, len(alternates)),
+        loci["gene_id"].nunique() - kept["loci"]["gene_id"].nunique(),
+    )
+    return replace(annotation, **kept)

@@ -68,11 +68,10 @@ class Failures(logging.Handler):
             case LogEvent.JOB_INFO:
                 named = ", ".join(f"{k} {v}" for k, v in record.wildcards.items() if k != "key")
                 name = record.rule_name + f" ({named})" * bool(named)
-                own = record.rule_name != "download_reference" and _OF_ONE_SAMPLE & {
-                    *record.wildcards
-                }
+                shared = record.rule_name.endswith("download_reference")
+                own = not (shared or _OF_ONE_SAMPLE.isdisjoint(record.wildcards))
                 stale = {log: _state(log) for log in record.log}
-                self._started[record.jobid] = _Job(name, stale, of_one_sample=bool(own))
+                self._started[record.jobid] = _Job(name, stale, of_one_sample=own)
             case LogEvent.GROUP_ERROR:
                 self._groups |= {member["jobid"]: record for member in record.job_error_info}
             case LogEvent.JOB_ERROR:
@@ -96,7 +95,7 @@ class Failures(logging.Handler):
     def leave_work_to_do(self) -> bool:
         """Whether the other samples are worth finishing: not after a fault that all would meet."""
         jobs = self._failed.values()
-        alone = all(job.of_one_sample and not job.disk_full for job in jobs)
+        alone = all(job.of_one_sample and job.mistake() != _FULL_REMEDY for job in jobs)
         return alone and len(jobs) < _MOST_FAILURES
 
     def explain(self, log: Path | None = None) -> tuple[str, bool]:

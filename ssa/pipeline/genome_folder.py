@@ -4,10 +4,9 @@ import mmap
 from contextlib import suppress
 from pathlib import Path
 
-from ssa.formats.alternates import is_alternate
+from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.output import read_json
 from ssa.pipeline.file_identity import remembered
-from ssa.reads.references import LEFT_OUT
 
 _SUFFIX = "-primary"
 

@@ -232,6 +232,11 @@ class Planner:
             source = f"{settings['urls']['ucsc'].rstrip('/')}/{AT_UCSC[key].format(build)}"
         return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
 
+    @property
+    def genes_from_ucsc(self) -> bool:
+        given = self.config.settings["reference"]["annotation"]
+        return "annotation" in self.reference_names and not given
+
     @cached_property
     def reference_names(self) -> dict[str, str]:
         """The file names of the references that are downloaded."""

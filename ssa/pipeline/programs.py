@@ -40,5 +40,6 @@ def require_conda() -> None:
     if subprocess.run(["bash", "-c", "type conda"], capture_output=True, check=False).returncode:
         raise InputError(
             "`--sdm conda` needs conda 24.7.1 or later, and none is on PATH. Install Miniforge, or "
-            "leave the option out and put fastp, hisat2, featureCounts, bowtie2 and samtools on PATH."
+            "leave the option out and put fastp, hisat2, featureCounts, bowtie2 and samtools on "
+            "PATH."
         )

@@ -11,10 +11,9 @@ from typing import Any
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.alternates import is_alternate
+from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.formats.strands import STRANDS, choose_strand
 from ssa.output import write_json, write_tsv
-from ssa.reads.references import LEFT_OUT
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,6 @@
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pandas as pd
 
 from ssa.atomic import replacing, write_text
 from ssa.errors import InputError
-from ssa.formats.alternates import is_alternate
+from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.formats.annotation import Annotation
 from ssa.formats.text import read_chunks
 from ssa.output import read_json, write_json, write_tsv
@@ -19,8 +18,6 @@ from ssa.windows.alignments import read_chromosomes
 from ssa.windows.chromosomes import match_chromosomes
 
 log = logging.getLogger(__name__)
-
-LEFT_OUT = "alternates_left_out"  # in lengths.json, their number
 
 _GENOME_BYTES = 2**37
 _HEADER = re.compile(rb"(>[^\n]*\n?)")
@@ -65,25 +62,6 @@ def _pieces(source: str) -> Iterator[tuple[int, bytes]]:
         for piece in filter(None, pieces):
             yield number, piece
             number += piece.count(b"\n")
-
-
-def without_alternates(annotation: Annotation) -> Annotation:
-    loci = annotation.loci
-    alternates = list(filter(is_alternate, loci["chrom"].unique()))
-    if not alternates:
-        return annotation
-    kept = {
-        name: table[~table["chrom"].isin(alternates)].reset_index(drop=True)
-        for name in ("loci", "transcripts", "exons")
-        for table in [getattr(annotation, name)]
-    }
-    log.info(
-        "%s: the copies of genes on %d alternate haplotypes and patches are left out, and with "
-        "them %d genes that lie nowhere else.",
-        *(annotation.source, len(alternates)),
-        loci["gene_id"].nunique() - kept["loci"]["gene_id"].nunique(),
-    )
-    return replace(annotation, **kept)
 
 
 def write_splice_sites(annotation: Annotation, lengths_file: str, path: str | Path) -> None:

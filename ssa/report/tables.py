@@ -59,5 +59,7 @@ def libraries_table(findings: Findings) -> pd.DataFrame:
     ]
     columns = [*group_by, "assay", "sample", "condition", "reads", "aligned_rate"]
     columns += ["duplicate_rate", "assigned_rate", "counted", "strandedness", "pc1", "pc2", "flags"]
-    columns += ["trimmed", "adapter_rate", "too_short_rate"]
-    return pd.DataFrame(rows, columns=columns).astype({"reads": "Int64", "trimmed": "boolean"})
+    columns += ["adapters_trimmed", "adapter_rate", "too_short_rate"]
+    return pd.DataFrame(rows, columns=columns).astype(
+        {"reads": "Int64", "adapters_trimmed": "boolean"}
+    )

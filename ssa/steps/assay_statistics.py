@@ -98,7 +98,7 @@ def _library_rows(
                 "flags": flagged,
                 "pc1": pc1,
                 "pc2": pc2,
-                "trimmed": library.trimmed,
+                "adapters_trimmed": library.trimmed,
                 "adapter_rate": library.adapter_rate,
                 "too_short_rate": library.too_short_rate,
                 "from_sra": library.from_sra,

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from ssa.analysis.published import read_published
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, mirrored
+from ssa.archives.ena import Run
 from ssa.archives.resolution import resolve
 from ssa.archives.runs import probe_runs
 from ssa.archives.ucsc import found_at_ucsc
@@ -40,7 +41,7 @@ def look_up_samples(
     if published and not is_url(published):
         read_published(published, config.group_columns, planner.study.groups)
 
-    wanted = {}
+    wanted: dict[Run, str] = {}
     for sample in (sample for sample in planner.study.samples if sample.accessions):
         job = SimpleNamespace(assay=slug(sample.assay), sample=slug(sample.name))
         if not Path(bams.format(**vars(job), key=planner.alignment_key(job))).exists():

@@ -1,10 +1,10 @@
 import logging
 
 from ssa.archives.ucsc import gene_set
+from ssa.formats.alternates import without_alternates
 from ssa.formats.annotation import read_annotation
 from ssa.messages import collected
 from ssa.output import write_json
-from ssa.reads.references import without_alternates
 
 log = logging.getLogger(__name__)
 

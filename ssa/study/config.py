@@ -32,7 +32,7 @@ _OUTPUT_COLUMNS = [
     *("genes_tested", "discoveries", "alpha", "bound", "shuffle_check", "shuffles"),
     *("shuffles_with_discoveries", "most_in_a_shuffle", "reads", "aligned_rate", "duplicate_rate"),
     *("assigned_rate", "counted", "strandedness", "pc1", "pc2", "flags"),
-    *("trimmed", "adapter_rate", "too_short_rate"),
+    *("adapters_trimmed", "adapter_rate", "too_short_rate"),
     *("expected_false", "significant_in_all", "separate_loci", *POSITION_COLUMNS, *LOCUS_COLUMNS),
 ]
 _ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out", "null", "significant"]

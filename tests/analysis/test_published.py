@@ -43,3 +43,15 @@ def test_a_published_group_must_be_one_of_the_study_s(write):
         read_published(
             write("p.tsv", "tissue\ttime\tgene\nlivr\t30\tSim1\n"), ["tissue", "time"], groups
         )
+
+
+def test_each_gene_has_its_standing_under_the_calibrated_bound():
+    genes = pd.DataFrame({"gene_id": ["A", "B"], "symbol": ["A", "B"], "q_value": [0.9, 0.01]})
+    genes["discovered"] = genes["q_value"] < 0.1
+    calibrated = genes[::-1].assign(q_value=[0.7, 0.02], discovered=[False, True])
+    rows = against_published(genes, ["a", "C"], [], calibrated)
+    assert [list(row.values()) for row in rows] == [
+        ["a", "not found", 0.9, "found", 0.02],
+        ["C", "not tested", "not tested"],
+        ["B", "new", 0.01, "not found", 0.7],
+    ]

@@ -1,7 +1,7 @@
 import pytest
 
 from ssa import InputError
-from ssa.archives.ena import find_runs
+from ssa.archives.ena import Run, find_runs
 from ssa.messages import collected
 from tests.standin import REPORT_HEADER
 
@@ -55,15 +55,7 @@ def test_passing_faults_are_retried(archive, client, faults):
         ("", [], "no runs for SRX1"),
         ("", [204], "no runs for SRX1"),
         ("", [503] * 3, "SRX1: the server answers 503, after 3 tries"),
-        ("SRR7\t\t\t\n", [], "no FASTQ files for run SRR7"),
-        ("SRR7\n", [], "no FASTQ files for run SRR7"),
-        ("SRR7\th/SRR7.fastq.gz\tab\t0\n", [], "empty file for run SRR7"),
         ("SRR7\th/a_1.fastq.gz;h/a_2.fastq.gz\tab\t1;2\n", [], "SRR7 don't line up"),
-        (
-            "SRR7\th/a.fastq.gz;h/a_1.fastq.gz\ta;b\t1;2\n",
-            [],
-            "SRR7 has 2 files that aren't a pair",
-        ),
     ],
 )
 def test_unusable_replies_name_the_run(archive, client, rows, faults, message):
@@ -91,3 +83,32 @@ def test_files_that_are_left_out_or_overrule_the_layout_are_logged(
     with collected() as messages:
         find_runs("SRX1", client)
     assert [said in text for text in messages.notes + messages.warnings] == [True] * bool(said)
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["SRR7\t\t\t", "SRR7", "SRR7\th/SRR7.fastq.gz\tab\t0", "SRR7\th/a.fq;h/a_1.fq\ta;b\t1;2", ""],
+    ids=["no files", "short row", "empty file", "not a pair", "unknown to ENA"],
+)
+def test_a_run_with_no_usable_fastq_is_left_to_sra(archive, client, row):
+    archive.files["/ena/SRR7"] = f"{REPORT_HEADER}{row}\n".encode()
+    assert find_runs("SRR7", client) == [Run("SRR7", ())]
+
+
+@pytest.mark.parametrize(
+    ("unpaired", "ends", "warned"),
+    [(1, ["_1", "_2"], False), (50, ["_1", "_2"], True), (900, ["_1", "_2", ""], False)],
+)
+def test_an_unpaired_file_is_kept_when_it_holds_most_reads(archive, client, unpaired, ends, warned):
+    archive.add_run("SRX1", "SRR1", {"": bytes(unpaired), "_1": bytes(100), "_2": bytes(100)})
+    with collected() as messages:
+        (run,) = find_runs("SRX1", client)
+    assert [file.name for file in run.files] == [f"SRR1{end}.fastq.gz" for end in ends]
+    assert bool(messages.warnings) == warned
+
+
+def test_a_biosample_with_several_assays_is_not_pooled(archive, client):
+    rows = "SRR1\th/SRR1.fastq.gz\ta\t1\tRNA-Seq\nSRR2\th/SRR2.fastq.gz\tb\t1\tChIP-Seq\n"
+    archive.files["/ena/SAMN1"] = f"{REPORT_HEADER.strip()}\tlibrary_strategy\n{rows}".encode()
+    with pytest.raises(InputError, match="RNA-Seq: SRR1; ChIP-Seq: SRR2"):
+        find_runs("SAMN1", client)

@@ -8,6 +8,7 @@ import yaml
 from ssa import InputError
 from ssa.archives.resolution import resolve
 from ssa.cli import main
+from ssa.messages import collected
 from ssa.output import read_tsv
 from ssa.study.config import load_config
 from tests.standin import experiment, soft_family, soft_sample
@@ -19,8 +20,8 @@ TITLES = ["ko RNA 1", "ko RNA 2", "wt RNA 1", "wt RNA 2", "ko H3K27ac", "wt H3K2
 def configured(archive, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def configure(series="GSE1000", rna=None, treated="ko", control="wt"):
-        geo = {
+    def configure(series="GSE1000", rna=None, treated="ko", control="wt", **more):
+        geo = more | {
             "series": series,
             "assays": {"rna": rna or {}, "chip": {"antibody": "H3K27ac"}},
             "labels": {"condition": {"treated": treated, "control": control}},
@@ -143,3 +144,99 @@ def test_the_samples_command(configured, archive, capsys):
     Path("sheet.tsv").write_text("mine")
     assert main(command) == 2
     assert Path("sheet.tsv").read_text() == "mine"
+
+
+def test_a_sample_that_links_only_a_biosample_gets_its_runs(configured, archive, client):
+    link = "!Sample_relation = BioSample: https://www.ncbi.nlm.nih.gov/biosample/SAMN900000000{}"
+    publish(archive, TITLES, lambda n: [link.format(n)])
+    (path,) = [path for path in archive.files if "family" in path]
+    text = re.sub(".*SRA: .*\n", "", gzip.decompress(archive.files[path]).decode())
+    archive.add_family("GSE1000", text)
+    archive.files = {p.replace("/ena/SRX", "/ena/SAMN"): body for p, body in archive.files.items()}
+    rows = resolve(configured(), client).rows
+    assert [row.cells["accession"] for row in rows] == [f"SRR900000000{n}" for n in range(6)]
+
+
+def publish_siblings(archive, sources):
+    """Two SubSeries with the same titles."""
+    parts = {}
+    for k, (name, source) in enumerate(zip(["GSE1001", "GSE1002"], sources, strict=True)):
+        parts[name] = []
+        for n, title in enumerate(TITLES, 10 * k):
+            strategy = "RNA-Seq" if "RNA" in title else "ChIP-Seq"
+            parts[name].append(soft_sample(n, title, strategy, source=source.format(n)))
+            archive.add_run(experiment(n), f"SRR{9_000_000_000 + n}", {"": b"reads"})
+        archive.add_family(name, soft_family(name, parts[name], ["SubSeries of: GSE1000"]))
+    links = [f"SuperSeries of: {name}" for name in parts]
+    archive.add_family("GSE1000", soft_family("GSE1000", [*parts["GSE1001"], *parts[name]], links))
+
+
+@pytest.mark.settings("geo.linked")
+def test_a_sibling_s_other_tissue_is_not_taken_for_replicates(configured, archive, client):
+    publish_siblings(archive, ["liver, mouse {}", "kidney"])
+    with pytest.raises(InputError, match=r"(?s)'kidney' in GSE1002.*`geo.linked: false`"):
+        resolve(configured("GSE1001"), client)
+    with collected() as messages:
+        resolve(configured("GSE1001", linked=False), client)
+    sheet = read_tsv("results/s/samples.tsv")
+    assert sheet["series"].tolist() == ["GSE1001"] * 6
+    assert sheet["source"].tolist() == [f"liver, mouse {n}" for n in range(6)]
+    assert messages.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("series", "sources"),
+    [("GSE1001", ["liver", "liver"]), ("GSE1000", ["liver", "kidney"])],
+    ids=["one source", "both asked for"],
+)
+def test_replicates_from_two_series_get_a_warning(configured, archive, client, series, sources):
+    publish_siblings(archive, sources)
+    with collected() as messages:
+        assert len(resolve(configured(series), client).rows) == 12
+    (warning,) = messages.warnings
+    assert f"'liver' in GSE1001, '{sources[1]}' in GSE1002" in warning
+
+
+def test_the_one_other_word_in_the_condition_s_place_is_suggested(configured, archive, client):
+    publish(archive, [title.replace("ko", "Mut") for title in TITLES])
+    with pytest.raises(InputError, match=r"`geo.labels.condition.treated`:\n +- 'Mut'"):
+        resolve(configured(), client)
+    assert len(resolve(configured(treated=["ko", "Mut"]), client).rows) == 6
+
+
+def test_nothing_is_suggested_where_two_words_take_that_place(configured, archive, client):
+    publish(archive, ["het RNA 1", "hom RNA 2", *TITLES[2:]])
+    with pytest.raises(InputError, match="can't be labelled") as stop:
+        resolve(configured(), client)
+    assert "condition's place" not in str(stop.value)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        (["wt.RNA.2", "ko_RNA_1.bam", "KO-RNA-2", "GSM9000000002"], [1, 2, 3, 0]),
+        (["ko_RNA_11", "ko_RNA_2", "wt_RNA_1", "wt_RNA_2"], None),
+        (["ko_RNA_1_a", "ko_RNA_1_b", "ko_RNA_2", "wt_RNA_1", "wt_RNA_2"], None),
+        (["S1", "S2", "S3", "S4"], None),
+    ],
+)
+def test_deposited_counts_are_matched_by_name_or_shown(
+    configured, archive, client, header, columns
+):
+    file = "!Series_supplementary_file = ftp://ftp.ncbi.nlm.nih.gov/geo/series/all_counts.txt"
+    publish(archive, TITLES)
+    (path,) = [path for path in archive.files if "family" in path]
+    text = gzip.decompress(archive.files[path]).decode()
+    archive.add_family("GSE1000", text.replace("\n", f"\n{file}\n", 1))
+    table = "\t".join(["gene", *header]) + "\nSim1" + "\t5" * len(header)
+    archive.files["/geo/series/all_counts.txt"] = table.encode()
+    config = configured(rna={"counts": "counts"})
+    if columns:
+        rows = resolve(config, client).rows[:4]
+        assert [row.cells["column"] for row in rows] == [header[k] for k in columns]
+    else:
+        with pytest.raises(
+            InputError, match=f'(?s)"ko RNA 1".*Fill in their `column`.*{header[0]}'
+        ):
+            resolve(config, client)
+        assert not archive.asked("/ena/")

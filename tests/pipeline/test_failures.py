@@ -94,3 +94,23 @@ def test_a_cluster_s_group_is_one_failure(failures, fail, write):
         "  job: align (sample s2)",
     ]
     assert failures.explain()[0].count("error:") == 1
+
+
+@pytest.mark.parametrize(
+    ("wildcards", "log", "jobs", "goes_on"),
+    [
+        ({"run": "SRR1"}, "error: broken", 19, True),
+        ({"run": "SRR1"}, "error: broken", 20, False),
+        ({"sample": "s1"}, "No space left on device", 1, False),
+        ({}, "error: genes.gtf: is empty.", 1, False),
+    ],
+)
+def test_only_faults_of_single_samples_let_the_rest_go_on(
+    failures, write, tmp_path, wildcards, log, jobs, goes_on
+):
+    for jobid in range(jobs):
+        job = {"jobid": jobid, "rule_name": "any", "log": [str(tmp_path / f"{jobid}.log")]}
+        send(failures, LogEvent.JOB_INFO, wildcards=wildcards, **job)
+        write(f"{jobid}.log", log)
+        send(failures, LogEvent.JOB_ERROR, output=[], rule_msg=None, **job)
+    assert failures.leave_work_to_do == goes_on

@@ -1,9 +1,13 @@
 import gzip
+import json
 
 import pytest
 
 from ssa import InputError
+from ssa.formats.alternates import is_alternate
 from ssa.formats.annotation import read_annotation
+from ssa.output import read_json
+from ssa.pipeline.genome_folder import genome_folder
 from ssa.reads.fastq import count_records, stage_reads
 from ssa.reads.libraries import Library, flags
 from ssa.reads.references import write_genome, write_splice_sites
@@ -65,3 +69,58 @@ def test_bad_libraries_are_flagged():
         "100,000 counted reads against a median of 1,000,000",
         "unstranded where most are reverse",
     ]
+
+
+ALTERNATES = [
+    "chr6_GL000250v2_alt",
+    "chr1_KN196472v1_fix",
+    "chr6_cox_hap2",
+    "HLA-A*01:01:01:01",
+    "CHR_HSCHR6_MHC_COX_CTG1 dna:chromosome",
+    "HG1362_PATCH",
+    "KI270762.1 HSCHR1_1_CTG3",
+    "NT_167244.2 Homo sapiens chromosome 6 genomic scaffold, GRCh38.p14 alternate locus group",
+]
+PRIMARY = [
+    "chr6",
+    "chr1_KI270706v1_random",
+    "chrUn_GL000195v1",
+    "chrEBV",
+    "KI270706.1 HSCHR1_CTG1_UNLOCALIZED",
+    "NT_187361.1 Homo sapiens chromosome 1 unlocalized genomic scaffold, Primary Assembly",
+    "chr1_hap1",  # a phased assembly's own chromosome
+    "scaffold_alt",
+]
+
+
+def test_alternates_are_left_out_of_the_genome(write, tmp_path):
+    headers = [header for pair in zip(PRIMARY, ALTERNATES, strict=True) for header in pair]
+    assert list(filter(is_alternate, headers)) == ALTERNATES
+    records = {
+        header: f">{header}\n" + "ACGT\n" * 30_000 * n for n, header in enumerate(headers, 1)
+    }
+    source = write("g.fa.gz", gzip.compress("".join(records.values()).encode(), 0))
+    write_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
+    assert (tmp_path / "plain.fa").read_text() == "".join(map(records.get, PRIMARY))
+    assert read_json(tmp_path / "lengths.json")["lengths"] == {
+        header.split()[0]: 4 * records[header].count("ACGT") for header in PRIMARY
+    }
+
+
+@pytest.mark.parametrize(
+    ("header", "folder"),
+    [("chr2", "g"), (ALTERNATES[0], "g-primary"), (ALTERNATES[-1], "g-primary")],
+)
+def test_a_genome_that_format_1_unpacked_is_reused_only_if_clean(write, tmp_path, header, folder):
+    write("g/genome.fa", f">chr1\nAC\n>{header}\nGT\n")
+    write("g/lengths.json", json.dumps({"lengths": {"chr1": 2, header.split()[0]: 2}}))
+    assert genome_folder(str(tmp_path), "g", known_to_have_alternates=False) == folder
+
+
+def test_the_adapter_is_measured_and_named_to_fastp(write, tmp_path):
+    nextera = "CTGTCTCTTATACACATCT"
+    fastq = write("a.fq", READ * 3 + f"@r\nA{nextera}\n+\n{'I' * 20}\n")
+    staged = stage_reads([[fastq]], tmp_path / "staged", trim=True)
+    assert staged.adapter_rate == 0.25
+    assert staged.passes.split()[::2] == ["--in1", "--adapter_sequence"]
+    assert staged.passes.split()[-1] == nextera

@@ -7,8 +7,11 @@ import re
 import pytest
 
 from ssa import InputError
+from ssa.archives.download import Remote
 from ssa.output import read_json, read_tsv
+from ssa.steps.download_reference import download_reference
 from ssa.steps.look_up_samples import look_up_samples
+from ssa.steps.parse_annotation import parse_annotation
 from ssa.study.config import load_config
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow.running import run, write_config, write_sheet
@@ -58,7 +61,7 @@ def sheet(settings, tmp_path):
 
     def look_up(**geo):
         config = load_config([write_config(tmp_path, **settings)], {"geo": geo})
-        look_up_samples(config, [], "lookup.json")
+        look_up_samples(config, [], "{sample}.bam", False, "lookup.json")
         table = read_tsv(config.sheet, ("day", "accession"))
         assert len(read_json("lookup.json")["rows"]) == len(table)
         return table.set_index(table["title"].str.removesuffix(" day1"))
@@ -115,22 +118,69 @@ def test_downloads_take_turns_try_again_and_go_where_they_are_told(archive, sett
     run(config, "samples")
     archive.faults |= {reads.format(0): [503] * 3, reads.format(1): [503] * 2}
     archive.requests.clear()
-    wanted = [f"results/study/reads/SRR900000000{n}.fastq.gz" for n in (0, 1)]
+    wanted = [f"results/study/runs/SRR900000000{n}" for n in (0, 1)]
+    fetched = tmp_path / wanted[1] / "SRR9000000001.fastq.gz"
     genome = "shared/sim1/sim1/genome.fa"
-    printed = run(config, *wanted, genome, "--keep-going", "--cores", 2, status=2)
+    printed = run(config, *wanted, genome, "--cores", 2, status=2)
     assert re.search("SRR9000000000.* after 3 tries", printed)
     asked = [path for path, _ in archive.asked("/files/")]
     assert asked[:3] == [asked[0]] * 3 != asked[3:] == [asked[3]] * 3
-    assert (tmp_path / wanted[1]).read_bytes() == b"reads"
+    assert fetched.read_bytes() == b"reads"
     assert (tmp_path / genome).read_bytes() == gzip.decompress(Genome().fasta)
-    log = (tmp_path / "results/study/logs/download_reads/SRR9000000001.fastq.gz.log").read_text()
+    log = (tmp_path / "results/study/logs/download_run/SRR9000000001.log").read_text()
     assert re.findall(r"again in (\d+) s", log) == ["0", "1"]
 
     # A finished download is kept, even when Snakemake is told to make it again.
     archive.requests.clear()
     run(config, wanted[1], "--force")
     assert not archive.asked("/files/")
-    assert (tmp_path / wanted[1]).read_bytes() == b"reads"
+    assert fetched.read_bytes() == b"reads"
+
+
+@pytest.mark.settings("urls.sra")
+def test_reads_that_no_archive_has_stop_the_lookup(archive, settings, sheet):
+    del archive.files["/files/vol1/SRR9000000001.fastq.gz"]
+    archive.faults["/files/vol1/SRR9000000006.fastq.gz"] = ["web page"]
+    archive.faults["/files/vol1/SRR9000000002.fastq.gz"] = [403]  # only busy
+    with pytest.raises(InputError, match=r"(?s)2 problems.*SRR9000000006.*web page.*`urls.sra`"):
+        sheet()
+    assert not archive.asked("/sra/")
+    settings["urls"] = archive.all_urls
+    with pytest.raises(InputError, match=r"SRR9000000001 of sample GSM9000000001.*At SRA, .*404"):
+        sheet()
+    archive.files["/sra/SRR9000000001/SRR9000000001"] = b"NCBI.sra"
+    assert len(sheet()) == 8
+
+
+@pytest.mark.settings("trim")
+def test_trimmed_reads_get_other_bams(settings, tmp_path):
+    config = write_config(tmp_path, **settings)
+    run(config, "samples")
+    bams = {}
+    for trim in ("false", "true"):
+        plan = run(config, "--dry-run", "--config", f"trim={trim}")
+        bams[trim] = set(re.findall(r"alignments/\S+\.bam", plan))
+    assert len(bams["false"]) == len(bams["true"]) == 8
+    assert bams["false"].isdisjoint(bams["true"])
+
+
+@pytest.mark.parametrize(
+    ("file", "genes"),
+    [("refGene", "refGene"), ("sim1.ensGene", "ensGene"), ("sim1.ncbiRefSeq", "ncbiRefSeq")],
+)
+def test_a_build_s_genes_are_found_under_ucsc_s_other_names(
+    archive, settings, tmp_path, file, genes
+):
+    folder = "/ucsc/sim1/bigZips/genes"
+    content = archive.files.pop(f"{folder}/sim1.refGene.gtf.gz")
+    remote = Remote(f"{archive.base}{folder}/sim1.refGene.gtf.gz", "The annotation")
+    with pytest.raises(InputError, match="give a GTF file of the build"):
+        download_reference(remote, settings, "genes.gtf.gz")
+    archive.files[f"{folder}/{file}.gtf.gz"] = content
+    download_reference(remote, settings, "genes.gtf.gz")
+    parse_annotation("genes.gtf.gz", True, "parsed", "record.json")
+    assert (tmp_path / "genes.gtf.gz").read_bytes() == content
+    assert read_json("record.json")["gene_set"] == genes
 
 
 @pytest.mark.settings("reference.genome")

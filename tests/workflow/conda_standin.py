@@ -11,8 +11,10 @@ import yaml
 
 PACKAGES = {
     "bowtie2": ["bowtie2", "bowtie2-build"],
+    "fastp": ["fastp"],
     "hisat2": ["hisat2", "hisat2-build"],
     "samtools": ["samtools"],
+    "sra-tools": ["fasterq-dump", "vdb-validate"],
     "subread": ["featureCounts"],
 }
 

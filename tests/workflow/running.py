@@ -16,7 +16,7 @@ from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
-ALIGNERS = ("hisat2", "bowtie2", "samtools", "featureCounts")
+ALIGNERS = ("hisat2", "bowtie2", "samtools", "featureCounts", "fastp")
 
 FORKS = multiprocessing.get_context("forkserver")
 FORKS.set_forkserver_preload(["ssa.cli.launch", "pytest"])
@@ -100,7 +100,7 @@ def assert_keeps(results, released):
     now = released_tables(results)
     for name, old in released.items():
         new = now[name]
-        if name.endswith(("discoveries.tsv", "genes.tsv")):
+        if name.endswith(("discoveries.tsv", "genes.tsv", "libraries.tsv", "published.tsv")):
             width = old.partition(b"\n")[0].count(b"\t") + 1
             rows = [line.split(b"\t")[:width] for line in new.splitlines()]
             new = b"".join(b"\t".join(row) + b"\n" for row in rows)

@@ -11,6 +11,11 @@ SPACING = 3000
 EXONS = [(1000, 1400), (1600, 2000)]  # within each gene's stretch of the chromosome
 READ = 60
 NAMES = [f"Sim{number:03d}" for number in range(GENES)]
+# What each mate runs into past the end of its fragment: TruSeq's adapters, and Nextera's.
+ADAPTERS = {
+    "rna": ["AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT"],
+    "chip": ["CTGTCTCTTATACACATCTCCGAGCCCACGAGAC", "CTGTCTCTTATACACATCTGACGCTGCCGACGA"],
+}
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
@@ -55,15 +60,34 @@ class Genome:
         means[list(raised)] *= 6
         return self.rng.poisson(means)
 
+    def template(self, assay, g):
+        stretch = self.bases[g * SPACING : (g + 1) * SPACING]
+        if assay != "rna":
+            return stretch[700:2300]
+        spliced = "".join(stretch[start:end] for start, end in EXONS)
+        return reverse(spliced) if g % 2 else spliced
+
+    def short_inserts(self, assay, counts, median):
+        """Pairs of 150 bases, with an error in 500, from fragments that are often shorter."""
+        mates = [[], []]
+        for g, count in enumerate(counts):
+            template = self.template(assay, g)
+            for size in self.rng.lognormal(np.log(median), 0.45, count).clip(35, 600).astype(int):
+                start = self.rng.integers(len(template) - size)
+                fragment, name = template[start : start + size], f"@simulated{len(mates[0])}"
+                ends = [reverse(fragment), fragment]
+                for mate, end, adapter in zip(mates, ends, ADAPTERS[assay], strict=True):
+                    bases = list((end + adapter + "G" * 150)[:150])
+                    for at in np.flatnonzero(self.rng.random(150) < 0.002):
+                        bases[at] = reverse(bases[at])
+                    mate.append(f"{name}\n{''.join(bases)}\n+\n{'I' * 150}\n")
+        return [gzip.compress("".join(mate).encode(), 1) for mate in mates]
+
     def reads(self, assay, counts, paired, strand="reverse"):
         """Gzipped FASTQ by file name ending. RNA fragments are spliced, and stranded as asked."""
         mates = [[], []]
         for g, count in enumerate(counts):
-            stretch = self.bases[g * SPACING : (g + 1) * SPACING]
-            template = stretch[700:2300]
-            if assay == "rna":
-                template = "".join(stretch[start:end] for start, end in EXONS)
-                template = reverse(template) if g % 2 else template
+            template = self.template(assay, g)
             flipped = {"forward": 0, "reverse": 1}.get(strand, 0.5) if assay == "rna" else 0.5
             starts = self.rng.integers(len(template) - 180, size=count)
             for start, flip in zip(starts, self.rng.random(count) < flipped, strict=True):

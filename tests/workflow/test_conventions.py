@@ -46,7 +46,7 @@ def test_each_python_rule_runs_and_watches_the_step_of_its_name():
     for name, body in re.findall(r"(?ms)^ *(?:rule|checkpoint) (\w+):(.*?)(?:\n\n\n|\Z)", rules):
         for step in re.findall(r'run_step\("(\w+)"', body):
             steps.add(step)
-            assert step == re.sub("^download_.*", "download_file", name)
+            assert step == name.replace("download_reads", "download_file")
             watched = f'code=code_of("{step}")' in body or "code=package_digest()" in body
             # No change of code may fetch anything again, and `samples` always runs.
             assert watched != (bool(re.match("download|look_up|unpack|samples", step)))

@@ -87,7 +87,7 @@ def kill_when(ready, config, environment):
 
 
 def check_that_the_right_work_is_redone(folder):
-    config, costly = folder / "config.yaml", {"download_reads", "index_genome", "check_reads"}
+    config, costly = folder / "config.yaml", {"download_run", "index_genome", "check_reads"}
     assert planned(config) == {}
 
     # A file that an older one replaces is read again.
@@ -111,6 +111,8 @@ def check_that_the_right_work_is_redone(folder):
 
 
 def test_killed_runs_resume_to_the_same_tables(archive, study, tmp_path):
+    with (study / "config.yaml").open("a") as file:
+        file.write("trim: true\n")
     undisturbed = shutil.copytree(study, tmp_path / "undisturbed")
     run(undisturbed / "config.yaml", "--cores", 4)
     expected = tables(undisturbed / "results/study")
@@ -126,19 +128,22 @@ def test_killed_runs_resume_to_the_same_tables(archive, study, tmp_path):
 
     kill_when((results / "logs/look_up_samples.log").exists, config, environment)
 
+    run(config, "samples")  # so that the probes are over
+    archive.requests.clear()
+
     (shims / "stall-hisat2").touch()
     (shims / "stall-bowtie2").touch()
     archive.faults[STALLED] = ["stall"]
-    part = results / "reads/SRR9000000004.fastq.gz.part"
+    part = results / "runs/SRR9000000004.partial/SRR9000000004.fastq.gz.part"
     half = len(archive.files[STALLED]) // 2
     kill_when(lambda: part.exists() and part.stat().st_size == half, config, environment)
     assert not part.with_suffix("").exists()
 
     def aligning_and_not_downloading():
-        finished = (study / "killed.log").read_text().count("(Rule: download_reads)")
+        finished = (study / "killed.log").read_text().count("(Rule: download_run)")
         return any(shims.glob("stalled-*")) and finished == unfetched
 
-    unfetched = 3 - len(list(results.glob("reads/*.gz")))
+    unfetched = 2 - len(list(results.glob("runs/*[0-9]/run.json")))
     for file in shims.glob("stalled-*"):
         file.unlink()
     kill_when(aligning_and_not_downloading, config, environment)
@@ -164,8 +169,8 @@ def test_a_bad_sample_is_named_and_leaves_nothing_that_looks_finished(archive, s
     fastq.write_bytes(fastq.read_bytes()[:-500])
     whole = cram.read_bytes()
     cram.write_bytes(whole[:-3000] + bytes(2000) + whole[-1000:])
-    archive.faults[STALLED] = ["web page"] * 2
-    errors = run(study / "config.yaml", "--keep-going", status=2)
+    archive.damage(STALLED)
+    errors = run(study / "config.yaml", "--cores", 1, status=2)
     assert "s5.fastq.gz: the gzip data is damaged" in errors
     assert "s3.cram: corrupt" in errors
     assert "Run SRR9000000004" in errors
@@ -185,9 +190,7 @@ def test_counts_that_are_cut_short_are_not_kept(study, tmp_path):
 def test_an_aligner_that_cannot_write_leaves_no_bam(study, tmp_path):
     environment = shimmed(tmp_path / "shims", SMALL_FILES, "samtools")
     wanted = [f"results/study/counts/{name}.tsv" for name in ("rna/s1", "chip/s5")]
-    printed = run(
-        study / "config.yaml", *wanted, "--keep-going", "--verbose", status=1, env=environment
-    )
+    printed = run(study / "config.yaml", *wanted, "--verbose", status=1, env=environment)
     assert "Error in rule align_with_hisat2" in printed
     assert "Error in rule align_with_bowtie2" in printed
     assert not list((study / "results/study/alignments").glob("*/*"))

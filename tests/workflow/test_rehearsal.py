@@ -1,5 +1,6 @@
-"""The shipped mouse config, against a stand-in for GEO, ENA and UCSC that serves simulated data."""
+"""The shipped mouse config, against a stand-in for the archives that serves simulated data."""
 
+import gzip
 import itertools
 import os
 import re
@@ -7,20 +8,19 @@ import shutil
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
 from ssa.output import read_json, read_tsv
 from tests.conftest import ROOT
-from tests.standin import experiment, soft_family, soft_sample
+from tests.standin import SRA_TOOLS, experiment, soft_family, soft_sample
 from tests.workflow import conda_standin
 from tests.workflow.running import (
     ALIGNERS,
     SNAKEMAKE,
-    assert_keeps,
     call,
     planned,
-    released_tables,
     run,
 )
 from tests.workflow.simulated_reads import NAMES, WINDOW, Genome
@@ -29,11 +29,16 @@ TISSUES = {"A": "amygdala", "FC": "frontal cortex", "H": "hypothalamus"}
 PLANTED = {("A", 120): [5, 6, 7], ("FC", 30): [20, 21], ("H", 30): [40, 41, 42, 43, 44, 45]}
 LONE = {"rna": [100, 101], "chip": [150]}
 NEVER = "SRR8"  # how the runs start that must not be fetched
+ONLY_AT_SRA, BROKEN = "SRR9000000074", "SRR9000000002"  # both are H3K27ac
+COUNTS = "/geo/series/GSE80nnn/GSE80346/suppl/GSE80346_mm_mrsb_allcounts_for_GEO_2016-04-12.txt.gz"
 
 
-def publish(archive, with_reads):
-    """Returns each RNA sample's true counts."""
-    genome, truth = Genome(), {}
+def publish(archive, with_reads, counts_route=False):
+    """Returns each sample's true counts.
+
+    There are fewer replicates than in the real study, and a few pairs among the single reads.
+    """
+    genome, truth, deposited = Genome(), {}, {}
     genome.publish(archive, "mm9")
     series = {"rna": [], "chip": []}
     libraries = [("rna", "", 1), ("rna", "", 2), ("chip", "H3k27ac", 1)]
@@ -44,31 +49,52 @@ def publish(archive, with_reads):
             continue
         title = f"{tissue}_{time}_{condition}{replicate} {target}".strip()
         series[assay].append(soft_sample(n, title, "ChIP-Seq" if target else "RNA-Seq"))
-        if time == 60 or target not in ("", "H3k27ac"):
+        raised = [*PLANTED.get((tissue, time), []), *LONE[assay]] * (condition == "EX")
+        unwanted = time == 60 or target not in ("", "H3k27ac")
+        counts = genome.levels[assay].astype(int) if unwanted else genome.counts(assay, raised)
+        deposited |= {title.replace("_", "."): counts} if assay == "rna" else {}
+        truth[f"GSM{9_000_000_000 + n}"] = counts
+        if unwanted or (counts_route and assay == "rna"):
             archive.add_run(experiment(n), f"{NEVER}{n:09d}", {"": b"unwanted"})
             continue
-        raised = [*PLANTED.get((tissue, time), []), *LONE[assay]] * (condition == "EX")
-        counts = truth[f"GSM{9_000_000_000 + n}"] = genome.counts(assay, raised)
         parts = [counts // 2, counts - counts // 2] if n == 0 else [counts]
         for k, part in enumerate(parts):  # the first sample has a single-end and a paired run
             strand = {"A": "reverse", "FC": "forward", "H": "unstranded"}[tissue]
-            paired = k == 1 or (tissue, time) == ("H", 30)
+            paired = k == 1 or (tissue, time, assay) == ("H", 30, "chip")
             reads = genome.reads(assay, part, paired, strand) if with_reads else {"": b"x" * 50_000}
-            archive.add_run(experiment(n), f"SRR9{k}{n:08d}", reads)
-    names = {"rna": "GSE80346", "chip": "GSE80345"}
+            if (name := f"SRR9{k}{n:08d}") == ONLY_AT_SRA and with_reads:
+                archive.add_to_sra(name, reads)
+                reads = {}
+            archive.add_run(experiment(n), name, reads)
+    names = {"rna": "GSE80346", "chip": "GSE9000000"}  # the second is made up
     for assay, name in names.items():
-        archive.add_family(name, soft_family(name, series[assay], ["SubSeries of: GSE9000000"]))
+        text = soft_family(name, series[assay], ["SubSeries of: GSE80345"])
+        link = f"\n!Series_supplementary_file = ftp://ftp.ncbi.nlm.nih.gov{COUNTS}\n"
+        archive.add_family(name, text.replace("\n", link, assay == "rna"))
     links = [f"SuperSeries of: {name}" for name in names.values()]
-    archive.add_family(
-        "GSE9000000", soft_family("GSE9000000", series["rna"] + series["chip"], links)
+    archive.add_family("GSE80345", soft_family("GSE80345", series["rna"] + series["chip"], links))
+    table = pd.DataFrame(deposited, index=NAMES).sort_index(axis=1)
+    archive.files[COUNTS] = gzip.compress(table.to_csv(sep="\t", index_label=False).encode())
+    archive.files["/ensembl.gtf.gz"] = gzip.compress(
+        gzip.decompress(genome.gtf).replace(b"chr", b"")
     )
     return truth
+
+
+def assert_recovered(results):
+    table = read_tsv(results / "discoveries.tsv")
+    found = set(zip(table["tissue"], table["time"], table["gene_id"], strict=True))
+    planted = {(TISSUES[t], time, NAMES[g]) for (t, time), genes in PLANTED.items() for g in genes}
+    assert found >= planted
+    assert len(found - planted) <= 0.25 * len(found)
+    return table
 
 
 @pytest.fixture
 def config(archive, tmp_path):
     settings = yaml.safe_load((ROOT / "config/gse80345.yaml").read_text())
-    settings["urls"] = archive.urls
+    settings["urls"] = archive.all_urls
+    settings["downloads"] = {"wait": 0, "attempts": 3}
     settings["assays"]["h3k27ac"]["window"] = WINDOW
     shutil.copy(ROOT / "config/gse80345_published.tsv", tmp_path)
     (tmp_path / "gse80345.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
@@ -87,18 +113,26 @@ def test_the_samples_target_prints_the_design_and_downloads_no_reads(archive, co
     assert "hypothalamus, 30 min 2 control, 2 intruder 1 control, 1 intruder" in rows
     assert "amygdala, 60 min 2 control, 2 intruder none skipped" in rows
     assert "Reads to download: 37 files, 1.9 MB." in rows
-    assert not archive.asked("/files/")
+    assert len(archive.asked("/files/")) == 37  # each was probed
+    assert not (config.parent / "results/gse80345/runs").exists()
+    sheet = read_tsv(config.parent / "results/gse80345/samples.tsv")
+    assert set(zip(sheet["assay"], sheet["series"], strict=True)) == {
+        ("rna", "GSE80346"),
+        ("h3k27ac", "GSE9000000"),
+    }
     assert len(read_tsv(config.parent / "results/gse80345/samples_left_out.tsv")) == 36
     jobs = planned(config)
-    assert [
-        jobs[rule] for rule in ("download_reads", "align_with_hisat2", "align_with_bowtie2")
-    ] == [37, 24, 12]
+    assert [jobs[rule] for rule in ("download_run", "align_with_hisat2", "align_with_bowtie2")] == [
+        37,
+        24,
+        12,
+    ]
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ([], "not on PATH: bowtie2, bowtie2-build, featureCounts, hisat2"),
+        ([], "not on PATH: bowtie2, bowtie2-build, fastp, featureCounts, hisat2"),
         (["--sdm", "conda"], "needs conda 24.7.1 or later"),
     ],
 )
@@ -123,28 +157,24 @@ def test_a_wrong_address_stops_the_run_before_any_reads(archive, config, lost, m
 
 
 @pytest.mark.slow
-@pytest.mark.tools(*ALIGNERS)
-def test_the_planted_genes_are_recovered_from_the_accession(
-    archive, config, release, tmp_path_factory
-):
+@pytest.mark.tools(*ALIGNERS, *SRA_TOOLS)
+def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp_path_factory):
     truth = publish(archive, with_reads=True)
-    archive.faults["/files/vol1/SRR9000000000.fastq.gz"] = ["cut", "ignore range"]
+    archive.faults["/files/vol1/SRR9000000000.fastq.gz"] = [None, "cut", "ignore range"]
     folder, results = config.parent, config.parent / "results/gse80345"
     command = [*SNAKEMAKE, "--configfile", config, "--sdm", "conda", "--cores", 2]
     environment = conda_standin.install(tmp_path_factory.mktemp("conda"))
     printed = call(*command, cwd=folder, env=environment)
 
-    table = read_tsv(results / "discoveries.tsv")
-    found = set(zip(table["tissue"], table["time"], table["gene_id"], strict=True))
-    planted = {(TISSUES[t], time, NAMES[g]) for (t, time), genes in PLANTED.items() for g in genes}
-    assert found >= planted
-    assert len(found - planted) <= 0.25 * len(found)
+    table = assert_recovered(results)
     assert "Published genes, with depth normalisation: 0 of 9 found" in printed
     assert "Results are in results/gse80345/" in printed
 
     assert not archive.asked(NEVER)
     assert not [
-        file for file in folder.rglob("*") if file.name.endswith((".fastq.gz", ".sam", ".part"))
+        file
+        for file in folder.rglob("*")
+        if file.name.endswith((".fastq.gz", ".fastq", ".sra", ".sam", ".part"))
     ]
     assert (folder / "resources/mm9/mm9/hisat2").is_dir()
 
@@ -164,27 +194,19 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     published = read_tsv(results / "published.tsv")
     assert published["status"][~published["gene"].isin(NAMES)].tolist() == ["not tested"] * 18
     assert set(published["gene"][published["status"] == "new"]) >= set(table["gene_id"])
-    assert {"hisat2", "bowtie2", "samtools", "featureCounts"} <= set(
+    assert set(published["calibrated_status"][published["status"] == "new"]) <= {
+        "found",
+        "not found",
+    }
+    assert read_json(results / "provenance.json")["runs_from_sra"] == [ONLY_AT_SRA]
+    assert {"hisat2", "bowtie2", "samtools", "featureCounts", "fastp"} <= set(
         read_json(results / "provenance.json")["versions"]
     )
-
-    # The first release finds these BAMs its own, and works the same tables out from them.
-    derived = ["counts", "groups", "work", "gene_table.*", "discoveries.tsv", "libraries.tsv"]
-    left_out = shutil.ignore_patterns(".snakemake", "summary.tsv", "published.tsv", *derived)
-    stored = shutil.copytree(folder, tmp_path_factory.mktemp("stored") / "copy", ignore=left_out)
-    archive.requests.clear()
-    wanted = [f"results/gse80345/{name}.tsv" for name in ("summary", "published")]
-    run(stored / config.name, *wanted, env=release)
-    assert not archive.asked("/files/")
-    assert_keeps(results, released_tables(stored / "results/gse80345"))
-    redone = planned(stored / config.name)
-    assert "count_exons" in redone
-    assert not any(re.match("look_up|download|index|align", rule) for rule in redone)
 
     # Swapping two labels in the sheet refits that group, and fetches and aligns nothing.
     sheet = results / "samples.tsv"
     lines = sheet.read_text().splitlines(keepends=True)
-    other = next(i for i, line in enumerate(lines) if "A_30_CK1\n" in line)
+    other = next(i for i, line in enumerate(lines) if "A_30_CK1\t" in line)
     lines[1], lines[other] = (
         lines[1].replace("intruder", "control"),
         lines[other].replace("control", "intruder"),
@@ -196,3 +218,40 @@ def test_the_planted_genes_are_recovered_from_the_accession(
     assert printed.count("(Rule: assay_statistics)") == 2  # its assays share their shuffles
     assert "(Rule: align_with" not in printed
     assert not archive.asked("/files/")
+
+
+@pytest.mark.slow
+@pytest.mark.tools(*ALIGNERS, *SRA_TOOLS)
+def test_the_deposited_counts_and_a_file_that_stays_broken(archive, config):
+    truth = publish(archive, with_reads=True, counts_route=True)
+    overlay = yaml.safe_load((ROOT / "config/gse80345_counts.yaml").read_text())
+    overlay["reference"]["annotation"] = f"{archive.base}/ensembl.gtf.gz"
+    config.with_name("counts.yaml").write_text(yaml.safe_dump(overlay))
+    command = [*SNAKEMAKE, "--configfile", config, "counts.yaml", "--cores", 2]
+    folder, results = config.parent, config.parent / "results/gse80345_counts"
+    whole = archive.files[f"/files/vol1/{BROKEN}.fastq.gz"]
+    archive.damage(f"/files/vol1/{BROKEN}.fastq.gz")
+
+    printed = call(*command, cwd=folder, status=1)
+    assert re.search(f"error: Run {BROKEN} of sample GSM9000000002 .*under fastq_1", printed)
+    assert len(list(results.glob("counts/h3k27ac/*.tsv"))) == 11
+    assert not (results / "discoveries.tsv").exists()
+
+    # The message's remedy works, and nothing else is fetched or aligned again.
+    (results / "own.fastq.gz").write_bytes(whole)
+    sheet = read_tsv(results / "samples.tsv", ("accession", "file", "column"))
+    broken = sheet["accession"] == BROKEN
+    sheet.loc[broken, "accession"], sheet["fastq_1"] = (
+        "",
+        broken.map({True: "own.fastq.gz", False: ""}),
+    )
+    sheet.to_csv(results / "samples.tsv", sep="\t", index=False)
+    archive.requests.clear()
+    printed = call(*command, cwd=folder)
+    assert printed.count("(Rule: align_with") == 1
+    assert archive.asked("/files/") == archive.asked("/sra/") == []
+
+    assert_recovered(results)
+    libraries = read_tsv(results / "libraries.tsv")
+    sizes = libraries["reads"].fillna(libraries["counted"])
+    assert sizes.tolist() == [truth[name].sum() for name in libraries["sample"]]

@@ -65,7 +65,7 @@ rule align_with_hisat2:
         ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
         bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
             hisat2 -x $scratch/index/genome --reorder --threads {threads} \
-                --known-splicesite-infile {input.sites} --no-temp-splicesite \
+            --known-splicesite-infile {input.sites} --no-temp-splicesite \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -O bam -o $scratch/bam
         (cat {input.facts} {log} && sed -n /alternates_left_out/p {input.lengths:q}) >$scratch/report
         (hisat2 --version && samtools --version) >>$scratch/report
@@ -108,7 +108,7 @@ rule align_with_bowtie2:
         ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
         bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
             bowtie2 -x $scratch/index/genome --reorder --threads {threads} \
-                --maxins 1000 \
+            --maxins 1000 \
             | samtools fixmate -m -u - - \
             | samtools sort -@ 2 -m 768M -T $scratch/sort -u \
             | samtools markdup -@ 2 -s -T $scratch/markdup -O bam - $scratch/bam

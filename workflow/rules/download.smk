@@ -1,7 +1,7 @@
 # Downloads run where Snakemake does, since a cluster's nodes may be offline, and retry by
 # themselves. They take no core, or an aligner that wants them all would wait for the last one.
-# Reads are removed once aligned, so their rules have to stay in the plan. If one runs again, as after
-# a kill, `update` has Snakemake keep and back up the finished file, which is then only checked.
+# Reads are removed once aligned, so their rules have to stay in the plan. If one runs again, as
+# after a kill, `update` has Snakemake keep and back up what is finished, which is only checked.
 
 
 rule download_run:

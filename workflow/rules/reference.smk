@@ -13,7 +13,7 @@ rule parse_annotation:
         runtime=growing(20),
     params:
         content=planner.reference_ids["annotation"],
-        from_ucsc="annotation" in planner.reference_names and not SETTINGS["reference"]["annotation"],
+        from_ucsc=planner.genes_from_ucsc,
         code=code_of("parse_annotation"),
     run:
         run_step("parse_annotation", locals())

@@ -1,5 +1,5 @@
-# A study from FASTQ files. Run it with --sdm conda, or with fastp, hisat2, featureCounts, bowtie2 and
-# samtools on PATH. Paths are relative to this file. Results go to results/<name>/ beside it.
+# A study from FASTQ files. Run it with --sdm conda, or with fastp, hisat2, featureCounts, bowtie2
+# and samtools on PATH. Paths are relative to this file. Results go to results/<name>/ beside it.
 format: 1
 name: STUDY_NAME
 samples: samples.tsv  # leave fastq_2 empty for single reads; put semicolons between runs

@@ -1,0 +1,106 @@
+"""Reads that could go uncounted with no sign of it, with real aligners on simulated reads."""
+
+import gzip
+import re
+
+import pytest
+
+from ssa.output import read_tsv
+from tests.workflow.running import ALIGNERS, run, write_config, write_sheet
+from tests.workflow.simulated_reads import NAMES, SPACING, WINDOW, Genome, reverse
+
+pytestmark = [pytest.mark.slow, pytest.mark.tools(*ALIGNERS)]
+
+COVERED = 20  # the first genes, which an alternate haplotype repeats
+ALTERNATE = "chr1_SIM000001v1_alt"
+
+
+def write_study(folder, genome, reads, **settings):
+    """Each assay's first sample has `reads(assay, counts)`, and the others have counts."""
+    rows, truth = [], {}
+    for assay in ("rna", "chip"):
+        for n, condition in enumerate(["treated", "control"] * 2):
+            counts, name = genome.counts(assay), f"{assay}{n}"
+            rows.append({"sample": name, "assay": assay, "condition": condition})
+            if n:
+                rows[-1]["file"] = f"{name}.txt"
+                (folder / f"{name}.txt").write_text("".join(map("{}\t{}\n".format, NAMES, counts)))
+                continue
+            truth[assay] = counts
+            for mate, content in enumerate(reads(assay, counts), 1):
+                rows[-1][f"fastq_{mate}"] = f"{name}_{mate}.fastq.gz"
+                (folder / f"{name}_{mate}.fastq.gz").write_bytes(content)
+    assays = {"rna": {"kind": "expression"}, "chip": {"kind": "windows", "window": WINDOW}}
+    write_config(folder, samples=write_sheet(folder, rows), assays=assays, **settings)
+    return truth
+
+
+def shares_counted(folder, truth, genes=slice(None)):
+    shares = []
+    for assay, expected in truth.items():
+        table = read_tsv(folder / f"results/study/counts/{assay}/{assay}0.tsv")
+        counts = table.set_index("gene_id")["count"][NAMES].to_numpy()
+        shares.append(counts[genes].sum() / expected[genes].sum())
+    return shares
+
+
+def test_genes_under_an_alternate_haplotype_get_their_reads(archive, release, tmp_path):
+    genome = Genome()
+    genome.publish(archive, "sim1")
+    copy = list(genome.bases[: COVERED * SPACING])
+    copy[::1000] = map(reverse, copy[::1000])
+    folder = "/ucsc/sim1/bigZips"
+    del archive.files[f"{folder}/md5sum.txt"]
+    archive.files[f"{folder}/sim1.fa.gz"] += gzip.compress(
+        f">{ALTERNATE}\n{''.join(copy)}\n".encode()
+    )
+    exons = gzip.decompress(genome.gtf).decode().splitlines(keepends=True)[: 2 * COVERED]
+    archive.files[f"{folder}/genes/sim1.refGene.gtf.gz"] += gzip.compress(
+        "".join(exons).replace("chr1", ALTERNATE).replace('.1"', '.1_2"').encode()
+    )
+
+    def reads(assay, counts):
+        return genome.reads(assay, counts, paired=True).values()
+
+    truth = write_study(tmp_path, genome, reads, reference={"build": "sim1"}, urls=archive.urls)
+    wanted = [f"results/study/counts/{assay}/{assay}0.tsv" for assay in truth]
+    run(tmp_path / "config.yaml", *wanted, env=release)
+    assert max(shares_counted(tmp_path, truth, slice(COVERED))) < 0.5
+
+    # Neither the first release's index nor its BAMs are taken for clean ones.
+    printed = run(tmp_path)
+    assert min(shares_counted(tmp_path, truth, slice(COVERED))) > 0.95
+    assert "alternate" not in printed
+    report = (tmp_path / "results/study/report.html").read_text()
+    assert "sim1 genome without its alternate haplotypes" in report
+    assert "copies of genes on 1 alternate" in report
+
+    # A BAM of the user's own can't be mended, so it gets a warning.
+    old = min(tmp_path.glob("results/study/alignments/chip/*.bam"), key=lambda f: f.stat().st_mtime)
+    sheet = tmp_path / "samples.tsv"
+    sheet.write_text(sheet.read_text().replace("chip1.txt", str(old)))
+    assert "chip1 were aligned to a genome with alternate haplotypes" in run(tmp_path)
+
+
+def test_short_inserts_are_counted_when_trimmed_and_warned_of_when_not(archive, tmp_path):
+    genome = Genome()
+    genome.publish(archive, "sim1")
+
+    def reads(assay, counts):
+        return genome.short_inserts(assay, counts, {"rna": 165, "chip": 120}[assay])
+
+    truth = write_study(tmp_path, genome, reads, reference={"build": "sim1"}, urls=archive.urls)
+    printed = run(tmp_path)
+    assert max(shares_counted(tmp_path, truth)) < 0.8
+    assert printed.count("run into adapters") == 2
+
+    printed = run(tmp_path, "--config", "trim=true")
+    print(shares_counted(tmp_path, truth))
+    assert min(shares_counted(tmp_path, truth)) >= 0.95
+    assert "adapters" not in printed
+    libraries = read_tsv(tmp_path / "results/study/libraries.tsv").set_index("sample")
+    # The shares of fragments under 150 bases, by the distribution that they were drawn from.
+    rates = libraries["adapter_rate"][["rna0", "chip0"]].tolist()
+    assert rates == pytest.approx([0.416, 0.690], abs=0.03)
+    assert not list(tmp_path.glob("results/**/*.f*q*"))
+    assert re.search(r"trimmed with fastp \d", (tmp_path / "results/study/report.html").read_text())
