@@ -20,7 +20,7 @@ _LEAST_SHARE = 0.001
 
 
 class Adapter(NamedTuple):
-    sequence: str  # nothing, if none of the known ones is there
+    sequence: str  # TruSeq's, if none is there
     share: float  # of the file's first reads
 
 
@@ -35,4 +35,4 @@ def find_adapter(path: str | Path) -> Adapter:
     hits = {adapter: sum(start in read for read in reads) for adapter, start in starts.items()}
     best = max(hits, key=hits.__getitem__)
     share = hits[best] / len(reads)
-    return Adapter(best if share >= _LEAST_SHARE else "", share)
+    return Adapter(best if share >= _LEAST_SHARE else _ADAPTERS[0], share)

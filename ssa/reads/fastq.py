@@ -68,9 +68,9 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path, trim: bool = 
             options[option].append(str(link))
             links.append(link)
         words = [f"--in{mate} {link}" for mate, link in enumerate(links, 1)]
-        # Given none, fastp looks for an adapter itself. Mates are trimmed by their overlap first.
+        # Left to look for an adapter itself, fastp can take an abundant transcript for one.
         named = zip(["--adapter_sequence", "--adapter_sequence_r2"], adapters, strict=False)
-        words += [f"{option} {adapter.sequence}" for option, adapter in named if adapter.sequence]
+        words += [f"{option} {adapter.sequence}" for option, adapter in named]
         trimming.append(" ".join(words) + "\n")
     first, second, single = (",".join(files) for files in options.values())
     lines = [f"-1 {first} -2 {second}\n"] * bool(first) + [f"-U {single}\n"] * bool(single)

@@ -124,3 +124,10 @@ def test_the_adapter_is_measured_and_named_to_fastp(write, tmp_path):
     assert staged.adapter_rate == 0.25
     assert staged.passes.split()[::2] == ["--in1", "--adapter_sequence"]
     assert staged.passes.split()[-1] == nextera
+
+
+def test_fastp_is_not_left_to_guess_an_adapter(write, tmp_path):
+    reads = write("a.fq", READ * 3)
+    staged = stage_reads([[reads]], tmp_path / "links", trim=True)
+    assert staged.passes.split()[2:] == ["--adapter_sequence", "AGATCGGAAGAGC"]
+    assert staged.adapter_rate == 0

@@ -70,15 +70,16 @@ def test_genes_under_an_alternate_haplotype_get_their_reads(archive, release, tm
     # Neither the first release's index nor its BAMs are taken for clean ones.
     printed = run(tmp_path)
     assert min(shares_counted(tmp_path, truth, slice(COVERED))) > 0.95
-    assert "alternate" not in printed
+    assert "alternate haplotypes" not in printed
     report = (tmp_path / "results/study/report.html").read_text()
     assert "sim1 genome without its alternate haplotypes" in report
     assert "copies of genes on 1 alternate" in report
 
     # A BAM of the user's own can't be mended, so it gets a warning.
     old = min(tmp_path.glob("results/study/alignments/chip/*.bam"), key=lambda f: f.stat().st_mtime)
+    old.rename(tmp_path / "own.bam")
     sheet = tmp_path / "samples.tsv"
-    sheet.write_text(sheet.read_text().replace("chip1.txt", str(old)))
+    sheet.write_text(sheet.read_text().replace("chip1.txt", "own.bam"))
     assert "chip1 were aligned to a genome with alternate haplotypes" in run(tmp_path)
 
 
@@ -95,7 +96,6 @@ def test_short_inserts_are_counted_when_trimmed_and_warned_of_when_not(archive, 
     assert printed.count("run into adapters") == 2
 
     printed = run(tmp_path, "--config", "trim=true")
-    print(shares_counted(tmp_path, truth))
     assert min(shares_counted(tmp_path, truth)) >= 0.95
     assert "adapters" not in printed
     libraries = read_tsv(tmp_path / "results/study/libraries.tsv").set_index("sample")

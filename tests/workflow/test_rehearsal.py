@@ -90,6 +90,13 @@ def assert_recovered(results):
     return table
 
 
+def assert_no_read_lost(libraries, truth):
+    """A read that starts like an adapter by chance is dropped, and is then accounted for."""
+    given = (libraries["reads"] / (1 - libraries["too_short_rate"])).fillna(libraries["counted"])
+    assert given.round().tolist() == [truth[name].sum() for name in libraries["sample"]]
+    assert libraries["too_short_rate"].max() < 0.001
+
+
 @pytest.fixture
 def config(archive, tmp_path):
     settings = yaml.safe_load((ROOT / "config/gse80345.yaml").read_text())
@@ -179,7 +186,7 @@ def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp
     assert (folder / "resources/mm9/mm9/hisat2").is_dir()
 
     libraries = read_tsv(results / "libraries.tsv")
-    assert libraries["reads"].tolist() == [truth[name].sum() for name in libraries["sample"]]
+    assert_no_read_lost(libraries, truth)
     assert not any(libraries["flags"])
     rna = libraries[libraries["assay"] == "rna"]
     assert set(zip(rna["tissue"], rna["strandedness"], strict=True)) == {
@@ -238,12 +245,12 @@ def test_the_deposited_counts_and_a_file_that_stays_broken(archive, config):
     assert not (results / "discoveries.tsv").exists()
 
     # The message's remedy works, and nothing else is fetched or aligned again.
-    (results / "own.fastq.gz").write_bytes(whole)
+    (folder / "own.fastq.gz").write_bytes(whole)
     sheet = read_tsv(results / "samples.tsv", ("accession", "file", "column"))
     broken = sheet["accession"] == BROKEN
     sheet.loc[broken, "accession"], sheet["fastq_1"] = (
         "",
-        broken.map({True: "own.fastq.gz", False: ""}),
+        broken.map({True: "../../own.fastq.gz", False: ""}),
     )
     sheet.to_csv(results / "samples.tsv", sep="\t", index=False)
     archive.requests.clear()
@@ -252,6 +259,4 @@ def test_the_deposited_counts_and_a_file_that_stays_broken(archive, config):
     assert archive.asked("/files/") == archive.asked("/sra/") == []
 
     assert_recovered(results)
-    libraries = read_tsv(results / "libraries.tsv")
-    sizes = libraries["reads"].fillna(libraries["counted"])
-    assert sizes.tolist() == [truth[name].sum() for name in libraries["sample"]]
+    assert_no_read_lost(read_tsv(results / "libraries.tsv"), truth)

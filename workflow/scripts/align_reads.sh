@@ -5,7 +5,7 @@
 # where standard error goes. It fails unless TOTAL reads were aligned, or dropped by fastp.
 #
 # Trimmed reads are streamed, and never stored. fastp gets one thread, as with more the order of
-# its output varies. Pairs go on as one line each, since HISAT2 can't read interleaved FASTQ.
+# its output varies. Reads go on as a line each, the one form that HISAT2 takes from a pipe.
 set -euo pipefail
 passes=$1 total=$2 log=$3
 shift 3
@@ -19,20 +19,18 @@ trimmed() {
     return $status
 }
 
-pairs_as_lines() {
-    awk -v OFS='\t' '
-        NR % 8 == 1 { name = substr($1, 2) }
-        NR % 8 == 2 { first = $0 }
-        NR % 8 == 4 { qualities = $0 }
-        NR % 8 == 6 { second = $0 }
-        NR % 8 == 0 { print name, first, qualities, second, $0 }'
+as_lines() { # the name, and each mate's bases and qualities
+    awk -v lines=$((4 * $1)) '
+        NR % lines == 1 { read = substr($1, 2) }
+        NR % 2 == 0 { read = read "\t" $0 }
+        NR % lines == 0 { print read }'
 }
 
 again=
 while read -r reads; do
     case $reads in
-        *--in2*) trimmed $reads </dev/null | pairs_as_lines | "$@" $again --12 - ;;
-        --in1*) trimmed $reads </dev/null | "$@" $again -U - ;;
+        *--in2*) trimmed $reads </dev/null | as_lines 2 | "$@" $again --12 - ;;
+        --in1*) trimmed $reads </dev/null | as_lines 1 | "$@" $again --12 - ;;
         *) "$@" $again $reads </dev/null ;;
     esac
     again=--no-head
