@@ -1,7 +1,6 @@
 """A build's files at UCSC, whose names differ from one build to another."""
 
 import re
-from pathlib import Path
 
 from ssa.archives.client import Client, NotFoundError
 from ssa.archives.download import Remote, mirrored
@@ -43,16 +42,3 @@ def with_ucsc_checksum(remote: Remote, client: Client) -> Remote:
         return remote
     listed = re.search(rf"^([0-9a-f]{{32}}) +\*?(\./)?{re.escape(name)}\s*$", sums, re.MULTILINE)
     return remote._replace(md5=listed[1]) if listed else remote
-
-
-def source_file(download: str | Path) -> Path:
-    """It holds the address that a build's genes came from, if that is not the usual one."""
-    return Path(f"{download}.source")
-
-
-def gene_set(download: str | Path) -> str:
-    """Which of UCSC's sets of genes a downloaded annotation is."""
-    source = source_file(download)
-    return (
-        source.read_text().strip().split(".")[-3].split("/")[-1] if source.exists() else "refGene"
-    )

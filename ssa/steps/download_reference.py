@@ -3,7 +3,8 @@ from typing import Any
 
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download
-from ssa.archives.ucsc import found_at_ucsc, source_file, with_ucsc_checksum
+from ssa.archives.gene_sets import source_file
+from ssa.archives.ucsc import found_at_ucsc, with_ucsc_checksum
 from ssa.atomic import write_text
 
 

@@ -1,6 +1,6 @@
 import logging
 
-from ssa.archives.ucsc import gene_set
+from ssa.archives.gene_sets import gene_set
 from ssa.formats.alternates import without_alternates
 from ssa.formats.annotation import read_annotation
 from ssa.messages import collected

@@ -123,6 +123,15 @@ def lookup(_):
     return [checkpoints.look_up_samples.get().output.lookup] if planner.needs_lookup else []
 
 
+def already_here():
+    """What the lookup need not check."""
+    return {
+        "downloaded": [key for key in planner.reference_names if Path(reference(key)).exists()],
+        "bams": str(rules.align_with_hisat2.output.bam),
+        "needs_programs": not (USES_CONDA or stops_at_sheet()),
+    }
+
+
 def after_lookup(_):
     """No input, but the job waits until the samples are known."""
     lookup(_)

@@ -14,10 +14,7 @@ checkpoint look_up_samples:
     params:
         digest=planner.lookup_digest,
     run:
-        held = [key for key in planner.reference_names if Path(reference(key)).exists()]
-        known = {"downloaded": held, "bams": str(rules.align_with_hisat2.output.bam)}
-        known["needs_programs"] = not (USES_CONDA or stops_at_sheet())
-        run_step("look_up_samples", locals(), config=planner.config, **known)
+        run_step("look_up_samples", locals(), config=planner.config, **already_here())
 
 
 forget_lookup_without_sheet(workflow, planner.config, rules.look_up_samples.output.lookup)
