@@ -30,6 +30,7 @@ def find_runs(accession: str, client: Client) -> list[Run]:
     url = (
         f"{client.urls['ena']}/filereport?accession={accession}"
         f"&result=read_run&fields={','.join(_FIELDS)},library_layout,library_strategy"
+        ",experiment_accession"
     )
 
     def fetch() -> list[dict[str, str]]:
@@ -51,6 +52,12 @@ def find_runs(accession: str, client: Client) -> list[Run]:
             "(SRR...) in its place in the sheet, or delete the sample's row."
         )
     _require_one_strategy(accession, rows)
+    if len(libraries := sorted({row.get("experiment_accession", "") for row in rows})) > 1:
+        log.warning(
+            "%s has several experiments (%s), whose reads are pooled. If one is an input control "
+            "or another library, take its runs out of the sheet.",
+            *(accession, listing(libraries)),
+        )
     return sorted(set(map(_run, rows)), key=lambda run: run.accession)
 
 

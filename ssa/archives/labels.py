@@ -50,7 +50,11 @@ def require_reads(family: Family) -> None:
 
 def experiments(sample: Record) -> list[str]:
     """What to ask ENA for: the sample's experiments, or else its BioSample."""
-    return sample.related("SRA", r"[SED]RX\d+") or sample.related("BioSample", r"SAM[NED]A?\d+")
+    return sample.related("SRA", r"[SED]RX\d+") or _biosamples(sample)
+
+
+def _biosamples(sample: Record) -> list[str]:
+    return sample.related("BioSample", r"SAM[NED]A?\d+")
 
 
 def described(sample: Record) -> str:
@@ -62,7 +66,7 @@ def described(sample: Record) -> str:
 def label_samples(family: Family, config: Config) -> Labelled:
     require_reads(family)
     result, (series, source) = Labelled(), origin_columns(config)
-    linking = Counter(name for sample in family.samples.values() for name in experiments(sample))
+    linking = Counter(name for sample in family.samples.values() for name in _biosamples(sample))
     for sample in sorted(family.samples.values(), key=lambda sample: int(sample.accession[3:])):
         texts = _texts(sample, config.geo["ignore_characteristics"])
         doubts: list[str] = []
@@ -90,8 +94,8 @@ def label_samples(family: Family, config: Config) -> Labelled:
                 seen = " and ".join(f"{level} ('{text}')" for level, text in hits.items())
                 doubts.append(f"matches {seen or 'nothing'} in `geo.labels.{column}`")
         row |= {"accession": ";".join(experiments(sample)), "title": title}
-        if row["accession"].startswith("SAM") and linking[row["accession"]] > 1:
-            doubts.append(f"links only {row['accession']}, as others do, so it needs its own runs")
+        if any(linking[name] > 1 for name in experiments(sample)):
+            doubts.append(f"links only {row['accession']}, which others share: list its own runs")
         row |= {series: series_of(sample, family), source: sample.text("source_name")}
         result.rows.append(row)
         if doubts:

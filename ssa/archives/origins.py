@@ -61,6 +61,13 @@ def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
         lists = [set(row[series].split(";")) for row in own if row.get(series)]
         if lists and not set.intersection(*lists):
             mixed = {key: each for key, each in mixed.items() if each[0] not in own} | {title: own}
+    named = set(config.geo["series"])
+    for title, own in _cells(rows, config, [], by_assay=False).items():
+        asked = [row for row in own if named.intersection(row.get(series, "").split(";"))]
+        sources = {_plain(row.get(source, "")) for row in asked}
+        lacking = [row for row in own if row["assay"] not in {each["assay"] for each in asked}]
+        if asked and any(_plain(row.get(source, "")) not in sources for row in lacking):
+            mixed[title or "the assays"] = own
     if mixed:
         log.warning(
             "Samples from different GEO series or sources are analysed as one experiment: %s. If "
@@ -70,10 +77,14 @@ def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
         )
 
 
-def _cells(rows: Sequence[Cells], config: Config, more: list[str]) -> dict[str, list[Cells]]:
+def _cells(
+    rows: Sequence[Cells], config: Config, more: list[str], *, by_assay: bool = True
+) -> dict[str, list[Cells]]:
     cells = defaultdict(list)
     for row in rows:
-        values = (row.get(column, "") for column in ["assay", *config.group_by, *more])
+        values = (
+            row.get(column, "") for column in ["assay"] * by_assay + [*config.group_by, *more]
+        )
         cells[", ".join(values)].append(row)
     return cells
 

@@ -113,6 +113,7 @@ def _from_sra(run: str, folder: Path, client: Client, environment: str) -> list[
 def _neither(run: Run, sample: str, at_ena: str, at_sra: str, sheet: str) -> str:
     return (
         f"Run {run.accession} of sample {sample} can't be fetched. At ENA, {at_ena}. At SRA, "
-        f"{at_sra}. Run again later, as finished work is kept. If it stays so, take the run out of "
-        f"{sheet}, or give your own copy of the sample's reads under fastq_1."
+        f"{at_sra}. Run again later, as finished work is kept. If it stays so, edit {sheet}: "
+        "take the run out, with the sample's row if it has no other, or clear the sample's "
+        "accession and give your own copy of its reads under fastq_1."
     )

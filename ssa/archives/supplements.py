@@ -44,7 +44,8 @@ def use_supplementary_counts(
             sharing[files[0]].append(row)
     for url, rows in sharing.items():
         name, header = url.rpartition("/")[2], _header(url, client)
-        columns = match_columns([family.samples[row["sample"]] for row in rows], header)
+        samples = [family.samples[row["sample"]] for row in rows]
+        columns = match_columns(samples, _rivals(samples, url, family), header)
         for row, column in zip(rows, columns, strict=True):
             row["column"] = column
         if lost := [f'{row["sample"]} "{row["title"]}"' for row in rows if not row["column"]]:
@@ -55,10 +56,24 @@ def use_supplementary_counts(
             )
 
 
-def match_columns(samples: Sequence[Record], header: Sequence[str]) -> list[str]:
+def _rivals(samples: Sequence[Record], url: str, family: Family) -> list[Record]:
+    """The samples that were left out of the study, but may have columns in the same table."""
+    taken, kinds = ({s.accession for s in samples}, {s.text("library_strategy") for s in samples})
+    return [
+        each
+        for each in family.samples.values()
+        if each.accession not in taken
+        and each.text("library_strategy") in kinds
+        and url in _files(family.holding(each), [".+"])
+    ]
+
+
+def match_columns(
+    samples: Sequence[Record], rivals: Sequence[Record], header: Sequence[str]
+) -> list[str]:
     """Each sample's column, or nothing. A match holds only if neither side has another as good."""
-    names = [[s.accession, *s.all("title"), *s.all("description")] for s in samples]
-    columns = [""] * len(samples)
+    names = [[s.accession, *s.all("title"), *s.all("description")] for s in [*samples, *rivals]]
+    columns = [""] * len(names)
     tests: list[Callable[[str, str], bool]] = [str.__eq__, _same_words, _one_holds_the_other]
     for fits in tests:
         free = [column for column in header if column not in columns]
@@ -71,7 +86,8 @@ def match_columns(samples: Sequence[Record], header: Sequence[str]) -> list[str]
             for k, each in enumerate(options):
                 if len(each) == 1 and claims[each[0]] == 1:
                     columns[k] = each[0]
-    pairs = zip(names, columns, strict=True)
+    columns = columns[: len(samples)]
+    pairs = zip(names, columns, strict=False)
     if loose := [f"{column} for {own[1]}" for own, column in pairs if column not in ["", *own]]:
         log.info("Columns were matched by their words, as in %s. See the sheet.", listing(loose, 3))
     return columns

@@ -16,7 +16,9 @@ LEFT_OUT = "alternates_left_out"  # in an unpacked genome's lengths.json, their 
 BUILDS_WITH_ALTERNATES = {"hg17", "hg18", "hg19", "hg38", "danRer11"}
 
 _ALTERNATE = re.compile(
-    r"^chr\w+?_\w+_hap\d+\b|^chr\S+_(alt|fix)(\s|$)|^HLA-\w+\*\d"  # UCSC and its analysis sets
+    r"^chr\S+_(alt|fix)(\s|$)|^HLA-\w+\*\d"  # UCSC and its analysis sets
+    r"|^chr\d+_(apd|cox|dbb|mann|mcf|qbl|ssto|hla|h2|ctg\d)_hap\d\b"  # hg19 and earlier
+    r"|^(GL00025[0-6]|NT_16724[4-9]|NT_113891)\.\d"  # the human MHC, as a BAM has only accessions
     r"|(^|\s)(CHR_)?(HSCHR|ALT_CTG|\w*MMCHR)\w+|\w_PATCH\b|\s(HAP|PATCH_(FIX|NOVEL))$"  # Ensembl
     r"|alternate locus|\bpatch of type (FIX|NOVEL)"  # NCBI
 )

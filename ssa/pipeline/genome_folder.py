@@ -4,6 +4,7 @@ import mmap
 from contextlib import suppress
 from pathlib import Path
 
+from ssa.atomic import write_text
 from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.output import read_json
 from ssa.pipeline.file_identity import remembered
@@ -11,15 +12,20 @@ from ssa.pipeline.file_identity import remembered
 _SUFFIX = "-primary"
 
 
-def genome_folder(folder: str, name: str, known_to_have_alternates: bool) -> str:
+def genome_folder(folder: str, name: str, results: str, known_to_have_alternates: bool) -> str:
     """The genome's name, changed if format 1 would have kept alternates under the plain one.
 
     Other genomes keep their names, and with them their indexes and BAMs.
     """
-    plain = Path(folder, name)
-    if known_to_have_alternates or Path(f"{plain}{_SUFFIX}").exists() or _has_alternates(plain):
-        return name + _SUFFIX
-    return name
+    changed = name + _SUFFIX
+    # Without this mark, deleting the references would bring back the BAMs of the plain name.
+    mark = Path(results, "alignments", f".{changed}")
+    if known_to_have_alternates or mark.exists():
+        return changed
+    if not (Path(folder, changed).exists() or _has_alternates(Path(folder, name))):
+        return name
+    write_text(mark, "")
+    return changed
 
 
 def _has_alternates(unpacked: Path) -> bool:

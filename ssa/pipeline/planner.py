@@ -264,7 +264,8 @@ class Planner:
                 ids[key] = slug(re.sub(_FASTA_SUFFIX, "", self.reference_names.get(key, "")))
         reference = self.config.settings["reference"]
         known = not reference["genome"] and reference["build"] in BUILDS_WITH_ALTERNATES
-        return ids | {"genome": genome_folder(self.config.references, ids["genome"], known)}
+        genome = genome_folder(self.config.references, ids["genome"], self.config.results, known)
+        return ids | {"genome": genome}
 
 
 def located(location: str) -> Remote | str:

@@ -13,6 +13,8 @@ from ssa.errors import listing
 from ssa.output import read_json, read_tsv
 from ssa.study.study import Study
 
+_UNWEIGHED = "have no mate, and is left out."  # a note in format 1's lookups
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -31,11 +33,17 @@ class Findings:
         text = (*study.config.group_columns, "gene_id", "symbol", "regions", "gene_chromosome")
         messages = [read_json(file) for file in notices]
         warnings = [*study.warnings, *(text for each in messages for text in each["warnings"])]
+        notes = [text for each in messages for text in each["notes"]]
+        if any(text.endswith(_UNWEIGHED) for text in notes):
+            warnings.append(
+                "An earlier ssa left out some runs' unpaired reads, though they may be most of a "
+                f"run. Delete {study.config.results}/work/samples.json and run again to check."
+            )
         return cls(
             study,
             dict(zip(study.analysed, map(read_json, records), strict=True)),
             dict(zip(study.analysed, (_read_genes(file, text) for file in tables), strict=True)),
-            [text for each in messages for text in each["notes"]],
+            notes,
             list(dict.fromkeys(warnings)),
             "".join(each.get("gene_set", "") for each in messages),
         )

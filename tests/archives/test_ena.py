@@ -112,3 +112,11 @@ def test_a_biosample_with_several_assays_is_not_pooled(archive, client):
     archive.files["/ena/SAMN1"] = f"{REPORT_HEADER.strip()}\tlibrary_strategy\n{rows}".encode()
     with pytest.raises(InputError, match="RNA-Seq: SRR1; ChIP-Seq: SRR2"):
         find_runs("SAMN1", client)
+
+
+def test_pooling_a_biosample_s_experiments_is_warned_of(archive, client):
+    rows = "SRR1\th/SRR1.fastq.gz\ta\t1\tSRX1\nSRR2\th/SRR2.fastq.gz\tb\t1\tSRX2\n"
+    archive.files["/ena/SAMN1"] = f"{REPORT_HEADER.strip()}\texperiment_accession\n{rows}".encode()
+    with collected() as messages:
+        assert len(find_runs("SAMN1", client)) == 2
+    assert "several experiments (SRX1, SRX2)" in messages.warnings[0]

@@ -157,12 +157,21 @@ def test_a_sample_that_links_only_a_biosample_gets_its_runs(configured, archive,
     assert [row.cells["accession"] for row in rows] == [f"SRR900000000{n}" for n in range(6)]
 
 
-def publish_siblings(archive, sources):
-    """Two SubSeries with the same titles."""
+def test_a_biosample_that_the_input_shares_is_not_taken_whole(configured, archive, client):
+    link = "!Sample_relation = BioSample: https://www.ncbi.nlm.nih.gov/biosample/SAMN9000000005"
+    publish(archive, TITLES, lambda n: [link] * (n >= 5))
+    (path,) = [path for path in archive.files if "family" in path]
+    text = re.sub(f".*{experiment(5)}\n", "", gzip.decompress(archive.files[path]).decode())
+    archive.add_family("GSE1000", text)
+    with pytest.raises(InputError, match=r'"wt H3K27ac".* SAMN9000000005, which others share'):
+        resolve(configured(), client)
+
+
+def publish_siblings(archive, sources, titles=(TITLES, TITLES)):
     parts = {}
     for k, (name, source) in enumerate(zip(["GSE1001", "GSE1002"], sources, strict=True)):
         parts[name] = []
-        for n, title in enumerate(TITLES, 10 * k):
+        for n, title in enumerate(titles[k], 10 * k):
             strategy = "RNA-Seq" if "RNA" in title else "ChIP-Seq"
             parts[name].append(soft_sample(n, title, strategy, source=source.format(n)))
             archive.add_run(experiment(n), f"SRR{9_000_000_000 + n}", {"": b"reads"})
@@ -197,6 +206,15 @@ def test_replicates_from_two_series_get_a_warning(configured, archive, client, s
     assert f"'liver' in GSE1001, '{sources[1]}' in GSE1002" in warning
 
 
+@pytest.mark.parametrize("other", ["liver", "kidney"])
+def test_a_whole_assay_of_another_tissue_gets_a_warning(configured, archive, client, other):
+    publish_siblings(archive, ["liver", other], [TITLES[:4], TITLES[4:]])
+    with collected() as messages:
+        resolve(configured("GSE1001"), client)
+    named = ["'liver' in GSE1001, 'kidney' in GSE1002" in text for text in messages.warnings]
+    assert named == [True] * (other == "kidney")
+
+
 def test_the_one_other_word_in_the_condition_s_place_is_suggested(configured, archive, client):
     publish(archive, [title.replace("ko", "Mut") for title in TITLES])
     with pytest.raises(InputError, match=r"`geo.labels.condition.treated`:\n +- 'Mut'"):
@@ -217,6 +235,7 @@ def test_nothing_is_suggested_where_two_words_take_that_place(configured, archiv
         (["wt.RNA.2", "ko_RNA_1.bam", "KO-RNA-2", "GSM9000000002"], [1, 2, 3, 0]),
         (["ko_RNA_11", "ko_RNA_2", "wt_RNA_1", "wt_RNA_2"], None),
         (["ko_RNA_1_a", "ko_RNA_1_b", "ko_RNA_2", "wt_RNA_1", "wt_RNA_2"], None),
+        (["ko RNA 1 LPS", "ko RNA 2", "wt RNA 1", "wt RNA 2"], None),  # an excluded sample's
         (["S1", "S2", "S3", "S4"], None),
     ],
 )
@@ -224,13 +243,13 @@ def test_deposited_counts_are_matched_by_name_or_shown(
     configured, archive, client, header, columns
 ):
     file = "!Series_supplementary_file = ftp://ftp.ncbi.nlm.nih.gov/geo/series/all_counts.txt"
-    publish(archive, TITLES)
+    publish(archive, [*TITLES, "ko RNA 1 LPS"])
     (path,) = [path for path in archive.files if "family" in path]
     text = gzip.decompress(archive.files[path]).decode()
     archive.add_family("GSE1000", text.replace("\n", f"\n{file}\n", 1))
     table = "\t".join(["gene", *header]) + "\nSim1" + "\t5" * len(header)
     archive.files["/geo/series/all_counts.txt"] = table.encode()
-    config = configured(rna={"counts": "counts"})
+    config = configured(rna={"counts": "counts", "exclude": "LPS"})
     if columns:
         rows = resolve(config, client).rows[:4]
         assert [row.cells["column"] for row in rows] == [header[k] for k in columns]

@@ -1,5 +1,6 @@
 import gzip
 import json
+import shutil
 
 import pytest
 
@@ -75,6 +76,8 @@ ALTERNATES = [
     "chr6_GL000250v2_alt",
     "chr1_KN196472v1_fix",
     "chr6_cox_hap2",
+    "GL000251.2",
+    "NT_167244.2",
     "HLA-A*01:01:01:01",
     "CHR_HSCHR6_MHC_COX_CTG1 dna:chromosome",
     "HG1362_PATCH",
@@ -89,6 +92,8 @@ PRIMARY = [
     "KI270706.1 HSCHR1_CTG1_UNLOCALIZED",
     "NT_187361.1 Homo sapiens chromosome 1 unlocalized genomic scaffold, Primary Assembly",
     "chr1_hap1",  # a phased assembly's own chromosome
+    "chr1_mat_hap1",
+    "GL000220.1",
     "scaffold_alt",
 ]
 
@@ -112,9 +117,12 @@ def test_alternates_are_left_out_of_the_genome(write, tmp_path):
     [("chr2", "g"), (ALTERNATES[0], "g-primary"), (ALTERNATES[-1], "g-primary")],
 )
 def test_a_genome_that_format_1_unpacked_is_reused_only_if_clean(write, tmp_path, header, folder):
-    write("g/genome.fa", f">chr1\nAC\n>{header}\nGT\n")
-    write("g/lengths.json", json.dumps({"lengths": {"chr1": 2, header.split()[0]: 2}}))
-    assert genome_folder(str(tmp_path), "g", known_to_have_alternates=False) == folder
+    write("resources/g/genome.fa", f">chr1\nAC\n>{header}\nGT\n")
+    write("resources/g/lengths.json", json.dumps({"lengths": {"chr1": 2, header.split()[0]: 2}}))
+    places = str(tmp_path / "resources"), "g", str(tmp_path / "results")
+    assert genome_folder(*places, known_to_have_alternates=False) == folder
+    shutil.rmtree(tmp_path / "resources")
+    assert genome_folder(*places, known_to_have_alternates=False) == folder
 
 
 def test_the_adapter_is_measured_and_named_to_fastp(write, tmp_path):

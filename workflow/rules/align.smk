@@ -62,7 +62,7 @@ rule align_with_hisat2:
         """
         exec 2>{log}
         scratch={output.scratch} && mkdir $scratch
-        ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
+        ln -s "$(CDPATH= cd {input.genome:q} && pwd -P)" $scratch/index
         bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
             hisat2 -x $scratch/index/genome --reorder --threads {threads} \
             --known-splicesite-infile {input.sites} --no-temp-splicesite \
@@ -105,7 +105,7 @@ rule align_with_bowtie2:
         """
         exec 2>{log}
         scratch={output.scratch} && mkdir $scratch
-        ln -s "$(cd {input.genome:q} && pwd -P)" $scratch/index
+        ln -s "$(CDPATH= cd {input.genome:q} && pwd -P)" $scratch/index
         bash {params.script:q} {input.arguments} "$(cat {input.total})" {log} \
             bowtie2 -x $scratch/index/genome --reorder --threads {threads} \
             --maxins 1000 \

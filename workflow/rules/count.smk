@@ -91,7 +91,7 @@ rule count_exons:
         scratch={output.scratch} && mkdir $scratch
         file={input.alignments:q}
         case $file in
-            *.bam) ln -s "$(cd "$(dirname "$file")" && pwd -P)/${{file##*/}}" $scratch/bam ;;
+            *.bam) ln -s "$(CDPATH= cd "$(dirname "$file")" && pwd -P)/${{file##*/}}" $scratch/bam ;;
             *.cram) samtools view --input-fmt-option required_fields=0x9ff,decode_md=0 -1 -o $scratch/bam "$file" ;;
             *) samtools view -1 -o $scratch/bam "$file" ;;
         esac && paired=$(samtools view -@ {threads} -c -f 1 $scratch/bam) \

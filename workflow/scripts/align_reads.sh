@@ -42,4 +42,8 @@ seen=$(awk '
     /^total reads:/ { n += sign * $3; sign = 0 }
     $2 == "reads;" { n += $1 }
     END { printf "%.0f", n }' "$log")
-test "$seen" = "$total" || { echo "Some reads were lost." >&2 && exit 1; }
+if [ "$seen" != "$total" ]; then
+    echo "Some reads were lost: $seen of $total came through. If the FASTQ has empty reads, which" \
+        "stop some versions of fastp, remove them or set trim: false." >&2
+    exit 1
+fi
