@@ -60,11 +60,10 @@ def geo_folder(accession: str) -> str:
     return f"{accession[:3]}{accession[3:-3]}nnn/{accession}"
 
 
-def download_unless_whole(remote: Remote, target: str | Path, client: Client) -> None:
+def is_whole(remote: Remote, target: str | Path) -> bool:
     with suppress(FileNotFoundError), Path(target).open("rb") as file:
-        if not _fault(remote, file):
-            return
-    download(remote, target, client)
+        return not _fault(remote, file)
+    return False
 
 
 def download(remote: Remote, target: str | Path, client: Client) -> None:

@@ -44,7 +44,7 @@ def strangers(rows: Sequence[Cells], family: Family, config: Config) -> Iterator
     named = [family.series[name] for name in config.geo["series"]]
     asked = {sample for series in named for sample in series.all("sample_id")}
     source = origin_columns(config)[1]
-    for title, own in _cells(rows, config, ["condition"]).items():
+    for title, own in _split(rows, ["assay", *config.group_by, "condition"]).items():
         wanted = {_plain(row.get(source, "")) for row in own if row["sample"] in asked}
         if wanted and any(_plain(row.get(source, "")) not in wanted for row in own):
             yield f"{title}: {_origins(own, config)}."
@@ -54,18 +54,19 @@ def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
     series, source = origin_columns(config)
     mixed = {
         title: own
-        for title, own in _cells(rows, config, ["condition"]).items()
+        for title, own in _split(rows, ["assay", *config.group_by, "condition"]).items()
         if len({_plain(row[source]) for row in own if row.get(source)}) > 1
     }
-    for title, own in _cells(rows, config, []).items():
+    for title, own in _split(rows, ["assay", *config.group_by]).items():
         lists = [set(row[series].split(";")) for row in own if row.get(series)]
         if lists and not set.intersection(*lists):
             mixed = {key: each for key, each in mixed.items() if each[0] not in own} | {title: own}
     named = set(config.geo["series"])
-    for title, own in _cells(rows, config, [], by_assay=False).items():
+    for title, own in _split(rows, config.group_by).items():
         asked = [row for row in own if named.intersection(row.get(series, "").split(";"))]
         sources = {_plain(row.get(source, "")) for row in asked}
-        lacking = [row for row in own if row["assay"] not in {each["assay"] for each in asked}]
+        assays = {row["assay"] for row in asked}
+        lacking = [row for row in own if row["assay"] not in assays]
         if asked and any(_plain(row.get(source, "")) not in sources for row in lacking):
             mixed[title or "the assays"] = own
     if mixed:
@@ -77,16 +78,11 @@ def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
         )
 
 
-def _cells(
-    rows: Sequence[Cells], config: Config, more: list[str], *, by_assay: bool = True
-) -> dict[str, list[Cells]]:
-    cells = defaultdict(list)
+def _split(rows: Sequence[Cells], columns: Sequence[str]) -> dict[str, list[Cells]]:
+    parts = defaultdict(list)
     for row in rows:
-        values = (
-            row.get(column, "") for column in ["assay"] * by_assay + [*config.group_by, *more]
-        )
-        cells[", ".join(values)].append(row)
-    return cells
+        parts[", ".join(row.get(column, "") for column in columns)].append(row)
+    return parts
 
 
 def _origins(rows: Sequence[Cells], config: Config) -> str:

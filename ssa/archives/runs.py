@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssa.archives.client import BusyError, Client, UnavailableError
-from ssa.archives.download import Remote, download_unless_whole, mirrored
+from ssa.archives.download import Remote, download, is_whole, mirrored
 from ssa.archives.ena import Run, chosen_files
 from ssa.archives.sra import at_sra, fetch_from_sra
 from ssa.errors import InputError, raise_all
@@ -98,7 +98,8 @@ def _from_ena(remote: Remote, folder: Path, earlier: Path, client: Client) -> Pa
     for name in (file.name, f"{file.name}.part"):
         with suppress(FileNotFoundError):
             (earlier / name).rename(folder / name)
-    download_unless_whole(remote, file, client)
+    if not is_whole(remote, file):
+        download(remote, file, client)
     return file
 
 
