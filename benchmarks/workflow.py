@@ -24,7 +24,7 @@ import psutil
 
 from ssa.layout import EXAMPLE_CONFIG, ROOT
 
-RELEASE = "9d77e11"
+FIRST_RELEASE, SECOND_RELEASE = "9d77e11", "e8ba8f7"
 SSA = [sys.executable, "-m", "ssa"]
 LARGE_STUDY = """\
 name: large
@@ -59,9 +59,9 @@ class Measured(NamedTuple):
     lines: int
 
 
-def unpack_release(folder: Path) -> dict[str, str]:
+def unpack_release(commit: str, folder: Path) -> dict[str, str]:
     """Returns the environment in which `python -m ssa` is the release."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     compileall.compile_dir(folder / "ssa", quiet=1)  # as pip would
@@ -148,7 +148,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         two_tables(folder)
-        release = unpack_release(folder / "release")
+        release = unpack_release(FIRST_RELEASE, folder / "release")
         write_large_study(folder)
         for work, arguments, limit in [
             ("Planning 1,000 samples from FASTQ", [scratch, "--dry-run"], 1),
@@ -156,7 +156,7 @@ def main() -> None:
         ]:
             command = [*SSA, "run", *arguments]
             pairs = [(measure(command), measure(command, release)) for _ in range(3)]
-            print_row(work, f"release {RELEASE}", pairs, limit)
+            print_row(work, f"release {FIRST_RELEASE}", pairs, limit)
 
 
 if __name__ == "__main__":

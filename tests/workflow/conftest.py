@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from benchmarks.workflow import RELEASE, unpack_release
+from benchmarks.workflow import FIRST_RELEASE, SECOND_RELEASE, unpack_release
 from tests.conftest import ROOT
 from tests.workflow.mixed_study import write_study
 from tests.workflow.running import run
@@ -17,13 +17,22 @@ def example(run_once):
     return run_once("example", lambda folder: run(EXAMPLE, "--directory", folder, "--cores", 2))
 
 
+def environment_of(commit, tmp_path_factory):
+    """One in which `python -m ssa` is that release."""
+    try:
+        return unpack_release(commit, tmp_path_factory.mktemp("release"))
+    except subprocess.CalledProcessError:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {commit}")
+
+
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
-    """An environment in which `python -m ssa` is the first release."""
-    try:
-        return unpack_release(tmp_path_factory.mktemp("release"))
-    except subprocess.CalledProcessError:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {RELEASE}")
+    return environment_of(FIRST_RELEASE, tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def second_release(tmp_path_factory):
+    return environment_of(SECOND_RELEASE, tmp_path_factory)
 
 
 @pytest.fixture

@@ -1,12 +1,14 @@
-"""The first release runs each study, and today's code must give its tables and keep its work."""
+"""A release runs each study, and today's code must give its tables and keep its work."""
 
 import shutil
 
 import pytest
 
 from ssa.output import read_json
+from tests.wiring.peak_study import rows_of
+from tests.wiring.test_contrasts import ASSAYS, write_study
 from tests.workflow.conftest import EXAMPLE
-from tests.workflow.running import ALIGNERS, assert_keeps, planned, released_tables, run
+from tests.workflow.running import ALIGNERS, assert_keeps, planned, released_tables, run, tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.tools("git")]
 
@@ -44,3 +46,43 @@ def test_a_study_from_accessions_reads_a_cram_and_counts(archive, study, release
     run(study, env=release)
     assert_keeps(fresh / "results/study", released_tables(study / "results/study"))
     assert_picked_up(study / "config.yaml", archive)
+
+
+def test_the_second_release_s_example(example, second_release, tmp_path):
+    wanted = [f"results/example/{name}.tsv" for name in ("summary", "shared_genes")]
+    run(EXAMPLE, *wanted, "--directory", tmp_path, env=second_release)
+    assert tables(example / "results/example") == tables(tmp_path / "results/example")
+
+
+PEAKS = {
+    "treated": "low",
+    "rows": rows_of("rna", ["low", "none"]) + rows_of("atac", ["low", "none"]),
+    "assays": {name: ASSAYS[name] for name in ("rna", "atac")},
+}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"treated": ["low", "high"], "bound": "calibrated", "seed": 3, "shuffles": 8},
+        {"treated": ["low", "high"], "bound": "adaptive"},
+        PEAKS | {"bound": "product", "direction": "opposite", "alpha": 0.2},
+        PEAKS | {"bound": "product", "thresholds": "two", "alpha": 0.2},
+    ],
+    ids=["calibrated", "adaptive", "product", "two thresholds"],
+)
+def test_each_bound_gives_the_second_release_s_tables(second_release, tmp_path, settings):
+    wanted = ["results/study/summary.tsv"]
+    if isinstance(settings["treated"], list):
+        wanted.append("results/study/shared_genes.tsv")
+    run(write_study(tmp_path / "then", **settings), *wanted, env=second_release)
+    run(write_study(tmp_path / "now", **settings), *wanted)
+    assert tables(tmp_path / "now/results/study") == tables(tmp_path / "then/results/study")
+
+
+@pytest.mark.tools(*ALIGNERS)
+def test_a_study_that_the_second_release_stored(archive, study, second_release):
+    run(study, env=second_release)
+    stored = tables(study / "results/study")
+    assert_picked_up(study / "config.yaml", archive)
+    assert tables(study / "results/study") == stored
