@@ -35,6 +35,11 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
+def sha256(file: str | Path) -> str:
+    with Path(file).open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
 def slug(*labels: str) -> str:
     """A name that is safe in any shell and file system, and differs for different labels."""
     joined = "-".join(labels)

@@ -29,7 +29,8 @@ from ssa.output import write_json
 from ssa.paths import digest
 from ssa.pipeline.closing import closing_text
 from ssa.pipeline.planner import local_study
-from ssa.study.config import POINTER, load_config
+from ssa.pipeline.previous import set_aside, whereabouts
+from ssa.study.config import POINTER, load_config, results_folder
 from ssa.study.schema import defaults
 from ssa.study.yaml_file import read_yaml
 
@@ -49,7 +50,13 @@ def launch(given: Sequence[str]) -> int:
         name = (defaults("simulations") | settings | overrides(options))["name"]
         results, handed_over = folder / "results" / str(name), config_file
     else:
-        results, handed_over = _check_study(config_file, options, folder)
+        results = folder / results_folder(str((settings | overrides(options)).get("name", "")))
+        try:
+            handed_over = _check_study(config_file, options, folder)
+        except InputError as error:
+            if runs_jobs(options):
+                set_aside(results, [results / "report.html"])
+            raise InputError(f"{error}{whereabouts(results)}") from error
 
     options.directory, options.configfile = folder, [handed_over]
     options.force_use_threads = True
@@ -66,20 +73,22 @@ def launch(given: Sequence[str]) -> int:
             subprocess.run(unlock, capture_output=True, check=False)
         log = None if verbose or shows_text(options) else results / "logs/snakemake.log"
         status = execute(options, parser, folder, log)
+    if status and (earlier := whereabouts(results)):
+        print(earlier.strip(), file=sys.stderr)
     if status == 0 and runs_whole_study(options):
         here = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
         print(f"Results are in {here}/." if "simulations" in settings else closing_text(here))
     return status
 
 
-def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
-    """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
+def _check_study(config_file: Path, options: Namespace, folder: Path) -> Path:
+    """Find mistakes first. Returns the config to hand to Snakemake."""
     with chdir(folder), muted():  # the warnings are printed with the result
         config = load_config([config_file], overrides(options))
         local_study(config)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"
     write_json({POINTER: str(config_file)}, pointer)
-    return folder / config.results, pointer
+    return pointer
 
 
 @contextmanager

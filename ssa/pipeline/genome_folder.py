@@ -7,7 +7,7 @@ from pathlib import Path
 from ssa.atomic import write_text
 from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.output import read_json
-from ssa.pipeline.file_identity import remembered
+from ssa.pipeline.reruns import remembered
 
 _SUFFIX = "-primary"
 

@@ -4,7 +4,7 @@ It names no result file. Those are in the rules, which call its methods with the
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -22,8 +22,8 @@ from ssa.assays import Assay
 from ssa.formats.alternates import BUILDS_WITH_ALTERNATES
 from ssa.messages import collected
 from ssa.paths import digest, is_url, slug
-from ssa.pipeline.file_identity import digest_of_ends, sha256
 from ssa.pipeline.genome_folder import genome_folder
+from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.simulation.example_design import example_files, libraries
 from ssa.study.config import Config
 from ssa.study.sheet import Row, sheet_rows
@@ -202,12 +202,31 @@ class Planner:
         return files + [assay.regions for assay in self.assays.values() if assay.regions]
 
     @cached_property
-    def user_files(self) -> set[str]:
-        """The sheet's files that the workflow doesn't make, and the published genes."""
-        files = set(self.given_files)
-        files |= {file for sample in self.study.samples for run in sample.runs for file in run}
-        files |= {self.config.settings["reference"][key] for key in AT_UCSC}
-        return (set() if self.config.simulated else files) | {self.config.settings["published"]}
+    def _user_files(self) -> set[str]:
+        """The study's files that the workflow doesn't make."""
+        published = self.config.settings["published"]
+        if self.config.simulated:
+            return {published}
+        annotation = self.config.settings["reference"]["annotation"]
+        return {*self.given_files, *self._large_files, annotation, published}
+
+    @cached_property
+    def _large_files(self) -> set[str]:
+        """Reads, aligned or not, and the genome."""
+        samples = self.study.samples
+        files = {sample.file for sample in samples if sample.stage == "alignments"}
+        files |= {file for sample in samples for run in sample.runs for file in run}
+        return files | {self.config.settings["reference"]["genome"]}
+
+    def versions(self, files: Iterable[str]) -> list[str]:
+        """What changes with the user's files: their content, or a large one's date and ends."""
+        versions = []
+        for file in filter(self._user_files.__contains__, files):
+            if file in self._large_files:
+                versions.append(f"{int(Path(file).stat().st_mtime)} {digest_of_ends(file)}")
+            else:
+                versions.append(digest_of_content(file))
+        return versions
 
     @cached_property
     def read_downloads(self) -> dict[str, Remote]:
@@ -265,7 +284,7 @@ class Planner:
         for key in AT_UCSC:
             source = self.reference(key)
             if isinstance(source, str) and Path(source).is_file() and not self.config.simulated:
-                ids[key] = f"{key}-{sha256(source)[:12]}"
+                ids[key] = f"{key}-{digest_of_content(source)[:12]}"
             else:
                 ids[key] = slug(re.sub(_FASTA_SUFFIX, "", self.reference_names.get(key, "")))
         reference = self.config.settings["reference"]

@@ -6,9 +6,10 @@ from pathlib import Path
 import ssa
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run
+from ssa.layout import package_digest
 from ssa.output import read_json, write_json
-from ssa.pipeline.file_identity import checksum
 from ssa.report.findings import program_versions
+from ssa.steps.checksum_inputs import checksum
 from ssa.study.config import Config
 
 _PACKAGES = ["snakemake", "numpy", "scipy", "pandas", "pysam", "deflate", "matplotlib"]
@@ -20,7 +21,6 @@ def record_provenance(
     config: Config,
     downloads: Sequence[Remote],
     runs: Sequence[Run],
-    code: str,
     provenance: str,
 ) -> None:
     """What ran, with which settings, on which bytes."""
@@ -37,7 +37,7 @@ def record_provenance(
         "simulated": bool(config.simulated),
         "versions": {
             "ssa": ssa.__version__,
-            "ssa_code": code,
+            "ssa_code": package_digest(),
             "python": platform.python_version(),
             **{name: version(name) for name in _PACKAGES},
             **program_versions(groups),

@@ -52,7 +52,7 @@ class Config:
 
     @property
     def results(self) -> str:
-        return f"results/{slug(self.name.replace(' ', '_'))}"
+        return results_folder(self.name)
 
     @property
     def references(self) -> str:
@@ -103,6 +103,10 @@ class Config:
     @property
     def sheet(self) -> str:
         return self.settings["samples"] or (f"{self.results}/samples.tsv" if self.geo else "")
+
+
+def results_folder(name: str) -> str:
+    return f"results/{slug(name.replace(' ', '_'))}"
 
 
 def read_settings(

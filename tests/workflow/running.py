@@ -62,7 +62,11 @@ def as_command(words, printed):
 
 def planned(config, *options):
     """The number of jobs of each rule that a run would start."""
-    stats = run(config, "--dry-run", *options).partition("Job stats:")[2].partition("total")[0]
+    return jobs_in(run(config, "--dry-run", *options))
+
+
+def jobs_in(dry_run):
+    stats = dry_run.partition("Job stats:")[2].partition("total")[0]
     return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", stats, re.MULTILINE)}
 
 

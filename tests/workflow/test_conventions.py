@@ -47,7 +47,7 @@ def test_each_python_rule_runs_and_watches_the_step_of_its_name():
         for step in re.findall(r'run_step\("(\w+)"', body):
             steps.add(step)
             assert step == name.replace("download_reads", "download_file")
-            watched = f'code=code_of("{step}")' in body or "code=package_digest()" in body
+            watched = f'code=code_of("{step}")' in body
             # No change of code may fetch anything again, and `samples` always runs.
             assert watched != (bool(re.match("download|look_up|unpack|samples", step)))
     assert steps == {file.stem for file in ROOT.glob("ssa/steps/[a-z]*.py")}

@@ -8,7 +8,6 @@ from ssa.archives.download import Remote
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
 from ssa.paths import slug
-from ssa.pipeline.file_identity import sizes_and_dates
 from ssa.pipeline.planner import Planner, located
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
@@ -97,7 +96,7 @@ def assay_settings(*keys):
 
 def version_of(files):
     """Snakemake looks only for newer inputs, and so misses a user's file replaced by an older."""
-    return lambda w: sizes_and_dates(f for f in flatten([files(w)]) if f in planner.user_files)
+    return lambda w: planner.versions(flatten([files(w)]))
 
 
 def only_once(name):

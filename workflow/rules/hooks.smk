@@ -5,6 +5,7 @@ from snakemake.logging import logger
 
 from ssa.pipeline.closing import LAUNCHED, closing_text
 from ssa.pipeline.failures import Failures
+from ssa.pipeline.previous import discard_if_replaced, set_aside, whereabouts
 from ssa.pipeline.programs import require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples
 
@@ -16,6 +17,7 @@ onstart:
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
+    set_aside(planner.config.results, [str(file) for job in jobs for file in job.output])
     planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
@@ -30,6 +32,7 @@ onstart:
 
 
 onsuccess:
+    discard_if_replaced(planner.config.results)
     whole = set(workflow.dag_settings.targets) <= {"all", "default"}
     cut_short = workflow.dag_settings.until or workflow.dag_settings.omit_from
     if whole and not cut_short and LAUNCHED not in os.environ:
@@ -38,4 +41,6 @@ onsuccess:
 
 onerror:
     if LAUNCHED not in os.environ:
-        print(f"\n{failures.explain()[0]}", file=sys.stderr)
+        print(
+            f"\n{failures.explain()[0]}{whereabouts(planner.config.results)}", file=sys.stderr
+        )

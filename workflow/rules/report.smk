@@ -1,5 +1,4 @@
 from ssa.archives.series_sheet import edits
-from ssa.pipeline.fingerprint import package_digest
 
 
 rule draw_group:
@@ -113,7 +112,7 @@ rule record_provenance:
     params:
         digest=planner.study_digest,
         sheet=edits(planner.config.sheet) if planner.config.sheet else "",
-        code=package_digest(),
+        code=code_of("record_provenance"),
     run:
         run_step("record_provenance", locals(), config=planner.config, **downloads())
 
@@ -136,6 +135,6 @@ rule write_report:
     threads: 4
     params:
         digest=planner.study_digest,
-        code=package_digest(),
+        code=code_of("write_report"),
     run:
         run_step("write_report", locals(), study=planner.study)
