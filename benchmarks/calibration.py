@@ -22,15 +22,15 @@ from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
 from benchmarks.real_splits import Layout, Signals, macrophage, split, yeast
-from ssa.analysis.assay_evidence import AssayEvidence, from_counts, from_table
-from ssa.analysis.decision import decide
-from ssa.analysis.experiment import Experiment, Ratio, compare
-from ssa.analysis.method import Method, Shuffling
-from ssa.analysis.outcome import Analysis
-from ssa.analysis.relabelling import Compared, relabellings
-from ssa.expression.prior import variance_prior
+from ssa.analysis.combine import Analysis
+from ssa.analysis.score import Experiment, Ratio, compare
 from ssa.fdr.direction import fitting
+from ssa.fdr.method import Method, Shuffling
+from ssa.fdr.procedures import decide
 from ssa.messages import muted
+from ssa.models.evidence import AssayEvidence, from_counts, from_table
+from ssa.models.negative_binomial.prior import variance_prior
+from ssa.models.shuffles import Compared, relabellings
 
 ALPHAS = (0.05, 0.1)
 NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)

@@ -32,14 +32,14 @@ from benchmarks.calibration import (
     q_values,
 )
 from benchmarks.real_splits import DATA, LEAST_MEAN, Layout, Signals, with_signals
-from ssa.analysis.method import Shuffling
-from ssa.analysis.peak_genes import PeakGenes
-from ssa.analysis.relabelling import Compared, relabellings
+from ssa.analysis.features import PeakGenes
+from ssa.fdr.method import Shuffling
 from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
+from ssa.genome.anchors import Reach
+from ssa.genome.links import link_peaks
 from ssa.messages import muted
-from ssa.windows.anchors import Reach
-from ssa.windows.links import link_peaks
+from ssa.models.shuffles import Compared, relabellings
 
 REACH = Reach(100_000, "tss")
 ROWS = {

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssa.analysis.design import Sample
-from ssa.analysis.experiment import Experiment, combine_counts
+from ssa.analysis.score import Experiment, combine_counts
 from ssa.formats.counts import read_counts
+from ssa.models.design import Sample
 
 DATA = Path(os.environ.get("SSA_TEST_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 LEAST_MEAN = 15

@@ -18,8 +18,8 @@ import pandas as pd
 
 from benchmarks.calibration import counted, q_values
 from benchmarks.expression import run_edger
-from ssa.analysis.design import Sample
-from ssa.analysis.experiment import Experiment
+from ssa.analysis.score import Experiment
+from ssa.models.design import Sample
 
 GENES, ROUNDS, TARGET = 20_000, 3, 3
 SHEET = pd.DataFrame({"condition": ["treated"] * 6 + ["control"] * 6}).add_prefix("s", axis=0)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ssa.errors import InputError
 
 if TYPE_CHECKING:
+    from ssa.api import analyse
     from ssa.fdr import Discoveries, Region, discover, rectangles
-    from ssa.study.frames import analyse
 
 __version__ = "0.1.0"
 __all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectangles"]
@@ -19,7 +19,7 @@ __all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectan
 def __getattr__(name: str) -> Any:
     # NumPy loads on first use, which keeps `ssa --help` quick.
     if name in __all__:
-        return getattr(import_module("ssa.study.frames" if name == "analyse" else "ssa.fdr"), name)
+        return getattr(import_module("ssa.api" if name == "analyse" else "ssa.fdr"), name)
     raise AttributeError(f"module 'ssa' has no attribute {name!r}")
 
 

@@ -19,38 +19,38 @@ ASSAYS, STUDY, ARCHIVES, PEAKS = (
 # The file, its text, what takes its place, and the tests.
 EDITS = {
     "treated and control swapped": (
-        "ssa/assays/counted.py", "== self.terms.treated", "== self.terms.control", ASSAYS),
+        "ssa/study/assays/counted.py", "== self.terms.treated", "== self.terms.control", ASSAYS),
     "covariates dropped": (
-        "ssa/analysis/experiment.py", "covariate_matrix(self.samples),", "None,", ASSAYS),
+        "ssa/analysis/score.py", "covariate_matrix(self.samples),", "None,", ASSAYS),
     "library sizes dropped": (
-        "ssa/analysis/experiment.py", "=self.library_sizes,", "=None,", ASSAYS),
+        "ssa/analysis/score.py", "=self.library_sizes,", "=None,", ASSAYS),
     "anchor ignored": ("workflow/rules/count.smk", '"anchor", ', "", ASSAYS),
     "min_mapq ignored": (
         "ssa/steps/count_windows.py", "**settings", "**settings | {'min_mapq': 10}", ASSAYS),
     "shuffles matched to the wrong genes": (
-        "ssa/analysis/outcome.py", "values.of(rows)", "values.of(np.sort(rows))", STUDY),
+        "ssa/analysis/combine.py", "values.of(rows)", "values.of(np.sort(rows))", STUDY),
     "the prior taken from a shuffle": (
-        "ssa/expression/moderated.py", "if not k:", "if True:",
-        "tests/expression/test_moderated.py"),
+        "ssa/models/negative_binomial/moderated.py", "if not k:", "if True:",
+        "tests/models/negative_binomial/test_moderated.py"),
     "shared specimens shuffled apart": (
-        "ssa/analysis/relabelling.py", "in _sharing(able):", "in ([n] for n in able):",
+        "ssa/models/shuffles.py", "in _sharing(able):", "in ([n] for n in able):",
         "tests/analysis"),
     "covariates dropped from the shuffles": (
-        "ssa/analysis/experiment.py", "labellings, covariates,", "labellings, covariates[:, :0],",
-        "tests/study/test_frames.py"),
+        "ssa/analysis/score.py", "labellings, covariates,", "labellings, covariates[:, :0],",
+        "tests/api/test_analyse.py"),
     "direction ignored by the calibrated bound": (
-        "ssa/analysis/decision.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
+        "ssa/fdr/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
     "scaled_ratio ignored": (
-        "ssa/assays/gene_windows.py", 'own["normalize"], scaled)', 'own["normalize"])', ASSAYS),
+        "ssa/study/assays/gene_windows.py", 'own["normalize"], scaled)', 'own["normalize"])', ASSAYS),
     "a constant in radjust": (
         "ssa/simulation/comparators/radjust.py", "(1 + (sel", "(2 + (sel",
         "tests/simulation/test_comparators.py"),
     "an assay's own conditions ignored": (
         "ssa/study/config.py", "own.get(key) or study[key]", "study[key]", ASSAYS),
     "numeric covariates dropped": (
-        "ssa/assays/counted.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
+        "ssa/study/assays/counted.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
     "strandedness ignored": (
-        "ssa/assays/counted.py", "strandedness=strandedness,", 'strandedness="infer",', ASSAYS),
+        "ssa/study/assays/counted.py", "strandedness=strandedness,", 'strandedness="infer",', ASSAYS),
     "library records reversed": (
         "ssa/steps/assay_statistics.py", "counted_here, libraries,",
         "counted_here, libraries[::-1],", ASSAYS),
@@ -58,29 +58,29 @@ EDITS = {
         "workflow/rules/common.smk", "in planner.compared(wildcards)\n",
         "in planner.compared(wildcards)[::-1]\n", ASSAYS),
     "effect_column ignored": (
-        "ssa/assays/finished_table.py", 'self.settings["effect_column"]', '""', ASSAYS),
+        "ssa/study/assays/finished_table.py", 'self.settings["effect_column"]', '""', ASSAYS),
     "transcripts not added up": (
-        "ssa/assays/counted.py", "annotation=context.annotation", "annotation=None",
+        "ssa/study/assays/counted.py", "annotation=context.annotation", "annotation=None",
         "tests/cli/test_cases.py"),
     "a table's scale ignored": (
-        "ssa/assays/finished_table.py", 'self.settings["scale"]', '"auto"', ASSAYS),
+        "ssa/study/assays/finished_table.py", 'self.settings["scale"]', '"auto"', ASSAYS),
     "assays given each other's tables": (
-        "ssa/analysis/records.py", "zip(names, tables,", "zip(names, tables[::-1],", STUDY),
+        "ssa/analysis/result.py", "zip(names, tables,", "zip(names, tables[::-1],", STUDY),
     "the peaks' anchor ignored": (
-        "ssa/assays/gene_peaks.py", 'assay.settings["anchor"]', '"body"', PEAKS),
+        "ssa/study/assays/gene_peaks.py", 'assay.settings["anchor"]', '"body"', PEAKS),
     "the best peak in place of Simes": (
         "ssa/fdr/simes.py", " - self._penalties", "", PEAKS),
     "shuffled peaks given the real signs": (
-        "ssa/analysis/peak_genes.py", "signs_of(t[best])", "signs_of(effects[best])", PEAKS),
+        "ssa/analysis/features.py", "signs_of(t[best])", "signs_of(effects[best])", PEAKS),
     "every contrast given the first condition": (
         "ssa/study/study.py", "in_contrast(group.contrast)", "in_contrast(0)",
         "tests/wiring/test_contrasts.py"),
     "a gene shown with another's counts": (
         "ssa/report/group_result.py", "self.rows[assay][:most]", ":most", "tests/report"),
     "a natural log shown as log2": (
-        "ssa/assays/counted.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
+        "ssa/study/assays/counted.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
     "rho ignored": (
-        "ssa/analysis/decision.py", "method.bound, method.rho,", "method.bound, 0,", STUDY),
+        "ssa/fdr/procedures.py", "method.bound, method.rho,", "method.bound, 0,", STUDY),
     "looseness reversed": (
         "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
     "the seed ignored": (

@@ -5,10 +5,10 @@ from argparse import Namespace
 
 import pandas as pd
 
-from ssa.analysis.namings import with_symbols
 from ssa.formats.annotation import read_annotation
+from ssa.genes.namings import with_symbols
 from ssa.output import write_tsv
-from ssa.windows import count_reads
+from ssa.reads.counting import count_reads
 
 log = logging.getLogger(__name__)
 

@@ -6,20 +6,20 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ssa.analysis.method import Method, Shuffling, method_problems
-from ssa.analysis.outcome import Analysis
-from ssa.analysis.reference import loci_text, reference_text
-from ssa.assays import Context
-from ssa.assays.finished_table import FinishedTable
-from ssa.assays.gene_peaks import FinishedPeaks
-from ssa.assays.interface import Statistics
-from ssa.cli.table_kinds import reading_of
+from ssa.analysis.combine import Analysis
 from ssa.errors import InputError, raise_all
+from ssa.fdr.method import Method, Shuffling, method_problems
 from ssa.formats.annotation import Annotation, read_annotation
 from ssa.formats.genes import gene_names
 from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
+from ssa.formats.table_kinds import reading_of
 from ssa.output import write_tsv
+from ssa.report.reference import loci_text, reference_text
+from ssa.study.assays import Context
+from ssa.study.assays.finished_table import FinishedTable
+from ssa.study.assays.gene_peaks import FinishedPeaks
+from ssa.study.assays.interface import Statistics
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ from argparse import Namespace
 
 import numpy as np
 
-from ssa.analysis.design import Terms
-from ssa.analysis.experiment import Experiment, check_samples, compare
-from ssa.analysis.namings import with_symbols
+from ssa.analysis.score import Experiment, check_samples, compare
 from ssa.errors import InputError
 from ssa.formats.annotation import read_annotation
 from ssa.formats.counts import counts_table, read_counts
 from ssa.formats.name_columns import with_names
+from ssa.genes.namings import with_symbols
+from ssa.models.design import Terms
 from ssa.output import write_tsv
 from ssa.study.sheet import read_comparison
 

@@ -16,13 +16,13 @@ from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
 from ssa.formats.name_columns import other_names
 from ssa.formats.numbers import looks_numeric, parse_numbers
 from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.spellings import as_r_name
 from ssa.formats.strands import STRANDS, choose_strand
 from ssa.formats.table import Readable, Table, fold, read_table
 from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
+from ssa.genome.spellings import as_r_name
 
 if TYPE_CHECKING:
-    from ssa.formats.annotation import Annotation
+    from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 

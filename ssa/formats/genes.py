@@ -12,8 +12,8 @@ from ssa.errors import InputError, listing
 from ssa.formats.name_columns import NOT_ITS_GENE, SYMBOL_HEADERS, name_columns, names_genes
 from ssa.formats.numbers import MISSING, looks_numeric
 from ssa.formats.peak_rows import USE_PEAKS, are_peaks, first_cells, position_columns
-from ssa.formats.spellings import are_stable_genes, unversioned
 from ssa.formats.table import Table, fold
+from ssa.genome.spellings import are_stable_genes, unversioned
 
 log = logging.getLogger(__name__)
 

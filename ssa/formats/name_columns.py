@@ -7,7 +7,8 @@ import pandas as pd
 
 from ssa.formats.numbers import MISSING, looks_numeric
 from ssa.formats.peak_rows import are_peaks, place_column, position_columns
-from ssa.formats.spellings import (
+from ssa.formats.table import Table
+from ssa.genome.spellings import (
     ANY_ID,
     RUN_ID,
     are_ids,
@@ -16,7 +17,6 @@ from ssa.formats.spellings import (
     unprefixed,
     unversioned,
 )
-from ssa.formats.table import Table
 
 OTHER = "other_"  # before the header of a column of other names
 OTHER_PLACE = f"{OTHER}place"

@@ -11,7 +11,6 @@ import pandas as pd
 
 from ssa.errors import InputError
 from ssa.formats.annotation import fields
-from ssa.formats.annotation.model import Annotation, frame
 from ssa.formats.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
 from ssa.formats.numbers import MISSING, looks_numeric
 from ssa.formats.peak_rows import (
@@ -26,6 +25,7 @@ from ssa.formats.peak_rows import (
 )
 from ssa.formats.rows import check_cells
 from ssa.formats.table import Table, fold, read_rows
+from ssa.genome.annotation import Annotation, frame
 
 log = logging.getLogger(__name__)
 

@@ -9,11 +9,11 @@ import pandas as pd
 from ssa.errors import listing
 from ssa.formats.name_columns import SYMBOL_HEADERS, filled, names_genes
 from ssa.formats.peak_rows import first_cells
-from ssa.formats.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
 from ssa.formats.table import Table, fold
+from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
 
 if TYPE_CHECKING:
-    from ssa.formats.annotation import Annotation
+    from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ssa.atomic import write_text
-from ssa.formats.alternates import LEFT_OUT, is_alternate
+from ssa.genome.alternates import LEFT_OUT, is_alternate
 from ssa.output import read_json
 from ssa.pipeline.reruns import remembered
 

@@ -11,24 +11,24 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from ssa.analysis.design import Group, Sample
-from ssa.analysis.relabelling import Compared
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
 from ssa.archives.series_sheet import edits
 from ssa.archives.ucsc import AT_UCSC
-from ssa.assays import Assay
-from ssa.formats.alternates import BUILDS_WITH_ALTERNATES
+from ssa.genome.alternates import BUILDS_WITH_ALTERNATES
+from ssa.genome.anchors import Reach
 from ssa.messages import collected
+from ssa.models.design import Group, Sample
+from ssa.models.shuffles import Compared
 from ssa.paths import digest, is_url, slug
 from ssa.pipeline.genome_folder import genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.simulation.example_design import example_files, libraries
+from ssa.study.assays import Assay
 from ssa.study.config import Config
 from ssa.study.sheet import Row, sheet_rows
 from ssa.study.study import Study, build_study
-from ssa.windows.anchors import Reach
 
 Wildcards = Any
 

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.alternates import LEFT_OUT, is_alternate
 from ssa.formats.strands import STRANDS, choose_strand
+from ssa.genome.alternates import LEFT_OUT, is_alternate
 from ssa.output import write_json, write_tsv
 
 log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ssa.analysis.design import in_words
-from ssa.analysis.records import GroupRecord
-from ssa.formats.spellings import unversioned
+from ssa.analysis.result import GroupRecord
+from ssa.genome.spellings import unversioned
+from ssa.models.design import in_words
 
 if TYPE_CHECKING:
     from ssa.report.findings import Findings

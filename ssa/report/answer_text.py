@@ -3,12 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 
-from ssa.analysis.design import Group
-from ssa.analysis.reference import loci_text, reference_text
 from ssa.errors import listing
+from ssa.models.design import Group
 from ssa.report.answer import answer, trust
 from ssa.report.findings import Findings
 from ssa.report.group_result import effect_unit, effects
+from ssa.report.reference import loci_text, reference_text
 
 _WIDTH = 100
 _MOST_GENES = 12

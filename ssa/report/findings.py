@@ -7,9 +7,9 @@ from typing import Literal
 
 import pandas as pd
 
-from ssa.analysis.design import Group
-from ssa.analysis.records import GroupRecord
+from ssa.analysis.result import GroupRecord
 from ssa.errors import listing
+from ssa.models.design import Group
 from ssa.output import read_json, read_tsv
 from ssa.study.study import Study
 

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ssa.analysis.design import Group
 from ssa.analysis.details import Details
-from ssa.analysis.loci import POSITION_COLUMNS
-from ssa.formats.spellings import unversioned
+from ssa.genome.loci import POSITION_COLUMNS
+from ssa.genome.spellings import unversioned
+from ssa.models.design import Group
 from ssa.report.answer import ways
 from ssa.report.group_result import GroupResult, effect_unit, effects, is_raw
 from ssa.report.reasons import reasons

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from ssa.analysis.records import GroupRecord
+from ssa.analysis.result import GroupRecord
 from ssa.report.answer import count_text, ways
 from ssa.report.assay_pairs import pair_panels
 from ssa.report.group_result import GroupResult, compared, effect_unit, effects

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.assay_evidence import RAW_RATIO
 from ssa.analysis.details import Details, load_arrays
-from ssa.analysis.records import AssayRecord, GroupRecord
+from ssa.analysis.result import AssayRecord, GroupRecord
+from ssa.models.evidence import RAW_RATIO
 
 
 @dataclass(frozen=True)

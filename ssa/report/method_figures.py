@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullFormatter, NullLocator
 
-from ssa.analysis.chance import Chance
-from ssa.analysis.records import GroupRecord
+from ssa.analysis.result import GroupRecord
+from ssa.fdr.chance import Chance
 from ssa.report.answer import count_text
 from ssa.report.assay_pairs import pair_panels
 from ssa.report.style import (

@@ -4,9 +4,9 @@ from collections import defaultdict
 from pathlib import PurePosixPath
 
 import ssa
-from ssa.assays.interface import Processing
 from ssa.errors import listing
 from ssa.report.findings import Findings
+from ssa.study.assays.interface import Processing
 
 _YEAR = 2015
 _REFERENCE = (

@@ -12,10 +12,9 @@ import jinja2
 from PIL import Image
 
 import ssa
-from ssa.analysis.design import Group
-from ssa.analysis.reference import loci_text, reference_text
 from ssa.atomic import write_text
-from ssa.formats.spellings import are_ids
+from ssa.genome.spellings import are_ids
+from ssa.models.design import Group
 from ssa.output import read_tsv
 from ssa.report import answer
 from ssa.report.findings import Findings
@@ -23,6 +22,7 @@ from ssa.report.gene_data import gene_data
 from ssa.report.gene_table import gene_table
 from ssa.report.group_result import GroupResult, compared, is_raw
 from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.reference import loci_text, reference_text
 from ssa.report.tables import libraries_table
 
 # The bytes that the data and figures may take: enough to send by mail, unless the groups are many.

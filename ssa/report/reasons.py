@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from ssa.analysis.records import GroupRecord
+from ssa.analysis.result import GroupRecord
 from ssa.fdr.direction import fitting
 from ssa.report.answer import WANTED, and_list
 

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ssa.analysis.records import AssayRecord, GroupRecord
-from ssa.analysis.sample_checks import SampleChecks
+from ssa.analysis.result import AssayRecord, GroupRecord
+from ssa.checks.sample_checks import SampleChecks
 from ssa.report.group_result import effect_unit
 from ssa.report.point_names import name_points
 from ssa.report.style import (

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.formats.spellings import unversioned
+from ssa.genome.spellings import unversioned
 
 _UNFOUND = ("not found", "not tested")
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.analysis.design import Group
-from ssa.analysis.records import summary_cells
+from ssa.analysis.result import summary_cells
+from ssa.models.design import Group
 from ssa.report.findings import Findings, skip_note
 
 

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-import ssa.expression  # noqa: F401 (it would otherwise be loaded by each job, on first use)
-from ssa.analysis.design import Sample
+import ssa.models.negative_binomial  # noqa: F401 (it would otherwise be loaded by each job, on first use)
 from ssa.analysis.details import save_arrays
-from ssa.analysis.method import Shuffling
-from ssa.analysis.records import AssayRecord, load_annotation
-from ssa.analysis.relabelling import Compared, relabellings
-from ssa.analysis.sample_checks import SampleChecks, sample_checks
-from ssa.assays import Assay, Context, Source
+from ssa.analysis.result import AssayRecord, load_annotation
+from ssa.checks.sample_checks import SampleChecks, sample_checks
 from ssa.errors import listing
+from ssa.fdr.method import Shuffling
 from ssa.messages import collected
+from ssa.models.design import Sample
+from ssa.models.shuffles import Compared, relabellings
 from ssa.output import read_json, write_json, write_tsv
 from ssa.reads.libraries import Library, flags, warn_of_lost_reads
+from ssa.study.assays import Assay, Context, Source
 
 log = logging.getLogger(__name__)
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ssa.analysis.design import Group
+from ssa.models.design import Group
 from ssa.output import read_tsv, write_tsv
 from ssa.report.sharing import found_in, shared_genes
 from ssa.report.sharing_figure import draw_sharing

@@ -4,14 +4,14 @@ from functools import partial
 
 import pandas as pd
 
-from ssa.analysis.assay_evidence import AssayEvidence
-from ssa.analysis.design import Group
-from ssa.analysis.method import Method
-from ssa.analysis.outcome import Analysis
-from ssa.analysis.published import against_published, normalizations, read_published
-from ssa.analysis.records import load_annotation, read_assays, with_gene_column
+from ssa.analysis.combine import Analysis
+from ssa.analysis.result import load_annotation, read_assays, with_gene_column
 from ssa.errors import InputError
+from ssa.fdr.method import Method
+from ssa.models.design import Group
+from ssa.models.evidence import AssayEvidence
 from ssa.output import write_tsv
+from ssa.report.published import against_published, normalizations, read_published
 
 
 def compare_published(

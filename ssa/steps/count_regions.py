@@ -3,8 +3,8 @@ from typing import Any
 
 from ssa.formats.peaks import read_regions
 from ssa.messages import collected
+from ssa.reads.counting import count_reads
 from ssa.steps.count_windows import write_read_counts
-from ssa.windows.counting import count_reads
 
 
 def count_regions(

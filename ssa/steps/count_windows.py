@@ -3,10 +3,10 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.formats.annotation import Annotation
+from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
+from ssa.reads.counting import WindowCounts, count_reads
 from ssa.reads.libraries import Library, add_alignment_report, write_counts
-from ssa.windows.counting import WindowCounts, count_reads
 
 
 def count_windows(

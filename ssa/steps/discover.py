@@ -2,15 +2,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssa.analysis.assay_evidence import MODERATED, AssayEvidence
-from ssa.analysis.design import Group
+from ssa.analysis.combine import Analysis
 from ssa.analysis.details import save_arrays
-from ssa.analysis.method import Method, Shuffling
-from ssa.analysis.outcome import Analysis
-from ssa.analysis.records import GroupRecord, load_annotation, read_assays, with_gene_column
+from ssa.analysis.result import GroupRecord, load_annotation, read_assays, with_gene_column
+from ssa.fdr.method import Method, Shuffling
+from ssa.genome.anchors import Reach
 from ssa.messages import collected
+from ssa.models.design import Group
+from ssa.models.evidence import MODERATED, AssayEvidence
 from ssa.output import write_json, write_tsv
-from ssa.windows.anchors import Reach
 
 
 def discover(

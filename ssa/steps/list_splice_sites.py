@@ -1,4 +1,4 @@
-from ssa.formats.annotation import Annotation
+from ssa.genome.annotation import Annotation
 from ssa.reads.references import write_splice_sites
 
 

@@ -3,7 +3,6 @@ from collections.abc import Collection
 from pathlib import Path
 from types import SimpleNamespace
 
-from ssa.analysis.published import read_published
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, mirrored
 from ssa.archives.ena import Run
@@ -16,6 +15,7 @@ from ssa.output import write_json
 from ssa.paths import is_url, slug
 from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import require_programs
+from ssa.report.published import read_published
 from ssa.study.config import Config
 
 log = logging.getLogger(__name__)

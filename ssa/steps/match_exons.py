@@ -1,4 +1,4 @@
-from ssa.formats.annotation import Annotation
+from ssa.genome.annotation import Annotation
 from ssa.messages import collected
 from ssa.output import write_json
 from ssa.reads.references import prepare_counting

@@ -1,8 +1,8 @@
 import logging
 
 from ssa.archives.gene_sets import gene_set
-from ssa.formats.alternates import without_alternates
 from ssa.formats.annotation import read_annotation
+from ssa.genome.alternates import without_alternates
 from ssa.messages import collected
 from ssa.output import write_json
 

@@ -1,5 +1,5 @@
 from ssa.atomic import write_text
-from ssa.formats.spellings import unprefixed
+from ssa.genome.spellings import unprefixed
 from ssa.output import read_tsv
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ssa.analysis.loci import LOCUS_COLUMNS, POSITION_COLUMNS
-from ssa.analysis.method import Method, Shuffling, method_problems
-from ssa.analysis.peak_genes import PEAK_COLUMNS
-from ssa.assays import KINDS, Assay
+from ssa.analysis.features import PEAK_COLUMNS
 from ssa.errors import nearest, raise_all, suggestion
+from ssa.fdr.method import Method, Shuffling, method_problems
 from ssa.formats.text import NOT_COVERAGE
+from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
 from ssa.paths import exists, is_url, locate, slug
+from ssa.study.assays import KINDS, Assay
 from ssa.study.patterns import pattern_problems
 from ssa.study.schema import checked, load_schema
 from ssa.study.yaml_file import read_yaml

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ssa.analysis.design import Sample, Terms, comparison_problems, misspellings, without_zeros
-from ssa.assays import Assay
 from ssa.errors import InputError, listing, nearest, raise_all, suggestion
 from ssa.formats.table import Readable, fold, read_table
 from ssa.formats.text import too_large
 from ssa.messages import muted
+from ssa.models.design import Sample, Terms, comparison_problems, misspellings, without_zeros
+from ssa.study.assays import Assay
 from ssa.study.config import Config
 from ssa.study.lanes import with_lanes_joined
 from ssa.study.schema import load_schema, problems_in

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ssa.analysis.design import Sample
-from ssa.assays import Assay
 from ssa.errors import InputError
+from ssa.models.design import Sample
 from ssa.paths import is_url, locate
+from ssa.study.assays import Assay
 from ssa.study.config import Config, file_problem
 
 _FASTQ = re.compile(r"\.(fastq|fq)(\.gz)?$", re.IGNORECASE)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ssa.analysis.design import Group, Sample
-from ssa.assays import Assay
 from ssa.errors import listing, raise_all
 from ssa.messages import collected
+from ssa.models.design import Group, Sample
+from ssa.study.assays import Assay
 from ssa.study.config import Config
 from ssa.study.sheet import Row, samples_from
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.analysis.design import Sample
-from ssa.analysis.experiment import Experiment, Ratio, compare
+from ssa.analysis.score import Experiment, Ratio, compare
+from ssa.models.design import Sample
 from tests.conftest import ROOT
 
-FOLDER = ROOT / "tests/expression/simulated"
+FOLDER = ROOT / "tests/models/negative_binomial/simulated"
 
 
 def test_the_model_s_are_those_of_edger():

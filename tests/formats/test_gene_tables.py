@@ -5,7 +5,7 @@ import pytest
 from ssa import InputError
 from ssa.formats.annotation import Annotation, read_annotation
 from ssa.formats.counts import counts_table, read_counts
-from ssa.windows import match_chromosomes
+from ssa.genome.chromosomes import match_chromosomes
 from tests.fuzzing import fuzz
 
 A, B = "ENSG90000000001", "ENSG90000000002"

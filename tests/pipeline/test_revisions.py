@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from ssa.formats.annotation import Annotation
+from ssa.genome.annotation import Annotation
 from ssa.output import read_json, write_json
 from ssa.pipeline.reruns import REVISIONS
 from ssa.steps.check_reads import check_reads
@@ -24,7 +24,7 @@ from ssa.steps.parse_annotation import parse_annotation
 from ssa.steps.pick_strand import pick_strand
 from ssa.steps.simulate_example import simulate_example
 from tests.conftest import ROOT
-from tests.windows.simulated import LENGTHS
+from tests.reads.simulated import LENGTHS
 from tests.workflow.simulated_reads import Genome
 
 EXPECTED = {

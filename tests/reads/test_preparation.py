@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from ssa import InputError
-from ssa.formats.alternates import is_alternate
 from ssa.formats.annotation import read_annotation
+from ssa.genome.alternates import is_alternate
 from ssa.output import read_json
 from ssa.pipeline.genome_folder import genome_folder
 from ssa.reads.fastq import count_records, stage_reads

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from ssa.analysis.method import Method
+from ssa.fdr.method import Method
 from ssa.report.answer import count_text, trust
 from ssa.report.reasons import reasons
 

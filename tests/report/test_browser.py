@@ -15,7 +15,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
 from benchmarks.browser import chromium, open_report, wait
-from ssa.expression import differential_expression
+from ssa.models.negative_binomial import differential_expression
 from ssa.output import read_tsv
 from ssa.pipeline.planner import local_study
 from ssa.steps.write_report import write_report

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from ssa import InputError
-from ssa.analysis.design import Terms
+from ssa.models.design import Terms
 from ssa.pipeline.planner import local_study
 from ssa.study.config import load_config
 from ssa.study.sheet import read_comparison

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import power_divergence
 
-from ssa.expression import differential_expression
+from ssa.models.negative_binomial import differential_expression
 from ssa.output import read_json, read_tsv
 from ssa.report.group_result import effect_unit
 from tests.workflow.running import run, write_config, write_sheet

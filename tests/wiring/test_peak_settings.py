@@ -7,15 +7,15 @@ from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
 from ssa import InputError
-from ssa.analysis.assay_evidence import AssayEvidence
-from ssa.analysis.design import Sample
-from ssa.analysis.method import Shuffling
-from ssa.analysis.relabelling import Compared, relabellings
-from ssa.assays import Context, Source
-from ssa.assays.gene_peaks import GenePeaks
-from ssa.expression import differential_expression
-from ssa.expression.moderated import moderated_tests
+from ssa.fdr.method import Shuffling
+from ssa.models.design import Sample
+from ssa.models.evidence import AssayEvidence
+from ssa.models.negative_binomial import differential_expression
+from ssa.models.negative_binomial.moderated import moderated_tests
+from ssa.models.shuffles import Compared, relabellings
 from ssa.output import read_tsv
+from ssa.study.assays import Context, Source
+from ssa.study.assays.gene_peaks import GenePeaks
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, RNA, STARTS, rows_of, write_inputs
 from tests.workflow.running import planned, run, write_config, write_sheet
 

@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 
 import ssa
-from ssa.analysis.design import Sample
-from ssa.analysis.method import Shuffling
-from ssa.analysis.relabelling import Compared, relabellings
 from ssa.fdr.calibrated import calibrated
+from ssa.fdr.method import Shuffling
 from ssa.fdr.nulls import Evidence
+from ssa.models.design import Sample
+from ssa.models.shuffles import Compared, relabellings
 from ssa.output import read_tsv
 from tests.workflow.running import run, write_config, write_sheet
 

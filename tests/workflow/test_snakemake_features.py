@@ -100,9 +100,9 @@ def test_losing_snakemake_s_records_redoes_the_steps_even_for_one_target(example
 NEW_KIND = """
 import pandas as pd
 
-from ssa.analysis.assay_evidence import from_table
-from ssa.assays.finished_table import FinishedTable
-from ssa.assays.interface import Statistics
+from ssa.models.evidence import from_table
+from ssa.study.assays.finished_table import FinishedTable
+from ssa.study.assays.interface import Statistics
 
 
 class Ranking(FinishedTable):
@@ -119,7 +119,7 @@ class Ranking(FinishedTable):
 def test_a_new_kind_of_assay_is_one_module_and_its_keys(tmp_path):
     for folder in ("ssa", "workflow", "envs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "ssa/assays/ranking.py").write_text(NEW_KIND)
+    (tmp_path / "ssa/study/assays/ranking.py").write_text(NEW_KIND)
     path = tmp_path / "workflow/schemas/config.schema.yaml"
     schema = yaml.safe_load(path.read_text())
     assay = schema["properties"]["assays"]["additionalProperties"]

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.formats.annotation.model import LOCUS_COLUMNS, Annotation, frame
 from ssa.formats.text import too_large
+from ssa.genome.annotation import LOCUS_COLUMNS, Annotation, frame
 
 # The widest gap between exons of one gene in mouse RefSeq is 0.81 Mb; this leaves room for human.
 LONGEST_INTRON = 1_500_000

@@ -16,9 +16,9 @@ from ssa.formats.name_columns import (
     names_genes,
     plain_header,
 )
-from ssa.formats.spellings import are_ids, are_stable_genes, are_transcripts
 from ssa.formats.table import Table, read_table
 from ssa.formats.transcripts import TRANSCRIPT_HEADERS
+from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
 
 # As BioMart, biomaRt, ensembldb and NCBI head them.
 _CHROMOSOME = r"chr(om(osome)?)?(scaffold)?(name)?|seqnames?|seqid|contig|scaffold"

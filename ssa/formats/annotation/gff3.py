@@ -9,8 +9,8 @@ from urllib.parse import unquote
 from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble, check_size
 from ssa.formats.annotation.features import read_features, warn_of_unnamed
 from ssa.formats.annotation.fields import LineError
-from ssa.formats.annotation.model import Annotation
 from ssa.formats.annotation.odd_lines import OddLines
+from ssa.genome.annotation import Annotation
 
 _KEYS = "ID|Parent|Name|gene_id|geneID|gene_name|gene|locus_tag|gbkey|transcript_id"
 _ATTRIBUTE = re.compile(rf'; *({_KEYS}) *= *("[^"]*"|[^;]*)|"[^"=]*(?:=[^"=]*)?"(?=;|$)')

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from ssa.errors import InputError
 from ssa.formats.annotation.assembly import Gene, Place, Transcript, assemble, check_size
 from ssa.formats.annotation.features import read_features, warn_of_unnamed
-from ssa.formats.annotation.model import Annotation
 from ssa.formats.rows import tidy
+from ssa.genome.annotation import Annotation
 
 _ATTRIBUTE = re.compile(r'[\s;]*+([^\s";]++)\s*+(?:"([^"]*+)"(?=[\s;#]|$)|([^";]*+)(?:;|$))')
 _EXON_NUMBER = re.compile(r'exon_number "?(\d+)')

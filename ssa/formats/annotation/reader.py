@@ -9,10 +9,10 @@ from ssa.errors import InputError
 from ssa.formats.annotation.features import is_feature
 from ssa.formats.annotation.gff3 import read_gff3
 from ssa.formats.annotation.gtf import read_gtf
-from ssa.formats.annotation.model import Annotation
 from ssa.formats.annotation.tabular import read_tabular
 from ssa.formats.text import ANNOTATION, read_lines
 from ssa.formats.workbook import is_workbook
+from ssa.genome.annotation import Annotation
 
 _LINES_SEEN = 200
 _GFF3_ATTRIBUTE = re.compile(r'[\s;"]*+[^\s";=]++ *=')

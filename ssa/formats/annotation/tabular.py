@@ -12,14 +12,14 @@ from ssa.formats.annotation import fields
 from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble
 from ssa.formats.annotation.gene_tables import gene_table_layout, has_own_positions
 from ssa.formats.annotation.layouts import GENE_TABLE, Layout, Row, find_layout, from_header
-from ssa.formats.annotation.model import Annotation
 from ssa.formats.annotation.odd_lines import OddLines
 from ssa.formats.genes import EXCEL_DATE
 from ssa.formats.name_columns import filled
 from ssa.formats.numbers import MISSING
-from ssa.formats.spellings import unprefixed
 from ssa.formats.table import read_rows
 from ssa.formats.text import read_lines
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import unprefixed
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,179 @@
+"""Warnings of whatever makes a result mean less, or other, than it seems to."""
+
+import logging
+import math
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ssa.checks.remedies import pooled, to_calibrated
+from ssa.fdr import least_qvalue
+from ssa.fdr.calibrated import caution
+from ssa.fdr.method import Method, Shuffling
+from ssa.fdr.procedures import Decision, decide
+from ssa.models.evidence import AssayEvidence
+from ssa.models.shuffles import MOST
+
+log = logging.getLogger(__name__)
+
+_CORRELATED = 0.3
+_CAUTIOUS = 3
+# On sparse signals the bounds differ by the odd gene, which is no reason to change method.
+_LEAST_GAIN = 5
+_LEAST_RELATIVE_GAIN = 0.25
+
+
+def advise(
+    statistics: pd.DataFrame,
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+    shuffling: Shuffling,
+    verdict: str,
+) -> None:
+    """`statistics` are those that the decision was made on, and `verdict` is the shuffles'."""
+    if statistics.empty:
+        log.warning(
+            "No gene has a statistic in every assay, so nothing could be tested. "
+            "See which genes each assay tested. If a ratio's windows hold few reads, "
+            "lower `min_count`."
+        )
+        return
+    if method.thresholds == "two":
+        _warn_of_two_thresholds(decision)
+    if method.bound == "calibrated":
+        _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
+    elif not _warn_if_impossible(statistics, assays, decision, method):
+        _warn_if_held_back(assays, decision, method, verdict)
+    if verdict != "failed":
+        _warn_if_correlated(statistics, assays)
+
+
+def _warn_if_calibrated_is_weak(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, shuffling: Shuffling
+) -> None:
+    evidence = [each.for_bound for each in assays.values()]
+    shuffles = max(each.shuffles for each in evidence)
+    remedy = "raise `shuffles`" if shuffles == shuffling.most < MOST else "add replicates"
+    if names := pooled(assays):
+        log.warning(
+            "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
+            "the calibrated bound may find few or none. Set `statistic: z`.",
+            names,
+        )
+    elif caution(evidence) > _CAUTIOUS:
+        log.warning(
+            "The assays share much of their noise, as two measures of one library would. With so "
+            "few shuffles the list has to be kept short to allow for that. For more genes, %s, or "
+            "run the assays on separate specimens.",
+            remedy,
+        )
+    _warn_if_few_shuffles(shuffles, decision, method, "" if shuffles == MOST else f", or {remedy}")
+
+
+def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method, remedy: str) -> None:
+    if not shuffles or decision.count or decision.curve is None:
+        return
+    taken, fdp = decision.curve
+    # These lists would pass but for the least that the bound adds, which is 1 / shuffles.
+    nearly = taken[fdp - 1 / (shuffles * taken) <= method.alpha]
+    shortest = math.ceil(1 / (shuffles * method.alpha) - 1e-9)
+    if nearly.size and nearly[0] < shortest:
+        log.warning(
+            "With %d shuffles, no list of under %d genes can reach an FDR of %g, and here the top "
+            "%d would otherwise have passed. Their q-values are in the table of genes. Raise "
+            "`alpha` to accept more doubt%s.",
+            *(shuffles, shortest, method.alpha, nearly[nearly < shortest][-1], remedy),
+        )
+
+
+def _warn_of_two_thresholds(decision: Decision) -> None:
+    log.warning(
+        "Two thresholds don't control the FDR when simultaneous signals are few or absent: in "
+        "simulations it reached five times alpha. Use one threshold for a list to publish."
+    )
+    if len(decision.regions) > 1:
+        log.warning(
+            "%d regions are equally good, and hold different genes. `discovered` follows the "
+            "first, an arbitrary choice; see the `regions` column for them all.",
+            len(decision.regions),
+        )
+
+
+def _warn_if_impossible(
+    statistics: pd.DataFrame,
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+) -> bool:
+    n, width = statistics.shape
+    rho, rank, looseness = method.rho, method.rank, method.looseness
+    least = least_qvalue(statistics.to_numpy(), method.bound, rho, rank, looseness=looseness)
+    if least <= method.alpha or decision.count:
+        return False
+    untied = np.arange(n, dtype=float)[:, None].repeat(width, axis=1)
+    if least_qvalue(untied, method.bound, rho, looseness=looseness) > method.alpha:
+        cause = f"{n:,} genes are too few" + (f" at rho = {rho:g}" if rho else "")
+        remedy = "Lower `rho`" if rho else "Give every tested gene"
+    else:
+        cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
+        remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
+    if any(each.for_bound.null != "ranks" for each in assays.values()):
+        remedy += f". Or set {to_calibrated(method, assays)}"
+    log.warning(
+        "Discovery is impossible here: %s. Even perfect agreement would give q = %.2g, above "
+        "alpha, so finding nothing says nothing about the biology. %s.",
+        *(cause, least, remedy),
+    )
+    return True
+
+
+def _warn_if_held_back(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, verdict: str
+) -> None:
+    if method.thresholds == "two" or any(each.significant_only for each in assays.values()):
+        return
+    evidence = [each.for_bound for each in assays.values()]
+
+    def found_by(bound: str) -> int:
+        return decide(evidence, method._replace(bound=bound)).count
+
+    gain = "It finds {:,} genes, not {:,}, but is not peer reviewed."
+    if pooled(assays):  # what z-scores would find isn't known, but either bound can show the loss
+        more = max(found_by("calibrated"), 0 if verdict == "failed" else found_by("adaptive"))
+        remedy = f"Set {to_calibrated(method, assays)}. That bound is not peer reviewed."
+    elif any(each.null != "ranks" for each in evidence):
+        more = found_by("calibrated")
+        remedy = f"Set {to_calibrated(method, assays)}. {gain.format(more, decision.count)}"
+    else:  # with ranks alone, the calibrated bound has nothing to gain from
+        more = found_by("adaptive")
+        remedy = f"Set `bound: adaptive`. {gain.format(more, decision.count)}"
+    if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
+        log.warning(
+            "The %s bound is held back here, as it is by many responding genes or many assays. %s",
+            *("paper's" if method.bound == "product" else method.bound, remedy),
+        )
+
+
+def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence]) -> None:
+    """Assays known to share specimens are shuffled together, or have a warning of their own."""
+    apart = [
+        (first, second)
+        for first, second in combinations(assays, 2)
+        if second not in assays[first].moves_with + assays[first].parted_from
+    ]
+    if len(statistics) < 100 or not apart:
+        return
+    correlations = statistics.corr(method="spearman").fillna(0).to_dict()
+    correlation, first, second = max((correlations[a][b], a, b) for a, b in apart)
+    if correlation > _CORRELATED:
+        log.warning(
+            "The statistics of %s and %s have a rank correlation of %.2f. Unless many genes truly "
+            "respond, they share specimens or noise, which breaks the FDR. %s",
+            *(first, second, correlation),
+            "If they share specimens, give each specimen one sample name in both."
+            if assays[first].for_bound.shuffles and assays[second].for_bound.shuffles
+            else "Check that they come from separate specimens.",
+        )

@@ -1,0 +1,212 @@
+"""What shuffled labels say of a result's false discovery rate, and what it otherwise rests on."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+import numpy as np
+from scipy.special import bdtrc, gammainc
+
+from ssa.checks.remedies import for_shuffles, to_calibrated
+from ssa.errors import listing
+from ssa.fdr.calibrated import expected_false
+from ssa.fdr.method import Method, Shuffling
+from ssa.fdr.nulls import Evidence
+from ssa.fdr.procedures import Decision, decide
+from ssa.models.evidence import AssayEvidence
+from ssa.models.shuffles import FEWEST
+
+# "Well above alpha": twice as much as promised, and too much for chance.
+_TIMES_ALPHA = 2
+_CHANCE = 0.01
+
+
+class ShuffleCheck(TypedDict):
+    verdict: str  # passed, failed, partial, too_few or off
+    shuffles: int  # the reruns, or under the calibrated bound the shuffles that it used
+    found: list[int]  # the number of discoveries in each rerun
+    expected_false: float | None
+    text: str  # what the shuffles showed
+    caveats: list[str]  # what they could not show, and the remedy
+
+
+def shuffle_check(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+    shuffling: Shuffling,
+) -> ShuffleCheck:
+    """`real` has the statistics that the decision was made on. All follow the joined genes."""
+    verdict = "too_few" if shuffling.most else "off"
+    check = ShuffleCheck(
+        verdict=verdict, shuffles=0, found=[], expected_false=None, text="", caveats=[]
+    )
+    if not len(decision.discovered):
+        return check
+    remedy = for_shuffles(assays)
+    sets = {
+        each.moves_with: each.values.shuffles for each in assays.values() if each.values.shuffles
+    }
+    if method.bound == "calibrated":
+        _describe_nulls(check, assays, decision)
+    elif math.prod(sets.values()) < FEWEST:
+        check["caveats"].append(
+            "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
+            f"noisy in every assay. {remedy}"
+        )
+    else:
+        check["found"] = _reruns(real, assays, method, shuffling)
+        _judge(check, _expected_false(real, assays, decision, method), decision.count, method.alpha)
+        if check["verdict"] == "failed":
+            check["text"] += f" Set {to_calibrated(method, assays)}. That allows for such noise."
+        fixed = [name for name, each in assays.items() if not each.values.shuffles]
+        if fixed and check["verdict"] != "failed":
+            check["caveats"].append(
+                f"The FDR is only partly checked, since {listing(fixed)} can't be shuffled. "
+                + remedy
+            )
+    parted = [name for name, each in assays.items() if each.parted_from]
+    if any(assays[name].lacks != "shuffles" for name in parted):
+        check["caveats"].append(
+            f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
+            "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
+            "they are different specimens, and confirm the genes another way if not."
+        )
+    shuffled = [each for each in assays.values() if each.for_bound.shuffles]
+    if shuffled[1:] and not any(each.moves_with[1:] or each.parted_from for each in shuffled):
+        check["text"] += " No sample name is in two assays, so their specimens count as separate."
+    if check["shuffles"] and check["verdict"] != "failed":
+        check["verdict"] = "partial" if check["caveats"] else "passed"
+    return check
+
+
+def _describe_nulls(
+    check: ShuffleCheck, assays: Mapping[str, AssayEvidence], decision: Decision
+) -> None:
+    """The calibrated bound is made of the shuffles, so they can only say what it rests on."""
+
+    def using(null: str) -> dict[str, AssayEvidence]:
+        return {name: each for name, each in assays.items() if each.for_bound.null == null}
+
+    check["shuffles"] = max(each.for_bound.shuffles for each in assays.values())
+    if check["shuffles"]:
+        check["text"] = (
+            f"The FDR is estimated from {check['shuffles']} shuffles of the labels of "
+            f"{listing(using('shuffles'))}, which allow for genes that are noisy in several assays."
+        )
+    if decision.count:
+        check["expected_false"] = decision.count * decision.q_values[decision.discovered].max()
+    if tested := using("p_values"):
+        check["caveats"].append(
+            f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
+            f"if they are right, and the assays share no specimens. {for_shuffles(tested)}"
+        )
+    if ranked := using("ranks"):
+        tables = listing(name for name, each in ranked.items() if each.lacks == "counts")
+        check["caveats"].append(
+            f"The FDR rests on the ranks of {listing(ranked)}, and is unchecked there. It fails if "
+            "the same genes are noisy in every assay, and where many genes respond, few are found. "
+            + for_shuffles(ranked)
+            + f" Or give {tables} a column of plain p-values." * bool(tables)
+        )
+
+
+def _expected_false(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+) -> tuple[float, int] | None:
+    """How many of the discoveries, if there are any, and from how many shuffles."""
+    if not decision.count:
+        return None
+    cuts = zip(real, decision.thresholds[0], strict=True)
+    passing = [int(np.sum(each.statistics[0] >= threshold)) for each, threshold in cuts]
+    # An assay with few shuffles can't be set against the others' many, so it has its own estimate.
+    able = [name for name, each in assays.items() if each.for_bound.shuffles]
+    estimates = []
+    for names in [able, *([name] for name in assays if name not in able)]:
+        values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
+        if shuffles := max(each.shuffles for each in values):
+            false = expected_false(values, passing, method.direction)
+            estimates.append((false, shuffles))
+    return max(estimates)
+
+
+def _judge(
+    check: ShuffleCheck, estimate: tuple[float, int] | None, count: int, alpha: float
+) -> None:
+    """It fails if too much of the list is false, or reruns often find genes and one as many."""
+    reruns, hits = len(check["found"]), int(np.count_nonzero(check["found"]))
+    check["shuffles"] = reruns
+    text = (
+        f"With shuffled labels, {hits} of {reruns} reruns ({hits / reruns:.0%}) found a gene, "
+        f"where about {alpha * 100:.3g}% should"
+    ) + (f"; the most in one was {max(check['found']):,}." if hits else ".")
+    often = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
+    failed = often
+    if estimate:
+        false, shuffles = estimate
+        false = check["expected_false"] = min(max(false, sum(check["found"]) / reruns), count)
+        text += (
+            f" Shuffling each assay alone as well, about {false:,.1f} of the {count:,} found would "
+            f"be false, where alpha allows {alpha * count:,.1f}."
+        )
+        # That is a count over the shuffles, and so about as uncertain as a Poisson's.
+        beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
+        failed = false > _TIMES_ALPHA * alpha * count and (often or beyond_chance)
+        if often and max(check["found"]) >= count:
+            failed = True
+            text += " A rerun found as many genes as the real labels did, so all could be false."
+    if failed:
+        check["verdict"] = "failed"
+        text += " The same genes seem to stand out in more than one assay by noise."
+        text += " Don't quote the FDR for this list." * bool(count)
+    elif often:
+        text += " Noise that the assays share accounts for that, but for little of this list."
+    check["text"] = text
+
+
+def _reruns(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    method: Method,
+    shuffling: Shuffling,
+) -> list[int]:
+    """The discoveries with every assay that can be shuffled under shuffled labels."""
+    shuffled = {name: each.values for name, each in assays.items() if each.values.shuffles}
+    # A true response leaks into most shuffles, and would pass for a false discovery.
+    doubted = np.flatnonzero(~np.any([each.real_leads for each in shuffled.values()], axis=0))
+    tables = {
+        name: _on_scale_of(own, shuffled[name]).of(doubted) if name in shuffled else own.of(doubted)
+        for name, own in zip(assays, real, strict=True)
+    }
+    sets = list(dict.fromkeys(assays[name].moves_with for name in shuffled))
+    found = []
+    for choice in _choices([shuffled[names[0]].shuffles for names in sets], shuffling):
+        rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
+        rerun = [each.under(rows.get(name, 0)) for name, each in tables.items()]
+        found.append(decide(rerun, method).count)
+    return found
+
+
+def _on_scale_of(real: Evidence, shuffled: Evidence) -> Evidence:
+    """Moderated t values as the z-scores of their rank, for methods that go by the values."""
+    theirs, ours = (np.sort(each.statistics[0]) for each in (shuffled, real))
+    if np.array_equal(theirs, ours):
+        return shuffled
+    within = np.interp(shuffled.statistics, theirs, ours)
+    return shuffled._replace(statistics=within + np.maximum(shuffled.statistics - theirs[-1], 0))
+
+
+def _choices(sizes: list[int], shuffling: Shuffling) -> list[tuple[int, ...]]:
+    """Distinct ways to take one shuffle from each set of assays."""
+    if math.prod(sizes) <= shuffling.most:
+        return list(itertools.product(*map(range, sizes)))
+    rng = np.random.default_rng(shuffling.seed)
+    chosen: dict[tuple[int, ...], None] = {}
+    while len(chosen) < shuffling.most:
+        chosen[tuple(rng.integers(sizes).tolist())] = None
+    return list(chosen)

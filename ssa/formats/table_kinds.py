@@ -1,0 +1,52 @@
+"""Whether `ssa discover` reads a table as genes or as peaks, since no config says."""
+
+import logging
+from collections.abc import Collection
+from typing import Literal
+
+from ssa.errors import listing
+from ssa.formats.genes import gene_names, has_many_repeats
+from ssa.formats.name_columns import name_columns
+from ssa.formats.peak_rows import has_peak_marks
+from ssa.formats.peaks import is_placed
+from ssa.formats.table import Table
+from ssa.genome.spellings import split_names, unprefixed
+
+log = logging.getLogger(__name__)
+
+Reading = Literal["genes", "peaks by column", "peaks"]
+
+
+def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Reading:
+    """A table that can stand as one of genes does, unless it shows that it is of peaks.
+
+    `known` has the names in the annotation and the other tables, if there is an annotation, and
+    `asked` says whether a window was asked for.
+    """
+    names = gene_names(table)
+    repeats = names is not None and len(set(names)) < len(names)
+    if table.key is not None:
+        return "peaks by column" if repeats else "genes"
+    placed, marked = is_placed(table), has_peak_marks(table)
+    linkable = placed and known is not None
+    if names is None:  # two tables of the same named peaks are compared peak by peak
+        return "peaks" if linkable else "genes"
+    if (placed or marked) and has_many_repeats(names):
+        return "peaks"
+    if linkable and marked and asked:
+        return "peaks"
+    if linkable and not _names_any(table, names, known or ()):
+        log.warning(
+            "%s has positions, and names that the annotation and the other tables lack (%s), so "
+            "its rows are taken as peaks. If they are genes, give an annotation that has them.",
+            *(table, listing(names, 3)),
+        )
+        return "peaks"
+    return "peaks by column" if marked and repeats else "genes"
+
+
+def _names_any(table: Table, names: list[str], known: Collection[str]) -> bool:
+    others = [name for column in name_columns(table) for name in table.column(column)]
+    ids, symbols = split_names(names)
+    own = map(unprefixed, [*names, *ids, *symbols, *others])
+    return not set(map(unprefixed, known)).isdisjoint(own)

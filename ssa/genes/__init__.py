@@ -1,0 +1,1 @@
+"""Matching genes across tables that name them in different ways."""

@@ -1,0 +1,149 @@
+"""Lining up the assays' genes, though their tables may name them in different ways."""
+
+import logging
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ssa.errors import InputError, listing
+from ssa.formats.peak_rows import USE_PEAKS, are_peaks, are_places
+from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
+from ssa.genes.pairing import Pairing
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import are_ids, split_names, unversioned
+
+log = logging.getLogger(__name__)
+
+# Of the genes in the shortest table, the share that every other table has too.
+_TOO_FEW = 0.25
+_FEW = 0.6
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The genes that have a statistic in every assay, in order of their IDs."""
+
+    statistics: pd.DataFrame  # gene ID by assay
+    effects: pd.DataFrame
+    symbols: pd.Series
+    rows: dict[str, NDArray[np.intp]]  # each gene's row in each assay's own table
+
+
+def join(
+    tables: Mapping[str, pd.DataFrame],
+    sources: Mapping[str, str],
+    annotation: Annotation | None = None,
+    named: Set[str] = frozenset(),
+) -> Joined:
+    """Join tables of `effect`, `statistic` and names (see `with_names`), indexed by gene.
+
+    `sources` names each table's file, and `named` are those whose gene column the user chose.
+    """
+    shared, *rest = (Side.of_table(n, t, annotation, n in named) for n, t in tables.items())
+    shortest, clashes = min(map(len, tables.values())), []
+    while rest:  # one table may be the only link between two others
+        pairings = [Pairing(shared, side, sources, named) for side in rest]
+        best = max(range(len(rest)), key=lambda k: pairings[k].shared)
+        clashes.append(pairings[best].clash)
+        if pairings[best].shared < _TOO_FEW * shortest:
+            few = _few_text(pairings[best].shared, tables, sources, annotation, named)
+            raise InputError(" ".join([*filter(None, clashes), few]))
+        shared = pairings[best].matched()
+        del rest[best]
+    if (count := len(shared.facts)) < _FEW * shortest:
+        few = _few_text(count, tables, sources, annotation, named)
+        if count < _TOO_FEW * shortest:
+            raise InputError(few)
+        log.warning("%s", few)
+
+    genes, symbols = _identities(tables, shared, annotation)
+    complete = np.all(
+        [t["statistic"].notna().to_numpy()[shared.rows[n]] for n, t in tables.items()], axis=0
+    )
+    order = np.flatnonzero(complete)[np.argsort(genes[complete], kind="stable")]
+    rows = {name: shared.rows[name][order] for name in tables}
+    as_typed = [tables[name].index[rows[name]] for name in tables]
+    same_versions = all(each.equals(as_typed[0]) for each in as_typed)
+    index = pd.Index(as_typed[0] if same_versions else genes[order], name="gene_id")
+
+    def side_by_side(column: str) -> pd.DataFrame:
+        values = {name: t[column].to_numpy(float)[rows[name]] for name, t in tables.items()}
+        return pd.DataFrame(values, index=index)
+
+    for name, table in tables.items():
+        tested = int(table["statistic"].notna().sum())
+        lost = {
+            "with no statistic": len(table) - tested,
+            "with no match in another assay": tested - len(order),
+        }
+        if text := " and ".join(f"{count:,} {why}" for why, count in lost.items() if count):
+            log.info("%s: of %s genes, %s are left out.", sources[name], f"{len(table):,}", text)
+    labels = pd.Series(symbols[order], index=index, dtype=str)
+    return Joined(side_by_side("statistic"), side_by_side("effect"), labels, rows)
+
+
+def _identities(
+    tables: Mapping[str, pd.DataFrame], shared: Side, annotation: Annotation | None
+) -> tuple[Names, Names]:
+    """Each shared row's ID and symbol. The table with real IDs rather than symbols gives both."""
+    keys = [table.index[shared.rows[name]].tolist() for name, table in tables.items()]
+    symbols = shared.facts["symbol"].to_numpy()
+    options = [np.array(list(map(unversioned, each)), object) for each in keys]
+    bare_ids = [split_names(each)[0] for each in keys]
+    for each in bare_ids:
+        listed = annotated_symbols(each, annotation)
+        symbols = np.where(symbols == "", np.array(listed, object), symbols)
+    if not all(np.array_equal(each, options[0]) for each in options):
+        for k, each in enumerate(bare_ids):
+            replaced = (np.array(labels_in(each), object) != "") & (symbols != "")
+            real = np.where(replaced, symbols, np.array(each, object))
+            options[k] = real if len(set(real)) == len(real) else options[k]
+
+    def merit(ids: Names) -> tuple[int, int]:
+        tables_with = {each.table for each in shared.namings if np.array_equal(each.names, ids)}
+        return int(np.sum((ids != symbols) & (symbols != ""))), len(tables_with)
+
+    genes = max(options, key=merit)
+    # With nothing else to go by, a table that has no IDs gives the symbols.
+    words = next((each for each in options if not are_ids(each.tolist())), genes)
+    return genes, np.where(symbols == "", words if are_ids(genes.tolist()) else genes, symbols)
+
+
+def _few_text(
+    shared: int,
+    tables: Mapping[str, pd.DataFrame],
+    sources: Mapping[str, str],
+    annotation: Annotation | None,
+    named: Set[str],
+) -> str:
+    for name, table in tables.items():
+        if are_peaks(rows := table.index[:200].tolist()):
+            remedy = USE_PEAKS
+            if annotation and not are_places(rows):
+                remedy = "They need `kind: peaks`, and columns chr, start and end or one of genes."
+            first = listing(table.index, 3)
+            return f"{sources[name]}: its rows are peaks ({first}), not genes. {remedy}"
+    examples = "; ".join(f"{sources[name]} has {listing(t.index, 3)}" for name, t in tables.items())
+    remedies = ["Use one kind of gene name in all"]
+    if not any((table["symbol"] != "").any() for table in tables.values()):
+        remedies.append("add a symbol column")
+    if len(named) < len(tables):
+        remedies.append("name the column that they share as `gene_column` (--gene-column)")
+    if annotation:
+        pairs = [f"{gene} is {symbol}" for gene, symbol in islice(annotation.symbols.items(), 1)]
+        has = f"in which {pairs[0]}" if pairs else "which has no symbols"
+        examples += f". {annotation.source}, {has}, doesn't link these names"
+    else:
+        remedies.append(
+            "give an annotation with both IDs and symbols (`reference.annotation`, or --genes)"
+        )
+    return (
+        f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in every assay: "
+        f"{examples}. {', or '.join(remedies)}."
+        + " If the names are alike, give whole tables, not only the significant genes."
+        * bool(shared)
+    )

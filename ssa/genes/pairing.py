@@ -1,0 +1,242 @@
+"""Pairing the rows of two tables by the names that most share, checked against their others."""
+
+import logging
+from collections.abc import Mapping, Set
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.errors import InputError, listing
+from ssa.formats.genes import has_many_repeats, if_peaks, too_many
+from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
+from ssa.genome.spellings import are_serial, are_stable_genes, are_transcripts
+
+log = logging.getLogger(__name__)
+
+_CHOSEN = 4  # how much more a match counts in a column that the user chose
+_TOLERATED = 0.05  # symbols do pass from one gene to another between releases of an annotation
+_FEW = 5
+
+
+class Conflict(NamedTuple):
+    rows: NDArray[np.bool_]
+    example: str = ""
+
+
+class Pairing:
+    """`sources` names each table's file, and `named` are the tables with a `gene_column`."""
+
+    def __init__(
+        self, left: Side, right: Side, sources: Mapping[str, str], named: Set[str]
+    ) -> None:
+        self._left, self._right, self._sources, self._named = left, right, sources, named
+        self._files = " and ".join(sources[name] for name in [*left.rows, *right.rows])
+        self.clash, self._unchecked = "", set[str]()
+        if self._named.isdisjoint([*left.rows, *right.rows]):
+            self._check_labels()
+        self._pairs = _comparable(self._left, self._right)
+        self._first, self._second = max(self._pairs, key=self._support)
+        self.shared = len(self._first.distinct & self._second.distinct)
+
+    def matched(self) -> Side:
+        """The rows that are the same gene. How they were found is logged."""
+        first, second = self._first, self._second
+        matches = first.rows_in(second)
+        self._check_repeats(first, second)
+        self._check_repeats(second, first)
+        if (matches >= 0).any():
+            self._describe(matches)
+            self._warn_of_labels(matches)
+            matches = self._checked(matches)
+        return self._left.merged(self._right, matches)
+
+    def _support(self, pair: tuple[Naming, Naming]) -> float:
+        first, second = pair
+        weight = min(first.weight, second.weight) * _CHOSEN ** sum(map(self._is_chosen, pair))
+        return weight * len(first.distinct & second.distinct)
+
+    def _is_chosen(self, naming: Naming) -> bool:
+        return naming.table in self._named and naming.weight == OWN
+
+    def _check_labels(self) -> None:
+        """Labels such as XLOC_000001 are given up, unless all else says that they are shared."""
+        own, theirs = (side.facts["label"].to_numpy() for side in (self._left, self._right))
+        row_of = {label: row for row, label in enumerate(theirs) if label}
+        matches = np.array([row_of.get(label, -1) for label in own], np.intp)
+        if (matches < 0).all():
+            return
+        everywhere = [*own, *theirs]
+        left, right = self._left.without(everywhere), self._right.without(everywhere)
+        witnesses = _comparable(left, right)
+        seen = [a.rows_in(b) >= 0 for a, b in witnesses]
+        seen += [self._both_have(fact, matches) for fact in ("symbol", "place")]
+        checked = int(np.sum(np.any(seen, axis=0) & (matches >= 0)))
+        found = [self._differing(fact, matches, own) for fact in ("symbol", "place")]
+        conflict = _together([*found, self._crossed(witnesses, matches, own)])
+        if not checked and left.has_names and right.has_names:
+            self._left, self._right = left, right
+            self.clash = (
+                f"{self._files} share labels like {own[matches >= 0][0]}, which differ from run "
+                "to run, and their other names don't confirm them."
+            )
+        elif not checked:
+            self._unchecked = set(own[matches >= 0])
+        if not conflict.rows.any():
+            return
+        many = conflict.rows.sum() > _TOLERATED * checked
+        doubted = everywhere if many else own[conflict.rows].tolist()
+        self._left, self._right = self._left.without(doubted), self._right.without(doubted)
+        self.clash = (
+            f"{self._files} use the same labels for different things: {conflict.example}. "
+            f"{'Such' if many else f'These {len(doubted):,}'} labels are not used to match genes."
+        )
+
+    def _checked(self, matches: Rows) -> Rows:
+        first, second = self._first, self._second
+        # Columns of unknown meaning have a say only where the chosen names are no surer.
+        unsure = GUESSED in (first.weight, second.weight) or are_serial(first.names.tolist())
+        witnesses = [(a, b) for a, b in self._pairs if unsure or min(a.weight, b.weight) > GUESSED]
+        conflict = self._crossed(witnesses, matches, first.names)
+        differing = self._differing("symbol", matches, first.names)
+        if differing.rows.sum() > max(_FEW, self._both_have("symbol", matches).sum() / 2):
+            conflict = _together([differing, conflict])
+        count, total = conflict.rows.sum(), np.sum(matches >= 0)
+        if not count:
+            return matches
+        text = (
+            f"{self._files}: for {count:,} of {total:,} genes, the tables' names disagree on which "
+            f"rows belong together: {conflict.example}."
+        )
+        chosen = self._is_chosen(first) or self._is_chosen(second)
+        if count > max(_FEW, _TOLERATED * total) and not chosen:
+            raise InputError(
+                f"{text} The IDs may come from different runs, or a column may have been sorted "
+                "alone. Mend the table, or name the right column as `gene_column` (--gene-column)."
+            )
+        own = first.weight == second.weight == OWN and are_stable_genes(first.names.tolist())
+        log.warning(
+            "%s %s", text, "The gene column decides." if chosen or own else "They are left out."
+        )
+        return matches if chosen or own else np.where(conflict.rows, -1, matches)
+
+    def _crossed(
+        self, witnesses: list[tuple[Naming, Naming]], matches: Rows, names: Names
+    ) -> Conflict:
+        """The matched rows that another pair of names would match differently."""
+        found = [Conflict(np.zeros(len(matches), bool))]
+        for first, second in witnesses:
+            others = first.rows_in(second)
+            if (rows := (matches >= 0) & (others >= 0) & (others != matches)).any():
+                row = rows.argmax()
+                theirs = second.names[matches[row]] or "unnamed"
+                found.append(Conflict(rows, _example(names[row], first.names[row], theirs)))
+        return _together(found)
+
+    def _facts(self, fact: str, matches: Rows) -> tuple[Names, Names]:
+        theirs = np.append(self._right.facts[fact].to_numpy(), "")[matches]
+        return self._left.facts[fact].to_numpy(), theirs
+
+    def _both_have(self, fact: str, matches: Rows) -> NDArray[np.bool_]:
+        own, theirs = self._facts(fact, matches)
+        return (own != "") & (theirs != "")
+
+    def _differing(self, fact: str, matches: Rows, names: Names) -> Conflict:
+        own, theirs = self._facts(fact, matches)
+        unequal = np.array([a.casefold() != b.casefold() for a, b in zip(own, theirs, strict=True)])
+        rows = self._both_have(fact, matches) & unequal
+        row = rows.argmax()
+        return Conflict(rows, _example(names[row], own[row], theirs[row]) if rows.any() else "")
+
+    def _check_repeats(self, naming: Naming, other: Naming) -> None:
+        """Taking one of a gene's rows would favour it, and leaving out many would lose genes."""
+        repeated = sorted(set(naming.names[naming.repeated]) & other.distinct)
+        if not repeated:
+            return
+        text = (
+            f"{self._sources[naming.table]}: by {naming.label}, {len(repeated):,} genes have "
+            f"several rows ({listing(repeated, 5)})"
+        )
+        side = self._left if naming.table in self._left.rows else self._right
+        keys = next(each for each in side.namings if each.table == naming.table).names.tolist()
+        if are_stable_genes(keys) and 2 * len(repeated) < self.shared:
+            log.info("%s, with different IDs, and are left out.", text)
+        elif not too_many(len(repeated), self.shared):
+            log.warning("%s, and are left out.", text)
+        elif are_transcripts(keys):
+            raise InputError(
+                f"{text}, since its rows are transcripts. Test whole genes (in sleuth, with "
+                "`aggregation_column`), or give the transcripts' counts as `kind: expression`."
+            )
+        else:
+            raise InputError(
+                f"{text}, which the rows' own labels hide ({listing(filter(None, keys), 2)}). Give "
+                "one row a gene, not one a transcript, probe, cluster or comparison."
+                + if_peaks(naming.table in self._named)
+            )
+
+    def _are_bare_labels(self, names: Names) -> bool:
+        """Whether they are merely numbered, in tables whose other names have nothing in common."""
+        if not are_serial(names.tolist()) or names[0].isdigit():
+            return False
+        own = [*self._first.distinct, *self._second.distinct]
+        left, right = self._left.without(own), self._right.without(own)
+        pairs = product(left.namings, right.namings)
+        apart = all(a.distinct.isdisjoint(b.distinct) for a, b in pairs)
+        return apart and left.has_names and right.has_names
+
+    def _describe(self, matches: Rows) -> None:
+        first, second = self._first, self._second
+        names = first.names[matches >= 0]
+        by = first.label
+        if second.label != by:
+            by = f"{by} in {first.table} and {second.label} in {second.table}"
+        elif len(self._sources) > 2:
+            by = f"{by} in {first.table} and {second.table}"
+        log.info("Genes are matched by %s, with names like %s.", by, min(names))
+        if self.clash:
+            log.warning("%s", self.clash)
+        for naming in (each for each in (first, second) if each.weight == GUESSED):
+            log.warning(
+                "%s: genes are matched by %s, as nothing else fits. If it does name each row's own "
+                "gene, say so with `gene_column` (--gene-column).",
+                *(self._sources[naming.table], naming.label),
+            )
+
+    def _warn_of_labels(self, matches: Rows) -> None:
+        first, second = self._first, self._second
+        names = first.names[matches >= 0]
+        if self._named.isdisjoint([first.table, second.table]) and self._are_bare_labels(names):
+            self._unchecked.update(names)
+        if unchecked := sorted(self._unchecked.intersection(names)):
+            log.warning(
+                "%s are matched by labels like %s, and no other name confirms it. The result is "
+                "wrong unless one run of a tool gave both their labels. Add names that they share, "
+                "or confirm the column with `gene_column` (--gene-column).",
+                *(self._files, unchecked[0]),
+            )
+        labelled = self._left.facts[(matches >= 0) & (self._left.facts["label"] == first.names)]
+        if are_transcripts(names.tolist()) or has_many_repeats(
+            [s for s in labelled["symbol"] if s]
+        ):
+            log.warning(
+                "%s: rows like %s are not whole genes, so one gene may be discovered several "
+                "times, and the FDR is that of the rows.",
+                *(self._files, min(names)),
+            )
+
+
+def _comparable(left: Side, right: Side) -> list[tuple[Naming, Naming]]:
+    """Two tables' different prefixes may be all that tells their runs apart."""
+    pairs = product(left.namings, right.namings)
+    return [(a, b) for a, b in pairs if not (a.trimmed and b.trimmed)]
+
+
+def _example(name: str, own: str, theirs: str) -> str:
+    return f"{name} is {own} in one and {theirs} in the other"
+
+
+def _together(conflicts: list[Conflict]) -> Conflict:
+    example = max(conflicts, key=lambda each: each.rows.sum()).example
+    return Conflict(np.any([each.rows for each in conflicts], axis=0), example)

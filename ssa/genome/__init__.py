@@ -1,0 +1,1 @@
+"""Genes' names and places, intervals, and the links from peaks to genes."""

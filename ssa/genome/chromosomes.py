@@ -1,0 +1,154 @@
+"""Checking that an annotation and alignments describe the same genome."""
+
+import logging
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from ssa.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from ssa.genome.annotation import Annotation
+
+log = logging.getLogger(__name__)
+
+# The right build puts no gene past a chromosome's end. The wrong one puts few there: under 1%
+# for mm9 genes on mm10. So the limit is a small number, not a share.
+_MANY_BEYOND = 5
+# Two naming schemes, such as Roman and Arabic numerals, may share an X by chance.
+_CHANCE_SHARE = 0.2
+_WORRYING_SHARE = 0.1
+
+
+def match_chromosomes(
+    annotation: "Annotation", lengths: dict[str, int], source: str
+) -> dict[str, str]:
+    """Map the annotation's chromosome names to those of `source`, leaving out any that it lacks."""
+    loci, unit = annotation.loci, annotation.unit
+    matched = _match_names(annotation, lengths, source)
+    placed = loci[loci["chrom"].isin(matched)]
+    length = placed["chrom"].map({name: lengths[to] for name, to in matched.items()})
+    beyond = placed[placed["start"] >= length].drop_duplicates("gene_id")
+    if len(beyond) >= min(_MANY_BEYOND, placed["gene_id"].nunique() / 2):
+        gene, chrom, start = beyond.iloc[0][["gene_id", "chrom", "start"]]
+        raise InputError(
+            f"{len(beyond):,} {unit}(s) of {annotation.source} lie beyond the end of their "
+            f"chromosome in {source}: {gene} starts at {chrom}:{start + 1:,}, which is "
+            f"{lengths[matched[chrom]]:,} bases long there. The two are from different genome "
+            f"builds. Use the {_file(annotation)} of the build that the reads were aligned to."
+        )
+    if overhanging := placed.loc[placed["end"] > length, "gene_id"].unique().tolist():
+        log.warning(
+            "%s: %d %s(s) run past the end of their chromosome in %s (%s). "
+            "Check that both are from one genome build.",
+            *(annotation.source, len(overhanging), unit, source, listing(overhanging)),
+        )
+    _note_absent(annotation, matched, source, "count 0")
+    return matched
+
+
+def match_peak_chromosomes(
+    annotation: "Annotation", peaks: dict[str, int], source: str
+) -> dict[str, str]:
+    """The same for a table, which has no lengths. `peaks` has their number on each chromosome."""
+    matched = _match_names(annotation, peaks, source)
+    _note_absent(annotation, matched, source, "are left out")
+    if spare := {name: n for name, n in peaks.items() if name not in matched.values()}:
+        lost, total = sum(spare.values()), sum(peaks.values())
+        log.log(
+            logging.WARNING if lost > _WORRYING_SHARE * total else logging.INFO,
+            "%s of %s peaks of %s are on no chromosome of %s, and get no gene (it lacks %s).",
+            *(f"{lost:,}", f"{total:,}", source, annotation.source, listing(spare, 4)),
+        )
+    return matched
+
+
+def _match_names(annotation: "Annotation", sizes: dict[str, int], source: str) -> dict[str, str]:
+    if not annotation.has_positions:
+        raise InputError(
+            f"{annotation.source} names genes but doesn't say where they are, which {source} "
+            "needs. Add columns chr, start, end and strand, or use a GTF or GFF3 file."
+        )
+    loci = annotation.loci
+    names = loci["chrom"].unique().tolist()
+    spellings = defaultdict(list)
+    for name in sizes:
+        spellings[_plain(name)].append(name)
+    matched = {}
+    for name in names:
+        options = [name] if name in sizes else spellings[_plain(name)]
+        if len(options) == 1:
+            matched[name] = options[0]
+    placed = loci.loc[loci["chrom"].isin(matched), "gene_id"].nunique() / loci["gene_id"].nunique()
+    covered = sum(sizes[name] for name in set(matched.values())) / sum(sizes.values())
+    if max(placed, covered) < _CHANCE_SHARE:
+        raise InputError(
+            f"{source} and {annotation.source} share "
+            f"{'only ' + listing(matched) if matched else 'no chromosome name'}. "
+            f"The first has {listing(sizes)}; the second has {listing(names)}. "
+            f"Use the {_file(annotation)} of the genome that the reads were aligned to."
+        )
+    if renamed := [f"{name} as {to}" for name, to in matched.items() if name != to]:
+        log.info(
+            "%s names chromosomes differently from %s; reading %s.",
+            *(source, annotation.source, listing(renamed, 3)),
+        )
+    return matched
+
+
+def _note_absent(annotation: "Annotation", matched: dict[str, str], source: str, fate: str) -> None:
+    loci = annotation.loci
+    placed, genes = loci["chrom"].isin(matched), loci["gene_id"].nunique()
+    if absent := genes - loci.loc[placed, "gene_id"].nunique():
+        log.log(
+            logging.WARNING if absent > _WORRYING_SHARE * genes else logging.INFO,
+            "%s of %s %ss are on no chromosome of %s and %s (it lacks %s).",
+            *(f"{absent:,}", f"{genes:,}", annotation.unit, source, fate),
+            listing(loci.loc[~placed, "chrom"].unique(), 4),
+        )
+
+
+def _file(annotation: "Annotation") -> str:
+    return "annotation" if annotation.unit == "gene" else "regions"
+
+
+def check_same_genome(headers: dict[str, dict[str, int]]) -> None:
+    """Stop unless these files, each given with its chromosome lengths, share a genome build."""
+    seen: dict[str, tuple[str, int]] = {}
+    held: dict[str, dict[str, str]] = {}
+    for file, lengths in headers.items():
+        spellings = defaultdict(list)
+        for name in lengths:
+            spellings[_plain(name)].append(name)
+        # A genome that has both 1 and chr1, such as one with a spike-in, keeps them apart.
+        held[file] = {
+            key if len(names) == 1 else f"={name}": name
+            for key, names in spellings.items()
+            for name in names
+        }
+        if seen and seen.keys().isdisjoint(held[file]):
+            first = next(iter(headers))
+            raise InputError(
+                f"{first} and {file} share no chromosome name: the first has "
+                f"{listing(headers[first])}; the second has {listing(lengths)}. "
+                "Align all samples to the same genome."
+            )
+        for key, name in held[file].items():
+            other, length = seen.setdefault(key, (file, lengths[name]))
+            if length != lengths[name]:
+                raise InputError(
+                    f"Chromosome {name} has {lengths[name]:,} bases in {file} but {length:,} in "
+                    f"{other}, so they were aligned to different genome builds. "
+                    "Align all samples to the same one."
+                )
+    for file, keys in held.items():
+        if lacking := [held[other][key] for key, (other, _) in seen.items() if key not in keys]:
+            log.warning(
+                "%s lacks chromosomes that other samples have (%s). Genes there count 0 in this "
+                "sample, which can look like a change. Align all samples to the same genome.",
+                *(file, listing(lacking, 4)),
+            )
+
+
+def _plain(name: str) -> str:
+    bare = name.casefold().removeprefix("chr")
+    return "mt" if bare in ("m", "mito") else bare

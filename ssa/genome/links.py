@@ -1,0 +1,111 @@
+"""Which peaks lie in each gene's window, and whether the two are of one genome build."""
+
+import logging
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ssa.errors import InputError
+from ssa.genome.anchors import Reach, anchors, checked_anchors
+from ssa.genome.chromosomes import match_peak_chromosomes
+
+if TYPE_CHECKING:
+    from ssa.genome.annotation import Annotation
+
+log = logging.getLogger(__name__)
+
+_WIDEST = 2**36  # no chromosome is longer
+_MOST_LINKS = 30_000_000  # about 3 GB of memory
+# A peak this near a start site is on it. The sites that stand for chance are moved by the shifts.
+_ON_SITE = 250
+_SHIFTS = (-40_000, -20_000, 20_000, 40_000)
+_LEAST_BY_CHANCE = 25
+_MOST_BY_CHANCE = 0.3  # of the sites; in a genome as dense as yeast's, every shift hits a peak
+_LEAST_ENRICHMENT = 2  # real ATAC peaks give 5; mm9 start sites on mm10, where some coincide, 1.5
+# The ends of chromosomes have genes, so the right build leaves no peaks this far past the last.
+_FAR_BEYOND = 3_000_000
+_MANY_GENES = 200
+_MANY_BEYOND = 0.01
+
+
+def link_peaks(
+    peaks: pd.DataFrame, annotation: "Annotation", reach: Reach, source: str
+) -> pd.DataFrame:
+    """A row for each `gene_id` and `peak` (its row's number), with their `distance`.
+
+    `peaks` has `chrom`, `start` and `end`. The distance is 0 where a peak covers the anchor.
+    """
+    reach.check()
+    names = match_peak_chromosomes(annotation, Counter(peaks["chrom"].tolist()), source)
+
+    def renamed(spans: pd.DataFrame) -> pd.DataFrame:
+        return spans.assign(chrom=spans["chrom"].map(names)).dropna().reset_index(drop=True)
+
+    _check_build(peaks, renamed(anchors(annotation, "tss")), source, annotation.source)
+    sites = renamed(checked_anchors(annotation, reach.anchor))
+    site, peak, distance = _near(sites, peaks, min(reach.window, _WIDEST))
+    if not len(site):
+        raise InputError(
+            f"{source}: no peak is {reach} in {annotation.source}. Widen the `window`, or check "
+            "that both are of one genome."
+        )
+    codes, genes = sites["gene_id"].factorize()
+    order = np.lexsort((distance, peak, codes[site]))
+    gene, peak, distance = codes[site[order]], peak[order], distance[order]
+    nearest = np.r_[True, (np.diff(gene) != 0) | (np.diff(peak) != 0)]
+    named = pd.Categorical.from_codes(gene[nearest], pd.Index(genes))
+    return pd.DataFrame({"gene_id": named, "peak": peak[nearest], "distance": distance[nearest]})
+
+
+def _near(sites: pd.DataFrame, peaks: pd.DataFrame, window: int) -> tuple[np.ndarray, ...]:
+    """The row numbers of each site and peak that are within the window, and their distance."""
+    chrom, _ = pd.concat([sites["chrom"], peaks["chrom"]]).factorize()
+    # Chromosomes lie end to end on one axis, too far apart for a window to bridge.
+    origin = chrom * (max(sites["end"].to_numpy().max(initial=0), peaks["end"].max()) + window + 1)
+    left, right = sites[["start", "end"]].to_numpy(np.int64).T + origin[: len(sites)]
+    start, end = peaks[["start", "end"]].to_numpy(np.int64).T + origin[len(sites) :]
+    order = np.argsort(start, kind="stable")
+    low = np.searchsorted(np.maximum.accumulate(end[order]), left - window, "right")
+    sizes = np.maximum(np.searchsorted(start[order], right + window) - low, 0)
+    if sizes.sum() > _MOST_LINKS:
+        raise InputError(
+            f"A window of {window:,} bases gives about {sizes.sum():,} links between peaks and "
+            f"genes, and the limit is {_MOST_LINKS:,}. Choose a smaller one."
+        )
+    site = np.repeat(np.arange(len(sites)), sizes)
+    peak = order[np.arange(len(site)) + np.repeat(low - (np.cumsum(sizes) - sizes), sizes)]
+    distance = np.maximum(np.maximum(start[peak] - right[site], left[site] - end[peak]) + 1, 0)
+    within = distance <= window
+    return site[within], peak[within], distance[within]
+
+
+def _check_build(peaks: pd.DataFrame, sites: pd.DataFrame, source: str, genes: str) -> None:
+    """A table has no chromosome lengths. But peaks favour start sites, in the right build alone."""
+
+    def with_peak(shift: int) -> int:
+        moved = sites.assign(start=sites["start"] + shift, end=sites["end"] + shift)
+        return len(np.unique(_near(moved[moved["start"] >= 0], peaks, _ON_SITE)[0]))
+
+    seen, chance = with_peak(0), float(np.mean(list(map(with_peak, _SHIFTS))))
+    if seen >= _LEAST_ENRICHMENT * max(chance, _LEAST_BY_CHANCE):
+        return
+    remedy = "Use the annotation of the build that the reads were aligned to."
+    last = sites.groupby("chrom")["end"].agg(["max", "size"])
+    limits = last.loc[last["size"] >= _MANY_GENES, "max"]
+    beyond = peaks[peaks["start"] > peaks["chrom"].map(limits).astype(float) + _FAR_BEYOND]
+    if len(beyond) > max(5, _MANY_BEYOND * len(peaks)) and beyond["chrom"].nunique() > 1:
+        chrom, start = beyond.iloc[0][["chrom", "start"]]
+        raise InputError(
+            f"{len(beyond):,} peaks of {source} lie far beyond the last gene of their chromosome "
+            f"in {genes}: one starts at {chrom}:{start + 1:,}, and that gene at "
+            f"{limits[chrom]:,}. The two are from different genome builds. {remedy}"
+        )
+    if _LEAST_BY_CHANCE <= chance <= _MOST_BY_CHANCE * len(sites):
+        log.warning(
+            "The peaks of %s don't favour the start sites in %s: %s sites have a peak, and chance "
+            "gives %s. Unless this mark avoids promoters, the two are from different genome "
+            "builds, and peaks are linked to the wrong genes. %s",
+            *(source, genes, f"{seen:,}", f"{chance:,.0f}", remedy),
+        )

@@ -1,0 +1,88 @@
+"""Where each gene is, and which discoveries rest on the same piece of the genome."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ssa.genome.anchors import Reach, anchors
+from ssa.genome.spellings import split_names
+
+if TYPE_CHECKING:
+    from ssa.genome.annotation import Annotation
+
+POSITION_COLUMNS = ["gene_chromosome", "gene_start", "gene_end", "gene_strand"]
+LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
+
+
+def with_loci(
+    genes: pd.DataFrame,
+    annotation: "Annotation | None",
+    windows: Sequence[Reach],
+    peaks: Sequence[str],
+) -> pd.DataFrame:
+    """Add positions and loci to a table of genes, where they can be told.
+
+    `windows` are those that reads were counted in, and `peaks` the columns of best peaks.
+    """
+    found = genes[genes["discovered"]]
+    # Each of these gives discoveries, by their row, the labels of the things that they rest on.
+    shared = [found[column] for column in peaks]
+    if annotation and annotation.has_positions:
+        ids = _in_annotation(genes, annotation)
+        genes = genes.join(_positions(ids, annotation))
+        shared += [_overlaps(ids[found.index], annotation, reach) for reach in windows]
+    if shared:
+        loci = _connected(found.index, shared)
+        genes = genes.assign(locus_number=loci, genes_in_locus=loci.map(loci.value_counts()))
+        genes = genes.astype(dict.fromkeys(LOCUS_COLUMNS, "Int64"))
+    return genes
+
+
+def _in_annotation(genes: pd.DataFrame, annotation: "Annotation") -> pd.Series:
+    """The annotation's ID for each gene: by its own ID, or else by a symbol that only one has."""
+    symbols = pd.Series(annotation.symbols, dtype=object).drop_duplicates(keep=False)
+    known = dict(zip(symbols, symbols.index, strict=True)) | annotation.genes
+    pairs = zip(
+        annotation.genes_of(split_names(genes["gene_id"].tolist())[0]),
+        genes["gene_id"],
+        genes["symbol"],
+        strict=True,
+    )
+    matches = [own or known.get(gene) or known.get(symbol) for own, gene, symbol in pairs]
+    return pd.Series(matches, genes.index, dtype=object)
+
+
+def _positions(ids: pd.Series, annotation: "Annotation") -> pd.DataFrame:
+    """Of several copies, the longest on the chromosome with the most genes. Starts count from 1."""
+    loci = annotation.loci
+    crowd = loci["chrom"].map(loci["chrom"].value_counts())
+    main = loci.iloc[np.lexsort([loci["start"] - loci["end"], -crowd])].drop_duplicates("gene_id")
+    rows = main.assign(start=main["start"] + 1).set_index("gene_id").reindex(ids)
+    rows = rows.astype({"start": "Int64", "end": "Int64"})
+    return rows.set_axis(POSITION_COLUMNS, axis=1).set_axis(ids.index)
+
+
+def _overlaps(ids: pd.Series, annotation: "Annotation", reach: Reach) -> pd.Series:
+    """The number of each run of overlapping windows that a gene has a window in."""
+    rows = ids.dropna().astype(str).rename("gene_id").rename_axis("row").reset_index()
+    spans = rows.merge(anchors(annotation, reach.anchor)).sort_values(["chrom", "start"])
+    before = spans.groupby("chrom")["end"].cummax().groupby(spans["chrom"]).shift()
+    joins = spans["start"] - reach.window < before + reach.window
+    return (~joins).cumsum().set_axis(pd.Index(spans["row"]))
+
+
+def _connected(rows: pd.Index, shared: list[pd.Series]) -> pd.Series:
+    """Number the sets of rows that shared labels connect, in the order of their first rows."""
+    from scipy.sparse import coo_array  # planning a run needs no SciPy
+    from scipy.sparse.csgraph import connected_components
+
+    place = pd.concat(
+        [pd.Series(rows.get_indexer(each.index), each.to_numpy()) for each in shared],
+        keys=range(len(shared)),
+    )
+    first = place.groupby(level=[0, 1]).transform("first")
+    edges = coo_array((np.ones(len(place)), (place, first)), shape=(len(rows), len(rows)))
+    labels = connected_components(edges, directed=False)[1] if len(rows) else np.zeros(0, int)
+    return pd.Series(pd.factorize(labels)[0] + 1, rows)

@@ -1,0 +1,1 @@
+"""Designs, their shuffles, and the models that give each feature a statistic."""

@@ -1,0 +1,153 @@
+"""Treated against control samples, from counts to z-scores."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from ssa.errors import InputError, listing
+from ssa.models.negative_binomial.design_matrix import nested_designs
+from ssa.models.negative_binomial.dispersion import GRID, estimate_dispersions
+from ssa.models.negative_binomial.filtering import (
+    MIN_COUNT,
+    MIN_TOTAL_COUNT,
+    expressed,
+    samples_needed,
+)
+from ssa.models.negative_binomial.likelihood_ratio import treatment_effects
+from ssa.models.negative_binomial.tmm import tmm_factors
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The results of `differential_expression`, in input order.
+
+    `kept` has a value for each input gene, `library_sizes` and `norm_factors` for each sample,
+    and the other arrays for each kept gene. `prior_df` is infinite when every gene takes the
+    trend's dispersion.
+    """
+
+    kept: np.ndarray
+    library_sizes: np.ndarray
+    norm_factors: np.ndarray
+    log2_fold_change: np.ndarray
+    log_cpm: np.ndarray
+    dispersion: np.ndarray
+    z: np.ndarray
+    p_value: np.ndarray
+    prior_df: float
+    trend: np.ndarray
+
+
+def differential_expression(
+    counts: ArrayLike,
+    treated: ArrayLike,
+    covariates: ArrayLike | None = None,
+    *,
+    library_sizes: ArrayLike | None = None,
+) -> Comparison:
+    """Test each gene for a difference between treated and control samples.
+
+    `counts` is genes x samples and may be fractional. `treated` has a boolean for each sample.
+    `covariates` is a numeric samples x k matrix with no intercept. A library's size is the sum of
+    its counts over the genes that pass the filter, unless `library_sizes` gives it.
+    """
+    counts = _checked_counts(counts)
+    samples = counts.shape[1]
+    null, full = nested_designs(
+        _checked_treated(treated, samples), _checked_covariates(covariates, samples)
+    )
+    sizes = _read_totals(counts, "no reads")
+    if library_sizes is not None:
+        sizes = _checked_sizes(library_sizes, counts)
+
+    needed = samples_needed(full.matrix)
+    kept = expressed(counts, sizes, needed)
+    if not kept.any():
+        raise InputError(
+            f"No gene has enough reads to test: about {MIN_COUNT} in at least {needed} of the "
+            f"samples, and {MIN_TOTAL_COUNT} in all. Check that these are raw read counts."
+        )
+    counts = counts[kept]
+    totals = _read_totals(counts, "no reads in the genes that have enough to test")
+    if library_sizes is None:
+        sizes = totals
+
+    factors = tmm_factors(counts, sizes)
+    dispersions = estimate_dispersions(counts, full, sizes * factors)
+    effects = treatment_effects(counts, null, full, sizes * factors, dispersions.genewise)
+
+    if not (np.isfinite(effects.z).all() and np.isfinite(dispersions.genewise).all()):
+        raise InputError("The model can't be fitted. Check that these are raw read counts.")
+    if unsettled := np.count_nonzero(~(dispersions.converged & effects.converged)):
+        log.warning(
+            f"The count model did not converge for {unsettled:,} of {len(counts):,} genes, so "
+            "their z-scores are approximate. Fewer covariates may help."
+        )
+    if np.median(dispersions.genewise) <= GRID[0]:
+        log.warning(
+            "For most genes, the replicates differ no more than counting alone would make them. "
+            "If they are technical replicates or copies of one sample, the z-scores are too large."
+        )
+    return Comparison(
+        kept=kept,
+        library_sizes=sizes,
+        norm_factors=factors,
+        log2_fold_change=effects.log2_fold_change,
+        log_cpm=dispersions.log_cpm,
+        dispersion=dispersions.genewise,
+        z=effects.z,
+        p_value=2 * ndtr(-np.abs(effects.z)),
+        prior_df=dispersions.prior_df,
+        trend=dispersions.trend,
+    )
+
+
+def _checked_counts(values: ArrayLike) -> np.ndarray:
+    # One memory layout gives one order of summation, and so the same bits.
+    counts = np.ascontiguousarray(values, dtype=float)
+    if counts.ndim != 2 or not counts.size:
+        raise InputError("Counts must be a table with a row for each gene and a column a sample.")
+    if not (counts.min() >= 0 and np.isfinite(counts.max())):
+        raise InputError("Counts can't be negative, missing or infinite.")
+    return counts
+
+
+def _checked_treated(values: ArrayLike, samples: int) -> np.ndarray:
+    treated = np.asarray(values)
+    if treated.shape != (samples,) or not np.isin(treated, (0, 1)).all():
+        raise InputError(f"`treated` needs a true or false for each of the {samples} samples.")
+    return treated.astype(bool)
+
+
+def _checked_covariates(values: ArrayLike | None, samples: int) -> np.ndarray:
+    covariates = np.empty((samples, 0)) if values is None else np.asarray(values, dtype=float)
+    if covariates.ndim != 2 or len(covariates) != samples:
+        raise InputError(f"Covariates need a row for each of the {samples} samples.")
+    if not np.isfinite(covariates).all():
+        raise InputError("Covariates can't be missing or infinite.")
+    return covariates
+
+
+def _checked_sizes(values: ArrayLike, counts: np.ndarray) -> np.ndarray:
+    sizes = np.array(values, dtype=float)
+    if sizes.shape != counts.shape[1:] or not (np.isfinite(sizes) & (sizes > 0)).all():
+        raise InputError(f"Each of the {counts.shape[1]} samples needs a library size above zero.")
+    if (counts.max(axis=0) > sizes).any():
+        raise InputError("A count is greater than the size of its library.")
+    return sizes
+
+
+def _read_totals(counts: np.ndarray, lack: str) -> np.ndarray:
+    totals = counts.sum(axis=0)
+    if not totals.all():
+        empty = listing(np.flatnonzero(totals == 0) + 1)
+        raise InputError(
+            f"Of the {len(totals)} samples compared, these have {lack}: number {empty}. "
+            "Leave them out."
+        )
+    return totals

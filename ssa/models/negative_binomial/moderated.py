@@ -1,0 +1,64 @@
+"""A moderated t for each gene, quick enough to redo under many labellings.
+
+It is the signed root of the quasi-likelihood F of Lund et al. (2012): the likelihood ratio at the
+trend's dispersion, over the gene's residual deviance shrunk toward that of genes like it. The
+library sizes, the trend and the prior stay those of the real labels. Refitted under a shuffle, they
+would take true responses for noise, and so shrink every shuffled t.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtr
+
+from ssa.models.negative_binomial.comparison import Comparison
+from ssa.models.negative_binomial.design_matrix import nested_designs
+from ssa.models.negative_binomial.glm import deviance, fit_glm
+from ssa.models.negative_binomial.prior import LEAST_VARIANCE, residual_deviances, variance_prior
+
+
+class Moderated(NamedTuple):
+    t: np.ndarray  # labellings x genes
+    p_value: np.ndarray  # under the first labelling
+
+
+def moderated_t(
+    counts: np.ndarray, labellings: Sequence[np.ndarray], covariates: np.ndarray, fit: Comparison
+) -> Moderated:
+    """Test the genes that `fit` kept. It was made with the first labelling, the real one."""
+    tests = moderated_tests(counts, labellings, covariates, fit)
+    t, df = next(tests)
+    return Moderated(np.array([t, *(each for each, _ in tests)]), 2 * stdtr(df, -np.abs(t)))
+
+
+def moderated_tests(
+    counts: np.ndarray, labellings: Sequence[np.ndarray], covariates: np.ndarray, fit: Comparison
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The same t and its degrees of freedom, a labelling at a time, so that memory stays small."""
+    counts, sizes = counts[fit.kept], fit.library_sizes * fit.norm_factors
+    null, _ = nested_designs(labellings[0], covariates)
+    blocks = []
+    for rows, y in null.blocks(counts):
+        phi = fit.trend[rows]
+        tied = fit_glm(y, null, sizes, phi)
+        start = np.vstack([tied.coefficients, np.zeros(len(phi))])
+        blocks.append((rows, y, phi, start, deviance(y, tied.log_mean, phi)))
+
+    for k, labels in enumerate(labellings):
+        _, full = nested_designs(labels, covariates)
+        roots, variances, df = np.empty((3, len(counts)))
+        for rows, y, phi, start, tied_deviance in blocks:
+            free = fit_glm(y, full, sizes, phi, start)
+            left, df[rows] = residual_deviances(y, full, free.log_mean, phi)
+            ratio = np.maximum(tied_deviance - left, 0)
+            roots[rows] = np.sign(free.coefficients[-1]) * np.sqrt(ratio)
+            variances[rows] = left / np.maximum(df[rows], 1) * (df[rows] > 0)
+        if not k:
+            prior, prior_df = variance_prior(variances, df, fit.log_cpm)
+            prior_df = min(prior_df, df.sum()) or 1.0
+        shrunk = (prior_df * prior + df * variances) / (prior_df + df)
+        # A few wild genes, the same in every assay, would otherwise top every shuffle's list. So
+        # shrinking takes at most the prior's variance off a gene's own.
+        variances = np.maximum(np.maximum(shrunk, variances - prior), LEAST_VARIANCE)
+        yield roots / np.sqrt(variances), prior_df + df

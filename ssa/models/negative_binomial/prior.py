@@ -1,0 +1,107 @@
+"""How far to trust the dispersion trend: its prior degrees of freedom.
+
+Residual deviances about the trend are taken as scaled F variables, and the second degrees of
+freedom are found from the variance of their logs (Smyth 2004; Chen, Lun and Smyth 2014).
+"""
+
+import numpy as np
+from scipy.special import digamma, polygamma
+
+from ssa.models.negative_binomial.design_matrix import Design
+from ssa.models.negative_binomial.glm import deviance, fit_glm
+
+# A count and its fitted mean both below this are a zero that the model fits exactly.
+ZERO = 1e-4
+# Variances are raised to this share of their median, so that a perfect fit has a finite log.
+LEAST_VARIANCE = 1e-5
+
+
+def prior_df(
+    counts: np.ndarray, design: Design, sizes: np.ndarray, trend: np.ndarray, abundance: np.ndarray
+) -> float:
+    """Infinite when genes scatter about the trend no more than chance would have them."""
+    deviances, df = np.empty(len(counts)), np.empty(len(counts))
+    for rows, y in design.blocks(counts):
+        log_mean = fit_glm(y, design, sizes, trend[rows]).log_mean
+        deviances[rows], df[rows] = residual_deviances(y, design, log_mean, trend[rows])
+    return variance_prior(deviances / np.maximum(df, 1), df, abundance)[1]
+
+
+def residual_deviances(
+    y: np.ndarray, design: Design, log_mean: np.ndarray, dispersion: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each gene's deviance, and its degrees of freedom."""
+    exact_zeros = (y < ZERO) & (log_mean < np.log(ZERO))
+    return deviance(y, log_mean, dispersion), residual_df(design, exact_zeros)
+
+
+def residual_df(design: Design, exact_zeros: np.ndarray) -> np.ndarray:
+    """Each gene's degrees of freedom, without the samples that are fitted as zero."""
+    df = np.full(exact_zeros.shape[1], design.residual_df)
+    affected = exact_zeros.any(axis=0)
+    patterns, which = np.unique(~exact_zeros.T[affected], axis=0, return_inverse=True)
+    left = [rest.sum() - np.linalg.matrix_rank(design.matrix * rest[:, None]) for rest in patterns]
+    df[affected] = np.array(left, dtype=int)[which.ravel()]
+    return df
+
+
+def variance_prior(
+    variances: np.ndarray, df: np.ndarray, abundance: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Each gene's prior variance, and the prior's degrees of freedom.
+
+    This is the method of moments on log variances, about a smooth trend in abundance.
+    """
+    usable = df > 0
+    if usable.sum() < 2:
+        return np.ones(len(df)), 0.0
+    variances, df, x = variances[usable], df[usable], abundance[usable]
+    least = LEAST_VARIANCE * (np.median(variances) or 1.0)
+    logs = np.log(np.maximum(variances, least)) - digamma(df / 2) + np.log(df / 2)
+    levels, which = np.unique(df, return_inverse=True)
+    residuals, terms = _about_spline(logs, x)
+    excess = (residuals**2).sum() / (len(x) - terms) - polygamma(1, levels / 2)[which].mean()
+    order = np.argsort(x)
+    trend = np.interp(abundance, x[order], (logs - residuals)[order])
+    if not excess > 0:
+        return np.exp(trend), np.inf
+    half = _inverse_trigamma(excess)
+    return np.exp(trend + digamma(half) - np.log(half)), 2 * half
+
+
+def _about_spline(values: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, int]:
+    """The residuals about a natural cubic spline in x, by Gram-Schmidt, and its number of terms."""
+    directions: list[np.ndarray] = []
+    for column in _spline_basis(x):
+        rest = _without(column, directions)
+        norm = np.sqrt((rest**2).sum())
+        if norm > 1e-7 * np.sqrt((column**2).sum()):
+            directions.append(rest / norm)
+    return _without(values, directions), len(directions)
+
+
+def _without(values: np.ndarray, directions: list[np.ndarray]) -> np.ndarray:
+    for direction in directions:
+        values = values - direction * (direction * values).sum()
+    return values
+
+
+def _spline_basis(x: np.ndarray) -> list[np.ndarray]:
+    """Up to four functions, fewer for few genes, with knots at evenly spaced quantiles."""
+    size = 1 + sum(len(x) >= genes for genes in (3, 6, 30))
+    knots = np.unique(np.quantile(x, np.linspace(0, 1, size)))
+    if len(knots) == 1:
+        return [np.ones_like(x)]
+    cubes = [np.maximum(x - knot, 0) ** 3 / (knots[-1] - knot) for knot in knots[:-1]]
+    return [np.ones_like(x), x - knots[0], *(cube - cubes[-1] for cube in cubes[:-1])]
+
+
+def _inverse_trigamma(value: float) -> float:
+    """Newton's method on 1 / trigamma, which is nearly straight (Smyth 2004, appendix)."""
+    x = 0.5 + 1 / value
+    while True:
+        trigamma = polygamma(1, x)
+        step = trigamma * (1 - trigamma / value) / polygamma(2, x)
+        x += step
+        if not -step > 1e-10 * x:
+            return float(x)

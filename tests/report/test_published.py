@@ -1,0 +1,57 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ssa import InputError
+from ssa.fdr.method import Method
+from ssa.fdr.procedures import as_evidence, decide, gene_rows
+from ssa.genes.joining import join
+from ssa.models.design import Group
+from ssa.report.published import against_published, normalizations, read_published
+
+METHOD = Method(0.1)
+
+
+def test_published_genes_are_ranked_with_and_without_normalisation():
+    n = 400
+    names = [f"Sim{i}" for i in range(n)]
+    rna = pd.DataFrame(
+        {"symbol": "", "effect": 1.0, "statistic": np.arange(n, 0, -1.0)}, index=names
+    )
+    # Depth shifts every ratio up by 1, which hides Sim0's fall.
+    centred = np.append([-1, 2], np.linspace(0.001, 0.2, n - 2))
+    chip = rna.assign(raw_log_ratio=centred + 1, normalized_log_ratio=centred)
+    rows = {}
+    for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
+        joined = join(tables, {"rna": "", "chip": ""})
+        genes = gene_rows(joined, decide(as_evidence(joined), METHOD), METHOD)
+        rows[label] = [
+            list(row.values())[:4] for row in against_published(genes, ["SIM0", "Gone"], tables)
+        ]
+    assert rows == {
+        "without": [["SIM0", "not found", 1, n], ["Gone", "not tested"], ["Sim1", "new", 2, 1]],
+        "with": [["SIM0", "found", 1, 2], ["Gone", "not tested"], ["Sim1", "new", 2, 1]],
+    }
+    assert genes["direction"][:2].tolist() == ["mixed", "up"]
+
+
+def test_a_published_group_must_be_one_of_the_study_s(write):
+    groups = [Group(("liver", "30"), ())]
+    listed = write("p.tsv", "tissue\ttime\tgene\nLiver\t30.0\tSim1\n")
+    assert read_published(listed, ["tissue", "time"], groups) == {("liver", "30"): ["Sim1"]}
+    with pytest.raises(InputError, match=r"line 2.*Did you mean 'liver, 30'"):
+        read_published(
+            write("p.tsv", "tissue\ttime\tgene\nlivr\t30\tSim1\n"), ["tissue", "time"], groups
+        )
+
+
+def test_each_gene_has_its_standing_under_the_calibrated_bound():
+    genes = pd.DataFrame({"gene_id": ["A", "B"], "symbol": ["A", "B"], "q_value": [0.9, 0.01]})
+    genes["discovered"] = genes["q_value"] < 0.1
+    calibrated = genes[::-1].assign(q_value=[0.7, 0.02], discovered=[False, True])
+    rows = against_published(genes, ["a", "C"], [], calibrated)
+    assert [list(row.values()) for row in rows] == [
+        ["a", "not found", 0.9, "found", 0.02],
+        ["C", "not tested", "not tested"],
+        ["B", "new", 0.01, "not found", 0.7],
+    ]
