@@ -13,24 +13,25 @@ import sys
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from multiprocessing import Pool
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
-from benchmarks.real_splits import Layout, Signals, macrophage, split, yeast
-from ssa.analysis.combine import Analysis
-from ssa.analysis.score import Experiment, Ratio, compare
+from benchmarks.real_splits import Experiment, Layout, Signals, experiment, macrophage, split, yeast
+from ssa.analysis.combine import combine
+from ssa.analysis.score import Scores, score, score_finished
 from ssa.fdr.direction import fitting
-from ssa.fdr.method import Method, Shuffling
-from ssa.fdr.procedures import decide
+from ssa.fdr.nulls import Evidence
+from ssa.fdr.procedures import Method
+from ssa.formats.name_columns import no_names
+from ssa.formats.statistics import ResultTable
 from ssa.messages import muted
-from ssa.models.evidence import AssayEvidence, from_counts, from_table
+from ssa.models.evidence import signs_of
+from ssa.models.log_ratio import LogRatio
 from ssa.models.negative_binomial.prior import variance_prior
-from ssa.models.shuffles import Compared, relabellings
+from ssa.models.shuffles import Shuffling, shuffles_of
 
 ALPHAS = (0.05, 0.1)
 NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)
@@ -52,28 +53,29 @@ CHECKED = (SAME, YEAST, HALVES)
 _LISTS = {"bad": "lists over 20% false", "good": "other lists", "empty": "empty lists"}
 _NAMES = {"calibrated": "calibrated", "product": "paper's"}
 
-Assay = tuple[pd.DataFrame, AssayEvidence]
 Cell = tuple[str, str, float]  # a table, a column and alpha
 
 
-def counted(experiments: Sequence[Experiment], seed: int, most: int = 100) -> list[Assay]:
-    designs = {str(d): Compared(each.samples, "treated") for d, each in enumerate(experiments)}
-    plans = relabellings(designs, Shuffling(most, seed)).values()
-    tables = list(map(compare, experiments))
-    return list(zip(tables, map(from_counts, experiments, tables, plans), strict=True))
+def counted(experiments: Sequence[Experiment], seed: int, most: int = 100) -> list[Scores]:
+    designs = {str(d): each.design for d, each in enumerate(experiments)}
+    plans = shuffles_of(designs, Shuffling(most, seed)).values()
+    return [
+        score(each.measurements, each.model, each.design, shuffles)
+        for each, shuffles in zip(experiments, plans, strict=True)
+    ]
 
 
-def finished(table: pd.DataFrame, p_values: np.ndarray) -> Assay:
+def finished(scores: Scores, p_values: np.ndarray) -> Scores:
     with np.errstate(divide="ignore"):
-        table = table.assign(statistic=-np.log10(p_values), p_value=p_values)
-    return table, from_table(table, "raw")
+        table = scores.table[["effect"]].assign(statistic=-np.log10(p_values), p_value=p_values)
+    return score_finished(ResultTable(table, no_names(), "", "", "raw"), "the split")
 
 
-def limma_trend(experiment: Experiment) -> np.ndarray:
+def limma_trend(scores: Scores) -> np.ndarray:
     """The p-values of a moderated t on log counts (Law et al. 2014), NaN for filtered genes."""
-    fit, treated = experiment.fit, experiment.treated
-    sizes = fit.library_sizes * fit.norm_factors
-    logs = np.log2(experiment.counts.to_numpy()[fit.kept] * sizes.mean() / sizes + 2)
+    assert scores.samples and scores.counts is not None and scores.scales is not None
+    kept, treated = scores.table["statistic"].notna().to_numpy(), scores.samples.design.treated
+    logs = np.log2(scores.counts[kept] * scores.scales + 2)
     sides = [logs[:, treated], logs[:, ~treated]]
     df = np.full(len(logs), len(treated) - 2)
     variances = sum(side.var(axis=1) * side.shape[1] for side in sides) / df
@@ -81,29 +83,27 @@ def limma_trend(experiment: Experiment) -> np.ndarray:
     prior_df = min(prior_df, df.sum())
     shrunk = (prior_df * prior + df * variances) / (prior_df + df)
     error = np.sqrt(shrunk * sum(1 / side.shape[1] for side in sides))
-    p_values = np.full(len(fit.kept), np.nan)
+    p_values = np.full(len(kept), np.nan)
     t = (sides[0].mean(axis=1) - sides[1].mean(axis=1)) / error
-    p_values[fit.kept] = 2 * stdtr(prior_df + df, -np.abs(t))
+    p_values[kept] = 2 * stdtr(prior_df + df, -np.abs(t))
     return p_values
 
 
-def fewer(experiment: Experiment, each_side: int, ratio: Ratio | None = None) -> Experiment:
+def fewer(whole: Experiment, each_side: int) -> Experiment:
     kept = [*range(each_side), *range(-each_side, 0)]
-    samples = [experiment.samples[i] for i in kept]
-    counts, treated = experiment.counts.iloc[:, kept], experiment.treated[kept]
-    return replace(experiment, counts=counts, samples=samples, treated=treated, ratio=ratio)
+    return experiment(whole.measurements.values.iloc[:, kept], whole.design.treated[kept])
 
 
 def analyses(
     label: str, experiments: list[Experiment], seed: int
-) -> Iterator[tuple[str, str, list[Assay], str]]:
+) -> Iterator[tuple[str, str, list[Scores], str]]:
     """Each table that a split serves: its name, a prefix for its columns, assays and direction."""
     assays = counted(experiments, seed)
     yield "shuffles", "", assays, "any"
     if ROWS[label][0][2:] != Layout("", "")[2:] or label == HALVES:
         return
-    ratios = [finished(table, table["p_value"].to_numpy()) for table, _ in assays]
-    moderated = [finished(a[0], limma_trend(e)) for a, e in zip(assays, experiments, strict=True)]
+    ratios = [finished(each, each.table["p_value"].to_numpy()) for each in assays]
+    moderated = [finished(each, limma_trend(each)) for each in assays]
     yield "p-values", "likelihood ratio: ", ratios, "any"
     yield "p-values", "moderated t: ", moderated, "any"
     if label in (SAME, YEAST):
@@ -111,22 +111,23 @@ def analyses(
         yield "one shuffled", "table: ", [assays[0], ratios[1]], "any"
         duplicates = counted([fewer(experiments[1], 2)], seed)
         yield "one shuffled", "2 against 2: ", [assays[0], *duplicates], "any"
-        single = counted([fewer(experiments[1], 1, Ratio(0.5, 20, "median", True))], seed)
+        ratio = LogRatio(0.5, 20, "median", scaled=True)
+        single = counted([fewer(experiments[1], 1)._replace(model=ratio)], seed)
         yield "one shuffled", "scaled ratio: ", [assays[0], *single], "any"
 
 
-def q_values(assays: list[Assay], direction: str, bounds: Sequence[str]) -> dict[str, np.ndarray]:
+def q_values(assays: list[Scores], direction: str, bounds: Sequence[str]) -> dict[str, np.ndarray]:
     """Each gene's q-value under each bound, and for the overlap where there are p-values."""
-    tables = [table for table, _ in assays]
+    tables = [each.table for each in assays]
     tested = np.flatnonzero(np.all([table["statistic"].notna() for table in tables], axis=0))
-    with_nulls = [each.for_bound.of(tested) for _, each in assays]
-    plain = [from_table(table, "").values.of(tested) for table in tables]
-    found = {
-        _NAMES[bound]: decide(
-            with_nulls if bound == "calibrated" else plain, Method(0.5, bound, direction=direction)
-        ).q_values
-        for bound in bounds
-    }
+    with_nulls = [each.evidence.for_bound.of(tested) for each in assays]
+    columns = (table[["statistic", "effect"]].to_numpy()[tested].T for table in tables)
+    plain = [Evidence(statistic[None], signs_of(effect[None])) for statistic, effect in columns]
+    found = {}
+    for bound in bounds:
+        method = Method(0.5, bound, direction=direction)
+        evidence = with_nulls if method.procedure.uses_nulls else plain
+        found[_NAMES[bound]] = method.decide(evidence).q_values
     if all("p_value" in table for table in tables):
         p = np.array([table["p_value"].to_numpy()[tested] for table in tables])
         fits = fitting([each.signs[0] for each in plain], direction)
@@ -136,12 +137,9 @@ def q_values(assays: list[Assay], direction: str, bounds: Sequence[str]) -> dict
     return dict(zip(found, every, strict=True))
 
 
-def check_fails(assays: list[Assay], seed: int) -> bool:
-    tables = {str(d): table.assign(symbol="") for d, (table, _) in enumerate(assays)}
-    evidence = {str(d): each for d, (_, each) in enumerate(assays)}
-    analysis = Analysis(tables, evidence, dict.fromkeys(tables, ""))
-    _, outcome = analysis.checked(Method(ALPHAS[1]), Shuffling(seed=seed))
-    return outcome["shuffles"]["verdict"] == "failed"
+def check_fails(assays: list[Scores], seed: int) -> bool:
+    scores = {str(d): each for d, each in enumerate(assays)}
+    return combine(scores, Method(ALPHAS[1]), Shuffling(seed=seed)).check.failed
 
 
 def one_split(label: str, signals: Signals, seed: int) -> dict[Cell, tuple[float, float]]:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.discover import peak_megabytes
-from ssa.models.negative_binomial import differential_expression
+from ssa.models.negative_binomial.comparison import differential_expression
 
 ROUNDS = 3
 TARGET = 1.5

@@ -32,14 +32,12 @@ from benchmarks.calibration import (
     q_values,
 )
 from benchmarks.real_splits import DATA, LEAST_MEAN, Layout, Signals, with_signals
-from ssa.analysis.features import PeakGenes
-from ssa.fdr.method import Shuffling
 from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
 from ssa.genome.anchors import Reach
 from ssa.genome.links import link_peaks
 from ssa.messages import muted
-from ssa.models.shuffles import Compared, relabellings
+from ssa.models.measurements import Links
 
 REACH = Reach(100_000, "tss")
 ROWS = {
@@ -54,7 +52,7 @@ SIZES = {"1": 1, "2-3": 2, "4-7": 4, "8-15": 8, "16 or more": 16}  # of genes, i
 
 
 @cache
-def study() -> tuple[pd.DataFrame, pd.DataFrame, PeakGenes, csr_array]:
+def study() -> tuple[pd.DataFrame, pd.DataFrame, Links, csr_array]:
     """RNA counts, peak counts, the peaks' genes, and the links as a matrix of genes by peaks."""
     rna, peaks = (
         pd.read_csv(DATA / "macrophage" / f"{name}.tsv.gz", sep="\t", index_col=0)
@@ -62,12 +60,12 @@ def study() -> tuple[pd.DataFrame, pd.DataFrame, PeakGenes, csr_array]:
     )
     peaks = peaks.loc[peaks.index.str.match(r"chr\d"), rna.columns]
     annotation = read_annotation(DATA / "macrophage/genes.tsv.gz")
-    links = link_peaks(places_of(peaks.index), annotation, REACH, "peaks")
+    every = links = link_peaks(places_of(peaks.index), annotation, REACH, "peaks")
     rna = rna[rna.index.isin(links["gene_id"]) & (rna.mean(axis=1) >= LEAST_MEAN)]
     links = links[links["gene_id"].isin(rna.index)]
     pairs = rna.index.get_indexer(pd.Index(links["gene_id"])), links["peak"]
     matrix = csr_array((np.ones(len(links)), pairs), shape=(len(rna), len(peaks)))
-    return rna, peaks, PeakGenes(peaks.index, None, annotation, REACH, "peaks"), matrix
+    return rna, peaks, Links(every, str(REACH)), matrix
 
 
 def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
@@ -87,16 +85,18 @@ def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
 
     expression = with_signals(rna[donors], in_rna, layout, rng)
     access = with_signals(peaks[donors], in_peaks, layout, rng)
-    sums = pd.DataFrame(links @ access.counts.to_numpy(), rna.index)
-    designs = dict.fromkeys("01", Compared(expression.samples, "treated"))
+    counts = access.measurements
+    sums = pd.DataFrame(links @ counts.values.to_numpy(), rna.index, donors)
+    variants = [replace(counts, values=sums), replace(counts, links=genes)]
     with muted():
-        by_gene, summed = counted([expression, replace(access, counts=sums)], seed)
-        table, evidence = genes.from_counts(
-            access, relabellings(designs, Shuffling(seed=seed))["1"]
-        )
-    rows = table.index.get_indexer(rna.index)
-    table, evidence = table.iloc[rows], replace(evidence, values=evidence.values.of(rows))
-    combined = q_values([by_gene, (table, evidence)], "any", ["calibrated", "product"])
+        others = [access._replace(measurements=each) for each in variants]
+        by_gene, summed = counted([expression, others[0]], seed)
+        _, by_peak = counted([expression, others[1]], seed)
+    rows = by_peak.table.index.get_indexer(rna.index)
+    table = by_peak.table.iloc[rows]
+    evidence = replace(by_peak.evidence, values=by_peak.evidence.values.of(rows))
+    by_peak = replace(by_peak, table=table, evidence=evidence)
+    combined = q_values([by_gene, by_peak], "any", ["calibrated", "product"])
     methods = {"peaks": combined["calibrated"], "peaks, paper's bound": combined["paper's"]}
     methods["summed"] = q_values([by_gene, summed], "any", ["calibrated"])["calibrated"]
     cells = {}
@@ -106,7 +106,8 @@ def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
             cells[name, alpha] = (found - hits) / max(found, 1), hits
 
     table = table.dropna(subset="statistic")
-    best = genes.peak_table().set_index("peak").loc[table["best_peak"], "p_value"].to_numpy()
+    assert by_peak.features
+    best = by_peak.features.table().set_index("peak").loc[table["best_peak"], "p_value"].to_numpy()
     sizes = np.digitize(table["peaks"], list(SIZES.values()))
     shares = {
         name: pd.Series(p <= np.quantile(p, TOP)).groupby(sizes).mean()

@@ -6,6 +6,7 @@ Binomial(count, 2^-e), so the noise stays real. The data folder is SSA_TEST_DATA
 
 import os
 import sys
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -13,9 +14,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssa.analysis.score import Experiment, combine_counts
 from ssa.formats.counts import read_counts
-from ssa.models.design import Sample
+from ssa.genes.count_files import combine_counts
+from ssa.models.design import Design
+from ssa.models.measurements import Measurements
+from ssa.models.model import Model
+from ssa.models.negative_binomial.count_model import NegativeBinomial
 
 DATA = Path(os.environ.get("SSA_TEST_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 LEAST_MEAN = 15
@@ -31,6 +35,12 @@ class Layout(NamedTuple):
     controls: int = 3
     paired: bool = False
     assays: int = 2
+
+
+class Experiment(NamedTuple):
+    measurements: Measurements
+    design: Design
+    model: Model = NegativeBinomial()
 
 
 class Signals(NamedTuple):
@@ -102,12 +112,11 @@ def with_signals(
     thinned = signs[:, None] == np.where(treated, -1, 1)
     kept = 2 ** -(least + rng.exponential(mean, (len(table), 1)))
     counts = rng.binomial(table, np.where(thinned, kept, 1)).astype(float)
-    samples = [
-        Sample(
-            name,
-            condition="treated" if treated[i] else "control",
-            categories=(str(i % layout.treated),) * layout.paired,
-        )
-        for i, name in enumerate(table.columns)
-    ]
-    return Experiment(pd.DataFrame(counts, table.index), samples, treated)
+    pairs = [str(i % layout.treated) for i in range(len(treated))] if layout.paired else []
+    return experiment(pd.DataFrame(counts, table.index, table.columns), treated, pairs)
+
+
+def experiment(counts: pd.DataFrame, treated: np.ndarray, pairs: Sequence[str] = ()) -> Experiment:
+    conditions = dict(zip(counts.columns, np.where(treated, "treated", "control"), strict=True))
+    design = Design.two_conditions(conditions, "treated", {"pair": pairs} if pairs else {})
+    return Experiment(Measurements(counts, "the split"), design)

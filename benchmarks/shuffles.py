@@ -18,8 +18,7 @@ import pandas as pd
 
 from benchmarks.calibration import counted, q_values
 from benchmarks.expression import run_edger
-from ssa.analysis.score import Experiment
-from ssa.models.design import Sample
+from benchmarks.real_splits import experiment
 
 GENES, ROUNDS, TARGET = 20_000, 3, 3
 SHEET = pd.DataFrame({"condition": ["treated"] * 6 + ["control"] * 6}).add_prefix("s", axis=0)
@@ -32,17 +31,14 @@ def simulated(genes: int) -> list[pd.DataFrame]:
         means[: genes // 20, :6] *= 2 ** rng.normal(0, 1, (genes // 20, 1))
         dispersions = 0.05 * rng.lognormal(0, 0.6, (genes, 1))
         counts = rng.poisson(rng.gamma(1 / dispersions, means * dispersions))
-        tables.append(pd.DataFrame(counts, columns=SHEET.index))
+        tables.append(pd.DataFrame(counts, columns=SHEET.index).add_prefix("Sim", axis=0))
     return tables
 
 
 def seconds(tables: list[pd.DataFrame], shuffles: int = 19) -> float:
     start = process_time()
-    samples = [Sample(str(name), condition=level) for name, level in SHEET["condition"].items()]
-    treated = np.arange(12) < 6
-    assays = counted(
-        [Experiment(each.astype(float), samples, treated) for each in tables], 1, shuffles
-    )
+    experiments = [experiment(each.astype(float), np.arange(12) < 6) for each in tables]
+    assays = counted(experiments, 1, shuffles)
     q_values(assays, "any", ["calibrated"])
     return process_time() - start
 

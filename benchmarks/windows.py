@@ -18,7 +18,8 @@ from pathlib import Path
 import numpy as np
 import psutil  # type: ignore[import-untyped, unused-ignore]
 
-from ssa.formats.annotation import Annotation, read_annotation
+from ssa.formats.annotation import read_annotation
+from ssa.genome.annotation import Annotation
 from ssa.reads.alignments import BGZF_END
 from ssa.reads.counting import count_reads
 

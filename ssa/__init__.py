@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 from ssa.errors import InputError
 
 if TYPE_CHECKING:
-    from ssa.api import analyse
+    from ssa.api import analyse, run
     from ssa.fdr import Discoveries, Region, discover, rectangles
 
 __version__ = "0.1.0"
-__all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectangles"]
+__all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectangles", "run"]
 
 
 def __getattr__(name: str) -> Any:
     # NumPy loads on first use, which keeps `ssa --help` quick.
     if name in __all__:
-        return getattr(import_module("ssa.api" if name == "analyse" else "ssa.fdr"), name)
+        module = "ssa.api" if name in ("analyse", "run") else "ssa.fdr"
+        return getattr(import_module(module), name)
     raise AttributeError(f"module 'ssa' has no attribute {name!r}")
 
 

@@ -1,36 +1,74 @@
-"""A study given as DataFrames, analysed in one call with no workflow."""
+"""`ssa.run` and `ssa.analyse`: a study in memory, by the same steps as the workflow takes."""
 
-import logging
+import hashlib
+import os
 import warnings
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ssa.analysis.combine import Analysis
-from ssa.analysis.result import summary_cells
-from ssa.analysis.score import Experiment, check_samples, compare
-from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.fdr.method import Shuffling, method_problems
-from ssa.formats.counts import read_counts, samples_in
-from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
-from ssa.formats.name_columns import with_names
-from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table
+from ssa.analysis.combine import combine
+from ssa.analysis.score import Scores
+from ssa.archives.client import Client
+from ssa.archives.download import Remote, download, located
+from ssa.archives.references import fetch_reference, read_genes, reference_name, reference_source
+from ssa.entrance import Entrance, entered_by
+from ssa.errors import InputError
+from ssa.formats.table import Readable, Table
+from ssa.genome.annotation import Annotation
 from ssa.messages import collected
-from ssa.models.evidence import from_counts, from_table
-from ssa.models.shuffles import Compared, relabellings
-from ssa.study.assays.counted import CountedAssay
-from ssa.study.config import assays_in, method_in
-from ssa.study.schema import checked
-from ssa.study.sheet import read_comparison, read_sheet
-
-log = logging.getLogger(__name__)
-
-_CALL = "ssa.analyse"
+from ssa.paths import File, NamedFile, sha256
+from ssa.report.findings import Findings
+from ssa.report.provenance import checksum
+from ssa.report.published import published_table
+from ssa.report.study_result import StudyResult
+from ssa.study.config import RUN, Config, load_config
+from ssa.study.frames import config_of, one_group
+from ssa.study.samples import Group
+from ssa.study.study import Study, read_study
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]
+
+_SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
+_SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
+ARGUMENTS = Entrance(
+    {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
+    is_command=False,
+)
+
+
+def run(config: File | Mapping[str, Any]) -> StudyResult:
+    """Analyse a study of counts or finished tables, with all its groups and contrasts.
+
+    Nothing is written until the result's `write` is called, except for files that the config gives
+    by URL. Those are kept where the workflow keeps them, so that each is fetched once.
+
+    Args:
+        config: The path of a config, or a dict with its keys. In a dict, a DataFrame may stand for
+            any table's file, paths are relative to the working directory, and `name` is optional.
+
+    Returns:
+        The workflow's tables and figures. Each of its `warnings` is also issued as a UserWarning.
+
+    Raises:
+        InputError: For whatever the workflow would refuse, and for a study that starts from reads.
+    """
+    with collected():
+        if isinstance(config, Mapping):
+            checked, folder = config_of(config), Path.cwd()
+        elif isinstance(config, str | os.PathLike):
+            file = Path(config, "config.yaml") if Path(config).is_dir() else Path(config)
+            checked, folder = load_config([file]), file.parent.resolve()
+        else:
+            raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
+        study = _study_of_tables(checked)
+        inputs = _Inputs(study.config, folder)
+        findings, published = _analysed(study, inputs, as_written=True)
+        result = StudyResult(findings, published, inputs.checksums())
+    _issue(result.warnings)
+    return result
 
 
 def analyse(
@@ -47,6 +85,8 @@ def analyse(
     direction: str = "any",
     shuffles: int = 100,
     seed: int = 1,
+    kinds: Mapping[str, str] | None = None,
+    annotation: File | pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
@@ -60,6 +100,9 @@ def analyse(
             in a dict by assay. `numeric_covariates` are the same as numbers.
         statistic: "z", "log_ratio" or "scaled_ratio", for every assay of counts or by assay.
         bound: "product", the paper's, "adaptive", or "calibrated", which suits most real studies.
+        kinds: The config's `kind` for some of the assays, such as {"atac": "peaks"}.
+        annotation: A file or a DataFrame of genes, which links peaks to genes, matches IDs with
+            symbols, and adds up transcripts.
 
     The other arguments are the config's keys of the same names.
 
@@ -70,141 +113,115 @@ def analyse(
     Raises:
         InputError: For a table or a setting that the workflow would refuse.
     """
-    if not isinstance(assays, Mapping) or not all(
-        isinstance(name, str) and isinstance(frame, pd.DataFrame) for name, frame in assays.items()
-    ):
-        raise InputError(f"{_CALL}: `assays` must be a dict of DataFrames, by name.")
-    tables = {name: _gene_table(frame, f"assay {name}") for name, frame in assays.items()}
-    given = {"treated": treated, "control": control, "alpha": alpha, "bound": bound}
-    given |= {"direction": direction, "shuffles": shuffles, "seed": seed}
-    by_assay = {"covariates": covariates, "numeric_covariates": numeric_covariates}
-    with collected() as messages:
-        sheets = _sheets(tables, samples)
-        given["assays"] = _assay_settings(tables, sheets, by_assay | {"statistic": statistic})
-        plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in given.items()}
-        genes = _analysed(checked({"name": "study", **plain}, "config", _CALL), tables, sheets)
-    genes.attrs["warnings"] = messages.warnings
-    for text in messages.warnings:
-        warnings.warn(text, stacklevel=2)
-    return genes
+    by_assay = {
+        "covariates": covariates,
+        "numeric_covariates": numeric_covariates,
+        "statistic": statistic,
+    }
+    settings = {
+        "treated": treated,
+        "control": control,
+        "alpha": alpha,
+        "bound": bound,
+        "direction": direction,
+        "shuffles": shuffles,
+        "seed": seed,
+        "reference": {"annotation": annotation},
+    }
+    with entered_by(ARGUMENTS), collected():
+        study = one_group(assays, samples, {} if kinds is None else kinds, by_assay, settings)
+        findings, _ = _analysed(study, _Inputs(study.config, Path.cwd()), as_written=False)
+    (result,) = findings.results.values()
+    result.genes.attrs.update(result.summary.items(), warnings=findings.warning_lines)
+    _issue(findings.warning_lines)
+    return result.genes
 
 
-def _gene_table(frame: pd.DataFrame, source: str) -> Table:
-    """An index of whole numbers with no name may be what filtering left of pandas' row numbers."""
-    index = frame.index
-    if index.name is None and index.dtype.kind in "iu" and could_number_rows(index.tolist()):
-        table = Table.from_frame(frame.reset_index(drop=True), source)
-        if table.find(GENE_HEADERS) is None and all(dtype.kind in "iuf" for dtype in frame.dtypes):
-            raise InputError(
-                f"{source}: can't tell what names the genes. Name their column gene_id, or if they "
-                'are in the index, use .rename_axis("gene_id").'
-            )
-        if table.find(ID_HEADERS) is not None:
-            return table
-    return Table.from_frame(frame, source)
+def _issue(texts: Sequence[str]) -> None:
+    for text in texts:
+        warnings.warn(text, stacklevel=3)
 
 
-def _sheets(tables: Mapping[str, Table], samples: pd.DataFrame | None) -> dict[str, Table]:
-    """The rows of the sample table for each assay that has any."""
-    if samples is None:
-        return {}
-    if not isinstance(samples, pd.DataFrame):
-        raise InputError(f"{_CALL}: `samples` must be a DataFrame, with a row for each sample.")
-    sheet = Table.from_frame(
-        samples.rename_axis([None]) if samples.index.nlevels == 1 else samples, "samples"
-    )
-    rows = read_sheet(sheet, ["sample", "condition"])
-    columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
-    unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
-    found = {name: _samples_of(table, unassigned) for name, table in tables.items()}
-    own: dict[str, list[int]] = {}
-    problems = []
-    for k, (line, cells) in enumerate(rows):
-        if "assay" in cells:
-            names = [name for name in tables if name == cells["assay"]]
-            lack = f"there is no assay '{cells['assay']}'. {suggestion(cells['assay'], tables)}"
-        else:
-            names = [name for name in tables if columns[k] in found[name]]
-            lack = f"no assay has a column '{columns[k]}'. Correct the name, or drop the row."
-        problems += [f"line {line}: {lack}"] * (not names)
-        for name in names:
-            own.setdefault(name, []).append(k)
-    raise_all(sheet, problems)
-    return {name: sheet.select(numbers) for name, numbers in own.items()}
+def _study_of_tables(config: Config) -> Study:
+    remedy = "That takes the workflow, so use the command `ssa run`."
+    if config.geo or config.simulated:
+        origin = "a GEO series" if config.geo else "simulated BAM files"
+        raise InputError(f"{config.source}: this study starts from {origin}. {remedy}")
+    study = read_study(config)
+    for sample in study.samples:
+        if sample.stage != "table":
+            raise InputError(f"{config.sheet}: sample '{sample.name}' has reads to count. {remedy}")
+    return study
 
 
-def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
-    """An assay may lack samples, or have spare columns, but both at once suggest a slip."""
-    found, spare = samples_in(table, samples)
-    lacking = [name for name in samples if name not in found]
-    if found and lacking and spare:
-        log.warning(
-            "%s has no column for %s, and its columns %s are not in `samples`, so they are left "
-            "out. Correct the names, or give `samples` an `assay` column.",
-            *(table.source, listing(lacking, 4), listing(spare, 4)),
-        )
-    return found
+class _Inputs:
+    """A study's files and DataFrames. `folder` is where the workflow would run."""
 
+    def __init__(self, config: Config, folder: Path) -> None:
+        self._config, self._folder = config, folder
+        self._used: dict[str, Readable] = {}
+        if config.sheet:
+            self.get(config.sheet)
 
-def _assay_settings(
-    tables: Mapping[str, Table], sheets: Mapping[str, Table], arguments: Mapping[str, Any]
-) -> dict[str, dict[str, Any]]:
-    kinds = {name: "windows" if name in sheets else "table" for name in tables}
-    settings: dict[str, dict[str, Any]] = {name: {"kind": kind} for name, kind in kinds.items()}
-    for key, value in arguments.items():
-        values = value if isinstance(value, Mapping) else dict.fromkeys(sheets, value)
-        if strays := [name for name in values if name not in sheets]:
-            raise InputError(
-                f"{_CALL}: `{key}` names {listing(strays)}, which is not an assay of counts with "
-                f"rows in `samples`. {suggestion(strays[0], sheets)}"
-            )
-        if not sheets and value not in ((), [], "z"):
-            raise InputError(f"{_CALL}: `{key}` applies to counts, and `samples` describes none.")
-        for name in sheets:
-            own = values.get(name, "z" if key == "statistic" else ())
-            settings[name][key] = list(own) if isinstance(own, tuple) else own
-    return settings
+    def get(self, location: str) -> Readable:
+        if not location:
+            return ""
+        if isinstance(remote := located(location), Remote):
+            file = self._folder / self._config.results / "downloads" / remote.name
+            if not file.exists():
+                download(remote, file, Client.from_settings(self._config.settings))
+            location = str(file)
+        if location in self._config.frames:
+            return self._used.setdefault(location, self._config.frames[location])
+        path = Path(location).absolute()
+        name = path.relative_to(self._folder) if path.is_relative_to(self._folder) else path
+        return self._used.setdefault(location, NamedFile(str(path), str(name)))
+
+    def annotation(self) -> tuple[Annotation, str]:
+        settings = self._config.settings
+        source = reference_source(settings, "annotation")
+        if isinstance(source, Remote):
+            name = reference_name(settings, "annotation", source)
+            file = self._folder / self._config.references / name
+            if not file.exists():
+                fetch_reference(source, file, Client.from_settings(settings))
+            source = str(file)
+        return read_genes(self.get(source), from_ucsc=not settings["reference"]["annotation"])
+
+    def checksums(self) -> list[dict[str, Any]]:
+        """Of all that has been asked for. A DataFrame's is that of its cells, as TSV."""
+        entries = []
+        for location, used in self._used.items():
+            if isinstance(used, Table):
+                text = "".join("\t".join(row) + "\n" for row in [used.header, *used.rows]).encode()
+                digest = hashlib.sha256(text).hexdigest()
+                entries.append({"path": location, "bytes": len(text), "sha256": digest})
+            else:
+                entries.append(checksum(location, sha256(location)))
+        return entries
 
 
 def _analysed(
-    settings: dict[str, Any], tables: Mapping[str, Table], sheets: Mapping[str, Table]
-) -> pd.DataFrame:
-    assays, method = assays_in(settings), method_in(settings)
-    problems = [text for assay in assays.values() for text in assay.config_problems(())]
-    if any(assay.treated[1:] for assay in assays.values()):
-        problems.append("`treated` must be one condition here. Call it once for each.")
-    raise_all(_CALL, [*method_problems(method, len(assays)), *problems])
-    counted = {name: assay for name, assay in assays.items() if isinstance(assay, CountedAssay)}
-    designs = {
-        name: Compared(
-            read_comparison(sheets[name], assay.terms, modelled=assay.modelled), assay.terms.treated
-        )
-        for name, assay in counted.items()
-    }
-    shuffling = Shuffling(settings["shuffles"], settings["seed"])
-    plans = relabellings(designs, shuffling)
-    results, evidence = {}, {}
-    for name, table in tables.items():
-        if name in counted:
-            own = designs[name].samples
-            counts = read_counts(table, [sample.column or sample.name for sample in own])
-            labels = np.array([treated for treated, _ in designs[name].specimens])
-            experiment = Experiment(counts.values, own, labels, counted[name].ratio)
-            check_samples(experiment, [table.source] * len(own))
-            values, names = compare(experiment, table.source), counts.names
-            evidence[name] = from_counts(experiment, values, plans[name])
-        else:
-            try:
-                finished = read_statistics(table)
-            except InputError as error:
-                raise InputError(
-                    f"{error} Here, keep that column and the log fold change alone. If the table "
-                    "holds counts, give its columns rows in `samples`."
-                ) from error
-            values, names = finished.values, finished.names
-            evidence[name] = from_table(values, finished.p_values)
-        results[name] = with_names(values, names)
-    sources = {name: table.source for name, table in tables.items()}
-    genes, outcome = Analysis(results, evidence, sources).checked(method, shuffling)
-    genes.attrs.update(summary_cells(outcome).items(), bound=method.bound)
-    return genes
+    study: Study, inputs: _Inputs, *, as_written: bool
+) -> tuple[Findings, pd.DataFrame | None]:
+    """The findings, and published.tsv if there is one. `as_written` rounds as the workflow does."""
+    config = study.config
+    with collected() as messages:
+        annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
+
+    def scored(group: Group, name: str) -> Scores:
+        task = study.task(group, name)
+        tables = [inputs.get(sample.file) for sample in task.samples]
+        scores = task.run(tables, annotation, inputs.get(task.assay.regions))
+        return scores.as_written() if as_written else scores
+
+    published = inputs.get(config.settings["published"])
+    results, kept = {}, {}
+    for group in study.analysed:
+        scores = {name: scored(group, name) for name in config.assays}
+        result = combine(scores, config.method, config.shuffling, annotation)
+        results[group] = result.as_written() if as_written else result
+        if published:
+            kept[group] = scores
+    table = published_table(published, study, kept.__getitem__, annotation) if published else None
+    return Findings(study, results, messages, gene_set), table

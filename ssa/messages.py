@@ -16,6 +16,10 @@ class Messages:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def add(self, other: "Messages", prefix: str = "") -> None:
+        self.notes += [prefix + text for text in other.notes]
+        self.warnings += [prefix + text for text in other.warnings]
+
 
 class _Keeper(logging.Handler):
     def __init__(self, messages: Messages) -> None:

@@ -3,13 +3,19 @@
 import dataclasses
 import gzip
 import json
+import pickle
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from ssa.atomic import replacing, write_all, write_text
+from ssa.errors import InputError
+
+T = TypeVar("T")
+
+_DIGITS = "%.8g"
 
 
 def tsv_bytes(table: pd.DataFrame, path: str | Path | None = None) -> bytes:
@@ -22,9 +28,17 @@ def tsv_bytes(table: pd.DataFrame, path: str | Path | None = None) -> bytes:
         **{name: table[name].map({True: "true", False: "false"}) for name in flags}
     )
     content = table.to_csv(
-        sep="\t", index=False, na_rep="NA", float_format="%.8g", lineterminator="\n"
+        sep="\t", index=False, na_rep="NA", float_format=_DIGITS, lineterminator="\n"
     ).encode()
     return gzip.compress(content, mtime=0) if str(path).endswith(".gz") else content
+
+
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """With the numbers that would be read back from its file."""
+    columns = table.select_dtypes(float).items()
+    return table.assign(
+        **{str(name): [float(_DIGITS % x) for x in values.tolist()] for name, values in columns}
+    )
 
 
 def write_tsv(table: pd.DataFrame, path: str | Path | None) -> None:
@@ -38,15 +52,9 @@ def write_tsv(table: pd.DataFrame, path: str | Path | None) -> None:
             scratch.write_bytes(content)
 
 
-def read_tsv(
-    path: str | Path, text: tuple[str, ...] = ("gene_id", "symbol"), *prefixes: str
-) -> pd.DataFrame:
-    """Read what `write_tsv` wrote. The `text` columns stay as typed, even `NA` or `007`.
-
-    So do those that start with one of the `prefixes`.
-    """
+def read_tsv(path: str | Path, text: tuple[str, ...] = ("gene_id", "symbol")) -> pd.DataFrame:
+    """Read what `write_tsv` wrote. The `text` columns stay as typed, even `NA` or `007`."""
     columns = pd.read_csv(path, sep="\t", nrows=0).columns
-    text += tuple(name for name in columns if name.startswith(prefixes))
     return pd.read_csv(
         path,
         sep="\t",
@@ -62,6 +70,23 @@ def write_json(record: Any, path: str | Path) -> None:
 
 def read_json(path: str | Path) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def save_object(value: object, path: str | Path) -> None:
+    """For the next step of the same run. Any change in ssa makes such a file again."""
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+
+
+def load_object(kind: type[T], path: str | Path) -> T:
+    try:
+        with Path(path).open("rb") as file:
+            value = pickle.load(file)
+    except (pickle.UnpicklingError, EOFError, ImportError, AttributeError, TypeError):
+        value = None
+    if not isinstance(value, kind):
+        raise InputError(f"{path}: damaged, or from another release. Delete it and run again.")
+    return value
 
 
 def _plain(value: Any) -> Any:

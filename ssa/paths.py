@@ -4,7 +4,24 @@ import hashlib
 import os
 import re
 import unicodedata
+from dataclasses import dataclass
 from pathlib import Path
+
+File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file that messages call by a shorter name than the path that opens it."""
+
+    path: str
+    name: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def is_url(location: str) -> bool:

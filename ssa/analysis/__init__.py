@@ -1,1 +1,1 @@
-"""From an assay's counts to its statistics, and from all assays' statistics to discoveries."""
+"""The analysis, in memory: `score` each assay, then `combine` a group's Scores into a Result."""

@@ -1,167 +1,182 @@
-"""One group's whole analysis, from its assays' tables: the same in the workflow and outside it."""
+"""From a group's Scores to its Result: join the genes, apply the method, and check the answer."""
 
-import logging
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ssa.analysis.features import PEAK_COLUMNS
-from ssa.analysis.result import Outcome
+from ssa.analysis.result import Result
+from ssa.analysis.score import Scores
 from ssa.checks.advice import advise
 from ssa.checks.shuffle_check import shuffle_check
-from ssa.checks.window_depth import warn_if_following_depth
+from ssa.checks.window_depth import Ratio, warn_if_following_depth
+from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.fdr.chance import Chance, passing_genes
+from ssa.fdr.chance import passing_genes
 from ssa.fdr.direction import fitting
-from ssa.fdr.method import Method, Shuffling
 from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import Decision, as_evidence, decide, gene_rows
+from ssa.fdr.procedures import Decision, Method
 from ssa.genes.joining import Joined, join
-from ssa.genome.anchors import Reach
 from ssa.genome.annotation import Annotation
 from ssa.genome.loci import with_loci
+from ssa.messages import Messages, collected
 from ssa.models.evidence import AssayEvidence
-
-log = logging.getLogger(__name__)
-
-_CURVE_POINTS = 400
+from ssa.models.log_ratio import LogRatio
+from ssa.models.shuffles import Shuffling
 
 
-class Analysis:
-    """The assays' genes, joined and ready for a method.
+def combine(
+    scores: Mapping[str, Scores],
+    method: Method,
+    shuffling: Shuffling,
+    annotation: Annotation | None = None,
+) -> Result:
+    """Find the genes that respond in every assay. Doubts about the list are its warnings.
 
-    `tables`, `sources` and `named` are as for `join`, and `evidence` follows the tables. `windows`
-    are those of the assays that count reads in windows.
+    Args:
+        scores: Those of one group, by assay.
+        method: How to choose the genes.
+        shuffling: How the scores' shuffles were drawn. The check's reruns are drawn alike.
+        annotation: For matching IDs with symbols, and for the genes' positions.
     """
+    uses_nulls = method.procedure.uses_nulls
+    with collected() as own:
+        joined, assays, evidence = _lined_up(scores, method, annotation)
+        decision = method.decide(evidence)
+        check = shuffle_check(evidence, assays, decision, method, shuffling)
+        advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
+        _check_depths(joined, scores, trust_shuffles=uses_nulls or check.verdict == "passed")
+        check.warn()
 
-    def __init__(
-        self,
-        tables: Mapping[str, pd.DataFrame],
-        evidence: Mapping[str, AssayEvidence],
-        sources: Mapping[str, str],
-        annotation: Annotation | None = None,
-        windows: Sequence[Reach] = (),
-        named: Set[str] = frozenset(),
-    ) -> None:
-        self._tables, self._evidence, self._sources = tables, evidence, sources
-        self._annotation, self._windows = annotation, windows
-        self._joined = join(tables, sources, annotation, named)
-        self._assays = {
-            name: replace(evidence[name], values=evidence[name].values.of(rows))
-            for name, rows in self._joined.rows.items()
-        }
+    genes = _gene_rows(joined, decision, method)
+    order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
+    rows = {name: each[order] for name, each in joined.rows.items()}
+    messages = Messages()
+    for name, each in scores.items():
+        messages.add(each.messages, prefix=f"{name}: ")
+    messages.add(own)
+    return Result(
+        genes=_explained(genes, scores, rows, annotation),
+        scores={name: each.without_shuffles() for name, each in scores.items()},
+        rows=rows,
+        method=method,
+        decision=decision,
+        check=check,
+        chance=passing_genes([each.for_bound for each in assays.values()], method.direction),
+        nulls={n: each.for_bound.null if uses_nulls else "ranks" for n, each in assays.items()},
+        significant={
+            name: int(np.sum(each.evidence.own_fdr <= method.alpha))
+            for name, each in scores.items()
+            if each.evidence.own_fdr is not None
+        },
+        overlap=_overlap(joined, scores, method),
+        messages=messages,
+    )
 
-    def genes(self, method: Method) -> pd.DataFrame:
-        """A row for each tested gene, with no checks."""
-        joined, real = self._ranked_by(method)
-        return gene_rows(joined, decide(real, method), method)
 
-    def checked(self, method: Method, shuffling: Shuffling) -> tuple[pd.DataFrame, Outcome]:
-        """The same rows in full, and how far to trust them. Doubts are logged as warnings."""
-        joined, real = self._ranked_by(method)
-        decision = decide(real, method)
-        check = shuffle_check(real, self._assays, decision, method, shuffling)
-        calibrated = method.bound == "calibrated"
-        advise(joined.statistics, self._assays, decision, method, shuffling, check["verdict"])
-        self._check_depths(joined, calibrated or check["verdict"] == "passed")
-        if check["verdict"] == "failed":
-            log.warning("%s", check["text"])
-        for text in check["caveats"]:
-            log.warning("%s", text)
-        outcome = Outcome(
-            alpha=method.alpha,
-            tested=len(joined.statistics),
-            discoveries=decision.count,
-            thresholds=decision.thresholds,
-            curve=_thinned(decision),
-            shuffles=check,
-            nulls={
-                n: each.for_bound.null if calibrated else "ranks"
-                for n, each in self._assays.items()
-            },
-            significant={
-                name: int(np.sum(each.own_fdr <= method.alpha))
-                for name, each in self._evidence.items()
-                if each.own_fdr is not None
-            },
-            overlap=self._overlap(method),
-        )
-        return self._explained(gene_rows(joined, decision, method)), outcome
+def ranked_genes(
+    scores: Mapping[str, Scores], method: Method, annotation: Annotation | None = None
+) -> pd.DataFrame:
+    """The first columns of a Result's genes, with no checks."""
+    joined, _, evidence = _lined_up(scores, method, annotation)
+    return _gene_rows(joined, method.decide(evidence), method)
 
-    def rows(self, genes: pd.DataFrame) -> dict[str, NDArray[np.intp]]:
-        """Where each of these genes is in each assay's own table."""
-        order = self._joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
-        return {name: rows[order] for name, rows in self._joined.rows.items()}
 
-    def chance(self, method: Method) -> Chance | None:
-        return passing_genes([each.for_bound for each in self._assays.values()], method.direction)
-
-    def _explained(self, genes: pd.DataFrame) -> pd.DataFrame:
-        """Add the peaks behind each gene, its position, and the discoveries' loci."""
-        rows = self.rows(genes)
-        peaks = [name for name, table in self._tables.items() if "best_peak" in table]
-        for name in peaks:
-            own = self._tables[name].iloc[rows[name]][list(PEAK_COLUMNS)]
-            genes = genes.join(
-                own.astype(PEAK_COLUMNS).set_axis(genes.index).add_prefix(f"{name}_")
-            )
-        best = [f"{name}_best_peak" for name in peaks]
-        return with_loci(genes, self._annotation, self._windows, best)
-
-    def _ranked_by(self, method: Method) -> tuple[Joined, list[Evidence]]:
-        """The statistics that the method's bound goes by."""
-        joined = self._joined
-        for name, effects in joined.effects.items():
-            if method.direction != "any" and len(effects) and not effects.fillna(0).any():
-                raise InputError(
-                    f"{self._sources[str(name)]}: no column gives the sign of a gene's change, so "
-                    f"`direction: {method.direction}` can't be applied. Add a column of log fold "
-                    "changes, name it as `effect_column` (--effect-column), or leave the direction "
-                    "at `any`."
-                )
-        if method.bound != "calibrated":
-            return joined, as_evidence(joined)
-        for name, each in self._assays.items():
-            if each.significant_only:
-                raise InputError(
-                    f"{self._sources[name]}: with significant genes only, the calibrated bound "
-                    "would pass them all. Give the table of every gene that was tested."
-                )
-        real = {name: each.values.statistics[0] for name, each in self._assays.items()}
+def _lined_up(
+    scores: Mapping[str, Scores], method: Method, annotation: Annotation | None
+) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence]]:
+    """The genes of every assay, all that is known of them, and what the procedure goes by."""
+    joined = join(
+        {name: each.table for name, each in scores.items()},
+        {name: each.source for name, each in scores.items()},
+        annotation,
+        {name for name, each in scores.items() if each.has_gene_column},
+    )
+    assays = {}
+    for name, each in scores.items():
+        _refuse_unusable(each, joined.effects[name], method)
+        assays[name] = replace(each.evidence, values=each.evidence.values.of(joined.rows[name]))
+    if method.procedure.uses_nulls:
+        real = {name: each.values.statistics[0] for name, each in assays.items()}
         joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
-        return joined, [each.for_bound for each in self._assays.values()]
-
-    def _overlap(self, method: Method) -> int | None:
-        on_lists = fitting(list(self._joined.effects.to_numpy().T), method.direction)
-        for name, each in self._evidence.items():
-            if each.own_fdr is None:
-                return None
-            on_lists &= each.own_fdr[self._joined.rows[name]] <= method.alpha
-        return int(on_lists.sum())
-
-    def _check_depths(self, joined: Joined, trust_shuffles: bool) -> None:
-        depths, remedies = {}, {}
-        for name, table in self._tables.items():
-            allowed_for = trust_shuffles and self._assays[name].for_bound.shuffles
-            if "treated_count" in table and not allowed_for:
-                reads = table["treated_count"] + table["control_count"]
-                depths[name] = reads.to_numpy()[joined.rows[name]]
-                if self._assays[name].pools_replicates:
-                    remedies[name] = f"Set `statistic: z` for {name}."
-                elif "raw_log_ratio" in table:
-                    remedies[name] = f"Set `statistic: scaled_ratio` for {name}."
-                else:
-                    remedies[name] = f"Give {name} replicates and `statistic: z`."
-        warn_if_following_depth(joined.statistics, depths, remedies)
+        return joined, assays, [each.for_bound for each in assays.values()]
+    statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
+    pairs = zip(statistics, signs, strict=True)
+    return joined, assays, [Evidence(statistic[None], sign[None]) for statistic, sign in pairs]
 
 
-def _thinned(decision: Decision) -> list[list[float]]:
-    if decision.curve is None or not len(decision.curve[0]):
-        return [[], []]
-    taken, fdp = decision.curve
-    keep = np.geomspace(1, len(taken), _CURVE_POINTS).round().astype(int) - 1
-    keep = np.union1d(keep, np.flatnonzero(taken == decision.count))
-    return [taken[keep].tolist(), fdp[keep].tolist()]
+def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None:
+    if method.direction != "any" and len(effects) and not effects.fillna(0).any():
+        raise InputError(
+            f"{scores.source}: no column gives the sign of a gene's change, so "
+            f"{setting('direction', method.direction)} can't be applied. Add a column of log fold "
+            f"changes, name it as {setting('effect_column')}, or leave the direction at `any`."
+        )
+    if method.procedure.uses_nulls and scores.evidence.significant_only:
+        raise InputError(
+            f"{scores.source}: with significant genes only, the {method.bound} bound would pass "
+            "them all. Give the table of every gene that was tested."
+        )
+
+
+def _gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFrame:
+    ranks = joined.statistics.rank(ascending=False, method="min").astype(int)
+    table = pd.DataFrame({"symbol": joined.symbols})
+    for assay in joined.statistics:
+        table[f"{assay}_effect"] = joined.effects[assay]
+        table[f"{assay}_statistic"] = joined.statistics[assay]
+        table[f"{assay}_rank"] = ranks[assay]
+    signs = np.sign(joined.effects.to_numpy())
+    table["direction"] = np.select(
+        [(signs > 0).all(axis=1), (signs < 0).all(axis=1), (signs > 0).any(1) & (signs < 0).any(1)],
+        ["up", "down", "mixed"],
+        "unknown",
+    )
+    table["q_value"] = decision.q_values
+    table["discovered"] = decision.discovered
+    if not method.procedure.one_threshold:
+        table["regions"] = [
+            ";".join(str(k) for k, region in enumerate(decision.regions, 1) if region[i])
+            for i in range(len(table))
+        ]
+    worst = ranks.to_numpy().max(axis=1, initial=0)
+    order = np.lexsort([worst, np.nan_to_num(decision.q_values), ~decision.discovered])
+    return table.iloc[order].reset_index()
+
+
+def _explained(
+    genes: pd.DataFrame,
+    scores: Mapping[str, Scores],
+    rows: Mapping[str, np.ndarray],
+    annotation: Annotation | None,
+) -> pd.DataFrame:
+    """Add the peaks behind each gene, its position, and the discoveries' loci."""
+    best_peaks = []
+    for name, each in scores.items():
+        if each.features:
+            own = each.table.iloc[rows[name]][list(PEAK_COLUMNS)].astype(PEAK_COLUMNS)
+            genes = genes.join(own.set_axis(genes.index).add_prefix(f"{name}_"))
+            best_peaks.append(f"{name}_best_peak")
+    windows = [each.windows for each in scores.values() if each.windows]
+    return with_loci(genes, annotation, windows, best_peaks)
+
+
+def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> int | None:
+    on_lists = fitting(list(joined.effects.to_numpy().T), method.direction)
+    for name, each in scores.items():
+        if each.evidence.own_fdr is None:
+            return None
+        on_lists &= each.evidence.own_fdr[joined.rows[name]] <= method.alpha
+    return int(on_lists.sum())
+
+
+def _check_depths(joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool) -> None:
+    ratios = {}
+    for name, each in scores.items():
+        allowed_for = trust_shuffles and each.evidence.for_bound.shuffles
+        if isinstance(each.model, LogRatio) and each.counts is not None and not allowed_for:
+            reads = each.counts[joined.rows[name]].sum(axis=1)
+            ratios[name] = Ratio(reads, each.model.scaled, each.evidence.pools_replicates)
+    warn_if_following_depth(joined.statistics, ratios)

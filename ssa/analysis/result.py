@@ -1,96 +1,101 @@
-"""What the analysis steps pass on to the report, beside their tables. Stored as JSON."""
+"""One group's finished analysis: all that its tables, figures and report are made from."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ssa.checks.sample_checks import SampleChecks
+from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
 from ssa.fdr.chance import Chance
-from ssa.formats.name_columns import OTHER
-from ssa.genome.annotation import Annotation
-from ssa.output import read_json, read_tsv
+from ssa.fdr.procedures import Decision, Method
+from ssa.messages import Messages
+from ssa.output import load_object, rounded, save_object
 
 
-class AssayRecord(TypedDict):
-    source: str  # what to call its data in messages
-    gene_column: str  # if the user chose one
-    label: str  # of the statistic
-    effect_label: str
-    to_log2: float | None  # as in `Statistics`
-    links: str  # which peaks count for a gene, if it has peaks
-    genes: int
-    with_statistic: int
-    samples: SampleChecks | None
-    libraries: list[dict[str, Any]]  # rows of libraries.tsv
-    versions: dict[str, str]
-    notes: list[str]
-    warnings: list[str]
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Its dicts are by assay."""
 
-
-class Outcome(TypedDict):
-    alpha: float
-    tested: int
-    discoveries: int
-    thresholds: list[tuple[float, ...]]  # for each best region, one for each assay
-    curve: list[list[float]]  # genes taken, and the estimated FDP
-    shuffles: ShuffleCheck
-    nulls: dict[str, str]  # by assay: shuffles, p_values or ranks
-    significant: dict[str, int]  # by each assay's own p-values, where it has them
-    overlap: int | None  # of those lists, if every assay has one
-
-
-class GroupRecord(Outcome):
-    title: str
-    assays: dict[str, AssayRecord]
-    direction: str
-    two_thresholds: bool
+    genes: pd.DataFrame  # a row for each tested gene, the strongest first
+    scores: dict[str, Scores]  # without their shuffles
+    rows: dict[str, NDArray[np.intp]]  # where each of the genes is in the assay's own table
+    method: Method
+    decision: Decision
+    check: ShuffleCheck
     chance: Chance | None
-    notes: list[str]
-    warnings: list[str]  # its assays' too
+    nulls: dict[str, str]  # shuffles, p_values or ranks
+    significant: dict[str, int]  # by the assay's own p-values, where it has them
+    overlap: int | None  # of those lists, if every assay has one
+    messages: Messages  # its assays' too
 
+    @property
+    def tested(self) -> int:
+        return len(self.genes)
 
-def summary_cells(outcome: Outcome) -> dict[str, Any]:
-    """The cells of summary.tsv that an outcome fills."""
-    check, corners = outcome["shuffles"], outcome["thresholds"]
-    cells = {
-        "genes_tested": outcome["tested"],
-        "discoveries": outcome["discoveries"],
-        "alpha": outcome["alpha"],
-        "shuffle_check": check["verdict"],
-        "shuffles": check["shuffles"],
-        "shuffles_with_discoveries": sum(map(bool, check["found"])) if check["found"] else None,
-        "most_in_a_shuffle": max(check["found"], default=None),
-        "expected_false": check["expected_false"],
-        "significant_in_all": outcome["overlap"],
-    }
-    for k, (name, null) in enumerate(outcome["nulls"].items()):
-        cells[f"{name}_threshold"] = corners[0][k] if corners else None
-        cells[f"{name}_null"] = null
-        cells[f"{name}_significant"] = outcome["significant"].get(name)
-    return cells
+    @property
+    def count(self) -> int:
+        return self.decision.count
 
+    @property
+    def discoveries(self) -> pd.DataFrame:
+        return self.genes[self.genes["discovered"]]
 
-def read_assays(
-    names: Sequence[str], tables: Sequence[str], records: Sequence[str]
-) -> tuple[dict[str, pd.DataFrame], dict[str, AssayRecord], dict[str, str]]:
-    """One group's statistics, their records, and what to call them in messages, by assay."""
-    about = dict(zip(names, map(read_json, records), strict=True))
-    return (
-        {
-            name: read_tsv(file, ("gene_id", "symbol", "best_peak"), OTHER).set_index("gene_id")
-            for name, file in zip(names, tables, strict=True)
-        },
-        about,
-        {name: f"{name} ({record['source']})" for name, record in about.items()},
-    )
+    @property
+    def loci(self) -> int | None:
+        """The number of separate loci among the discoveries, if any assay can share one."""
+        return self.genes["locus_number"].nunique() if "locus_number" in self.genes else None
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The cells of summary.tsv that need nothing but this group."""
+        check, corners = self.check, self.decision.thresholds
+        cells = {
+            "genes_tested": self.tested,
+            "discoveries": self.count,
+            "alpha": self.method.alpha,
+            "bound": self.method.bound,
+            "shuffle_check": check.verdict,
+            "shuffles": check.shuffles,
+            "shuffles_with_discoveries": sum(map(bool, check.found)) if check.found else None,
+            "most_in_a_shuffle": max(check.found, default=None),
+            "expected_false": check.expected_false,
+            "significant_in_all": self.overlap,
+        }
+        for k, (name, null) in enumerate(self.nulls.items()):
+            cells[f"{name}_threshold"] = corners[0][k] if corners else None
+            cells[f"{name}_null"] = null
+            cells[f"{name}_significant"] = self.significant.get(name)
+        return cells
 
-def with_gene_column(records: Mapping[str, AssayRecord]) -> set[str]:
-    return {name for name, record in records.items() if record["gene_column"]}
+    def label(self, assay: str) -> str:
+        """Of the statistic that the genes were chosen by."""
+        labels = self.scores[assay].labels
+        if self.method.procedure.uses_nulls and labels.shuffled:
+            return labels.shuffled
+        return labels.statistic
 
+    def effects(self, assay: str) -> NDArray[np.float64]:
+        """Each gene's, in the `unit` of the assay's labels."""
+        to_log2 = self.scores[assay].labels.to_log2
+        return self.genes[f"{assay}_effect"].to_numpy(float) * (to_log2 or 1)
 
-def load_annotation(files: Sequence[str]) -> Annotation | None:
-    """The parsed annotation, if the study has one."""
-    return Annotation.load(files[0]) if files else None
+    def counts(self, assay: str, most: int) -> NDArray[np.float64]:
+        """Those of the best genes, by sample, in an assay that has samples."""
+        counts = self.scores[assay].counts
+        assert counts is not None
+        return counts[self.rows[assay][:most]]
+
+    def as_written(self) -> Self:
+        """With the digits that its file keeps, so that all that is made of it agrees with that."""
+        return replace(self, genes=rounded(self.genes))
+
+    def save(self, path: str | Path) -> None:
+        save_object(self, path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return load_object(cls, path)

@@ -73,7 +73,7 @@ def label_samples(family: Family, config: Config) -> Labelled:
         reasons = {
             name: _reason_against(sample, texts, name, config, doubts)
             for name, assay in config.assays.items()
-            if assay.sequencing
+            if assay.kind.aligner
         }
         assays = [name for name, reason in reasons.items() if not reason]
         title = sample.text("title")
@@ -130,20 +130,17 @@ def _label_in(patterns: list[str], texts: list[str], sample: Record) -> str:
 def _reason_against(
     sample: Record, texts: list[str], assay: str, config: Config, doubts: list[str]
 ) -> str:
-    rules, sequencing = assay_rules(config, assay), config.assays[assay].sequencing
-    assert sequencing is not None
+    rules, kind = assay_rules(config, assay), config.assays[assay].kind
     organism, strategy = sample.text("organism"), sample.text("library_strategy")
     if config.geo["organism"] and not found(config.geo["organism"], [organism]):
         return f"the organism is {organism}"
-    if not found(rules["strategy"] or sequencing.strategies, [strategy]):
+    if not found(rules["strategy"] or kind.strategies, [strategy]):
         return f"the library strategy is {strategy}" if strategy else "it was not sequenced"
     if text := found(rules["exclude"], texts):
         return f"'{text}' is excluded"
     if rules["match"] and not found(rules["match"], texts):
         return f"nothing matches {listing(rules['match'])}"
-    if sequencing.has_antibody and (
-        reason := _not_the_target(sample, texts, rules["antibody"], doubts)
-    ):
+    if kind.has_antibody and (reason := _not_the_target(sample, texts, rules["antibody"], doubts)):
         return reason
     if not rules["counts"] and _OTHER_PLATFORM.search(sample.text("instrument_model")):
         return f"the aligners can't read data from {sample.text('instrument_model')}"

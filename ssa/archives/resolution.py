@@ -107,7 +107,9 @@ def _list_runs(labelled: Labelled, study: Study, client: Client) -> dict[str, li
 def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
     if labelled.unclear:
         more = len(labelled.unclear) - 25
-        lines = labelled.unclear[:25] + [f"and {more} more."] * (more > 0)
+        lines = labelled.unclear[:25]
+        if more > 0:
+            lines.append(f"and {more} more.")
         raise InputError(
             f"{len(labelled.unclear)} GEO samples can't be labelled:\n  - "
             + "\n  - ".join(lines)

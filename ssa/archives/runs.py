@@ -82,7 +82,7 @@ def fetch_run(
                 files, from_sra = _from_sra(run.accession, folder, client, environment), True
             except UnavailableError as error:
                 raise InputError(_neither(run, sample, at_ena, error.reason, sheet)) from error
-    notes = [f"Run {run.accession} came from SRA. At ENA, {at_ena}."] * from_sra
+    notes = [f"Run {run.accession} came from SRA. At ENA, {at_ena}."] if from_sra else []
     names = [str(file.relative_to(folder)) for file in files]
     record = {"files": names, "from_sra": from_sra, "notes": notes, "warnings": messages.warnings}
     for file in folder.rglob("*"):

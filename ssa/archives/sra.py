@@ -22,7 +22,8 @@ def at_sra(run: str, client: Client) -> Remote:
 def fetch_from_sra(run: str, folder: Path, client: Client, environment: str) -> list[Path]:
     """Write the run's FASTQ files into a folder. `environment` is conda's, if it has the tools."""
     remote = at_sra(run, client)
-    path = os.pathsep.join([f"{environment}/bin"] * bool(environment) + os.get_exec_path())
+    own = [f"{environment}/bin"] if environment else []
+    path = os.pathsep.join(own + os.get_exec_path())
     dump, validate = (shutil.which(name, path=path) for name in PROGRAMS)
     if not dump or not validate:
         raise UnavailableError(

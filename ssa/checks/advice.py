@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ssa.checks.remedies import pooled, to_calibrated
+from ssa.entrance import setting
 from ssa.fdr import least_qvalue
 from ssa.fdr.calibrated import caution
-from ssa.fdr.method import Method, Shuffling
-from ssa.fdr.procedures import Decision, decide
+from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, Decision, Method, Procedure
 from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import MOST
+from ssa.models.shuffles import MOST, Shuffling
 
 log = logging.getLogger(__name__)
 
@@ -38,12 +38,12 @@ def advise(
         log.warning(
             "No gene has a statistic in every assay, so nothing could be tested. "
             "See which genes each assay tested. If a ratio's windows hold few reads, "
-            "lower `min_count`."
+            f"lower {setting('min_count')}."
         )
         return
-    if method.thresholds == "two":
+    if not method.procedure.one_threshold:
         _warn_of_two_thresholds(decision)
-    if method.bound == "calibrated":
+    if method.procedure.uses_nulls:
         _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
     elif not _warn_if_impossible(statistics, assays, decision, method):
         _warn_if_held_back(assays, decision, method, verdict)
@@ -60,8 +60,9 @@ def _warn_if_calibrated_is_weak(
     if names := pooled(assays):
         log.warning(
             "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
-            "the calibrated bound may find few or none. Set `statistic: z`.",
+            "the calibrated bound may find few or none. Set %s.",
             names,
+            setting("statistic", "z"),
         )
     elif caution(evidence) > _CAUTIOUS:
         log.warning(
@@ -76,7 +77,7 @@ def _warn_if_calibrated_is_weak(
 def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method, remedy: str) -> None:
     if not shuffles or decision.count or decision.curve is None:
         return
-    taken, fdp = decision.curve
+    taken, fdp = decision.curve.n_rejected, decision.curve.fdp
     # These lists would pass but for the least that the bound adds, which is 1 / shuffles.
     nearly = taken[fdp - 1 / (shuffles * taken) <= method.alpha]
     shortest = math.ceil(1 / (shuffles * method.alpha) - 1e-9)
@@ -116,7 +117,7 @@ def _warn_if_impossible(
     untied = np.arange(n, dtype=float)[:, None].repeat(width, axis=1)
     if least_qvalue(untied, method.bound, rho, looseness=looseness) > method.alpha:
         cause = f"{n:,} genes are too few" + (f" at rho = {rho:g}" if rho else "")
-        remedy = "Lower `rho`" if rho else "Give every tested gene"
+        remedy = f"Lower {setting('rho')}" if rho else "Give every tested gene"
     else:
         cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
         remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
@@ -133,27 +134,28 @@ def _warn_if_impossible(
 def _warn_if_held_back(
     assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, verdict: str
 ) -> None:
-    if method.thresholds == "two" or any(each.significant_only for each in assays.values()):
+    procedure = method.procedure
+    if not procedure.one_threshold or any(each.significant_only for each in assays.values()):
         return
     evidence = [each.for_bound for each in assays.values()]
 
-    def found_by(bound: str) -> int:
-        return decide(evidence, method._replace(bound=bound)).count
+    def found_by(other: Procedure) -> int:
+        return other.decide(evidence, method).count
 
     gain = "It finds {:,} genes, not {:,}, but is not peer reviewed."
     if pooled(assays):  # what z-scores would find isn't known, but either bound can show the loss
-        more = max(found_by("calibrated"), 0 if verdict == "failed" else found_by("adaptive"))
+        more = max(found_by(CALIBRATED), 0 if verdict == "failed" else found_by(ADAPTIVE))
         remedy = f"Set {to_calibrated(method, assays)}. That bound is not peer reviewed."
     elif any(each.null != "ranks" for each in evidence):
-        more = found_by("calibrated")
+        more = found_by(CALIBRATED)
         remedy = f"Set {to_calibrated(method, assays)}. {gain.format(more, decision.count)}"
     else:  # with ranks alone, the calibrated bound has nothing to gain from
-        more = found_by("adaptive")
-        remedy = f"Set `bound: adaptive`. {gain.format(more, decision.count)}"
+        more = found_by(ADAPTIVE)
+        remedy = f"Set {setting('bound', ADAPTIVE.name)}. {gain.format(more, decision.count)}"
     if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
         log.warning(
             "The %s bound is held back here, as it is by many responding genes or many assays. %s",
-            *("paper's" if method.bound == "product" else method.bound, remedy),
+            *("paper's" if procedure.peer_reviewed else procedure.name, remedy),
         )
 
 

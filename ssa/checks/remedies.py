@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.fdr.method import Method, unlike_calibrated
+from ssa.fdr.procedures import CALIBRATED, Method
 from ssa.models.evidence import AssayEvidence
 from ssa.models.shuffles import FEWEST
 
@@ -32,9 +33,9 @@ def pooled(assays: Mapping[str, AssayEvidence]) -> str:
 
 def to_calibrated(method: Method, assays: Mapping[str, AssayEvidence]) -> str:
     """What to set."""
-    text = "`bound: calibrated`"
+    text = setting("bound", CALIBRATED.name)
     if names := pooled(assays):
-        text += f", with `statistic: z` for {names}"
-    if settings := unlike_calibrated(method) + ["`thresholds`"] * (method.thresholds == "two"):
-        text += f", and remove {listing(settings)}"
+        text += f", with {setting('statistic', 'z')} for {names}"
+    if method.rank_settings:
+        text += f", and remove {listing(method.rank_settings)}"
     return text

@@ -1,12 +1,18 @@
-"""Looking at an assay's samples: principal components, and log ratios that are off centre."""
+"""Looking at an assay's samples: their libraries, principal components, and ratios' centre."""
 
 import logging
-from typing import TypedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.score import Experiment
+from ssa.entrance import setting
+from ssa.errors import InputError
+from ssa.models.design import Design
+from ssa.models.measurements import Library, Measurements
+from ssa.reads.libraries import flags, warn_of_lost_reads
 
 log = logging.getLogger(__name__)
 
@@ -14,37 +20,67 @@ _VARIABLE_GENES = 500
 _OFF_CENTRE = 0.5  # of the ratios' spread
 
 
-class SampleChecks(TypedDict):
-    names: list[str]
-    conditions: list[str]
-    treated: list[bool]
-    depths: list[float]
-    components: list[list[float]]  # each sample's first two; empty with under three samples
-    explained: list[float]
+@dataclass(frozen=True, eq=False)
+class SampleChecks:
+    """All but `explained` follow the design's samples."""
+
+    design: Design
+    libraries: list[Library]
+    flags: list[str]  # what is wrong with each library, if anything
+    components: NDArray[np.float64]  # the first two; NaN with under three samples or genes
+    explained: NDArray[np.float64]  # the share of the variance along each
+
+    @property
+    def depths(self) -> NDArray[np.float64]:
+        return np.array([library.counted for library in self.libraries])
+
+    @property
+    def has_components(self) -> bool:
+        return not np.isnan(self.explained).any()
 
 
-def sample_checks(experiment: Experiment, kept: NDArray[np.bool_]) -> SampleChecks:
-    checks = SampleChecks(
-        names=[sample.name for sample in experiment.samples],
-        conditions=[sample.condition for sample in experiment.samples],
-        treated=experiment.treated.tolist(),
-        depths=experiment.depths.tolist(),
-        components=[],
-        explained=[],
-    )
-    scaled = experiment.counts.to_numpy()[kept] * experiment.depths.mean() / experiment.depths
-    if min(scaled.shape) >= 3:
-        logs = np.log2(scaled + 5)  # the offset keeps counting noise from leading
-        logs = logs[np.argsort(-logs.var(axis=1), kind="stable")[:_VARIABLE_GENES]]
-        _, spread, axes = np.linalg.svd(
-            logs - logs.mean(axis=1, keepdims=True), full_matrices=False
-        )
-        if spread[0] > 0:
-            scores = axes[:2].T * spread[:2]
-            scores *= np.where(scores[experiment.treated].sum(axis=0) < 0, -1, 1)
-            checks["components"] = scores.round(4).tolist()
-            checks["explained"] = (spread[:2] ** 2 / np.sum(spread**2)).round(4).tolist()
-    return checks
+def check_columns(counts: pd.DataFrame, sources: Sequence[str]) -> None:
+    """Refuse an empty sample, and warn of two that are the same. `sources` has each one's file."""
+    seen: dict[bytes, str] = {}
+    for (name, column), source in zip(counts.items(), sources, strict=True):
+        if not column.any():
+            raise InputError(
+                f"{source}: sample '{name}' has no reads in any gene. Remove it from the sheet."
+            )
+        twin = seen.setdefault(column.to_numpy().tobytes(), str(name))
+        if twin != name:
+            log.warning("Samples %s and %s have the same counts. Check their files.", twin, name)
+
+
+def check_samples(
+    measurements: Measurements, design: Design, kept: NDArray[np.bool_]
+) -> SampleChecks:
+    """Warn of libraries that look bad. `kept` says which features were tested."""
+    depths = measurements.depths
+    known = measurements.libraries or [Library(0)] * len(depths)
+    # With these depths, counts from files and from reads are compared alike.
+    libraries = [replace(each, counted=depth) for each, depth in zip(known, depths, strict=True)]
+    warn_of_lost_reads(measurements.assay, dict(zip(design.samples, libraries, strict=True)))
+    faults = ["; ".join(flags(library, libraries)) for library in libraries]
+    for name, fault in zip(design.samples, faults, strict=True):
+        if fault:
+            log.warning("Sample %s looks bad: %s. Consider leaving it out.", name, fault)
+    scaled = measurements.values.to_numpy()[kept] * depths.mean() / depths
+    return SampleChecks(design, libraries, faults, *_components(scaled, design))
+
+
+def _components(counts: NDArray[np.float64], design: Design) -> tuple[np.ndarray, np.ndarray]:
+    none = np.full((counts.shape[1], 2), np.nan), np.full(2, np.nan)
+    if min(counts.shape) < 3:
+        return none
+    logs = np.log2(counts + 5)  # the offset keeps counting noise from leading
+    logs = logs[np.argsort(-logs.var(axis=1), kind="stable")[:_VARIABLE_GENES]]
+    _, spread, axes = np.linalg.svd(logs - logs.mean(axis=1, keepdims=True), full_matrices=False)
+    if spread[0] == 0:
+        return none
+    scores = axes[:2].T * spread[:2]
+    scores *= np.where(scores[design.treated].sum(axis=0) < 0, -1, 1)
+    return scores.round(4), (spread[:2] ** 2 / np.sum(spread**2)).round(4)
 
 
 def warn_if_off_centre(ratios: NDArray[np.float64]) -> None:
@@ -55,8 +91,9 @@ def warn_if_off_centre(ratios: NDArray[np.float64]) -> None:
     if abs(centre) > _OFF_CENTRE * spread and abs(centre) > 1e-9:
         log.warning(
             "The log ratios are off centre (median %.2f, spread %.2f), most likely from unequal "
-            "depth, so the ranking favours %s. `normalize: median` corrects this.",
+            "depth, so the ranking favours %s. %s corrects this.",
             centre,
             spread,
             "increases" if centre > 0 else "decreases",
+            setting("normalize", "median"),
         )

@@ -1,9 +1,10 @@
 """What shuffled labels say of a result's false discovery rate, and what it otherwise rests on."""
 
 import itertools
+import logging
 import math
 from collections.abc import Mapping, Sequence
-from typing import TypedDict
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtrc, gammainc
@@ -11,24 +12,36 @@ from scipy.special import bdtrc, gammainc
 from ssa.checks.remedies import for_shuffles, to_calibrated
 from ssa.errors import listing
 from ssa.fdr.calibrated import expected_false
-from ssa.fdr.method import Method, Shuffling
 from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import Decision, decide
+from ssa.fdr.procedures import Decision, Method
 from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import FEWEST
+from ssa.models.shuffles import FEWEST, Shuffling
 
 # "Well above alpha": twice as much as promised, and too much for chance.
 _TIMES_ALPHA = 2
 _CHANCE = 0.01
 
+log = logging.getLogger(__name__)
 
-class ShuffleCheck(TypedDict):
-    verdict: str  # passed, failed, partial, too_few or off
-    shuffles: int  # the reruns, or under the calibrated bound the shuffles that it used
-    found: list[int]  # the number of discoveries in each rerun
-    expected_false: float | None
-    text: str  # what the shuffles showed
-    caveats: list[str]  # what they could not show, and the remedy
+
+@dataclass(frozen=True)
+class ShuffleCheck:
+    verdict: str = ""  # passed, failed, partial, too_few or off
+    shuffles: int = 0  # the reruns, or the shuffles that the bound used as a null
+    found: Sequence[int] = ()  # the number of discoveries in each rerun
+    expected_false: float | None = None
+    text: str = ""  # what the shuffles showed
+    caveats: Sequence[str] = ()  # what they could not show, and the remedy
+
+    @property
+    def failed(self) -> bool:
+        return self.verdict == "failed"
+
+    def warn(self) -> None:
+        if self.failed:
+            log.warning("%s", self.text)
+        for text in self.caveats:
+            log.warning("%s", text)
 
 
 def shuffle_check(
@@ -39,78 +52,89 @@ def shuffle_check(
     shuffling: Shuffling,
 ) -> ShuffleCheck:
     """`real` has the statistics that the decision was made on. All follow the joined genes."""
-    verdict = "too_few" if shuffling.most else "off"
-    check = ShuffleCheck(
-        verdict=verdict, shuffles=0, found=[], expected_false=None, text="", caveats=[]
-    )
+    unchecked = "too_few" if shuffling.most else "off"
     if not len(decision.discovered):
-        return check
-    remedy = for_shuffles(assays)
-    sets = {
-        each.moves_with: each.values.shuffles for each in assays.values() if each.values.shuffles
-    }
-    if method.bound == "calibrated":
-        _describe_nulls(check, assays, decision)
-    elif math.prod(sets.values()) < FEWEST:
-        check["caveats"].append(
-            "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
-            f"noisy in every assay. {remedy}"
-        )
+        return ShuffleCheck(unchecked)
+    if method.procedure.uses_nulls:
+        check = _of_nulls(assays, decision)
     else:
-        check["found"] = _reruns(real, assays, method, shuffling)
-        _judge(check, _expected_false(real, assays, decision, method), decision.count, method.alpha)
-        if check["verdict"] == "failed":
-            check["text"] += f" Set {to_calibrated(method, assays)}. That allows for such noise."
-        fixed = [name for name, each in assays.items() if not each.values.shuffles]
-        if fixed and check["verdict"] != "failed":
-            check["caveats"].append(
-                f"The FDR is only partly checked, since {listing(fixed)} can't be shuffled. "
-                + remedy
-            )
+        check = _of_reruns(real, assays, decision, method, shuffling)
+    text, caveats = check.text, list(check.caveats)
     parted = [name for name, each in assays.items() if each.parted_from]
     if any(assays[name].lacks != "shuffles" for name in parted):
-        check["caveats"].append(
+        caveats.append(
             f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
             "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
             "they are different specimens, and confirm the genes another way if not."
         )
     shuffled = [each for each in assays.values() if each.for_bound.shuffles]
     if shuffled[1:] and not any(each.moves_with[1:] or each.parted_from for each in shuffled):
-        check["text"] += " No sample name is in two assays, so their specimens count as separate."
-    if check["shuffles"] and check["verdict"] != "failed":
-        check["verdict"] = "partial" if check["caveats"] else "passed"
-    return check
+        text += " No sample name is in two assays, so their specimens count as separate."
+    if check.failed:
+        verdict = check.verdict
+    elif check.shuffles:
+        verdict = "partial" if caveats else "passed"
+    else:
+        verdict = unchecked
+    return replace(check, verdict=verdict, text=text, caveats=caveats)
 
 
-def _describe_nulls(
-    check: ShuffleCheck, assays: Mapping[str, AssayEvidence], decision: Decision
-) -> None:
-    """The calibrated bound is made of the shuffles, so they can only say what it rests on."""
+def _of_nulls(assays: Mapping[str, AssayEvidence], decision: Decision) -> ShuffleCheck:
+    """A bound that is made of the shuffles leaves them only to say what it rests on."""
 
     def using(null: str) -> dict[str, AssayEvidence]:
         return {name: each for name, each in assays.items() if each.for_bound.null == null}
 
-    check["shuffles"] = max(each.for_bound.shuffles for each in assays.values())
-    if check["shuffles"]:
-        check["text"] = (
-            f"The FDR is estimated from {check['shuffles']} shuffles of the labels of "
+    text, false, caveats = "", None, []
+    if shuffles := max(each.for_bound.shuffles for each in assays.values()):
+        text = (
+            f"The FDR is estimated from {shuffles} shuffles of the labels of "
             f"{listing(using('shuffles'))}, which allow for genes that are noisy in several assays."
         )
     if decision.count:
-        check["expected_false"] = decision.count * decision.q_values[decision.discovered].max()
+        false = decision.count * decision.q_values[decision.discovered].max()
     if tested := using("p_values"):
-        check["caveats"].append(
+        caveats.append(
             f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
             f"if they are right, and the assays share no specimens. {for_shuffles(tested)}"
         )
     if ranked := using("ranks"):
-        tables = listing(name for name, each in ranked.items() if each.lacks == "counts")
-        check["caveats"].append(
+        remedy = for_shuffles(ranked)
+        if tables := listing(name for name, each in ranked.items() if each.lacks == "counts"):
+            remedy += f" Or give {tables} a column of plain p-values."
+        caveats.append(
             f"The FDR rests on the ranks of {listing(ranked)}, and is unchecked there. It fails if "
             "the same genes are noisy in every assay, and where many genes respond, few are found. "
-            + for_shuffles(ranked)
-            + f" Or give {tables} a column of plain p-values." * bool(tables)
+            + remedy
         )
+    return ShuffleCheck(shuffles=shuffles, expected_false=false, text=text, caveats=caveats)
+
+
+def _of_reruns(
+    real: Sequence[Evidence],
+    assays: Mapping[str, AssayEvidence],
+    decision: Decision,
+    method: Method,
+    shuffling: Shuffling,
+) -> ShuffleCheck:
+    remedy = for_shuffles(assays)
+    sets = {e.moves_with: e.values.shuffles for e in assays.values() if e.values.shuffles}
+    if math.prod(sets.values()) < FEWEST:
+        caveat = (
+            "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
+            f"noisy in every assay. {remedy}"
+        )
+        return ShuffleCheck(caveats=[caveat])
+    found = _reruns(real, assays, method, shuffling)
+    estimate = _expected_false(real, assays, decision, method)
+    check = _judged(found, estimate, decision.count, method.alpha)
+    if check.failed:
+        remedy = f"Set {to_calibrated(method, assays)}. That allows for such noise."
+        return replace(check, text=f"{check.text} {remedy}")
+    if fixed := listing(name for name, each in assays.items() if not each.values.shuffles):
+        caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"
+        return replace(check, caveats=[caveat])
+    return check
 
 
 def _expected_false(
@@ -135,21 +159,19 @@ def _expected_false(
     return max(estimates)
 
 
-def _judge(
-    check: ShuffleCheck, estimate: tuple[float, int] | None, count: int, alpha: float
-) -> None:
+def _judged(
+    found: list[int], estimate: tuple[float, int] | None, count: int, alpha: float
+) -> ShuffleCheck:
     """It fails if too much of the list is false, or reruns often find genes and one as many."""
-    reruns, hits = len(check["found"]), int(np.count_nonzero(check["found"]))
-    check["shuffles"] = reruns
+    reruns, hits = len(found), int(np.count_nonzero(found))
     text = (
         f"With shuffled labels, {hits} of {reruns} reruns ({hits / reruns:.0%}) found a gene, "
         f"where about {alpha * 100:.3g}% should"
-    ) + (f"; the most in one was {max(check['found']):,}." if hits else ".")
+    ) + (f"; the most in one was {max(found):,}." if hits else ".")
     often = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
-    failed = often
+    failed, false = often, None
     if estimate:
-        false, shuffles = estimate
-        false = check["expected_false"] = min(max(false, sum(check["found"]) / reruns), count)
+        false, shuffles = min(max(estimate[0], sum(found) / reruns), count), estimate[1]
         text += (
             f" Shuffling each assay alone as well, about {false:,.1f} of the {count:,} found would "
             f"be false, where alpha allows {alpha * count:,.1f}."
@@ -157,16 +179,16 @@ def _judge(
         # That is a count over the shuffles, and so about as uncertain as a Poisson's.
         beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
         failed = false > _TIMES_ALPHA * alpha * count and (often or beyond_chance)
-        if often and max(check["found"]) >= count:
+        if often and max(found) >= count:
             failed = True
             text += " A rerun found as many genes as the real labels did, so all could be false."
     if failed:
-        check["verdict"] = "failed"
         text += " The same genes seem to stand out in more than one assay by noise."
-        text += " Don't quote the FDR for this list." * bool(count)
+        if count:
+            text += " Don't quote the FDR for this list."
     elif often:
         text += " Noise that the assays share accounts for that, but for little of this list."
-    check["text"] = text
+    return ShuffleCheck("failed" if failed else "passed", reruns, found, false, text)
 
 
 def _reruns(
@@ -188,7 +210,7 @@ def _reruns(
     for choice in _choices([shuffled[names[0]].shuffles for names in sets], shuffling):
         rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
         rerun = [each.under(rows.get(name, 0)) for name, each in tables.items()]
-        found.append(decide(rerun, method).count)
+        found.append(method.decide(rerun).count)
     return found
 
 

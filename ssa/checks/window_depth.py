@@ -2,10 +2,13 @@
 
 import logging
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from ssa.entrance import setting
 
 log = logging.getLogger(__name__)
 
@@ -15,14 +18,27 @@ _TOO_MUCH = 1.5
 _STANDARD_ERRORS = 2.5
 
 
-def warn_if_following_depth(
-    statistics: pd.DataFrame, depths: Mapping[str, NDArray[np.float64]], remedies: Mapping[str, str]
-) -> None:
-    """`depths` has the reads in each gene's window, for each ratio that no shuffles allow for."""
+class Ratio(NamedTuple):
+    reads: NDArray[np.float64]  # in each gene's window
+    scaled: bool
+    has_replicates: bool
+
+    def remedy(self, assay: str) -> str:
+        if self.has_replicates:
+            return f"Set {setting('statistic', 'z')} for {assay}."
+        if self.scaled:
+            return f"Give {assay} replicates and {setting('statistic', 'z')}."
+        return f"Set {setting('statistic', 'scaled_ratio')} for {assay}."
+
+
+def warn_if_following_depth(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> None:
+    """`ratios` are the assays that take one, and that no shuffles allow for."""
+    if not ratios:
+        return
     table = statistics.reset_index(drop=True)
     places = table.rank(ascending=False, pct=True)
-    for name, depth in depths.items():
-        bins = (pd.Series(depth).rank(pct=True) * _BINS).apply(np.ceil)
+    for name, ratio in ratios.items():
+        bins = (pd.Series(ratio.reads).rank(pct=True) * _BINS).apply(np.ceil)
         for other in table.columns.drop(name):
             # Genes that rank low in the other assay show the ratio's null, with few responses.
             low = table[name][places[other] > 0.5]
@@ -42,6 +58,6 @@ def warn_if_following_depth(
                     "The top genes of both %s and %s lean to %s's %s windows, so by chance alone "
                     "they meet %.1f times as often as the method assumes, which can break the FDR. "
                     "%s",
-                    *(name, other, name, lean, excess, remedies[name]),
+                    *(name, other, name, lean, excess, ratio.remedy(name)),
                 )
                 break

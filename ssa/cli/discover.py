@@ -6,26 +6,36 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ssa.analysis.combine import Analysis
+from ssa.analysis.combine import combine
+from ssa.analysis.score import Scores
+from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError, raise_all
-from ssa.fdr.method import Method, Shuffling, method_problems
-from ssa.formats.annotation import Annotation, read_annotation
+from ssa.fdr.procedures import Method
+from ssa.formats.annotation import read_annotation
 from ssa.formats.genes import gene_names
 from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
 from ssa.formats.table_kinds import reading_of
+from ssa.genome.annotation import Annotation
+from ssa.models.shuffles import Shuffling
 from ssa.output import write_tsv
-from ssa.report.reference import loci_text, reference_text
-from ssa.study.assays import Context
-from ssa.study.assays.finished_table import FinishedTable
-from ssa.study.assays.gene_peaks import FinishedPeaks
-from ssa.study.assays.interface import Statistics
+from ssa.report.answer import loci_text, reference_text
+from ssa.study.kinds import Assay
+from ssa.study.samples import Sample
+from ssa.study.task import Task
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+ENTRANCE = Entrance.of_command(
+    *("alpha", "bound", "direction", "rho", "rank", "thresholds", "looseness"),
+    *("column", "effect_column", "gene_column", "scale"),
+    *("reference.annotation", "window", "anchor"),
+)
 
+
+@entered_by(ENTRANCE)
 def main(arguments: Namespace) -> None:
     files = arguments.tables
     if len(files) < 2:
@@ -48,7 +58,7 @@ def main(arguments: Namespace) -> None:
         looseness,
         arguments.direction,
     )
-    raise_all("ssa discover", list(method_problems(method, len(files))))
+    raise_all("ssa discover", list(method.problems(len(files))))
 
     annotation = read_annotation(arguments.genes) if arguments.genes else None
     names = _names(files)
@@ -58,43 +68,32 @@ def main(arguments: Namespace) -> None:
     others = []
     if annotation:  # otherwise one table at a time is enough to hold
         given = others = list(given)
-    tables, evidence, readings = {}, {}, zip(names, columns, scales, effects, strict=True)
+    scores, readings = {}, zip(names, columns, scales, effects, strict=True)
     for table in given:
         name, column, scale, effect = next(readings)
         settings = {"column": column, "scale": scale, "effect_column": effect}
-        found = _statistics(table, settings, others, annotation, arguments)
-        tables[name], evidence[name] = found.named_table, found.evidence
+        scores[name] = _scores(name, table, settings, others, annotation, arguments)
         del table
-    linked = any("distance" in own and own["distance"].notna().any() for own in tables.values())
+    linked = any(each.features and each.table["distance"].notna().any() for each in scores.values())
     if (arguments.window is not None or arguments.anchor) and not linked:
         log.warning(
             "--window and --anchor do nothing here: no table's peaks were linked by position."
         )
-    named = {name for name, column in zip(names, named_by, strict=True) if column}
-    analysis = Analysis(
-        tables, evidence, dict(zip(names, files, strict=True)), annotation, (), named
-    )
-    genes, outcome = analysis.checked(method, Shuffling())
-    write_tsv(genes, arguments.output)
-    if (
-        "locus_number" in genes
-        and (loci := genes["locus_number"].nunique()) < outcome["discoveries"]
-    ):
-        log.info("%s", loci_text(outcome["discoveries"], loci))
-    if reference := reference_text(outcome["significant"], outcome["overlap"]):
-        log.info("%s", reference)
-    log.info(
-        "%d of %d genes discovered at FDR %g.", outcome["discoveries"], len(genes), method.alpha
-    )
+    result = combine(scores, method, Shuffling(), annotation)
+    write_tsv(result.genes, arguments.output)
+    for text in filter(None, [loci_text(result), reference_text(result)]):
+        log.info("%s", text)
+    log.info("%d of %d genes discovered at FDR %g.", result.count, result.tested, method.alpha)
 
 
-def _statistics(
+def _scores(
+    name: str,
     table: Table,
     settings: dict[str, Any],
     others: list[Table],
     annotation: Annotation | None,
     arguments: Namespace,
-) -> Statistics:
+) -> Scores:
     known = None
     if annotation and annotation.has_positions:
         known = {*annotation.genes, *annotation.aliases, *annotation.symbols.values()}
@@ -107,9 +106,9 @@ def _statistics(
     settings["gene_column"] = (
         "" if table.key is None else table.header[table.key] or str(table.number(table.key))
     )
-    kind = FinishedTable if reading == "genes" else FinishedPeaks
-    context = Context(annotation=annotation if reading == "peaks" else None)
-    return kind("", settings).read(table, settings["column"], context)
+    settings["kind"] = "table" if reading == "genes" else "peaks"
+    task = Task(Assay(name, settings, is_finished=True), [Sample(name)], {}, Shuffling())
+    return task.run([table], annotation if reading == "peaks" else None)
 
 
 def _for_each(values: list[T], flag: str, files: list[str]) -> list[T]:

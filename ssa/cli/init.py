@@ -30,7 +30,8 @@ def main(arguments: Namespace) -> None:
     for path, text in files.items():
         write_text(path, text)
     command = ["ssa", "run", str(folder / "config.yaml")]
-    command += ["--profile", str(folder / "slurm")] * arguments.slurm
+    if arguments.slurm:
+        command += ["--profile", str(folder / "slurm")]
     log.info(
         "Wrote %s. Edit what you need to, then:\n  %s",
         " and ".join(map(str, files)),

@@ -46,8 +46,10 @@ class Progress(logging.Handler):
                 self.stopping = True
         for rule, _ in Counter(self._running.values()).most_common(1):
             self.stage = "finishing" if rule == "all" else rule.replace("_", " ")
-            self.stage += ", then stopping" * self.stopping
-            self.stage += f" ({len(self._failed)} failed)" * bool(self._failed)
+            if self.stopping:
+                self.stage += ", then stopping"
+            if self._failed:
+                self.stage += f" ({len(self._failed)} failed)"
 
     @contextmanager
     def shown(self, stream: TextIO) -> Iterator[None]:

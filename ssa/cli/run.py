@@ -9,8 +9,7 @@ from ssa.pipeline.running import warm_up
 def main(arguments: Namespace) -> int:
     # Snakemake takes seconds to import, and so do the steps. On two cores they can do it together.
     if {"-n", "--dry-run"}.isdisjoint(arguments.words):
-        warm_up("assay_statistics", "discover", "draw_group", "draw_checks")
-        warm_up("write_tables", "write_report")
+        warm_up("analyse", "report")
     gc.set_threshold(100_000)  # imports make many objects, and free few
     from ssa.cli.launch import launch
 

@@ -1,7 +1,7 @@
 """How many genes pass in every assay as the cut-off loosens, under real and shuffled labels."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ssa.fdr.nulls import Evidence, tail_shares
 _CUTOFFS = np.geomspace(1e-5, 0.5, 80)
 
 
-class Chance(TypedDict):
+class Chance(NamedTuple):
     cutoffs: list[float]  # in each assay, the share of its null that is as large
     real: list[int]
     shuffled: list[list[int]]  # for each shuffle

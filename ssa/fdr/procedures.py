@@ -1,87 +1,168 @@
-"""Applying the method to joined statistics, and the table of genes that this gives."""
+"""The ways to choose a list of features. Other code asks for their traits, never their names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.fdr import discover, rectangles
+from ssa.entrance import setting
 from ssa.fdr.calibrated import calibrated
-from ssa.fdr.method import Method
 from ssa.fdr.nulls import Evidence
-from ssa.genes.joining import Joined
+from ssa.fdr.one_threshold import Curve, Discoveries, discover
+from ssa.fdr.two_thresholds import rectangles
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Decision:
     discovered: NDArray[np.bool_]
     q_values: NDArray[np.float64]  # NaN with two thresholds, which have none
     thresholds: list[tuple[float, ...]] = field(default_factory=list)  # of each best region
     regions: list[NDArray[np.bool_]] = field(default_factory=list)
-    curve: tuple[NDArray[np.int64], NDArray[np.float64]] | None = None  # genes taken, and FDP
+    curve: Curve | None = None
+
+    @classmethod
+    def of(cls, found: Discoveries) -> "Decision":
+        thresholds = [found.thresholds] if found.thresholds else []
+        return cls(found.rejected, found.qvalues, thresholds, curve=found.curve)
+
+    @classmethod
+    def nothing(cls, features: int) -> "Decision":
+        return cls(np.zeros(features, bool), np.full(features, np.nan))
 
     @property
     def count(self) -> int:
         return int(self.discovered.sum())
 
 
-def decide(evidence: Sequence[Evidence], method: Method) -> Decision:
-    """The rank bounds use only each assay's real statistics and signs."""
-    values = np.column_stack([each.statistics[0] for each in evidence])
-    nothing, no_q = np.zeros(len(values), bool), np.full(len(values), np.nan)
-    if not len(values):
-        return Decision(nothing, no_q)
-    if method.thresholds == "two":
-        regions = rectangles(values[:, 0], values[:, 1], method.alpha, method.rho)
-        inside = [region.rejected for region in regions]
-        corners = [tuple(region.thresholds) for region in regions]
-        return Decision(inside[0] if regions else nothing, no_q, corners, inside)
-    if method.bound == "calibrated":
-        found = calibrated(evidence, method.alpha, method.direction)
-    else:
+class Method(NamedTuple):
+    """The config's keys of these names. `looseness` has a factor for each assay, or is None."""
+
+    alpha: float
+    bound: str = "product"
+    rho: float = 0.0
+    rank: bool = True
+    thresholds: str = "one"
+    looseness: tuple[float, ...] | None = None
+    direction: str = "any"
+
+    @property
+    def procedure(self) -> "Procedure":
+        return TWO_THRESHOLDS if self.thresholds == "two" else BOUNDS[self.bound]
+
+    @property
+    def rank_settings(self) -> list[str]:
+        """The settings in use that only the procedures on ranks take, in words."""
+        used = {
+            setting("rho"): bool(self.rho),
+            setting("looseness"): bool(self.looseness),
+            setting("rank", "false"): not self.rank,
+            setting("thresholds"): self.thresholds == "two",
+        }
+        return [name for name, is_used in used.items() if is_used]
+
+    def problems(self, assays: int) -> Iterator[str]:
+        """Why its settings don't go together, or don't suit so many assays."""
+        yield from self.procedure.problems(self, assays)
+        if not self.rank and self.looseness:
+            yield "looseness is a factor on ranks. Leave ranking on."
+        if self.direction == "opposite" and assays != 2:
+            opposite = setting("direction", "opposite")
+            yield f"{opposite} needs exactly two assays. Use `same` or `any`."
+
+    def decide(self, evidence: Sequence[Evidence]) -> Decision:
+        """`evidence` has an entry for each assay, all with the same features."""
+        if not evidence[0].statistics.size:
+            return Decision.nothing(0)
+        return self.procedure.decide(evidence, self)
+
+
+class Procedure(Protocol):
+    name: str  # the config's `bound`
+    peer_reviewed: bool
+    uses_nulls: bool  # whether it goes by shuffles and p-values, or by the real statistics alone
+    one_threshold: bool  # only then are there q-values, and an FDR that holds
+
+    def problems(self, method: Method, assays: int) -> Iterator[str]:
+        """The settings that it can't take."""
+
+    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+        """The features that respond in every assay."""
+
+
+class RankBound:
+    uses_nulls = False
+    one_threshold = True
+
+    def __init__(self, name: str, *, peer_reviewed: bool) -> None:
+        self.name, self.peer_reviewed = name, peer_reviewed
+
+    def problems(self, method: Method, assays: int) -> Iterator[str]:
+        return iter(())
+
+    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
         found = discover(
-            values,
-            *(method.alpha, method.bound, method.rho, method.rank),
+            np.column_stack([each.statistics[0] for each in evidence]),
+            alpha=method.alpha,
+            bound=self.name,
+            rho=method.rho,
+            rank=method.rank,
             looseness=method.looseness,
             direction=method.direction,
             effects=np.column_stack([each.signs[0] for each in evidence]),
         )
-    corners = [found.thresholds] if found.thresholds else []
-    curve = (found.curve.n_rejected, found.curve.fdp)
-    return Decision(found.rejected, found.qvalues, corners, curve=curve)
+        return Decision.of(found)
 
 
-def as_evidence(joined: Joined) -> list[Evidence]:
-    """The joined tables' own statistics and signs, with no null."""
-    return [
-        Evidence(statistic.to_numpy()[None], np.sign(joined.effects[name].to_numpy())[None])
-        for name, statistic in joined.statistics.items()
-    ]
+class CalibratedBound:
+    name = "calibrated"
+    peer_reviewed = False
+    uses_nulls = True
+    one_threshold = True
+
+    def problems(self, method: Method, assays: int) -> Iterator[str]:
+        for name in method.rank_settings:
+            yield (
+                f"{name} doesn't apply to the calibrated bound. Remove it, or change "
+                f"{setting('bound')}."
+            )
+
+    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+        return Decision.of(calibrated(evidence, method.alpha, method.direction))
 
 
-def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFrame:
-    """A row for each tested gene, the strongest first."""
-    ranks = joined.statistics.rank(ascending=False, method="min").astype(int)
-    table = pd.DataFrame({"symbol": joined.symbols})
-    for assay in joined.statistics:
-        table[f"{assay}_effect"] = joined.effects[assay]
-        table[f"{assay}_statistic"] = joined.statistics[assay]
-        table[f"{assay}_rank"] = ranks[assay]
-    signs = np.sign(joined.effects.to_numpy())
-    table["direction"] = np.select(
-        [(signs > 0).all(axis=1), (signs < 0).all(axis=1), (signs > 0).any(1) & (signs < 0).any(1)],
-        ["up", "down", "mixed"],
-        "unknown",
-    )
-    table["q_value"] = decision.q_values
-    table["discovered"] = decision.discovered
-    if method.thresholds == "two":
-        table["regions"] = [
-            ";".join(str(k) for k, region in enumerate(decision.regions, 1) if region[i])
-            for i in range(len(table))
-        ]
-    worst = ranks.to_numpy().max(axis=1, initial=0)
-    order = np.lexsort([worst, np.nan_to_num(decision.q_values), ~decision.discovered])
-    return table.iloc[order].reset_index()
+class TwoThresholds:
+    name = "product"
+    peer_reviewed = True
+    uses_nulls = False
+    one_threshold = False
+
+    def problems(self, method: Method, assays: int) -> Iterator[str]:
+        if assays != 2 or method.bound != self.name or method.looseness:
+            yield (
+                "two thresholds need exactly two assays, the product bound and no looseness. "
+                "Use one."
+            )
+        if method.direction != "any":
+            yield "a direction needs one threshold. Use one, or leave the direction at `any`."
+
+    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+        first, second = (each.statistics[0] for each in evidence)
+        regions = rectangles(first, second, method.alpha, method.rho)
+        if not regions:
+            return Decision.nothing(len(first))
+        inside = [region.rejected for region in regions]
+        corners = [tuple(region.thresholds) for region in regions]
+        return Decision(inside[0], np.full(len(first), np.nan), corners, inside)
+
+
+PRODUCT = RankBound("product", peer_reviewed=True)
+ADAPTIVE = RankBound("adaptive", peer_reviewed=False)
+CALIBRATED = CalibratedBound()
+TWO_THRESHOLDS = TwoThresholds()
+BOUNDS: dict[str, Procedure] = {
+    PRODUCT.name: PRODUCT,
+    ADAPTIVE.name: ADAPTIVE,
+    CALIBRATED.name: CALIBRATED,
+}

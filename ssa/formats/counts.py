@@ -5,7 +5,6 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,10 +18,9 @@ from ssa.formats.peak_rows import POSITION_HEADERS
 from ssa.formats.strands import STRANDS, choose_strand
 from ssa.formats.table import Readable, Table, fold, read_table
 from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
+from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import as_r_name
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
+from ssa.paths import File
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +57,7 @@ def read_counts(
     *,
     others: Collection[str] = (),
     strandedness: str = "infer",
-    annotation: "Annotation | None" = None,
+    annotation: Annotation | None = None,
 ) -> CountTable:
     """Read the named samples' counts.
 
@@ -99,7 +97,7 @@ def read_counts(
     return CountTable(values, other_names(table, genes), strands)
 
 
-def read_matrix(path: str | Path) -> pd.DataFrame:
+def read_matrix(path: File) -> pd.DataFrame:
     """Read every numeric column of a table of genes by samples, on any scale."""
     table = read_table(path, GENE_HEADERS)
     genes = gene_column(table)

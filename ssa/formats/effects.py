@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.formats.table import Table
 
@@ -93,7 +94,7 @@ def effect_column(
             return column
         log.warning(
             "%s: '%s' is never negative, so it isn't taken for the direction. If it is the signed "
-            "effect, name it as `effect_column` (--effect-column).",
+            f"effect, name it as {setting('effect_column')}.",
             *(table, table.header[column]),
         )
     # Logarithms of p-values are negative whichever way a gene changes.
@@ -108,7 +109,7 @@ def effect_column(
     if score is None and column is None and changes:
         log.warning(
             "%s: can't tell which effect (%s) goes with '%s', so the direction is unknown. "
-            "Name its column as `effect_column` (--effect-column).",
+            f"Name its column as {setting('effect_column')}.",
             *(table, listing((table.header[i] for i in changes), 4), header),
         )
     return score

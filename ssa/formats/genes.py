@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
 from ssa.formats.name_columns import NOT_ITS_GENE, SYMBOL_HEADERS, name_columns, names_genes
 from ssa.formats.numbers import MISSING, looks_numeric
-from ssa.formats.peak_rows import USE_PEAKS, are_peaks, first_cells, position_columns
+from ssa.formats.peak_rows import are_peaks, first_cells, position_columns, use_peaks
 from ssa.formats.table import Table, fold
 from ssa.genome.spellings import are_stable_genes, unversioned
 
@@ -38,7 +39,7 @@ def gene_column(table: Table) -> int:
     if clear:
         return column
     if _is_nameless(table, column, clear):
-        raise InputError(f"{table}: its rows are peaks, and no column names genes. {USE_PEAKS}")
+        raise InputError(f"{table}: its rows are peaks, and no column names genes. {use_peaks()}")
     cells = [cell for cell in table.column(column)[:1000] if cell]
     if 2 * sum(map(_is_measurement, cells)) >= len(cells):
         raise InputError(
@@ -94,7 +95,7 @@ def _likeliest(table: Table) -> tuple[int, bool]:
         likely = genes
     counters = [i for i in likely if _holds_row_numbers(table, i)]
     # Row numbers would join different genes, so then any column of distinct words is better.
-    words = [i for i in range(len(headers)) if not looks_numeric(table.rows[0][i])] * bool(counters)
+    words = [i for i in range(len(headers)) if counters and not looks_numeric(table.rows[0][i])]
     positions = position_columns(table) or ()
     if _is_measurement(table.rows[0][0]):
         words += name_columns(table)
@@ -177,8 +178,7 @@ def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_])
         raise InputError(
             f"{source}: {len(repeated):,} {unit}s have several rows ({listing(repeated, 5)}). "
             f"Give one row a {unit}, not one a transcript or comparison."
-            + if_peaks(table.key is not None)
-            * (unit == "gene")
+            + (if_peaks(table.key is not None) if unit == "gene" else "")
         )
     if repeated:
         log.warning(
@@ -195,9 +195,9 @@ def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_])
 
 def if_peaks(named: bool) -> str:
     """The remedy for a table with several peaks a gene. `named` is whether it has a gene_column."""
-    return " If the rows are peaks, set `kind: peaks`" + (
-        "." if named else ", or give `ssa discover` --gene-column."
-    )
+    if has_setting("kind") or named:
+        return f" If the rows are peaks, set {setting('kind', 'peaks')}."
+    return " If the rows are peaks, give `ssa discover` their genes' column with --gene-column."
 
 
 def too_many(repeated: int, genes: int) -> bool:

@@ -3,17 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from ssa.entrance import has_setting, setting
 from ssa.formats.table import Table, fold
 
-_CHROMOSOMES = ["seqnames", "chrom", "chr", "chromosome", "seqname"]
+CHROMOSOME_HEADERS = ["seqnames", "chrom", "chr", "chromosome", "seqname"]
 _STARTS = ["chromStart", "peak_start", "start"]
 _ENDS = ["chromEnd", "peak_end", "end", "stop"]
-POSITION_HEADERS = [*_CHROMOSOMES, *_STARTS, *_ENDS]
-
-USE_PEAKS = (
-    "Give the assay `kind: peaks`, which links each peak to the genes near it in the study's "
-    "annotation. `ssa discover` does the same once it has an annotation with --genes."
-)
+POSITION_HEADERS = [*CHROMOSOME_HEADERS, *_STARTS, *_ENDS]
 
 # As typed for a genome browser, or as Signac, R's make.names and others respell it.
 _PREFIX = r"(?:\w+?[_:.-](?=chr)|X(?=\d+\.))?"
@@ -31,7 +27,7 @@ def position_columns(table: Table) -> tuple[int, int, int] | None:
     headers = list(map(fold, table.header))
     found = [
         next((headers.index(name) for name in map(fold, names) if name in headers), None)
-        for names in (_CHROMOSOMES, _STARTS, _ENDS)
+        for names in (CHROMOSOME_HEADERS, _STARTS, _ENDS)
     ]
     chrom, start, end = found
     return None if chrom is None or start is None or end is None else (chrom, start, end)
@@ -72,3 +68,15 @@ def place_column(table: Table) -> int | None:
 def has_peak_marks(table: Table) -> bool:
     """Positions alone are no such mark, since tables of genes have them too."""
     return are_peaks(first_cells(table, 0)) or any(map(_MARK.fullmatch, map(fold, table.header)))
+
+
+def use_peaks() -> str:
+    """The remedy for peaks that were given as genes."""
+    if not has_setting("kind"):
+        return (
+            "`ssa discover` links each peak to the genes near it, given an annotation with --genes."
+        )
+    return (
+        f"Set {setting('kind', 'peaks')} for the assay, which links each peak to the genes near it "
+        f"in {setting('reference.annotation')}."
+    )

@@ -4,11 +4,11 @@ import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.formats.annotation import fields
 from ssa.formats.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
@@ -24,8 +24,9 @@ from ssa.formats.peak_rows import (
     position_columns,
 )
 from ssa.formats.rows import check_cells
-from ssa.formats.table import Table, fold, read_rows
+from ssa.formats.table import Readable, Table, fold, rows_of
 from ssa.genome.annotation import Annotation, frame
+from ssa.paths import File
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ class Peaks(NamedTuple):
 
 
 def read_peaks(
-    table: Table, gene_column: str = "", regions: str = "", *, can_place: bool = True
+    table: Table, gene_column: str = "", regions: Readable = "", *, can_place: bool = True
 ) -> Peaks:
     """Name a table's rows, and read its genes unless they can be found by their position.
 
@@ -67,24 +68,24 @@ def read_peaks(
         if not placed and genes["gene_id"].is_unique:
             log.warning(
                 "%s has one row for each gene, so there are no peaks to combine. If its rows are "
-                "genes, give the assay another `kind`.",
+                f"genes, give the assay another {setting('kind')}.",
                 table,
             )
     elif not placed:
         raise InputError(
             f"{table}: can't tell where its peaks are; the first row starts '{table.rows[0][0]}'. "
             "Add columns chr, start and end, or name the peaks like chr1:100-200. Or give a file "
-            "of `regions` with the same names, or a `gene_column` (--gene-column)."
+            f"of {setting('regions')} with the same names, or a {setting('gene_column')}."
         )
     elif not can_place:
         raise InputError(
             f"{table}: its rows are peaks, and no column names their genes. Give an annotation "
-            "with positions in the same genome build (`reference.annotation`, or --genes)."
+            f"with positions in the same genome build ({setting('reference.annotation')})."
         )
     elif column is not None:
         log.info(
             "%s: peaks are linked to genes by position. To go by column '%s', name it as "
-            "`gene_column` (--gene-column).",
+            f"{setting('gene_column')}.",
             *(table, table.header[column]),
         )
     rows = [[*row, name] for row, name in zip(table.rows, names, strict=True)]
@@ -96,7 +97,7 @@ def is_placed(table: Table) -> bool:
     return bool(position_columns(table)) or place_column(table) is not None
 
 
-def read_regions(path: str | Path) -> Annotation:
+def read_regions(path: File) -> Annotation:
     """The distinct peaks of a BED, narrowPeak, broadPeak or SAF file, to count reads in."""
     names = _places(table := _regions_table(path))
     if names is None:
@@ -124,15 +125,15 @@ def places_of(names: Iterable[str]) -> pd.DataFrame:
     )
 
 
-def _regions_table(path: str | Path) -> Table:
-    rows = [(n, row) for n, row in read_rows(path) if not re.match(r"(track|browser)\b", row[0])]
+def _regions_table(path: Readable) -> Table:
+    rows = [(n, row) for n, row in rows_of(path) if not re.match(r"(track|browser)\b", row[0])]
     known = set(map(fold, POSITION_HEADERS))
     header = next((row for _, row in rows[:100] if len(known & set(map(fold, row))) >= 3), [])
     rows = [(n, row) for n, row in rows if row != header and not row[0].startswith("#")]
     if not rows:
         raise InputError(f"{path}: holds no regions. Check that it is the right file.")
     width = max(len(header), *(len(row) for _, row in rows))
-    check_cells(path, width * len(rows))
+    check_cells(str(path), width * len(rows))
     header, *cells = ([*row, *[""] * (width - len(row))] for row in [header, *dict(rows).values()])
     return Table(str(path), header, cells, [n for n, _ in rows])
 
@@ -176,7 +177,7 @@ def _unheaded_columns(table: Table) -> tuple[int, int, int] | None:
     return None
 
 
-def _looked_up(table: Table, column: int, regions: str) -> list[str]:
+def _looked_up(table: Table, column: int, regions: Readable) -> list[str]:
     known = _regions_table(regions)
     wanted = table.column(column)
     columns = [known.column(i) for i in range(len(known.header))]

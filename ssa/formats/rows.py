@@ -6,11 +6,11 @@ import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from pathlib import Path
 
 from ssa.errors import InputError
 from ssa.formats.text import LINE_CHARACTERS, read_lines, too_large
 from ssa.formats.workbook import Rows, is_workbook, workbook_rows
+from ssa.paths import File
 
 CELLS, SHORT_CELLS = 25_000_000, 60_000_000
 
@@ -18,7 +18,7 @@ _SHORT = 5  # characters
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")) | {0xA0: " "}
 
 
-def read_rows(path: str | Path) -> Rows:
+def read_rows(path: File) -> Rows:
     """Each row that isn't blank, with its line number. Titles and comments are among them."""
     rows: Iterable[tuple[int, list[str]]]
     if is_workbook(path):
@@ -34,7 +34,7 @@ def read_rows(path: str | Path) -> Rows:
     return [(n, row) for n, row in stripped if any(row) and not row[0].startswith("```")]
 
 
-def check_cells(path: str | Path, cells: int, characters: int = 0) -> None:
+def check_cells(path: File, cells: int, characters: int = 0) -> None:
     if cells > (SHORT_CELLS if characters <= _SHORT * cells else CELLS):
         raise too_large(path, f"{CELLS:,} cells, or {SHORT_CELLS:,} as short as counts")
 
@@ -46,7 +46,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 
-def _split(path: str | Path, lines: deque[str]) -> Iterator[tuple[int, list[str]]]:
+def _split(path: File, lines: deque[str]) -> Iterator[tuple[int, list[str]]]:
     """The lines are given up as they are split."""
     delimiter = ""
     if lines and re.fullmatch(r'"?sep=."?', lines[0]):  # Excel's hint

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
 from ssa.formats.effects import effect_column, is_adjusted, log2_factor, named_effect, raw_p_columns
 from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
@@ -88,7 +89,7 @@ def read_statistics(
     log.info(
         "%s: %sthe statistic is %s, and %s.",
         path,
-        f"rows are named by {table.title(genes)}, " * (table.unit == "gene"),
+        f"rows are named by {table.title(genes)}, " if table.unit == "gene" else "",
         label,
         "no column gives a direction"
         if effects is None
@@ -127,8 +128,8 @@ def _recognise(table: Table, genes: int) -> int:
     if known is not None:
         if others := [table.header[i] for i in raw_p_columns(table) if i != known]:
             log.warning(
-                "%s has other p-values too (%s). '%s' is used, unless you name a `column` "
-                "(--column).",
+                "%s has other p-values too (%s). '%s' is used, unless you name a "
+                f"{setting('column')}.",
                 *(table, listing(others, 4), table.header[known]),
             )
         return known
@@ -149,10 +150,15 @@ def _recognise(table: Table, genes: int) -> int:
     numeric = [i for i in columns if any(map(looks_numeric, table.column(i)[:1000]))]
     if len(numeric) == 1:
         return numeric[0]
+    remedy = f"Give its header or its number as {setting('column')}."
+    if not has_setting("column"):
+        remedy = (
+            "Keep that column and the log fold change alone. If the table holds counts, give its "
+            "columns rows in `samples`."
+        )
     raise InputError(
         f"{table.source}: can't tell which column is the statistic (the header has "
-        f"{listing(filter(None, table.header), 12) or 'no names'}). "
-        "Give its header or its number as `column` in the config, or --column."
+        f"{listing(filter(None, table.header), 12) or 'no names'}). {remedy}"
     )
 
 
@@ -167,18 +173,18 @@ def _scale(source: str, name: str, values: NDArray[np.float64], *, numbered: boo
     if "rank" in name.casefold():
         raise InputError(
             f"{source}: in column '{name}', 1 may be the best or the worst. Name another column, "
-            "or negate it if 1 is best and set `scale: larger` (--scale)."
+            f"or negate it if 1 is best and set {setting('scale', 'larger')}."
         )
     if re.search("^fc|fc$|^fold|ratio", fold(name)) and not re.search(
         "log|lfc|likelihood", fold(name)
     ):
         raise InputError(
             f"{source}: column '{name}' holds plain ratios, so decreases would rank last. "
-            "Use their logarithms, or set `scale: larger` (--scale) to rank by increase."
+            f"Use their logarithms, or set {setting('scale', 'larger')} to rank by increase."
         )
     if np.nanmax(values) <= 1 and numbered:
         log.warning(
-            "%s: %s lies between 0 and 1, and is taken for p-values. Set `scale` (--scale) to "
+            f"%s: %s lies between 0 and 1, and is taken for p-values. Set {setting('scale')} to "
             "p_value if that is right, or to larger if not.",
             *(source, name),
         )
@@ -186,7 +192,7 @@ def _scale(source: str, name: str, values: NDArray[np.float64], *, numbered: boo
     if np.nanmax(values) <= 1 and fold(name) not in map(fold, _SCORES):
         log.warning(
             "%s: '%s' lies between 0 and 1, and larger is taken as more significant. "
-            "Set `scale` (--scale) to p_value if it holds p-values, or to larger if not.",
+            f"Set {setting('scale')} to p_value if it holds p-values, or to larger if not.",
             source,
             name,
         )
@@ -199,7 +205,7 @@ def _from_p_values(table: Table, column: int, p: NDArray[np.float64]) -> NDArray
         row = int(outside[0])
         raise InputError(
             f"{table.place(row, column)}: {table.rows[row][column]} can't be a p-value. "
-            "Correct it, or say what the column holds with `scale` (--scale)."
+            f"Correct it, or say what the column holds with {setting('scale')}."
         )
     with np.errstate(divide="ignore"):
         return np.abs(np.log10(p))

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,11 +14,10 @@ from ssa.errors import InputError, listing, suggestion
 from ssa.formats.numbers import looks_numeric, parse_numbers, plain_number
 from ssa.formats.rows import check_cells, read_rows
 from ssa.formats.workbook import Rows
+from ssa.paths import File
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["Readable", "Table", "fold", "read_rows", "read_table"]
 
 log = logging.getLogger(__name__)
 
@@ -122,7 +120,15 @@ class Table:
         return replace(self, rows=rows, lines=lines)
 
 
-Readable = str | Path | Table
+Readable = File | Table
+
+
+def rows_of(path: Readable) -> Rows:
+    """As `read_rows` gives them, for a reader that finds the header itself."""
+    if not isinstance(path, Table):
+        return read_rows(path)
+    rows = [(line, list(row)) for line, row in zip(path.lines, path.rows, strict=True)]
+    return [(0, list(path.header)), *rows] if any(path.header) else rows
 
 
 def read_table(path: Readable, keys: Collection[str] = (), values: Collection[str] = ()) -> Table:
@@ -165,7 +171,7 @@ def read_table(path: Readable, keys: Collection[str] = (), values: Collection[st
     )
 
 
-def _without_remarks(path: str | Path, body: Rows) -> Rows:
+def _without_remarks(path: File, body: Rows) -> Rows:
     """Drop comments, and a last row of totals."""
     width = max(_usual_width(body), 2)
     if hidden := [n for n, row in body if row[0].startswith("#") and _filled(row) >= width]:

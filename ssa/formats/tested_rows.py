@@ -77,7 +77,7 @@ def is_selection(
             sign or f"no effect between -{sizes[0]:.2g} and {sizes[0]:.2g}",
             "significant" if sign else "changed",
             table.unit,
-            ", as from DiffBind's dba.report(th=1)" * (table.unit == "peak"),
+            ", as from DiffBind's dba.report(th=1)" if table.unit == "peak" else "",
         )
     return bool(sign)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ssa.errors import InputError
+from ssa.paths import File
 
 log = logging.getLogger(__name__)
 
@@ -46,19 +47,19 @@ _MARKS = [
 ]
 
 
-def refuse_bigwig(path: str | Path, start: bytes) -> None:
+def refuse_bigwig(path: File, start: bytes) -> None:
     if start[:4] in (_BIGWIG, _BIGWIG[::-1]):
         raise InputError(f"{path}: this is a bigWig file. {NOT_COVERAGE}")
 
 
-def too_large(path: str | Path, limit: str) -> InputError:
+def too_large(path: File, limit: str) -> InputError:
     return InputError(
         f"{path}: too large to be this kind of file (the limit is {limit}). Check that the path "
         "names the right file, and remove any rows and columns that the study doesn't use."
     )
 
 
-def read_chunks(path: str | Path, limit: float = TABLE.size) -> Iterator[bytes]:
+def read_chunks(path: File, limit: float = TABLE.size) -> Iterator[bytes]:
     """Yield a file's bytes, unpacked if it is gzipped, and refuse more than `limit` of them."""
     try:
         with Path(path).open("rb") as raw:
@@ -82,7 +83,7 @@ def read_chunks(path: str | Path, limit: float = TABLE.size) -> Iterator[bytes]:
         ) from error
 
 
-def read_lines(path: str | Path, limits: Limits = TABLE) -> Iterator[str]:
+def read_lines(path: File, limits: Limits = TABLE) -> Iterator[str]:
     """Stream a text file's lines without their ends, whatever its encoding."""
     if math.isfinite(limits.lines) and Path(path).is_file():  # before anything is kept of it
         ends = (
@@ -117,12 +118,12 @@ def read_lines(path: str | Path, limits: Limits = TABLE) -> Iterator[str]:
         yield rest.removesuffix("\r")
 
 
-def _check_lines(path: str | Path, lines: int, limits: Limits) -> None:
+def _check_lines(path: File, lines: int, limits: Limits) -> None:
     if lines > limits.lines:
         raise too_large(path, f"{limits.lines:,} lines")
 
 
-def _decode(path: str | Path, limit: float) -> Iterator[str]:
+def _decode(path: File, limit: float) -> Iterator[str]:
     chunks = read_chunks(path, limit)
     first = next(chunks, b"")
     refuse_bigwig(path, first)

@@ -2,18 +2,16 @@
 
 import logging
 import re
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.formats.name_columns import SYMBOL_HEADERS, filled, names_genes
 from ssa.formats.peak_rows import first_cells
 from ssa.formats.table import Table, fold
+from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +44,7 @@ def gene_beside_transcripts(table: Table) -> int | None:
 
 
 def summed_to_genes(
-    counts: pd.DataFrame, table: Table, column: int | None, annotation: "Annotation | None"
+    counts: pd.DataFrame, table: Table, column: int | None, annotation: Annotation | None
 ) -> pd.DataFrame:
     """`counts` has the table's rows. It comes back as it is unless they are transcripts.
 
@@ -71,15 +69,13 @@ def summed_to_genes(
             logging.WARNING if share > _WORRYING_SHARE else logging.INFO,
             "%s: %s transcripts, with %.1f%% of the reads, have no gene in %s, and are left out%s.",
             *(table, f"{(~known).sum():,}", 100 * share, guide),
-            f" ({listing(counts.index[~known], 3)})" * (column is None),
+            f" ({listing(counts.index[~known], 3)})" if column is None else "",
         )
     log.info("Transcripts' counts are added up for each gene, by %s.", guide)
     return counts.groupby(pd.Index(genes), sort=False).sum().drop(index="", errors="ignore")
 
 
-def _from_annotation(
-    ids: list[str], annotation: "Annotation | None"
-) -> tuple[list[str], str] | None:
+def _from_annotation(ids: list[str], annotation: Annotation | None) -> tuple[list[str], str] | None:
     if not annotation or 2 * sum(name in annotation.genes for name in ids) > len(ids):
         return None
     owners = annotation.transcript_genes
@@ -95,12 +91,12 @@ def _from_names(names: list[str]) -> tuple[list[str], str]:
     return genes if 2 * sum(map(bool, genes)) > len(names) else [], "their own names"
 
 
-def _warn_of_transcripts(table: Table, names: list[str], annotation: "Annotation | None") -> None:
+def _warn_of_transcripts(table: Table, names: list[str], annotation: Annotation | None) -> None:
     if annotation and names[0] in annotation.genes.values():
         return
     lack = f"{annotation.source} doesn't have them" if annotation else "there is no annotation"
     log.warning(
         "%s: its rows are transcripts (%s), and each is tested alone, as %s. To add them up for "
-        "each gene, give the annotation that they come from (`reference.annotation`, or --genes).",
+        f"each gene, give the annotation that they come from ({setting('reference.annotation')}).",
         *(table, listing(names, 2), lack),
     )

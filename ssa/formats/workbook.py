@@ -9,6 +9,7 @@ from typing import Any
 
 from ssa.errors import InputError, listing
 from ssa.formats.text import too_large
+from ssa.paths import File
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +18,7 @@ BYTES, CELLS = 2**28, 10_000_000
 Rows = list[tuple[int, list[str]]]
 
 
-def is_workbook(path: str | Path) -> bool:
+def is_workbook(path: File) -> bool:
     try:
         with Path(path).open("rb") as file:
             return Path(path).is_file() and file.read(4) == b"PK\x03\x04"
@@ -25,7 +26,7 @@ def is_workbook(path: str | Path) -> bool:
         return False  # the text reader words the error
 
 
-def workbook_rows(path: str | Path) -> Rows:
+def workbook_rows(path: File) -> Rows:
     """The numbered rows of the first visible worksheet that holds a table."""
     try:
         sheets = _read_sheets(path)
@@ -46,7 +47,7 @@ def workbook_rows(path: str | Path) -> Rows:
     return sheets[tables[0]] if tables else next(iter(sheets.values()), [])
 
 
-def _read_sheets(path: str | Path) -> dict[str, Rows]:
+def _read_sheets(path: File) -> dict[str, Rows]:
     import openpyxl  # slow to load, and most runs never need it
 
     refusal = too_large(

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.peak_rows import USE_PEAKS, are_peaks, are_places
+from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
 from ssa.genome.annotation import Annotation
@@ -122,9 +123,12 @@ def _few_text(
 ) -> str:
     for name, table in tables.items():
         if are_peaks(rows := table.index[:200].tolist()):
-            remedy = USE_PEAKS
+            remedy = use_peaks()
             if annotation and not are_places(rows):
-                remedy = "They need `kind: peaks`, and columns chr, start and end or one of genes."
+                remedy = (
+                    f"They need {setting('kind', 'peaks', name)}, and columns chr, start and end "
+                    "or one of genes."
+                )
             first = listing(table.index, 3)
             return f"{sources[name]}: its rows are peaks ({first}), not genes. {remedy}"
     examples = "; ".join(f"{sources[name]} has {listing(t.index, 3)}" for name, t in tables.items())
@@ -132,18 +136,19 @@ def _few_text(
     if not any((table["symbol"] != "").any() for table in tables.values()):
         remedies.append("add a symbol column")
     if len(named) < len(tables):
-        remedies.append("name the column that they share as `gene_column` (--gene-column)")
+        remedies.append(f"name the column that they share as {setting('gene_column')}")
     if annotation:
         pairs = [f"{gene} is {symbol}" for gene, symbol in islice(annotation.symbols.items(), 1)]
         has = f"in which {pairs[0]}" if pairs else "which has no symbols"
         examples += f". {annotation.source}, {has}, doesn't link these names"
     else:
         remedies.append(
-            "give an annotation with both IDs and symbols (`reference.annotation`, or --genes)"
+            f"give an annotation with both IDs and symbols ({setting('reference.annotation')})"
         )
-    return (
+    text = (
         f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in every assay: "
         f"{examples}. {', or '.join(remedies)}."
-        + " If the names are alike, give whole tables, not only the significant genes."
-        * bool(shared)
     )
+    if shared:
+        text += " If the names are alike, give whole tables, not only the significant genes."
+    return text

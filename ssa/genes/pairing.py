@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.formats.genes import has_many_repeats, if_peaks, too_many
 from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
@@ -113,7 +114,7 @@ class Pairing:
         if count > max(_FEW, _TOLERATED * total) and not chosen:
             raise InputError(
                 f"{text} The IDs may come from different runs, or a column may have been sorted "
-                "alone. Mend the table, or name the right column as `gene_column` (--gene-column)."
+                f"alone. Mend the table, or name the right column as {setting('gene_column')}."
             )
         own = first.weight == second.weight == OWN and are_stable_genes(first.names.tolist())
         log.warning(
@@ -200,7 +201,7 @@ class Pairing:
         for naming in (each for each in (first, second) if each.weight == GUESSED):
             log.warning(
                 "%s: genes are matched by %s, as nothing else fits. If it does name each row's own "
-                "gene, say so with `gene_column` (--gene-column).",
+                f"gene, say so with {setting('gene_column')}.",
                 *(self._sources[naming.table], naming.label),
             )
 
@@ -213,7 +214,7 @@ class Pairing:
             log.warning(
                 "%s are matched by labels like %s, and no other name confirms it. The result is "
                 "wrong unless one run of a tool gave both their labels. Add names that they share, "
-                "or confirm the column with `gene_column` (--gene-column).",
+                f"or confirm the column with {setting('gene_column')}.",
                 *(self._files, unchecked[0]),
             )
         labelled = self._left.facts[(matches >= 0) & (self._left.facts["label"] == first.names)]

@@ -1,15 +1,13 @@
 """What a gene's window surrounds."""
 
 import logging
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError, listing, suggestion
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
+from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 
@@ -36,17 +34,19 @@ class Reach(NamedTuple):
             raise InputError(f"The window must be 0 bases or more, not {self.window}.")
 
 
-def anchors(annotation: "Annotation", anchor: str) -> pd.DataFrame:
+def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
     """Rows like those of the annotation's loci. A locus with no strand has no start site."""
     if anchor == "body":
         return annotation.loci
-    spans = pd.concat([annotation.loci, *[annotation.transcripts] * (anchor == "promoters")])
+    spans = annotation.loci
+    if anchor == "promoters":
+        spans = pd.concat([spans, annotation.transcripts])
     spans = spans[spans["strand"] != "."]
     site = np.where(spans["strand"] == "-", spans["end"] - 1, spans["start"])
     return spans.assign(start=site, end=site + 1).drop_duplicates(ignore_index=True)
 
 
-def checked_anchors(annotation: "Annotation", anchor: str) -> pd.DataFrame:
+def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
     """The same, with a word on what the annotation lacks for this anchor."""
     found, genes = anchors(annotation, anchor), annotation.loci["gene_id"].drop_duplicates()
     if unstranded := genes[~genes.isin(found["gene_id"])].tolist():

@@ -2,12 +2,9 @@
 
 import logging
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from ssa.errors import InputError, listing
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
+from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +17,7 @@ _WORRYING_SHARE = 0.1
 
 
 def match_chromosomes(
-    annotation: "Annotation", lengths: dict[str, int], source: str
+    annotation: Annotation, lengths: dict[str, int], source: str
 ) -> dict[str, str]:
     """Map the annotation's chromosome names to those of `source`, leaving out any that it lacks."""
     loci, unit = annotation.loci, annotation.unit
@@ -47,7 +44,7 @@ def match_chromosomes(
 
 
 def match_peak_chromosomes(
-    annotation: "Annotation", peaks: dict[str, int], source: str
+    annotation: Annotation, peaks: dict[str, int], source: str
 ) -> dict[str, str]:
     """The same for a table, which has no lengths. `peaks` has their number on each chromosome."""
     matched = _match_names(annotation, peaks, source)
@@ -62,7 +59,7 @@ def match_peak_chromosomes(
     return matched
 
 
-def _match_names(annotation: "Annotation", sizes: dict[str, int], source: str) -> dict[str, str]:
+def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> dict[str, str]:
     if not annotation.has_positions:
         raise InputError(
             f"{annotation.source} names genes but doesn't say where they are, which {source} "
@@ -95,7 +92,7 @@ def _match_names(annotation: "Annotation", sizes: dict[str, int], source: str) -
     return matched
 
 
-def _note_absent(annotation: "Annotation", matched: dict[str, str], source: str, fate: str) -> None:
+def _note_absent(annotation: Annotation, matched: dict[str, str], source: str, fate: str) -> None:
     loci = annotation.loci
     placed, genes = loci["chrom"].isin(matched), loci["gene_id"].nunique()
     if absent := genes - loci.loc[placed, "gene_id"].nunique():
@@ -107,7 +104,7 @@ def _note_absent(annotation: "Annotation", matched: dict[str, str], source: str,
         )
 
 
-def _file(annotation: "Annotation") -> str:
+def _file(annotation: Annotation) -> str:
     return "annotation" if annotation.unit == "gene" else "regions"
 
 

@@ -2,17 +2,15 @@
 
 import logging
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.genome.anchors import Reach, anchors, checked_anchors
+from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_peak_chromosomes
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +29,7 @@ _MANY_BEYOND = 0.01
 
 
 def link_peaks(
-    peaks: pd.DataFrame, annotation: "Annotation", reach: Reach, source: str
+    peaks: pd.DataFrame, annotation: Annotation, reach: Reach, source: str
 ) -> pd.DataFrame:
     """A row for each `gene_id` and `peak` (its row's number), with their `distance`.
 
@@ -48,8 +46,8 @@ def link_peaks(
     site, peak, distance = _near(sites, peaks, min(reach.window, _WIDEST))
     if not len(site):
         raise InputError(
-            f"{source}: no peak is {reach} in {annotation.source}. Widen the `window`, or check "
-            "that both are of one genome."
+            f"{source}: no peak is {reach} in {annotation.source}. Widen the {setting('window')}, "
+            "or check that both are of one genome."
         )
     codes, genes = sites["gene_id"].factorize()
     order = np.lexsort((distance, peak, codes[site]))

@@ -1,16 +1,14 @@
 """Where each gene is, and which discoveries rest on the same piece of the genome."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ssa.genome.anchors import Reach, anchors
+from ssa.genome.annotation import Annotation
+from ssa.genome.overlaps import merged
 from ssa.genome.spellings import split_names
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
 
 POSITION_COLUMNS = ["gene_chromosome", "gene_start", "gene_end", "gene_strand"]
 LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
@@ -18,7 +16,7 @@ LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
 
 def with_loci(
     genes: pd.DataFrame,
-    annotation: "Annotation | None",
+    annotation: Annotation | None,
     windows: Sequence[Reach],
     peaks: Sequence[str],
 ) -> pd.DataFrame:
@@ -40,7 +38,7 @@ def with_loci(
     return genes
 
 
-def _in_annotation(genes: pd.DataFrame, annotation: "Annotation") -> pd.Series:
+def _in_annotation(genes: pd.DataFrame, annotation: Annotation) -> pd.Series:
     """The annotation's ID for each gene: by its own ID, or else by a symbol that only one has."""
     symbols = pd.Series(annotation.symbols, dtype=object).drop_duplicates(keep=False)
     known = dict(zip(symbols, symbols.index, strict=True)) | annotation.genes
@@ -54,7 +52,7 @@ def _in_annotation(genes: pd.DataFrame, annotation: "Annotation") -> pd.Series:
     return pd.Series(matches, genes.index, dtype=object)
 
 
-def _positions(ids: pd.Series, annotation: "Annotation") -> pd.DataFrame:
+def _positions(ids: pd.Series, annotation: Annotation) -> pd.DataFrame:
     """Of several copies, the longest on the chromosome with the most genes. Starts count from 1."""
     loci = annotation.loci
     crowd = loci["chrom"].map(loci["chrom"].value_counts())
@@ -64,13 +62,17 @@ def _positions(ids: pd.Series, annotation: "Annotation") -> pd.DataFrame:
     return rows.set_axis(POSITION_COLUMNS, axis=1).set_axis(ids.index)
 
 
-def _overlaps(ids: pd.Series, annotation: "Annotation", reach: Reach) -> pd.Series:
+def _overlaps(ids: pd.Series, annotation: Annotation, reach: Reach) -> pd.Series:
     """The number of each run of overlapping windows that a gene has a window in."""
     rows = ids.dropna().astype(str).rename("gene_id").rename_axis("row").reset_index()
-    spans = rows.merge(anchors(annotation, reach.anchor)).sort_values(["chrom", "start"])
-    before = spans.groupby("chrom")["end"].cummax().groupby(spans["chrom"]).shift()
-    joins = spans["start"] - reach.window < before + reach.window
-    return (~joins).cumsum().set_axis(pd.Index(spans["row"]))
+    spans = rows.merge(anchors(annotation, reach.anchor))
+    runs = pd.Series(0, spans.index)
+    for _, own in spans.groupby("chrom"):
+        # By their last bases, windows that only touch stay apart.
+        first, last = own["start"] - reach.window, own["end"] + reach.window - 1
+        starts = [start for start, _ in merged(zip(first, last, strict=True))]
+        runs[own.index] = runs.max() + np.searchsorted(starts, first, "right")
+    return runs.set_axis(pd.Index(spans["row"]))
 
 
 def _connected(rows: pd.Index, shared: list[pd.Series]) -> pd.Series:

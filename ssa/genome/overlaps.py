@@ -3,16 +3,15 @@
 Chromosomes are laid end to end on one axis, so that a batch of reads needs no grouping.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ssa.genome.anchors import checked_anchors
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
+from ssa.genome.annotation import Annotation
 
 Integers = NDArray[np.int64]
 
@@ -46,7 +45,7 @@ class Windows:
 
     def __init__(
         self,
-        annotation: "Annotation",
+        annotation: Annotation,
         names: dict[str, str],
         lengths: dict[str, int],
         window: int,
@@ -64,7 +63,7 @@ class Windows:
         reach = min(window, int(self._lengths.max()) + int(end.max()))
         start, end = self._place(chrom, start - reach), self._place(chrom, end + reach)
         kept = (chrom >= 0) & (start < end)
-        gene, start, end = _merge(codes[kept], start[kept], end[kept])
+        gene, start, end = merged_by(codes[kept], start[kept], end[kept])
 
         by_start, by_end = np.argsort(start), np.argsort(end)
         self._starts, self._start_genes = start[by_start], gene[by_start]
@@ -122,11 +121,22 @@ def _below(values: Integers, limits: Integers) -> Integers:
     return result
 
 
-def _merge(gene: Integers, start: Integers, end: Integers) -> tuple[Integers, Integers, Integers]:
-    """Join each gene's intervals where they overlap or touch; sorted by gene, then position."""
-    # Sorted apart, a gene's starts and ends show a gap wherever an end precedes the next start.
-    start, end = start[np.lexsort((start, gene))], end[np.lexsort((end, gene))]
-    gene = np.sort(gene)
-    first = np.ones(len(gene), bool)
-    first[1:] = (gene[1:] != gene[:-1]) | (start[1:] > end[:-1])
-    return gene[first], start[first], end[np.roll(first, -1)]
+def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Join intervals where they overlap or touch, and put them in order."""
+    joined: list[tuple[int, int]] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def merged_by(
+    keys: Integers, start: Integers, end: Integers
+) -> tuple[Integers, Integers, Integers]:
+    """The same for each key's intervals apart, in order of the keys. No start is negative."""
+    stride = end.max(initial=0) + 1
+    spans = zip((keys * stride + start).tolist(), (keys * stride + end).tolist(), strict=True)
+    start, end = np.array(merged(spans), np.int64).reshape(-1, 2).T
+    return start // stride, start % stride, end % stride

@@ -1,12 +1,18 @@
 """log(O1 / O2), plain or over its counting error, from treated and control window counts."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ssa.entrance import setting
 from ssa.errors import InputError, suggestion
+from ssa.models.design import Design
+from ssa.models.measurements import Measurements
+from ssa.models.model import Labels, Test
 
 NORMALIZATIONS = ("median", "library", "none")
 
@@ -19,6 +25,82 @@ class LogRatios:
     log_ratio: NDArray[np.float64]
     offset: float
     score: NDArray[np.float64]  # the log ratio, over its counting error if it is scaled
+
+
+@dataclass(frozen=True)
+class LogRatio:
+    """The model. Its fields are the arguments of `log_ratios`."""
+
+    pseudocount: float
+    min_count: float
+    normalize: str
+    scaled: bool = False
+
+    pools = True
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(
+            statistic="|scaled ratio|" if self.scaled else "|natural log ratio|",
+            effect="log ratio",
+            to_log2=math.log2(math.e),
+            signed="z" if self.scaled else "effect",
+            raw=self.normalize == "none",
+        )
+
+    def problems(self, design: Design) -> Iterator[str]:
+        return iter(())
+
+    def fit(self, measurements: Measurements, design: Design) -> "RatioFit":
+        return RatioFit(self, measurements, design, self.ratios(measurements, design))
+
+    def ratios(self, measurements: Measurements, design: Design) -> LogRatios:
+        counts = measurements.values.to_numpy()
+        return log_ratios(counts, design.treated, measurements.depths, **vars(self))
+
+
+@dataclass(frozen=True, eq=False)
+class RatioFit:
+    model: LogRatio
+    measurements: Measurements
+    design: Design
+    real: LogRatios
+
+    @property
+    def kept(self) -> NDArray[np.bool_]:
+        return self.real.kept
+
+    @property
+    def table(self) -> pd.DataFrame:
+        counts, treated = self.measurements.values.to_numpy()[self.kept], self.design.treated
+        columns = {
+            "effect": self.real.log_ratio,
+            "statistic": np.abs(self.real.score),
+            "treated_count": counts[:, treated].sum(axis=1),
+            "control_count": counts[:, ~treated].sum(axis=1),
+        }
+        if self.model.scaled:
+            return pd.DataFrame(columns | {"z": self.real.score})
+        normalized = "median" if self.model.normalize == "none" else self.model.normalize
+        for column, way in [("raw_log_ratio", "none"), ("normalized_log_ratio", normalized)]:
+            model = replace(self.model, normalize=way)
+            columns[column] = model.ratios(self.measurements, self.design).log_ratio
+        return pd.DataFrame(columns)
+
+    @property
+    def scales(self) -> NDArray[np.float64]:
+        sizes, treated = self.measurements.depths.astype(float), self.design.treated
+        if self.model.normalize == "median":  # the conditions differ as the ratios' offset says
+            odds = np.exp(self.real.offset)
+            sizes[treated] *= odds * sizes[~treated].sum() / sizes[treated].sum()
+        return sizes.mean() / sizes
+
+    def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
+        yield Test(self.real.score)
+        # With no pseudocount, a shuffle can empty one side of a window that the real labels don't.
+        model = replace(self.model, pseudocount=self.model.pseudocount or 1e-9)
+        for design in shuffles:
+            yield Test(model.ratios(self.measurements, design).score)
 
 
 def log_ratios(
@@ -46,7 +128,7 @@ def log_ratios(
     if empty := np.count_nonzero(np.minimum(o1, o2) + pseudocount == 0):
         raise InputError(
             f"{empty:,} window(s) have no reads in one condition, and so no log ratio. "
-            "Set pseudocount above 0."
+            f"Set {setting('pseudocount')} above 0."
         )
     raw = _log_ratio(o1 + pseudocount, o2 + pseudocount)
     offset = 0.0

@@ -11,38 +11,33 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ssa.fdr.method import Shuffling
-from ssa.models.design import Sample, covariate_matrix, is_estimable
+from ssa.models.design import Design
 
 FEWEST = 7  # to serve as a null, or as the reruns of a check; four pairs give this many
 MOST = 100  # with 19, a real list of 550 genes moved by a third with the seed
 _DRAWS = 5000
 
-Labels = NDArray[np.bool_]
 Specimen = tuple[bool, str]  # whether it is treated, and its name
 
 
-class Compared(NamedTuple):
-    """One assay's samples in one group."""
+class Shuffling(NamedTuple):
+    """The config's `shuffles` and `seed`."""
 
-    samples: Sequence[Sample]
-    treated: str
-
-    @property
-    def specimens(self) -> list[Specimen]:
-        return [(sample.condition == self.treated, sample.name) for sample in self.samples]
+    most: int = 100
+    seed: int = 1
 
 
-class Relabellings(NamedTuple):
-    labels: Labels  # shuffles by samples; no rows for an assay that has none
+class Shuffles(NamedTuple):
+    """Those of one assay."""
+
+    designs: Sequence[Design] = ()
     moves_with: tuple[str, ...] = ()  # the assays that share its shuffles, itself among them
     parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not shuffles
     lacks: str = ""  # for enough shuffles: replicates, freedom from covariates, or `shuffles`
 
 
-def relabellings(assays: Mapping[str, Compared], shuffling: Shuffling) -> dict[str, Relabellings]:
+def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Shuffles]:
     """The assays that have enough shuffles get equally many, and move together where they can."""
     most = min(shuffling.most, MOST) if shuffling.most >= FEWEST else 0
     alone = {name: _draw({name: each}, most, shuffling.seed) for name, each in assays.items()}
@@ -58,70 +53,79 @@ def relabellings(assays: Mapping[str, Compared], shuffling: Shuffling) -> dict[s
     common = min((len(set_of[name][name]) for name in able), default=most)
     result = {}
     for name, own in assays.items():
-        sharing = [other for other in assays if set(assays[other].specimens) & set(own.specimens)]
-        parted = tuple(other for other in sharing if other not in set_of[name])
-        lacks = "" if name in able else _lacks(own)
-        result[name] = Relabellings(
-            set_of[name][name][:common], tuple(sorted(set_of[name])), parted, lacks
+        sharing = [other for other, theirs in assays.items() if _share(own, theirs)]
+        result[name] = Shuffles(
+            designs=set_of[name][name][:common],
+            moves_with=tuple(sorted(set_of[name])),
+            parted_from=tuple(other for other in sharing if other not in set_of[name]),
+            lacks="" if name in able else _lacks(own),
         )
     return result
 
 
-def _lacks(assay: Compared) -> str:
-    plain = [sample._replace(categories=(), numbers=()) for sample in assay.samples]
-    for lack, each in {"replicates": assay._replace(samples=plain), "freedom": assay}.items():
+def _specimens(design: Design) -> list[Specimen]:
+    return list(zip(design.treated.tolist(), design.samples, strict=True))
+
+
+def _share(first: Design, second: Design) -> bool:
+    return not set(_specimens(first)).isdisjoint(_specimens(second))
+
+
+def _lacks(design: Design) -> str:
+    for lack, each in {"replicates": design.unadjusted(), "freedom": design}.items():
         if len(_draw({"": each}, FEWEST, 0)[""]) < FEWEST:
             return lack
     return "shuffles"
 
 
-def _sharing(assays: Mapping[str, Compared]) -> list[list[str]]:
+def _sharing(assays: Mapping[str, Design]) -> list[list[str]]:
     """The sets of assays that shared specimens link."""
     sets: list[list[str]] = []
-    for name, each in assays.items():
-        own = set(each.specimens)
-        linked = [s for s in sets if any(own & set(assays[other].specimens) for other in s)]
+    for name, own in assays.items():
+        linked = [s for s in sets if any(_share(own, assays[other]) for other in s)]
         sets = [s for s in sets if s not in linked] + [[*(n for s in linked for n in s), name]]
     return sets
 
 
-def _strata(assay: Compared) -> list[list[Specimen]]:
+def _strata(design: Design) -> list[list[Specimen]]:
     """The sheet's order plays no part. Two assays of one design get like shuffles, so specimens
     with names like rna_1 and chip_1 still move together."""
     strata = defaultdict(list)
-    for specimen, sample in sorted(zip(assay.specimens, assay.samples, strict=True)):
-        strata[sample.categories].append(specimen)
+    for specimen, stratum in sorted(zip(_specimens(design), design.strata, strict=True)):
+        strata[stratum].append(specimen)
     return list(strata.values())
 
 
-def _ways(assay: Compared) -> int:
-    return math.prod(math.comb(len(s), sum(treated for treated, _ in s)) for s in _strata(assay))
+def _ways(design: Design) -> int:
+    return math.prod(math.comb(len(s), sum(treated for treated, _ in s)) for s in _strata(design))
 
 
-def _draw(assays: Mapping[str, Compared], most: int, seed: int) -> dict[str, Labels]:
+def _draw(assays: Mapping[str, Design], most: int, seed: int) -> dict[str, list[Design]]:
     """Up to `most` joint shuffles, each of which splits every assay's samples in a new way."""
     rng = np.random.default_rng(seed)
-    strata = [stratum for assay in assays.values() for stratum in _strata(assay)]
-    specimens = {name: assay.specimens for name, assay in assays.items()}
-    covariates = {name: covariate_matrix(assay.samples) for name, assay in assays.items()}
-    taken = {name: [np.array([treated for treated, _ in own])] for name, own in specimens.items()}
-
-    def is_new(name: str, labels: Labels) -> bool:
-        # Swapping the two labels gives the same split.
-        repeats = (np.ptp(1 * (taken[name] ^ labels), axis=1) == 0).any()
-        return not repeats and is_estimable(labels, covariates[name])
-
-    found = 0
+    strata = [stratum for design in assays.values() for stratum in _strata(design)]
+    taken = {name: {_split(design)} for name, design in assays.items()}
+    found: list[dict[str, Design]] = []
     for _ in range(min(_DRAWS, 30 * math.prod(map(_ways, assays.values())))):
-        if found == most:
+        if len(found) == most:
             break
-        if drawn := _shuffle(strata, rng):
-            labels = {name: np.array([drawn[s] for s in own]) for name, own in specimens.items()}
-            if all(is_new(*each) for each in labels.items()):
-                found += 1
-                for name in assays:
-                    taken[name].append(labels[name])
-    return {name: np.array(each)[1:] for name, each in taken.items()}
+        if labels := _shuffle(strata, rng):
+            drawn = {name: _relabelled(design, labels) for name, design in assays.items()}
+            if all(_split(new) not in taken[n] and new.is_estimable for n, new in drawn.items()):
+                found.append(drawn)
+                for name, design in drawn.items():
+                    taken[name].add(_split(design))
+    return {name: [each[name] for each in found] for name in assays}
+
+
+def _split(design: Design) -> bytes:
+    """Swapping the two labels gives the same split."""
+    return (design.treated == design.treated[0]).tobytes()
+
+
+def _relabelled(design: Design, labels: Mapping[Specimen, bool]) -> Design:
+    treated = [labels[specimen] for specimen in _specimens(design)]
+    return design.shuffled(np.where(treated, design.treated.argmax(), design.treated.argmin()))
 
 
 def _shuffle(strata: list[list[Specimen]], rng: np.random.Generator) -> dict[Specimen, bool]:

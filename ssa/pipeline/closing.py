@@ -26,12 +26,12 @@ def _published(path: Path) -> list[str]:
                 statuses.setdefault(row["normalization"], []).append(row["status"])
             if row["status"] not in ("group skipped", "new") and row["calibrated_status"] != "NA":
                 calibrated.setdefault(row["normalization"], []).append(row["calibrated_status"])
-    lines = [
-        f"Published genes{f', {way} depth normalisation' * way.startswith('with')}: "
-        f"{each.count('found')} of {len(each) - each.count('new')} found; {each.count('new')} new."
-        for way, each in statuses.items()
-    ]
-    return lines + [
-        f"Published genes, under the calibrated bound: {each.count('found')} of {len(each)} found."
-        for each in list(calibrated.values())[:1]
-    ]
+    lines = []
+    for way, each in statuses.items():
+        scope = f", {way} depth normalisation" if way.startswith("with") else ""
+        found, new = each.count("found"), each.count("new")
+        lines.append(f"Published genes{scope}: {found} of {len(each) - new} found; {new} new.")
+    for each in list(calibrated.values())[:1]:
+        found = each.count("found")
+        lines.append(f"Published genes, under the calibrated bound: {found} of {len(each)} found.")
+    return lines

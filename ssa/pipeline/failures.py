@@ -67,7 +67,7 @@ class Failures(logging.Handler):
         match getattr(record, "event", None):
             case LogEvent.JOB_INFO:
                 named = ", ".join(f"{k} {v}" for k, v in record.wildcards.items() if k != "key")
-                name = record.rule_name + f" ({named})" * bool(named)
+                name = f"{record.rule_name} ({named})" if named else record.rule_name
                 shared = record.rule_name.endswith("download_reference")
                 own = not (shared or _OF_ONE_SAMPLE.isdisjoint(record.wildcards))
                 stale = {log: _state(log) for log in record.log}
@@ -130,7 +130,8 @@ class Failures(logging.Handler):
         if _FULL_TEXT.search(str(error)) or _is_full(Path()):
             return _MARK + _FULL_REMEDY, True
         reason = f": {str(error).strip() or type(error).__name__}" if error else "."
-        return f"{_MARK}Snakemake stopped{reason}" + f"\n  log: {log}" * bool(log), False
+        where = f"\n  log: {log}" if log else ""
+        return f"{_MARK}Snakemake stopped{reason}{where}", False
 
 
 def _last_words(job: _Job, in_group: bool) -> str:

@@ -5,30 +5,27 @@ It names no result file. Those are in the rules, which call its methods with the
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
-from ssa.archives.download import Remote
+from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
+from ssa.archives.references import reference_name, reference_source
 from ssa.archives.resolution import Resolution
 from ssa.archives.series_sheet import edits
 from ssa.archives.ucsc import AT_UCSC
 from ssa.genome.alternates import BUILDS_WITH_ALTERNATES
-from ssa.genome.anchors import Reach
-from ssa.messages import collected
-from ssa.models.design import Group, Sample
-from ssa.models.shuffles import Compared
-from ssa.paths import digest, is_url, slug
-from ssa.pipeline.genome_folder import genome_folder
+from ssa.paths import digest, slug
+from ssa.pipeline.releases import genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.simulation.example_design import example_files, libraries
-from ssa.study.assays import Assay
 from ssa.study.config import Config
-from ssa.study.sheet import Row, sheet_rows
-from ssa.study.study import Study, build_study
+from ssa.study.kinds import Assay
+from ssa.study.samples import Group, Sample
+from ssa.study.sheet import Row
+from ssa.study.study import Study, build_study, read_study
+from ssa.study.task import Task
 
 Wildcards = Any
 
@@ -42,9 +39,7 @@ def local_study(config: Config) -> Study | None:
     if config.simulated:
         rows = [Row(line, cells) for line, cells in enumerate(libraries(config.simulated), 2)]
         return build_study(config, rows)
-    with collected() as messages:
-        study = build_study(config, sheet_rows(config) if config.sheet else [])
-    return replace(study, warnings=messages.warnings)
+    return read_study(config)
 
 
 class Planner:
@@ -78,18 +73,8 @@ class Planner:
         return {(slug(sample.assay), slug(sample.name)): sample for sample in self.study.samples}
 
     @property
-    def has_annotation(self) -> bool:
-        reference = self.config.settings["reference"]
-        for_peaks = reference["build"] and self.peak_assays
-        return bool(self.study.needs_annotation or reference["annotation"] or for_peaks)
-
-    @property
     def peak_assays(self) -> list[str]:
-        return [key for key, assay in self.assays.items() if assay.links_peaks]
-
-    @property
-    def windows(self) -> tuple[Reach, ...]:
-        return tuple(assay.windows for assay in self.assays.values() if assay.windows)
+        return [key for key, assay in self.assays.items() if assay.kind.links_peaks]
 
     def study_digest(self, _: Wildcards) -> str:
         """It changes with any setting or sample."""
@@ -98,9 +83,10 @@ class Planner:
     def lookup_digest(self, _: Wildcards) -> str:
         """It changes with whatever a lookup depends on. Changing alpha, say, needs no network."""
         config = self.config
-        assays: list[object] = [
-            (a.name, a.kind, a.file, a.terms, a.modelled) for a in config.assays.values()
-        ]
+        assays: list[object] = []
+        for assay in config.assays.values():
+            replicated = bool(assay.model and not assay.model.pools)
+            assays.append((assay.name, assay.settings["kind"], assay.file, assay.terms, replicated))
         assays += [a.treated for a in config.assays.values() if config.contrasts]
         sheet = [config.sheet, edits(config.sheet)] if config.sheet else []
         reference = config.settings["reference"]
@@ -127,17 +113,11 @@ class Planner:
     def assay(self, wildcards: Wildcards) -> Assay:
         return self.assays[wildcards.assay]
 
-    def assay_in_group(self, wildcards: Wildcards) -> Assay:
-        return self.study.assay(self.group(wildcards), self.assay(wildcards).name)
-
     def group(self, wildcards: Wildcards) -> Group:
         return self.groups[wildcards.group]
 
     def heading(self, wildcards: Wildcards) -> str:
-        """Of a group's figures."""
-        group = self.group(wildcards)
-        name = group.title if group.values else self.config.name
-        return name + " (simulated data)" * self.config.settings["example"]
+        return self.study.heading(self.group(wildcards))
 
     def sample(self, wildcards: Wildcards) -> Sample:
         return self._samples[wildcards.assay, wildcards.sample]
@@ -146,32 +126,8 @@ class Planner:
         """The samples of one assay in one group."""
         return self.study.compared(self.group(wildcards), self.assay(wildcards).name)
 
-    def design(self, wildcards: Wildcards) -> list[Sample]:
-        """The same, without their reads and files, which the rule has as inputs."""
-        return _without_data(self.compared(wildcards))
-
-    def designs(self, wildcards: Wildcards) -> dict[str, Compared]:
-        """The samples of each of the group's assays that have labels to shuffle."""
-        study, group = self.study, self.group(wildcards)
-        return {
-            name: Compared(
-                _without_data(study.compared(group, name)), study.assay(group, name).terms.treated
-            )
-            for name, assay in self.config.assays.items()
-            if assay.has_conditions and self.assay(wildcards).has_conditions
-        }
-
-    def counted_here(self, wildcards: Wildcards) -> list[str]:
-        """The names of those whose reads the workflow counts."""
-        return [sample.name for sample in self.compared(wildcards) if sample.stage != "table"]
-
-    def other_names(self, wildcards: Wildcards) -> list[str]:
-        """All the assay's sample names, if a one-sample file might be given for the wrong one."""
-        assay = self.assay(wildcards)
-        files = [sample.file for sample in self.compared(wildcards) if sample.stage == "table"]
-        if assay.has_conditions and any(files.count(file) == 1 for file in files):
-            return [s.column or s.name for s in self.study.listed if s.assay == assay.name]
-        return []
+    def task(self, wildcards: Wildcards) -> Task:
+        return self.study.task(self.group(wildcards), self.assay(wildcards).name)
 
     def archived_runs(self, sample: Sample) -> list[Run]:
         return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
@@ -190,7 +146,8 @@ class Planner:
         against = [self.config.settings["reference"]["build"], self.reference_ids["genome"]]
         if wildcards.assay in self.assays_for("align_with_hisat2"):  # it is told of introns
             against.append(self.reference_ids["annotation"])
-        against += ["trimmed"] * self.config.settings["trim"]
+        if self.config.settings["trim"]:
+            against.append("trimmed")
         return digest(repr([wildcards.assay, wildcards.sample, reads, against]))
 
     # Files that come from elsewhere
@@ -245,17 +202,14 @@ class Planner:
 
     @property
     def needed_references(self) -> list[str]:
-        return ["annotation"] * self.has_annotation + ["genome"] * self.study.needs_genome
+        needed = {"annotation": self.study.has_annotation, "genome": self.study.needs_genome}
+        return [key for key, is_needed in needed.items() if is_needed]
 
     def reference(self, key: str) -> Remote | str:
         """The `genome` or `annotation`: a download, a path, or nothing."""
-        settings = self.config.settings
         if self.config.simulated:
             return example_files(self.config.simulated).get(key, "")
-        source, build = settings["reference"][key], settings["reference"]["build"]
-        if build and not source:
-            source = f"{settings['urls']['ucsc'].rstrip('/')}/{AT_UCSC[key].format(build)}"
-        return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
+        return reference_source(self.config.settings, key)
 
     @property
     def genes_from_ucsc(self) -> bool:
@@ -268,9 +222,7 @@ class Planner:
         names = {}
         for key in AT_UCSC:
             if isinstance(source := self.reference(key), Remote):
-                # UCSC's own files are the same from every mirror. Other names may be shared.
-                prefix = f"{digest(source.url)}-" * bool(self.config.settings["reference"][key])
-                names[key] = prefix + slug(urlsplit(source.url).path.rpartition("/")[2])
+                names[key] = reference_name(self.config.settings, key, source)
         return names
 
     @property
@@ -293,21 +245,14 @@ class Planner:
         return ids | {"genome": genome}
 
 
-def located(location: str) -> Remote | str:
-    return Remote(location, location) if is_url(location) else location
-
-
 def _identities(source: Run | Remote | str) -> list[str]:
     if isinstance(source, Run):
         return [name for file in source.files for name in _identities(file)] or [source.accession]
     return [f"{source.name} {source.md5}" if isinstance(source, Remote) else digest_of_ends(source)]
 
 
-def _without_data(samples: list[Sample]) -> list[Sample]:
-    return [sample._replace(file="", runs=(), accessions=()) for sample in samples]
-
-
 def _rules_from(stage: str, assay: Assay) -> list[str]:
-    if stage == "table" or not assay.sequencing:
+    kind = assay.kind
+    if stage == "table" or not kind.aligner:
         return []
-    return [assay.sequencing.aligner] * (stage == "reads") + [assay.sequencing.counter]
+    return [kind.aligner, kind.counter] if stage == "reads" else [kind.counter]

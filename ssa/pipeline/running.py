@@ -65,13 +65,13 @@ _server = _Server()
 
 
 def warm_up(*steps: str) -> None:
-    """Have some steps imported in the background, ahead of their first jobs."""
+    """Have some modules of steps imported in the background, ahead of their first jobs."""
     for step in steps:
         _server.ask(step)
 
 
 def run_step(step: str, rule: Mapping[str, Any], **unwatched: Any) -> Any:
-    """Call `ssa.steps.<step>.<step>` for the `run:` block whose `locals()` are given.
+    """Call a function of `ssa.steps`, such as `count.pick_strand`, for a `run:` block's `locals()`.
 
     The function takes what it needs, by name, from the rule's `input`, `output`, `params` and
     `threads`. A change in one of the `unwatched` arguments reruns nothing.

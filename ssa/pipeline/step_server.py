@@ -39,7 +39,7 @@ def serve(descriptor: int) -> None:
         while (request := socket.recv_fds(requests, NAME_BYTES, 2))[0]:
             step, descriptors = request[0].decode().strip(), request[1]
             with suppress(Exception):  # the job meets it again, and has a log to put it in
-                import_module(f"ssa.steps.{step}")
+                import_module(f"ssa.steps.{step.partition('.')[0]}")
             gc.freeze()  # or a fork's collector would copy all that it shares
             if descriptors and os.fork() == 0:
                 requests.close()
@@ -69,7 +69,8 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
     log = io.TextIOWrapper(raw, "utf-8", write_through=True)
     with shown(log):
         try:
-            work = getattr(import_module(f"ssa.steps.{step}"), step)
+            module, _, name = step.partition(".")
+            work = getattr(import_module(f"ssa.steps.{module}"), name)
             return work(
                 **{key: job.arguments[key] for key in inspect.signature(work).parameters}
             ), ""

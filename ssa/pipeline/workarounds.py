@@ -36,8 +36,9 @@ def impossible_once_made(outputs: Sequence[str]) -> list[str]:
     When a job's input can't be had, it leaves the job out, and uses the outputs as they are.
     `ancient` and `before_update` wouldn't do: they hold only for the rule that uses them.
     """
-    finished = all(map(exists, outputs))
-    return [f"(none: {Path(outputs[0]).name} is finished, and is never made again)"] * finished
+    if not all(map(exists, outputs)):
+        return []
+    return [f"(none: {Path(outputs[0]).name} is finished, and is never made again)"]
 
 
 def forget_lookup_without_sheet(workflow: Workflow, config: Config, lookup: str) -> None:
@@ -48,14 +49,6 @@ def forget_lookup_without_sheet(workflow: Workflow, config: Config, lookup: str)
     """
     if workflow.is_main_process and config.geo and not exists(config.sheet):
         Path(lookup).unlink(missing_ok=True)
-
-
-def hide_edits_to_lookup(rule: Any) -> None:
-    """Keep an upgrade from looking the samples up again, for which it would need the archives.
-
-    Snakemake reruns a rule whose text has changed, so it is shown the first release's text.
-    """
-    rule.run_func_src = '        "../scripts/look_up_samples.py"\n'
 
 
 def start_of_records(config: Config) -> str:

@@ -3,18 +3,15 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ssa.errors import InputError
 from ssa.genome.anchors import Reach
+from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.genome.overlaps import Integers, Tally, Windows
 from ssa.reads.alignments import file_format, read_chromosomes, read_spans
 from ssa.reads.bam import count_bam
 from ssa.reads.bgzf import UnusualFileError
-
-if TYPE_CHECKING:
-    from ssa.genome.annotation import Annotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +27,7 @@ class WindowCounts:
 
 def count_reads(
     path: str | Path,
-    annotation: "Annotation",
+    annotation: Annotation,
     *,
     window: int = 100_000,
     anchor: str = "body",

@@ -73,5 +73,7 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path, trim: bool = 
         words += [f"{option} {adapter.sequence}" for option, adapter in named]
         trimming.append(" ".join(words) + "\n")
     first, second, single = (",".join(files) for files in options.values())
-    lines = [f"-1 {first} -2 {second}\n"] * bool(first) + [f"-U {single}\n"] * bool(single)
+    lines = [f"-1 {first} -2 {second}\n"] if first else []
+    if single:
+        lines.append(f"-U {single}\n")
     return Staged("".join(trimming if trim else lines), total, with_adapter / total)

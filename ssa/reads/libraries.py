@@ -4,7 +4,6 @@ import logging
 import re
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import pandas as pd
 from ssa.errors import InputError, listing
 from ssa.formats.strands import STRANDS, choose_strand
 from ssa.genome.alternates import LEFT_OUT, is_alternate
+from ssa.models.measurements import Library
 from ssa.output import write_json, write_tsv
 
 log = logging.getLogger(__name__)
@@ -25,30 +25,12 @@ _MOST_TOO_SHORT = 0.2
 _MOST_ADAPTERS = 0.02
 
 
-@dataclass
-class Library:
-    counted: float  # reads or pairs behind the counts
-    reads: int | None = None  # reads or pairs given to the aligner
-    aligned_rate: float | None = None
-    duplicate_rate: float | None = None
-    assigned_rate: float | None = None
-    strandedness: str = ""
-    chromosomes: dict[str, int] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    trimmed: bool | None = None
-    adapter_rate: float | None = None
-    too_short_rate: float | None = None
-    from_sra: list[str] = field(default_factory=list)  # its runs that came from there
-    primary_only: bool = False  # whether alternates were left out of the genome
-
-
 def preface(adapter_rate: float, runs: Mapping[str, Mapping[str, Any]]) -> str:
     """The first lines of an alignment's report: what only the reads can tell, while they last."""
     lines = [f"adapter rate: {adapter_rate:.6f}"]
     for run, record in runs.items():
-        lines += [f"from SRA: {run}"] * record["from_sra"]
+        if record["from_sra"]:
+            lines.append(f"from SRA: {run}")
         lines += [f"{kind}: {text}" for kind in ("note", "warning") for text in record[f"{kind}s"]]
     return "".join(f"{line}\n" for line in lines)
 

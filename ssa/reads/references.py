@@ -43,7 +43,8 @@ def write_genome(source: str, fasta: str | Path, lengths_file: str | Path) -> No
                     lengths[name] += len(piece.translate(None, b" \t\r\n"))
                 elif not name and piece.strip():
                     break
-                file.write(piece * keeping)
+                if keeping:
+                    file.write(piece)
         if left_out and not lengths:
             raise InputError(f"{source}: has only alternate haplotypes. Give the primary assembly.")
         if not any(lengths.values()):

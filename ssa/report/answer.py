@@ -3,16 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ssa.analysis.result import GroupRecord
+from ssa.analysis.result import Result
 from ssa.genome.spellings import unversioned
-from ssa.models.design import in_words
-
-if TYPE_CHECKING:
-    from ssa.report.findings import Findings
+from ssa.report.findings import Findings
+from ssa.study.samples import in_words
 
 WANTED = {"same": " in the same direction", "opposite": " in opposite directions"}
 
@@ -24,11 +21,11 @@ def and_list(items: Iterable[str]) -> str:
 
 def every_assay(names: Iterable[str]) -> str:
     listed = list(names)
-    return "both " * (len(listed) == 2) + and_list(listed)
+    return f"both {and_list(listed)}" if len(listed) == 2 else and_list(listed)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def ways(assays: int) -> dict[str, str]:
@@ -42,14 +39,35 @@ def ways(assays: int) -> dict[str, str]:
     }
 
 
-def count_text(record: GroupRecord) -> str:
+def count_text(result: Result) -> str:
     """For a figure, which may be seen without the report."""
-    found = f"{record['discoveries']:,}" if record["discoveries"] else "None"
-    text = f"{found} of {counted(record['tested'], 'gene')}{WANTED.get(record['direction'], '')}"
-    text += f" at an FDR of {record['alpha']:g}"
-    if record["two_thresholds"]:
+    method, found = result.method, f"{result.count:,}" if result.count else "None"
+    text = f"{found} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
+    text += f" at an FDR of {method.alpha:g}"
+    if not method.procedure.one_threshold:
         return f"{text}, which two thresholds often exceed"
-    return text + ", which failed its check" * (record["shuffles"]["verdict"] == "failed")
+    return f"{text}, which failed its check" if result.check.failed else text
+
+
+def reference_text(result: Result) -> str:
+    """A sentence on the assays that have p-values, if any has."""
+    if not result.significant:
+        return ""
+    counts = ", ".join(f"{count:,} in {name}" for name, count in result.significant.items())
+    if result.overlap is not None:
+        counts += f"; {result.overlap:,} overlap, with no FDR of their own"
+    return f"Significant by each assay's own p-values: {counts}."
+
+
+def loci_text(result: Result) -> str:
+    """Nothing, unless some discoveries share a locus."""
+    if not result.loci or result.loci == result.count:
+        return ""
+    return (
+        f"The {result.count:,} genes lie in {result.loci:,} separate "
+        f"{'locus' if result.loci == 1 else 'loci'}. "
+        "Those of one locus share their best peak, or their windows overlap."
+    )
 
 
 def ways_text(discoveries: pd.DataFrame, assays: int) -> str:
@@ -59,11 +77,11 @@ def ways_text(discoveries: pd.DataFrame, assays: int) -> str:
     return and_list(parts) if set(counts.index) - {"unknown"} else ""
 
 
-def comparison(findings: "Findings") -> str:
+def comparison(findings: Findings) -> str:
     """Such as `male with female`."""
     assays = defaultdict(list)
-    for name, assay in findings.study.config.assays.items():
-        if assay.has_conditions:
+    for name, assay in findings.config.assays.items():
+        if assay.model:
             *treated, control = (
                 in_words(level, "condition") for level in (*assay.treated, assay.terms.control)
             )
@@ -80,47 +98,48 @@ def comparison(findings: "Findings") -> str:
     )
 
 
-def answer(findings: "Findings") -> str:
-    config, records = findings.study.config, list(findings.records.values())
-    found = pd.concat(map(findings.discoveries, findings.records))
-    count, tested = found["gene_id"].map(unversioned).nunique(), records[0]["tested"]
+def answer(findings: Findings) -> str:
+    config, results = findings.config, list(findings.results.values())
+    found = pd.concat([result.discoveries for result in results])
+    count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
     claim = f"{respond}{WANTED.get(config.method.direction, '')} in {every_assay(config.assays)}"
     rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
     unit = "contrast" if config.contrasts and not config.group_by else "group"
-    if not any(record["tested"] for record in records):
+    if not any(result.tested for result in results):
         text = "no gene could be tested, since none has a statistic in every assay"
-    elif not records[1:]:
-        where = f" ({records[0]['title']})" * bool(config.group_columns)
+    elif not results[1:]:
+        where = f" ({findings.study.analysed[0].title})" if config.group_columns else ""
         genes = f"{count:,}" if count else "none"
-        text = f"{genes} of the {counted(tested, 'tested gene')} {claim}{where}, {rate}"
+        text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
     elif not count:
-        text = f"no gene {claim} in any of the {len(records)} {unit}s, {rate}"
+        text = f"no gene {claim} in any of the {len(results)} {unit}s, {rate}"
     else:
-        some = sum(bool(record["discoveries"]) for record in records)
+        some = sum(bool(result.count) for result in results)
         text = (
-            f"{counted(count, 'gene')} {claim} in at least one of the {len(records)} {unit}s, "
+            f"{counted(count, 'gene')} {claim} in at least one of the {len(results)} {unit}s, "
             f"{rate} within each. That is {len(found):,} "
             f"{'discovery' if len(found) == 1 else 'discoveries'} in {counted(some, unit)}"
         )
     if directions := ways_text(found, len(config.assays)):
         text += f": {directions}"
-    return "Simulated data. " * findings.simulated + f"Comparing {comparison(findings)}, {text}."
+    text = f"Comparing {comparison(findings)}, {text}."
+    return f"Simulated data. {text}" if findings.simulated else text
 
 
-def trust(findings: "Findings") -> tuple[str, str]:
+def trust(findings: Findings) -> tuple[str, str]:
     """The worst of the groups' verdicts, as `passed`, `unchecked` or `failed`, and a sentence."""
-    method, records = findings.study.config.method, list(findings.records.values())
+    procedure, results = findings.config.method.procedure, findings.results
 
     def where(*verdicts: str) -> str | None:
-        titles = [each["title"] for each in records if each["shuffles"]["verdict"] in verdicts]
-        if len(titles) in (0, len(records)):
+        titles = [group.title for group, each in results.items() if each.check.verdict in verdicts]
+        if len(titles) in (0, len(results)):
             return "" if titles else None
         return f" in {'; '.join(titles)}" if len(titles) <= 3 else f" in {len(titles)} groups"
 
     if (groups := where("failed")) is not None:
         verdict, text = "failed", f"Don't quote the FDR{groups}: shuffled labels gave genes too."
-    elif method.thresholds == "two":
+    elif not procedure.one_threshold:
         verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
     elif (groups := where("too_few", "off", "partial")) is not None:
         verdict, partly = "unchecked", where("too_few", "off") is None
@@ -128,12 +147,12 @@ def trust(findings: "Findings") -> tuple[str, str]:
             f"The FDR was {'only partly' if partly else 'not'} checked by shuffling the samples' "
         )
         text += f"labels{groups}, so it rests on assumptions that the warnings give."
-    elif method.bound == "calibrated":
+    elif procedure.uses_nulls:
         verdict, text = "passed", "The FDR was estimated by shuffling the samples' labels."
     else:
         verdict, text = "passed", "The FDR passed a check with the samples' labels shuffled."
-    if method.bound != "product":
-        text += f" The method (the {method.bound} bound) is ssa's own, and is not peer reviewed."
-    if not any(record["discoveries"] for record in records):
+    if not procedure.peer_reviewed:
+        text += f" The method (the {procedure.name} bound) is ssa's own, and is not peer reviewed."
+    if not findings.has_discoveries:
         text += " An empty list doesn't show that no gene responds."
     return verdict, text

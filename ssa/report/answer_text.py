@@ -3,52 +3,56 @@
 import textwrap
 from collections.abc import Sequence
 
+from ssa.analysis.result import Result
 from ssa.errors import listing
-from ssa.models.design import Group
-from ssa.report.answer import answer, trust
+from ssa.report.answer import answer, loci_text, reference_text, trust
 from ssa.report.findings import Findings
-from ssa.report.group_result import effect_unit, effects
-from ssa.report.reference import loci_text, reference_text
 
 _WIDTH = 100
 _MOST_GENES = 12
 _MOST_GROUPS = 3  # that get lines of their own on loci and overlaps
 
 
-def answer_text(findings: Findings) -> str:
+def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
+    """`tables` is a pattern that says where to find one."""
     paragraphs = [textwrap.wrap(f"{answer(findings)} {trust(findings)[1]}", _WIDTH)]
-    first, *others = findings.records
-    if any(record["discoveries"] for record in findings.records.values()):
-        paragraphs.append(_by_group(findings) if others else _with_effects(findings, first))
-    paragraphs.append(_in_context(findings))
+    first, *others = findings.results.values()
+    if findings.has_discoveries:
+        paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
+    paragraphs.append(_in_context(findings, tables.format("summary")))
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
 
 
-def _with_effects(findings: Findings, group: Group) -> list[str]:
-    record, found = findings.records[group], findings.discoveries(group)
-    best = found.head(_MOST_GENES)
+def _with_effects(result: Result, tables: str) -> list[str]:
+    best = result.discoveries.head(_MOST_GENES)
     columns = [["Best genes", *best["symbol"]]]
-    for name, assay in record["assays"].items():
-        if unit := effect_unit(assay):
-            cells = [f"{each:+.2f}".replace("+nan", "NA") for each in effects(record, best, name)]
-            columns.append([f"{name} {unit}", *cells])
+    for name, scores in result.scores.items():
+        if unit := scores.labels.unit:
+            effects = result.effects(name)[: len(best)]
+            columns.append(
+                [f"{name} {unit}", *(f"{x:+.2f}".replace("+nan", "NA") for x in effects)]
+            )
     if best["q_value"].notna().all():
         columns.append(["q-value", *map("{:.2g}".format, best["q_value"])])
-    left = len(found) - len(best)
-    return _aligned(columns) + [f"and {left:,} more in discoveries.tsv"] * (left > 0)
+    lines = _aligned(columns)
+    if left := result.count - len(best):
+        lines.append(f"and {left:,} more in {tables.format('discoveries')}")
+    return lines
 
 
 def _by_group(findings: Findings) -> list[str]:
     """The gene table with the best first, or where that is too wide, a line for each group."""
     columns, lines = [], []
-    for group, record in findings.records.items():
-        found = findings.discoveries(group)["symbol"].tolist()
-        title = record["title"] + " †" * (record["shuffles"]["verdict"] == "failed")
-        left = len(found) - _MOST_GENES
-        genes = found[:_MOST_GENES] + [f"and {left:,} more"] * (left > 0)
+    for group, result in findings.results.items():
+        found = result.discoveries["symbol"].tolist()
+        title = f"{group.title} †" if result.check.failed else group.title
+        genes = found[:_MOST_GENES]
+        if left := len(found) - len(genes):
+            genes.append(f"and {left:,} more")
         first, _, rest = title.partition(", ")
         columns.append([first, rest, *(genes or ["none"])])
-        lines += [f"{title}: {listing(found)}"] * bool(genes)
+        if found:
+            lines.append(f"{title}: {listing(found)}")
     table = list(filter(None, _aligned(columns, headings=2)))
     return [
         "Each group's genes, best first:",
@@ -66,16 +70,16 @@ def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:
     return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
-def _in_context(findings: Findings) -> list[str]:
+def _in_context(findings: Findings, summary: str) -> list[str]:
     lines, loci = [], []
-    for group, record in findings.records.items():
-        start = f"{group.title}: " * bool(group.values)
-        if record["overlap"] is not None:
-            lines.append(start + reference_text(record["significant"], record["overlap"]))
-        if (separate := findings.loci(group)) and separate < record["discoveries"]:
-            loci.append(start + loci_text(record["discoveries"], separate))
+    for group, result in findings.results.items():
+        start = f"{group.title}: " if group.values else ""
+        if result.overlap is not None:
+            lines.append(start + reference_text(result))
+        if text := loci_text(result):
+            loci.append(start + text)
     if len(lines) > _MOST_GROUPS:
-        lines = ["summary.tsv has each assay's own number of significant genes, for comparison."]
+        lines = [f"{summary} has each assay's own number of significant genes, for comparison."]
     if len(loci) > _MOST_GROUPS:
-        loci = ["Some genes share a peak or a window. summary.tsv counts the separate loci."]
+        loci = [f"Some genes share a peak or a window. {summary} counts the separate loci."]
     return loci + lines

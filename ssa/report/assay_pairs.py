@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ssa.report.point_names import name_points
-from ssa.report.style import GREY, add_title, figure, finite, panels, settle
+from ssa.report.style import GREY, Drawing, add_title, figure, finite, panels, settle
 
 _MOST_NAMED = 12
 
@@ -29,10 +29,9 @@ def pair_panels(
     values: Sequence[NDArray[np.float64]],
     labels: Sequence[str],
     title: Sequence[str],
-    paths: Sequence[str],
     heights: tuple[float, float],
     margin: float,
-) -> Iterator[list[Panel]]:
+) -> Iterator[tuple[Drawing, list[Panel]]]:
     """Yield panels with the genes that weren't discovered, for the caller to add the rest.
 
     `values` and `labels` follow the assays. `heights` are of a lone panel and of one of several,
@@ -43,10 +42,10 @@ def pair_panels(
     down, across, width, height = panels(len(pairs), *size)
     found, shown = genes["discovered"].to_numpy(bool), list(map(finite, values))
     labels = [
-        label + "\ninfinite values at the edge" * bool(np.isinf(own).any())
+        f"{label}\ninfinite values at the edge" if np.isinf(own).any() else label
         for label, own in zip(labels, values, strict=True)
     ]
-    with figure(paths, width, height + margin) as drawing:
+    with figure(width, height + margin) as drawing:
         add_title(drawing, *title)
         made = [
             Panel(drawing.add_subplot(down, across, k), (a, b), shown[a], shown[b])
@@ -57,7 +56,7 @@ def pair_panels(
             (others,) = axes.plot(x[~found], y[~found], "o", color=GREY, ms=2.4, mew=0, alpha=0.5)
             # Thousands of points would make a PDF slow to open, so these are pixels in it.
             others.set(rasterized=True, zorder=0, label=f"not discovered ({np.sum(~found):,})")
-        yield made
+        yield drawing, made
         settle(drawing)
         for axes, _, x, y in made:
             placed = ~np.isnan(x + y)

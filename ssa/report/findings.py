@@ -1,99 +1,80 @@
 """A finished study's results, gathered for its tables and its report."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
-import pandas as pd
-
-from ssa.analysis.result import GroupRecord
+from ssa.analysis.result import Result
 from ssa.errors import listing
-from ssa.models.design import Group
-from ssa.output import read_json, read_tsv
+from ssa.messages import Messages
+from ssa.models.measurements import Library
+from ssa.study.config import Config
+from ssa.study.samples import Group
 from ssa.study.study import Study
-
-_UNWEIGHED = "have no mate, and is left out."  # a note in format 1's lookups
 
 
 @dataclass(frozen=True)
 class Findings:
     study: Study
-    records: dict[Group, GroupRecord]
-    genes: dict[Group, pd.DataFrame]
-    notes: list[str]  # those about the study as a whole
-    warnings: list[str]
+    results: dict[Group, Result]  # of the analysed groups
+    notices: Messages  # about the annotation and the archives
     gene_set: str = ""  # which of UCSC's, if the annotation came from there
 
-    @classmethod
-    def load(
-        cls, study: Study, records: Sequence[str], tables: Sequence[str], notices: Sequence[str]
-    ) -> "Findings":
-        """`records` and `tables` follow the analysed groups. `notices` are about the study."""
-        text = (*study.config.group_columns, "gene_id", "symbol", "regions", "gene_chromosome")
-        messages = [read_json(file) for file in notices]
-        warnings = [*study.warnings, *(text for each in messages for text in each["warnings"])]
-        notes = [text for each in messages for text in each["notes"]]
-        if any(text.endswith(_UNWEIGHED) for text in notes):
-            warnings.append(
-                "An earlier ssa left out some runs' unpaired reads, though they may be most of a "
-                f"run. Delete {study.config.results}/work/samples.json and run again to check."
-            )
-        return cls(
-            study,
-            dict(zip(study.analysed, map(read_json, records), strict=True)),
-            dict(zip(study.analysed, (_read_genes(file, text) for file in tables), strict=True)),
-            notes,
-            list(dict.fromkeys(warnings)),
-            "".join(each.get("gene_set", "") for each in messages),
-        )
+    @property
+    def config(self) -> Config:
+        return self.study.config
 
     @property
     def simulated(self) -> bool:
-        return self.study.config.settings["example"]
+        return bool(self.config.simulated)
+
+    @property
+    def has_discoveries(self) -> bool:
+        return any(result.count for result in self.results.values())
 
     @property
     def programs(self) -> dict[str, str]:
-        return program_versions(self.records.values())
+        """The versions of the outside programs that ran."""
+        return dict(sorted(pair for each in self.libraries() for pair in each.versions.items()))
 
-    def discoveries(self, group: Group) -> pd.DataFrame:
-        genes = self.genes[group]
-        return genes[genes["discovered"].astype(bool)]
+    def libraries(self, assay: str = "") -> Iterator[Library]:
+        """Those of one assay, or of all."""
+        for result in self.results.values():
+            for name, scores in result.scores.items():
+                if scores.samples and assay in ("", name):
+                    yield from scores.samples.libraries
 
-    def loci(self, group: Group) -> int | None:
-        """The number of separate loci among its discoveries, if any assay can share one."""
-        genes = self.genes[group]
-        return genes["locus_number"].nunique() if "locus_number" in genes else None
+    @property
+    def study_warnings(self) -> list[str]:
+        """Those that are about no group in particular."""
+        return list(dict.fromkeys([*self.study.warnings, *self.notices.warnings]))
 
-    def messages(self, kind: Literal["notes", "warnings"]) -> list[tuple[str, str]]:
-        """Each message once, after the groups that it is about."""
-        groups = defaultdict(list)
-        for group, record in self.records.items():
-            for text in record[kind]:
-                groups[text].append(group.title)
-        overall = [("", text) for text in getattr(self, kind)]
-        if kind == "notes":
-            overall += [
-                (group.title, skip_note(group)) for group in self.study.groups if group.missing
-            ]
-        return overall + [
-            ("" if len(titles) == len(self.records) else "; ".join(titles), text)
-            for text, titles in groups.items()
-        ]
+    @property
+    def warnings(self) -> list[tuple[str, str]]:
+        """Each once, after the groups that it is about, unless it is about all."""
+        own = {group: result.messages.warnings for group, result in self.results.items()}
+        return [("", text) for text in self.study_warnings] + _by_text(own)
 
+    @property
+    def warning_lines(self) -> list[str]:
+        return [f"{groups}: {text}" if groups else text for groups, text in self.warnings]
 
-def _read_genes(file: str, text: tuple[str, ...]) -> pd.DataFrame:
-    """A position has more digits than a table keeps of a float, so it mustn't become one."""
-    genes = read_tsv(file, text)
-    whole = genes.filter(regex="^gene_(start|end)$|_distance$").columns
-    return genes.astype(dict.fromkeys(whole.difference(list(text)), "Int64"))
-
-
-def program_versions(records: Iterable[GroupRecord]) -> dict[str, str]:
-    """The versions of the outside programs that ran."""
-    assays = (assay for record in records for assay in record["assays"].values())
-    return dict(sorted(pair for assay in assays for pair in assay["versions"].items()))
+    @property
+    def notes(self) -> list[tuple[str, str]]:
+        own = {group: result.messages.notes for group, result in self.results.items()}
+        skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
+        return [("", text) for text in self.notices.notes] + skipped + _by_text(own)
 
 
 def skip_note(group: Group) -> str:
     return f"Skipped: it has no {listing(group.missing)} data."
+
+
+def _by_text(messages: dict[Group, list[str]]) -> list[tuple[str, str]]:
+    titles = defaultdict(list)
+    for group, texts in messages.items():
+        for text in texts:
+            titles[text].append(group.title)
+    return [
+        ("" if len(own) == len(messages) else "; ".join(own), text) for text, own in titles.items()
+    ]

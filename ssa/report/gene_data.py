@@ -5,19 +5,20 @@ import json
 import math
 import zlib
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ssa.analysis.details import Details
+from ssa.analysis.features import Features
+from ssa.analysis.result import Result
+from ssa.fdr.direction import fitting
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import unversioned
-from ssa.models.design import Group
-from ssa.report.answer import ways
-from ssa.report.group_result import GroupResult, effect_unit, effects, is_raw
-from ssa.report.reasons import reasons
+from ssa.report.answer import WANTED, and_list, ways
+from ssa.study.samples import Group
 
 _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
 # This stands for a peak's missing value, and the next at each end of the range for infinity.
@@ -45,7 +46,7 @@ class Blobs(dict[str, int]):
         return sum(map(len, self))
 
 
-def gene_data(results: Mapping[Group, GroupResult], room: int) -> dict[str, Any]:
+def gene_data(results: Mapping[Group, Result], room: int) -> dict[str, Any]:
     """If it would take more than `room` bytes, the weakest genes go without their counts."""
     blobs = Blobs()
     every = pd.concat([result.genes for result in results.values()], ignore_index=True)
@@ -78,16 +79,16 @@ def _positions(genes: pd.DataFrame) -> list[str]:
     ]
 
 
-def _group(group: Group, result: GroupResult, numbers: np.ndarray, blobs: Blobs) -> dict[str, Any]:
-    record, genes = result.record, result.genes
-    why, words = pd.factorize(reasons(record, genes))
+def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> dict[str, Any]:
+    genes = result.genes
+    why, words = pd.factorize(reasons(result))
     directions = pd.Index(list(ways(2)))
     loci = genes["locus_number"].fillna(0) if "locus_number" in genes else np.zeros(len(genes))
     return {
         "title": group.title,
         "values": group.values,
-        "failed": record["shuffles"]["verdict"] == "failed",
-        "discoveries": record["discoveries"],  # which come first
+        "failed": result.check.failed,
+        "discoveries": result.count,  # which come first
         "reasons": words.tolist(),
         "columns": {
             "gene": blobs.numbers(numbers, "uint32"),
@@ -98,62 +99,92 @@ def _group(group: Group, result: GroupResult, numbers: np.ndarray, blobs: Blobs)
             ),
             "locus": blobs.numbers(loci, "uint32"),
         },
-        "assays": [_assay(result, k, name, blobs) for k, name in enumerate(record["assays"])],
+        "assays": [_assay(result, k, name, blobs) for k, name in enumerate(result.scores)],
     }
 
 
-def _assay(result: GroupResult, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
-    record, genes, details = result.record, result.genes, result.details[name]
-    assay = record["assays"][name]
-    cutoff = record["thresholds"][0][k] if record["thresholds"] else None
+def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
+    genes, scores, thresholds = result.genes, result.scores[name], result.decision.thresholds
+    cutoff = thresholds[0][k] if thresholds else None
     packed: dict[str, Any] = {
-        "unit": effect_unit(assay),
-        "raw": is_raw(assay),
-        "label": assay["label"],
+        "unit": scores.labels.unit,
+        "raw": scores.labels.raw,
+        "label": result.label(name),
         "cutoff": "Infinity" if cutoff == math.inf else cutoff,  # which JSON has no number for
         "columns": {
-            "effect": blobs.numbers(effects(record, genes, name), "float32"),
+            "effect": blobs.numbers(result.effects(name), "float32"),
             "statistic": blobs.numbers(genes[f"{name}_statistic"], "float32"),
             "rank": blobs.numbers(genes[f"{name}_rank"], "uint32"),
         },
         "details": {},
     }
-    if samples := assay["samples"]:
-        columns = samples["names"], samples["conditions"], samples["treated"], details.scales
+    if scores.samples and scores.scales is not None:
+        design = scores.samples.design
+        columns = design.samples, design.levels, design.treated.tolist(), scores.scales.tolist()
         keys = "name", "condition", "treated", "scale"
         packed["samples"] = [
             dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)
         ]
-    if len(details.peaks):
-        best = pd.Index(details.peaks).get_indexer(pd.Index(genes[f"{name}_best_peak"].astype(str)))
-        packed["details"] = _peaks(details, assay["to_log2"] or 1, blobs) | {
-            "row": blobs.numbers(result.rows[name], "uint32"),
-            "best": blobs.numbers(best, "int32"),
-        }
+    if scores.features:
+        packed["details"] = _peaks(scores.features, result, name, blobs)
     return packed
 
 
-def _peaks(details: Details, to_log2: float, blobs: Blobs) -> dict[str, Packed]:
+def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[str, Packed]:
+    """They go by the rows of the assay's own table, so that groups can share one copy of them."""
+
     def hundredths(values: np.ndarray) -> Packed:
         scaled = np.clip(np.rint(100 * values), _UNTESTED + 1, -_UNTESTED - 1)
         return blobs.numbers(np.nan_to_num(scaled, nan=_UNTESTED), "int16")
 
-    with np.errstate(divide="ignore"):
-        scores = -np.log10(details.peak_p_values)
+    pairs = features.links.pairs
+    rows = pairs["gene_id"].cat.codes.to_numpy()
+    order = np.argsort(rows, kind="stable")
+    numbers, used = pd.factorize(pairs["peak"].to_numpy()[order])
+    peaks = features.names[used]
+    best = peaks.get_indexer(pd.Index(result.genes[f"{name}_best_peak"].astype(str)))
+    to_log2 = result.scores[name].labels.to_log2 or 1
     return {
-        "peaks": blobs.texts(details.peaks.tolist()),
-        "peakEffects": hundredths(details.peak_effects * to_log2),
-        "peakScores": hundredths(scores),
-        "linkRows": blobs.numbers(details.links[:, 0], "uint32"),
-        "linkPeaks": blobs.numbers(details.links[:, 1], "uint32"),
+        "peaks": blobs.texts(peaks.tolist()),
+        "peakEffects": hundredths(features.effects[used] * to_log2),
+        "peakScores": hundredths(features.scores[used]),
+        "linkRows": blobs.numbers(rows[order], "uint32"),
+        "linkPeaks": blobs.numbers(numbers, "uint32"),
+        "row": blobs.numbers(result.rows[name], "uint32"),
+        "best": blobs.numbers(best, "int32"),
     }
 
 
-def _add_counts(group: dict[str, Any], result: GroupResult, share: float, blobs: Blobs) -> None:
+def _add_counts(group: dict[str, Any], result: Result, share: float, blobs: Blobs) -> None:
     most = max(int(share * len(result.genes)), group["discoveries"], _FEWEST_WITH_COUNTS)
     group["withCounts"] = most
-    for assay, name in zip(group["assays"], result.details, strict=True):
+    for assay, name in zip(group["assays"], result.scores, strict=True):
         if "samples" in assay:
             counts = result.counts(name, most)
             whole = np.array_equal(counts, np.rint(counts)) and counts.max(initial=0) < 2**32
             assay["details"]["counts"] = blobs.numbers(counts, "uint32" if whole else "float32")
+
+
+def reasons(result: Result) -> pd.Series:
+    """Why each tested gene was or wasn't discovered."""
+    genes, names, direction = result.genes, list(result.scores), result.method.direction
+    statistics, ranks, effects = (
+        genes[[f"{name}_{column}" for name in names]].to_numpy(float)
+        for column in ("statistic", "rank", "effect")
+    )
+    if thresholds := result.decision.thresholds:
+        cutoffs = [float(f"{each:.8g}") for each in thresholds[0]]  # as the table's are
+        sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
+        words = [
+            f"too weak in {and_list(compress(names, own))}" if own.any() else "just misses"
+            for own in sets
+        ]
+    else:
+        words = [f"no list reached the FDR; ranks lowest in {name}" for name in names]
+        which = ranks.argmax(axis=1)
+    texts = pd.Series(np.array(words, object)[which.ravel()], genes.index)
+    if wanted := WANTED.get(direction):
+        texts[~fitting(list(effects.T), direction)] = f"doesn't change{wanted}"
+        for name, own in zip(names, effects.T, strict=True):
+            texts[np.nan_to_num(own) == 0] = f"has no direction in {name}"
+    return texts.mask(genes["discovered"], "discovered")

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from ssa.report.answer import WANTED, every_assay
 from ssa.report.findings import Findings
-from ssa.report.style import figure, text_width
+from ssa.report.style import Drawing, figure, text_width
 
 _PAGE = 40  # the rows that fit on one
 _WIDEST, _STEP = 11, 0.24  # in inches: of a picture, and from one of its rows to the next
@@ -45,7 +45,7 @@ class Column(NamedTuple):
     def cells(self, most: int | None = None) -> list[str]:
         shown = sorted(self.genes[:most], key=str.casefold)
         left = len(self.genes) - len(shown)
-        return shown + [f"and {left:,} more"] * (left > 0)
+        return [*shown, f"and {left:,} more"] if left else shown
 
 
 class GeneTable(NamedTuple):
@@ -69,24 +69,22 @@ class GeneTable(NamedTuple):
 
 
 def gene_table(findings: Findings) -> GeneTable:
-    config, columns = findings.study.config, []
-    failed = {
-        g for g, record in findings.records.items() if record["shuffles"]["verdict"] == "failed"
-    }
-    for group in findings.records:
+    config, columns = findings.config, []
+    for group, result in findings.results.items():
         headings = list(group.headings or ["Genes"])
-        headings[-1] += " †" * (group in failed)
-        genes = findings.discoveries(group)["symbol"].tolist()
+        if result.check.failed:
+            headings[-1] += " †"
+        genes = result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
     assays = every_assay(config.assays)
     found = "Genes found" if any(column.genes for column in columns) else "No gene was found"
-    caption = "Simulated data. " * findings.simulated
+    caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"
     way = f",{WANTED[config.method.direction]}," if config.method.direction in WANTED else ""
     caption += f"{found} to respond in {assays}{way} at {rate}."
-    if config.method.thresholds == "two":
+    if not config.method.procedure.one_threshold:
         caption += " Two thresholds were used, and these often exceed the nominal rate."
-    if failed:
+    if any(result.check.failed for result in findings.results.values()):
         caption += (
             " † Shuffled labels also gave discoveries, so this rate is not to be trusted there."
         )
@@ -115,7 +113,9 @@ def latex(table: GeneTable) -> str:
 
     spans = [rf"\multicolumn{{{n}}}{{c}}{{{escaped(heading)}}}" for heading, n in table.spans]
     layout, rows = "|".join("c" * n for _, n in table.spans), table.rows()
-    head = [line(spans), *[line(list(map(escaped, table.subheadings)))] * bool(table.subheadings)]
+    head = [line(spans)]
+    if table.subheadings:
+        head.append(line(list(map(escaped, table.subheadings))))
     head.append(r"    \hline")
     body = [line(list(map(escaped, row))) for row in rows]
     caption = rf"  \caption{{{escaped(table.caption)}}}"
@@ -128,27 +128,32 @@ def latex(table: GeneTable) -> str:
     return "\n".join([*lines, ""])
 
 
-def draw(table: GeneTable, paths: Sequence[str]) -> None:
+def draw_gene_table(findings: Findings) -> Drawing:
+    return draw(gene_table(findings))
+
+
+def draw(table: GeneTable) -> Drawing:
     """Sizes are in inches, which are also the axes' units. A wide table goes on in more bands."""
     bands = _bands(table)
     most = max(_PAGE // len(bands), 5)
-    cells = [
-        [band.subheadings] * bool(band.subheadings) + list(map(list, band.rows(most)))
-        for band in bands
-    ]
+    cells = [list(map(list, band.rows(most))) for band in bands]
+    for band, rows in zip(bands, cells, strict=True):
+        if band.subheadings:
+            rows.insert(0, band.subheadings)
     widths = [_widths(band, most) for band in bands]
     widths = [[each * max(1, 4 / sum(own)) for each in own] for own in widths]
     width = max(map(sum, widths))
     caption = textwrap.wrap(table.caption, int(width * 14))
     tops = [0.0, *itertools.accumulate((len(rows) + 1) * _STEP + 0.15 for rows in cells)]
     height = tops[-1] + 0.17 * len(caption)
-    with figure(paths, width + 0.1, height + 0.1) as drawing:
+    with figure(width + 0.1, height + 0.1) as drawing:
         axes = drawing.subplots()
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.axis("off")
         for band, rows, own, top in zip(bands, cells, widths, tops, strict=False):
             _draw_band(axes, band, rows, [0.0, *itertools.accumulate(own)], top)
         axes.text(0, tops[-1], "\n".join(caption), va="top", size=8)
+    return drawing
 
 
 def _bands(table: GeneTable) -> list[GeneTable]:
@@ -176,10 +181,11 @@ def _draw_band(
     for heading, n in band.spans:
         middle = (edges[start] + edges[start + n]) / 2
         axes.text(middle, top + _STEP / 2, heading, ha="center", va="center", weight="bold")
-        axes.vlines([edges[start]] * (start > 0), top + _STEP, bottom, color="black", linewidth=0.6)
+        if start:
+            axes.vlines(edges[start], top + _STEP, bottom, color="black", linewidth=0.6)
         start += n
     for r, row in enumerate(rows, 1):
         for left, right, cell in zip(edges, edges[1:], row, strict=False):
             axes.text((left + right) / 2, top + (r + 0.5) * _STEP, cell, ha="center", va="center")
-    rule = top + (1 + bool(band.subheadings)) * _STEP
+    rule = top + (2 if band.subheadings else 1) * _STEP
     axes.hlines(rule, 0, edges[-1], color="black", linewidth=0.8)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullFormatter, NullLocator
 
-from ssa.analysis.result import GroupRecord
+from ssa.analysis.result import Result
 from ssa.fdr.chance import Chance
 from ssa.report.answer import count_text
 from ssa.report.assay_pairs import pair_panels
@@ -19,26 +18,27 @@ from ssa.report.style import (
     GREY,
     PLAIN,
     VERMILION,
+    Drawing,
     add_title,
     explain,
     figure,
     shortened,
 )
 
+_CURVE_POINTS = 400
 
-def draw_region(
-    record: GroupRecord, genes: pd.DataFrame, heading: str, paths: Sequence[str]
-) -> None:
+
+def draw_region(result: Result, heading: str) -> Drawing:
     """One panel for each pair of assays."""
-    assays, found = record["assays"], genes["discovered"].to_numpy(bool)
-    values = [genes[f"{name}_statistic"].to_numpy(float) for name in assays]
-    labels = [f"{shortened(name)}: {shortened(own['label'], 32)}" for name, own in assays.items()]
-    size, title = 14 if found.sum() < 300 else 4, (heading, count_text(record))
-    with pair_panels(genes, values, labels, title, paths, (4, 3.6), 0.4) as panels:
+    genes, found = result.genes, result.genes["discovered"].to_numpy(bool)
+    values = [genes[f"{name}_statistic"].to_numpy(float) for name in result.scores]
+    labels = [f"{shortened(name)}: {shortened(result.label(name), 32)}" for name in result.scores]
+    size, title = 14 if found.sum() < 300 else 4, (heading, count_text(result))
+    with pair_panels(genes, values, labels, title, (4, 3.6), 0.4) as (drawing, panels):
         for axes, (a, b), x, y in panels:
             axes.scatter(x[found], y[found], size, VERMILION, marker="D", lw=0, zorder=3)
             right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-            for n, corner in enumerate(record["thresholds"]):
+            for n, corner in enumerate(result.decision.thresholds):
                 left, low = min(corner[a], x.max()), min(corner[b], y.max())
                 shade = (BLUE, 0.1) if n == 0 else "none"
                 box = Rectangle(
@@ -46,67 +46,73 @@ def draw_region(
                 )
                 box.set_linestyle("--" if n else "-")
                 axes.add_artist(box)
+    return drawing
 
 
-def draw_fdp(record: GroupRecord, heading: str, paths: Sequence[str]) -> None:
-    taken, fdp = record["curve"]
-    with figure(paths, 5.4, 4.4) as drawing:
+def draw_fdp(result: Result, heading: str) -> Drawing:
+    curve, found, alpha = result.decision.curve, result.count, result.method.alpha
+    with figure(5.4, 4.4) as drawing:
         axes = drawing.subplots()
         add_title(drawing, heading, "The estimated FDR of each length of list")
-        if not taken:
+        if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
-            explain(axes, reason if record["tested"] else "No gene was tested.")
-            return
-        axes.plot(taken, np.minimum(fdp, 1), color=BLUE, marker=".", markersize=3, label="estimate")
-        alpha = record["alpha"]
+            explain(axes, reason if result.tested else "No gene was tested.")
+            return drawing
+        chosen = np.flatnonzero(curve.n_rejected == found)
+        spaced = np.geomspace(1, len(curve.fdp), _CURVE_POINTS).round().astype(int) - 1
+        shown = np.union1d(spaced, chosen)
+        taken, fdp = curve.n_rejected[shown], np.minimum(curve.fdp[shown], 1)
+        axes.plot(taken, fdp, color=BLUE, marker=".", markersize=3, label="estimate")
         axes.axhline(alpha, color="black", linestyle="--", linewidth=0.8, label=f"FDR of {alpha:g}")
-        if found := record["discoveries"]:
-            at = fdp[taken.index(found)]
+        if found:
+            at = curve.fdp[chosen[0]]
             axes.plot(found, at, "D", color=VERMILION, label=f"{found:,} discovered")
         axes.set(xscale="log", ylim=(0, 1.03))
         axes.set(xlabel="genes in the list, best first", ylabel="estimated share that is false")
         axes.xaxis.set_major_formatter(PLAIN)
         axes.xaxis.set_minor_formatter(NullFormatter())
         drawing.legend(loc="outside lower center", ncols=3)
+    return drawing
 
 
-def draw_shuffles(record: GroupRecord, heading: str, paths: Sequence[str]) -> None:
+def draw_shuffles(result: Result, heading: str) -> Drawing:
     """The genes that pass each cut-off, and those that the method found when it was rerun."""
-    chance, reruns = record["chance"], record["shuffles"]["found"]
+    chance, reruns = result.chance, result.check.found
     count = bool(chance) + bool(reruns)
-    with figure(paths, 8.8 if count > 1 else 5.4, 4.4 if count else 1.5) as drawing:
+    with figure(8.8 if count > 1 else 5.4, 4.4 if count else 1.5) as drawing:
         add_title(drawing, heading, "Genes that stand out with real and with shuffled labels")
         row = drawing.subplots(1, count or 1, squeeze=False)[0]
         if chance:
-            _passing(row[0], chance, record)
+            _passing(row[0], chance, result)
         if reruns:
-            _reruns(row[-1], reruns, record["discoveries"])
+            _reruns(row[-1], reruns, result.count)
         if not count:
             explain(row[0], "There were too few ways to shuffle the labels.")
+    return drawing
 
 
-def _passing(axes: Axes, chance: Chance, record: GroupRecord) -> None:
-    cutoffs, shuffled = chance["cutoffs"], np.array(chance["shuffled"])
+def _passing(axes: Axes, chance: Chance, result: Result) -> None:
+    cutoffs, shuffled = chance.cutoffs, np.array(chance.shuffled)
     low, middle, high = np.quantile(shuffled, [0.05, 0.5, 0.95], axis=0)
-    axes.plot(cutoffs, chance["real"], color=VERMILION, label="real labels")
+    axes.plot(cutoffs, chance.real, color=VERMILION, label="real labels")
     axes.plot(cutoffs, middle, "--", color=DARK, label=f"median of {len(shuffled)} shuffles")
     axes.fill_between(cutoffs, low, high, color=GREY, alpha=0.3, lw=0, label="middle 90% of them")
-    if found := record["discoveries"]:
+    if found := result.count:
         axes.axhline(found, color=BLUE, linestyle=":", linewidth=1, label=f"{found:,} discovered")
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xscale="log", xlim=(cutoffs[0], cutoffs[-1]), ylim=(0, max(10, axes.get_ylim()[1])))
-    fixed = [shortened(name, 14) for name in compress(record["assays"], chance["fixed"])]
-    note = f"\n({', '.join(fixed)} not shuffled)" * bool(fixed)
+    fixed = [shortened(name, 14) for name in compress(result.scores, chance.fixed)]
+    note = f"\n({', '.join(fixed)} not shuffled)" if fixed else ""
     axes.set(xlabel=f"cut-off on each assay's empirical p-value{note}")
     axes.set(ylabel="genes that pass in every assay")
     axes.set_xticks([1e-4, 1e-3, 0.01, 0.1])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(PLAIN)
         axis.set_minor_locator(NullLocator())
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16 - 0.06 * bool(fixed)), ncols=2)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22 if fixed else -0.16), ncols=2)
 
 
-def _reruns(axes: Axes, reruns: list[int], found: int) -> None:
+def _reruns(axes: Axes, reruns: Sequence[int], found: int) -> None:
     most = max(*reruns, found, 4)
     edges = np.arange(0, most + 1 + (step := most // 40 + 1), step) - 0.5
     axes.hist(

@@ -1,12 +1,14 @@
 """A methods paragraph, written from the settings and the programs that ran."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 import ssa
 from ssa.errors import listing
+from ssa.models.log_ratio import LogRatio
 from ssa.report.findings import Findings
-from ssa.study.assays.interface import Processing
+from ssa.study.kinds import Assay
 
 _YEAR = 2015
 _REFERENCE = (
@@ -18,77 +20,155 @@ _NULLS = {
     "p_values": "its p-values, which were taken as valid",
     "ranks": "its ranks among the genes that ranked low in another assay",
 }
+_NORMALIZED = {
+    "median": "centred on its median",
+    "library": "corrected for library size",
+    "none": "not normalised for depth",
+}
 
 
 def methods_paragraph(findings: Findings) -> str:
-    config = findings.study.config
-    sentences = ["All data are simulated."] * findings.simulated
+    config = findings.config
+    sentences = ["All data are simulated."] if findings.simulated else []
     if config.geo:
         sentences.append(f"Data came from GEO series {listing(config.geo['series'])}.")
     for assay in config.assays.values():
-        sentences += assay.methods(_processing(assay.name, findings))
-    calibrated = config.method.bound == "calibrated"
-    checks = _nulls(findings) if calibrated else _shuffles(findings)
+        sentences += [*_reads(assay, findings), *_tests(assay, findings)]
+    checks = _nulls(findings) if config.method.procedure.uses_nulls else _shuffles(findings)
     return " ".join(dict.fromkeys([*sentences, *_discovery(findings), *checks, _REFERENCE]))
 
 
-def _processing(assay: str, findings: Findings) -> Processing:
-    reference = findings.study.config.settings["reference"]
-    genes = PurePosixPath(reference["annotation"]).name
-    genes = genes or f"UCSC's {reference['build']} {findings.gene_set}"
-    genome = PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome"
+def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
+    """How its reads were aligned and counted, by the rules that its kind names."""
+    stages = {sample.stage for sample in findings.study.samples if sample.assay == assay.name}
+    if stages == {"table"}:
+        return
+    settings, libraries = findings.config.settings, list(findings.libraries(assay.name))
+    reference = settings["reference"]
     versions = {name.lower(): version for name, version in findings.programs.items()}
-    records = [record["assays"][assay] for record in findings.records.values()]
-    strands = {row["strandedness"] for record in records for row in record["libraries"]}
-    primary = any(row["primary_only"] for record in records for row in record["libraries"])
-    return Processing(
-        stages={sample.stage for sample in findings.study.samples if sample.assay == assay},
-        genome=genome + " without its alternate haplotypes and patches" * primary,
-        annotation="the simulated annotation" if findings.simulated else genes,
-        program=lambda name: f"{name} {versions.get(name.lower().replace(' ', ''), '')}".strip(),
-        strands=sorted(strands - {""}),
-        labels=sorted({record["label"] for record in records}),
-        links=sorted({record["links"] for record in records}),
-        trimmed=findings.study.config.settings["trim"],
+
+    def program(name: str) -> str:
+        return f"{name} {versions.get(name.lower().replace(' ', ''), '')}".strip()
+
+    if "reads" in stages:
+        reads = f"Untrimmed {assay.name} reads"
+        if settings["trim"]:
+            reads = f"After adapters were trimmed with {program('fastp')}, {assay.name} reads"
+        genome = PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome"
+        if any(library.primary_only for library in libraries):
+            genome += " without its alternate haplotypes and patches"
+        aligner = program("HISAT2")
+        if assay.kind.aligner == "align_with_bowtie2":
+            aligner = f"{program('Bowtie 2')}, and duplicates marked with {program('samtools')}"
+        yield f"{reads} were aligned to {genome} with {aligner}."
+
+    genes = PurePosixPath(reference["annotation"]).name
+    if findings.simulated:
+        genes = "the simulated annotation"
+    genes = genes or f"UCSC's {reference['build']} {findings.gene_set}"
+    if assay.kind.counter == "count_exons":
+        strands = sorted({library.strandedness for library in libraries} - {""})
+        yield (
+            f"For {assay.name}, reads were counted in the exons of {genes} with "
+            f"{program('featureCounts')} (strandedness: {listing(strands)})."
+        )
+    else:
+        where = f"{assay.windows} in {genes}" if assay.windows else "in the supplied peaks"
+        yield (
+            f"For {assay.name}, primary, non-duplicate reads with a mapping quality of at least "
+            f"{assay.settings['min_mapq']} were counted {where}, each pair once."
+        )
+    if "table" in stages:
+        yield f"Other {assay.name} samples were supplied as counts."
+
+
+def _tests(assay: Assay, findings: Findings) -> Iterator[str]:
+    name, model, results = assay.name, assay.model, findings.results.values()
+    features = [each for result in results if (each := result.scores[name].features)]
+    if isinstance(model, LogRatio):
+        yield _ratio(assay, model)
+    elif model and features:
+        yield from _count_model(assay, f"Each {name} peak was tested by the", moderated=True)
+    elif model:
+        moderated = findings.config.method.procedure.uses_nulls
+        yield from _count_model(
+            assay, f"The {name} statistic was the absolute", moderated=moderated
+        )
+    elif features:
+        yield f"The p-values of the {name} peaks came from a supplied table."
+    else:
+        labels = sorted({result.label(name) for result in results})
+        yield f"The {name} statistic was {' or '.join(labels)} from a supplied table."
+    if rules := sorted({each.links.rule for each in features}):
+        yield (
+            f"A gene's {name} p-value was Simes' combination over {' or '.join(rules)}, and its "
+            "effect that of the most significant peak."
+        )
+
+
+def _ratio(assay: Assay, model: LogRatio) -> str:
+    scaling = f"with a pseudocount of {model.pseudocount:g}"
+    if model.scaled:
+        scaling = "divided by its counting error (the root of the binomial deviance)"
+    return (
+        f"The {assay.name} statistic was the absolute log ratio of pooled "
+        f"{' or '.join(assay.treated)} to pooled {assay.terms.control} counts, "
+        f"{_NORMALIZED[model.normalize]}, {scaling}, for genes with at least "
+        f"{model.min_count:g} reads."
     )
 
 
+def _count_model(assay: Assay, start: str, *, moderated: bool) -> Iterator[str]:
+    terms = assay.terms
+    covariates = listing([*terms.covariates, *terms.numeric_covariates], 99)
+    test, noise = "z-score of a likelihood-ratio", "Cox-Reid dispersions shrunk toward a trend"
+    if moderated:
+        test, noise = "moderated t of a quasi-likelihood", "a Cox-Reid dispersion trend"
+    yield (
+        f"{start} {test} test of {' or '.join(assay.treated)} against {terms.control}"
+        f"{f', adjusted for {covariates},' if covariates else ''} in a negative binomial model "
+        f"that follows edgeR (expression filter, TMM normalisation, and {noise})."
+    )
+    if moderated:
+        yield "Unlike edgeR, ssa limits how far the largest variances are shrunk."
+
+
 def _discovery(findings: Findings) -> list[str]:
-    config = findings.study.config
-    method = config.method
+    config = findings.config
+    method, procedure = config.method, config.method.procedure
     scope = " and ".join(config.group_columns)
     scope = scope and f", separately for each {scope}"
-    form = "two-threshold procedure" if method.thresholds == "two" else "procedure"
-    procedure = (
+    form = "procedure" if procedure.one_threshold else "two-threshold procedure"
+    way = (
         f"the nonparametric {form} of Zhao and Nguyen ({_YEAR}), applied to "
         f"{'rank-transformed' if method.rank else 'untransformed'} statistics with "
         f"rho = {method.rho:g}"
     )
-    if method.bound == "calibrated":
-        procedure = (
-            "its calibrated bound. That takes one threshold for all assays, as Zhao and Nguyen "
-            f"({_YEAR}) do, but its estimate of the false discovery rate is ssa's own, and is not "
-            "peer reviewed"
+    if procedure.uses_nulls:
+        way = (
+            f"its {procedure.name} bound. That takes one threshold for all assays, as Zhao and "
+            f"Nguyen ({_YEAR}) do, but its estimate of the false discovery rate is ssa's own, "
+            "and is not peer reviewed"
         )
     sentences = [
         f"Genes responding in every assay were identified with ssa {ssa.__version__}{scope}, at a "
-        f"nominal false discovery rate of {method.alpha:g}, by {procedure}."
+        f"nominal false discovery rate of {method.alpha:g}, by {way}."
     ]
     if config.contrasts:
         sentences.append(
             f"The contrasts were {listing(config.contrasts, 99)}, each fitted to its own samples."
         )
     if method.direction != "any":
-        way = "the same direction" if method.direction == "same" else "opposite directions"
+        signs = "the same direction" if method.direction == "same" else "opposite directions"
         sentences.append(
-            f"Only genes that changed in {way} were counted, both as discoveries and in the rate's "
-            "denominator. This restriction is ssa's own, and is not peer reviewed."
+            f"Only genes that changed in {signs} were counted, both as discoveries and in the "
+            "rate's denominator. This restriction is ssa's own, and is not peer reviewed."
         )
-    if method.thresholds == "two":
+    if not procedure.one_threshold:
         sentences.append("That procedure can exceed the nominal rate when shared signals are few.")
-    if method.bound == "adaptive":
+    if not (procedure.peer_reviewed or procedure.uses_nulls):
         sentences.append(
-            "Their bound was replaced by ssa's adaptive one, which is not peer reviewed."
+            f"Their bound was replaced by ssa's {procedure.name} one, which is not peer reviewed."
         )
     if method.looseness:
         pairs = zip(config.assays, method.looseness, strict=True)
@@ -101,13 +181,12 @@ def _discovery(findings: Findings) -> list[str]:
 
 def _nulls(findings: Findings) -> list[str]:
     sentences = []
-    for assay in findings.study.config.assays:
+    for assay in findings.config.assays:
         groups = defaultdict(list)
-        for record in findings.records.values():
-            source = _NULLS[record["nulls"][assay]].format(record["shuffles"]["shuffles"])
-            groups[source].append(record["title"])
+        for group, result in findings.results.items():
+            groups[_NULLS[result.nulls[assay]].format(result.check.shuffles)].append(group.title)
         sources = [
-            source + f" ({'; '.join(titles)})" * (len(groups) > 1)
+            f"{source} ({'; '.join(titles)})" if len(groups) > 1 else source
             for source, titles in groups.items()
         ]
         sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
@@ -115,16 +194,16 @@ def _nulls(findings: Findings) -> list[str]:
 
 
 def _shuffles(findings: Findings) -> list[str]:
-    checks = {record["title"]: record["shuffles"] for record in findings.records.values()}
-    found = [count for check in checks.values() for count in check["found"]]
+    checks = {group.title: result.check for group, result in findings.results.items()}
+    found = [count for check in checks.values() for count in check.found]
     if not found:
         return ["The independence of the assays' null statistics was not checked."]
-    failed = [title for title, check in checks.items() if check["verdict"] == "failed"]
+    failed = [title for title, check in checks.items() if check.failed]
     sentences = [
         f"With condition labels shuffled where replicates allowed, {sum(map(bool, found))} of "
         f"{len(found)} reruns gave any discovery."
     ]
     if failed:
-        where = f" in {'; '.join(failed)}" * bool(findings.study.config.group_columns)
+        where = f" in {'; '.join(failed)}" if findings.config.group_columns else ""
         sentences.append(f"The shuffles suggest that the nominal rate does not hold{where}.")
     return sentences

@@ -3,26 +3,23 @@
 import base64
 import io
 import math
-from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 from PIL import Image
 
 import ssa
 from ssa.atomic import write_text
 from ssa.genome.spellings import are_ids
-from ssa.models.design import Group
-from ssa.output import read_tsv
 from ssa.report import answer
 from ssa.report.findings import Findings
+from ssa.report.folder import figures_of
 from ssa.report.gene_data import gene_data
 from ssa.report.gene_table import gene_table
-from ssa.report.group_result import GroupResult, compared, is_raw
 from ssa.report.methods_paragraph import methods_paragraph
-from ssa.report.reference import loci_text, reference_text
 from ssa.report.tables import libraries_table
 
 # The bytes that the data and figures may take: enough to send by mail, unless the groups are many.
@@ -30,15 +27,10 @@ _ROOM, _ROOM_A_GROUP = 14_500_000, 1_200_000
 
 
 def write_page(
-    findings: Findings,
-    results: Mapping[Group, GroupResult],
-    figures: Sequence[str],
-    published: Sequence[str],
-    path: str,
-    threads: int,
+    findings: Findings, published: pd.DataFrame | None, path: Path, threads: int = 1
 ) -> None:
-    """`figures` are files, of which the PNGs are shown."""
-    config = findings.study.config
+    """The figures must already be in its folder. `published` is published.tsv."""
+    config, results = findings.config, findings.results
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ssa.report"),
         autoescape=True,
@@ -47,22 +39,23 @@ def write_page(
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent}
-    environment.globals |= {"reference_text": reference_text, "loci_text": loci_text}
-    environment.globals |= {"counted": answer.counted, "compared": compared, "is_raw": is_raw}
-    files = [Path(file) for file in figures if file.endswith(".png")]
-    names = [file.relative_to(Path(path).parent).with_suffix("").as_posix() for file in files]
+    environment.globals |= {"reference_text": answer.reference_text, "loci_text": answer.loci_text}
+    environment.globals["counted"] = answer.counted
+    names = [f"groups/{g.key}/{name}" for g, each in results.items() for name in figures_of(each)]
+    if len(results) > 1:
+        names.append("shared_genes")
+    files = [path.parent / f"{name}.png" for name in names]
     with ThreadPoolExecutor(threads) as pool:
         pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
     room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
     ways = answer.ways(len(config.assays))
     about = {
-        "name": Path(path).parent.name + "_simulated" * findings.simulated,
+        "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
         "assays": list(config.assays),
         "groupColumns": config.group_columns,
         "ways": list(ways.items()),
     }
-    text = (*config.group_columns, "gene", "normalization")
-    symbols = next(iter(findings.genes.values()))["symbol"]
+    symbols = next(iter(results.values())).genes["symbol"]
     page = environment.get_template("report.html").render(
         config=config,
         version=ssa.__version__,
@@ -70,13 +63,15 @@ def write_page(
         answer=answer.answer(findings),
         trust=answer.trust(findings),
         ways=ways,
-        directions={group: findings.discoveries(group)["direction"].tolist() for group in results},
+        directions={
+            group: each.discoveries["direction"].tolist() for group, each in results.items()
+        },
         lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
         data=about | gene_data(results, room),
         pictures=pictures,
         gene_table=gene_table(findings),
         libraries=libraries_table(findings).astype(object).to_dict("records"),
-        published=[read_tsv(file, text).to_dict("records") for file in published],
+        published=[] if published is None else [published.astype(object).to_dict("records")],
         methods=methods_paragraph(findings),
     )
     write_text(path, page)

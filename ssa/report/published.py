@@ -1,21 +1,59 @@
 """Setting a result beside a list of published genes. The list affects nothing else."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from ssa.errors import raise_all, suggestion
-from ssa.fdr.method import Method
+from ssa.analysis.combine import ranked_genes
+from ssa.analysis.score import Scores
+from ssa.errors import InputError, raise_all, suggestion
+from ssa.fdr.procedures import CALIBRATED, Method
 from ssa.formats.genes import GENE_HEADERS, gene_column
-from ssa.formats.table import read_table
+from ssa.formats.table import Readable, read_table
+from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
-from ssa.models.design import Group, without_zeros
+from ssa.models.log_ratio import LogRatio
+from ssa.output import rounded
+from ssa.study.samples import Group
+from ssa.study.slips import without_zeros
+from ssa.study.study import Study
+
+
+def published_table(
+    path: Readable,
+    study: Study,
+    scores_of: Callable[[Group], Mapping[str, Scores]],
+    annotation: Annotation | None,
+) -> pd.DataFrame:
+    """published.tsv. `scores_of` gives those of an analysed group, with their shuffles."""
+    config, rows = study.config, []
+    method, assays = config.method, list(config.assays)
+    published = read_published(path, config.group_columns, study.groups)
+    for group in study.groups:
+        names = published[group.values]
+        if group.missing:
+            skipped = dict.fromkeys(["status", "calibrated_status"], "group skipped")
+            rows += [group.labels | {"gene": name} | skipped for name in names]
+            continue
+        scores, calibrated = scores_of(group), None
+        with suppress(InputError):  # it refuses a table of significant genes only
+            other = Method(method.alpha, CALIBRATED.name, direction=method.direction)
+            calibrated = ranked_genes(scores, other, annotation)
+        for normalization, normalized in normalizations(scores, method).items():
+            genes = ranked_genes(normalized, method, annotation)
+            for row in against_published(genes, names, assays, calibrated):
+                rows.append(group.labels | {"normalization": normalization} | row)
+    ranks = [f"{assay}_rank" for assay in assays]
+    columns = [*config.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
+    columns += ["calibrated_status", "calibrated_q_value"]
+    return rounded(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")))
 
 
 def read_published(
-    path: str | Path, group_by: Sequence[str], groups: Sequence[Group]
+    path: Readable, group_by: Sequence[str], groups: Sequence[Group]
 ) -> dict[tuple[str, ...], list[str]]:
     """The published genes of each of the study's groups."""
     table = read_table(path, GENE_HEADERS, group_by)
@@ -39,25 +77,25 @@ def read_published(
     return published
 
 
-def normalizations(
-    tables: Mapping[str, pd.DataFrame], method: Method
-) -> dict[str, dict[str, pd.DataFrame]]:
-    """The assays' tables without and with depth normalisation of their log ratios."""
-    ratios = [table for table in tables.values() if "raw_log_ratio" in table]
-    if not ratios:
-        return {"not applicable": dict(tables)}
-    if method.bound == "calibrated":  # its shuffles were made under the study's own setting
-        plain = all(table["effect"].equals(table["raw_log_ratio"]) for table in ratios)
-        return {"without" if plain else "with": dict(tables)}
-    return {
-        label: {
-            name: table.assign(effect=table[column], statistic=table[column].abs())
-            if column in table
-            else table
-            for name, table in tables.items()
-        }
-        for label, column in [("without", "raw_log_ratio"), ("with", "normalized_log_ratio")]
+def normalizations(scores: Mapping[str, Scores], method: Method) -> dict[str, dict[str, Scores]]:
+    """The assays' scores without and with depth normalisation of their plain log ratios."""
+    ratios = {
+        name: each
+        for name, each in scores.items()
+        if isinstance(each.model, LogRatio) and not each.model.scaled
     }
+    if not ratios:
+        return {"not applicable": dict(scores)}
+    if method.procedure.uses_nulls:  # its shuffles were made under the study's own setting
+        plain = all(each.labels.raw for each in ratios.values())
+        return {"without" if plain else "with": dict(scores)}
+    ways = {}
+    for label, column in [("without", "raw_log_ratio"), ("with", "normalized_log_ratio")]:
+        ways[label] = dict(scores)
+        for name, each in ratios.items():
+            table = each.table.assign(effect=each.table[column], statistic=each.table[column].abs())
+            ways[label][name] = replace(each, table=table)
+    return ways
 
 
 def against_published(

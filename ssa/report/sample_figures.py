@@ -1,21 +1,19 @@
 """A group's figures of its samples: their principal components, depths, and spread of effects."""
 
 import os
-from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ssa.analysis.result import AssayRecord, GroupRecord
+from ssa.analysis.result import Result
 from ssa.checks.sample_checks import SampleChecks
-from ssa.report.group_result import effect_unit
 from ssa.report.point_names import name_points
 from ssa.report.style import (
     DARK,
     GREEN,
     GREY,
+    Drawing,
     add_title,
     explain,
     figure,
@@ -28,35 +26,34 @@ _MOST_BARS_NAMED = 30
 _MOST_POINTS_NAMED = 40
 
 
-def draw_pca(record: GroupRecord, heading: str, paths: Sequence[str]) -> None:
-    counted = {n: samples for n, assay in record["assays"].items() if (samples := assay["samples"])}
-    down, across, width, height = panels(len(counted) or 1, 4.4, 4.2)
-    with figure(paths, width, height + 0.3) as drawing:
+def draw_pca(result: Result, heading: str) -> Drawing:
+    counted = {name: each.samples for name, each in result.scores.items() if each.samples}
+    down, across, width, height = panels(len(counted), 4.4, 4.2)
+    with figure(width, height + 0.3) as drawing:
         add_title(drawing, heading)
-        if not counted:
-            explain(drawing.subplots(), "Finished tables have no samples to show.")
         for k, (name, samples) in enumerate(counted.items(), 1):
             _components(drawing.add_subplot(down, across, k), shortened(name), samples)
         settle(drawing)
         for axes, samples in zip(drawing.axes, counted.values(), strict=False):
-            if samples["components"]:  # of many, those far from the centre are named
-                scores = np.array(samples["components"])
+            if samples.has_components:  # of many, those far from the centre are named
+                scores = samples.components
                 order = np.argsort(-np.hypot(*scores.T), kind="stable")
-                names = [samples["names"][i] for i in order[:_MOST_POINTS_NAMED]]
+                names = [samples.design.samples[i] for i in order[:_MOST_POINTS_NAMED]]
                 name_points(axes, scores[order, 0], scores[order, 1], _distinct_parts(names))
+    return drawing
 
 
 def _components(axes: Axes, name: str, samples: SampleChecks) -> None:
-    if not samples["components"]:
+    if not samples.has_components:
         explain(axes, f"{name} has too few samples or genes for a PCA.")
         return
-    treated, scores = np.array(samples["treated"]), np.array(samples["components"])
+    treated, scores = samples.design.treated, samples.components
     marks = [
         axes.scatter(scores[side, 0], scores[side, 1], 24, colour, marker=marker, lw=0)
         for side, colour, marker in [(~treated, DARK, "o"), (treated, GREEN, "D")]
     ]
-    labels = [shortened(samples["conditions"][side.argmax()], 20) for side in (~treated, treated)]
-    first, second = samples["explained"]
+    labels = [shortened(samples.design.levels[side.argmax()], 20) for side in (~treated, treated)]
+    first, second = samples.explained
     axes.set(title=name, xlabel=f"PC1 ({first:.0%})", ylabel=f"PC2 ({second:.0%})")
     axes.margins(0.15)
     axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
@@ -71,48 +68,45 @@ def _distinct_parts(names: list[str]) -> list[str]:
     return [f"…{name[cut:]}" for name in names] if cut else names
 
 
-def draw_depths_and_scores(
-    record: GroupRecord, tables: Sequence[pd.DataFrame], heading: str, paths: Sequence[str]
-) -> None:
+def draw_checks(result: Result, heading: str) -> Drawing:
     """A row for each assay: the samples' depths, and the signed statistic."""
-    assays = record["assays"]
-    counted = any(assay["samples"] for assay in assays.values())
-    most = max(len(each["samples"]["names"]) if each["samples"] else 0 for each in assays.values())
-    height = max(2.4, 0.7 + 0.11 * most * (most <= _MOST_BARS_NAMED))
-    with figure(paths, 7.6 if counted else 5.4, height * len(assays) + 0.3) as drawing:
+    most = max(len(each.samples.depths) if each.samples else 0 for each in result.scores.values())
+    height = max(2.4, 0.7 + 0.11 * most) if most <= _MOST_BARS_NAMED else 2.4
+    with figure(7.6 if most else 5.4, height * len(result.scores) + 0.3) as drawing:
         add_title(drawing, heading)
-        grid = drawing.subplots(len(assays), 1 + counted, squeeze=False)
-        for row, (name, assay), table in zip(grid, assays.items(), tables, strict=True):
-            _histogram(row[-1], shortened(name), assay, table)
-            if assay["samples"]:
-                _depths(row[0], shortened(name), assay["samples"])
-            elif counted:
+        grid = drawing.subplots(len(result.scores), 2 if most else 1, squeeze=False)
+        for row, (name, scores) in zip(grid, result.scores.items(), strict=True):
+            _histogram(row[-1], result, name)
+            if scores.samples:
+                _depths(row[0], shortened(name), scores.samples)
+            elif most:
                 row[0].axis("off")
+    return drawing
 
 
 def _depths(axes: Axes, name: str, samples: SampleChecks) -> None:
-    order = np.argsort(samples["treated"], kind="stable")
-    treated, depths = np.array(samples["treated"])[order], np.array(samples["depths"])[order]
+    order = np.argsort(samples.design.treated, kind="stable")
+    treated, depths = samples.design.treated[order], samples.depths[order]
     places = np.arange(len(depths))
     axes.barh(places, depths, color=np.where(treated, GREEN, DARK).tolist())
-    names = [shortened(samples["names"][i]) for i in order if len(order) <= _MOST_BARS_NAMED]
+    names = [shortened(samples.design.samples[i]) for i in order if len(order) <= _MOST_BARS_NAMED]
     axes.set_yticks(places[: len(names)], names, size=7)
     axes.set_ylim(len(depths) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     unit, scale = ("millions", 1e6) if depths.max() >= 2e6 else ("thousands", 1e3)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / scale:,g}"))
-    level = shortened(samples["conditions"][order[-1]], 16)
+    level = shortened(samples.design.levels[order[-1]], 16)
     axes.set(title=f"{name}: depth", xlabel=f"counted reads ({unit})\n{level} in green")
 
 
-def _histogram(axes: Axes, name: str, assay: AssayRecord, table: pd.DataFrame) -> None:
-    if "z" in table:
-        column, label, scale = "z", "z", 1.0
-    elif "raw_log_ratio" in table:
-        column, label, scale = "effect", effect_unit(assay), assay["to_log2"] or 1
+def _histogram(axes: Axes, result: Result, assay: str) -> None:
+    scores, name = result.scores[assay], shortened(assay)
+    column = scores.labels.signed or "statistic"
+    values = scores.table[column].to_numpy(float)
+    if column == "effect":
+        label, values = scores.labels.unit, values * (scores.labels.to_log2 or 1)
     else:
-        column, label, scale = "statistic", assay["label"], 1
-    values = table[column].to_numpy(float) * scale
+        label = scores.labels.signed or result.label(assay)
     values = values[np.isfinite(values)]
     if not values.size:
         explain(axes, f"{name}: no gene has a statistic.")

@@ -7,28 +7,35 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from ssa.report.style import BLUE, DARK, add_title, explain, figure, shortened, text_width
+from ssa.report.findings import Findings
+from ssa.report.style import BLUE, DARK, Drawing, add_title, explain, figure, shortened, text_width
+from ssa.report.tables import found_in, shared_genes
 
 _MOST_SETS = 14
 _MOST_NUMBERED = 16  # groups
 
 
-def draw_sharing(
-    found: NDArray[np.bool_], titles: Sequence[str], simulated: bool, paths: Sequence[str]
-) -> None:
+def draw_sharing(findings: Findings) -> Drawing:
+    found = found_in(shared_genes(findings), [group.key for group in findings.results])
+    heading = "Discoveries that the groups share"
+    if findings.simulated:
+        heading += " (simulated data)"
+    return draw_sets(found, [group.title for group in findings.results], heading)
+
+
+def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> Drawing:
     """`found` is genes by groups. The panels share a row for each group."""
-    heading = "Discoveries that the groups share" + " (simulated data)" * simulated
     if not found.size:
-        with figure(paths, 5.4, 1.5) as drawing:
+        with figure(5.4, 1.5) as drawing:
             add_title(drawing, heading)
             explain(drawing.subplots(), "No group has a discovery.")
-        return
+        return drawing
     n, sets = len(titles), commonest_sets(found)
     names = [shortened(title, 36) for title in titles]
     side = n * (0.36 if n <= _MOST_NUMBERED else 0.13)
     widths = [max(side, 1.6), max(0.32 * len(sets), 1.8)]
     margin = max(text_width(name, 8) for name in names) / 72
-    with figure(paths, sum(widths) + margin + 0.8, side + margin + 2.1) as drawing:
+    with figure(sum(widths) + margin + 0.8, side + margin + 2.1) as drawing:
         add_title(drawing, heading)
         (corner, bars), (pairs, dots) = drawing.subplots(
             2, 2, width_ratios=widths, height_ratios=[1.3, side]
@@ -36,10 +43,11 @@ def draw_sharing(
         corner.axis("off")
         _pairs(pairs, corner, 1 * found.T @ found, names)
         _sets(bars, dots, sets, n)
-        left = len(found) - sum(count for _, count in sets)
-        dots.set_xlabel(
-            "found in just these groups" + f"\n({left:,} genes in rarer sets)" * (left > 0)
-        )
+        label = "found in just these groups"
+        if left := len(found) - sum(count for _, count in sets):
+            label += f"\n({left:,} genes in rarer sets)"
+        dots.set_xlabel(label)
+    return drawing
 
 
 def commonest_sets(found: NDArray[np.bool_]) -> list[tuple[tuple[int, ...], int]]:

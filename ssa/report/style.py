@@ -1,7 +1,8 @@
 """What all figures share: Okabe and Ito's colour-blind-safe colours, and reproducible files."""
 
+import io
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -46,18 +47,34 @@ _SAVING: dict[str, dict[str, Any]] = {
 }
 
 
+class Drawing(Figure):
+    """A figure that keeps ssa's settings wherever it is saved, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=110)
+        return content.getvalue()
+
+
 @contextmanager
-def figure(paths: Sequence[str], width: float, height: float) -> Iterator[Figure]:
-    """Yield a figure, and then save it to each path, as PNG or PDF."""
+def figure(width: float, height: float) -> Iterator[Drawing]:
+    """Yield a figure to draw on, and then fix its layout."""
     with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
         dpi = min(_DPI, _MOST_PIXELS // max(width, height))
-        drawing = Figure((width, height), dpi, layout=ConstrainedLayoutEngine())
+        drawing = Drawing((width, height), dpi, layout=ConstrainedLayoutEngine())
         yield drawing
         settle(drawing)
-        for path in paths:
-            form = Path(path).suffix[1:]
-            with replacing(path) as scratch:
-                drawing.savefig(scratch, format=form, **_SAVING[form])
+
+
+def save_figure(drawing: Drawing, stem: Path) -> None:
+    """As PNG and as PDF."""
+    for form, options in _SAVING.items():
+        with replacing(f"{stem}.{form}") as scratch:
+            drawing.savefig(scratch, format=form, dpi="figure", **options)
 
 
 def settle(drawing: Figure) -> None:

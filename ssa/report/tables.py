@@ -1,21 +1,38 @@
-"""The study's tab-separated results."""
+"""The study's tables, as docs/outputs.md has them."""
 
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ssa.analysis.result import summary_cells
-from ssa.models.design import Group
+from ssa.analysis.result import Result
+from ssa.analysis.score import Scores
+from ssa.checks.sample_checks import SampleChecks
+from ssa.genome.spellings import unversioned
 from ssa.report.findings import Findings, skip_note
+from ssa.study.samples import Group
+
+_UNFOUND = ("not found", "not tested")
+
+
+def statistics_table(scores: Scores) -> pd.DataFrame:
+    return scores.table.rename_axis("gene_id").reset_index()
+
+
+def genes_table(group: Group, result: Result) -> pd.DataFrame:
+    return result.genes.assign(**group.labels)[[*group.labels, *result.genes.columns]]
 
 
 def discoveries_table(findings: Findings) -> pd.DataFrame:
-    tables = [findings.discoveries(group) for group in findings.records]
-    return pd.concat([table for table in tables if len(table)] or tables[:1])
+    every = [genes_table(group, result) for group, result in findings.results.items()]
+    tables = [genes[genes["discovered"]] for genes in every]
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
 def summary_table(findings: Findings) -> pd.DataFrame:
-    config = findings.study.config
+    config = findings.config
     counts = ["genes_tested", "discoveries", *(f"{name}_left_out" for name in config.assays)]
     shuffles = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
     columns = [*config.group_columns, "status", *counts[:2], "alpha", "bound"]
@@ -23,43 +40,74 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     columns += ["shuffle_check", *shuffles, "note", "expected_false"]
     lists = [*(f"{name}_significant" for name in config.assays), "significant_in_all"]
     columns += [*(f"{name}_null" for name in config.assays), *lists]
-    rows = [_summary_row(findings, group) for group in findings.study.groups]
-    loci = ["separate_loci"] * any(findings.loci(group) is not None for group in findings.records)
-    columns += loci
-    whole = dict.fromkeys(counts + shuffles + lists + loci, "Int64")
-    return pd.DataFrame(rows, columns=columns).astype(whole | {"expected_false": "float"})
+    whole = counts + shuffles + lists
+    if any(result.loci is not None for result in findings.results.values()):
+        columns.append("separate_loci")
+        whole.append("separate_loci")
+    rows = [group.labels | _summary_row(findings, group) for group in findings.study.groups]
+    types = dict.fromkeys(whole, "Int64") | {"expected_false": "float"}
+    return pd.DataFrame(rows, columns=columns).astype(types)
 
 
 def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
-    config = findings.study.config
-    row: dict[str, Any] = dict(zip(config.group_columns, group.values, strict=True))
-    notes = ["Simulated data."] * findings.simulated
+    notes = ["Simulated data."] if findings.simulated else []
     if group.missing:
-        return row | {"status": "skipped", "note": " ".join([*notes, skip_note(group)])}
-    record = findings.records[group]
-    row |= summary_cells(record)
-    for name, assay in record["assays"].items():
-        row[f"{name}_left_out"] = assay["genes"] - record["tested"]
-    notes += ["No gene was discovered."] * (not record["discoveries"])
-    return row | {
-        "status": "analysed",
-        "separate_loci": findings.loci(group),
-        "bound": config.method.bound,
-        "note": " ".join([*notes, *findings.warnings, *record["warnings"]]),
-    }
+        return {"status": "skipped", "note": " ".join([*notes, skip_note(group)])}
+    result = findings.results[group]
+    row = result.summary | {"status": "analysed", "separate_loci": result.loci}
+    for name, scores in result.scores.items():
+        row[f"{name}_left_out"] = len(scores.table) - result.tested
+    if not result.count:
+        notes.append("No gene was discovered.")
+    return row | {"note": " ".join([*notes, *findings.study_warnings, *result.messages.warnings])}
 
 
 def libraries_table(findings: Findings) -> pd.DataFrame:
-    group_by = findings.study.config.group_columns
     rows = [
-        dict(zip(group_by, group.values, strict=True)) | library
-        for group, record in findings.records.items()
-        for assay in record["assays"].values()
-        for library in assay["libraries"]
+        {**group.labels, "assay": name, **row}
+        for group, result in findings.results.items()
+        for name, scores in result.scores.items()
+        if scores.samples
+        for row in _library_rows(scores.samples)
     ]
-    columns = [*group_by, "assay", "sample", "condition", "reads", "aligned_rate"]
-    columns += ["duplicate_rate", "assigned_rate", "counted", "strandedness", "pc1", "pc2", "flags"]
-    columns += ["adapters_trimmed", "adapter_rate", "too_short_rate"]
-    return pd.DataFrame(rows, columns=columns).astype(
-        {"reads": "Int64", "adapters_trimmed": "boolean"}
-    )
+    columns = [*findings.config.group_columns, "assay", "sample", "condition", "reads"]
+    columns += ["aligned_rate", "duplicate_rate", "assigned_rate", "counted", "strandedness"]
+    columns += ["pc1", "pc2", "flags", "adapters_trimmed", "adapter_rate", "too_short_rate"]
+    types = {"reads": "Int64", "adapters_trimmed": "boolean"}
+    return pd.DataFrame(rows, columns=columns).astype(types)
+
+
+def _library_rows(samples: SampleChecks) -> Iterator[dict[str, Any]]:
+    for k, library in enumerate(samples.libraries):
+        yield vars(library) | {
+            "sample": samples.design.samples[k],
+            "condition": samples.design.levels[k],
+            "counted": round(library.counted),
+            "pc1": samples.components[k, 0],
+            "pc2": samples.components[k, 1],
+            "flags": samples.flags[k],
+            "adapters_trimmed": library.trimmed,
+        }
+
+
+def shared_genes(findings: Findings) -> pd.DataFrame:
+    """A row for each gene that any group discovered, the most widely found first."""
+    keyed = {}
+    for group, result in findings.results.items():
+        names = pd.Index(list(map(unversioned, result.genes["gene_id"])), dtype=str)
+        keyed[group.key] = result.genes.set_index(names)
+    found = pd.concat([genes[genes["discovered"]] for genes in keyed.values()])
+    found = found.sort_values("q_value", kind="stable")
+    table = found.loc[~found.index.duplicated(), ["gene_id", "symbol"]]
+    columns = {"times_found": found.index.value_counts()}
+    for name, genes in keyed.items():
+        results = genes["direction"].where(genes["discovered"], _UNFOUND[0])
+        columns[f"{name}_result"] = results.reindex(table.index, fill_value=_UNFOUND[1])
+        columns[f"{name}_q_value"] = genes["q_value"]
+    table = table.assign(**{name: each.reindex(table.index) for name, each in columns.items()})
+    return table.sort_values("times_found", ascending=False, kind="stable")
+
+
+def found_in(shared: pd.DataFrame, groups: list[str]) -> NDArray[np.bool_]:
+    """Genes by groups."""
+    return ~shared[[f"{name}_result" for name in groups]].isin(_UNFOUND).to_numpy()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssa.fdr import discover, rectangles
+from ssa.fdr.arguments import BOUNDS
 from ssa.simulation.comparators.gpa import gpa
 from ssa.simulation.comparators.overlap import overlap
 from ssa.simulation.comparators.radjust import radjust
@@ -17,11 +18,11 @@ NEED_TWO_SEQUENCES = _COMPARATORS | {"two_thresholds"}
 
 def rejected(method: str, sample: Sample, setting: Setting, alpha: float) -> np.ndarray:
     """Which features the method declares to be simultaneous signals."""
+    if method in BOUNDS:
+        return discover(
+            sample.statistics, alpha, method, rank=setting.rank, looseness=setting.looseness
+        ).rejected
     match method:
-        case "product" | "adaptive":
-            return discover(
-                sample.statistics, alpha, method, rank=setting.rank, looseness=setting.looseness
-            ).rejected
         case "unranked":
             return discover(sample.statistics, alpha, rank=False).rejected
         case "true_p":

@@ -1,4 +1,4 @@
-"""The work of each Python rule: a function with the rule's name, in a module with the same.
+"""The work of the Python rules: a module for each file of rules, and a function for each rule.
 
-Its arguments are the rule's named inputs, outputs and params.
+A function's arguments are its rule's named inputs, outputs and params.
 """

@@ -1,18 +1,21 @@
 """A study's settings, checked and typed. Defaults live in the schema."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ssa.analysis.features import PEAK_COLUMNS
+from ssa.entrance import setting
 from ssa.errors import nearest, raise_all, suggestion
-from ssa.fdr.method import Method, Shuffling, method_problems
+from ssa.fdr.procedures import Method
+from ssa.formats.table import Readable, Table
 from ssa.formats.text import NOT_COVERAGE
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
+from ssa.models.shuffles import Shuffling
 from ssa.paths import exists, is_url, locate, slug
-from ssa.study.assays import KINDS, Assay
+from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
 from ssa.study.schema import checked, load_schema
 from ssa.study.yaml_file import read_yaml
@@ -20,11 +23,12 @@ from ssa.study.yaml_file import read_yaml
 # `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
 POINTER = "ssa_config_file"
 
+RUN, ANALYSE = "ssa.run", "ssa.analyse"  # the sources of configs that no file holds
 _PASSED = "The config passed to ssa's workflow"
-_PATH_KEYS = {
+_FILE_KEYS: dict[tuple[str, ...], list[str]] = {
     (): ["samples", "published"],
     ("reference",): ["genome", "annotation", "folder"],
-    ("assays", "*"): ["regions", *(key for kind in KINDS.values() for key in kind.file_keys)],
+    ("assays", "*"): ["counts", "file", "regions"],
 }
 # A grouping column stands beside these in the results, and one of the same name would be lost.
 _OUTPUT_COLUMNS = [
@@ -45,6 +49,10 @@ class Config:
     settings: dict[str, Any]  # as resolved: every default filled in, every path located
     assays: dict[str, Assay]
     method: Method
+    frames: Mapping[str, Table] = field(default_factory=dict)  # by the names that stand for files
+
+    def readable(self, file: str) -> Readable:
+        return self.frames.get(file, file)
 
     @property
     def name(self) -> str:
@@ -82,7 +90,7 @@ class Config:
     @property
     def group_columns(self) -> tuple[str, ...]:
         """The columns of the results that tell the groups apart."""
-        return self.group_by + ("contrast",) * bool(self.contrasts)
+        return (*self.group_by, "contrast") if self.contrasts else self.group_by
 
     def given(self, rows: Sequence[Mapping[str, str]]) -> "Config":
         """With each assay in the form that suits these rows of the sheet."""
@@ -125,31 +133,32 @@ def read_settings(
     settings = _merged(settings, _located(overrides or {}, Path.cwd()))
     if not names:
         return settings, _PASSED
-    return settings, " with ".join(names + ["--config"] * bool(overrides))
+    if overrides:
+        names.append("--config")
+    return settings, " with ".join(names)
 
 
 def load_config(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Config:
-    given, source = read_settings(files, overrides)
+    return checked_config(*read_settings(files, overrides))
+
+
+def checked_config(
+    given: Mapping[str, Any], source: str, frames: Mapping[str, Table] | None = None
+) -> Config:
+    """`given` has its paths located, and `source` is what to call it in messages."""
     settings = checked(given, "config", source)
-    assays, method = assays_in(settings), method_in(settings)
-    config = Config(source, settings, assays, method)
-    checks = [method_problems(method, len(assays)), _conflicts(config), _missing_files(config)]
+    assays = {name: _assay(name, own, settings) for name, own in settings["assays"].items()}
+    factors = tuple(own["looseness"] for own in settings["assays"].values())
+    method = Method(
+        **{key: settings[key] for key in Method._fields if key != "looseness"},
+        looseness=factors if set(factors) != {1} else None,
+    )
+    config = Config(source, settings, assays, method, frames or {})
+    checks = [method.problems(len(assays)), _conflicts(config), _missing_files(config)]
     if config.geo:
         checks.append(_geo_problems(config))
     raise_all(source, [problem for check in checks for problem in check])
     return config
-
-
-def assays_in(settings: dict[str, Any]) -> dict[str, Assay]:
-    return {name: _assay(name, each, settings) for name, each in settings["assays"].items()}
-
-
-def method_in(settings: dict[str, Any]) -> Method:
-    factors = tuple(each["looseness"] for each in settings["assays"].values())
-    return Method(
-        **{key: settings[key] for key in Method._fields if key != "looseness"},
-        looseness=factors if set(factors) != {1} else None,
-    )
 
 
 def _merged(base: Any, update: Any) -> Any:
@@ -158,16 +167,21 @@ def _merged(base: Any, update: Any) -> Any:
     return {**base, **{key: _merged(base.get(key), value) for key, value in update.items()}}
 
 
-def _located(value: Any, folder: Path, at: tuple[str, ...] = ()) -> Any:
-    if not isinstance(value, Mapping):
-        return value
-    paths = _PATH_KEYS.get(at, [])
+def with_files(
+    settings: Any, change: Callable[[Any, tuple[str, ...]], Any], at: tuple[str, ...] = ()
+) -> Any:
+    """The settings, with each file as `change` makes it, given its value and its keys."""
+    if not isinstance(settings, Mapping):
+        return settings
+    files = _FILE_KEYS.get(("assays", "*") if at[:-1] == ("assays",) else at, [])
     return {
-        key: locate(item, folder)
-        if key in paths and isinstance(item, str)
-        else _located(item, folder, (*at, "*" if at == ("assays",) else key))
-        for key, item in value.items()
+        key: change(item, (*at, key)) if key in files else with_files(item, change, (*at, key))
+        for key, item in settings.items()
     }
+
+
+def _located(settings: Any, folder: Path) -> Any:
+    return with_files(settings, lambda f, _: locate(f, folder) if isinstance(f, str) else f)
 
 
 def _assay(name: str, own: dict[str, Any], study: dict[str, Any]) -> Assay:
@@ -175,7 +189,7 @@ def _assay(name: str, own: dict[str, Any], study: dict[str, Any]) -> Assay:
     settings = {key: own[key] for key in sorted(own) if key != "looseness"}
     settings |= {key: own.get(key) or study[key] for key in ("treated", "control")}
     settings["treated"] = _levels(settings["treated"])
-    return KINDS[own["kind"]](name, settings).given([], ())
+    return Assay(name, settings).given([], ())
 
 
 def _levels(treated: str | list[str]) -> tuple[str, ...]:
@@ -186,9 +200,11 @@ def _conflicts(config: Config) -> Iterator[str]:
     settings = config.settings
     reserved = [*load_schema("samples")["properties"], *_OUTPUT_COLUMNS]
     reserved += [f"{name.casefold()}_{end}" for name in config.assays for end in _ASSAY_COLUMNS]
-    reserved += _PUBLISHED_COLUMNS if settings["published"] else []
-    reserved += ["contrast"] * bool(config.contrasts)
-    peaks = [name.casefold() for name, assay in config.assays.items() if assay.links_peaks]
+    if settings["published"]:
+        reserved += _PUBLISHED_COLUMNS
+    if config.contrasts:
+        reserved.append("contrast")
+    peaks = [name.casefold() for name, assay in config.assays.items() if assay.kind.links_peaks]
     reserved += [f"{name}_{end}" for name in peaks for end in PEAK_COLUMNS]
     for column in config.group_by:
         if column.casefold() in reserved or config.group_by.count(column) > 1:
@@ -214,7 +230,7 @@ def _conflicts(config: Config) -> Iterator[str]:
     if settings["example"]:
         if own_data or any(assay.file for assay in config.assays.values()):
             yield "`example: true` simulates its own data. Remove it to analyse yours."
-    elif not config.sheet and any(a.has_conditions or not a.file for a in config.assays.values()):
+    elif not config.sheet and not all(a.is_finished and a.file for a in config.assays.values()):
         yield "`samples` is missing. Name a sample sheet, a `geo` series, or each table's `file`."
 
 
@@ -231,11 +247,13 @@ def _missing_files(config: Config) -> Iterator[str]:
         if key == "samples" and is_url(file):
             yield "`samples` can't be a URL. Download the sheet, and give its path."
         elif file and not is_url(file) and (problem := file_problem(file, config)):
-            yield f"`{key}`: {problem}"
+            yield f"{setting(key)}: {problem}"
 
 
 def file_problem(file: str, config: Config) -> str:
     """Why a local file can't be an input, or nothing."""
+    if file in config.frames:
+        return ""
     if re.search(r"\.(bw|bigwig|bedgraph|bdg|wig)(\.gz)?$", file, re.IGNORECASE):
         return f"'{file}' is a coverage track, such as a bigWig file. {NOT_COVERAGE}"
     if not exists(file):
@@ -243,7 +261,10 @@ def file_problem(file: str, config: Config) -> str:
         beside = sorted(path.name for path in folder.glob("*")) if exists(folder) else []
         close = nearest(Path(file).name, beside)
         base = "the file that they are in"
-        base += ", or else to the working directory" * (config.source == _PASSED)
+        if config.source in (RUN, ANALYSE):
+            base = "the working directory"
+        elif config.source == _PASSED:
+            base += ", or else to the working directory"
         hint = f"Did you mean '{close}'?" if close else f"Paths are relative to {base}."
         return f"there is no file '{file}'. {hint}"
     if Path(file).is_dir():
@@ -259,7 +280,7 @@ def file_problem(file: str, config: Config) -> str:
 
 def _geo_problems(config: Config) -> Iterator[str]:
     geo = config.geo
-    counted = [assay for assay in config.assays.values() if assay.sequencing]
+    counted = [assay for assay in config.assays.values() if assay.kind.aligner]
     for name in geo["assays"]:
         if name not in [assay.name for assay in counted]:
             hint = suggestion(name, [assay.name for assay in counted])

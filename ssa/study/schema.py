@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
+from ssa.entrance import setting
 from ssa.errors import raise_all, suggestion
 from ssa.layout import WORKFLOW
 
@@ -110,7 +111,7 @@ def _retyped(value: Any, wanted: Any) -> Any:
 
 def _explain(error: ValidationError) -> Iterator[str]:
     path = ".".join(map(str, error.absolute_path))
-    prefix = f"{path}." if path else ""
+    prefix, name = f"{path}." if path else "", setting(path)
     rule: Any = error.validator_value
     schema: Any = error.schema
     found: Any = error.instance
@@ -125,18 +126,18 @@ def _explain(error: ValidationError) -> Iterator[str]:
                     about = schema.get("properties", {}).get(key, {}).get("description", "")
                     yield f"`{prefix}{key}` is missing. Add it. {about}".strip()
         case "enum":
-            yield f"`{path}` can't be '{found}'. {suggestion(found, rule)}"
+            yield f"{name} can't be '{found}'. {suggestion(found, rule)}"
         case "type":
             kinds = " or ".join(
                 _TYPES[kind] for kind in ([rule] if isinstance(rule, str) else rule)
             )
-            yield f"`{path}` must be {kinds}, not {'empty' if found is None else repr(found)}."
+            yield f"{name} must be {kinds}, not {'empty' if found is None else repr(found)}."
         case "uniqueItems":
-            yield f"`{path}` lists a value twice. Keep one."
+            yield f"{name} lists a value twice. Keep one."
         case "pattern":
-            yield f"`{path}` can't be '{found}'. {schema.get('description', '')}".strip()
-        case str(name) if name in _LIMITS:
+            yield f"{name} can't be '{found}'. {schema.get('description', '')}".strip()
+        case str(limit) if limit in _LIMITS:
             shown = f", not {found}" if isinstance(found, int | float) else ""
-            yield f"`{path}` must be {_LIMITS[name].format(rule)}{shown}."
+            yield f"{name} must be {_LIMITS[limit].format(rule)}{shown}."
         case _:
-            yield f"`{path}`: {error.message}."
+            yield f"{name}: {error.message}."

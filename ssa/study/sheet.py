@@ -10,11 +10,13 @@ from ssa.errors import InputError, listing, nearest, raise_all, suggestion
 from ssa.formats.table import Readable, fold, read_table
 from ssa.formats.text import too_large
 from ssa.messages import muted
-from ssa.models.design import Sample, Terms, comparison_problems, misspellings, without_zeros
-from ssa.study.assays import Assay
+from ssa.models.model import Model
 from ssa.study.config import Config
+from ssa.study.kinds import Assay
 from ssa.study.lanes import with_lanes_joined
+from ssa.study.samples import Sample, Terms, comparison_problems
 from ssa.study.schema import load_schema, problems_in
+from ssa.study.slips import misspellings, without_zeros
 from ssa.study.sources import shared_data, with_data
 
 log = logging.getLogger(__name__)
@@ -62,7 +64,7 @@ def _missing_column(name: str, spare: list[str]) -> str:
 
 
 def read_comparison(
-    path: Readable, terms: Terms, assay: str | None = None, modelled: bool = True
+    path: Readable, terms: Terms, model: Model, assay: str | None = None
 ) -> list[Sample]:
     """The treated and control samples of a sheet, or of one assay in it."""
     rows = read_sheet(path, ["sample", "condition", *terms.covariates, *terms.numeric_covariates])
@@ -77,18 +79,19 @@ def read_comparison(
     rows = _compared(rows, [terms.treated], terms.control, problems)
     samples = [_described(row, terms, problems) for row in rows]
     if not problems:
-        problems = [f"the sheet {text}" for text in comparison_problems(samples, terms, modelled)]
+        problems = [f"the sheet {text}" for text in comparison_problems(samples, terms, model)]
     raise_all(path, problems)
     return samples
 
 
 def sheet_rows(config: Config, optional: Sequence[str] = ()) -> list[Row]:
+    sheet = config.readable(config.sheet)
     with muted():  # it is read again, once the columns that its assays need are known
-        config = config.given([row.cells for row in read_sheet(config.sheet, [], config.group_by)])
-    terms = [assay.terms for assay in config.assays.values() if assay.has_conditions]
+        config = config.given([row.cells for row in read_sheet(sheet, [], config.group_by)])
+    terms = [assay.terms for assay in config.assays.values() if not assay.is_finished]
     covariates = [name for each in terms for name in (*each.covariates, *each.numeric_covariates)]
     counted = ["sample", "condition", *covariates] if terms else []
-    return read_sheet(config.sheet, ["assay", *config.group_by, *counted], optional)
+    return read_sheet(sheet, ["assay", *config.group_by, *counted], optional)
 
 
 def samples_from(rows: list[Row], config: Config) -> list[Sample]:
@@ -105,11 +108,11 @@ def samples_from(rows: list[Row], config: Config) -> list[Sample]:
     samples = []
     for assay in config.assays.values():
         own = [row for row in rows if row.cells.get("assay") == assay.name]
-        if not assay.has_conditions and assay.file and not own:
+        if assay.is_finished and assay.file and not own:
             samples.append(Sample(assay.name, assay.name, file=assay.file))
         elif not own:
             problems.append(f"no row has the assay '{assay.name}'. Add its samples.")
-        elif assay.has_conditions:
+        elif not assay.is_finished:
             own = _compared(own, assay.treated, assay.terms.control, problems)
         else:
             problems += _table_problems(own, rows, assay, config)
@@ -174,7 +177,7 @@ def _table_problems(own: list[Row], rows: list[Row], assay: Assay, config: Confi
     if assay.file and own[1:] and not any("file" in cells for _, cells in own):
         yield f"assay {assay.name} is a finished `file`, with no samples. Delete its rows."
         return
-    counted = {name for name, each in config.assays.items() if each.has_conditions}
+    counted = {name for name, each in config.assays.items() if not each.is_finished}
     conditions = {cells.get("condition") for _, cells in rows if cells.get("assay") in counted}
     served = any(cells.get("condition") in treated for _, cells in own)
     for line, cells in own:
@@ -247,11 +250,11 @@ def _described(row: Row, terms: Terms, problems: list[str]) -> Sample:
 
 
 def _sample(row: Row, assay: Assay, config: Config, problems: list[str]) -> Sample:
-    if assay.has_conditions:
-        sample = _described(row, assay.terms, problems)
-    else:
+    if assay.is_finished:
         sample = Sample(row.cells.get("sample", assay.name), column=row.cells.get("column", ""))
         sample = sample._replace(condition=row.cells.get("condition", ""))
+    else:
+        sample = _described(row, assay.terms, problems)
     group = tuple(_cell(row, column, problems) for column in config.group_by)
     sample = sample._replace(assay=assay.name, group=group)
     try:

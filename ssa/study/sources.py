@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ssa.errors import InputError
-from ssa.models.design import Sample
 from ssa.paths import is_url, locate
-from ssa.study.assays import Assay
 from ssa.study.config import Config, file_problem
+from ssa.study.kinds import Assay
+from ssa.study.samples import Sample
 
 _FASTQ = re.compile(r"\.(fastq|fq)(\.gz)?$", re.IGNORECASE)
 _PEAK_CALLS = re.compile(r"\.(narrow|broad|gapped)Peak(\.gz)?$", re.IGNORECASE)
@@ -18,6 +18,8 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
     """Add the file, reads or accessions that a row names."""
 
     def located(text: str) -> str:
+        if text in config.frames:
+            return text
         file = locate(text.strip(), Path(config.sheet).parent)
         simulated = config.settings["example"]
         if file and not is_url(file) and not simulated and (problem := file_problem(file, config)):
@@ -29,7 +31,7 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
         raise InputError(f"both '{given[0]}' and '{given[1]}' are filled in. Keep one.")
     if "fastq_2" in cells and given != ["fastq_1"]:
         raise InputError("'fastq_2' has no 'fastq_1' beside it. Add the first mates.")
-    if not assay.sequencing and given not in (["file"], []):
+    if not assay.kind.aligner and given not in (["file"], []):
         raise InputError(f"assay {assay.name} takes finished tables. Name one under 'file'.")
     if given == ["accession"]:
         return sample._replace(accessions=tuple(re.findall(r"\w+", cells["accession"])))
@@ -52,7 +54,7 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
         )
     if _FASTQ.search(file):
         raise InputError(f"'{file}' holds reads. Put it under 'fastq_1'.")
-    if assay.has_conditions and _PEAK_CALLS.search(file):
+    if not assay.is_finished and _PEAK_CALLS.search(file):
         raise InputError(
             f"'{file}' holds peak calls, not counts. Give the sample's BAM here, and give its "
             "assay `kind: peaks`, with one file of all the samples' peaks as `regions`."

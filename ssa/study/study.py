@@ -4,15 +4,17 @@ import itertools
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ssa.errors import listing, raise_all
 from ssa.messages import collected
-from ssa.models.design import Group, Sample
-from ssa.study.assays import Assay
+from ssa.models.shuffles import Shuffling
 from ssa.study.config import Config
-from ssa.study.sheet import Row, samples_from
+from ssa.study.kinds import Assay
+from ssa.study.samples import Group, Sample
+from ssa.study.sheet import Row, samples_from, sheet_rows
+from ssa.study.task import Task
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +37,7 @@ class Study:
         config, assay = self.config, self.assay(group, name)
         own = self._by_sheet_group.get((group.values[: len(config.group_by)], name), [])
         treated = [sample for sample in own if sample.condition in assay.treated]
-        if not assay.has_conditions:  # a table with no condition serves every contrast
+        if assay.is_finished:  # a table with no condition serves every contrast
             return treated or [s for s in own if not (s.condition and config.contrasts)]
         if not treated and config.contrasts:
             return []
@@ -43,6 +45,25 @@ class Study:
 
     def assay(self, group: Group, name: str) -> Assay:
         return self.config.assays[name].in_contrast(group.contrast)
+
+    def task(self, group: Group, name: str) -> Task:
+        assay, samples = self.assay(group, name), self.compared(group, name)
+        if assay.is_finished:
+            return Task(assay, samples, {}, Shuffling())
+        comparisons = {}
+        for other in self.config.assays.values():
+            if not other.is_finished:  # another assay's files are no concern of this one's
+                labelled = [sample.without_data() for sample in self.compared(group, other.name)]
+                comparisons[other.name] = labelled, self.assay(group, other.name).terms
+        files, others = [sample.file for sample in samples if sample.stage == "table"], []
+        if any(files.count(file) == 1 for file in files):  # it might be given for the wrong sample
+            others = [sample.header for sample in self.listed if sample.assay == name]
+        return Task(assay, samples, comparisons, self.config.shuffling, others)
+
+    def heading(self, group: Group) -> str:
+        """Of a group's figures."""
+        name = group.title if group.values else self.config.name
+        return f"{name} (simulated data)" if self.config.simulated else name
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -72,6 +93,13 @@ class Study:
     def needs_annotation(self) -> bool:
         return any(sample.stage != "table" for sample in self.samples)
 
+    @property
+    def has_annotation(self) -> bool:
+        reference = self.config.settings["reference"]
+        has_peaks = any(assay.kind.links_peaks for assay in self.config.assays.values())
+        for_peaks = has_peaks and reference["build"]
+        return bool(self.needs_annotation or reference["annotation"] or for_peaks)
+
     def _group(self, values: tuple[str, ...], contrast: int) -> Group:
         units = [self.config.settings["group_units"].get(name, "") for name in self.config.group_by]
         headings = (f"{value} {unit}".strip() for value, unit in zip(values, units, strict=True))
@@ -81,6 +109,13 @@ class Study:
         )
         missing = (name for name in self.config.assays if not self.compared(group, name))
         return group._replace(missing=tuple(missing))
+
+
+def read_study(config: Config) -> Study:
+    """The study as the config and its sheet give it."""
+    with collected() as messages:
+        study = build_study(config, sheet_rows(config) if config.sheet else [])
+    return replace(study, warnings=messages.warnings)
 
 
 def build_study(config: Config, rows: list[Row]) -> Study:
@@ -100,9 +135,9 @@ def _warn_of_one_comparison(study: Study) -> None:
                 "Assay %s has one comparison, which is used in every contrast. If it should have "
                 "one for each, %s.",
                 name,
-                "list its conditions under its own `treated`, or remove that key"
-                if assay.has_conditions
-                else "give each table a row in the sheet, with its treated `condition`",
+                "give each table a row in the sheet, with its treated `condition`"
+                if assay.is_finished
+                else "list its conditions under its own `treated`, or remove that key",
             )
 
 

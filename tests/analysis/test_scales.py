@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.analysis.score import Experiment, Ratio, compare
-from ssa.models.design import Sample
+from ssa.models.design import Design
+from ssa.models.log_ratio import LogRatio
+from ssa.models.measurements import Measurements
+from ssa.models.negative_binomial.count_model import NegativeBinomial
 from tests.conftest import ROOT
 
 FOLDER = ROOT / "tests/models/negative_binomial/simulated"
@@ -13,8 +15,10 @@ FOLDER = ROOT / "tests/models/negative_binomial/simulated"
 
 def test_the_model_s_are_those_of_edger():
     counts, design = (np.loadtxt(FOLDER / f"{name}.tsv") for name in ("counts", "design"))
-    samples = [Sample("", numbers=tuple(row)) for row in design[:, 1:-1]]
-    scales = Experiment(pd.DataFrame(counts), samples, design[:, -1] > 0).scales
+    conditions = {f"s{k}": str(int(row[-1])) for k, row in enumerate(design)}
+    numbers = {f"x{k}": column for k, column in enumerate(design[:, 1:-1].T)}
+    compared = Design.two_conditions(conditions, "1", numbers=numbers)
+    scales = NegativeBinomial().fit(Measurements(pd.DataFrame(counts), ""), compared).scales
     sizes = pd.read_csv(FOLDER / "edger_samples.tsv", sep="\t").eval("library_size * norm_factor")
     np.testing.assert_allclose(scales, sizes.mean() / sizes)
 
@@ -23,7 +27,7 @@ def test_the_model_s_are_those_of_edger():
 def test_a_ratio_s_give_its_effect(normalize):
     counts = np.random.default_rng(0).poisson([3000, 1000], (101, 2)).astype(float)
     counts[:30, 0] *= 10  # so that the median and the libraries disagree
-    ratio = Ratio(0, 20, normalize)
-    experiment = Experiment(pd.DataFrame(counts), [], np.array([True, False]), ratio)
-    treated, control = (counts * experiment.scales).T
-    np.testing.assert_allclose(np.log(treated / control), compare(experiment)["effect"], atol=1e-9)
+    design = Design.two_conditions({"a": "treated", "b": "control"}, "treated")
+    fit = LogRatio(0, 20, normalize).fit(Measurements(pd.DataFrame(counts), ""), design)
+    treated, control = (counts * fit.scales).T
+    np.testing.assert_allclose(np.log(treated / control), fit.table["effect"], atol=1e-9)

@@ -6,7 +6,8 @@ import pytest
 from scipy.stats import false_discovery_control
 
 import ssa
-from ssa.models.negative_binomial import differential_expression, moderated_t
+from ssa.models.negative_binomial.comparison import differential_expression
+from ssa.models.negative_binomial.moderated import moderated_tests
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 RNG = np.random.default_rng(0)
@@ -44,7 +45,7 @@ def test_dense_signals_are_found_with_the_best_null_that_each_assay_has(second, 
 
 
 def test_the_paper_s_bound_is_the_default_and_says_that_it_is_held_back():
-    with pytest.warns(UserWarning, match="held back.*`bound: calibrated`"):
+    with pytest.warns(UserWarning, match='held back.*`bound="calibrated"`'):
         result = ssa.analyse({"a": RNA, "b": CHIP}, sheet(RNA)).set_index("gene_id").loc[GENES]
     np.testing.assert_allclose(result["b_statistic"], abs(FIT.z))
     expected = ssa.discover(result[["a_statistic", "b_statistic"]])
@@ -88,7 +89,7 @@ def test_pairs_are_fitted_and_shuffled_as_pairs():
         np.tile(np.eye(4), (2, 1))[:, 1:],
     )
     fit = differential_expression(first, treated, donors)
-    t = moderated_t(first, [treated], donors, fit).t[0]
+    t = next(moderated_tests(first, [treated], donors, fit)).scores
     np.testing.assert_allclose(paired.sort_values("gene_id")["a_statistic"], abs(t), atol=1e-4)
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] < 50
 

@@ -8,10 +8,10 @@ from scipy.special import ndtr
 from ssa.checks.advice import advise
 from ssa.checks.sample_checks import warn_if_off_centre
 from ssa.errors import InputError
-from ssa.fdr.method import Method, Shuffling
 from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import decide
+from ssa.fdr.procedures import Method
 from ssa.models.evidence import AssayEvidence
+from ssa.models.shuffles import Shuffling
 from tests.analysis import counts
 
 METHOD = Method(0.1)
@@ -30,7 +30,7 @@ def advice(caplog, statistics, method, p_values=False, verdict="too_few"):
     }
     assays = {name: AssayEvidence(each) for name, each in evidence.items()}
     caplog.clear()
-    advise(statistics, assays, decide([*evidence.values()], method), method, Shuffling(), verdict)
+    advise(statistics, assays, method.decide([*evidence.values()]), method, Shuffling(), verdict)
     return caplog.text
 
 
@@ -90,8 +90,8 @@ def test_advice_removes_what_the_calibrated_bound_would_refuse(caplog, change, r
 @pytest.mark.parametrize(
     ("bound", "words"),
     [
-        ("product", "held back.* Set `bound: calibrated`, with `statistic: z` for a, b\\."),
-        ("calibrated", "sums the replicates of a, b.* Set `statistic: z`"),
+        ("product", 'held back.* Set `bound="calibrated"`, with `statistic="z"` for a, b\\.'),
+        ("calibrated", 'sums the replicates of a, b.* Set `statistic="z"`'),
     ],
 )
 def test_a_ratio_of_replicates_is_told_to_use_z(bound, words):
@@ -135,10 +135,10 @@ def test_log_ratios_off_centre(caplog, centre, warned):
 @pytest.mark.parametrize(
     ("statistic", "same_windows", "noise", "warning"),
     [
-        ("log_ratio", True, 0, "shallow windows.*Set `statistic: scaled_ratio`"),
+        ("log_ratio", True, 0, 'shallow windows.*Set `statistic="scaled_ratio"`'),
         ("log_ratio", False, 0, ""),
         ("scaled_ratio", True, 0, ""),
-        ("scaled_ratio", True, 0.2, "deep windows.*`statistic: z`"),
+        ("scaled_ratio", True, 0.2, 'deep windows.*`statistic="z"`'),
     ],
 )
 def test_ratios_that_follow_depth(statistic, same_windows, noise, warning):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import ssa
-from ssa.analysis.score import combine_counts
-from ssa.checks.shuffle_check import _judge
+from ssa.checks.shuffle_check import _judged
 from ssa.formats.counts import read_counts
+from ssa.genes.count_files import combine_counts
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
@@ -21,7 +21,7 @@ def test_shared_noise_fails_and_strong_true_signals_do_not():
         noisy = ratios(*(simulated(rng, name, noise=WILD) for name in "ab"))
         assert noisy.attrs["shuffle_check"] == "failed"
         assert noisy.attrs["expected_false"] > 0.5 * noisy.attrs["discoveries"] > 0
-        assert "Don't quote the FDR for this list. Set `bound: calibrated`, with" in warned(noisy)
+        assert 'the FDR for this list. Set `bound="calibrated"`, with' in warned(noisy)
         true = ratios(*(simulated(rng, name, signals=30) for name in "ab"))
         assert (true.attrs["shuffle_check"], true.attrs["warnings"]) == ("passed", [])
 
@@ -36,11 +36,10 @@ def test_a_long_list_is_not_condemned_for_a_few_noisy_genes():
     assert result.attrs["shuffle_check"] == "passed"
 
 
-@pytest.mark.parametrize(("most", "verdict"), [(19, ""), (20, "failed")])
+@pytest.mark.parametrize(("most", "verdict"), [(19, "passed"), (20, "failed")])
 def test_a_list_that_a_rerun_matches_fails_whatever_the_estimate(most, verdict):
-    check = {"found": [most] + [1] * 29 + [0] * 70, "verdict": ""}
-    _judge(check, (1.0, 9), 20, 0.1)
-    assert (check["verdict"], check["expected_false"]) == (verdict, 1)
+    check = _judged([most] + [1] * 29 + [0] * 70, (1.0, 9), 20, 0.1)
+    assert (check.verdict, check.expected_false) == (verdict, 1)
 
 
 @pytest.mark.parametrize("replicates", [2, 3])

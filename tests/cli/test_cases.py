@@ -64,7 +64,7 @@ def test_the_columns_and_the_matching_are_said(case, command):
 
 def test_peaks_are_not_joined_by_row_number(case, command):
     case("diffbind-row-numbers")
-    assert "`kind: peaks`" in command("discover", "atac.csv", "chip.csv", status=2)
+    assert "with --genes" in command("discover", "atac.csv", "chip.csv", status=2)
 
 
 @pytest.mark.parametrize("bound", ["product", "adaptive"])

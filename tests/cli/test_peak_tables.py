@@ -56,7 +56,7 @@ def test_peaks_with_no_genes_say_what_to_do(command, peaks):
     peaks[["Fold", "p"]].to_csv("named.csv")
     message = command("discover", "rna.csv", "named.csv", status=2)
     assert "named.csv: its rows are peaks (chr1:91001-91200" in message
-    assert "`kind: peaks`" in message
+    assert "with --genes" in message
 
 
 def test_two_tables_of_the_same_peaks_are_compared_peak_by_peak(command, peaks):

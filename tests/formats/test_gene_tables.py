@@ -3,8 +3,9 @@
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import Annotation, read_annotation
+from ssa.formats.annotation import read_annotation
 from ssa.formats.counts import counts_table, read_counts
+from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from tests.fuzzing import fuzz
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.analysis.score import combine_counts
 from ssa.formats.annotation import read_annotation
+from ssa.genes.count_files import combine_counts
 from ssa.genes.joining import join
 
 IDS = [f"ENSG0000000000{i}" for i in range(4)]

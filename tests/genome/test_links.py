@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import Annotation, read_annotation
+from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
 from ssa.genome.anchors import ANCHORS, Reach, anchors
+from ssa.genome.annotation import Annotation
 from ssa.genome.links import link_peaks
 from ssa.reads.counting import count_reads
 

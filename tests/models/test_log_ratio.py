@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from math import log
 
 import numpy as np
@@ -58,13 +56,6 @@ def test_no_gene_kept_is_a_valid_result():
 def test_bad_arguments_stop(change, message):
     with pytest.raises(InputError, match=message):
         log_ratios(**{"counts": COUNTS, "treated": TREATED, "library_sizes": SIZES} | change)
-
-
-def test_loads_neither_pysam_nor_pandas():
-    code = "import sys; from ssa.reads import log_ratios; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "numpy" in loaded
-    assert not {"pysam", "pandas"} & set(loaded)
 
 
 def test_a_scaled_ratio_is_the_root_of_the_binomial_test_s_deviance():

@@ -1,34 +1,36 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from ssa.fdr.method import Shuffling
-from ssa.models.design import Sample
-from ssa.models.shuffles import Compared, relabellings
+from ssa.models.design import Design
+from ssa.models.shuffles import Shuffling, shuffles_of
 
 
 def design(names, batches=None):
     """Capital letters are treated specimens."""
-    samples = [
-        Sample(
-            name,
-            condition="ko" if name.isupper() else "wt",
-            categories=tuple((batches or "")[i : i + 1]),
-        )
-        for i, name in enumerate(names)
-    ]
-    return Compared(samples, "ko")
+    conditions = {name: "ko" if name.isupper() else "wt" for name in names}
+    return Design.two_conditions(conditions, "ko", {"batch": list(batches)} if batches else {})
 
 
 def planned(*designs, most=100, seed=1):
-    return list(
-        relabellings(dict(zip("xyz", designs, strict=False)), Shuffling(most, seed)).values()
-    )
+    plans = shuffles_of(dict(zip("xyz", designs, strict=False)), Shuffling(most, seed))
+    return [
+        SimpleNamespace(**plan._asdict(), labels=labels_of(plan, own))
+        for plan, own in zip(plans.values(), designs, strict=True)
+    ]
+
+
+def labels_of(plan, own):
+    """Shuffles by samples. Each is a whole design, with the real covariates."""
+    for each in plan.designs:
+        assert each.treated.tolist() == [level == "ko" for level in each.levels]
+        assert np.array_equal(each.covariates, own.covariates)
+    return np.array([each.treated for each in plan.designs], bool).reshape(-1, len(own.samples))
 
 
 def by_name(compared, plan):
-    return {
-        s.name: column.tolist() for s, column in zip(compared.samples, plan.labels.T, strict=True)
-    }
+    return dict(zip(compared.samples, plan.labels.T.tolist(), strict=True))
 
 
 @pytest.mark.parametrize(

@@ -14,15 +14,11 @@ import pytest
 from ssa.genome.annotation import Annotation
 from ssa.output import read_json, write_json
 from ssa.pipeline.reruns import REVISIONS
-from ssa.steps.check_reads import check_reads
-from ssa.steps.checksum_inputs import checksum_inputs
-from ssa.steps.count_regions import count_regions
-from ssa.steps.count_windows import count_windows
-from ssa.steps.list_splice_sites import list_splice_sites
-from ssa.steps.match_exons import match_exons
-from ssa.steps.parse_annotation import parse_annotation
-from ssa.steps.pick_strand import pick_strand
-from ssa.steps.simulate_example import simulate_example
+from ssa.steps.align import check_reads
+from ssa.steps.count import count_regions, count_windows, match_exons, pick_strand
+from ssa.steps.reference import list_splice_sites, parse_annotation
+from ssa.steps.report import checksum_inputs
+from ssa.steps.samples import simulate_example
 from tests.conftest import ROOT
 from tests.reads.simulated import LENGTHS
 from tests.workflow.simulated_reads import Genome

@@ -19,7 +19,7 @@ def checksum(tmp_path, monkeypatch):
     def run(file, name="job"):
         rule = {"input": {"files": [file]}, "output": {"checksums": name}, "params": {"unused": 1}}
         rule |= {"log": [f"{name}.log"], "threads": 1, "resources": {"tmpdir": str(tmp_path)}}
-        running.run_step("checksum_inputs", rule)
+        running.run_step("report.checksum_inputs", rule)
         return read_json(name)
 
     return run

@@ -5,9 +5,11 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from ssa.fdr.method import Method
+from ssa.checks.shuffle_check import ShuffleCheck
+from ssa.fdr.procedures import Method
 from ssa.report.answer import count_text, trust
-from ssa.report.reasons import reasons
+from ssa.report.gene_data import reasons
+from ssa.study.samples import Group
 
 
 @pytest.mark.parametrize(
@@ -27,12 +29,12 @@ from ssa.report.reasons import reasons
     ],
 )
 def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words):
-    records = {
-        k: {"title": f"g{k}", "discoveries": 1, "shuffles": {"verdict": verdict}}
+    results = {
+        Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(check=ShuffleCheck(verdict))
         for k, verdict in enumerate(verdicts.split())
     }
-    study = SimpleNamespace(config=SimpleNamespace(method=Method(0.1, **settings)))
-    verdict, text = trust(SimpleNamespace(records=records, study=study))
+    config = SimpleNamespace(method=Method(0.1, **settings))
+    verdict, text = trust(SimpleNamespace(results=results, config=config, has_discoveries=True))
     assert verdict == expected
     assert words in text
 
@@ -48,8 +50,13 @@ def why(thresholds, direction="any", **columns):
         columns=[f"{name}_{end}" for end in ("statistic", "rank", "effect") for name in "ab"],
     )
     genes["discovered"] = [bool(thresholds), False, False, False]
-    record = {"assays": dict.fromkeys("ab"), "thresholds": thresholds, "direction": direction}
-    return reasons(record, genes.assign(**columns)).tolist()
+    result = SimpleNamespace(
+        genes=genes.assign(**columns),
+        scores=dict.fromkeys("ab"),
+        method=Method(0.1, direction=direction),
+        decision=SimpleNamespace(thresholds=thresholds),
+    )
+    return reasons(result).tolist()
 
 
 def test_a_gene_at_a_cutoff_is_not_too_weak_though_its_table_rounds_it_down():
@@ -70,15 +77,16 @@ def test_a_missing_effect_is_not_called_the_wrong_direction():
 
 
 @pytest.mark.parametrize(
-    ("settings", "ending"),
+    ("settings", "verdict", "ending"),
     [
-        ({}, " at an FDR of 0.1"),
-        ({"direction": "same"}, " in the same direction at an FDR of 0.1"),
-        ({"two_thresholds": True}, " at an FDR of 0.1, which two thresholds often exceed"),
-        ({"shuffles": {"verdict": "failed"}}, " at an FDR of 0.1, which failed its check"),
+        ({}, "passed", " at an FDR of 0.1"),
+        ({"direction": "same"}, "passed", " in the same direction at an FDR of 0.1"),
+        ({"thresholds": "two"}, "passed", " at an FDR of 0.1, which two thresholds often exceed"),
+        ({}, "failed", " at an FDR of 0.1, which failed its check"),
     ],
 )
-def test_a_figure_s_title_carries_the_list_s_caveats(settings, ending):
-    record = {"discoveries": 3, "tested": 1500, "alpha": 0.1, "direction": "any"}
-    record |= {"two_thresholds": False, "shuffles": {"verdict": "passed"}}
-    assert count_text(record | settings) == f"3 of 1,500 genes{ending}"
+def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
+    result = SimpleNamespace(
+        count=3, tested=1500, method=Method(0.1, **settings), check=ShuffleCheck(verdict)
+    )
+    assert count_text(result) == f"3 of 1,500 genes{ending}"

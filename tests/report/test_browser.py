@@ -15,10 +15,10 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
 from benchmarks.browser import chromium, open_report, wait
-from ssa.models.negative_binomial import differential_expression
+from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.output import read_tsv
 from ssa.pipeline.planner import local_study
-from ssa.steps.write_report import write_report
+from ssa.steps.report import write_report
 from ssa.study.config import load_config
 from tests.report.awkward_study import FORMULAS, NAMES, SCRIPT
 from tests.wiring.peak_study import ATAC, CONDITIONS, RNA
@@ -238,15 +238,12 @@ def test_without_room_the_best_genes_keep_their_counts(page, awkward, tmp_path, 
     results = shutil.copytree(awkward, tmp_path / "results")
     study = local_study(load_config([awkward.parent.parent / "config.yaml"]))
     (key,) = (group.key for group in study.analysed)
-    files = [f"work/groups/{key}.json", f"groups/{key}/genes.tsv", None, f"work/groups/{key}.npz"]
-    details = [next(results.glob(f"work/details/*/{start}*")) for start in "rcp"]
-    figures = list(map(str, results.glob("groups/*/*.png")))
     monkeypatch.setattr("ssa.report.page._ROOM", 0)
     monkeypatch.setattr("ssa.report.page._ROOM_A_GROUP", 0)
-    inputs = [[results / file] if file else [] for file in files]
-    write_report(*inputs, details, figures, [], [], study, str(results / "report.html"))
+    saved = [results / f"work/results/{key}.pickle"]
+    write_report(saved, [], [], study, str(results / "report.html"), threads=1)
     page.open(results)
-    symbols = read_tsv(results / files[1])["symbol"]
+    symbols = read_tsv(results / f"groups/{key}/genes.tsv")["symbol"]
     page.search(symbols[999])
     assert len(page.each("#panel circle")) == 16
     page.search(symbols[1000])

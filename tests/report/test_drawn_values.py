@@ -5,36 +5,17 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
-from ssa.output import read_json, read_tsv
+from ssa.analysis.result import Result
+from ssa.output import read_tsv
 from ssa.report import gene_figures, gene_table, method_figures, sample_figures, sharing_figure
-from ssa.report.group_result import GroupResult
 from ssa.report.point_names import name_points
 from ssa.report.style import figure, settle
 from tests.wiring.peak_study import ATAC
 
 
-@pytest.fixture
-def drawn(monkeypatch, tmp_path):
-    """Calls a function that takes its files last, and gives its figure."""
-
-    def draw(function, *arguments):
-        made = []
-        monkeypatch.setattr(
-            Figure, "savefig", lambda self, path, **_: (made.append(self), path.touch())
-        )
-        function(*arguments, [tmp_path / "figure.png"])
-        return made[0]
-
-    return draw
-
-
 def load(results, key):
-    record = read_json(results / f"work/groups/{key}.json")
-    details = [results / f"work/details/{key}/{name}.npz" for name in record["assays"]]
-    genes = read_tsv(results / f"groups/{key}/genes.tsv")
-    return GroupResult.load(record, genes, results / f"work/groups/{key}.npz", details)
+    return Result.load(results / f"work/results/{key}.pickle")
 
 
 def named_points(axes):
@@ -50,9 +31,9 @@ def assert_readable(drawing, texts):
     assert all(drawing.bbox.contains(*corner) for box in boxes for corner in box.corners())
 
 
-def test_the_scatter_has_signed_log2_effects_under_the_right_names(drawn, example):
+def test_the_scatter_has_signed_log2_effects_under_the_right_names(example):
     result = load(example / "results/example", "hypothalamus-30")
-    (axes,) = drawn(gene_figures.draw_effects, result.record, result.genes, "").axes
+    (axes,) = gene_figures.draw_effects(result, "").axes
     genes = result.genes.set_index("symbol")
     assert set(named_points(axes)) == set(genes.index[genes["discovered"]])
     for name, point in named_points(axes).items():
@@ -63,13 +44,13 @@ def test_the_scatter_has_signed_log2_effects_under_the_right_names(drawn, exampl
     assert axes.get_ylabel() == "h3k27ac: log2 fold change\ntreated / control"
 
 
-def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(drawn, doses):
+def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(doses):
     result = load(doses, "low_vs_none")
-    rna, atac, protein = drawn(gene_figures.draw_heatmap, result, "").axes[:3]
+    rna, atac, protein = gene_figures.draw_heatmap(result, "").axes[:3]
     genes = result.genes.set_index("symbol").loc[[t.get_text() for t in rna.get_yticklabels()]]
     samples = [text.get_text() for text in atac.get_xticklabels()]
     assert samples == ["none0", "none1", "none2", "low0", "low1", "low2"]
-    assert len(genes) == result.record["discoveries"] and genes["discovered"].all()
+    assert len(genes) == result.count and genes["discovered"].all()
     logs = np.log2(ATAC.loc[genes["atac_best_peak"], samples].to_numpy() + 2)
     logs -= logs[:, :3].mean(axis=1, keepdims=True)
     np.testing.assert_allclose(atac.collections[0].get_array(), logs, atol=0.05)  # depths are alike
@@ -78,18 +59,18 @@ def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(drawn, doses)
     assert protein.collections[0].get_array().ravel().tolist() == genes["protein_effect"].tolist()
 
 
-def test_the_pca_names_each_sample(drawn, doses):
-    record = load(doses, "high_vs_none").record
+def test_the_pca_names_each_sample(doses):
+    result = load(doses, "high_vs_none")
     libraries = read_tsv(doses / "libraries.tsv").query("contrast == 'high vs none'")
-    for axes in drawn(sample_figures.draw_pca, record, "").axes:
+    for axes in sample_figures.draw_pca(result, "").axes:
         own = libraries[libraries["assay"] == axes.get_title()].set_index("sample")
         names = pd.DataFrame(named_points(axes), ["pc1", "pc2"]).T
         np.testing.assert_allclose(names.loc[own.index], own[["pc1", "pc2"]], atol=1e-6)
 
 
-def test_real_labels_find_the_planted_genes_and_shuffles_do_not(drawn, doses):
-    record = load(doses, "low_vs_none").record
-    (axes,) = drawn(method_figures.draw_shuffles, record, "").axes
+def test_real_labels_find_the_planted_genes_and_shuffles_do_not(doses):
+    result = load(doses, "low_vs_none")
+    (axes,) = method_figures.draw_shuffles(result, "").axes
     at = np.searchsorted(axes.lines[0].get_xdata(), 0.01)
     counts = {line.get_label(): line.get_ydata()[at] for line in axes.lines[:2]}
     assert counts == {"real labels": 20, "median of 9 shuffles": 0}
@@ -98,7 +79,7 @@ def test_real_labels_find_the_planted_genes_and_shuffles_do_not(drawn, doses):
 
 @pytest.mark.parametrize("place", [0, 0.5, 1])
 def test_the_names_of_crowded_points_do_not_collide(place):
-    with figure([], 5.4, 4.4) as drawing:
+    with figure(5.4, 4.4) as drawing:
         axes = drawing.subplots()
         settle(drawing)
         name_points(
@@ -108,25 +89,25 @@ def test_the_names_of_crowded_points_do_not_collide(place):
         assert_readable(drawing, axes.texts)
 
 
-def test_the_sets_of_groups_and_their_pairs(drawn):
+def test_the_sets_of_groups_and_their_pairs():
     found = np.array([[1, 0, 1], [1, 0, 1], [1, 0, 0], [1, 1, 1]], bool)
-    _, bars, pairs, dots = drawn(sharing_figure.draw_sharing, found, list("abc"), False).axes
+    _, bars, pairs, dots = sharing_figure.draw_sets(found, list("abc"), "").axes
     assert pairs.collections[0].get_array().tolist() == [[4, 1, 3], [1, 1, 1], [3, 1, 3]]
     assert [bar.get_height() for bar in bars.patches] == [2, 1, 1]
     assert [list(line.get_ydata()) for line in dots.lines[1:]] == [[0, 2], [0], [0, 1, 2]]
 
 
-def test_fifty_groups_keep_their_names_apart(drawn):
+def test_fifty_groups_keep_their_names_apart():
     found = np.random.default_rng(0).random((900, 50)) < 0.1
     titles = [f"simulated tissue {k}, 120 min" for k in range(50)]
-    drawing = drawn(sharing_figure.draw_sharing, found[found.any(axis=1)], titles, True)
+    drawing = sharing_figure.draw_sets(found[found.any(axis=1)], titles, "Simulated")
     pairs = drawing.axes[2]
     assert_readable(drawing, [*pairs.get_xticklabels(), *pairs.get_yticklabels()])
 
 
-def test_the_gene_table_of_fifty_groups_fits_the_width_of_a_page(drawn):
+def test_the_gene_table_of_fifty_groups_fits_the_width_of_a_page():
     columns = [gene_table.Column(f"tissue {k}", "", [f"Sim{k}"]) for k in range(50)]
-    drawing = drawn(gene_table.draw, gene_table.GeneTable(columns, "Simulated data."))
+    drawing = gene_table.draw(gene_table.GeneTable(columns, "Simulated data."))
     places = {text.get_text(): text.get_position() for text in drawing.axes[0].texts}
     for k in range(50):
         assert np.subtract(places[f"Sim{k}"], places[f"tissue {k}"]) == pytest.approx([0, 0.24])

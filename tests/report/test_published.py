@@ -1,13 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.fdr.method import Method
-from ssa.fdr.procedures import as_evidence, decide, gene_rows
-from ssa.genes.joining import join
-from ssa.models.design import Group
+from ssa.analysis.combine import ranked_genes
+from ssa.analysis.score import score_finished
+from ssa.fdr.procedures import Method
+from ssa.formats.name_columns import no_names
+from ssa.formats.statistics import ResultTable
+from ssa.models.log_ratio import LogRatio
 from ssa.report.published import against_published, normalizations, read_published
+from ssa.study.samples import Group
 
 METHOD = Method(0.1)
 
@@ -15,16 +20,14 @@ METHOD = Method(0.1)
 def test_published_genes_are_ranked_with_and_without_normalisation():
     n = 400
     names = [f"Sim{i}" for i in range(n)]
-    rna = pd.DataFrame(
-        {"symbol": "", "effect": 1.0, "statistic": np.arange(n, 0, -1.0)}, index=names
-    )
+    rna = pd.DataFrame({"effect": 1.0, "statistic": np.arange(n, 0, -1.0)}, index=names)
     # Depth shifts every ratio up by 1, which hides Sim0's fall.
     centred = np.append([-1, 2], np.linspace(0.001, 0.2, n - 2))
     chip = rna.assign(raw_log_ratio=centred + 1, normalized_log_ratio=centred)
-    rows = {}
+    rna, chip = (score_finished(ResultTable(each, no_names(), "", ""), "") for each in (rna, chip))
+    rows, chip = {}, replace(chip, model=LogRatio(0.5, 20, "median"))
     for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
-        joined = join(tables, {"rna": "", "chip": ""})
-        genes = gene_rows(joined, decide(as_evidence(joined), METHOD), METHOD)
+        genes = ranked_genes(tables, METHOD)
         rows[label] = [
             list(row.values())[:4] for row in against_published(genes, ["SIM0", "Gone"], tables)
         ]

@@ -1,11 +1,13 @@
 """The files that say what a study found."""
 
 import re
+from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from ssa.output import read_tsv
-from ssa.steps.write_lists import write_lists
+from ssa.report.folder import write_lists
 from tests.report.awkward_study import GROUP, NAMES, PLANTED
 
 
@@ -59,9 +61,8 @@ def test_each_group_has_its_lists(doses):
                 assert listed == own[column].tolist()
 
 
-def test_lists_have_no_versions_and_no_repeats(write, tmp_path):
-    rows = ["gene_id symbol discovered", "ENSG00000000001.7 A.1 true", "ENSG00000000002 A.1 true"]
-    genes = write("genes.tsv", "\n".join(rows).replace(" ", "\t"))
-    write_lists(genes, *(tmp_path / name for name in "abcd"))
-    assert (tmp_path / "a").read_text() == "ENSG00000000001\nENSG00000000002\n"
-    assert (tmp_path / "b").read_text() == "A.1\n"
+def test_lists_have_no_versions_and_no_repeats(tmp_path):
+    genes = pd.DataFrame({"gene_id": ["ENSG00000000001.7", "ENSG00000000002"], "symbol": "A.1"})
+    write_lists(SimpleNamespace(genes=genes, discoveries=genes), tmp_path)
+    assert (tmp_path / "tested_ids.txt").read_text() == "ENSG00000000001\nENSG00000000002\n"
+    assert (tmp_path / "discovered_symbols.txt").read_text() == "A.1\n"

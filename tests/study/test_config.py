@@ -3,6 +3,7 @@ import re
 import pytest
 
 from ssa import InputError
+from ssa.models.log_ratio import LogRatio
 from ssa.paths import slug
 from ssa.study.config import load_config
 from ssa.study.schema import load_schema
@@ -32,7 +33,7 @@ def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     assert config.method == (0.05, "product", 0, True, "one", None, "any")
     chip = config.assays["chip"].settings
     assert (chip["window"], chip["anchor"], chip["min_mapq"]) == (100_000, "body", 10)
-    assert config.assays["chip"].ratio == (0.5, 20, "median", False)
+    assert config.assays["chip"].model == LogRatio(0.5, 20, "median", False)
 
 
 def test_yaml_does_not_retype_names(load):

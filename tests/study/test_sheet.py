@@ -3,11 +3,14 @@ import re
 import pytest
 
 from ssa import InputError
-from ssa.models.design import Terms
+from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.pipeline.planner import local_study
 from ssa.study.config import load_config
+from ssa.study.samples import Terms
 from ssa.study.sheet import read_comparison
 from tests.fuzzing import fuzz
+
+MODEL = NegativeBinomial()
 
 CONFIG = """\
 name: study
@@ -152,9 +155,11 @@ def test_r_s_row_names_and_unrelated_columns(write):
     rows = "".join(f'"s{i}","{level}","x",{i}\n' for i, level in enumerate("aabba"))
     sheet = write("s.csv", '"","condition","path","dose"\n' + rows)
     terms = Terms("a", "b", numeric_covariates=("dose",))
-    assert [sample.name for sample in read_comparison(sheet, terms)] == [f"s{i}" for i in range(5)]
+    assert [sample.name for sample in read_comparison(sheet, terms, MODEL)] == [
+        f"s{i}" for i in range(5)
+    ]
     with pytest.raises(InputError, match="line 6: dose '1,200' is ambiguous"):
-        read_comparison(write("s.csv", sheet.read_text().replace(",4", ',"1,200"')), terms)
+        read_comparison(write("s.csv", sheet.read_text().replace(",4", ',"1,200"')), terms, MODEL)
 
 
 def test_one_comparison_takes_one_assay(write):
@@ -162,9 +167,9 @@ def test_one_comparison_takes_one_assay(write):
         f"{assay},s{i},{level}" for assay in ("ribo", "total") for i, level in enumerate("aabb")
     ]
     sheet = write("s.csv", "\n".join(["assay,sample,condition", *rows]))
-    assert len(read_comparison(sheet, Terms("a", "b"), "total")) == 4
+    assert len(read_comparison(sheet, Terms("a", "b"), MODEL, "total")) == 4
     with pytest.raises(InputError, match=r"--assay\. Choose from: ribo, total"):
-        read_comparison(sheet, Terms("a", "b"))
+        read_comparison(sheet, Terms("a", "b"), MODEL)
 
 
 def test_rows_of_one_sample_are_its_lanes(study):
@@ -184,7 +189,9 @@ def test_rows_that_differ_in_more_than_their_lane_are_not_joined(write, column, 
     ]
     sheet = write("s.csv", "\n".join([f"sample,condition,{column},fastq_1", *rows]))
     if joined:
-        assert [each.name for each in read_comparison(sheet, Terms("t", "c"))] == list("abcd")
+        assert [each.name for each in read_comparison(sheet, Terms("t", "c"), MODEL)] == list(
+            "abcd"
+        )
     else:
         with pytest.raises(InputError, match="lines 2, 3: sample 'a' has several values of"):
-            read_comparison(sheet, Terms("t", "c"))
+            read_comparison(sheet, Terms("t", "c"), MODEL)

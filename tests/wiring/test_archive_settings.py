@@ -9,9 +9,9 @@ import pytest
 from ssa import InputError
 from ssa.archives.download import Remote
 from ssa.output import read_json, read_tsv
-from ssa.steps.download_reference import download_reference
-from ssa.steps.look_up_samples import look_up_samples
-from ssa.steps.parse_annotation import parse_annotation
+from ssa.steps.download import download_reference
+from ssa.steps.reference import parse_annotation
+from ssa.steps.samples import look_up_samples
 from ssa.study.config import load_config
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow.running import run, write_config, write_sheet

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy.stats import power_divergence
 
-from ssa.models.negative_binomial import differential_expression
-from ssa.output import read_json, read_tsv
-from ssa.report.group_result import effect_unit
+from ssa.analysis.score import Scores
+from ssa.models.negative_binomial.comparison import differential_expression
+from ssa.output import read_tsv
 from tests.workflow.running import run, write_config, write_sheet
 
 GENES = [f"Sim{number:03d}" for number in range(60)]
@@ -218,8 +218,9 @@ def test_a_table_s_column_and_scale(statistics):
 
 
 def test_a_ratio_that_ignores_depth_is_called_raw(run_once):
-    records = run_once("assay settings", write_and_run) / "results/study/work/statistics/all"
+    records = run_once("assay settings", write_and_run) / "results/study/work/scores/all"
     units = {
-        name: effect_unit(read_json(records / f"{name}.json")) for name in ("raw", "near", "larger")
+        name: Scores.load(records / f"{name}.pickle").labels.unit
+        for name in ("raw", "near", "larger")
     }
     assert units == {"raw": "raw log2 ratio", "near": "log2 fold change", "larger": "score"}

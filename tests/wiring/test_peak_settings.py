@@ -7,15 +7,14 @@ from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
 from ssa import InputError
-from ssa.fdr.method import Shuffling
-from ssa.models.design import Sample
-from ssa.models.evidence import AssayEvidence
-from ssa.models.negative_binomial import differential_expression
+from ssa.analysis.score import Scores
+from ssa.models.design import Design
+from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
-from ssa.models.shuffles import Compared, relabellings
+from ssa.models.shuffles import Shuffling, shuffles_of
 from ssa.output import read_tsv
-from ssa.study.assays import Context, Source
-from ssa.study.assays.gene_peaks import GenePeaks
+from ssa.study.loading import Context, Source, peak_counts
+from ssa.study.samples import Sample
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, RNA, STARTS, rows_of, write_inputs
 from tests.workflow.running import planned, run, write_config, write_sheet
 
@@ -139,9 +138,9 @@ def test_a_gene_has_simes_p_value_over_the_peaks_in_its_window(results, assay):
 
 
 def test_each_shuffle_is_combined_as_the_real_labels_are(results):
-    samples = [Sample(row["sample"], condition=row["condition"]) for row in rows_of("a")[:6]]
-    labels = relabellings({"a": Compared(samples, "low")}, Shuffling())["a"].labels
-    values = AssayEvidence.load(results / "work/evidence/all/body.npz").values
+    design = Design.two_conditions({r["sample"]: r["condition"] for r in rows_of("a")[:6]}, "low")
+    labels = [each.treated for each in shuffles_of({"a": design}, Shuffling())["a"].designs]
+    values = Scores.load(results / "work/scores/all/body.pickle").evidence.values
     assert values.shuffles == len(labels) == 9
     for k, tests in enumerate(peak_tests(ATAC, [TREATED, *labels[:2]])):
         expected = combined(tests)
@@ -196,4 +195,4 @@ def test_unnamed_peaks_of_two_files_are_not_paired_by_their_lines(tmp_path):
     samples = [Sample(name, condition=name[:-1]) for name in NAMES]
     sources = [Source(each, str(tmp_path / f"{each.condition}.csv")) for each in samples]
     with pytest.raises(InputError, match=r"none\.csv: its peaks and their genes are not those"):
-        GenePeaks("atac", {"gene_column": ""}).statistics(sources, Context())
+        peak_counts(sources, Context({"gene_column": ""}))

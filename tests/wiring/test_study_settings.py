@@ -12,10 +12,9 @@ import pytest
 
 import ssa
 from ssa.fdr.calibrated import calibrated
-from ssa.fdr.method import Shuffling
 from ssa.fdr.nulls import Evidence
-from ssa.models.design import Sample
-from ssa.models.shuffles import Compared, relabellings
+from ssa.models.design import Design
+from ssa.models.shuffles import Shuffling, shuffles_of
 from ssa.output import read_tsv
 from tests.workflow.running import run, write_config, write_sheet
 
@@ -119,19 +118,15 @@ def assert_method(results, **method):
 def shuffled(time, most, seed=12):
     """Each assay's log ratios under the real labels and each shuffle, in the order of GENES."""
     designs = {
-        assay: Compared(
-            [
-                Sample(name, condition=str(t))
-                for name, t in zip(COUNTS[assay, time], TREATED, strict=True)
-            ],
-            "True",
+        assay: Design.two_conditions(
+            dict(zip(COUNTS[assay, time], map(str, TREATED), strict=True)), "True"
         )
         for assay in "ab"
     }
-    plans = relabellings(designs, Shuffling(most, seed))
+    plans = shuffles_of(designs, Shuffling(most, seed))
     return [
-        np.array([log_ratios(assay, time, labels) for labels in [TREATED, *plans[assay].labels]])
-        for assay in "ab"
+        np.array([log_ratios(assay, time, each.treated) for each in [own, *plans[assay].designs]])
+        for assay, own in designs.items()
     ]
 
 

@@ -1,9 +1,12 @@
 import ast
 import re
-from collections import defaultdict
+import tomllib
 
 import pytest
 
+from ssa.cli.parser import build_parser
+from ssa.fdr.procedures import BOUNDS
+from ssa.study.kinds import KINDS
 from ssa.study.schema import load_schema
 from tests.conftest import ROOT
 from tests.workflow.running import SNAKEMAKE, call
@@ -17,17 +20,42 @@ def test_snakemake_s_lint_finds_nothing(tmp_path, config):
     assert "in a good condition" in call(*command, cwd=tmp_path)
 
 
-def test_imports_run_one_way():
-    table = (ROOT / "docs/development.md").read_text().partition("## Tests")[0]
-    order = re.findall(r"`(\w+)/`", "".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE)))
-    for place, folder in enumerate(order):
-        trees = [ast.parse(file.read_text()) for file in ROOT.glob(f"ssa/{folder}/**/*.py")]
-        imports = [
-            n.module for tree in trees for n in ast.walk(tree) if isinstance(n, ast.ImportFrom)
-        ]
-        used = {name.split(".")[1] for name in imports if name.startswith("ssa.")}
-        assert used.isdisjoint(order[place + 1 :]), folder
-    assert {path.parent.name for path in ROOT.glob("ssa/*/__init__.py")} == set(order)
+def test_the_manual_has_the_layers_that_are_enforced():
+    table = (ROOT / "docs/development.md").read_text().partition("## The types")[0]
+    cells = "".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE))
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    layers = " ".join(reversed(contracts["contracts"][0]["layers"]))
+    assert re.findall(r"`(\w+)(?:/|\.py)`", cells) == re.findall(r"\w+", layers)
+
+
+def test_only_the_procedures_compare_a_bound_s_name():
+    def is_name(node):
+        text = isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value
+        return text in BOUNDS or getattr(node, "attr", "") == "bound"
+
+    found = []
+    for file in set(ROOT.glob("ssa/**/*.py")) - set(ROOT.glob("ssa/fdr/*.py")):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if not isinstance(node, ast.Compare | ast.MatchValue):
+                continue
+            sides = [
+                each
+                for side in ast.iter_child_nodes(node)
+                for each in getattr(side, "elts", [side])
+            ]
+            if any(map(is_name, sides)):
+                found.append(f"{file.name}:{node.lineno}")
+    for file in [*ROOT.glob("ssa/report/templates/*"), *ROOT.glob("workflow/rules/*")]:
+        found += re.findall(rf"\.bound *[!=]=|[\"'](?:{'|'.join(BOUNDS)})[\"']", file.read_text())
+    assert found == []
+
+
+def test_the_schema_and_the_command_offer_each_bound_and_kind():
+    schema = load_schema("config")["properties"]
+    assert schema["bound"]["enum"] == list(BOUNDS)
+    assert set(schema["assays"]["additionalProperties"]["properties"]["kind"]["enum"]) == set(KINDS)
+    for name in BOUNDS:
+        assert build_parser().parse_args(["discover", "a", "b", "--bound", name]).bound == name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -42,22 +70,19 @@ def test_links_in_the_docs_lead_somewhere(page):
 
 def test_each_python_rule_runs_and_watches_the_step_of_its_name():
     rules = "\n\n".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
-    steps = set()
+    steps, shared = set(), {"download_reads": "download_file"}
     for name, body in re.findall(r"(?ms)^ *(?:rule|checkpoint) (\w+):(.*?)(?:\n\n\n|\Z)", rules):
-        for step in re.findall(r'run_step\("(\w+)"', body):
-            steps.add(step)
-            assert step == name.replace("download_reads", "download_file")
-            watched = f'code=code_of("{step}")' in body
+        for module, step in re.findall(r'run_step\(\s*"(\w+)\.(\w+)"', body):
+            steps.add((module, step))
+            assert step == shared.get(name, name)
             # No change of code may fetch anything again, and `samples` always runs.
-            assert watched != (bool(re.match("download|look_up|unpack|samples", step)))
-    assert steps == {file.stem for file in ROOT.glob("ssa/steps/[a-z]*.py")}
-
-
-def test_modules_share_a_name_only_where_a_command_and_a_rule_do():
-    places = defaultdict(list)
-    for file in ROOT.glob("ssa/**/[a-z]*.py"):
-        places[file.name].append(file.parent.name)
-    assert {tuple(sorted(each)) for each in places.values() if each[1:]} == {("cli", "steps")}
+            unwatched = re.match("download|look_up|unpack|samples", step)
+            assert (f'code=code_of("{step}")' in body) != bool(unwatched)
+    assert steps == {
+        (file.stem, name)
+        for file in ROOT.glob("ssa/steps/*.py")
+        for name in re.findall(r"(?m)^def ([a-z]\w+)", file.read_text())
+    }
 
 
 def keys_in(schema, root, path=""):

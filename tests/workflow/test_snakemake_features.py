@@ -100,26 +100,26 @@ def test_losing_snakemake_s_records_redoes_the_steps_even_for_one_target(example
 NEW_KIND = """
 import pandas as pd
 
-from ssa.models.evidence import from_table
-from ssa.study.assays.finished_table import FinishedTable
-from ssa.study.assays.interface import Statistics
+from ssa.analysis.score import score_finished
+from ssa.formats.name_columns import no_names
+from ssa.formats.statistics import ResultTable
 
 
-class Ranking(FinishedTable):
-    kind = "ranking"
+def _ranking(source, context):
+    genes = open(source.table).read().split()
+    table = pd.DataFrame({"effect": 1.0, "statistic": range(len(genes), 0, -1)}, genes)
+    return score_finished(ResultTable(table, no_names(), "place", ""), str(source.table))
 
-    def statistics(self, sources, context):
-        genes = open(sources[0].table).read().split()
-        values = range(len(genes), 0, -1)
-        table = pd.DataFrame({"effect": 1, "statistic": values}, genes)
-        return Statistics(table, from_table(table, ""), "place", "")
+
+KINDS["ranking"] = Kind(finished=_ranking)
 """
 
 
-def test_a_new_kind_of_assay_is_one_module_and_its_keys(tmp_path):
+def test_a_new_kind_of_assay_is_a_reader_a_row_and_its_keys(tmp_path):
     for folder in ("ssa", "workflow", "envs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "ssa/study/assays/ranking.py").write_text(NEW_KIND)
+    with (tmp_path / "ssa/study/kinds.py").open("a") as kinds:
+        kinds.write(NEW_KIND)
     path = tmp_path / "workflow/schemas/config.schema.yaml"
     schema = yaml.safe_load(path.read_text())
     assay = schema["properties"]["assays"]["additionalProperties"]
@@ -133,5 +133,5 @@ def test_a_new_kind_of_assay_is_one_module_and_its_keys(tmp_path):
     settings["assays"]["b"] = {"kind": "ranking"}
     sheet = write_sheet(tmp_path, [{"assay": "b", "file": "b.txt"}])
     config = write_config(tmp_path, samples=sheet, **settings)
-    call(*SSA, "run", config, "results/study/discoveries.tsv", cwd=tmp_path)
+    call(*SSA, "run", config, cwd=tmp_path)
     assert set(read_tsv(tmp_path / "results/study/discoveries.tsv")["gene_id"]) >= set(SHARED)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pysam
 
-from ssa.models.negative_binomial import differential_expression
+from ssa.models.negative_binomial.comparison import differential_expression
 
 GENES = pd.Index([f"SIMG{number:03d}" for number in range(400)], name="gene_id")
 RESPONDING = GENES[:30]

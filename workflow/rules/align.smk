@@ -27,7 +27,7 @@ rule check_reads:
         trim=SETTINGS["trim"],
         code=code_of("check_reads"),
     run:
-        run_step("check_reads", locals())
+        run_step("align.check_reads", locals())
 
 
 rule align_with_hisat2:

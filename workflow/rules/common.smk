@@ -1,14 +1,13 @@
 import gc
 import re
-from glob import glob
 
 from snakemake.settings.types import DeploymentMethod
 
-from ssa.archives.download import Remote
+from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
 from ssa.paths import slug
-from ssa.pipeline.planner import Planner, located
+from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
     impossible_once_made,
@@ -28,7 +27,7 @@ with plain_errors():
 
 SETTINGS = planner.config.settings
 START_OF_RECORDS = start_of_records(planner.config)
-HAS_SAMPLES = any(assay.has_conditions for assay in planner.assays.values())
+HAS_SAMPLES = any(assay.model for assay in planner.assays.values())
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
 
@@ -85,8 +84,11 @@ def figure(stem, **placing):
     return [report(f"{stem}.png", **placing), f"{stem}.pdf"]
 
 
-def group_figure(name):
-    return figure(f"<study>/groups/{{group}}/{name}", category="Figures", subcategory="{group}")
+def group_figures(*names):
+    placing = {"category": "Figures", "subcategory": "{group}"}
+    return [
+        file for name in names for file in figure(f"<study>/groups/{{group}}/{name}", **placing)
+    ]
 
 
 def assay_settings(*keys):
@@ -144,17 +146,18 @@ def after_lookup(_):
 
 
 def annotation_record(_):
-    return [rules.parse_annotation.output.record] if planner.has_annotation else []
+    return [rules.parse_annotation.output.record] if planner.study.has_annotation else []
 
 
 def parsed_annotation(_):
-    return [rules.parse_annotation.output.parsed] if planner.has_annotation else []
+    return [rules.parse_annotation.output.parsed] if planner.study.has_annotation else []
 
 
-def annotation_for_counts(wildcards):
-    """A user's counts may be of transcripts."""
+def annotation_for_statistics(wildcards):
+    """Peaks are linked to its genes, and a user's counts may be of its transcripts."""
+    kind = planner.assay(wildcards).kind
     given = any(sample.stage == "table" for sample in planner.compared(wildcards))
-    return parsed_annotation(wildcards) if given and planner.assay(wildcards).has_conditions else []
+    return parsed_annotation(wildcards) if kind.links_peaks or (given and kind.reader) else []
 
 
 def regions(wildcards):
@@ -184,7 +187,7 @@ def alignment(wildcards):
     if sample.stage != "reads":
         return {"alignments": given_file(sample.file), "reports": []}
     names = {**wildcards, "key": planner.alignment_key(wildcards)}
-    outputs = getattr(rules, planner.assay(wildcards).sequencing.aligner).output
+    outputs = getattr(rules, planner.assay(wildcards).kind.aligner).output
     return {"alignments": outputs.bam.format(**names), "reports": [outputs.report.format(**names)]}
 
 
@@ -205,7 +208,7 @@ def sample_tables(wildcards):
 
 
 def library_records(wildcards):
-    names = list(map(slug, planner.counted_here(wildcards)))
+    names = [slug(s.name) for s in planner.compared(wildcards) if s.stage != "table"]
     return expand(rules.count_windows.output.record, assay=wildcards.assay, sample=names)
 
 
@@ -229,8 +232,7 @@ def published_genes(_):
 
 def findings(_):
     return {
-        "records": each_group(rules.discover.output.record)(_),
-        "genes": each_group(rules.discover.output.table)(_),
+        "results": each_group(rules.discover.output.result)(_),
         "notices": annotation_record(_) + lookup(_),
     }
 
@@ -242,19 +244,3 @@ def study_inputs(_):
     files += [file for sample in samples for run in sample.runs for file in map(located, run)]
     files += [*map(reference, planner.needed_references), published_genes(_)]
     return list(dict.fromkeys(file for file in files if file and isinstance(file, str)))
-
-
-def outdated_results():
-    """The results of groups, assays and published genes that the study no longer has."""
-    patterns = [rules.assay_statistics.output.table, rules.discover.output.table]
-    patterns += [*rules.draw_group.output, *rules.draw_checks.output, *rules.write_lists.output]
-    current = set(each_group(*patterns)(None))
-    peaks = rules.peak_statistics.output.peaks
-    current.update(expand(peaks, group=planner.groups, assay=planner.peak_assays))
-    patterns.append(peaks)
-    for file in map(Path, rules.draw_group.output.effects):  # finished tables have none of these
-        patterns += [str(file.with_stem(name)) for name in ("shuffles", "pca")]
-    found = {file for pattern in patterns for file in glob(pattern.format(group="*", assay="*"))}
-    unwanted = [] if SETTINGS["published"] else [str(rules.compare_published.output.table)]
-    unwanted += [] if planner.config.group_columns else list(map(str, rules.compare_groups.output))
-    return [*sorted(found - current), *unwanted]

@@ -21,7 +21,9 @@ rule download_run:
         downloads=1,
     run:
         study = {"runs": planner.run_downloads, "config": planner.config}
-        run_step("download_run", locals(), run=wildcards.run, environment=conda_env, **study)
+        run_step(
+            "download.download_run", locals(), run=wildcards.run, environment=conda_env, **study
+        )
 
 
 rule download_reads:
@@ -39,7 +41,7 @@ rule download_reads:
         downloads=1,
     run:
         remote = planner.read_downloads[wildcards.file]
-        run_step("download_file", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_file", locals(), remote=remote, settings=SETTINGS)
 
 
 rule download_file:
@@ -58,7 +60,7 @@ rule download_file:
         downloads=1,
     run:
         remote = planner.file_downloads[wildcards.file]
-        run_step("download_file", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_file", locals(), remote=remote, settings=SETTINGS)
 
 
 rule download_reference:
@@ -78,4 +80,4 @@ rule download_reference:
         downloads=1,
     run:
         remote = planner.reference_downloads[wildcards.file]
-        run_step("download_reference", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_reference", locals(), remote=remote, settings=SETTINGS)

@@ -16,7 +16,7 @@ rule parse_annotation:
         from_ucsc=planner.genes_from_ucsc,
         code=code_of("parse_annotation"),
     run:
-        run_step("parse_annotation", locals())
+        run_step("reference.parse_annotation", locals())
 
 
 # <genome> is a folder that is named after the genome's content.
@@ -34,7 +34,7 @@ rule unpack_genome:
         mem_mb=growing(2000),
         runtime=growing(30),
     run:
-        run_step("unpack_genome", locals())
+        run_step("reference.unpack_genome", locals())
 
 
 rule list_splice_sites:
@@ -52,7 +52,7 @@ rule list_splice_sites:
     params:
         code=code_of("list_splice_sites"),
     run:
-        run_step("list_splice_sites", locals())
+        run_step("reference.list_splice_sites", locals())
 
 
 # The indexers split file names at commas, so they are given a link.

@@ -3,15 +3,9 @@ from ssa.archives.series_sheet import edits
 
 rule draw_group:
     input:
-        record=rules.discover.output.record,
-        genes=rules.discover.output.table,
-        rows=rules.discover.output.rows,
-        details=each_assay(rules.assay_statistics.output.details),
+        result=rules.discover.output.result,
     output:
-        effects=group_figure("effects"),
-        heatmap=group_figure("heatmap"),
-        shuffles=group_figure("shuffles") if HAS_SAMPLES else [],
-        pca=group_figure("pca") if HAS_SAMPLES else [],
+        figures=group_figures("effects", "heatmap", *(["shuffles", "pca"] if HAS_SAMPLES else [])),
     log:
         "<study>/logs/draw_group/{group}.log",
     localrule: True
@@ -19,44 +13,50 @@ rule draw_group:
         heading=planner.heading,
         code=code_of("draw_group"),
     run:
-        run_step("draw_group", locals())
+        run_step("report.draw_group", locals())
 
 
-rule draw_checks:
-    input:
-        record=rules.discover.output.record,
-        genes=rules.discover.output.table,
-        statistics=each_assay(rules.assay_statistics.output.table),
+use rule draw_group as draw_checks with:
     output:
-        region=group_figure("region"),
-        fdp=group_figure("fdp"),
-        checks=group_figure("checks"),
+        figures=group_figures("region", "fdp", "checks"),
     log:
         "<study>/logs/draw_checks/{group}.log",
-    localrule: True
-    params:
-        heading=planner.heading,
-        code=code_of("draw_checks"),
-    run:
-        run_step("draw_checks", locals())
 
 
 rule write_lists:
     """A group's discoveries and tested genes, one to a line, for enrichment tools."""
     input:
-        genes=rules.discover.output.table,
+        result=rules.discover.output.result,
     output:
-        discovered_ids="<study>/groups/{group}/lists/discovered_ids.txt",
-        discovered_symbols="<study>/groups/{group}/lists/discovered_symbols.txt",
-        tested_ids="<study>/groups/{group}/lists/tested_ids.txt",
-        tested_symbols="<study>/groups/{group}/lists/tested_symbols.txt",
+        lists=expand(
+            "<study>/groups/{{group}}/lists/{genes}_{names}.txt",
+            genes=["discovered", "tested"],
+            names=["ids", "symbols"],
+        ),
     log:
         "<study>/logs/write_lists/{group}.log",
     localrule: True
     params:
         code=code_of("write_lists"),
     run:
-        run_step("write_lists", locals())
+        run_step("report.write_lists", locals())
+
+
+rule compare_groups:
+    """Which discoveries the groups and contrasts share."""
+    input:
+        results=each_group(rules.discover.output.result),
+    output:
+        table=report("<study>/shared_genes.tsv", category="Tables"),
+        pictures=figure("<study>/shared_genes", category="Figures"),
+    log:
+        "<study>/logs/compare_groups.log",
+    localrule: True
+    params:
+        digest=planner.study_digest,
+        code=code_of("compare_groups"),
+    run:
+        run_step("report.compare_groups", locals(), study=planner.study)
 
 
 rule write_tables:
@@ -78,7 +78,7 @@ rule write_tables:
         digest=planner.study_digest,
         code=code_of("write_tables"),
     run:
-        run_step("write_tables", locals(), study=planner.study, outdated=outdated_results())
+        run_step("report.write_tables", locals(), study=planner.study)
 
 
 rule checksum_inputs:
@@ -96,12 +96,12 @@ rule checksum_inputs:
         version=version_of(study_inputs),
         code=code_of("checksum_inputs"),
     run:
-        run_step("checksum_inputs", locals())
+        run_step("report.checksum_inputs", locals())
 
 
 rule record_provenance:
     input:
-        records=each_group(rules.discover.output.record),
+        results=each_group(rules.discover.output.result),
         checksums=rules.checksum_inputs.output.checksums,
         lookup=lookup,
     output:
@@ -114,7 +114,7 @@ rule record_provenance:
         sheet=edits(planner.config.sheet) if planner.config.sheet else "",
         code=code_of("record_provenance"),
     run:
-        run_step("record_provenance", locals(), config=planner.config, **downloads())
+        run_step("report.record_provenance", locals(), study=planner.study, **downloads())
 
 
 rule write_report:
@@ -122,8 +122,7 @@ rule write_report:
         unpack(findings),
         tables=rules.write_tables.output,
         lists=each_group(*rules.write_lists.output),
-        rows=each_group(rules.discover.output.rows),
-        details=each_group(rules.assay_statistics.output.details),
+        genes=each_group(rules.discover.output.table, rules.assay_statistics.output.table),
         figures=each_group(*rules.draw_group.output, *rules.draw_checks.output),
         published=rules.compare_published.output if SETTINGS["published"] else [],
         shared=rules.compare_groups.output if planner.config.group_columns else [],
@@ -137,4 +136,4 @@ rule write_report:
         digest=planner.study_digest,
         code=code_of("write_report"),
     run:
-        run_step("write_report", locals(), study=planner.study)
+        run_step("report.write_report", locals(), study=planner.study)

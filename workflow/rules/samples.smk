@@ -1,4 +1,5 @@
-from ssa.pipeline.workarounds import forget_lookup_without_sheet, hide_edits_to_lookup
+from ssa.pipeline.releases import hide_edits_to_lookup
+from ssa.pipeline.workarounds import forget_lookup_without_sheet
 from ssa.simulation.example_design import example_files, libraries
 
 
@@ -14,7 +15,7 @@ checkpoint look_up_samples:
     params:
         digest=planner.lookup_digest,
     run:
-        run_step("look_up_samples", locals(), config=planner.config, **already_here())
+        run_step("samples.look_up_samples", locals(), config=planner.config, **already_here())
 
 
 forget_lookup_without_sheet(workflow, planner.config, rules.look_up_samples.output.lookup)
@@ -30,7 +31,7 @@ rule samples:
         "<study>/logs/samples.log",
     localrule: True
     run:
-        print(run_step("samples", locals(), study=planner.study, **downloads()))
+        print(run_step("samples.samples", locals(), study=planner.study, **downloads()))
 
 
 rule build_environment:
@@ -62,4 +63,4 @@ if planner.config.simulated:
             seed=SETTINGS["seed"],
             code=code_of("simulate_example"),
         run:
-            run_step("simulate_example", locals(), folder=planner.config.simulated)
+            run_step("samples.simulate_example", locals(), folder=planner.config.simulated)

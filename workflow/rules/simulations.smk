@@ -28,7 +28,7 @@ rule simulate_study:
         study=lambda wildcards: PLAN.studies[wildcards.study],
         code=code_of("simulate_study"),
     run:
-        run_step("simulate_study", locals())
+        run_step("simulations.simulate_study", locals())
 
 
 rule simulate_regions:
@@ -44,7 +44,7 @@ rule simulate_regions:
         regions=PLAN.regions,
         code=code_of("simulate_regions"),
     run:
-        run_step("simulate_regions", locals())
+        run_step("simulations.simulate_regions", locals())
 
 
 rule draw_simulated_study:
@@ -63,7 +63,7 @@ rule draw_simulated_study:
         alpha=PLAN.alpha,
         code=code_of("draw_simulated_study"),
     run:
-        run_step("draw_simulated_study", locals())
+        run_step("simulations.draw_simulated_study", locals())
 
 
 rule summarise_simulations:
@@ -83,7 +83,7 @@ rule summarise_simulations:
         alpha=PLAN.alpha,
         code=code_of("summarise_simulations"),
     run:
-        run_step("summarise_simulations", locals())
+        run_step("simulations.summarise_simulations", locals())
 
 
 rule simulations:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ import pandas as pd
 from ssa.errors import InputError
 from ssa.formats.text import too_large
 from ssa.genome.annotation import LOCUS_COLUMNS, Annotation, frame
+from ssa.genome.overlaps import merged
 
 # The widest gap between exons of one gene in mouse RefSeq is 0.81 Mb; this leaves room for human.
 LONGEST_INTRON = 1_500_000
@@ -100,32 +101,22 @@ def _spans(rows: list[tuple[str, str, int, int, str]]) -> pd.DataFrame:
     return frame({name: [row[i] for row in rows] for i, name in enumerate(LOCUS_COLUMNS)})
 
 
-def _merge(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
-
-
 def _loci(declared: list[Span], transcripts: list[Span]) -> list[Span]:
     """A gene line is taken at its word, unless it only wraps copies that lie far apart."""
-    loci = _merge(transcripts)
+    loci = merged(transcripts)
     gaps = [(a[1], b[0]) for a, b in pairwise(loci) if b[0] - a[1] > LONGEST_INTRON]
     kept = [span for span in declared if not any(_holds(span, gap) for gap in gaps)]
-    return _merge(loci + kept)
+    return merged(loci + kept)
 
 
 def _copies(transcript: Transcript, genes: list[Span]) -> Iterator[tuple[Span, list[Span]]]:
     """Each copy's extent and exons: by its own lines, then by gene lines, then by exons alone."""
-    exons = sorted(set(transcript.exons)) or _merge(transcript.parts)
-    for span in _merge(transcript.spans):
+    exons = sorted(set(transcript.exons)) or merged(transcript.parts)
+    for span in merged(transcript.spans):
         inside, exons = _split(exons, span)
         yield (min(span[0], inside[0][0]), max(span[1], _end(inside))) if inside else span, inside
     if exons and len(genes) > 1:
-        for span in _merge(genes):
+        for span in merged(genes):
             inside, exons = _split(exons, span)
             yield from _chains(inside, transcript.exon_numbers)
     yield from _chains(exons, transcript.exon_numbers)

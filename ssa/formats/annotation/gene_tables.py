@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ssa.errors import InputError
 from ssa.formats.annotation.layouts import GENE_TABLE, Layout, Row
@@ -16,12 +15,13 @@ from ssa.formats.name_columns import (
     names_genes,
     plain_header,
 )
-from ssa.formats.table import Table, read_table
+from ssa.formats.peak_rows import CHROMOSOME_HEADERS
+from ssa.formats.table import Readable, Table, read_table
 from ssa.formats.transcripts import TRANSCRIPT_HEADERS
 from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
 
 # As BioMart, biomaRt, ensembldb and NCBI head them.
-_CHROMOSOME = r"chr(om(osome)?)?(scaffold)?(name)?|seqnames?|seqid|contig|scaffold"
+_CHROMOSOME = rf"({'|'.join(CHROMOSOME_HEADERS)})(scaffold)?(name)?|seqid|contig|scaffold"
 _SPANS = [
     r"(transcript|tx)(seq)?{}(bp)?",
     r"gene(seq)?{0}(bp)?|{0}(position.*|pos|bp)|chr{0}",
@@ -37,7 +37,7 @@ def has_own_positions(cells: Sequence[str]) -> bool:
     return any(map(names_genes, cells)) and _positions(headers, _SPANS) is not None
 
 
-def gene_table_layout(path: str | Path) -> tuple[Layout, list[Row]] | None:
+def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
     """None unless the table gives its genes a position or a second name."""
     try:
         table = read_table(path, GENE_HEADERS, TRANSCRIPT_HEADERS)

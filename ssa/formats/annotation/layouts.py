@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ssa.errors import InputError
 from ssa.formats.annotation.fields import whole_number
 from ssa.formats.name_columns import SYMBOL_HEADERS, names_genes
+from ssa.formats.peak_rows import CHROMOSOME_HEADERS
 from ssa.formats.table import fold
 from ssa.formats.transcripts import TRANSCRIPT_HEADERS
 
@@ -37,7 +38,6 @@ class Layout:
 
 _NUMERIC = re.compile(r"-?\d[\d.,eE+ ]*$")
 _SIGNS = ("+", "-", ".")
-_CHROM = ("chrom", "chr", "chromosome", "seqname", "seqnames")
 _GENE = ("geneid", "gene", "name", "genename", "symbol", "id")
 
 
@@ -87,7 +87,7 @@ def from_header(cells: list[str]) -> Layout | None:
         both = first in names and second in names
         return (names.index(first), names.index(second)) if both else None
 
-    chrom, strand = column(*_CHROM), column("strand")
+    chrom, strand = column(*CHROMOSOME_HEADERS), column("strand")
     if chrom is None:
         return None
     if span := pair("txstart", "txend"):

@@ -12,7 +12,7 @@ _PLENTY = 10_000
 
 class OddLines:
     def __init__(self, source: str, form: str = "") -> None:
-        self._source, self._form = source, f" (read as {form})" * bool(form)
+        self._source, self._form = source, f" (read as {form})" if form else ""
         self._lines: list[int] = []
         self._first = ""
 

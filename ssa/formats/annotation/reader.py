@@ -10,28 +10,30 @@ from ssa.formats.annotation.features import is_feature
 from ssa.formats.annotation.gff3 import read_gff3
 from ssa.formats.annotation.gtf import read_gtf
 from ssa.formats.annotation.tabular import read_tabular
+from ssa.formats.table import Readable, Table
 from ssa.formats.text import ANNOTATION, read_lines
 from ssa.formats.workbook import is_workbook
 from ssa.genome.annotation import Annotation
+from ssa.paths import File
 
 _LINES_SEEN = 200
 _GFF3_ATTRIBUTE = re.compile(r'[\s;"]*+[^\s";=]++ *=')
 _GTF_ATTRIBUTE = re.compile(r'[\s;"]*+[^\s";=]++ +[^\s=]')
 
 
-def read_annotation(path: str | Path) -> Annotation:
+def read_annotation(path: Readable) -> Annotation:
     """Read GTF, GFF3, BED, SAF or any table of genes, gzipped or not, whatever the file's name."""
     # Millions of small objects with no cycles: looking for garbage would add half to the time.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _read(path)
+        return read_tabular(path) if isinstance(path, Table) else _read(path)
     finally:
         if collecting:
             gc.enable()
 
 
-def _read(path: str | Path) -> Annotation:
+def _read(path: File) -> Annotation:
     if Path(path).is_fifo():
         raise InputError(f"{path}: a pipe can't be read twice. Save the annotation as a file.")
     if is_workbook(path):

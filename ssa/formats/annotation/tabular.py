@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ssa.errors import InputError, listing
 from ssa.formats.annotation import fields
@@ -16,7 +15,7 @@ from ssa.formats.annotation.odd_lines import OddLines
 from ssa.formats.genes import EXCEL_DATE
 from ssa.formats.name_columns import filled
 from ssa.formats.numbers import MISSING
-from ssa.formats.table import read_rows
+from ssa.formats.table import Readable, Table, rows_of
 from ssa.formats.text import read_lines
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unprefixed
@@ -26,7 +25,7 @@ log = logging.getLogger(__name__)
 _SPACED = re.compile(r"(\S+ +){1,4}\d+ +\d+ ")
 
 
-def read_tabular(path: str | Path) -> Annotation:
+def read_tabular(path: Readable) -> Annotation:
     """Read an annotation that has one kind of row."""
     layout, data = _laid_out(path)
     genes = _placed(str(path), layout, data) if layout.chrom is not None else {}
@@ -46,10 +45,11 @@ def read_tabular(path: str | Path) -> Annotation:
     return replace(annotation, aliases=aliases, isoforms=isoforms)
 
 
-def _laid_out(path: str | Path) -> tuple[Layout, list[Row]]:
-    rows = read_rows(path)
+def _laid_out(path: Readable) -> tuple[Layout, list[Row]]:
+    rows = rows_of(path)
     # In a file that spaces separate, the commas in lists of exons pass for the separator.
-    if any(_SPACED.match(cells[0]) and not cells[0].startswith("#") for _, cells in rows[:20]):
+    spaced = any(_SPACED.match(row[0]) and not row[0].startswith("#") for _, row in rows[:20])
+    if spaced and not isinstance(path, Table):
         rows = [
             (n, line.split(maxsplit=99))
             for n, line in enumerate(read_lines(path), 1)

@@ -17,7 +17,7 @@ COLLINEAR = 1e-5
 BLOCK_CELLS = 100_000
 
 
-class Design:
+class DesignMatrix:
     """A samples x terms matrix X. In its methods' arrays, genes run along the last axis."""
 
     def __init__(self, matrix: np.ndarray) -> None:
@@ -68,7 +68,9 @@ class Design:
         return lower
 
 
-def nested_designs(treated: np.ndarray, covariates: np.ndarray) -> tuple[Design, Design]:
+def nested_designs(
+    treated: np.ndarray, covariates: np.ndarray
+) -> tuple[DesignMatrix, DesignMatrix]:
     """The designs without and with the treatment, which is the last term."""
     if treated.all() or not treated.any():
         raise InputError("A comparison needs both treated and control samples.")
@@ -90,4 +92,4 @@ def nested_designs(treated: np.ndarray, covariates: np.ndarray) -> tuple[Design,
             "A covariate is confounded with the condition or with other covariates, so their "
             "effects can't be told apart. Leave it out."
         )
-    return Design(matrix[:, :-1]), Design(matrix)
+    return DesignMatrix(matrix[:, :-1]), DesignMatrix(matrix)

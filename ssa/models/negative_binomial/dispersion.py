@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ssa.models.negative_binomial.abundance import average_log_cpm
-from ssa.models.negative_binomial.design_matrix import Design
+from ssa.models.negative_binomial.design_matrix import DesignMatrix
 from ssa.models.negative_binomial.glm import RIDGE, fit_glm
 from ssa.models.negative_binomial.peak import peak
 from ssa.models.negative_binomial.prior import prior_df
@@ -27,7 +27,9 @@ class Dispersions(NamedTuple):
     converged: np.ndarray
 
 
-def estimate_dispersions(counts: np.ndarray, design: Design, sizes: np.ndarray) -> Dispersions:
+def estimate_dispersions(
+    counts: np.ndarray, design: DesignMatrix, sizes: np.ndarray
+) -> Dispersions:
     """Shrunken dispersions for genes x samples counts, with the abundances of their trend."""
     own = np.empty((len(GRID), len(counts)))
     converged = np.empty(len(counts), dtype=bool)
@@ -43,7 +45,7 @@ def estimate_dispersions(counts: np.ndarray, design: Design, sizes: np.ndarray) 
 
 
 def cox_reid_curves(
-    y: np.ndarray, design: Design, sizes: np.ndarray
+    y: np.ndarray, design: DesignMatrix, sizes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Adjusted profile log-likelihoods (grid x genes) up to a constant, and which converged."""
     curves = np.empty((len(GRID), y.shape[1]))

@@ -1,7 +1,7 @@
 """Negative binomial log-linear models, fitted to a block of genes at once.
 
 The model is that of McCarthy, Chen and Smyth (2012): log mean = X b + log library size, and
-variance = mean + dispersion * mean^2. Counts here are samples x genes, from `Design.blocks`.
+variance = mean + dispersion * mean^2. Counts here are samples x genes, from `DesignMatrix.blocks`.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from ssa.models.negative_binomial.design_matrix import Design
+from ssa.models.negative_binomial.design_matrix import DesignMatrix
 
 # Where a whole group has no reads, the likelihood peaks at a log mean of minus infinity. A penalty
 # of RIDGE * (log mean)^2 / 2 stops such means near 1e-7 reads, and moves the others by as little.
@@ -31,7 +31,7 @@ class Fit(NamedTuple):
 
 def fit_glm(
     counts: np.ndarray,
-    design: Design,
+    design: DesignMatrix,
     sizes: np.ndarray,
     dispersion: np.ndarray | float,
     start: np.ndarray | None = None,
@@ -70,7 +70,7 @@ def fit_glm(
 
 def fit_with_prior_count(
     counts: np.ndarray,
-    design: Design,
+    design: DesignMatrix,
     sizes: np.ndarray,
     dispersion: np.ndarray | float,
     prior_count: float,
@@ -91,7 +91,9 @@ def deviance(counts: np.ndarray, log_mean: np.ndarray, dispersion: np.ndarray) -
     return np.maximum(2 * units.sum(axis=0), 0)
 
 
-def _first_guess(y: np.ndarray, design: Design, offset: np.ndarray, phi: np.ndarray) -> np.ndarray:
+def _first_guess(
+    y: np.ndarray, design: DesignMatrix, offset: np.ndarray, phi: np.ndarray
+) -> np.ndarray:
     """Weighted least squares on the log counts."""
     mean = y + 0.25
     weights = mean / (1 + phi * mean)

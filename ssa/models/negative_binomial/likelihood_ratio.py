@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa.models.negative_binomial.design_matrix import Design
+from ssa.models.negative_binomial.design_matrix import DesignMatrix
 from ssa.models.negative_binomial.glm import deviance, fit_glm, fit_with_prior_count
 
 # Reads added for the reported fold change alone, so that it is finite when one side has none.
@@ -18,7 +18,11 @@ class Effects(NamedTuple):
 
 
 def treatment_effects(
-    counts: np.ndarray, null: Design, full: Design, sizes: np.ndarray, dispersion: np.ndarray
+    counts: np.ndarray,
+    null: DesignMatrix,
+    full: DesignMatrix,
+    sizes: np.ndarray,
+    dispersion: np.ndarray,
 ) -> Effects:
     """Test the last term of the full design, which the null design lacks."""
     effect, ratio = np.empty(len(counts)), np.empty(len(counts))

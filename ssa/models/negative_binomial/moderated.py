@@ -7,35 +7,20 @@ would take true responses for noise, and so shrink every shuffled t.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr
 
+from ssa.models.model import Test
 from ssa.models.negative_binomial.comparison import Comparison
 from ssa.models.negative_binomial.design_matrix import nested_designs
 from ssa.models.negative_binomial.glm import deviance, fit_glm
 from ssa.models.negative_binomial.prior import LEAST_VARIANCE, residual_deviances, variance_prior
 
 
-class Moderated(NamedTuple):
-    t: np.ndarray  # labellings x genes
-    p_value: np.ndarray  # under the first labelling
-
-
-def moderated_t(
-    counts: np.ndarray, labellings: Sequence[np.ndarray], covariates: np.ndarray, fit: Comparison
-) -> Moderated:
-    """Test the genes that `fit` kept. It was made with the first labelling, the real one."""
-    tests = moderated_tests(counts, labellings, covariates, fit)
-    t, df = next(tests)
-    return Moderated(np.array([t, *(each for each, _ in tests)]), 2 * stdtr(df, -np.abs(t)))
-
-
 def moderated_tests(
     counts: np.ndarray, labellings: Sequence[np.ndarray], covariates: np.ndarray, fit: Comparison
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The same t and its degrees of freedom, a labelling at a time, so that memory stays small."""
+) -> Iterator[Test]:
+    """Test the genes that `fit` kept. It was made with the first labelling, the real one."""
     counts, sizes = counts[fit.kept], fit.library_sizes * fit.norm_factors
     null, _ = nested_designs(labellings[0], covariates)
     blocks = []
@@ -61,4 +46,4 @@ def moderated_tests(
         # A few wild genes, the same in every assay, would otherwise top every shuffle's list. So
         # shrinking takes at most the prior's variance off a gene's own.
         variances = np.maximum(np.maximum(shrunk, variances - prior), LEAST_VARIANCE)
-        yield roots / np.sqrt(variances), prior_df + df
+        yield Test(roots / np.sqrt(variances), prior_df + df)

@@ -7,7 +7,7 @@ freedom are found from the variance of their logs (Smyth 2004; Chen, Lun and Smy
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from ssa.models.negative_binomial.design_matrix import Design
+from ssa.models.negative_binomial.design_matrix import DesignMatrix
 from ssa.models.negative_binomial.glm import deviance, fit_glm
 
 # A count and its fitted mean both below this are a zero that the model fits exactly.
@@ -17,7 +17,11 @@ LEAST_VARIANCE = 1e-5
 
 
 def prior_df(
-    counts: np.ndarray, design: Design, sizes: np.ndarray, trend: np.ndarray, abundance: np.ndarray
+    counts: np.ndarray,
+    design: DesignMatrix,
+    sizes: np.ndarray,
+    trend: np.ndarray,
+    abundance: np.ndarray,
 ) -> float:
     """Infinite when genes scatter about the trend no more than chance would have them."""
     deviances, df = np.empty(len(counts)), np.empty(len(counts))
@@ -28,14 +32,14 @@ def prior_df(
 
 
 def residual_deviances(
-    y: np.ndarray, design: Design, log_mean: np.ndarray, dispersion: np.ndarray
+    y: np.ndarray, design: DesignMatrix, log_mean: np.ndarray, dispersion: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each gene's deviance, and its degrees of freedom."""
     exact_zeros = (y < ZERO) & (log_mean < np.log(ZERO))
     return deviance(y, log_mean, dispersion), residual_df(design, exact_zeros)
 
 
-def residual_df(design: Design, exact_zeros: np.ndarray) -> np.ndarray:
+def residual_df(design: DesignMatrix, exact_zeros: np.ndarray) -> np.ndarray:
     """Each gene's degrees of freedom, without the samples that are fitted as zero."""
     df = np.full(exact_zeros.shape[1], design.residual_df)
     affected = exact_zeros.any(axis=0)

@@ -1,4 +1,7 @@
-"""Print the agreement with edgeR on every study: python -m tests.models.negative_binomial.agreement_table"""
+"""Print the agreement with edgeR on every study.
+
+python -m tests.models.negative_binomial.agreement_table
+"""
 
 import os
 from pathlib import Path

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ssa.models.negative_binomial import differential_expression
+from ssa.models.negative_binomial.comparison import differential_expression
 
 
 @dataclass(frozen=True)

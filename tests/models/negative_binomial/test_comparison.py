@@ -12,7 +12,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ssa import InputError
-from ssa.models.negative_binomial import design_matrix, differential_expression, glm
+from ssa.models.negative_binomial import design_matrix, glm
+from ssa.models.negative_binomial.comparison import differential_expression
 from tests.models.negative_binomial.studies import Study, simulate, simulate_windows
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy.stats import kstest
 
-from ssa.models.negative_binomial import differential_expression, moderated_t
+from ssa.models.negative_binomial.comparison import differential_expression
+from ssa.models.negative_binomial.moderated import moderated_tests
 
 FOLDER = Path(__file__).parent / "simulated"
 
@@ -15,9 +16,10 @@ def test_it_is_edger_s_quasi_likelihood_test_but_for_the_wildest_genes():
     edger = pd.read_csv(FOLDER / "edger_quasi.tsv", sep="\t")
     treated, covariates = design[:, -1] > 0, design[:, 1:-1]
     fit = differential_expression(counts, treated, covariates)
-    t, p_value = moderated_t(counts, [treated], covariates, fit)
+    (test,) = moderated_tests(counts, [treated], covariates, fit)
+    t, p_value = test.scores, test.p_values()
     variance = np.maximum(edger["shrunk"], edger["own"] - edger["prior"])
-    np.testing.assert_allclose(t[0], edger["t"] * np.sqrt(edger["shrunk"] / variance), 0.02, 0.005)
+    np.testing.assert_allclose(t, edger["t"] * np.sqrt(edger["shrunk"] / variance), 0.02, 0.005)
     tame = variance == edger["shrunk"]
     assert 0.8 < tame.mean() < 1
     np.testing.assert_allclose(np.log(p_value[tame]), np.log(edger["p_value"][tame]), 0.03, 0.005)
@@ -34,9 +36,9 @@ def simulated(rng, signals=0):
 def test_a_null_gene_s_shuffled_t_is_like_its_real_one_however_many_others_respond(signals):
     counts, treated = simulated(np.random.default_rng(0), signals), np.arange(6) < 3
     fit = differential_expression(counts, treated)
-    t, p_value = moderated_t(
-        counts, [treated, np.roll(treated, 1), ~treated], np.empty((6, 0)), fit
-    )
+    labellings = [treated, np.roll(treated, 1), ~treated]
+    tests = list(moderated_tests(counts, labellings, np.empty((6, 0)), fit))
+    t, p_value = np.array([test.scores for test in tests]), tests[0].p_values()
     null = np.flatnonzero(fit.kept) >= signals
     assert t[1, null].std() == pytest.approx(t[0, null].std(), rel=0.07)
     assert kstest(p_value[null], "uniform").statistic < 0.05

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
-from ssa.models.negative_binomial.design_matrix import Design, nested_designs
+from ssa.models.negative_binomial.design_matrix import DesignMatrix, nested_designs
 from ssa.models.negative_binomial.dispersion import GRID, cox_reid_curves
 from ssa.models.negative_binomial.filtering import expressed, samples_needed
 from ssa.models.negative_binomial.glm import fit_glm
@@ -84,8 +84,10 @@ def test_weighted_least_squares_matches_lapack():
     matrix, weights, values = rng.normal(size=(9, 5)), rng.random((9, 7)), rng.random((9, 7))
     information = np.einsum("ni,ng,nj->gij", matrix, weights, matrix)
     expected = np.linalg.solve(information, (values.T @ matrix)[..., None])[..., 0]
-    assert_allclose(Design(matrix).solve(weights, values).T, expected)
-    assert_allclose(Design(matrix).log_determinant(weights), np.linalg.slogdet(information)[1])
+    assert_allclose(DesignMatrix(matrix).solve(weights, values).T, expected)
+    assert_allclose(
+        DesignMatrix(matrix).log_determinant(weights), np.linalg.slogdet(information)[1]
+    )
 
 
 @pytest.mark.parametrize(

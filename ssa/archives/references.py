@@ -1,0 +1,61 @@
+"""A study's genome and annotation: where each comes from, and reading the genes."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from ssa.archives.client import Client
+from ssa.archives.download import Remote, download
+from ssa.archives.ucsc import AT_UCSC, found_at_ucsc, with_ucsc_checksum
+from ssa.atomic import write_text
+from ssa.formats.annotation import read_annotation
+from ssa.formats.table import Readable, Table
+from ssa.genome.alternates import without_alternates
+from ssa.genome.annotation import Annotation
+from ssa.paths import File, digest, is_url, slug
+
+log = logging.getLogger(__name__)
+
+
+def reference_source(settings: Mapping[str, Any], key: str) -> Remote | str:
+    """The `genome` or `annotation`: a download, a path, or nothing."""
+    source, build = settings["reference"][key], settings["reference"]["build"]
+    if build and not source:
+        source = f"{settings['urls']['ucsc'].rstrip('/')}/{AT_UCSC[key].format(build)}"
+    return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
+
+
+def reference_name(settings: Mapping[str, Any], key: str, remote: Remote) -> str:
+    """UCSC's own files are the same from every mirror. Other files may share a name."""
+    name = slug(urlsplit(remote.url).path.rpartition("/")[2])
+    return f"{digest(remote.url)}-{name}" if settings["reference"][key] else name
+
+
+def fetch_reference(remote: Remote, file: File, client: Client) -> None:
+    found = found_at_ucsc(remote, client)
+    if found == remote:
+        _source_file(file).unlink(missing_ok=True)
+    else:
+        write_text(_source_file(file), f"{found.url}\n")
+    download(with_ucsc_checksum(found, client), Path(file), client)
+
+
+def read_genes(file: Readable, *, from_ucsc: bool) -> tuple[Annotation, str]:
+    """The annotation and, if it came from UCSC, which of their sets of genes it is."""
+    genes = read_annotation(file)
+    if not from_ucsc or isinstance(file, Table):
+        return genes, ""
+    genes, source = without_alternates(genes), _source_file(file)
+    if not source.exists():
+        return genes, "refGene"
+    gene_set = source.read_text().strip().split(".")[-3].split("/")[-1]
+    if gene_set != "refGene":
+        log.info("UCSC has no refGene for this build, so %s holds its %s.", file, gene_set)
+    return genes, gene_set
+
+
+def _source_file(download: File) -> Path:
+    """It holds the address that a build's genes came from, if that is not the usual one."""
+    return Path(f"{Path(download)}.source")

@@ -1,0 +1,63 @@
+"""Naming a setting as the user would type it: a config's key, a flag or an argument."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+
+class Entrance(NamedTuple):
+    """A way into ssa that takes no config."""
+
+    names: Mapping[str, str]  # its flags or arguments, by the config's keys
+    is_command: bool
+
+    @classmethod
+    def of_command(cls, *keys: str) -> "Entrance":
+        """A command that has a flag for each of these keys."""
+        odd = {"reference.annotation": "--genes", "rank": "--no-rank"}
+        return cls({key: odd.get(key, f"--{key.replace('_', '-')}") for key in keys}, True)
+
+
+_CURRENT: ContextVar[Entrance | None] = ContextVar("entrance", default=None)
+
+
+@contextmanager
+def entered_by(entrance: Entrance) -> Iterator[None]:
+    """Inside the block, messages use this entrance's names."""
+    token = _CURRENT.set(entrance)
+    try:
+        yield
+    finally:
+        _CURRENT.reset(token)
+
+
+def has_setting(key: str) -> bool:
+    entrance = _CURRENT.get()
+    return entrance is None or key in entrance.names
+
+
+def setting(key: str, value: str = "", assay: str = "") -> str:
+    """The words for a setting. One that the entrance lacks is said to need a config.
+
+    Args:
+        key: The config's key, such as `bound` or `assays.rna.statistic`.
+        value: What to set it to, if the advice says.
+        assay: The assay that it is for, where an argument is a dict by assay.
+    """
+    in_config = f"`{key}: {value}`" if value else f"`{key}`"
+    entrance = _CURRENT.get()
+    if entrance is None:
+        return in_config
+    if key.startswith("assays."):
+        assay, _, key = key.removeprefix("assays.").rpartition(".")
+    if key not in entrance.names:
+        return f"{in_config} (in a config for `{'ssa run' if entrance.is_command else 'ssa.run'}`)"
+    name = entrance.names[key]
+    if entrance.is_command:
+        return name if value in ("", "false") else f"{name} {value}"
+    if not value:
+        return f'`{name}["{assay}"]`' if assay else f"`{name}`"
+    if key == "kind":
+        return f'`{name}={{"{assay or "..."}": "{value}"}}`'
+    return f'`{name}="{value}"`'

@@ -1,0 +1,61 @@
+"""Putting one assay's files of counts side by side."""
+
+import logging
+
+import pandas as pd
+
+from ssa.errors import InputError, listing
+from ssa.formats.name_columns import OTHER_PLACE, by_gene, no_names
+from ssa.genome.spellings import unprefixed, unversioned
+
+log = logging.getLogger(__name__)
+
+
+def combine_counts(tables: dict[str, pd.DataFrame], unit: str = "gene") -> pd.DataFrame:
+    """Put several files' counts side by side, over the genes that all of them have."""
+    keyed = {file: _by_bare_id(table) for file, table in tables.items()}
+    joined = pd.concat(list(keyed.values()), axis=1, join="inner")
+    longest = max(tables, key=lambda file: len(tables[file]))
+    if len(joined) < len(tables[longest]):
+        other = min(keyed, key=lambda file: keyed[file].index.isin(keyed[longest].index).sum())
+        lacking = keyed[longest].index.difference(keyed[other].index)
+        difference = f"{other} lacks {len(lacking):,} {unit}s of {longest} ({listing(lacking, 4)})"
+        if 2 * len(joined) < len(tables[longest]):
+            source = "annotation" if unit == "gene" else "set of peaks"
+            raise InputError(
+                f"{difference}; it has {listing(keyed[other].index, 4)}. "
+                f"Count all of an assay's samples against one {source}."
+            )
+        log.warning(
+            "%s. Only the %s %ss in every file are used. Check that no file is cut short, and "
+            "that all were counted alike.",
+            difference,
+            f"{len(joined):,}",
+            unit,
+        )
+    first = next(iter(tables))
+    return joined.rename(index=dict(zip(keyed[first].index, tables[first].index, strict=True)))
+
+
+def _by_bare_id(table: pd.DataFrame) -> pd.DataFrame:
+    bare = table.rename(index=unprefixed)
+    return bare if bare.index.is_unique else table.rename(index=unversioned)
+
+
+def combine_names(names: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The other names of the genes in several files of counts, whose IDs must mean the same."""
+    if not names:
+        return no_names()
+    (first, known), *rest = names.items()
+    for file, own in rest:
+        for column in {"symbol", OTHER_PLACE}.intersection(known, own):
+            pairs = pd.concat([known[column], own[column]], axis=1, join="inner", keys=[0, 1])
+            pairs = pairs[(pairs.fillna("") != "").all(axis=1)]
+            differing = pairs.loc[[a.casefold() != b.casefold() for a, b in pairs.to_numpy()]]
+            if len(differing) > max(5, len(pairs) / 2):
+                gene, (there, here) = differing.index[0], differing.iloc[0]
+                raise InputError(
+                    f"{file}: most IDs mean another gene in {first} ({gene} is {here} here and "
+                    f"{there} there). Count all of an assay's samples against one annotation."
+                )
+    return by_gene(pd.concat(names.values()))

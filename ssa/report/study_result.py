@@ -1,0 +1,141 @@
+"""What `ssa.run` returns. matplotlib loads only when something is drawn."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ssa.errors import InputError, listing, suggestion
+from ssa.output import rounded, write_json, write_tsv
+from ssa.paths import File, slug
+from ssa.report import tables
+from ssa.report.answer import answer, trust
+from ssa.report.answer_text import answer_text
+from ssa.report.findings import Findings, skip_note
+from ssa.report.provenance import provenance_of
+from ssa.study.samples import Group
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN = 10  # genes of each table, in a notebook
+_HINT = "See .discoveries, .summary, .genes(group), .figure(name, group) and .write(folder)."
+
+
+class StudyResult:
+    """A study's tables and figures, which docs/outputs.md and docs/report.md explain.
+
+    A `group` is the name of a folder in `groups/`, and may be left out if the study has only one.
+    """
+
+    def __init__(
+        self, findings: Findings, published: pd.DataFrame | None, inputs: Sequence[dict[str, Any]]
+    ) -> None:
+        self._findings, self._published, self._inputs = findings, published, inputs
+
+    @property
+    def discoveries(self) -> pd.DataFrame:
+        """discoveries.tsv: the genes that respond in every assay, best first in each group."""
+        return tables.discoveries_table(self._findings)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """summary.tsv: a row for each group."""
+        return rounded(tables.summary_table(self._findings))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The lines of warnings.txt."""
+        return self._findings.warning_lines
+
+    def genes(self, group: str | None = None) -> pd.DataFrame:
+        """A group's genes.tsv: every gene that was tested, best first."""
+        chosen = self._group(group)
+        return tables.genes_table(chosen, self._findings.results[chosen])
+
+    def figure(self, name: str, group: str | None = None) -> "Figure":
+        """Draw a figure, by the name of its file. `gene_table` and `shared_genes` need no group."""
+        from ssa.report import folder
+
+        findings = self._findings
+        names = [*folder.figures_of(next(iter(findings.results.values()))), "gene_table"]
+        if findings.config.group_columns:
+            names.append("shared_genes")
+        if name not in names:
+            raise InputError(f"This study has no figure '{name}'. {suggestion(name, names)}")
+        if name in folder.STUDY_FIGURES:
+            return folder.STUDY_FIGURES[name](findings)
+        chosen = self._group(group)
+        return folder.FIGURES[name](findings.results[chosen], findings.study.heading(chosen))
+
+    def write(self, folder: File) -> None:
+        """Write the files that the workflow puts in `results/<name>/`, with report.html last."""
+        from ssa.report import folder as files
+        from ssa.report.page import write_page
+
+        findings, root = self._findings, Path(folder).expanduser()
+        if root.is_file():
+            raise InputError(f"{root}: is a file. Name a folder.")
+        if (root / "work").is_dir() and (root / "logs").is_dir():
+            raise InputError(
+                f"{root}: holds the workflow's results, and it would take these for its own. "
+                "Name another folder."
+            )
+        (root / "report.html").unlink(missing_ok=True)  # it mustn't outlive a failure below
+        for group, result in findings.results.items():
+            own = root / "groups" / group.key
+            write_tsv(tables.genes_table(group, result), own / "genes.tsv")
+            for name, scores in result.scores.items():
+                write_tsv(tables.statistics_table(scores), own / f"statistics/{slug(name)}.tsv")
+                if scores.features:
+                    write_tsv(scores.features.table(), own / f"peaks/{slug(name)}.tsv")
+            files.write_lists(result, own / "lists")
+            files.write_figures(
+                result, findings.study.heading(group), files.figures_of(result), own
+            )
+        if findings.config.group_columns:
+            files.write_sharing(findings, root)
+        if self._published is not None:
+            write_tsv(self._published, root / "published.tsv")
+        files.write_tables(findings, root)
+        write_json(provenance_of(findings, self._inputs), root / "provenance.json")
+        write_page(findings, self._published, root / "report.html")
+
+    def __repr__(self) -> str:
+        warnings = [textwrap.fill(f"warning: {line}", 100) for line in self.warnings]
+        return "\n".join([answer_text(self._findings, ".{}"), *warnings, _HINT])
+
+    def _repr_html_(self) -> str:
+        findings, found = self._findings, self.discoveries
+        parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(trust(findings)[1])}</p>"]
+        if self.warnings:
+            items = "".join(f"<li>Warning: {html.escape(line)}</li>" for line in self.warnings)
+            parts.append(f"<ul>{items}</ul>")
+        labels = list(findings.config.group_columns)
+        if labels:
+            groups = self.summary[["status", "genes_tested", "discoveries", "shuffle_check"]]
+            keys = [group.key for group in findings.study.groups]
+            parts.append(groups.set_axis(keys).to_html(na_rep=""))
+        if len(found):
+            effects = [f"{name}_effect" for name in findings.config.assays]
+            best = found.sort_values("q_value", kind="stable").head(_SHOWN)
+            best = best[[*labels, "gene_id", "symbol", *effects, "direction", "q_value"]]
+            parts.append(f"<p>The best {len(best)} of {len(found):,}:</p>")
+            parts.append(best.to_html(index=False, float_format="{:.3g}".format))
+        return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])
+
+    def _group(self, key: str | None) -> Group:
+        analysed = {group.key: group for group in self._findings.results}
+        if key is None and len(analysed) > 1:
+            raise InputError(f"This study has several groups. Name one: {listing(analysed, 20)}.")
+        if key is None:
+            return next(iter(analysed.values()))
+        for group in self._findings.study.groups:
+            if group.key == str(key) and group.missing:
+                raise InputError(f"Group {key} has no results. {skip_note(group)}")
+        if str(key) not in analysed:
+            raise InputError(f"This study has no group '{key}'. {suggestion(key, analysed)}")
+        return analysed[str(key)]

@@ -1,0 +1,75 @@
+"""Scoring each assay, and combining a group's."""
+
+from collections.abc import Sequence
+
+import ssa.models.negative_binomial.moderated  # noqa: F401 (or each job would load it, at its fit)
+from ssa.analysis.combine import combine
+from ssa.analysis.score import Scores
+from ssa.fdr.procedures import Method
+from ssa.genome.annotation import Annotation
+from ssa.models.measurements import Library
+from ssa.models.shuffles import Shuffling
+from ssa.output import read_json, write_tsv
+from ssa.report.published import published_table
+from ssa.report.tables import genes_table, statistics_table
+from ssa.study.samples import Group
+from ssa.study.study import Study
+from ssa.study.task import Task
+
+
+def assay_statistics(
+    tables: Sequence[str],
+    libraries: Sequence[str],
+    annotation: Sequence[str],
+    regions: Sequence[str],
+    task: Task,
+    table: str,
+    peaks: str,
+    scores: str,
+) -> None:
+    """Each sample has a table, and each that was counted here has a library's record too."""
+    counted = [sample.name for sample in task.samples if sample.stage != "table"]
+    known = {n: Library(**read_json(file)) for n, file in zip(counted, libraries, strict=True)}
+    found = task.run(tables, _annotation(annotation), "".join(regions), known).as_written()
+    write_tsv(statistics_table(found), table)
+    if found.features:
+        write_tsv(found.features.table(), peaks)
+    found.save(scores)
+
+
+def discover(
+    scores: Sequence[str],
+    annotation: Sequence[str],
+    assays: Sequence[str],
+    group: Group,
+    method: Method,
+    shuffling: Shuffling,
+    table: str,
+    result: str,
+) -> None:
+    found = combine(
+        _scores(assays, scores), method, shuffling, _annotation(annotation)
+    ).as_written()
+    write_tsv(genes_table(group, found), table)
+    found.save(result)
+
+
+def compare_published(
+    scores: Sequence[str], annotation: Sequence[str], published: str, study: Study, table: str
+) -> None:
+    """`scores` has a file for each assay of each analysed group, a group at a time."""
+    assays = list(study.config.assays)
+
+    def scores_of(group: Group) -> dict[str, Scores]:
+        first = study.analysed.index(group) * len(assays)
+        return _scores(assays, scores[first : first + len(assays)])
+
+    write_tsv(published_table(published, study, scores_of, _annotation(annotation)), table)
+
+
+def _scores(assays: Sequence[str], files: Sequence[str]) -> dict[str, Scores]:
+    return dict(zip(assays, map(Scores.load, files), strict=True))
+
+
+def _annotation(files: Sequence[str]) -> Annotation | None:
+    return Annotation.load(files[0]) if files else None

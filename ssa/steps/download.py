@@ -1,0 +1,34 @@
+"""Fetching reads, tables and references."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ssa.archives.client import Client
+from ssa.archives.download import Remote, download, is_whole
+from ssa.archives.ena import Run
+from ssa.archives.references import fetch_reference
+from ssa.archives.runs import fetch_run
+from ssa.archives.ucsc import with_ucsc_checksum
+from ssa.study.config import Config
+
+
+def download_run(
+    run: str, runs: Mapping[Run, str], config: Config, environment: str | None, folder: str
+) -> None:
+    """`runs` has each run's sample. `environment` is conda's, under `--sdm conda`."""
+    wanted = next(each for each in runs if each.accession == run)
+    client, earlier = Client.from_settings(config.settings), Path(config.results, "reads")
+    tools = str(Path(environment).absolute()) if environment else ""
+    fetch_run(wanted, runs[wanted], config.sheet, Path(folder), earlier, client, tools)
+
+
+def download_file(remote: Remote, settings: Mapping[str, Any], file: str) -> None:
+    """It serves `download_reads` too, whose files only go elsewhere."""
+    if not is_whole(remote, file):
+        client = Client.from_settings(settings)
+        download(with_ucsc_checksum(remote, client), file, client)
+
+
+def download_reference(remote: Remote, settings: Mapping[str, Any], file: str) -> None:
+    fetch_reference(remote, file, Client.from_settings(settings))

@@ -1,0 +1,77 @@
+"""The tables, figures and report. Each step writes beside the output that it is given."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ssa.analysis.result import Result
+from ssa.archives.download import Remote
+from ssa.archives.ena import Run
+from ssa.messages import Messages
+from ssa.output import read_json, read_tsv, write_json
+from ssa.pipeline.releases import lookup_warnings
+from ssa.pipeline.reruns import digest_of_content
+from ssa.report import folder
+from ssa.report.findings import Findings
+from ssa.report.page import write_page
+from ssa.report.provenance import checksum, provenance_of
+from ssa.study.study import Study
+
+
+def draw_group(result: str, heading: str, figures: Sequence[str]) -> None:
+    """It serves `draw_checks` too, whose figures are others."""
+    names = dict.fromkeys(Path(file).stem for file in figures)
+    folder.write_figures(Result.load(result), heading, names, Path(figures[0]).parent)
+
+
+def write_lists(result: str, lists: Sequence[str]) -> None:
+    folder.write_lists(Result.load(result), Path(lists[0]).parent)
+
+
+def compare_groups(results: Sequence[str], study: Study, table: str) -> None:
+    folder.write_sharing(_findings(study, results), Path(table).parent)
+
+
+def write_tables(results: Sequence[str], notices: Sequence[str], study: Study, answer: str) -> None:
+    folder.write_tables(_findings(study, results, notices), Path(answer).parent)
+
+
+def checksum_inputs(files: Sequence[str], checksums: str) -> None:
+    write_json([checksum(file, digest_of_content(file)) for file in files], checksums)
+
+
+def record_provenance(
+    results: Sequence[str],
+    checksums: str,
+    study: Study,
+    downloads: Sequence[Remote],
+    runs: Sequence[Run],
+    provenance: str,
+) -> None:
+    sheet, inputs = study.config.sheet, read_json(checksums)
+    if sheet and Path(sheet).exists():
+        inputs.insert(0, checksum(sheet, digest_of_content(sheet)))
+    write_json(provenance_of(_findings(study, results), inputs, downloads, runs), provenance)
+
+
+def write_report(
+    results: Sequence[str],
+    notices: Sequence[str],
+    published: Sequence[str],
+    study: Study,
+    page: str,
+    threads: int,
+) -> None:
+    text = (*study.config.group_columns, "gene", "normalization")
+    table = read_tsv(published[0], text) if published else None
+    write_page(_findings(study, results, notices), table, Path(page), threads)
+
+
+def _findings(study: Study, results: Sequence[str], notices: Sequence[str] = ()) -> Findings:
+    """`results` follow the analysed groups. `notices` are the annotation's and the lookup's."""
+    messages, gene_set = Messages(), ""
+    for notice in map(read_json, notices):
+        messages.add(Messages(notice["notes"], notice["warnings"]))
+        gene_set += notice.get("gene_set", "")
+    messages.warnings += lookup_warnings(messages.notes, study.config.results)
+    loaded = dict(zip(study.analysed, map(Result.load, results), strict=True))
+    return Findings(study, loaded, messages, gene_set)

@@ -1,0 +1,223 @@
+"""A study that is given in Python, where DataFrames stand for files."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ssa.errors import InputError, listing, raise_all, suggestion
+from ssa.formats.counts import samples_in
+from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
+from ssa.formats.peaks import is_placed
+from ssa.formats.table import Table
+from ssa.messages import collected
+from ssa.paths import locate
+from ssa.study.config import ANALYSE, RUN, Config, checked_config, with_files
+from ssa.study.kinds import KINDS
+from ssa.study.samples import Sample
+from ssa.study.sheet import read_comparison, read_sheet
+from ssa.study.study import Study
+
+log = logging.getLogger(__name__)
+
+
+def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
+    """Each DataFrame gives way to a name, by which the config's `frames` has its cells."""
+    frames: dict[str, Table] = {}
+
+    def name_of(value: Any, keys: tuple[str, ...]) -> Any:
+        if isinstance(value, str | os.PathLike):
+            return locate(os.fspath(value), ".")
+        if isinstance(value, pd.DataFrame):
+            value = _table(value, keys, frames)
+        if isinstance(value, Table):
+            frames[value.source] = value
+            return value.source
+        return value
+
+    named = with_files({"name": "study", **settings}, name_of)
+    return checked_config(_plain(named), source, frames)
+
+
+def one_group(
+    assays: Mapping[str, pd.DataFrame],
+    samples: pd.DataFrame | None,
+    kinds: Mapping[str, str],
+    by_assay: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> Study:
+    """The study that the arguments of `ssa.analyse` describe.
+
+    Args:
+        assays: Each assay's table.
+        samples: The sheet, which needs no `assay` column.
+        kinds: Those that the user gave.
+        by_assay: Keys of an assay of counts, each with one value for all, or a dict by assay.
+        settings: The study's keys.
+    """
+    if not isinstance(assays, Mapping) or not all(
+        isinstance(name, str) and isinstance(frame, pd.DataFrame) for name, frame in assays.items()
+    ):
+        raise InputError(f"{ANALYSE}: `assays` must be a dict of DataFrames, by name.")
+    tables = {name: _gene_table(frame, f"assay {name}") for name, frame in assays.items()}
+    with collected() as messages:
+        sheet = None if samples is None else _sheet(samples, {})
+        sheets = _rows_by_assay(tables, sheet) if sheet else {}
+        own = _assay_settings(tables, sheets, kinds, by_assay)
+        config = config_of({**settings, "samples": sheet, "assays": own}, ANALYSE)
+        if config.contrasts:
+            raise InputError(f"{ANALYSE}: `treated` must be one condition here. Use `ssa.run`.")
+        listed = []
+        for name, assay in config.assays.items():
+            compared = [Sample(name)]
+            if assay.model:
+                compared = read_comparison(sheets[name], assay.terms, assay.model)
+            listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
+    return Study(config, listed, messages.warnings)
+
+
+def _plain(value: Any) -> Any:
+    """As YAML would give it."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+        return [_plain(item) for item in value]
+    if isinstance(value, pd.DataFrame):  # where none belongs
+        return "a DataFrame"
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table]) -> Table:
+    if keys == ("samples",):
+        return _sheet(frame, frames)
+    if keys[-1] in ("counts", "file"):
+        return _gene_table(frame, f"assay {keys[1]}")
+    if keys[-1] in ("genome", "folder"):
+        raise InputError(f"`{'.'.join(keys)}` is not a table, so give its path.")
+    if frame.index.name is None and frame.index.dtype.kind in "iu":
+        frame = frame.reset_index(drop=True)
+    if frame.columns.dtype.kind in "iu":  # as pandas numbers those of a file with no header
+        frame = frame.set_axis([""] * frame.shape[1], axis=1)
+    return Table.from_frame(frame, f"the regions of {keys[1]}" if "regions" in keys else keys[-1])
+
+
+def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
+    """The DataFrames in its `file` column are added to `frames`."""
+    if not isinstance(samples, pd.DataFrame):
+        raise InputError(f"{ANALYSE}: `samples` must be a DataFrame, with a row for each sample.")
+    if "file" in samples:
+        files, names = samples["file"].tolist(), dict[int, str]()
+        for row, file in enumerate(files, 1):
+            if isinstance(file, pd.DataFrame) and id(file) not in names:
+                name = names[id(file)] = f"the table in row {row} of samples"
+                frames[name] = _gene_table(file, name)
+        samples = samples.assign(file=[names.get(id(file), file) for file in files])
+    if samples.index.nlevels == 1:
+        samples = samples.rename_axis([None])
+    return Table.from_frame(samples, "samples")
+
+
+def _gene_table(frame: pd.DataFrame, source: str) -> Table:
+    """An index of whole numbers with no name may be what filtering left of pandas' row numbers."""
+    index = frame.index
+    if index.name is None and index.dtype.kind in "iu" and could_number_rows(index.tolist()):
+        table = Table.from_frame(frame.reset_index(drop=True), source)
+        if is_placed(table) and table.find(GENE_HEADERS) is None:
+            return table
+        if table.find(GENE_HEADERS) is None and all(dtype.kind in "iuf" for dtype in frame.dtypes):
+            raise InputError(
+                f"{source}: can't tell what names the genes. Name their column gene_id, or if they "
+                'are in the index, use .rename_axis("gene_id").'
+            )
+        if table.find(ID_HEADERS) is not None:
+            return table
+    return Table.from_frame(frame, source)
+
+
+def _rows_by_assay(tables: Mapping[str, Table], sheet: Table) -> dict[str, Table]:
+    """The sheet's rows for each assay that has any."""
+    rows = read_sheet(sheet, ["sample", "condition"])
+    columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
+    unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
+    found = {name: _samples_of(table, unassigned) for name, table in tables.items()}
+    own: dict[str, list[int]] = {}
+    problems = []
+    for k, (line, cells) in enumerate(rows):
+        if "assay" in cells:
+            names = [name for name in tables if name == cells["assay"]]
+            lack = f"there is no assay '{cells['assay']}'. {suggestion(cells['assay'], tables)}"
+        else:
+            names = [name for name in tables if columns[k] in found[name]]
+            lack = f"no assay has a column '{columns[k]}'. Correct the name, or drop the row."
+        if not names:
+            problems.append(f"line {line}: {lack}")
+        for name in names:
+            own.setdefault(name, []).append(k)
+    raise_all(sheet, problems)
+    return {name: sheet.select(numbers) for name, numbers in own.items()}
+
+
+def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
+    """An assay may lack samples, or have spare columns, but both at once suggest a slip."""
+    found, spare = samples_in(table, samples)
+    lacking = [name for name in samples if name not in found]
+    if found and lacking and spare:
+        log.warning(
+            "%s has no column for %s, and its columns %s are not in `samples`, so they are left "
+            "out. Correct the names, or give `samples` an `assay` column.",
+            *(table.source, listing(lacking, 4), listing(spare, 4)),
+        )
+    return found
+
+
+def _assay_settings(
+    tables: Mapping[str, Table],
+    sheets: Mapping[str, Table],
+    kinds: Mapping[str, str],
+    by_assay: Mapping[str, Any],
+) -> dict[str, dict[str, Any]]:
+    if not isinstance(kinds, Mapping):
+        raise InputError(f'{ANALYSE}: `kinds` must be a dict by assay, like {{"atac": "peaks"}}.')
+    for name, kind in kinds.items():
+        if name not in tables:
+            raise InputError(
+                f"{ANALYSE}: `kinds` has no such assay as '{name}'. {suggestion(name, tables)}"
+            )
+        if kind not in list(KINDS):
+            raise InputError(f"{ANALYSE}: `kinds` can't hold '{kind}'. {suggestion(kind, KINDS)}")
+        if name not in sheets and not KINDS[kind].finished:
+            raise InputError(
+                f"{ANALYSE}: `kinds` says that {name} holds counts, so give its columns rows in "
+                "`samples`."
+            )
+    counted = [name for name in sheets if KINDS[kinds.get(name, "expression")].reader]
+    settings: dict[str, dict[str, Any]] = {name: {} for name in tables}
+    for key, value in by_assay.items():
+        values = value if isinstance(value, Mapping) else dict.fromkeys(counted, value)
+        if strays := [name for name in values if name not in counted]:
+            raise InputError(
+                f"{ANALYSE}: `{key}` names {listing(strays)}, which is not an assay of counts with "
+                f"rows in `samples`. {suggestion(strays[0], counted)}"
+            )
+        if not counted and value not in ((), [], "z"):
+            raise InputError(f"{ANALYSE}: `{key}` applies to counts, and `samples` describes none.")
+        for name, own in values.items():
+            settings[name][key] = own
+    for name, own in settings.items():
+        if name not in counted:
+            own |= {"kind": kinds.get(name, "table"), "file": tables[name]}
+            continue
+        statistic = own.pop("statistic", "z")
+        own["kind"] = kinds.get(name, "expression" if statistic == "z" else "windows")
+        own["counts"] = tables[name]
+        if own["kind"] == "windows":
+            own["statistic"] = statistic
+        elif statistic != "z":
+            raise InputError(
+                f"{ANALYSE}: {name} is of the kind '{own['kind']}', whose `statistic` is always z. "
+                "Give `statistic` as a dict of the other assays."
+            )
+    return settings

@@ -1,0 +1,186 @@
+"""The kinds of assay, each a row of data, and one of a study's assays."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Self
+
+from ssa.analysis.score import Scores
+from ssa.entrance import setting
+from ssa.genome.anchors import Reach
+from ssa.models.log_ratio import LogRatio
+from ssa.models.measurements import Measurements
+from ssa.models.model import Model
+from ssa.models.negative_binomial.count_model import NegativeBinomial
+from ssa.study import loading
+from ssa.study.loading import Context, Source
+from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample, Terms, comparison_problems
+
+
+def _count_model(settings: Mapping[str, Any]) -> Model:
+    return NegativeBinomial()
+
+
+def _window_model(settings: Mapping[str, Any]) -> Model:
+    if settings["statistic"] == "z":
+        return NegativeBinomial()
+    scaled = settings["statistic"] == "scaled_ratio"
+    return LogRatio(settings["pseudocount"], settings["min_count"], settings["normalize"], scaled)
+
+
+class Kind(NamedTuple):
+    """It has a `reader` of samples and a `model`, a reader of `finished` tables, or all three."""
+
+    reader: Callable[[Sequence[Source], Context], Measurements] | None = None
+    model: Callable[[Mapping[str, Any]], Model] | None = None  # from the assay's settings
+    finished: Callable[[Source, Context], Scores] | None = None
+    aligner: str = ""  # the rules that make its counts, if it can start from reads
+    counter: str = ""
+    strategies: tuple[str, ...] = ()  # patterns for GEO's library strategy
+    has_antibody: bool = False
+    links_peaks: bool = False  # whether its rows need the annotation, to be given genes
+
+
+_CHROMATIN = ("ChIP-Seq", "ATAC-seq", "DNase.*", "CUT.*")
+
+KINDS = {
+    "expression": Kind(
+        reader=loading.gene_counts,
+        model=_count_model,
+        aligner="align_with_hisat2",
+        counter="count_exons",
+        strategies=("(ss)?RNA-Seq",),
+    ),
+    "windows": Kind(
+        reader=loading.window_counts,
+        model=_window_model,
+        aligner="align_with_bowtie2",
+        counter="count_windows",
+        strategies=_CHROMATIN,
+        has_antibody=True,
+    ),
+    "peaks": Kind(
+        reader=loading.peak_counts,
+        model=_count_model,
+        finished=loading.finished_peaks,
+        aligner="align_with_bowtie2",
+        counter="count_regions",
+        strategies=_CHROMATIN,
+        has_antibody=True,
+        links_peaks=True,
+    ),
+    "table": Kind(finished=loading.finished_genes),
+}
+
+
+class Assay(NamedTuple):
+    """One of a study's assays. It is a tuple so that Snakemake sees a change in it."""
+
+    name: str
+    settings: dict[str, Any]  # its keys in the config's schema, with their defaults
+    is_finished: bool = False  # whether one table holds a finished comparison
+
+    @property
+    def kind(self) -> Kind:
+        """Its row. A finished table has no samples or reads, whatever else its kind allows."""
+        kind = KINDS[self.settings["kind"]]
+        return (
+            Kind(finished=kind.finished, links_peaks=kind.links_peaks) if self.is_finished else kind
+        )
+
+    @property
+    def model(self) -> Model | None:
+        return self.kind.model(self.settings) if self.kind.model else None
+
+    @property
+    def file(self) -> str:
+        """The table with the data of the samples that name none."""
+        return self.settings.get("file" if self.is_finished else "counts", "")
+
+    @property
+    def regions(self) -> str:
+        return self.settings.get("regions", "")
+
+    @property
+    def windows(self) -> Reach | None:
+        """The windows that its reads are counted in, if they are."""
+        if self.kind.counter != "count_windows":
+            return None
+        return Reach(self.settings["window"], self.settings["anchor"])
+
+    @property
+    def treated(self) -> tuple[str, ...]:
+        """Its condition for each of the study's contrasts, or one for all of them."""
+        return self.settings["treated"]
+
+    @property
+    def terms(self) -> Terms:
+        """Those of its first contrast."""
+        if self.is_finished:
+            return Terms("", "")
+        own = self.settings
+        covariates = tuple(own["covariates"]), tuple(own["numeric_covariates"])
+        return Terms(self.treated[0], own["control"], *covariates)
+
+    def in_contrast(self, contrast: int) -> Self:
+        """The assay as a study with that contrast alone has it."""
+        level = self.treated[contrast if self.treated[1:] else 0]
+        return self._replace(settings=self.settings | {"treated": (level,)})
+
+    def given(self, rows: Sequence[Mapping[str, str]], group_by: Sequence[str]) -> Self:
+        """As finished, if its settings or its rows in the sheet show that it is.
+
+        Where a kind can be either, the sheet lists finished tables if it has no controls and no
+        replicates.
+        """
+        if not self.kind.finished:
+            return self
+        if not self.kind.reader or self.settings["file"]:
+            return self._replace(is_finished=True)
+        cells = [tuple(row.get(key) for key in (*group_by, "condition")) for row in rows]
+        tables = [
+            row.get("condition") != self.settings["control"]
+            and "file" in row
+            and not row["file"].lower().endswith(ALIGNMENT_SUFFIXES)
+            for row in rows
+        ]
+        listed = bool(rows) and all(tables) and len(set(cells)) == len(cells)
+        return self._replace(is_finished=listed and not self.settings["counts"])
+
+    def config_problems(self, group_by: Sequence[str]) -> Iterator[str]:
+        """Settings that the schema allows, but that don't go together."""
+        own = self.settings
+        has_covariates = own.get("covariates") or own.get("numeric_covariates")
+        if self.model:
+            if own["control"] in self.treated:
+                yield f"`treated` and `control` are both '{own['control']}'. Name two conditions."
+            if self.model.pools and has_covariates:
+                yield (
+                    f"assay {self.name} has covariates, which a ratio can't use. "
+                    f"Set {setting('statistic', 'z')}."
+                )
+            return
+        if self.file and group_by:
+            yield (
+                f"`assays.{self.name}.file` can't serve every group. "
+                "List one for each in the sheet."
+            )
+        if own.get("counts"):
+            yield f"`assays.{self.name}` has both `counts` and a finished `file`. Keep one."
+        if has_covariates:
+            yield f"assay {self.name} is a finished table, so remove its covariates."
+
+    def design_problems(self, samples: Sequence[Sample]) -> Iterator[str]:
+        """Why one group's samples give no statistic. Each reads on from the assay's name."""
+        if not self.model:
+            if len(samples) > 1:
+                yield f"has {len(samples)} tables. Keep one, or part them with `group_by`."
+            return
+        for problem in comparison_problems(samples, self.terms, self.model):
+            if self.kind.links_peaks and len(samples) == 2 and "replicates" in problem:
+                problem += f" Or use {setting('kind', 'windows', self.name)}, which needs none."
+            yield problem
+        has_reads = any(sample.stage != "table" for sample in samples)
+        if self.kind.links_peaks and has_reads and not self.regions:
+            yield (
+                "has reads, but no peaks to count them in. Give it `regions`: one BED, narrowPeak "
+                "or broadPeak file for all of its samples."
+            )

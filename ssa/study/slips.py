@@ -1,0 +1,48 @@
+"""Labels that differ by a slip of the hand, or of a spreadsheet."""
+
+import difflib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+from ssa.errors import suggestion
+
+
+def without_zeros(text: str) -> str:
+    """One spelling for labels that are the same number, such as `30` and `30.0`."""
+    if not re.fullmatch(r"-?\d+(\.\d+|,\d\d?)?", text):
+        return text
+    whole, _, fraction = text.replace(",", ".").partition(".")
+    return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
+
+
+def misspellings(values: Iterable[str], valid: Iterable[str] | None = None) -> dict[str, str]:
+    """Values that look like slips for a valid one (by default, for a commoner one), with a hint."""
+    uses = Counter(values)
+    known = None if valid is None else list(valid)
+    slips = {}
+    for value, count in uses.items():
+        if known is not None and value in known:
+            continue
+        commoner = [other for other in uses if (uses[other], other) > (count, value)]
+        for other in commoner if known is None else known:
+            lone = count == 1 and (known is not None or uses[other] > 2)
+            # Case alone does tell short labels apart, such as the genotypes Aa and aa.
+            genotypes = len(value) == len(other) <= 2 and count > 1
+            if (_letters(value) == _letters(other) and not genotypes) or (
+                lone and _one_slip_apart(value, other)
+            ):
+                slips[value] = suggestion(other, [other])
+    return slips
+
+
+def _letters(label: str) -> str:
+    return re.sub(r"(?<=.)[\s_]", "", unicodedata.normalize("NFKC", label).casefold())
+
+
+def _one_slip_apart(a: str, b: str) -> bool:
+    same_numbers = re.findall(r"\d+", a) == re.findall(r"\d+", b)
+    alike = difflib.SequenceMatcher(None, a.casefold(), b.casefold()).ratio() >= 0.8
+    lettered = len({re.sub(r"([A-Z]|[ _-][a-z])$", "", label) for label in (a, b)}) == 1  # batchA
+    return same_numbers and not lettered and alike and abs(len(a) - len(b)) <= 1

@@ -1,0 +1,66 @@
+"""Scoring one assay in one group. The workflow, the commands and Python all do it here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ssa.analysis.score import Scores, score
+from ssa.formats.table import Readable, Table
+from ssa.genome.annotation import Annotation
+from ssa.messages import collected
+from ssa.models.measurements import Library
+from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.study.kinds import Assay
+from ssa.study.loading import Context, Source, files_of
+from ssa.study.samples import Sample, Terms, design_of
+
+
+class Task(NamedTuple):
+    """All that an assay's scores depend on, but for the content of its files."""
+
+    assay: Assay
+    samples: Sequence[Sample]
+    # The samples and terms of each of the group's assays that has any, as they are shuffled
+    # together.
+    comparisons: Mapping[str, tuple[Sequence[Sample], Terms]]
+    shuffling: Shuffling
+    others: Sequence[str] = ()  # as in `Context`
+
+    def run(
+        self,
+        tables: Sequence[Readable],
+        annotation: Annotation | None = None,
+        regions: Readable = "",
+        libraries: Mapping[str, Library] | None = None,
+    ) -> Scores:
+        """Read the tables and score their genes.
+
+        Args:
+            tables: Each sample's.
+            annotation: The study's, if it has one.
+            regions: The assay's, if it has any.
+            libraries: By sample, those whose reads the workflow counted.
+        """
+        assay, kind, model = self.assay, self.assay.kind, self.assay.model
+        context = Context(assay.settings, self.others, annotation, regions)
+        sources = [
+            Source(sample, table, (libraries or {}).get(sample.name))
+            for sample, table in zip(self.samples, tables, strict=True)
+        ]
+        with collected() as messages:
+            if kind.reader and model:
+                designs = {name: design_of(*each) for name, each in self.comparisons.items()}
+                shuffles = shuffles_of(designs, self.shuffling)[assay.name]
+                scores = score(kind.reader(sources, context), model, designs[assay.name], shuffles)
+            else:
+                assert kind.finished
+                scores = kind.finished(sources[0], context)
+        # A table that is already open was named by whoever opened it.
+        is_named = isinstance(tables[0], Table)
+        return replace(
+            scores,
+            source=files_of(sources) if is_named else f"{assay.name} ({files_of(sources)})",
+            windows=assay.windows,
+            has_gene_column=bool(assay.settings.get("gene_column")),
+            messages=messages,
+        )
