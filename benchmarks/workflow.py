@@ -121,12 +121,16 @@ def write_large_study(folder: Path) -> None:
     (folder / "config.yaml").write_text(LARGE_STUDY)
 
 
-def two_tables(folder: Path) -> None:
+def real_tables() -> Path:
     data = Path(os.environ.get("SSA_TEST_DATA", ROOT.parent / "shared/data"), "rna_acetylation")
     if not data.is_dir():
         sys.exit(f"No tables in {data}. Set SSA_TEST_DATA.")
+    return data.resolve()
+
+
+def two_tables(folder: Path) -> None:
     files = {
-        "tables.yaml": TWO_TABLES.format(data.resolve()),
+        "tables.yaml": TWO_TABLES.format(real_tables()),
         "Snakefile": ONE_JOB,
         "draw.py": DRAW,
     }

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
 from ssa.fdr.chance import Chance
@@ -70,7 +70,7 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
         axes.set(xscale="log", ylim=(0, 1.03))
         axes.set(xlabel="genes in the list, best first", ylabel="estimated share that is false")
         axes.xaxis.set_major_formatter(PLAIN)
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.xaxis.set_minor_locator(NullLocator())
         drawing.legend(loc="outside lower center", ncols=3)
     return drawing
 

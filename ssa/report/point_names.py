@@ -1,8 +1,7 @@
 """Naming the points of a scatter plot, so that no name covers another."""
 
-import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -73,23 +72,30 @@ def name_points(
 def _choices(options: Sequence[_Places]) -> dict[int, int]:
     """The place of each name that has one."""
     chosen: dict[int, int] = {}
-    for overlap, (k, own) in itertools.product(_OVERLAPS, enumerate(options)):
-        chosen.pop(k, None)
-        centres, halves, lines = (
-            np.reshape(each, (-1, 2))
-            for each in (
-                [options[j].centres[place] for j, place in chosen.items()],
-                [options[j].half - _MARGIN for j in chosen],
-                [options[j].lines[place] for j, place in chosen.items()],
-            )
-        )
-        crossings = _within(own.lines, centres, halves + 1).any(axis=1).sum(axis=1)
-        crossings += _within(own.centres, lines, own.half - 1).any(axis=1)
-        covers = _within(own.centres, centres, own.half + halves).any(axis=1)
-        costs = own.costs + min(_CROSSING, overlap) * crossings + np.where(covers, overlap, 0)
-        if costs.min() < np.inf:
-            chosen[k] = int(costs.argmin())
+    for overlap in _OVERLAPS:
+        clashes = 0
+        for k, own in enumerate(options):
+            chosen.pop(k, None)
+            crossings, covers = _clashes(own, options, chosen)
+            costs = own.costs + min(_CROSSING, overlap) * crossings + np.where(covers, overlap, 0)
+            if costs.min() < np.inf:
+                chosen[k] = int(costs.argmin())
+                clashes += crossings[chosen[k]] + covers[chosen[k]]
+        if not clashes:
+            break
     return chosen
+
+
+def _clashes(
+    own: _Places, options: Sequence[_Places], chosen: dict[int, int]
+) -> tuple[Any, Any]:
+    """For each of a name's places: how many lines cross names, and whether it covers another."""
+    centres = np.reshape([options[j].centres[place] for j, place in chosen.items()], (-1, 2))
+    halves = np.reshape([options[j].half - _MARGIN for j in chosen], (-1, 2))
+    lines = np.reshape([options[j].lines[place] for j, place in chosen.items()], (-1, 2))
+    crossings = _within(own.lines, centres, halves + 1).any(axis=1).sum(axis=1)
+    crossings += _within(own.centres, lines, own.half - 1).any(axis=1)
+    return crossings, _within(own.centres, centres, own.half + halves).any(axis=1)
 
 
 def _within(first: Floats, second: Floats, reach: Floats) -> NDArray[np.bool_]:

@@ -3,7 +3,7 @@
 import io
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,15 +11,17 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends import backend_agg, backend_pdf  # noqa: F401 (or each job would load them)
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import AutoLocator, FuncFormatter
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from ssa.atomic import replacing
+from ssa.report.saving import FULL_FONT, font_families, png_bytes
 
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 GREY, DARK = "#999999", "#444444"
@@ -29,9 +31,11 @@ _DPI = 300  # what journals ask for
 _MOST_PIXELS = 6000  # along a side, which keeps a very large figure from filling the memory
 _SETTINGS = {
     "text.parse_math": False,  # a `$` in a name stays a dollar sign
+    "text.hinting": "no_hinting",  # which is slow, and can't be seen at this resolution
     "font.size": 9,
     "figure.titlesize": 10,
     "axes.titlesize": 10,
+    "axes.titley": 1,  # or each drawing would measure the axes again, to place it
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.use_mathtext": False,
@@ -41,17 +45,13 @@ _SETTINGS = {
     "pdf.fonttype": 42,  # text that illustration programs can edit
     "axes.unicode_minus": False,  # with it, a PDF needs a second subset of the font, which is slow
 }
-_SAVING: dict[str, dict[str, Any]] = {
-    "pdf": {"metadata": {"CreationDate": None}},
-    "png": {"pil_kwargs": {"compress_level": 3}},
-}
 
 
 class Drawing(Figure):
     """A figure that keeps ssa's settings wherever it is saved, and shows itself in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+        with _styled():
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -63,25 +63,56 @@ class Drawing(Figure):
 @contextmanager
 def figure(width: float, height: float) -> Iterator[Drawing]:
     """Yield a figure to draw on, and then fix its layout."""
-    with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
+    with _styled():
         dpi = min(_DPI, _MOST_PIXELS // max(width, height))
         drawing = Drawing((width, height), dpi, layout=ConstrainedLayoutEngine())
+        FigureCanvasAgg(drawing)  # so that the layout and the PNG share their measures of text
         yield drawing
         settle(drawing)
 
 
-def save_figure(drawing: Drawing, stem: Path) -> None:
+def save_figure(drawing: Figure, stem: Path) -> None:
     """As PNG and as PDF."""
-    for form, options in _SAVING.items():
-        with replacing(f"{stem}.{form}") as scratch:
-            drawing.savefig(scratch, format=form, dpi="figure", **options)
+    with replacing(f"{stem}.pdf") as scratch:
+        drawing.savefig(scratch, format="pdf", dpi="figure", metadata={"CreationDate": None})
+    with replacing(f"{stem}.png") as scratch, _styled():
+        scratch.write_bytes(png_bytes(drawing))
+
+
+def warm_up() -> None:
+    """Load what matplotlib loads on first use, so that processes forked from this one needn't."""
+    with figure(1.5, 1.5) as drawing:
+        drawing.subplots().plot([0, 1], "o", rasterized=True)
+    drawing.savefig(io.BytesIO(), format="pdf")
+
+
+def _styled() -> AbstractContextManager[None]:
+    return matplotlib.rc_context(_SETTINGS | {"font.family": font_families()})  # type: ignore[arg-type]
 
 
 def settle(drawing: Figure) -> None:
     """Fix the layout. It would otherwise be worked out again for each file, which is slow."""
     if isinstance(layout := drawing.get_layout_engine(), ConstrainedLayoutEngine):
+        for axes in drawing.axes:
+            _place_labels(axes)
         layout.execute(drawing)
         drawing.set_layout_engine(None)
+
+
+def _place_labels(axes: Axes) -> None:
+    """Fix the axes' labels beyond the ticks, which each layout and drawing would measure again."""
+    for spine in axes.spines.values():
+        spine.set_in_layout(False)
+    for across, axis in [(1, axes.xaxis), (0, axes.yaxis)]:
+        if isinstance(locator := axis.get_major_locator(), AutoLocator):
+            locator.set_params(nbins=6)  # whatever size the layout gives the axes
+        place, shift = [0.5, 0.5], [0.0, 0.0]
+        if axis.get_label_text():
+            axis.get_tightbbox()
+            edge = axis.label.get_position()[across] - axes.bbox.min[across]
+            place[across], shift[across] = 0, edge / axes.figure.dpi
+        offset = ScaledTranslation(shift[0], shift[1], axes.figure.dpi_scale_trans)
+        axis.set_label_coords(place[0], place[1], axes.transAxes + offset)
 
 
 def add_title(drawing: Figure, *lines: str) -> None:
@@ -116,5 +147,5 @@ def shortened(label: str, most: int = 28) -> str:
 @cache
 def text_width(text: str, size: float, weight: str = "normal") -> float:
     """In points."""
-    font = FontProperties(size=size, weight=weight)
+    font = FontProperties([FULL_FONT], size=size, weight=weight)
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]

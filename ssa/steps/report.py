@@ -10,11 +10,13 @@ from ssa.messages import Messages
 from ssa.output import read_json, read_tsv, write_json
 from ssa.pipeline.releases import lookup_warnings
 from ssa.pipeline.reruns import digest_of_content
-from ssa.report import folder
+from ssa.report import folder, style
 from ssa.report.findings import Findings
 from ssa.report.page import write_page
 from ssa.report.provenance import checksum, provenance_of
 from ssa.study.study import Study
+
+style.warm_up()  # each job is a fork of the process that imports this
 
 
 def draw_group(result: str, heading: str, figures: Sequence[str]) -> None:
