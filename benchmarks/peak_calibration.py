@@ -34,8 +34,7 @@ from benchmarks.calibration import (
 from benchmarks.real_splits import DATA, LEAST_MEAN, Layout, Signals, with_signals
 from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
-from ssa.genome.anchors import Reach
-from ssa.genome.links import link_peaks
+from ssa.genome.windows import Reach, link_peaks
 from ssa.messages import muted
 from ssa.models.measurements import Links
 

@@ -15,86 +15,102 @@ ROOT = Path(__file__).resolve().parent.parent
 ASSAYS, STUDY, ARCHIVES, PEAKS = (
     f"tests/wiring/test_{name}_settings.py" for name in ("assay", "study", "archive", "peak")
 )
+COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
     "treated and control swapped": (
-        "ssa/study/assays/counted.py", "== self.terms.treated", "== self.terms.control", ASSAYS),
+        "ssa/study/samples.py", "        terms.treated,\n", "        terms.control,\n", ASSAYS),
     "covariates dropped": (
-        "ssa/analysis/score.py", "covariate_matrix(self.samples),", "None,", ASSAYS),
-    "library sizes dropped": (
-        "ssa/analysis/score.py", "=self.library_sizes,", "=None,", ASSAYS),
+        COUNT_MODEL, "design.treated, design.covariates,", "design.treated, None,", ASSAYS),
+    "library sizes dropped": (COUNT_MODEL, "=measurements.library_sizes", "=None", ASSAYS),
     "anchor ignored": ("workflow/rules/count.smk", '"anchor", ', "", ASSAYS),
     "min_mapq ignored": (
-        "ssa/steps/count_windows.py", "**settings", "**settings | {'min_mapq': 10}", ASSAYS),
+        "ssa/steps/count.py", "(annotation), **settings",
+        "(annotation), **settings | {'min_mapq': 10}", ASSAYS),
     "shuffles matched to the wrong genes": (
-        "ssa/analysis/combine.py", "values.of(rows)", "values.of(np.sort(rows))", STUDY),
+        "ssa/analysis/combine.py", ".of(joined.rows[name])", ".of(np.sort(joined.rows[name]))",
+        STUDY),
     "the prior taken from a shuffle": (
         "ssa/models/negative_binomial/moderated.py", "if not k:", "if True:",
         "tests/models/negative_binomial/test_moderated.py"),
     "shared specimens shuffled apart": (
         "ssa/models/shuffles.py", "in _sharing(able):", "in ([n] for n in able):",
-        "tests/analysis"),
+        "tests/models/test_shuffles.py"),
     "covariates dropped from the shuffles": (
-        "ssa/analysis/score.py", "labellings, covariates,", "labellings, covariates[:, :0],",
+        COUNT_MODEL, "self.design.covariates,", "self.design.covariates[:, :0],",
         "tests/api/test_analyse.py"),
     "direction ignored by the calibrated bound": (
         "ssa/fdr/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
+    "direction ignored in expected_false": (
+        "ssa/checks/shuffle_check.py", "passing, method.direction)", 'passing, "any")',
+        "tests/checks/test_shuffle_check.py"),
+    "adjusted p-values of finished peaks taken as raw": (
+        "ssa/study/loading.py", "replace(results, names=names)",
+        'replace(results, names=names, p_values="raw")', "tests/analysis"),
     "scaled_ratio ignored": (
-        "ssa/study/assays/gene_windows.py", 'own["normalize"], scaled)', 'own["normalize"])', ASSAYS),
+        "ssa/study/kinds.py", 'settings["normalize"], scaled)', 'settings["normalize"])', ASSAYS),
     "a constant in radjust": (
-        "ssa/simulation/comparators/radjust.py", "(1 + (sel", "(2 + (sel",
+        "ssa/simulation/comparators.py", "(1 + (sel", "(2 + (sel",
         "tests/simulation/test_comparators.py"),
     "an assay's own conditions ignored": (
         "ssa/study/config.py", "own.get(key) or study[key]", "study[key]", ASSAYS),
     "numeric covariates dropped": (
-        "ssa/study/assays/counted.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
+        "ssa/study/kinds.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
     "strandedness ignored": (
-        "ssa/study/assays/counted.py", "strandedness=strandedness,", 'strandedness="infer",', ASSAYS),
+        "ssa/study/loading.py", 'context.settings.get("strandedness", "infer")', '"infer"', ASSAYS),
     "library records reversed": (
-        "ssa/steps/assay_statistics.py", "counted_here, libraries,",
-        "counted_here, libraries[::-1],", ASSAYS),
+        "ssa/steps/analyse.py", "counted, libraries,", "counted, libraries[::-1],", ASSAYS),
     "samples given each other's tables": (
         "workflow/rules/common.smk", "in planner.compared(wildcards)\n",
         "in planner.compared(wildcards)[::-1]\n", ASSAYS),
     "effect_column ignored": (
-        "ssa/study/assays/finished_table.py", 'self.settings["effect_column"]', '""', ASSAYS),
+        "ssa/study/loading.py", '(table, column, settings["scale"], settings["effect_column"])',
+        '(table, column, settings["scale"])', ASSAYS),
     "transcripts not added up": (
-        "ssa/study/assays/counted.py", "annotation=context.annotation", "annotation=None",
+        "ssa/study/loading.py", "annotation=context.annotation", "annotation=None",
         "tests/cli/test_cases.py"),
     "a table's scale ignored": (
-        "ssa/study/assays/finished_table.py", 'self.settings["scale"]', '"auto"', ASSAYS),
+        "ssa/study/loading.py", '(table, column, settings["scale"]', '(table, column, "auto"',
+        ASSAYS),
     "assays given each other's tables": (
-        "ssa/analysis/result.py", "zip(names, tables,", "zip(names, tables[::-1],", STUDY),
+        "ssa/steps/analyse.py", "Scores.load, files)", "Scores.load, files[::-1])", STUDY),
     "the peaks' anchor ignored": (
-        "ssa/study/assays/gene_peaks.py", 'assay.settings["anchor"]', '"body"', PEAKS),
+        "ssa/study/loading.py", 'context.settings["anchor"]', '"body"', PEAKS),
     "the best peak in place of Simes": (
         "ssa/fdr/simes.py", " - self._penalties", "", PEAKS),
     "shuffled peaks given the real signs": (
-        "ssa/analysis/features.py", "signs_of(t[best])", "signs_of(effects[best])", PEAKS),
+        "ssa/analysis/features.py", "spread(test.scores, tested)[best]",
+        "self._features.effects[best]", PEAKS),
     "every contrast given the first condition": (
         "ssa/study/study.py", "in_contrast(group.contrast)", "in_contrast(0)",
         "tests/wiring/test_contrasts.py"),
     "a gene shown with another's counts": (
-        "ssa/report/group_result.py", "self.rows[assay][:most]", ":most", "tests/report"),
+        "ssa/analysis/result.py", "self.rows[assay][:most]", ":most",
+        "tests/report/test_drawn_values.py"),
     "a natural log shown as log2": (
-        "ssa/study/assays/counted.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
-    "rho ignored": (
-        "ssa/fdr/procedures.py", "method.bound, method.rho,", "method.bound, 0,", STUDY),
+        "ssa/models/log_ratio.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
+    "rho ignored": ("ssa/fdr/procedures.py", "rho=method.rho,", "", STUDY),
     "looseness reversed": (
         "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
     "the seed ignored": (
-        "ssa/steps/assay_statistics.py", "designs, shuffling)",
-        "designs, shuffling._replace(seed=1))", STUDY),
+        "ssa/study/task.py", "designs, self.shuffling)",
+        "designs, self.shuffling._replace(seed=1))", STUDY),
     "published genes set against the first group": (
-        "ssa/steps/compare_published.py", "analysed.index(values) * len(assays)", "0", STUDY),
+        "ssa/steps/analyse.py", "study.analysed.index(group) * len(assays)", "0", STUDY),
     "groups given each other's tables": (
-        "ssa/report/findings.py", "_json, records)", "_json, records[::-1])", STUDY),
+        "ssa/steps/report.py", "Result.load, results)", "Result.load, results[::-1])", STUDY),
+    "the annotation ignored from Python": (
+        "ssa/api.py", '{"annotation": annotation}', "{}", "tests/wiring/test_entrances.py"),
     "a changed method reruns nothing": (
-        "workflow/rules/analyse.smk", "method=planner.config.method,\n        shuffling",
-        "method=lambda w, output: planner.config.method,\n        shuffling", STUDY),
+        "workflow/rules/analyse.smk", "method=planner.config.method,",
+        "method=lambda w, output: planner.config.method,", STUDY),
     "swapped files rerun nothing": (
-        "workflow/rules/analyse.smk", "order=sample_tables,", "", ARCHIVES),
+        "workflow/rules/analyse.smk", "task=planner.task,",
+        "task=lambda w, output: planner.task(w),", ARCHIVES),
+    "a replaced table reruns nothing": (
+        "ssa/pipeline/planner.py", "versions.append(digest_of_content(file))", "pass",
+        "tests/workflow/test_reruns.py"),
     "the limit on downloads ignored": (
         "workflow/rules/common.smk", 'SETTINGS["downloads"]["parallel"]', "9", ARCHIVES),
     "reference.folder ignored": (

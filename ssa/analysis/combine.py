@@ -9,14 +9,12 @@ import pandas as pd
 from ssa.analysis.features import PEAK_COLUMNS
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
-from ssa.checks.advice import advise
+from ssa.checks.advice import Ratio, advise, warn_if_following_depth
 from ssa.checks.shuffle_check import shuffle_check
-from ssa.checks.window_depth import Ratio, warn_if_following_depth
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.fdr.chance import passing_genes
 from ssa.fdr.direction import fitting
-from ssa.fdr.nulls import Evidence
+from ssa.fdr.nulls import Evidence, passing_genes
 from ssa.fdr.procedures import Decision, Method
 from ssa.genes.joining import Joined, join
 from ssa.genome.annotation import Annotation

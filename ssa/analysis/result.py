@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
-from ssa.fdr.chance import Chance
+from ssa.fdr.nulls import Chance
 from ssa.fdr.procedures import Decision, Method
 from ssa.messages import Messages
 from ssa.output import load_object, rounded, save_object

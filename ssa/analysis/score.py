@@ -17,7 +17,7 @@ from ssa.fdr.calibrated import benjamini_hochberg
 from ssa.fdr.nulls import Evidence
 from ssa.formats.name_columns import no_names, with_names
 from ssa.formats.statistics import ResultTable
-from ssa.genome.anchors import Reach
+from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.models.design import Design
 from ssa.models.evidence import AssayEvidence, signs_of

@@ -3,11 +3,12 @@
 import logging
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ssa.archives.geo import Family, Record
 from ssa.archives.origins import origin_columns, series_of
-from ssa.archives.soft import Family, Record
 from ssa.errors import InputError, listing
 from ssa.study.config import Config
 from ssa.study.patterns import found
@@ -25,6 +26,8 @@ _ANTIBODY_KEY = re.compile(
 )
 _HISTONE_MARK = re.compile(r"H[234][AB]?[ _-]?K\d+[ _-]?(?:ac|me\d|ub)", re.IGNORECASE)
 _OTHER_PLATFORM = re.compile(r"SOLiD|PacBio|Sequel|Revio|(Min|Grid|Prometh)ION")
+
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 @dataclass
@@ -192,3 +195,39 @@ def warn_of_lanes(rows: list[dict[str, str]]) -> None:
             len(split),
             listing(split[0]),
         )
+
+
+def label_hints(rows: Sequence[Mapping[str, str]], config: Config) -> list[str]:
+    """Lines to add to the config. They are only suggested, since a guess may be wrong."""
+    levels = config.geo["labels"]["condition"]
+    guesses: dict[tuple[str, str], str] = {}
+    for assay in config.assays:
+        own = [row for row in rows if row["assay"] == assay]
+        absent = set(levels) - {row["condition"] for row in own}
+        frames = {
+            frame
+            for row in own
+            for word, frame in _frames(row["title"])
+            if row["condition"] and found(levels[row["condition"]], [word])
+        }
+        fitting = [
+            {word for word, frame in _frames(row["title"]) if frame in frames}
+            for row in own
+            if not row["condition"]
+        ]
+        words = {word.casefold(): word for each in fitting for word in each}
+        if len(absent) == len(words) == 1 and all(fitting):
+            ((folded, word),) = words.items()
+            guesses.setdefault((absent.pop(), folded), word)
+    return [
+        f"The other titles have '{word}' in the condition's place. If it means {level}, add it to "
+        f"the list under `geo.labels.condition.{level}`:\n        - '{word}'"
+        for (level, _), word in guesses.items()
+    ]
+
+
+def _frames(title: str) -> Iterator[tuple[str, str]]:
+    """Each word of a title, with the rest of the title around it. Numbers are all alike there."""
+    for word in _WORD.finditer(title):
+        frame = f"{title[: word.start()]}\0{title[word.end() :]}"
+        yield word[0], re.sub(r"\d+", "0", frame.casefold())

@@ -9,7 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ssa.archives.soft import Family, Record
+from ssa.archives.geo import Family, Record
 from ssa.errors import listing
 from ssa.study.config import Config
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download
+from ssa.archives.geo import Family, Record
 from ssa.archives.labels import Labelled, assay_rules, described
-from ssa.archives.soft import Family, Record
 from ssa.errors import InputError, listing
 from ssa.formats.genes import GENE_HEADERS
 from ssa.formats.table import read_table

@@ -4,17 +4,19 @@ import logging
 import math
 from collections.abc import Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ssa.checks.remedies import pooled, to_calibrated
 from ssa.entrance import setting
+from ssa.errors import listing
 from ssa.fdr import least_qvalue
 from ssa.fdr.calibrated import caution
 from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, Decision, Method, Procedure
 from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import MOST, Shuffling
+from ssa.models.shuffles import FEWEST, MOST, Shuffling
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +25,19 @@ _CAUTIOUS = 3
 # On sparse signals the bounds differ by the odd gene, which is no reason to change method.
 _LEAST_GAIN = 5
 _LEAST_RELATIVE_GAIN = 0.25
+
+_BINS = 5
+_TOP = 0.05
+_TOO_MUCH = 1.5
+_STANDARD_ERRORS = 2.5
+
+_FOR_SHUFFLES = {
+    "counts": "Give {} as counts, with replicates, for labels to shuffle.",
+    "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
+    "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
+    "or add replicates: 4 pairs are enough.",
+    "shuffles": f"Remove `shuffles`, or raise it to {FEWEST} or more.",
+}
 
 
 def advise(
@@ -179,3 +194,72 @@ def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvid
             if assays[first].for_bound.shuffles and assays[second].for_bound.shuffles
             else "Check that they come from separate specimens.",
         )
+
+
+class Ratio(NamedTuple):
+    reads: NDArray[np.float64]  # in each gene's window
+    scaled: bool
+    has_replicates: bool
+
+    def remedy(self, assay: str) -> str:
+        if self.has_replicates:
+            return f"Set {setting('statistic', 'z')} for {assay}."
+        if self.scaled:
+            return f"Give {assay} replicates and {setting('statistic', 'z')}."
+        return f"Set {setting('statistic', 'scaled_ratio')} for {assay}."
+
+
+def warn_if_following_depth(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> None:
+    """`ratios` are the assays that take one, and that no shuffles allow for."""
+    if not ratios:
+        return
+    table = statistics.reset_index(drop=True)
+    places = table.rank(ascending=False, pct=True)
+    for name, ratio in ratios.items():
+        bins = (pd.Series(ratio.reads).rank(pct=True) * _BINS).apply(np.ceil)
+        for other in table.columns.drop(name):
+            # Genes that rank low in the other assay show the ratio's null, with few responses.
+            low = table[name][places[other] > 0.5]
+            ours = bins[low.index[low.rank(ascending=False, pct=True) <= _TOP]]
+            theirs = bins[places[other] <= _TOP]
+            if min(len(ours), len(theirs)) < _BINS:
+                continue
+            # How much more often than at random a top gene of each has a window of the same depth.
+            meeting = (
+                ours.value_counts(normalize=True) * theirs.value_counts(normalize=True)
+            ).sum()
+            excess = meeting / (bins.value_counts(normalize=True) ** 2).sum()
+            error = np.sqrt((_BINS - 1) / min(len(ours), len(theirs)))  # were one all in one bin
+            if excess >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
+                lean = "shallow" if ours.mean() < bins.mean() else "deep"
+                log.warning(
+                    "The top genes of both %s and %s lean to %s's %s windows, so by chance alone "
+                    "they meet %.1f times as often as the method assumes, which can break the FDR. "
+                    "%s",
+                    *(name, other, name, lean, excess, ratio.remedy(name)),
+                )
+                break
+
+
+def for_shuffles(assays: Mapping[str, AssayEvidence]) -> str:
+    """What would give enough shuffles to each of the assays that has too few."""
+    lacking = {
+        text: [name for name, each in assays.items() if each.lacks == lack]
+        for lack, text in _FOR_SHUFFLES.items()
+    }
+    return " ".join(text.format(listing(names)) for text, names in lacking.items() if names)
+
+
+def pooled(assays: Mapping[str, AssayEvidence]) -> str:
+    """The assays that have replicates, and throw away what those say by taking a ratio of sums."""
+    return listing(name for name, each in assays.items() if each.pools_replicates)
+
+
+def to_calibrated(method: Method, assays: Mapping[str, AssayEvidence]) -> str:
+    """What to set."""
+    text = setting("bound", CALIBRATED.name)
+    if names := pooled(assays):
+        text += f", with {setting('statistic', 'z')} for {names}"
+    if method.rank_settings:
+        text += f", and remove {listing(method.rank_settings)}"
+    return text

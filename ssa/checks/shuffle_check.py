@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import bdtrc, gammainc
 
-from ssa.checks.remedies import for_shuffles, to_calibrated
+from ssa.checks.advice import for_shuffles, to_calibrated
 from ssa.errors import listing
 from ssa.fdr.calibrated import expected_false
 from ssa.fdr.nulls import Evidence

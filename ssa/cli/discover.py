@@ -13,9 +13,9 @@ from ssa.errors import InputError, raise_all
 from ssa.fdr.procedures import Method
 from ssa.formats.annotation import read_annotation
 from ssa.formats.genes import gene_names
+from ssa.formats.peaks import reading_of
 from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
-from ssa.formats.table_kinds import reading_of
 from ssa.genome.annotation import Annotation
 from ssa.models.shuffles import Shuffling
 from ssa.output import write_tsv

@@ -27,12 +27,10 @@ from ssa.layout import STATE
 from ssa.messages import muted
 from ssa.output import write_json
 from ssa.paths import digest
-from ssa.pipeline.closing import closing_text
+from ssa.pipeline.closing import closing_text, set_aside, whereabouts
 from ssa.pipeline.planner import local_study
-from ssa.pipeline.previous import set_aside, whereabouts
 from ssa.study.config import POINTER, load_config, results_folder
-from ssa.study.schema import defaults
-from ssa.study.yaml_file import read_yaml
+from ssa.study.schema import defaults, read_yaml
 
 
 def launch(given: Sequence[str]) -> int:

@@ -7,8 +7,13 @@ from pathlib import Path
 
 from ssa.archives.client import Client
 from ssa.archives.geo import collect
-from ssa.archives.resolution import left_out_file, series_sheet
-from ssa.archives.series_sheet import edits, unlabelled_sheet, write_sheet
+from ssa.archives.resolution import (
+    edits,
+    left_out_file,
+    series_sheet,
+    unlabelled_sheet,
+    write_sheet,
+)
 from ssa.errors import InputError
 from ssa.output import write_tsv
 from ssa.study.config import load_config

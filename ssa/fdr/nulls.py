@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssa.fdr.direction import fitting
 from ssa.fdr.scale import in_lower_half_elsewhere, rank_depths
+
+_CUTOFFS = np.geomspace(1e-5, 0.5, 80)
 
 
 class Evidence(NamedTuple):
@@ -63,3 +66,24 @@ def _as_large(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
     """How many of the counted values are at least as large as each value."""
     _, place = np.unique(-values.ravel(), return_inverse=True)
     return np.cumsum(np.bincount(place, counted.ravel()))[place].reshape(values.shape)
+
+
+class Chance(NamedTuple):
+    cutoffs: list[float]  # in each assay, the share of its null that is as large
+    real: list[int]
+    shuffled: list[list[int]]  # for each shuffle
+    fixed: list[bool]  # for each assay, whether it has no shuffles and so keeps its real values
+
+
+def passing_genes(evidence: Sequence[Evidence], direction: str) -> Chance | None:
+    if not any(each.shuffles and each.statistics.size for each in evidence):
+        return None
+    shares = np.broadcast_arrays(*tail_shares(evidence))
+    signs = np.array(np.broadcast_arrays(*(each.signs for each in evidence)))
+    counts = [
+        np.searchsorted(np.sort(worst[fitting(list(signs[:, k]), direction)]), _CUTOFFS, "right")
+        for k, worst in enumerate(np.maximum.reduce(shares))
+    ]
+    real, *shuffled = np.array(counts).tolist()
+    fixed = [not each.shuffles for each in evidence]
+    return Chance(cutoffs=_CUTOFFS.tolist(), real=real, shuffled=shuffled, fixed=fixed)

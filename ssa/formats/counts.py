@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,7 +15,6 @@ from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
 from ssa.formats.name_columns import other_names
 from ssa.formats.numbers import looks_numeric, parse_numbers
 from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.strands import STRANDS, choose_strand
 from ssa.formats.table import Readable, Table, fold, read_table
 from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
 from ssa.genome.annotation import Annotation
@@ -38,6 +37,8 @@ _ALIGNMENT_SUFFIX = re.compile(
     re.IGNORECASE,
 )
 _SCALED_NAME = re.compile(r"(?<![a-z])(tpm|[fr]pkm|cpm)s?(?![a-z])", re.IGNORECASE)
+
+STRANDS = ("unstranded", "forward", "reverse")  # the order of STAR's columns and featureCounts' -s
 
 
 @dataclass(frozen=True)
@@ -245,3 +246,22 @@ def _refuse_scaled(table: Table, columns: list[int], counts: NDArray[np.float64]
             "If they are TPM, FPKM or otherwise normalised, the z-scores are wrong.",
             table.source,
         )
+
+
+def choose_strand(totals: Mapping[str, float], setting: str, source: str) -> str:
+    """The strandedness to count by: `setting`, or for `infer` the one that the totals show."""
+    stranded = totals["forward"] + totals["reverse"]
+    sense = totals["forward"] / stranded if stranded else 0.5
+    seen = "forward" if sense >= 0.8 else "reverse" if sense <= 0.2 else "unstranded"
+    evidence = f"{sense:.0%} of its reads lie on their gene's strand"
+    if setting != "infer":
+        if setting not in (seen, "unstranded"):
+            log.warning(
+                "%s is counted as %s, but %s. Check `strandedness`.", source, setting, evidence
+            )
+        return setting
+    if seen == "unstranded" and abs(sense - 0.5) > 0.15:
+        log.warning(
+            "%s: %s, which fits no library type. It is counted as unstranded.", source, evidence
+        )
+    return seen

@@ -70,13 +70,13 @@ def has_peak_marks(table: Table) -> bool:
     return are_peaks(first_cells(table, 0)) or any(map(_MARK.fullmatch, map(fold, table.header)))
 
 
-def use_peaks() -> str:
+def use_peaks(assay: str = "") -> str:
     """The remedy for peaks that were given as genes."""
     if not has_setting("kind"):
         return (
             "`ssa discover` links each peak to the genes near it, given an annotation with --genes."
         )
     return (
-        f"Set {setting('kind', 'peaks')} for the assay, which links each peak to the genes near it "
-        f"in {setting('reference.annotation')}."
+        f"Set {setting('kind', 'peaks', assay)} for the assay, which links each peak to the genes "
+        f"near it in {setting('reference.annotation')}."
     )

@@ -2,15 +2,16 @@
 
 import logging
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from ssa.entrance import setting
-from ssa.errors import InputError
+from ssa.errors import InputError, listing
 from ssa.formats.annotation import fields
+from ssa.formats.genes import gene_names, has_many_repeats
 from ssa.formats.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
 from ssa.formats.numbers import MISSING, looks_numeric
 from ssa.formats.peak_rows import (
@@ -19,6 +20,7 @@ from ssa.formats.peak_rows import (
     are_peaks,
     are_places,
     first_cells,
+    has_peak_marks,
     label_column,
     place_column,
     position_columns,
@@ -26,6 +28,7 @@ from ssa.formats.peak_rows import (
 from ssa.formats.rows import check_cells
 from ssa.formats.table import Readable, Table, fold, rows_of
 from ssa.genome.annotation import Annotation, frame
+from ssa.genome.spellings import split_names, unprefixed
 from ssa.paths import File
 
 log = logging.getLogger(__name__)
@@ -36,6 +39,8 @@ _GENE_HEADERS = [
     *("entrez_gene_id", "entrez", "feature", "gene", "genes", "nearest_gene", *SYMBOL_HEADERS),
 ]
 _FROM_ZERO = ("chrom", "chromstart")  # BED's headers. featureCounts, DiffBind and HOMER use others.
+
+Reading = Literal["genes", "peaks by column", "peaks"]
 
 
 class Peaks(NamedTuple):
@@ -225,3 +230,38 @@ def _genes(table: Table, names: list[str], column: int) -> pd.DataFrame:
 
 def _listed(cell: str) -> list[str]:
     return filled(re.split(r"\s*[;,]\s*", cell))
+
+
+def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Reading:
+    """A table that can stand as one of genes does, unless it shows that it is of peaks.
+
+    `known` has the names in the annotation and the other tables, if there is an annotation, and
+    `asked` says whether a window was asked for.
+    """
+    names = gene_names(table)
+    repeats = names is not None and len(set(names)) < len(names)
+    if table.key is not None:
+        return "peaks by column" if repeats else "genes"
+    placed, marked = is_placed(table), has_peak_marks(table)
+    linkable = placed and known is not None
+    if names is None:  # two tables of the same named peaks are compared peak by peak
+        return "peaks" if linkable else "genes"
+    if (placed or marked) and has_many_repeats(names):
+        return "peaks"
+    if linkable and marked and asked:
+        return "peaks"
+    if linkable and not _names_any(table, names, known or ()):
+        log.warning(
+            "%s has positions, and names that the annotation and the other tables lack (%s), so "
+            "its rows are taken as peaks. If they are genes, give an annotation that has them.",
+            *(table, listing(names, 3)),
+        )
+        return "peaks"
+    return "peaks by column" if marked and repeats else "genes"
+
+
+def _names_any(table: Table, names: list[str], known: Collection[str]) -> bool:
+    others = [name for column in name_columns(table) for name in table.column(column)]
+    ids, symbols = split_names(names)
+    own = map(unprefixed, [*names, *ids, *symbols, *others])
+    return not set(map(unprefixed, known)).isdisjoint(own)

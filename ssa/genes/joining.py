@@ -123,7 +123,7 @@ def _few_text(
 ) -> str:
     for name, table in tables.items():
         if are_peaks(rows := table.index[:200].tolist()):
-            remedy = use_peaks()
+            remedy = use_peaks(name)
             if annotation and not are_places(rows):
                 remedy = (
                     f"They need {setting('kind', 'peaks', name)}, and columns chr, start and end "

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ssa.genome.anchors import Reach, anchors
 from ssa.genome.annotation import Annotation
 from ssa.genome.overlaps import merged
 from ssa.genome.spellings import split_names
+from ssa.genome.windows import Reach, anchors
 
 POSITION_COLUMNS = ["gene_chromosome", "gene_start", "gene_end", "gene_strand"]
 LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]

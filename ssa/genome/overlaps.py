@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssa.genome.anchors import checked_anchors
 from ssa.genome.annotation import Annotation
+from ssa.genome.windows import checked_anchors
 
 Integers = NDArray[np.int64]
 

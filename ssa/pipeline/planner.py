@@ -11,11 +11,9 @@ from typing import Any
 
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
-from ssa.archives.references import reference_name, reference_source
-from ssa.archives.resolution import Resolution
-from ssa.archives.series_sheet import edits
-from ssa.archives.ucsc import AT_UCSC
-from ssa.genome.alternates import BUILDS_WITH_ALTERNATES
+from ssa.archives.references import AT_UCSC, reference_name, reference_source
+from ssa.archives.resolution import Resolution, edits
+from ssa.genome.chromosomes import BUILDS_WITH_ALTERNATES
 from ssa.paths import digest, slug
 from ssa.pipeline.releases import genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends

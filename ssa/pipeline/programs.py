@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from collections.abc import Iterable
 
-from ssa.archives.sra import PROGRAMS as SRA_PROGRAMS
+from ssa.archives.runs import PROGRAMS as SRA_PROGRAMS
 from ssa.errors import InputError
 
 # By rule, or by what a rule is told to do. Each program is given with its package.

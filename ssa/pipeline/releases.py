@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ssa.atomic import write_text
-from ssa.genome.alternates import LEFT_OUT, is_alternate
+from ssa.genome.chromosomes import LEFT_OUT, is_alternate
 from ssa.output import read_json
 from ssa.pipeline.reruns import remembered
 

@@ -18,7 +18,6 @@ from ssa.errors import InputError
 from ssa.formats.text import refuse_bigwig
 from ssa.genome.overlaps import Spans
 from ssa.reads.cram import first_damage
-from ssa.reads.filters import COUNTED
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +29,16 @@ _CRAM_ENDS = {2: bytes.fromhex("0001000606010001000100"), 3: bytes.fromhex("0100
 _CRAM_FIELDS = b"required_fields=0x3e"
 _BATCH = 2**16
 _LONGEST_CHROMOSOME = 2**36
+
+PAIRED, UNMAPPED, FIRST_MATE, LAST_MATE = 0x1, 0x4, 0x40, 0x80
+SECONDARY, FAILED, DUPLICATE, SUPPLEMENTARY = 0x100, 0x200, 0x400, 0x800
+
+_flags = np.arange(2**16)
+
+# Indexed by flag. A pair counts once, by its first mate.
+COUNTED = (_flags & (UNMAPPED | SECONDARY | FAILED | DUPLICATE | SUPPLEMENTARY) == 0) & (
+    (_flags & PAIRED == 0) | (_flags & (FIRST_MATE | LAST_MATE) == FIRST_MATE)
+)
 
 
 def read_chromosomes(path: str | Path) -> dict[str, int]:

@@ -1,11 +1,14 @@
 """The fast path: a BAM file is cut into parts, each inflated and decoded a batch at a time."""
 
-from collections.abc import Callable, Iterator
+import multiprocessing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, pairwise
+from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,11 +17,12 @@ from ssa.genome.overlaps import Tally, Windows
 from ssa.reads import bgzf
 from ssa.reads.alignments import damaged
 from ssa.reads.bam_records import FIXED, LARGEST_RECORD, BadRecordError, Records
-from ssa.reads.forking import map_forked
 
 BATCH_BYTES = 2**24
 # Below this many packed bytes, starting a process costs more than it saves.
 SMALLEST_PART = 2**22
+
+T = TypeVar("T")
 
 
 class Position(NamedTuple):
@@ -164,3 +168,36 @@ class _Scanner:
         except BadRecordError:
             raise damaged(self.path, f"after {tally.records:,} records") from None
         return length
+
+
+def map_forked(tasks: Sequence[Callable[[], T]]) -> list[T | None]:
+    """Run the first task here and each other in a child. One that gives no answer yields None."""
+    # Other start methods import the caller's script again, which a workflow script doesn't expect.
+    context = multiprocessing.get_context("fork")
+    children = []
+    try:
+        # A pool's worker may have no children, and a cluster may limit their number.
+        with suppress(OSError):
+            for task in [] if multiprocessing.current_process().daemon else tasks[1:]:
+                receiver, sender = context.Pipe(duplex=False)
+                with sender:
+                    child = context.Process(target=_answer, args=(task, receiver, sender))
+                    child.start()
+                children.append((child, receiver))
+        results: list[T | None] = [tasks[0](), *[None] * (len(tasks) - 1)]
+        for i, (_, receiver) in enumerate(children, 1):
+            with suppress(EOFError, OSError):
+                results[i] = receiver.recv()
+        return results
+    finally:
+        for child, receiver in children:
+            child.kill()
+            child.join()
+            receiver.close()
+
+
+def _answer(task: Callable[[], object], receiver: Connection, sender: Connection) -> None:
+    # With its own reading end closed, a child whose parent was killed can't block on the pipe.
+    receiver.close()
+    with suppress(BrokenPipeError, KeyboardInterrupt):
+        sender.send(task())

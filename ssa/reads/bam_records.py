@@ -10,8 +10,8 @@ import struct
 import numpy as np
 
 from ssa.genome.overlaps import Integers, Spans
+from ssa.reads.alignments import COUNTED, UNMAPPED
 from ssa.reads.bgzf import UnusualFileError
-from ssa.reads.filters import COUNTED, UNMAPPED
 
 # The fixed fields that open a record. `size` counts the bytes after itself.
 _FIELDS = np.dtype(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ssa.errors import InputError
-from ssa.genome.anchors import Reach
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.genome.overlaps import Integers, Tally, Windows
+from ssa.genome.windows import Reach
 from ssa.reads.alignments import file_format, read_chromosomes, read_spans
 from ssa.reads.bam import count_bam
 from ssa.reads.bgzf import UnusualFileError

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.strands import STRANDS, choose_strand
-from ssa.genome.alternates import LEFT_OUT, is_alternate
+from ssa.formats.counts import STRANDS, choose_strand
+from ssa.genome.chromosomes import LEFT_OUT, is_alternate
 from ssa.models.measurements import Library
 from ssa.output import write_json, write_tsv
 

@@ -11,9 +11,8 @@ import pandas as pd
 from ssa.atomic import replacing, write_text
 from ssa.errors import InputError
 from ssa.formats.text import read_chunks
-from ssa.genome.alternates import LEFT_OUT, is_alternate
 from ssa.genome.annotation import Annotation
-from ssa.genome.chromosomes import match_chromosomes
+from ssa.genome.chromosomes import LEFT_OUT, is_alternate, match_chromosomes
 from ssa.output import read_json, write_json, write_tsv
 from ssa.reads.alignments import read_chromosomes
 

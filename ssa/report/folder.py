@@ -10,7 +10,7 @@ from ssa.genome.spellings import unprefixed
 from ssa.output import write_tsv
 from ssa.paths import slug
 from ssa.report import gene_figures, gene_table, method_figures, sample_figures, tables
-from ssa.report.answer_text import answer_text
+from ssa.report.answer import answer_text
 from ssa.report.findings import Findings
 from ssa.report.sharing_figure import draw_sharing
 from ssa.report.style import Drawing, save_figure

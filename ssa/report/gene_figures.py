@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.report.answer import count_text, ways
-from ssa.report.assay_pairs import pair_panels
+from ssa.report.scatter import pair_panels
 from ssa.report.style import (
     BLUE,
     DARK,

@@ -9,9 +9,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
-from ssa.fdr.chance import Chance
+from ssa.fdr.nulls import Chance
 from ssa.report.answer import count_text
-from ssa.report.assay_pairs import pair_panels
+from ssa.report.scatter import pair_panels
 from ssa.report.style import (
     BLUE,
     DARK,

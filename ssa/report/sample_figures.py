@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.sample_checks import SampleChecks
-from ssa.report.point_names import name_points
+from ssa.report.scatter import name_points
 from ssa.report.style import (
     DARK,
     GREEN,

@@ -12,8 +12,7 @@ from ssa.errors import InputError, listing, suggestion
 from ssa.output import rounded, write_json, write_tsv
 from ssa.paths import File, slug
 from ssa.report import tables
-from ssa.report.answer import answer, trust
-from ssa.report.answer_text import answer_text
+from ssa.report.answer import answer, answer_text, trust
 from ssa.report.findings import Findings, skip_note
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group

@@ -1,19 +1,22 @@
-"""What all figures share: Okabe and Ito's colour-blind-safe colours, and reproducible files."""
+"""What all figures share: Okabe and Ito's colour-blind-safe colours, and how they are saved."""
 
 import io
+import struct
 import textwrap
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+import deflate
 import matplotlib
 import numpy as np
+from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontEntry, FontProperties, fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import AutoLocator, FuncFormatter
@@ -21,7 +24,7 @@ from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from ssa.atomic import replacing
-from ssa.report.saving import FULL_FONT, font_families, png_bytes
+from ssa.errors import InputError
 
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 GREY, DARK = "#999999", "#444444"
@@ -45,6 +48,10 @@ _SETTINGS = {
     "pdf.fonttype": 42,  # text that illustration programs can edit
     "axes.unicode_minus": False,  # with it, a PDF needs a second subset of the font, which is slow
 }
+
+FULL_FONT = "DejaVu Sans"
+_SMALL_FONT = "DejaVu Sans for ssa"
+_COMMON_LETTERS = [*range(32, 127), *map(ord, "…†")]
 
 
 class Drawing(Figure):
@@ -147,5 +154,53 @@ def shortened(label: str, most: int = 28) -> str:
 @cache
 def text_width(text: str, size: float, weight: str = "normal") -> float:
     """In points."""
-    font = FontProperties([FULL_FONT], size=size, weight=weight)
+    font = FontProperties(family=[FULL_FONT], size=size, weight=weight)
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+@cache
+def font_families() -> list[str]:
+    """A copy of the font with the common letters alone, and then the whole font for any others.
+
+    Each PDF embeds the letters that it uses, and picking them out of the whole font takes as long
+    as drawing the figure does. The copy is kept in matplotlib's cache.
+    """
+    small = Path(matplotlib.get_cachedir(), f"ssa-font-{matplotlib.__version__}.ttf")
+    if not small.exists():
+        options = subset.Options(legacy_kern=True, glyph_names=True, notdef_outline=True)
+        options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+        options.name_IDs = ["*"]  # its licence among them
+        cutter = subset.Subsetter(options)
+        cutter.populate(unicodes=_COMMON_LETTERS)
+        whole = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+        try:
+            with subset.load_font(str(whole), options) as font, replacing(small) as scratch:
+                cutter.subset(font)
+                font.save(scratch)
+        except InputError:  # the cache can't be written to
+            return [FULL_FONT]
+    fontManager.ttflist.append(
+        FontEntry(fname=str(small), name=_SMALL_FONT, weight=400, size="scalable")
+    )
+    return [_SMALL_FONT, FULL_FONT]
+
+
+def png_bytes(drawing: Figure) -> bytes:
+    """With no row filters, which gain nothing on flat colours and take most of the time."""
+    canvas = cast(FigureCanvasAgg, drawing.canvas)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each starts with its filter's number
+    rows[:, 1:] = pixels.reshape(height, -1)
+    per_metre = round(drawing.dpi / 0.0254)
+    chunks = [
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),  # 8 bits of RGBA
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + deflate.zlib_compress(rows.data.cast("B"), 1),
+        b"IEND",
+    ]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", deflate.crc32(each))
+        for each in chunks
+    )

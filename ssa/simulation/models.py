@@ -6,17 +6,22 @@ replications without end.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
 
+from ssa.errors import InputError
+from ssa.formats.counts import read_matrix
 from ssa.simulation.setting import Setting
 
 SET_SIZE = 10
 BLOCK_SIZE, BLOCK_CORRELATION = 20, 0.8
 NULL_LOG_SD = 0.3
 LEAST_P = 1e-300
+
+GENES, SAMPLES, FACTORS = 5000, 200, 10
 
 
 @dataclass(frozen=True)
@@ -142,3 +147,35 @@ MODELS: dict[str, Callable[[Setting, Generator, np.ndarray], Samples]] = {
 def genes_needed(setting: Setting) -> int:
     """How many genes of the expression matrix the setting's model takes at once."""
     return {"gene_sets": SET_SIZE, "correlated": setting.features}.get(setting.model, 0)
+
+
+def simulated_expression(seed: int, least_genes: int = 0) -> np.ndarray:
+    """A factor model: ten factors of falling strength explain about half of a gene's variance.
+
+    It gives the correlations between genes in Examples 2 and 4. A matrix is kept as rows that are
+    centred and of unit length, so that `rows @ rows.T` is the empirical correlation matrix, and
+    `rows @ noise` has that correlation even when it is singular.
+    """
+    rng = np.random.default_rng(seed)
+    genes = max(GENES, least_genes)
+    variances = 1 / np.arange(1, FACTORS + 1)
+    loadings = rng.normal(size=(genes, FACTORS)) * np.sqrt(variances / variances.sum())
+    shared = loadings @ rng.normal(size=(FACTORS, SAMPLES))
+    return _unit_rows(shared + rng.normal(size=(genes, SAMPLES)))
+
+
+def read_expression(path: str | Path, least_genes: int) -> np.ndarray:
+    """A user's matrix of genes by samples, without the genes that never vary."""
+    matrix = read_matrix(path).to_numpy(dtype=float)
+    matrix = matrix[np.ptp(matrix, axis=1) > 0]
+    if matrix.shape[1] < 3 or len(matrix) < least_genes:
+        raise InputError(
+            f"{path}: has {len(matrix):,} genes that vary and {matrix.shape[1]} samples, but the "
+            f"simulation needs {least_genes:,} genes and 3 samples. Give a larger matrix."
+        )
+    return _unit_rows(matrix)
+
+
+def _unit_rows(matrix: np.ndarray) -> np.ndarray:
+    centred = matrix - matrix.mean(axis=1, keepdims=True)
+    return centred / np.linalg.norm(centred, axis=1, keepdims=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ssa.errors import raise_all
-from ssa.simulation.methods import NEED_P_VALUES, NEED_TWO_SEQUENCES
 from ssa.simulation.models import MODELS, WITH_P_VALUES, genes_needed
+from ssa.simulation.replication import NEED_P_VALUES, NEED_TWO_SEQUENCES
 from ssa.simulation.setting import LETTERS, Setting
 from ssa.study.schema import checked
 

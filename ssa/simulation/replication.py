@@ -1,7 +1,7 @@
-"""Running a study: every method on the same replications of every setting."""
+"""Running a study, with every method on the same replications, and pooling the results."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,26 @@ import numpy as np
 import pandas as pd
 
 from ssa.atomic import write_text
-from ssa.simulation.correlations import read_expression, simulated_expression
-from ssa.simulation.methods import rejected
-from ssa.simulation.models import MODELS, genes_needed
+from ssa.fdr import discover, rectangles
+from ssa.fdr.arguments import BOUNDS
+from ssa.simulation.comparators import gpa, overlap, radjust, repfdr
+from ssa.simulation.models import (
+    MODELS,
+    Sample,
+    genes_needed,
+    read_expression,
+    simulated_expression,
+)
 from ssa.simulation.setting import Setting
 
 log = logging.getLogger(__name__)
+
+_COMPARATORS = {"gpa", "repfdr", "radjust", "radjust_adaptive"}
+NEED_P_VALUES = _COMPARATORS | {"true_p", "overlap"}
+NEED_TWO_SEQUENCES = _COMPARATORS | {"two_thresholds"}
+
+MARGIN = 1.96
+"""Standard errors in a 95% Monte Carlo interval."""
 
 
 def write_study(
@@ -72,3 +86,81 @@ def replicate(
             "discoveries": found[m].mean(),
             "true_discoveries": true[m].mean(),
         }
+
+
+def rejected(method: str, sample: Sample, setting: Setting, alpha: float) -> np.ndarray:
+    """Which features the method declares to be simultaneous signals."""
+    if method in BOUNDS:
+        return discover(
+            sample.statistics, alpha, method, rank=setting.rank, looseness=setting.looseness
+        ).rejected
+    match method:
+        case "unranked":
+            return discover(sample.statistics, alpha, rank=False).rejected
+        case "true_p":
+            return discover(-np.log10(sample.p), alpha, rank=False).rejected
+        case "two_thresholds":
+            regions = rectangles(sample.statistics[:, 0], sample.statistics[:, 1], alpha)
+            return regions[0].rejected if regions else np.zeros(setting.features, dtype=bool)
+        case "gpa":
+            return gpa(sample.p, alpha)
+        case "repfdr":
+            assert sample.z is not None
+            return repfdr(sample.z, alpha)
+        case "radjust" | "radjust_adaptive":
+            return radjust(sample.p, alpha, adaptive=method == "radjust_adaptive")
+        case "overlap":
+            return overlap(sample.p, alpha)
+    raise ValueError(f"unknown method {method!r}")
+
+
+def read_pooled(path: str | Path) -> pd.DataFrame:
+    """A row for each setting and method. The standard error is for the means that were drawn."""
+    draws = pd.read_csv(path, sep="\t", keep_default_na=False)
+    pooled = draws.groupby(["setting", "method"], sort=False).agg(
+        draws=("draw", "size"),
+        replications=("replications", "sum"),
+        simultaneous=("simultaneous", "first"),
+        fdr=("fdr", "mean"),
+        fdr_se=("fdr_se", lambda se: (se**2).sum() ** 0.5 / len(se)),
+        discoveries=("discoveries", "mean"),
+        true_discoveries=("true_discoveries", "mean"),
+        least_true=("true_discoveries", "min"),
+        most_true=("true_discoveries", "max"),
+    )
+    return pooled.reset_index()
+
+
+def write_summary(
+    tables: Sequence[str], titles: Mapping[str, str], alpha: float, tsv: str, markdown: str
+) -> None:
+    """Gather the studies' tables, which come in the order of `titles`."""
+    studies = {name: read_pooled(path) for name, path in zip(titles, tables, strict=True)}
+    lines = [
+        "# Simulated results",
+        "",
+        "Each cell has the mean number of true discoveries, its range over draws of the means in",
+        "brackets, and the FDR with its standard error. An FDR in bold is above the nominal",
+        f"{alpha:g} by more than {MARGIN} standard errors.",
+    ]
+    for name, study in studies.items():
+        study["above_alpha"] = study["fdr"] - MARGIN * study["fdr_se"] > alpha
+        methods = study["method"].unique()
+        lines += ["", f"## {titles[name]}", "", f"| setting | {' | '.join(methods)} |"]
+        lines.append("|---" * (1 + len(methods)) + "|")
+        for setting, rows in study.groupby("setting", sort=False):
+            lines.append(f"| {setting} | {' | '.join(map(_cell, rows.itertuples()))} |")
+    write_text(markdown, "\n".join(lines) + "\n")
+
+    everything = pd.concat(studies, names=["study"]).reset_index("study")
+    everything["above_alpha"] = everything["above_alpha"].map({True: "true", False: "false"})
+    write_text(tsv, everything.to_csv(sep="\t", index=False, float_format="%.6g"))
+
+
+def _cell(row: Any) -> str:
+    fdr = f"{row.fdr:.3f} ± {row.fdr_se:.3f}"
+    fdr = f"**{fdr}**" if row.above_alpha else fdr
+    if not row.simultaneous:
+        return f"FDR {fdr}"
+    spread = f" [{row.least_true:.1f}, {row.most_true:.1f}]" if row.draws > 1 else ""
+    return f"{row.true_discoveries:.1f}{spread}, FDR {fdr}"

@@ -7,9 +7,8 @@ from typing import Any
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, is_whole
 from ssa.archives.ena import Run
-from ssa.archives.references import fetch_reference
+from ssa.archives.references import fetch_reference, with_ucsc_checksum
 from ssa.archives.runs import fetch_run
-from ssa.archives.ucsc import with_ucsc_checksum
 from ssa.study.config import Config
 
 

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, mirrored
 from ssa.archives.ena import Run
+from ssa.archives.references import found_at_ucsc
 from ssa.archives.resolution import left_out_file, resolve
 from ssa.archives.runs import probe_runs
-from ssa.archives.ucsc import found_at_ucsc
 from ssa.errors import listing
 from ssa.messages import collected
 from ssa.output import read_json, write_json

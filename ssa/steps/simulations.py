@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ssa.simulation.charts import draw_study
-from ssa.simulation.regions import write_regions
-from ssa.simulation.replication import write_study
-from ssa.simulation.summary import write_summary
+from ssa.simulation.charts import draw_study, write_regions
+from ssa.simulation.replication import write_study, write_summary
 
 
 def simulate_study(matrix: Sequence[str], study: Mapping[str, Any], table: str) -> None:

@@ -17,8 +17,7 @@ from ssa.models.shuffles import Shuffling
 from ssa.paths import exists, is_url, locate, slug
 from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
-from ssa.study.schema import checked, load_schema
-from ssa.study.yaml_file import read_yaml
+from ssa.study.schema import checked, load_schema, read_yaml
 
 # `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
 POINTER = "ssa_config_file"

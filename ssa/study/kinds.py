@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from ssa.analysis.score import Scores
 from ssa.entrance import setting
-from ssa.genome.anchors import Reach
+from ssa.genome.windows import Reach
 from ssa.models.log_ratio import LogRatio
 from ssa.models.measurements import Measurements
 from ssa.models.model import Model

@@ -18,11 +18,10 @@ from ssa.formats.peaks import Peaks, places_of, read_peaks
 from ssa.formats.statistics import read_statistics, results_table
 from ssa.formats.table import Readable, Table
 from ssa.genes.count_files import combine_counts, combine_names
-from ssa.genome.anchors import Reach
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import check_same_genome, match_chromosomes
-from ssa.genome.links import link_peaks
 from ssa.genome.spellings import unversioned
+from ssa.genome.windows import Reach, link_peaks
 from ssa.models.measurements import Library, Links, Measurements
 from ssa.output import read_tsv
 from ssa.study.samples import Sample

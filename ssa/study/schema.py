@@ -1,15 +1,19 @@
-"""Checking settings against the workflow's JSON schemas, in a user's words."""
+"""Reading settings from YAML, and checking them against the JSON schemas in a user's words."""
 
 import copy
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from ssa.entrance import setting
-from ssa.errors import raise_all, suggestion
+from ssa.errors import InputError, raise_all, suggestion
+from ssa.formats.rows import tidy
+from ssa.formats.text import Limits, read_lines
 from ssa.layout import WORKFLOW
 
 _TYPES = {
@@ -30,6 +34,9 @@ _LIMITS = {
     "minItems": "given {} or more entries",
     "minLength": "filled in",
 }
+
+_BYTES = 2**22
+_VALUES = 100_000
 
 
 @cache
@@ -141,3 +148,53 @@ def _explain(error: ValidationError) -> Iterator[str]:
             yield f"{name} must be {_LIMITS[limit].format(rule)}{shown}."
         case _:
             yield f"{name}: {error.message}."
+
+
+class _Loader(yaml.SafeLoader):
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        start: [pair for pair in pairs if pair[0].endswith((":null", ":merge"))]
+        for start, pairs in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"`{key.value}` is given twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: str | Path) -> dict[str, Any]:
+    lines = [tidy(line).rstrip() for line in read_lines(path, Limits(_BYTES))]
+    if not any(line.startswith(" ") for line in lines):  # tabs alone leave no doubt
+        lines = [re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), line) for line in lines]
+    try:
+        settings = yaml.load("\n".join(lines), _Loader)
+        _check_size(settings)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}, line {line}: {error.problem}. Write `key: value` once for each key, indent "
+            "with spaces, and put 'single quotes' around text with punctuation in it."
+        ) from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"{path}: not usable YAML ({reason}). Save it as plain text.") from None
+    if not isinstance(settings, dict):
+        raise InputError(f"{path}: has no `key: value` lines. `ssa init` writes a starter config.")
+    return settings
+
+
+def _check_size(settings: Any) -> None:
+    """Aliases can make a short file loop, or unfold without end."""
+    waiting, seen = [settings], 0
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict | list):
+            seen += len(value)
+            waiting.extend(value.values() if isinstance(value, dict) else value)
+        if seen > _VALUES:
+            raise ValueError(f"its aliases unfold to over {_VALUES:,} values")

@@ -13,11 +13,10 @@ from ssa.messages import muted
 from ssa.models.model import Model
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
-from ssa.study.lanes import with_lanes_joined
 from ssa.study.samples import Sample, Terms, comparison_problems
 from ssa.study.schema import load_schema, problems_in
 from ssa.study.slips import misspellings, without_zeros
-from ssa.study.sources import shared_data, with_data
+from ssa.study.sources import shared_data, with_data, with_lanes_joined
 
 log = logging.getLogger(__name__)
 

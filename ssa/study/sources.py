@@ -1,17 +1,29 @@
-"""Where each sample's data is: the sheet's `file`, `fastq_1`, `fastq_2` and `accession`."""
+"""Where each sample's data is: the sheet's `file`, FASTQs and `accession`, over all its lanes."""
 
+import logging
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from ssa.errors import InputError
+from ssa.errors import InputError, listing, raise_all
+from ssa.formats.table import Table, fold
 from ssa.paths import is_url, locate
 from ssa.study.config import Config, file_problem
 from ssa.study.kinds import Assay
 from ssa.study.samples import Sample
 
+log = logging.getLogger(__name__)
+
 _FASTQ = re.compile(r"\.(fastq|fq)(\.gz)?$", re.IGNORECASE)
 _PEAK_CALLS = re.compile(r"\.(narrow|broad|gapped)Peak(\.gz)?$", re.IGNORECASE)
+
+# Any other column that differs, such as nf-core's `replicate`, may tell libraries apart.
+_OF_A_LANE = re.compile(
+    r"(seq(uencing)?)?(lane|run|flowcell|readgroup)(id|number|no|name|accession)?"
+    r"|.*md5.*|.*bytes|title|notes?|comments?"
+)
 
 
 def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Config) -> Sample:
@@ -74,3 +86,43 @@ def shared_data(samples: list[Sample]) -> Iterator[str]:
             if key in owners and owners[key].group == sample.group:
                 yield f"'{source}' is given for {owners[key].name} and {sample.name}. Keep one."
             owners[key] = sample
+
+
+def with_lanes_joined(table: Table, columns: Mapping[str, int | None]) -> Table:
+    """One row a sample, with semicolons between its lanes. `columns` has those that are used."""
+
+    def cell(row: list[str], name: str) -> str:
+        return "" if (column := columns[name]) is None else row[column]
+
+    libraries = defaultdict(list)
+    for k, row in enumerate(table.rows):
+        if cell(row, "sample") and (cell(row, "fastq_1") or cell(row, "accession")):
+            libraries[cell(row, "assay"), cell(row, "sample")].append(k)
+    reads = [i for name in ("fastq_1", "fastq_2", "accession") if (i := columns[name]) is not None]
+    used = {column for name, column in columns.items() if name != "title"}
+    free = {i for i, name in enumerate(table.header) if _OF_A_LANE.fullmatch(fold(name))} - used
+    free.update(reads)
+    split = {name: own for name, own in libraries.items() if len(own) > 1}
+    rows, problems = list(table.rows), []
+    for (_, name), own in split.items():
+        lanes = [rows[k] for k in own]
+        joined = rows[own[0]] = list(lanes[0])
+        for i in range(len(table.header)):
+            if i not in free and len({r[i] for r in lanes}) > 1:
+                problems.append(
+                    f"lines {listing(table.lines[k] for k in own)}: sample '{name}' has several "
+                    f"values of '{table.title(i)}'. If the rows are lanes of one library, make "
+                    "these the same; if they are separate libraries, give each its own name."
+                )
+        for column in (i for i in reads if any(lane[i] for lane in lanes)):
+            cells = [lane[column].strip("; ") for lane in lanes]
+            if column == columns["fastq_2"]:  # a single-end run keeps an empty place
+                gaps = [";" * cell(lane, "fastq_1").strip("; ").count(";") for lane in lanes]
+                cells = [lane[column] or gap for lane, gap in zip(lanes, gaps, strict=True)]
+            joined[column] = ";".join(cells)
+    raise_all(table, problems)
+    if split:
+        names = listing(dict.fromkeys(name for _, name in split))
+        log.info("%s: the rows of one sample are taken as its lanes, and joined: %s.", table, names)
+    later = {k for own in split.values() for k in own[1:]}
+    return replace(table, rows=rows).select(k for k in range(len(rows)) if k not in later)

@@ -159,6 +159,13 @@ def test_an_assay_column_other_conditions_and_the_seed():
         ({"statistic": {"c": "z"}}, "`statistic` names c"),
         ({"bound": "calibrate"}, "calibrated"),
         ({"alpha": 5}, "alpha"),
+        ({"statistic": "zz"}, r'`statistic\["a"\]` can\'t be'),
+        ({"kinds": "peaks"}, "`kinds` must be a dict"),
+        ({"kinds": {"c": "peaks"}}, "no such assay as 'c'"),
+        ({"kinds": {"b": "peak"}}, "Did you mean 'peaks'"),
+        ({"kinds": {"b": "expression"}, "samples": None}, "give its columns rows in `samples`"),
+        ({"kinds": {"b": "expression"}, "statistic": "log_ratio"}, "always z"),
+        ({"annotation": "gone.gtf"}, "`annotation`: there is no file"),
         (
             {"assays": {"a": RNA, "b": RESULTS[["PValue"]]}, "direction": "same"},
             "assay b: no column",

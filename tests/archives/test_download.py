@@ -9,7 +9,7 @@ import pytest
 from ssa import InputError
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, geo_folder, mirrored
-from ssa.archives.ucsc import with_ucsc_checksum
+from ssa.archives.references import with_ucsc_checksum
 from ssa.study.schema import defaults
 
 CONTENT = gzip.compress(random.Random(0).randbytes(300_000))

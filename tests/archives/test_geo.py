@@ -4,8 +4,7 @@ import re
 import pytest
 
 from ssa import InputError
-from ssa.archives.geo import collect
-from ssa.archives.soft import read_soft
+from ssa.archives.geo import collect, read_soft
 from tests.fuzzing import fuzz
 from tests.standin import soft_family, soft_sample
 

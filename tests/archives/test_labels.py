@@ -4,8 +4,8 @@ import itertools
 
 import pytest
 
+from ssa.archives.geo import read_soft
 from ssa.archives.labels import label_samples
-from ssa.archives.soft import read_soft
 from ssa.study.config import load_config
 from tests.conftest import ROOT
 from tests.standin import soft_sample

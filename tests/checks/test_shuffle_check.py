@@ -108,3 +108,15 @@ def test_real_null_replicates_are_warned_of(data):
     ]
     assert analysed(*tables).attrs["shuffle_check"] == "failed"
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] == 0
+
+
+def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes():
+    rng = np.random.default_rng(0)
+    first, second = (simulated(rng, "s", 4, signals=20) for _ in "ab")
+    shared = np.exp(rng.normal(size=first.shape) * np.where(WILD > 0.1, 0.8, 0)[:, None])
+    tables = (first * shared).round(), (second / shared).round()
+    for direction, verdict in [("same", "passed"), ("any", "failed")]:
+        result = ratios(*tables, direction=direction, alpha=0.2)
+        false = result["discovered"] & (result["gene_id"] >= GENES[20])
+        assert result.attrs["shuffle_check"] == verdict
+        assert result.attrs["expected_false"] == pytest.approx(false.sum(), abs=4, rel=0.3)

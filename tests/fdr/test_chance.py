@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from ssa.fdr.chance import passing_genes
-from ssa.fdr.nulls import Evidence
+from ssa.fdr.nulls import Evidence, passing_genes
 
 
 @pytest.mark.parametrize("direction", ["any", "same"])

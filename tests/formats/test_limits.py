@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from ssa import InputError
-from ssa.archives import soft
+from ssa.archives import geo
 from ssa.cli import discover, main
 from ssa.formats import text, workbook
 from ssa.formats.annotation import assembly, features, read_annotation
@@ -32,7 +32,7 @@ def packed(line, copies):
         (read_regions, "1\t1\t{}\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t1\t{}\tg\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t.\texon\t1\t9\t.\t+\t.\ta {}\n", 300, "12,000,000 lines"),
-        (soft.read_soft, "!a = {}\n", 20, "2,000,000 lines"),
+        (geo.read_soft, "!a = {}\n", 20, "2,000,000 lines"),
     ],
 )
 def test_many_rows_or_cells(write, read, line, copies, limit):

@@ -7,9 +7,8 @@ import pytest
 from ssa import InputError
 from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
-from ssa.genome.anchors import ANCHORS, Reach, anchors
 from ssa.genome.annotation import Annotation
-from ssa.genome.links import link_peaks
+from ssa.genome.windows import ANCHORS, Reach, anchors, link_peaks
 from ssa.reads.counting import count_reads
 
 COLUMNS = ["chrom", "start", "end"]

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from ssa.formats.annotation import read_annotation
-from ssa.genome.anchors import Reach
 from ssa.genome.loci import with_loci
+from ssa.genome.windows import Reach
 
 GENES = """\
 gene,symbol,chr,start,end,strand

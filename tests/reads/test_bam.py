@@ -11,10 +11,10 @@ from ssa import InputError
 from ssa.genome.overlaps import Windows
 from ssa.reads import bam
 from ssa.reads.alignments import read_chromosomes, read_spans
+from ssa.reads.bam import map_forked
 from ssa.reads.bam_records import LARGEST_RECORD, Records
 from ssa.reads.bgzf import UnusualFileError
 from ssa.reads.counting import count_reads
-from ssa.reads.forking import map_forked
 from tests.fuzzing import fuzz
 from tests.reads.simulated import (
     LENGTHS,

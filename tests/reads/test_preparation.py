@@ -6,7 +6,7 @@ import pytest
 
 from ssa import InputError
 from ssa.formats.annotation import read_annotation
-from ssa.genome.alternates import is_alternate
+from ssa.genome.chromosomes import is_alternate
 from ssa.output import read_json
 from ssa.pipeline.releases import genome_folder
 from ssa.reads.fastq import count_records, stage_reads

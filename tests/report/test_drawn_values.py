@@ -9,7 +9,7 @@ import pytest
 from ssa.analysis.result import Result
 from ssa.output import read_tsv
 from ssa.report import gene_figures, gene_table, method_figures, sample_figures, sharing_figure
-from ssa.report.point_names import name_points
+from ssa.report.scatter import name_points
 from ssa.report.style import figure, settle
 from tests.wiring.peak_study import ATAC
 

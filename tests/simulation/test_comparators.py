@@ -3,11 +3,16 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from ssa.simulation.comparators.gpa import gpa, gpa_local_fdr
-from ssa.simulation.comparators.local_fdr import largest_set
-from ssa.simulation.comparators.overlap import overlap
-from ssa.simulation.comparators.radjust import r_values, radjust
-from ssa.simulation.comparators.repfdr import repfdr, repfdr_local_fdr
+from ssa.simulation.comparators import (
+    gpa,
+    gpa_local_fdr,
+    largest_set,
+    overlap,
+    r_values,
+    radjust,
+    repfdr,
+    repfdr_local_fdr,
+)
 from tests.conftest import R_ANSWERS
 
 

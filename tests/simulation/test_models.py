@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 from ssa import InputError
-from ssa.simulation.correlations import read_expression, simulated_expression
-from ssa.simulation.models import MODELS
+from ssa.simulation.models import MODELS, read_expression, simulated_expression
 from ssa.simulation.setting import Setting
 
 

@@ -2,9 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.simulation.replication import replicate, write_study
+from ssa.simulation.replication import read_pooled, replicate, write_study, write_summary
 from ssa.simulation.setting import Setting
-from ssa.simulation.summary import read_pooled, write_summary
 
 
 def measured(methods, replications, **keys):

@@ -5,7 +5,7 @@ from snakemake.logging import logger
 
 from ssa.pipeline.closing import LAUNCHED, closing_text
 from ssa.pipeline.failures import Failures
-from ssa.pipeline.previous import discard_if_replaced, set_aside, whereabouts
+from ssa.pipeline.closing import discard_if_replaced, set_aside, whereabouts
 from ssa.pipeline.programs import require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples
 

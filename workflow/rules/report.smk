@@ -1,4 +1,4 @@
-from ssa.archives.series_sheet import edits
+from ssa.archives.resolution import edits
 
 
 rule draw_group:

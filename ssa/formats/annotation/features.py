@@ -8,7 +8,7 @@ from functools import lru_cache
 from ssa.errors import InputError
 from ssa.formats.annotation import fields
 from ssa.formats.annotation.assembly import Span
-from ssa.formats.annotation.odd_lines import OddLines
+from ssa.formats.annotation.fields import OddLines
 from ssa.formats.text import too_large
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,12 @@
-"""The coordinate and strand fields that every annotation format has."""
+"""The fields that every annotation format has, and the few faulty lines that are let pass."""
 
+import logging
 import re
 from decimal import Decimal
+
+from ssa.errors import InputError, listing
+
+log = logging.getLogger(__name__)
 
 # Well above the longest chromosome of any sequenced genome.
 _LARGEST = 2**36
@@ -13,6 +18,9 @@ _SCIENTIFIC = re.compile(r"(\d)[.,](\d{1,12})E\+(\d\d)", re.ASCII)
 STRANDS = {"+": "+", "-": "-", "\N{MINUS SIGN}": "-", ".": ".", "?": ".", "*": ".", "": "."}
 STRANDS |= dict.fromkeys(["1", "+1", "plus", "positive"], "+")  # as in BioMart's and NCBI's tables
 STRANDS |= dict.fromkeys(["-1", "minus", "negative"], "-")
+
+_SHARE = 0.05
+_PLENTY = 10_000
 
 
 class LineError(Exception):
@@ -63,3 +71,27 @@ def chromosome(text: str) -> str:
     if name := text.strip():
         return name
     raise LineError("the chromosome is empty. Fill it in, or delete the line.")
+
+
+class OddLines:
+    def __init__(self, source: str, form: str = "") -> None:
+        self._source, self._form = source, f" (read as {form})" if form else ""
+        self._lines: list[int] = []
+        self._first = ""
+
+    def add(self, line: int, fault: object) -> None:
+        self._first = self._first or f"{self._source}, line {line}{self._form}: {fault}"
+        self._lines.append(line)
+        if len(self._lines) > max(_PLENTY, line / 2):
+            raise InputError(self._first)
+
+    def settle(self, lines: int) -> None:
+        """Stop or warn, now that the number of lines is known."""
+        if len(self._lines) > _SHARE * lines:
+            raise InputError(self._first)
+        if self._lines:
+            log.warning(
+                "%s Until then, %s line(s) like it are left out (%s), and their genes may be "
+                "missing or cut short.",
+                *(self._first, f"{len(self._lines):,}", listing(self._lines, 5)),
+            )

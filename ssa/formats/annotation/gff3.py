@@ -8,8 +8,7 @@ from urllib.parse import unquote
 
 from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble, check_size
 from ssa.formats.annotation.features import read_features, warn_of_unnamed
-from ssa.formats.annotation.fields import LineError
-from ssa.formats.annotation.odd_lines import OddLines
+from ssa.formats.annotation.fields import LineError, OddLines
 from ssa.genome.annotation import Annotation
 
 _KEYS = "ID|Parent|Name|gene_id|geneID|gene_name|gene|locus_tag|gbkey|transcript_id"

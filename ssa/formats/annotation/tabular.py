@@ -9,9 +9,16 @@ from dataclasses import replace
 from ssa.errors import InputError, listing
 from ssa.formats.annotation import fields
 from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble
-from ssa.formats.annotation.gene_tables import gene_table_layout, has_own_positions
-from ssa.formats.annotation.layouts import GENE_TABLE, Layout, Row, find_layout, from_header
-from ssa.formats.annotation.odd_lines import OddLines
+from ssa.formats.annotation.fields import OddLines
+from ssa.formats.annotation.layouts import (
+    GENE_TABLE,
+    Layout,
+    Row,
+    find_layout,
+    from_header,
+    gene_table_layout,
+    has_own_positions,
+)
 from ssa.formats.genes import EXCEL_DATE
 from ssa.formats.name_columns import filled
 from ssa.formats.numbers import MISSING

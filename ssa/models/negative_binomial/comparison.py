@@ -10,16 +10,16 @@ from scipy.special import ndtr
 from ssa.errors import InputError, listing
 from ssa.models.negative_binomial.design_matrix import nested_designs
 from ssa.models.negative_binomial.dispersion import GRID, estimate_dispersions
-from ssa.models.negative_binomial.filtering import (
-    MIN_COUNT,
-    MIN_TOTAL_COUNT,
-    expressed,
-    samples_needed,
-)
-from ssa.models.negative_binomial.likelihood_ratio import treatment_effects
+from ssa.models.negative_binomial.glm import treatment_effects
 from ssa.models.negative_binomial.tmm import tmm_factors
 
 log = logging.getLogger(__name__)
+
+MIN_COUNT = 10
+MIN_TOTAL_COUNT = 15
+LARGE_GROUP = 10
+LARGE_GROUP_SHARE = 0.7
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,3 +151,24 @@ def _read_totals(counts: np.ndarray, lack: str) -> np.ndarray:
             "Leave them out."
         )
     return totals
+
+
+def samples_needed(design: np.ndarray) -> int:
+    """The smallest group's size, or in general 1 / the greatest leverage; fewer if it is large.
+
+    With `expressed`, this is the filter of Chen, Lun and Smyth (2016).
+    """
+    basis, _ = np.linalg.qr(design)
+    group = 1 / (basis**2).sum(axis=1).max()
+    if group > LARGE_GROUP:
+        group = LARGE_GROUP + LARGE_GROUP_SHARE * (group - LARGE_GROUP)
+    return int(np.ceil(group - ROUNDING))
+
+
+def expressed(counts: np.ndarray, sizes: np.ndarray, samples: int) -> np.ndarray:
+    """Genes with MIN_COUNT reads per median library in that many samples, and enough in all."""
+    # MIN_COUNT reads in the median library sit exactly on the cut-off, where rounding decides.
+    # With the operations in this order, it decides as it does in edgeR.
+    least_cpm = MIN_COUNT / np.median(sizes) * 1e6
+    common = (counts * (1e6 / sizes) >= least_cpm).sum(axis=1) >= samples
+    return common & (counts.sum(axis=1) >= MIN_TOTAL_COUNT - ROUNDING)

@@ -9,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from ssa.models.negative_binomial.abundance import average_log_cpm
 from ssa.models.negative_binomial.design_matrix import DesignMatrix
-from ssa.models.negative_binomial.glm import RIDGE, fit_glm
-from ssa.models.negative_binomial.peak import peak
+from ssa.models.negative_binomial.glm import RIDGE, fit_glm, fit_with_prior_count
 from ssa.models.negative_binomial.prior import prior_df
-from ssa.models.negative_binomial.trend import local_average
 
 GRID = 0.1 * 2.0 ** np.arange(-10, 11)
+
+PRIOR_COUNT = 2.0
+
+# An interval between knots is halved while it is longer than this share of the bandwidth.
+KNOT_SPACING = 0.8
+# Abundances closer than this are ties, and keep the bandwidth above zero.
+LEAST_BANDWIDTH = 1e-6
 
 
 class Dispersions(NamedTuple):
@@ -68,3 +72,99 @@ def cox_reid_curves(
 
 def _best(curves: np.ndarray) -> np.ndarray:
     return GRID[0] * 2 ** peak(curves)
+
+
+def average_log_cpm(counts: np.ndarray, sizes: np.ndarray, dispersion: float) -> np.ndarray:
+    """log2 counts per million, from a model with one mean for all samples."""
+    intercept = DesignMatrix(np.ones((len(sizes), 1)))
+    log_share = np.concatenate(
+        [
+            fit_with_prior_count(y, intercept, sizes, dispersion, PRIOR_COUNT).coefficients[0]
+            for _, y in intercept.blocks(counts)
+        ]
+    )
+    return (log_share + np.log(1e6)) / np.log(2)
+
+
+def peak(curves: np.ndarray) -> np.ndarray:
+    """Where a cubic spline through each column (grid x genes) is highest, in grid steps."""
+    curves = curves - curves.max(axis=0)
+    bends = _second_derivatives(curves)
+    genes = np.arange(curves.shape[1])
+    top = curves.argmax(axis=0)
+    position, height = top.astype(float), np.zeros(len(genes))
+    for left in (np.maximum(top - 1, 0), np.minimum(top, len(curves) - 2)):
+        # On this interval the spline is a + b t + c t^2 + d t^3, for t from 0 to 1.
+        a, c = curves[left, genes], bends[left, genes] / 2
+        d = (bends[left + 1, genes] - bends[left, genes]) / 6
+        b = curves[left + 1, genes] - a - c - d
+        with np.errstate(all="ignore"):
+            t = b / (np.sqrt(c * c - 3 * b * d) - c)
+            value = a + t * (b + t * (c + t * d))
+        better = (t > 0) & (t < 1) & (value > height)
+        position[better], height[better] = (left + t)[better], value[better]
+    return position
+
+
+def _second_derivatives(y: np.ndarray) -> np.ndarray:
+    """Solve the spline's tridiagonal equations.
+
+    At each end, its third derivative is that of the cubic through the last four points (Forsythe,
+    Malcolm and Moler 1977).
+    """
+    second = np.diff(y, 2, axis=0)
+    bends = np.vstack([second[0] - second[1], 6 * second, second[-1] - second[-2]])
+    diagonal = np.full(len(y), 4.0)
+    # The end equations read m[0] - m[1] and m[-1] - m[-2]; negated, every off-diagonal is 1.
+    diagonal[[0, -1]] = -1
+    bends[[0, -1]] *= -1
+    for i in range(1, len(y)):
+        diagonal[i] -= 1 / diagonal[i - 1]
+        bends[i] -= bends[i - 1] / diagonal[i - 1]
+    bends[-1] /= diagonal[-1]
+    for i in reversed(range(len(y) - 1)):
+        bends[i] = (bends[i] - bends[i + 1]) / diagonal[i]
+    return bends
+
+
+def local_average(values: np.ndarray, abundance: np.ndarray) -> np.ndarray:
+    """Smooth each row of values (anything x genes) against the genes' abundance.
+
+    This is local regression of degree 0 with tricube weights (Loader 1999). It is computed at a few
+    knots, closer where genes are dense, and joined by straight lines.
+    """
+    neighbours = _neighbours(len(abundance))
+    bandwidths = _knots(abundance, neighbours)
+    knots = sorted(bandwidths)
+    at_knots = []
+    for knot in knots:
+        distance = np.minimum(np.abs(abundance - knot) / bandwidths[knot], 1)
+        weights = (1 - distance**3) ** 3
+        if not weights.any():
+            weights = 1.0 * (np.abs(abundance - knot) <= bandwidths[knot])
+        at_knots.append(np.einsum("kg,g->k", values, weights) / weights.sum())
+    return np.array([np.interp(abundance, knots, row) for row in np.transpose(at_knots)])
+
+
+def _neighbours(genes: int) -> int:
+    """How many genes an average spans: all of up to 50, falling toward a quarter of many."""
+    span = min(1.0, 0.25 + 0.75 * (50 / genes) ** 0.5)
+    return int(genes * span + 1e-9)
+
+
+def _knots(abundance: np.ndarray, neighbours: int) -> dict[float, float]:
+    """Each knot, with its bandwidth: the distance to its furthest neighbour."""
+
+    def bandwidth(knot: float) -> float:
+        distances = np.partition(np.abs(abundance - knot), neighbours - 1)
+        return max(distances[neighbours - 1], LEAST_BANDWIDTH)
+
+    intervals = [(abundance.min(), abundance.max())]
+    knots = {knot: bandwidth(knot) for knot in intervals[0]}
+    while intervals:
+        left, right = intervals.pop()
+        if right - left > KNOT_SPACING * min(knots[left], knots[right]):
+            middle = (left + right) / 2
+            knots[middle] = bandwidth(middle)
+            intervals += [(left, middle), (middle, right)]
+    return knots

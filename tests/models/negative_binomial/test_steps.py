@@ -5,15 +5,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
+from ssa.models.negative_binomial.comparison import expressed, samples_needed
 from ssa.models.negative_binomial.design_matrix import DesignMatrix, nested_designs
-from ssa.models.negative_binomial.dispersion import GRID, cox_reid_curves
-from ssa.models.negative_binomial.filtering import expressed, samples_needed
-from ssa.models.negative_binomial.glm import fit_glm
-from ssa.models.negative_binomial.likelihood_ratio import treatment_effects
-from ssa.models.negative_binomial.peak import peak
+from ssa.models.negative_binomial.dispersion import GRID, cox_reid_curves, local_average, peak
+from ssa.models.negative_binomial.glm import fit_glm, treatment_effects
 from ssa.models.negative_binomial.prior import residual_df, variance_prior
 from ssa.models.negative_binomial.tmm import tmm_factors
-from ssa.models.negative_binomial.trend import local_average
 from tests.models.negative_binomial.studies import dummies, simulate
 
 

@@ -1,18 +1,24 @@
-"""Which peaks lie in each gene's window, and whether the two are of one genome build."""
+"""What a gene's window surrounds, and which peaks lie in it."""
 
 import logging
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ssa.entrance import setting
-from ssa.errors import InputError
-from ssa.genome.anchors import Reach, anchors, checked_anchors
+from ssa.errors import InputError, listing, suggestion
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_peak_chromosomes
 
 log = logging.getLogger(__name__)
+
+ANCHORS = {
+    "body": "body",
+    "tss": "transcription start site",
+    "promoters": "annotated transcription start sites",
+}
 
 _WIDEST = 2**36  # no chromosome is longer
 _MOST_LINKS = 30_000_000  # about 3 GB of memory
@@ -26,6 +32,54 @@ _LEAST_ENRICHMENT = 2  # real ATAC peaks give 5; mm9 start sites on mm10, where 
 _FAR_BEYOND = 3_000_000
 _MANY_GENES = 200
 _MANY_BEYOND = 0.01
+
+
+class Reach(NamedTuple):
+    """How far from a gene a read or a peak still counts for it."""
+
+    window: int
+    anchor: str
+
+    def __str__(self) -> str:
+        return f"within {self.window / 1000:g} kb of each gene's {ANCHORS[self.anchor]}"
+
+    def check(self) -> None:
+        if self.anchor not in ANCHORS:
+            raise InputError(f"Unknown anchor '{self.anchor}'. {suggestion(self.anchor, ANCHORS)}")
+        if self.window < 0:
+            raise InputError(f"The window must be 0 bases or more, not {self.window}.")
+
+
+def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
+    """Rows like those of the annotation's loci. A locus with no strand has no start site."""
+    if anchor == "body":
+        return annotation.loci
+    spans = annotation.loci
+    if anchor == "promoters":
+        spans = pd.concat([spans, annotation.transcripts])
+    spans = spans[spans["strand"] != "."]
+    site = np.where(spans["strand"] == "-", spans["end"] - 1, spans["start"])
+    return spans.assign(start=site, end=site + 1).drop_duplicates(ignore_index=True)
+
+
+def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
+    """The same, with a word on what the annotation lacks for this anchor."""
+    found, genes = anchors(annotation, anchor), annotation.loci["gene_id"].drop_duplicates()
+    if unstranded := genes[~genes.isin(found["gene_id"])].tolist():
+        lack = (
+            f"{annotation.source}: the anchor '{anchor}' needs strands, and {len(unstranded):,} "
+            f"gene(s) have none ({listing(unstranded, 4)})."
+        )
+        if 2 * len(unstranded) > len(genes):
+            raise InputError(f"{lack} Add the strands, or use the anchor 'body'.")
+        log.warning("%s They are left out.", lack)
+    if anchor == "promoters" and len(found) == len(anchors(annotation, "tss")):
+        log.warning(
+            "%s gives no locus a second start site, so `promoters` is the same as `tss`. For "
+            "more, use an annotation that lists each gene's transcripts.",
+            annotation.source,
+        )
+    return found
 
 
 def link_peaks(
