@@ -45,6 +45,9 @@ EDITS = {
     "direction ignored in expected_false": (
         "ssa/checks/shuffle_check.py", "passing, method.direction)", 'passing, "any")',
         "tests/checks/test_shuffle_check.py"),
+    "direction ignored in expected_false's counts": (
+        "ssa/fdr/calibrated.py", "shares, thresholds, direction)", 'shares, thresholds, "any")',
+        "tests/checks/test_shuffle_check.py"),
     "adjusted p-values of finished peaks taken as raw": (
         "ssa/study/loading.py", "replace(results, names=names)",
         'replace(results, names=names, p_values="raw")', "tests/analysis"),

@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 
 import ssa
-from ssa.checks.shuffle_check import _judged
+from ssa.checks.shuffle_check import _judged, shuffle_check
+from ssa.fdr.nulls import Evidence
+from ssa.fdr.procedures import Method
 from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
+from ssa.models.evidence import AssayEvidence
+from ssa.models.shuffles import Shuffling
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
@@ -110,13 +114,26 @@ def test_real_null_replicates_are_warned_of(data):
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] == 0
 
 
-def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes():
-    rng = np.random.default_rng(0)
-    first, second = (simulated(rng, "s", 4, signals=20) for _ in "ab")
-    shared = np.exp(rng.normal(size=first.shape) * np.where(WILD > 0.1, 0.8, 0)[:, None])
-    tables = (first * shared).round(), (second / shared).round()
-    for direction, verdict in [("same", "passed"), ("any", "failed")]:
-        result = ratios(*tables, direction=direction, alpha=0.2)
-        false = result["discovered"] & (result["gene_id"] >= GENES[20])
-        assert result.attrs["shuffle_check"] == verdict
-        assert result.attrs["expected_false"] == pytest.approx(false.sum(), abs=4, rel=0.3)
+@pytest.mark.parametrize("direction", ["any", "same"])
+def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes(direction):
+    """Twenty genes rise in both assays. Thirty noisy ones always rise in a and fall in b."""
+    statistics = np.abs(np.random.default_rng(0).normal(size=(2, 20, 1000)))
+    statistics[:, :, -30:] += 10
+    statistics[:, 0, :20] = np.linspace(10, 10.5, 20)
+    signs = np.ones(statistics.shape, np.int8)
+    signs[1, :, 20:] = -1
+    assays = {
+        name: AssayEvidence(Evidence(statistics[d], signs[d]), moves_with=("a", "b"), lacks="")
+        for d, name in enumerate("ab")
+    }
+    real, method = (
+        [each.values.under(0) for each in assays.values()],
+        Method(0.15, direction=direction),
+    )
+    decision = method.decide(real)
+    check = shuffle_check(real, assays, decision, method, Shuffling())
+    assert decision.discovered[:20].all()
+    if direction == "same":
+        assert (decision.count, check.expected_false, check.verdict) == (20, 0, "passed")
+    else:
+        assert check.failed and check.expected_false == pytest.approx(30, abs=3)

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import sys
 
 import pytest
 
@@ -68,3 +69,10 @@ def test_the_sexes_differ_on_chromosome_x_in_both_rna_and_peaks(archive, data, t
         r"```text\n(Comparing .*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S
     )
     assert quoted in printed
+
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+    assert quoted in call(sys.executable, "-c", code, cwd=tmp_path)
+    for name in ("discoveries.tsv", "summary.tsv", "report.html"):
+        written = (tmp_path / "sexes-from-python" / name).read_bytes()
+        assert written == (config.parent / "results/sexes" / name).read_bytes()
+    assert (tmp_path / "effects.pdf").stat().st_size > 10_000
