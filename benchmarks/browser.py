@@ -14,7 +14,8 @@ def chromium() -> webdriver.Chrome:
     options.binary_location = shutil.which("chromium") or ""
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
     flags += "disable-component-update disable-sync window-size=1200,1400"
-    flags += " no-sandbox" * (os.geteuid() == 0)
+    if os.geteuid() == 0:
+        flags += " no-sandbox"
     for flag in [*flags.split(), "host-resolver-rules=MAP * ~NOTFOUND"]:
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})

@@ -88,7 +88,7 @@ def split(
     tables = {"macrophage": macrophage, "yeast": yeast}[layout.data]()[: layout.assays]
     size, genes = layout.treated + layout.controls, len(tables[0])
     order = rng.permutation(tables[0].columns)
-    step = size * (layout.specimens == "different")
+    step = size if layout.specimens == "different" else 0
     tables = [table[order[d * step : d * step + size]] for d, table in enumerate(tables)]
     if layout.specimens == "halves":
         half = rng.binomial(tables[0], 0.5)

@@ -5,6 +5,7 @@ from argparse import Namespace
 
 import pandas as pd
 
+from ssa.entrance import Entrance, entered_by
 from ssa.formats.annotation import read_annotation
 from ssa.genes.namings import with_symbols
 from ssa.output import write_tsv
@@ -13,6 +14,7 @@ from ssa.reads.counting import count_reads
 log = logging.getLogger(__name__)
 
 
+@entered_by(Entrance.of_command("reference.annotation", "window", "anchor", "min_mapq"))
 def main(arguments: Namespace) -> None:
     options = {key: getattr(arguments, key) for key in ("window", "anchor", "min_mapq", "threads")}
     annotation = read_annotation(arguments.genes)

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.paths import File
 
@@ -29,11 +30,6 @@ TABLE = Limits(2**29, 2_000_000)
 ANNOTATION = Limits(2**33, 12_000_000)  # GENCODE's human GTF has 5 GB, in 8 million lines
 LINE_CHARACTERS = 2**22
 
-NOT_COVERAGE = (
-    "Coverage is scaled and smoothed, and ssa needs whole reads. Give the BAM or FASTQ files that "
-    "it came from, or a table of read counts in peaks as `kind: peaks`."
-)
-
 _BIGWIG = bytes.fromhex("26fc8f88")
 _CHUNK = 2**20
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # how Python escapes a byte that isn't UTF-8
@@ -47,9 +43,17 @@ _MARKS = [
 ]
 
 
+def not_coverage() -> str:
+    """The remedy for a coverage track."""
+    return (
+        "Coverage is scaled and smoothed, and ssa needs whole reads. Give the BAM or FASTQ files "
+        f"that it came from, or a table of read counts in peaks as {setting('kind', 'peaks')}."
+    )
+
+
 def refuse_bigwig(path: File, start: bytes) -> None:
     if start[:4] in (_BIGWIG, _BIGWIG[::-1]):
-        raise InputError(f"{path}: this is a bigWig file. {NOT_COVERAGE}")
+        raise InputError(f"{path}: this is a bigWig file. {not_coverage()}")
 
 
 def too_large(path: File, limit: str) -> InputError:

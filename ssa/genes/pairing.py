@@ -168,7 +168,8 @@ class Pairing:
         elif are_transcripts(keys):
             raise InputError(
                 f"{text}, since its rows are transcripts. Test whole genes (in sleuth, with "
-                "`aggregation_column`), or give the transcripts' counts as `kind: expression`."
+                "`aggregation_column`), or give the transcripts' counts as "
+                f"{setting('kind', 'expression', naming.table)}."
             )
         else:
             raise InputError(

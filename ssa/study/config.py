@@ -11,7 +11,7 @@ from ssa.entrance import setting
 from ssa.errors import nearest, raise_all, suggestion
 from ssa.fdr.procedures import Method
 from ssa.formats.table import Readable, Table
-from ssa.formats.text import NOT_COVERAGE
+from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
 from ssa.models.shuffles import Shuffling
 from ssa.paths import exists, is_url, locate, slug
@@ -254,7 +254,7 @@ def file_problem(file: str, config: Config) -> str:
     if file in config.frames:
         return ""
     if re.search(r"\.(bw|bigwig|bedgraph|bdg|wig)(\.gz)?$", file, re.IGNORECASE):
-        return f"'{file}' is a coverage track, such as a bigWig file. {NOT_COVERAGE}"
+        return f"'{file}' is a coverage track, such as a bigWig file. {not_coverage()}"
     if not exists(file):
         folder = Path(file).parent
         beside = sorted(path.name for path in folder.glob("*")) if exists(folder) else []

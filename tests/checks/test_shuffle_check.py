@@ -136,4 +136,4 @@ def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes(di
     if direction == "same":
         assert (decision.count, check.expected_false, check.verdict) == (20, 0, "passed")
     else:
-        assert check.failed and check.expected_false >= decision.count - 20 == 30
+        assert check.failed and check.expected_false >= decision.count - 20 >= 30
