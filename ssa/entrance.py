@@ -59,5 +59,5 @@ def setting(key: str, value: str = "", assay: str = "") -> str:
     if not value:
         return f'`{name}["{assay}"]`' if assay else f"`{name}`"
     if key == "kind":
-        return f'`{name}={{"{assay or "..."}": "{value}"}}`'
+        return f'`{name}={{"{assay}": "{value}"}}`' if assay else f'"{value}" in `{name}`'
     return f'`{name}="{value}"`'

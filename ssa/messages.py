@@ -1,9 +1,11 @@
 """Notes and warnings: shown on standard error, and kept for the report."""
 
 import logging
+import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TextIO
 
@@ -16,20 +18,29 @@ class Messages:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, other: "Messages", prefix: str = "") -> None:
-        self.notes += [prefix + text for text in other.notes]
-        self.warnings += [prefix + text for text in other.warnings]
+    def add(self, other: "Messages", assay: str = "") -> None:
+        """An assay's messages are given its name, unless they start with it."""
+
+        def named(text: str) -> str:
+            return (
+                text
+                if not assay or re.match(rf"assay {re.escape(assay)}\b", text)
+                else f"{assay}: {text}"
+            )
+
+        self.notes += map(named, other.notes)
+        self.warnings += map(named, other.warnings)
 
 
-class _Keeper(logging.Handler):
-    def __init__(self, messages: Messages) -> None:
-        super().__init__()
-        self.messages = messages
+_Listener = Callable[[logging.LogRecord], None]
+# Each thread has its own, so that two studies that run side by side keep their messages apart.
+_LISTENERS: ContextVar[tuple[_Listener, ...]] = ContextVar("listeners", default=())
 
+
+class _Relay(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        kept = self.messages.warnings if record.levelno >= logging.WARNING else self.messages.notes
-        if record.getMessage() not in kept:
-            kept.append(record.getMessage())
+        for listener in _LISTENERS.get():
+            listener(record)
 
 
 class _Plain(logging.Formatter):
@@ -37,41 +48,40 @@ class _Plain(logging.Formatter):
         return _PREFIXES.get(record.levelno, "") + record.getMessage()
 
 
+_LOGGER.addHandler(_Relay())
+_LOGGER.setLevel(logging.INFO)
+
+
 @contextmanager
-def _attached(handler: logging.Handler) -> Iterator[None]:
-    level = _LOGGER.level
-    _LOGGER.setLevel(logging.INFO)
-    _LOGGER.addHandler(handler)
+def _heard_by(*listeners: _Listener) -> Iterator[None]:
+    token = _LISTENERS.set(listeners)
     try:
         yield
     finally:
-        _LOGGER.removeHandler(handler)
-        _LOGGER.setLevel(level)
+        _LISTENERS.reset(token)
 
 
 @contextmanager
 def collected() -> Iterator[Messages]:
     """Keep what ssa logs inside the block."""
     messages = Messages()
-    with _attached(_Keeper(messages)):
+
+    def keep(record: logging.LogRecord) -> None:
+        kept = messages.warnings if record.levelno >= logging.WARNING else messages.notes
+        if record.getMessage() not in kept:
+            kept.append(record.getMessage())
+
+    with _heard_by(*_LISTENERS.get(), keep):
         yield messages
 
 
-@contextmanager
-def shown(stream: TextIO | None = None, level: int = logging.INFO) -> Iterator[None]:
+def shown(stream: TextIO | None = None) -> AbstractContextManager[None]:
     """Print what ssa logs inside the block."""
     handler = logging.StreamHandler(stream or sys.stderr)
     handler.setFormatter(_Plain())
-    handler.setLevel(level)
-    with _attached(handler):
-        yield
+    return _heard_by(*_LISTENERS.get(), handler.emit)
 
 
-@contextmanager
-def muted() -> Iterator[None]:
+def muted() -> AbstractContextManager[None]:
     """Print nothing inside the block, even if that is inside `shown`."""
-    handlers, _LOGGER.handlers = _LOGGER.handlers, [logging.NullHandler()]
-    try:
-        yield
-    finally:
-        _LOGGER.handlers = handlers
+    return _heard_by()

@@ -53,7 +53,7 @@ def combine(
     rows = {name: each[order] for name, each in joined.rows.items()}
     messages = Messages()
     for name, each in scores.items():
-        messages.add(each.messages, prefix=f"{name}: ")
+        messages.add(each.messages, assay=name)
     messages.add(own)
     return Result(
         genes=_explained(genes, scores, rows, annotation),

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.fdr import least_qvalue
 from ssa.fdr.calibrated import caution
 from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, Decision, Method, Procedure
 from ssa.models.evidence import AssayEvidence
@@ -75,8 +74,9 @@ def _warn_if_calibrated_is_weak(
     if names := pooled(assays):
         log.warning(
             "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
-            "the calibrated bound may find few or none. Set %s.",
+            "the %s bound may find few or none. Set %s.",
             names,
+            method.bound,
             setting("statistic", "z"),
         )
     elif caution(evidence) > _CAUTIOUS:
@@ -125,12 +125,12 @@ def _warn_if_impossible(
     method: Method,
 ) -> bool:
     n, width = statistics.shape
-    rho, rank, looseness = method.rho, method.rank, method.looseness
-    least = least_qvalue(statistics.to_numpy(), method.bound, rho, rank, looseness=looseness)
+    rho, rank = method.rho, method.rank
+    least = method.least_q_value(statistics.to_numpy())
     if least <= method.alpha or decision.count:
         return False
     untied = np.arange(n, dtype=float)[:, None].repeat(width, axis=1)
-    if least_qvalue(untied, method.bound, rho, looseness=looseness) > method.alpha:
+    if method._replace(rank=True).least_q_value(untied) > method.alpha:
         cause = f"{n:,} genes are too few" + (f" at rho = {rho:g}" if rho else "")
         remedy = f"Lower {setting('rho')}" if rho else "Give every tested gene"
     else:

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import subprocess
 import sys
 from argparse import Namespace
@@ -38,23 +39,18 @@ def launch(given: Sequence[str]) -> int:
     verbose = "--verbose" in words
     if verbose:  # a second one is Snakemake's, which adds its debugging text
         words.remove("--verbose")
-    settings = read_yaml(config_file)
     parser, options = parse(words)
     if options.configfile:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    if "simulations" in settings:
-        name = (defaults("simulations") | settings | overrides(options))["name"]
-        results, handed_over = folder / "results" / str(name), config_file
-    else:
-        results = folder / results_folder(str((settings | overrides(options)).get("name", "")))
-        try:
-            handed_over = _check_study(config_file, options, folder)
-        except InputError as error:
-            if runs_jobs(options):
-                set_aside(results, [results / "report.html"])
-            raise InputError(f"{error}{whereabouts(results)}") from error
+    with _report_set_aside_if_refused(config_file, options, folder):
+        settings = read_yaml(config_file)
+        if "simulations" in settings:
+            name = (defaults("simulations") | settings | overrides(options))["name"]
+            results, handed_over = folder / "results" / str(name), config_file
+        else:
+            results, handed_over = _check_study(config_file, options, folder)
 
     options.directory, options.configfile = folder, [handed_over]
     options.force_use_threads = True
@@ -79,14 +75,33 @@ def launch(given: Sequence[str]) -> int:
     return status
 
 
-def _check_study(config_file: Path, options: Namespace, folder: Path) -> Path:
-    """Find mistakes first. Returns the config to hand to Snakemake."""
+def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
+    """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
     with chdir(folder), muted():  # the warnings are printed with the result
         config = load_config([config_file], overrides(options))
         local_study(config)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"
     write_json({POINTER: str(config_file)}, pointer)
-    return pointer
+    return folder / config.results, pointer
+
+
+@contextmanager
+def _report_set_aside_if_refused(
+    config_file: Path, options: Namespace, folder: Path
+) -> Iterator[None]:
+    """A config that can't be read still shows its name, on a line of its own."""
+    try:
+        yield
+    except InputError as error:
+        try:
+            name = (read_yaml(config_file) | overrides(options)).get("name", "")
+        except InputError:
+            text = config_file.read_text(errors="replace") if config_file.is_file() else ""
+            name = "".join(re.findall(r"""(?m)^name: *["']?(.*?)["']? *(?:#.*)?$""", text)[:1])
+        results = folder / results_folder(str(name))
+        if runs_jobs(options):
+            set_aside(results, [results / "report.html"])
+        raise InputError(f"{error}{whereabouts(results)}") from error
 
 
 @contextmanager

@@ -5,13 +5,7 @@ simultaneous signals". Start reading at `one_threshold.discover`. The calibrated
 in `calibrated.py`.
 """
 
-from ssa.fdr.one_threshold import Discoveries, discover, least_qvalue
+from ssa.fdr.one_threshold import Discoveries, discover
 from ssa.fdr.two_thresholds import Region, rectangles
 
-__all__ = [
-    "Discoveries",
-    "Region",
-    "discover",
-    "least_qvalue",
-    "rectangles",
-]
+__all__ = ["Discoveries", "Region", "discover", "rectangles"]

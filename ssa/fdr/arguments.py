@@ -9,7 +9,7 @@ import numpy as np
 from ssa.errors import InputError, listing, suggestion
 from ssa.fdr.direction import DIRECTIONS
 
-BOUNDS = ("product", "adaptive")
+RANK_BOUNDS = ("product", "adaptive")
 LOOSENESS_RANGE = (0.001, 1000)
 
 
@@ -94,8 +94,8 @@ def check_bound(bound: Any) -> None:
             "The calibrated bound needs counts or p-values, not bare statistics. Give those to "
             "ssa.analyse(..., bound='calibrated')."
         )
-    if not isinstance(bound, str) or bound not in BOUNDS:
-        raise InputError(f"There is no bound named {bound!r}. {suggestion(bound, BOUNDS)}")
+    if not isinstance(bound, str) or bound not in RANK_BOUNDS:
+        raise InputError(f"There is no bound named {bound!r}. {suggestion(bound, RANK_BOUNDS)}")
 
 
 def checked_looseness(looseness: Any, width: int, rank: Any) -> list[Fraction]:

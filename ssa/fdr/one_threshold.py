@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ssa.fdr import arguments, bounds
-from ssa.fdr.arguments import checked_columns
 from ssa.fdr.direction import fitting
 from ssa.fdr.scale import common_depths, count_passing, rank_depths
 
@@ -114,20 +113,3 @@ def least_over_looser(fdp: np.ndarray) -> np.ndarray:
     FDP over the thresholds that it passes.
     """
     return np.minimum(np.minimum.accumulate(fdp[::-1])[::-1], 1)
-
-
-def least_qvalue(
-    statistics: Any,
-    bound: str = "product",
-    rho: float = 0.0,
-    rank: bool = True,
-    *,
-    looseness: Sequence[float] | None = None,
-) -> float:
-    """The least q-value if the columns, with their ties, put the features in the same order.
-
-    When it is above alpha, there are too few features or too many ties to discover anything.
-    """
-    concordant = np.sort(checked_columns(statistics), axis=1).T
-    result = discover(concordant, bound=bound, rho=rho, rank=rank, looseness=looseness)
-    return float(result.qvalues.min())

@@ -77,6 +77,16 @@ class Method(NamedTuple):
             return Decision.nothing(0)
         return self.procedure.decide(evidence, self)
 
+    def least_q_value(self, statistics: NDArray[np.float64]) -> float:
+        """That if the assays (columns), with their ties, put the features in the same order.
+
+        When it is above alpha, there are too few features or too many ties to discover anything.
+        """
+        columns = np.sort(statistics.astype(float), axis=0).T
+        evidence = [Evidence(each[None], np.ones((1, len(each)))) for each in columns]
+        plain = self._replace(thresholds="one", direction="any")
+        return float(plain.decide(evidence).q_values.min())
+
 
 class Procedure(Protocol):
     name: str  # the config's `bound`

@@ -195,7 +195,7 @@ def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_])
 
 def if_peaks(named: bool) -> str:
     """The remedy for a table with several peaks a gene. `named` is whether it has a gene_column."""
-    if has_setting("kind") or named:
+    if named or not has_setting("column"):
         return f" If the rows are peaks, set {setting('kind', 'peaks')}."
     return " If the rows are peaks, give `ssa discover` their genes' column with --gene-column."
 

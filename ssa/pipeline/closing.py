@@ -42,10 +42,18 @@ def _published(path: Path) -> list[str]:
 
 
 def set_aside(results: str | Path, outdated: Iterable[str | Path]) -> None:
-    """Move those of the files that users read. After several failures, the oldest are kept."""
-    for file in map(Path, outdated):
-        if file.parent != Path(results) and not file.is_relative_to(Path(results, "groups")):
-            continue
+    """Move those of the files that users read, and with any of them the report.
+
+    After several failures, the oldest are kept.
+    """
+    files = [
+        file
+        for file in map(Path, outdated)
+        if file.parent == Path(results) or file.is_relative_to(Path(results, "groups"))
+    ]
+    if files:
+        files.append(Path(results, "report.html"))
+    for file in files:
         kept = Path(results, _FOLDER, file.relative_to(results))
         if kept.exists():
             file.unlink(missing_ok=True)

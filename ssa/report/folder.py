@@ -29,6 +29,14 @@ STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
     "gene_table": gene_table.draw_gene_table,
     "shared_genes": draw_sharing,
 }
+_STUDY_FILES = {
+    *("report.html", "provenance.json", "answer.txt", "warnings.txt"),
+    *(
+        f"{name}.tsv"
+        for name in ("discoveries", "summary", "libraries", "published", "shared_genes")
+    ),
+    *(f"gene_table.{form}" for form in ("md", "tex", "png", "pdf")),
+}
 _LISTS = [f"{genes}_{names}" for genes in ("discovered", "tested") for names in ("ids", "symbols")]
 
 
@@ -63,7 +71,6 @@ def write_sharing(findings: Findings, folder: Path) -> None:
 
 def write_tables(findings: Findings, folder: Path) -> None:
     """Those that cover every group."""
-    _remove_outdated(findings, folder)
     write_text(folder / "answer.txt", answer_text(findings))
     write_tsv(tables.discoveries_table(findings), folder / "discoveries.tsv")
     write_tsv(tables.summary_table(findings), folder / "summary.tsv")
@@ -76,7 +83,7 @@ def write_tables(findings: Findings, folder: Path) -> None:
     write_text(folder / "warnings.txt", warnings)
 
 
-def _remove_outdated(findings: Findings, folder: Path) -> None:
+def remove_outdated(findings: Findings, folder: Path) -> None:
     """The results of groups and assays that the study no longer has would look current."""
     patterns = _group_files(FIGURES, ["*"], ["*"])
     outdated = {file for pattern in patterns for file in folder.glob(f"groups/*/{pattern}")}
@@ -93,6 +100,11 @@ def _remove_outdated(findings: Findings, folder: Path) -> None:
         for parent in file.relative_to(folder).parents[:-1]:
             with suppress(OSError):  # it holds other files
                 (folder / parent).rmdir()
+
+
+def is_output(file: Path) -> bool:
+    """Whether a path within a folder of results is one that a study may write."""
+    return file.parts[0] == "groups" or str(file) in _STUDY_FILES
 
 
 def _group_files(figures: Iterable[str], assays: Iterable[str], peaks: Iterable[str]) -> list[str]:

@@ -5,13 +5,13 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
 from ssa.report.answer import WANTED, every_assay
 from ssa.report.findings import Findings
-from ssa.report.style import Drawing, figure, text_width
+from ssa.report.style import FULL_FONT, Drawing, figure, text_width
 
 _PAGE = 40  # the rows that fit on one
 _WIDEST, _STEP = 11, 0.24  # in inches: of a picture, and from one of its rows to the next
@@ -177,10 +177,11 @@ def _widths(table: GeneTable, most: int) -> list[float]:
 def _draw_band(
     axes: Axes, band: GeneTable, rows: list[list[str]], edges: list[float], top: float
 ) -> None:
+    bold: dict[str, Any] = {"weight": "bold", "family": FULL_FONT}
     start, bottom = 0, top + (len(rows) + 1) * _STEP
     for heading, n in band.spans:
         middle = (edges[start] + edges[start + n]) / 2
-        axes.text(middle, top + _STEP / 2, heading, ha="center", va="center", weight="bold")
+        axes.text(middle, top + _STEP / 2, heading, ha="center", va="center", **bold)
         if start:
             axes.vlines(edges[start], top + _STEP, bottom, color="black", linewidth=0.6)
         start += n

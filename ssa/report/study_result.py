@@ -1,8 +1,10 @@
 """What `ssa.run` returns. matplotlib loads only when something is drawn."""
 
 import html
+import os
 import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +36,7 @@ class StudyResult:
         self, findings: Findings, published: pd.DataFrame | None, inputs: Sequence[dict[str, Any]]
     ) -> None:
         self._findings, self._published, self._inputs = findings, published, inputs
+        self._files = [Path(entry["path"]).resolve() for entry in inputs]
 
     @property
     def discoveries(self) -> pd.DataFrame:
@@ -75,15 +78,11 @@ class StudyResult:
         from ssa.report import folder as files
         from ssa.report.page import write_page
 
-        findings, root = self._findings, Path(folder).expanduser()
-        if root.is_file():
-            raise InputError(f"{root}: is a file. Name a folder.")
-        if (root / "work").is_dir() and (root / "logs").is_dir():
-            raise InputError(
-                f"{root}: holds the workflow's results, and it would take these for its own. "
-                "Name another folder."
-            )
-        (root / "report.html").unlink(missing_ok=True)  # it mustn't outlive a failure below
+        findings, root = self._findings, self._checked_folder(folder)
+        with suppress(OSError):  # any that matters is met again, with its message, below
+            (root / "report.html").unlink()  # it mustn't outlive a failure
+            if "ssa_code" in (root / "provenance.json").read_text(errors="replace"):
+                files.remove_outdated(findings, root)
         for group, result in findings.results.items():
             own = root / "groups" / group.key
             write_tsv(tables.genes_table(group, result), own / "genes.tsv")
@@ -122,9 +121,31 @@ class StudyResult:
             effects = [f"{name}_effect" for name in findings.config.assays]
             best = found.sort_values("q_value", kind="stable").head(_SHOWN)
             best = best[[*labels, "gene_id", "symbol", *effects, "direction", "q_value"]]
+            best = best.dropna(axis=1, how="all")
             parts.append(f"<p>The best {len(best)} of {len(found):,}:</p>")
             parts.append(best.to_html(index=False, float_format="{:.3g}".format))
         return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])
+
+    def _checked_folder(self, folder: File) -> Path:
+        from ssa.report.folder import is_output
+
+        if not isinstance(folder, str | os.PathLike):
+            raise InputError(f"`write` takes the path of a folder, not {folder!r}.")
+        root = Path(folder).expanduser()
+        if root.is_file():
+            raise InputError(f"{root}: is a file. Name a folder.")
+        if (root / "work").is_dir() and (root / "logs").is_dir():
+            raise InputError(
+                f"{root}: holds the workflow's results, and it would take these for its own. "
+                "Name another folder."
+            )
+        for file in self._files:
+            if file.is_relative_to(root.resolve()) and is_output(file.relative_to(root.resolve())):
+                raise InputError(
+                    f"{file}: is one of the study's inputs, and the results could replace it. "
+                    "Name another folder."
+                )
+        return root
 
     def _group(self, key: str | None) -> Group:
         analysed = {group.key: group for group in self._findings.results}
@@ -133,8 +154,8 @@ class StudyResult:
         if key is None:
             return next(iter(analysed.values()))
         for group in self._findings.study.groups:
-            if group.key == str(key) and group.missing:
-                raise InputError(f"Group {key} has no results. {skip_note(group)}")
-        if str(key) not in analysed:
-            raise InputError(f"This study has no group '{key}'. {suggestion(key, analysed)}")
-        return analysed[str(key)]
+            if str(key) in (group.key, ", ".join(group.values)):
+                if group.missing:
+                    raise InputError(f"Group {key} has no results. {skip_note(group)}")
+                return group
+        raise InputError(f"This study has no group '{key}'. {suggestion(key, analysed)}")

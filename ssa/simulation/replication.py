@@ -11,7 +11,7 @@ import pandas as pd
 
 from ssa.atomic import write_text
 from ssa.fdr import discover, rectangles
-from ssa.fdr.arguments import BOUNDS
+from ssa.fdr.arguments import RANK_BOUNDS
 from ssa.simulation.comparators import gpa, overlap, radjust, repfdr
 from ssa.simulation.models import (
     MODELS,
@@ -90,7 +90,7 @@ def replicate(
 
 def rejected(method: str, sample: Sample, setting: Setting, alpha: float) -> np.ndarray:
     """Which features the method declares to be simultaneous signals."""
-    if method in BOUNDS:
+    if method in RANK_BOUNDS:
         return discover(
             sample.statistics, alpha, method, rank=setting.rank, looseness=setting.looseness
         ).rejected

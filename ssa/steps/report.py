@@ -34,7 +34,9 @@ def compare_groups(results: Sequence[str], study: Study, table: str) -> None:
 
 
 def write_tables(results: Sequence[str], notices: Sequence[str], study: Study, answer: str) -> None:
-    folder.write_tables(_findings(study, results, notices), Path(answer).parent)
+    findings = _findings(study, results, notices)
+    folder.remove_outdated(findings, Path(answer).parent)
+    folder.write_tables(findings, Path(answer).parent)
 
 
 def checksum_inputs(files: Sequence[str], checksums: str) -> None:

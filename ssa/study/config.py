@@ -268,6 +268,8 @@ def file_problem(file: str, config: Config) -> str:
         return f"there is no file '{file}'. {hint}"
     if Path(file).is_dir():
         return f"'{file}' is a folder. Name a file."
+    if config.source in (RUN, ANALYSE):  # the rest concerns the workflow alone
+        return ""
     if Path(file).resolve().is_relative_to(Path(config.results).resolve()):
         return (
             f"'{file}' is in {config.results}/, where this study writes. Move it, or change `name`."

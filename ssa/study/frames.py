@@ -3,11 +3,14 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
+from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.formats.counts import samples_in
 from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
@@ -36,8 +39,20 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
         if isinstance(value, Table):
             frames[value.source] = value
             return value.source
+        if value is not None:
+            kind = type(value).__name__
+            raise InputError(
+                f"{source}: {setting('.'.join(keys))} must be a path or a DataFrame, not {kind}."
+            )
         return value
 
+    assays = settings.get("assays")
+    for name, own in assays.items() if isinstance(assays, Mapping) else ():
+        if not isinstance(own, Mapping):
+            raise InputError(
+                f'{source}: `assays.{name}` must be a dict, such as {{"kind": "expression", '
+                '"counts": table} or {"kind": "table", "file": table}.'
+            )
     named = with_files({"name": "study", **settings}, name_of)
     return checked_config(_plain(named), source, frames)
 
@@ -74,7 +89,8 @@ def one_group(
         for name, assay in config.assays.items():
             compared = [Sample(name)]
             if assay.model:
-                compared = read_comparison(sheets[name], assay.terms, assay.model)
+                rows = replace(sheets[name], source=f"samples (assay {name})")
+                compared = read_comparison(rows, assay.terms, assay.model)
             listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
     return Study(config, listed, messages.warnings)
 
@@ -83,7 +99,7 @@ def _plain(value: Any) -> Any:
     """As YAML would give it."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+    if isinstance(value, list | tuple | np.ndarray | pd.Index | pd.Series | ExtensionArray):
         return [_plain(item) for item in value]
     if isinstance(value, pd.DataFrame):  # where none belongs
         return "a DataFrame"
@@ -108,7 +124,7 @@ def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
     """The DataFrames in its `file` column are added to `frames`."""
     if not isinstance(samples, pd.DataFrame):
         raise InputError(f"{ANALYSE}: `samples` must be a DataFrame, with a row for each sample.")
-    if "file" in samples:
+    if list(samples.columns).count("file") == 1:
         files, names = samples["file"].tolist(), dict[int, str]()
         for row, file in enumerate(files, 1):
             if isinstance(file, pd.DataFrame) and id(file) not in names:

@@ -4,6 +4,7 @@ import hashlib
 import io
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -114,13 +115,32 @@ def test_a_second_write_leaves_nothing_of_the_first_and_records_the_bytes_that_w
     for name in ("groups/old/genes.tsv", "groups/all/pca.png", "shared_genes.tsv", "notes.txt"):
         (tmp_path / "out" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "out" / name).touch()
-    result.write(tmp_path / "out")
-    empty = [name for name, content in files_in(tmp_path / "out").items() if not content]
-    assert empty == ["notes.txt"]
+    for kept in (4, 1):  # until ssa has written there, none of them is its own
+        result.write(tmp_path / "out")
+        empty = [name for name, content in files_in(tmp_path / "out").items() if not content]
+        assert len(empty) == kept and "notes.txt" in empty
     assert read_json(tmp_path / "out/provenance.json")["inputs"][0]["sha256"] == read
     assert read_tsv(tmp_path / "out/groups/all/genes.tsv")["q_value"].equals(
         result.genes()["q_value"]
     )
+
+
+def test_no_input_is_written_over(tmp_path):
+    (tmp_path / "published.tsv").write_text("gene\nSim1\n")
+    result = ssa.run(write_config(tmp_path, published="published.tsv", **two_tables(tmp_path)))
+    with pytest.raises(ssa.InputError, match=r"published\.tsv: is one of the study's inputs"):
+        result.write(tmp_path)
+    assert not (tmp_path / "groups").exists()
+
+
+def test_studies_in_threads_keep_their_own_warnings():
+    def flagged(depth):
+        assays = {name: COUNTS | {"counts": RNA.assign(low1=RNA["low1"] // depth)} for name in "ab"}
+        result = ssa.run({"samples": SHEET, "treated": "low", "control": "none", "assays": assays})
+        return any("looks bad" in text for text in result.warnings)
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(flagged, [100, 1] * 2)) == [True, False] * 2
 
 
 def test_a_figure_is_the_group_s_own_and_shows_in_a_notebook(result):
@@ -143,10 +163,12 @@ def test_it_shows_its_answer_its_warnings_and_its_best_genes(result):
     ("ask", "message"),
     [
         (lambda result, _: result.genes(), "Name one: low_vs_none, high_vs_none"),
-        (lambda result, _: result.genes("low vs none"), "Did you mean 'low_vs_none'"),
+        (lambda result, _: result.genes("low_vs_non"), "Did you mean 'low_vs_none'"),
         (lambda result, _: result.figure("heat map", "low_vs_none"), "Did you mean 'heatmap'"),
         (lambda result, folder: result.write(folder / "results/study"), "the workflow's results"),
         (lambda result, folder: result.write(folder / "rna.csv"), "is a file"),
+        (lambda result, folder: result.write(folder / "rna.csv/x"), "can't be written"),
+        (lambda result, _: result.write(None), "the path of a folder"),
     ],
 )
 def test_a_wrong_request(folder, result, ask, message):
@@ -164,6 +186,10 @@ COUNTS = {"kind": "expression", "counts": RNA}
         ({"alpha": 2}, "ssa.run: `alpha` must be below 1"),
         ({"aplha": 0.1}, "Did you mean 'alpha'"),
         ({"group_by": SHEET}, "no column 'a DataFrame'"),
+        ({"treated": SHEET["condition"].unique()}, "`treated` and `control` are both 'none'"),
+        ({"assays": {"a": RNA, "b": RNA}}, "`assays.a` must be a dict, such as"),
+        ({"assays": {"a": COUNTS, "b": COUNTS | {"counts": RNA.to_numpy()}}}, "or a DataFrame"),
+        ({"samples": SHEET.assign(file="", x="").rename(columns={"x": "file"})}, "both named"),
         ({"samples": "gone.tsv"}, "`samples`: there is no file .* the working directory"),
         ({"samples": SHEET.drop(columns="condition")}, "samples: .* no column 'condition'"),
         (

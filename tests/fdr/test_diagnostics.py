@@ -3,7 +3,12 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from ssa.fdr import discover, least_qvalue
+from ssa.fdr import discover
+from ssa.fdr.procedures import Method
+
+
+def least_qvalue(table, **settings):
+    return Method(0.05, **settings).least_q_value(table)
 
 
 def test_least_qvalue_of_untied_columns_is_the_number_of_pairs_over_n():

@@ -5,13 +5,15 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from ssa.analysis.result import Result
 from ssa.output import read_tsv
 from ssa.report import gene_figures, gene_table, method_figures, sample_figures, sharing_figure
 from ssa.report.scatter import name_points
-from ssa.report.style import figure, settle
+from ssa.report.style import figure, save_figure, settle
 from tests.wiring.peak_study import ATAC
+from tests.workflow.running import call
 
 
 def load(results, key):
@@ -113,3 +115,17 @@ def test_the_gene_table_of_fifty_groups_fits_the_width_of_a_page():
         assert np.subtract(places[f"Sim{k}"], places[f"tissue {k}"]) == pytest.approx([0, 0.24])
     assert drawing.get_figwidth() < 12
     assert_readable(drawing, drawing.axes[0].texts)
+
+
+@pytest.mark.tools("pdftotext", "pdffonts")
+def test_saved_files_have_every_pixel_bold_headings_and_text_in_any_alphabet(tmp_path, caplog):
+    columns = [gene_table.Column("Liver", "", ["Simα", "Sim2"])]
+    drawing = gene_table.draw(gene_table.GeneTable(columns, "Simulated data."))
+    save_figure(drawing, tmp_path / "table")
+    drawing.savefig(tmp_path / "plain.png")
+    ours, plain = (Image.open(tmp_path / name) for name in ("table.png", "plain.png"))
+    assert np.array_equal(ours, plain) and ours.info["dpi"] == plain.info["dpi"]
+    assert {"Liver", "Simα", "Sim2"} <= set(call("pdftotext", tmp_path / "table.pdf", "-").split())
+    fonts = call("pdffonts", tmp_path / "table.pdf")
+    assert "DejaVuSans-Bold" in fonts and "Type 3" not in fonts
+    assert "findfont" not in caplog.text

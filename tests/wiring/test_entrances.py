@@ -59,7 +59,7 @@ def test_all_four_give_the_same_table_and_the_same_warnings(tmp_path, monkeypatc
     genes = ssa.analyse(frames, kinds=kinds, annotation="genes.tsv")
     spelt = [text.replace("`bound: calibrated`", '`bound="calibrated"`') for text in expected]
     assert tsv_bytes(genes) == table
-    assert genes.attrs["warnings"] == [text.replace("rna.csv", "assay rna") for text in spelt]
+    assert genes.attrs["warnings"] == [text.replace("rna: rna.csv", "assay rna") for text in spelt]
 
     assert main(["discover", "rna.csv", "atac.csv", "--genes", "genes.tsv", "-o", "out.tsv"]) == 0
     spelt = [text.replace("`bound: calibrated`", "--bound calibrated") for text in expected]

@@ -88,6 +88,7 @@ def test_after_a_failed_rerun_the_old_results_are_set_aside(tmp_path):
     first = {name: (results / name).read_bytes() for name in names}
     table = (tmp_path / "a.csv").read_text()
 
+    run(config, "--touch", "--forceall", "--cores", 1)
     (tmp_path / "a.csv").unlink()
     run(config, "--dry-run", status=2)
     assert (results / "report.html").exists()
@@ -103,3 +104,17 @@ def test_after_a_failed_rerun_the_old_results_are_set_aside(tmp_path):
     run(config)
     assert {name: (results / name).read_bytes() for name in names} == first
     assert not (results / "previous").exists()
+
+
+def test_the_report_is_set_aside_by_a_config_that_is_not_yaml_and_by_a_partial_rerun(
+    example, tmp_path
+):
+    results = shutil.copytree(example, tmp_path / "study") / "results/example"
+    broken = tmp_path / "study/config.yaml"
+    broken.write_text(EXAMPLE.read_text() + "alpha: [0.1\n")
+    assert "previous/report.html" in run(broken, status=2)
+    (results / "previous/report.html").rename(results / "report.html")
+
+    wanted = "results/example/groups/amygdala-30/genes.tsv"
+    run(EXAMPLE, wanted, "--directory", tmp_path / "study", "--config", "alpha=0.2")
+    assert [file.parent.name for file in results.rglob("report.html")] == ["previous"]

@@ -3,9 +3,8 @@ import sys
 
 from snakemake.logging import logger
 
-from ssa.pipeline.closing import LAUNCHED, closing_text
+from ssa.pipeline.closing import LAUNCHED, closing_text, discard_if_replaced, set_aside, whereabouts
 from ssa.pipeline.failures import Failures
-from ssa.pipeline.closing import discard_if_replaced, set_aside, whereabouts
 from ssa.pipeline.programs import require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples
 
@@ -17,7 +16,8 @@ onstart:
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
-    set_aside(planner.config.results, [str(file) for job in jobs for file in job.output])
+    if not workflow.touch:
+        set_aside(planner.config.results, [str(file) for job in jobs for file in job.output])
     planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()

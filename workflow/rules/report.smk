@@ -21,6 +21,7 @@ use rule draw_group as draw_checks with:
         figures=group_figures("region", "fdp", "checks"),
     log:
         "<study>/logs/draw_checks/{group}.log",
+    localrule: True
 
 
 rule write_lists:
