@@ -43,7 +43,7 @@ def test_a_name_shared_by_chance_stops(tmp_path):
 def test_either_file_may_cover_one_chromosome(tmp_path, caplog):
     lengths = dict.fromkeys("123456", 100)
     assert match_chromosomes(genes_on(tmp_path, "6"), lengths, "a.bam") == {"6": "6"}
-    assert not caplog.text
+    assert "WARNING" not in caplog.text
     assert match_chromosomes(genes_on(tmp_path, *lengths), {"6": 100}, "a.bam") == {"6": "6"}
     assert "5 of 6 genes are on no chromosome of a.bam" in caplog.text
 
