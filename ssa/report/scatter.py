@@ -25,6 +25,7 @@ from ssa.report.style import (
 )
 
 _MOST_NAMED = 12
+_MOST_AS_SHAPES = 2000
 
 # Lengths are in points.
 _SIZE = 7
@@ -83,7 +84,11 @@ def pair_panels(
             axes.set(xlabel=labels[a], ylabel=labels[b])
             (others,) = axes.plot(x[~found], y[~found], "o", color=GREY, ms=2.4, mew=0, alpha=0.5)
             # Thousands of points would make a PDF slow to open, so these are pixels in it.
-            others.set(rasterized=True, zorder=0, label=f"not discovered ({np.sum(~found):,})")
+            others.set(
+                rasterized=len(x) > _MOST_AS_SHAPES,
+                zorder=0,
+                label=f"not discovered ({np.sum(~found):,})",
+            )
         yield drawing, made
         settle(drawing)
         for axes, _, x, y in made:
