@@ -24,6 +24,7 @@ from ssa.archives.supplements import use_supplementary_counts
 from ssa.atomic import write_text
 from ssa.errors import InputError, listing, raise_all
 from ssa.output import read_json, tsv_bytes, write_tsv
+from ssa.paths import sha256
 from ssa.study.config import Config
 from ssa.study.sheet import Row, sheet_rows
 from ssa.study.study import Study, build_study
@@ -213,7 +214,7 @@ def edits(sheet: str | Path) -> str:
     """The sheet's digest if it isn't as `write_sheet` left it; nothing if it is, or is absent."""
     if not Path(sheet).exists():
         return ""
-    digest = hashlib.sha256(Path(sheet).read_bytes()).hexdigest()
+    digest = sha256(sheet)
     stamp = _stamp(sheet)
     return "" if stamp.exists() and digest in stamp.read_text().split() else digest
 

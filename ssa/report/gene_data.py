@@ -17,6 +17,7 @@ from ssa.analysis.result import Result
 from ssa.fdr.direction import fitting
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import unversioned
+from ssa.output import rounded_numbers
 from ssa.report.answer import WANTED, and_list, ways
 from ssa.study.samples import Group
 
@@ -173,7 +174,7 @@ def reasons(result: Result) -> pd.Series:
         for column in ("statistic", "rank", "effect")
     )
     if thresholds := result.decision.thresholds:
-        cutoffs = [float(f"{each:.8g}") for each in thresholds[0]]  # as the table's are
+        cutoffs = rounded_numbers(thresholds[0])  # as the table's are
         sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
         words = [
             f"too weak in {and_list(compress(names, own))}" if own.any() else "just misses"
