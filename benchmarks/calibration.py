@@ -30,8 +30,8 @@ from ssa.formats.statistics import ResultTable
 from ssa.messages import muted
 from ssa.models.evidence import signs_of
 from ssa.models.log_ratio import LogRatio
-from ssa.models.negative_binomial.prior import variance_prior
 from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.models.variance_prior import variance_prior
 
 ALPHAS = (0.05, 0.1)
 NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)

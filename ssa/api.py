@@ -33,6 +33,7 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 
 _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
+_SAME_NAMES += ["design", "test", "baseline", "features"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -40,7 +41,7 @@ ARGUMENTS = Entrance(
 
 
 def run(config: File | Mapping[str, Any]) -> StudyResult:
-    """Analyse a study of counts or finished tables, with all its groups and contrasts.
+    """Analyse a study of counts, values or finished tables, with all its groups and contrasts.
 
     Nothing is written until the result's `write` is called, except for files that the config gives
     by URL. Those are kept where the workflow keeps them, so that each is fetched once.
@@ -72,7 +73,7 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
 
 
 def analyse(
-    assays: Mapping[str, pd.DataFrame],
+    assays: Mapping[str, Any],
     samples: pd.DataFrame | None = None,
     *,
     treated: str = "treated",
@@ -87,22 +88,32 @@ def analyse(
     seed: int = 1,
     kinds: Mapping[str, str] | None = None,
     annotation: File | pd.DataFrame | None = None,
+    features: Mapping[str, File | pd.DataFrame] | None = None,
+    design: str | Mapping[str, str] | None = None,
+    test: str | None = None,
+    baseline: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
     Args:
-        assays: Two or more tables by name, with a row for each gene: raw counts with a column for
-            each sample, or finished results from DESeq2, edgeR or limma.
+        assays: Two or more tables by name, with a row for each gene: raw counts or continuous
+            values with a column for each sample, as a DataFrame or an AnnData, or finished results
+            from DESeq2, edgeR or limma.
         samples: A row for each sample, named by its `sample` column or its index, with a
-            `condition` column. With no `assay` column, each table of counts takes the samples that
-            it has. One name in two assays means one specimen.
+            `condition` column or those of the `design`. With no `assay` column, each table takes
+            the samples that it has. One name in two assays means one specimen.
         covariates: Columns of `samples` to adjust for as categories, in every assay of counts, or
             in a dict by assay. `numeric_covariates` are the same as numbers.
         statistic: "z", "log_ratio" or "scaled_ratio", for every assay of counts or by assay.
         bound: "product", the paper's, "adaptive", or "calibrated", which suits most real studies.
-        kinds: The config's `kind` for some of the assays, such as {"atac": "peaks"}.
+        kinds: The config's `kind` for some of the assays, such as {"protein": "continuous"}.
         annotation: A file or a DataFrame of genes, which links peaks to genes, matches IDs with
             symbols, and adds up transcripts.
+        features: By assay, a file or a DataFrame that gives each of its rows' genes.
+        design: A formula over the columns of `samples`, such as "~ sex + timepoint", or a dict of
+            them by assay. It takes the place of `treated`, `control` and the covariates.
+        test: The term to test, by default the last.
+        baseline: Each factor's reference level, such as {"timepoint": "SED"}.
 
     The other arguments are the config's keys of the same names.
 
@@ -113,14 +124,16 @@ def analyse(
     Raises:
         InputError: For a table or a setting that the workflow would refuse.
     """
-    by_assay = {
+    by_assay: dict[str, Any] = {
         "covariates": covariates,
         "numeric_covariates": numeric_covariates,
         "statistic": statistic,
     }
-    settings = {
+    settings: dict[str, Any] = {
         "treated": treated,
         "control": control,
+        "test": test,
+        "baseline": baseline,
         "alpha": alpha,
         "bound": bound,
         "direction": direction,
@@ -128,8 +141,17 @@ def analyse(
         "seed": seed,
         "reference": {"annotation": annotation},
     }
+    for key in ("treated", "control"):  # a design is refused only beside those that were set
+        if isinstance(settings[key], str) and settings[key] == key:
+            del settings[key]
+    if isinstance(design, Mapping):
+        by_assay["design"] = design
+    else:
+        settings["design"] = design
+    kinds = {} if kinds is None else kinds
+    features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
-        study = one_group(assays, samples, {} if kinds is None else kinds, by_assay, settings)
+        study = one_group(assays, samples, kinds, features, by_assay, settings)
         findings, _ = _analysed(study, _Inputs(study.config, Path.cwd()), as_written=False)
     (result,) = findings.results.values()
     result.genes.attrs.update(result.summary.items(), warnings=findings.warning_lines)
@@ -212,7 +234,8 @@ def _analysed(
     def scored(group: Group, name: str) -> Scores:
         task = study.task(group, name)
         tables = [inputs.get(sample.file) for sample in task.samples]
-        scores = task.run(tables, annotation, inputs.get(task.assay.regions))
+        regions, features = inputs.get(task.assay.regions), inputs.get(task.assay.features)
+        scores = task.run(tables, annotation, regions, features=features)
         return scores.as_written() if as_written else scores
 
     published = inputs.get(config.settings["published"])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TextIO
+from typing import Any, TextIO
 
 _LOGGER = logging.getLogger("ssa")
 _PREFIXES = {logging.WARNING: "warning: ", logging.ERROR: "error: "}
@@ -17,6 +17,14 @@ _PREFIXES = {logging.WARNING: "warning: ", logging.ERROR: "error: "}
 class Messages:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    topics: dict[str, str] = field(
+        default_factory=dict
+    )  # of the warnings that have one; see `about`
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """For a JSON file."""
+        return {"notes": self.notes, "warnings": self.warnings}
 
     def add(self, other: "Messages", assay: str = "") -> None:
         """An assay's messages are given its name, unless they start with it."""
@@ -30,6 +38,13 @@ class Messages:
 
         self.notes += map(named, other.notes)
         self.warnings += map(named, other.warnings)
+        for text, topic in other.topics.items():
+            self.topics[named(text)] = f"{assay} {topic}"
+
+
+def about(topic: str) -> dict[str, str]:
+    """A warning's `extra`, if one group's wording of it may stand for the other groups'."""
+    return {"topic": topic}
 
 
 _Listener = Callable[[logging.LogRecord], None]
@@ -70,6 +85,8 @@ def collected() -> Iterator[Messages]:
         kept = messages.warnings if record.levelno >= logging.WARNING else messages.notes
         if record.getMessage() not in kept:
             kept.append(record.getMessage())
+        if topic := getattr(record, "topic", ""):
+            messages.topics[record.getMessage()] = topic
 
     with _heard_by(*_LISTENERS.get(), keep):
         yield messages

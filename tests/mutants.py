@@ -22,7 +22,7 @@ EDITS = {
     "treated and control swapped": (
         "ssa/study/samples.py", "        terms.treated,\n", "        terms.control,\n", ASSAYS),
     "covariates dropped": (
-        COUNT_MODEL, "design.treated, design.covariates,", "design.treated, None,", ASSAYS),
+        COUNT_MODEL, "            design.covariates,\n", "            None,\n", ASSAYS),
     "library sizes dropped": (COUNT_MODEL, "=measurements.library_sizes", "=None", ASSAYS),
     "anchor ignored": ("workflow/rules/count.smk", '"anchor", ', "", ASSAYS),
     "min_mapq ignored": (

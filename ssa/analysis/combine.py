@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ssa.analysis.features import PEAK_COLUMNS
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
@@ -150,15 +149,20 @@ def _explained(
     rows: Mapping[str, np.ndarray],
     annotation: Annotation | None,
 ) -> pd.DataFrame:
-    """Add the peaks behind each gene, its position, and the discoveries' loci."""
-    best_peaks = []
+    """Add the rows behind each gene, its position, and the discoveries' loci."""
+    best_rows = []
+    # Other studies keep the columns that they were released with.
+    with_ids = any(each.rows_folder == "features" for each in scores.values())
     for name, each in scores.items():
         if each.features:
-            own = each.table.iloc[rows[name]][list(PEAK_COLUMNS)].astype(PEAK_COLUMNS)
+            columns = each.features.columns
+            own = each.table.iloc[rows[name]][list(columns)].astype(columns)
             genes = genes.join(own.set_axis(genes.index).add_prefix(f"{name}_"))
-            best_peaks.append(f"{name}_best_peak")
+            best_rows.append(f"{name}_{each.features.best}")
+        elif with_ids and (ids := each.table.index[rows[name]].tolist()) != list(genes["gene_id"]):
+            genes[f"{name}_id"] = ids
     windows = [each.windows for each in scores.values() if each.windows]
-    return with_loci(genes, annotation, windows, best_peaks)
+    return with_loci(genes, annotation, windows, best_rows)
 
 
 def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> int | None:

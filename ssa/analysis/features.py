@@ -1,4 +1,4 @@
-"""From each peak's test to each gene's, by Simes' combination over the gene's peaks."""
+"""From the test of each peak, isoform or site to its gene's, by Simes' combination."""
 
 import logging
 from collections.abc import Iterable
@@ -21,11 +21,12 @@ log = logging.getLogger(__name__)
 
 SIMES = "-log10(Simes p)"
 PEAK_COLUMNS = {"peaks": "int", "best_peak": "str", "distance": "Int64"}
+FEATURE_COLUMNS = {"features": "int", "best_feature": "str", "distance": "Int64"}
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """An assay's tested peaks, with the genes that each counts for."""
+    """An assay's tested peaks or other rows, with the genes that each counts for."""
 
     names: pd.Index
     scores: Floats  # -log10(p), and NaN where one wasn't tested
@@ -40,13 +41,35 @@ class Features:
     def genes(self) -> pd.Index:
         return self.links.pairs["gene_id"].cat.categories
 
+    @property
+    def unit(self) -> str:
+        return self.links.unit
+
+    @property
+    def heading(self) -> str:
+        """What the tables' columns call one."""
+        return "peak" if self.unit == "peak" else "feature"
+
+    @property
+    def best(self) -> str:
+        """The column that names each gene's best."""
+        return f"best_{self.heading}"
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Those that it adds to a table of genes, with their types."""
+        if self.unit == "peak":
+            return PEAK_COLUMNS
+        is_placed = self.links.pairs["distance"].notna().any()
+        return {k: kind for k, kind in FEATURE_COLUMNS.items() if is_placed or k != "distance"}
+
     def table(self) -> pd.DataFrame:
-        """A row for each peak, with its test and its genes."""
+        """A row for each, with its test and its genes."""
         genes: list[list[str]] = [[] for _ in self.names]
         pairs = self.links.pairs
         for gene, peak in zip(pairs["gene_id"].tolist(), pairs["peak"].tolist(), strict=True):
             genes[peak].append(gene)
-        columns = {"peak": self.names, "effect": self.effects, "p_value": 10**-self.scores}
+        columns = {self.heading: self.names, "effect": self.effects, "p_value": 10**-self.scores}
         return pd.DataFrame(columns).assign(genes=list(map(";".join, genes)))
 
 
@@ -60,6 +83,11 @@ class Combiner:
     def _simes(self) -> Simes:
         tested, pairs = self._features.tested, self._features.links.pairs
         pairs = pairs[tested[pairs["peak"]]]
+        if pairs.empty and self._features.unit != "peak":
+            raise InputError(
+                f"{self._source}: none of the {tested.sum():,} tested {self._features.unit}s has a "
+                f"gene. Give {setting('features')} that cover them."
+            )
         if pairs.empty:
             raise InputError(
                 f"{self._source}: none of the {tested.sum():,} tested peaks has a gene. If the "
@@ -69,26 +97,29 @@ class Combiner:
         return Simes(pairs["gene_id"].cat.codes.to_numpy(), pairs["peak"].to_numpy())
 
     def table(self) -> pd.DataFrame:
-        """A row for each gene that has a peak."""
+        """A row for each gene that has a feature."""
         features, simes, pairs = self._features, self._simes, self._features.links.pairs
         statistic, best = simes.combine(features.scores)
         log.info(
-            f"{self._source}: {features.tested.sum():,} of its {len(features.names):,} peaks were "
-            f"tested, and these count for {len(best):,} genes."
+            f"{self._source}: {features.tested.sum():,} of its {len(features.names):,} "
+            f"{features.unit}s were tested, and these count for {len(best):,} genes."
         )
         best_of = np.full(len(features.genes), -1)
         best_of[simes.sets] = best
         nearest = pairs[best_of[pairs["gene_id"].cat.codes] == pairs["peak"]]
+        count = f"{features.heading}s"
         columns = {
             "effect": features.effects[best],
             "statistic": statistic,
             "p_value": 10**-statistic,
-            "peaks": simes.sizes,
-            "best_peak": features.names[best].to_numpy(),
+            count: simes.sizes,
+            features.best: features.names[best].to_numpy(),
         }
         table = pd.DataFrame(columns, index=features.genes[simes.sets]).reindex(features.genes)
-        table["distance"] = nearest.set_index(nearest["gene_id"].astype(str))["distance"]
-        return table.fillna({"peaks": 0}).astype({"peaks": int, "distance": "Int64"})
+        if "distance" in features.columns:
+            distances = nearest.set_index(nearest["gene_id"].astype(str))["distance"]
+            table["distance"] = distances.astype("Int64")
+        return table.fillna({count: 0}).astype({count: int})
 
     def evidence(self, table: pd.DataFrame, shuffled: Iterable[Test]) -> Evidence:
         """`table` is this one's own."""

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ssa.analysis.features import SIMES, Combiner, Features, spread
+from ssa.checks.gaps import gaps_of
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
@@ -21,7 +22,7 @@ from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.models.design import Design
 from ssa.models.evidence import AssayEvidence, signs_of
-from ssa.models.measurements import Links, Measurements
+from ssa.models.measurements import Links, Measurements, Scale
 from ssa.models.model import Floats, Labels, Model, Test
 from ssa.models.shuffles import Shuffles
 from ssa.output import load_object, rounded, save_object
@@ -39,6 +40,9 @@ class Scores:
     samples: SampleChecks | None = None
     counts: Floats | None = None  # genes by samples; with features, those of each gene's best
     scales: Floats | None = None  # a sample's counts times this are normalised
+    # A continuous assay has the next two, and its `counts` are its values as they were tested.
+    scale: Scale | None = None
+    gaps: pd.DataFrame | None = None  # see `gaps_of`
     windows: Reach | None = None  # where reads were counted in those
     has_gene_column: bool = False  # whether the user chose the column that names the genes
     messages: Messages = field(default_factory=Messages)
@@ -46,6 +50,23 @@ class Scores:
     @property
     def with_statistic(self) -> int:
         return int(self.table["statistic"].notna().sum())
+
+    @property
+    def rows_folder(self) -> str:
+        """Where its `rows_table` goes, if it has one."""
+        if self.features:
+            return f"{self.features.heading}s"
+        return "features" if self.scale else ""
+
+    def rows_table(self) -> pd.DataFrame:
+        """A row for each of the assay's own, with its test and its genes."""
+        if self.features:
+            table = self.features.table()
+        else:
+            genes = self.table["symbol"].where(self.table["symbol"] != "", self.table.index)
+            table = self.table[["effect", "p_value"]].assign(genes=genes)
+            table = table.rename_axis("feature").reset_index()
+        return table if self.gaps is None else table.join(self.gaps.reset_index(drop=True))
 
     def as_written(self) -> Self:
         """With the digits that its file keeps. A study's released numbers rest on those alone."""
@@ -65,7 +86,7 @@ class Scores:
 
 def score(measurements: Measurements, model: Model, design: Design, shuffles: Shuffles) -> Scores:
     """Test each feature, under the real labels and each shuffle, and check the samples."""
-    values, source, labels = measurements.values, measurements.source, model.labels
+    values, source = measurements.values, measurements.source
     try:
         fit = model.fit(measurements, design)
         table = fit.table.set_axis(values.index[fit.kept]).reindex(values.index)
@@ -74,7 +95,8 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
     if model.pools:
         warn_if_off_centre(table["effect"].dropna().to_numpy())
 
-    tests, features = fit.tests(shuffles.designs), None
+    gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
+    tests, features, labels = fit.tests(shuffles.designs), None, fit.labels
     if measurements.links:
         real = spread(next(tests).minus_log10_p(), fit.kept)
         features = Features(values.index, real, table["effect"].to_numpy(), measurements.links)
@@ -82,11 +104,13 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         table = combiner.table()
         evidence = combiner.evidence(table, tests)
         p_values = evidence.p_values
-        values = values.reindex(table["best_peak"], fill_value=0)
+        values = values.reindex(table[features.best], fill_value=0)
         labels = Labels(SIMES, labels.effect, labels.to_log2)
     else:
         evidence = _evidence(tests, fit.kept)
         p_values = table["p_value"].to_numpy() if "p_value" in table else None
+        if gaps is not None:
+            table = table.join(gaps)
 
     return Scores(
         table=with_names(table, no_names() if measurements.names is None else measurements.names),
@@ -105,18 +129,20 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         samples=check_samples(measurements, design, fit.kept),
         counts=values.to_numpy(float),
         scales=fit.scales,
+        scale=measurements.scale,
+        gaps=gaps,
     )
 
 
 def score_finished(results: ResultTable, source: str, links: Links | None = None) -> Scores:
-    """The same from another tool's results. With `links`, its rows are peaks."""
+    """The same from another tool's results. With `links`, its rows are not genes."""
     table, features = results.values, None
     labels = Labels(results.label, results.effect_label, results.to_log2)
     if links:
         if not results.p_values:
             raise InputError(
-                f"{source}: peaks are combined by their p-values, and the statistic here is "
-                f"{results.label}. Name a column of p-values with {setting('column')}."
+                f"{source}: {links.unit}s are combined by their p-values, and the statistic here "
+                f"is {results.label}. Name a column of p-values with {setting('column')}."
             )
         scores, effects = table[["statistic", "effect"]].to_numpy(float).T
         features = Features(table.index, scores, effects, links)

@@ -199,7 +199,9 @@ def warn_of_lanes(rows: list[dict[str, str]]) -> None:
 
 def label_hints(rows: Sequence[Mapping[str, str]], config: Config) -> list[str]:
     """Lines to add to the config. They are only suggested, since a guess may be wrong."""
-    levels = config.geo["labels"]["condition"]
+    levels = config.geo["labels"].get("condition")
+    if not levels:
+        return []
     guesses: dict[tuple[str, str], str] = {}
     for assay in config.assays:
         own = [row for row in rows if row["assay"] == assay]

@@ -39,7 +39,7 @@ class SampleChecks:
         return not np.isnan(self.explained).any()
 
 
-def check_columns(counts: pd.DataFrame, sources: Sequence[str]) -> None:
+def check_columns(counts: pd.DataFrame, sources: Sequence[str], noun: str = "counts") -> None:
     """Refuse an empty sample, and warn of two that are the same. `sources` has each one's file."""
     seen: dict[bytes, str] = {}
     for (name, column), source in zip(counts.items(), sources, strict=True):
@@ -49,7 +49,7 @@ def check_columns(counts: pd.DataFrame, sources: Sequence[str]) -> None:
             )
         twin = seen.setdefault(column.to_numpy().tobytes(), str(name))
         if twin != name:
-            log.warning("Samples %s and %s have the same counts. Check their files.", twin, name)
+            log.warning("Samples %s and %s have the same %s. Check their files.", twin, name, noun)
 
 
 def check_samples(
@@ -61,19 +61,37 @@ def check_samples(
     # With these depths, counts from files and from reads are compared alike.
     libraries = [replace(each, counted=depth) for each, depth in zip(known, depths, strict=True)]
     warn_of_lost_reads(measurements.assay, dict(zip(design.samples, libraries, strict=True)))
-    faults = ["; ".join(flags(library, libraries)) for library in libraries]
+    if measurements.scale:
+        faults = [_missing_much(depth, float(np.median(depths))) for depth in depths]
+    else:
+        faults = ["; ".join(flags(library, libraries)) for library in libraries]
     for name, fault in zip(design.samples, faults, strict=True):
         if fault:
             log.warning("Sample %s looks bad: %s. Consider leaving it out.", name, fault)
-    scaled = measurements.values.to_numpy()[kept] * depths.mean() / depths
-    return SampleChecks(design, libraries, faults, *_components(scaled, design))
+    values = measurements.values.to_numpy()[kept]
+    if measurements.scale:
+        logs = _without_gaps(values)
+    else:  # the offset keeps counting noise from leading
+        logs = np.log2(values * depths.mean() / depths + 5)
+    return SampleChecks(design, libraries, faults, *_components(logs, design))
 
 
-def _components(counts: NDArray[np.float64], design: Design) -> tuple[np.ndarray, np.ndarray]:
-    none = np.full((counts.shape[1], 2), np.nan), np.full(2, np.nan)
-    if min(counts.shape) < 3:
+def _missing_much(values: float, usual: float) -> str:
+    return f"{values:,.0f} values against a median of {usual:,.0f}" if 2 * values < usual else ""
+
+
+def _without_gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The complete rows, or if those are few, every row with its mean in its gaps."""
+    missing = np.isnan(values)
+    if np.count_nonzero(~missing.any(axis=1)) >= _VARIABLE_GENES:
+        return values[~missing.any(axis=1)]
+    return np.where(missing, np.nanmean(values, axis=1, keepdims=True), values)
+
+
+def _components(logs: NDArray[np.float64], design: Design) -> tuple[np.ndarray, np.ndarray]:
+    none = np.full((logs.shape[1], 2), np.nan), np.full(2, np.nan)
+    if min(logs.shape) < 3:
         return none
-    logs = np.log2(counts + 5)  # the offset keeps counting noise from leading
     logs = logs[np.argsort(-logs.var(axis=1), kind="stable")[:_VARIABLE_GENES]]
     _, spread, axes = np.linalg.svd(logs - logs.mean(axis=1, keepdims=True), full_matrices=False)
     if spread[0] == 0:

@@ -17,6 +17,7 @@ from ssa.formats.peaks import reading_of
 from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
 from ssa.genome.annotation import Annotation
+from ssa.genome.windows import DEFAULT_REACH
 from ssa.models.shuffles import Shuffling
 from ssa.output import write_tsv
 from ssa.report.answer import loci_text, reference_text
@@ -30,7 +31,7 @@ T = TypeVar("T")
 
 ENTRANCE = Entrance.of_command(
     *("alpha", "bound", "direction", "rho", "rank", "thresholds", "looseness"),
-    *("column", "effect_column", "gene_column", "scale"),
+    *("column", "effect_column", "gene_column", "scale", "features"),
     *("reference.annotation", "window", "anchor"),
 )
 
@@ -46,6 +47,7 @@ def main(arguments: Namespace) -> None:
     scales = _for_each(arguments.scale or ["auto"], "--scale", files)
     named_by = _for_each(arguments.gene_column or [""], "--gene-column", files)
     effects = _for_each(arguments.effect_column or [""], "--effect-column", files)
+    maps = _for_each(arguments.features or [""], "--features", files)
     if arguments.looseness and len(arguments.looseness) != len(files):
         raise InputError(f"Give --looseness once for each of the {len(files)} tables, in order.")
     looseness = tuple(arguments.looseness) if arguments.looseness else None
@@ -63,18 +65,23 @@ def main(arguments: Namespace) -> None:
     annotation = read_annotation(arguments.genes) if arguments.genes else None
     names = _names(files)
     given: Iterable[Table] = (
-        results_table(f, c).keyed_by(g) for f, c, g in zip(files, columns, named_by, strict=True)
+        results_table(file, column).keyed_by("" if features else genes)
+        for file, column, genes, features in zip(files, columns, named_by, maps, strict=True)
     )
     others = []
     if annotation:  # otherwise one table at a time is enough to hold
         given = others = list(given)
-    scores, readings = {}, zip(names, columns, scales, effects, strict=True)
+    scores, readings = {}, zip(names, columns, scales, effects, named_by, maps, strict=True)
     for table in given:
-        name, column, scale, effect = next(readings)
+        name, column, scale, effect, genes, features = next(readings)
         settings = {"column": column, "scale": scale, "effect_column": effect}
+        settings |= {"gene_column": genes, "features": features}
         scores[name] = _scores(name, table, settings, others, annotation, arguments)
         del table
-    linked = any(each.features and each.table["distance"].notna().any() for each in scores.values())
+    linked = any(
+        each.features and each.features.links.pairs["distance"].notna().any()
+        for each in scores.values()
+    )
     if (arguments.window is not None or arguments.anchor) and not linked:
         log.warning(
             "--window and --anchor do nothing here: no table's peaks were linked by position."
@@ -94,6 +101,12 @@ def _scores(
     annotation: Annotation | None,
     arguments: Namespace,
 ) -> Scores:
+    window = DEFAULT_REACH.window if arguments.window is None else arguments.window
+    settings |= {"window": window, "anchor": arguments.anchor or DEFAULT_REACH.anchor}
+    if settings["features"]:
+        return _task(name, settings, "table").run(
+            [table], annotation, features=settings["features"]
+        )
     known = None
     if annotation and annotation.has_positions:
         known = {*annotation.genes, *annotation.aliases, *annotation.symbols.values()}
@@ -101,14 +114,16 @@ def _scores(
             name for other in others if other is not table for name in gene_names(other) or []
         )
     reading = reading_of(table, known, arguments.window is not None or bool(arguments.anchor))
-    window = 100_000 if arguments.window is None else arguments.window
-    settings |= {"window": window, "anchor": arguments.anchor or "body"}
     settings["gene_column"] = (
         "" if table.key is None else table.header[table.key] or str(table.number(table.key))
     )
-    settings["kind"] = "table" if reading == "genes" else "peaks"
-    task = Task(Assay(name, settings, is_finished=True), [Sample(name)], {}, Shuffling())
+    task = _task(name, settings, "table" if reading == "genes" else "peaks")
     return task.run([table], annotation if reading == "peaks" else None)
+
+
+def _task(name: str, settings: dict[str, Any], kind: str) -> Task:
+    assay = Assay(name, settings | {"kind": kind}, is_finished=True)
+    return Task(assay, [Sample(name)], {}, Shuffling())
 
 
 def _for_each(values: list[T], flag: str, files: list[str]) -> list[T]:

@@ -7,7 +7,10 @@ from typing import Any
 
 import ssa
 
-STARTING_POINTS = ("tables", "peaks", "bams", "fastqs", "geo", "example", "macrophage")
+STARTING_POINTS = (
+    *("tables", "peaks", "proteins", "time-course"),
+    *("bams", "fastqs", "geo", "example", "macrophage"),
+)
 _EACH = "; give it once for all tables, or once for each"
 
 
@@ -19,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
             return argparse.Namespace(command="run", words=words[1:])
         arguments = super().parse_args(words, namespace)
         output = getattr(arguments, "output", None)
-        for key in ("tables", "counts", "samples", "bam", "genes", "config"):
+        for key in ("tables", "counts", "samples", "bam", "genes", "features", "config"):
             value = getattr(arguments, key, None)
             for file in filter(None, value if isinstance(value, list) else [value]):
                 if output and os.path.realpath(file) == os.path.realpath(output):
@@ -39,7 +42,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("init", _init, "write a starter config and sample sheet"),
         ("run", _run, "run a study, from its data to its report"),
         ("discover", _discover, "find simultaneous signals in tables of statistics"),
-        ("expression", _expression, "test each gene for differential expression, as edgeR does"),
+        ("expression", _expression, "test each gene of one assay, as edgeR or limma does"),
         ("count", _count, "count reads in a window around each gene"),
         ("samples", _samples, "write a sample sheet for GEO series"),
     ]:
@@ -60,8 +63,9 @@ def _init(parser: argparse.ArgumentParser) -> None:
         dest="start",
         choices=STARTING_POINTS,
         default="tables",
-        help="finished tables (the default), counts in peaks, BAMs and counts, FASTQs, "
-        "a GEO series, the simulated example, or a real one of human macrophages",
+        help="finished tables (the default), counts in peaks, RNA with proteins, a time course, "
+        "BAMs and counts, FASTQs, a GEO series, the simulated example, or a real one of human "
+        "macrophages",
     )
     parser.add_argument("--slurm", action="store_true", help="also write a SLURM profile")
 
@@ -144,6 +148,13 @@ def _discover(parser: argparse.ArgumentParser) -> None:
         help=f"the column that names the genes{_EACH}, with '' for one that is recognised",
     )
     add(
+        "--features",
+        action="append",
+        metavar="FILE",
+        help=f"a table of each row's gene, for isoforms, sites, probes or orthologs{_EACH}, with "
+        "'' for one that needs none",
+    )
+    add(
         "--genes",
         metavar="FILE",
         help="an annotation, to link peaks to genes and to match gene IDs with symbols",
@@ -175,10 +186,27 @@ def _expression(parser: argparse.ArgumentParser) -> None:
         "--samples",
         required=True,
         metavar="SHEET",
-        help="a table with sample and condition columns",
+        help="a table with a sample column, and a condition column or those of the design",
     )
-    add("--treated", required=True, metavar="LEVEL", help="the condition whose response is tested")
-    add("--control", required=True, metavar="LEVEL", help="the condition that it is compared with")
+    add("--treated", metavar="LEVEL", help="the condition whose response is tested")
+    add("--control", metavar="LEVEL", help="the condition that it is compared with")
+    add("--design", metavar="FORMULA", help="in place of those two, such as '~ sex + timepoint'")
+    add("--test", default="", metavar="TERM", help="the design's term to test (default: the last)")
+    add(
+        "--baseline",
+        action="append",
+        default=[],
+        metavar="COLUMN=LEVEL",
+        help="a factor's reference level",
+    )
+    add(
+        "--kind",
+        choices=["expression", "continuous"],
+        default="expression",
+        help="read counts (the default), or intensities, logarithms or proportions",
+    )
+    add("--transform", choices=["auto", "none", "log2", "logit"], help="of continuous values")
+    add("--normalize", choices=["median", "none"], help="of continuous values")
     add("--assay", metavar="NAME", help="the rows to use, if the sheet has several assays")
     for flag, kind in [("--covariate", "categories"), ("--numeric-covariate", "numbers")]:
         add(flag, action="append", default=[], metavar="COLUMN", help=f"{kind} to adjust for")

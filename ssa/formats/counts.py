@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.errors import InputError, listing, raise_all, suggestion
+from ssa.entrance import setting
+from ssa.errors import InputError, listing
+from ssa.formats.anndata import as_table
 from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
 from ssa.formats.name_columns import other_names
-from ssa.formats.numbers import looks_numeric, parse_numbers
+from ssa.formats.numbers import parse_numbers
 from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.table import Readable, Table, fold, read_table
+from ssa.formats.sample_columns import COUNT_HEADERS, numeric_columns, sample_columns
+from ssa.formats.table import Readable, Table, read_table
 from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
 from ssa.genome.annotation import Annotation
-from ssa.genome.spellings import as_r_name
+from ssa.models.linear.transform import LARGEST_LOG
 from ssa.paths import File
 
 log = logging.getLogger(__name__)
@@ -29,14 +32,8 @@ _SUMMARY = re.compile(
     r"|N.(unmapped|multimapping|no.?Feature|ambiguous)|Unassigned[_.][a-z_]+",
     re.IGNORECASE,
 )
-_COUNT_HEADERS = ["count", "counts", "expected_count", "NumReads", "est_counts"]
-_ANNOTATION_HEADERS = ["strand", "length", "width", *POSITION_HEADERS, *GENE_HEADERS]
-_ALIGNMENT_SUFFIX = re.compile(
-    r"([._-]?(Aligned|sortedByCoord|out|sorted|sort|markdup|dedup|m[LR][bp]|clN|mkD))*"
-    r"\.(bam|sam|cram)$",
-    re.IGNORECASE,
-)
 _SCALED_NAME = re.compile(r"(?<![a-z])(tpm|[fr]pkm|cpm)s?(?![a-z])", re.IGNORECASE)
+_LARGEST_MEDIAN = 500_000  # with as many reads in most genes, a library would have billions
 
 STRANDS = ("unstranded", "forward", "reverse")  # the order of STAR's columns and featureCounts' -s
 
@@ -49,7 +46,7 @@ class CountTable:
 
 
 def counts_table(path: Readable, samples: Sequence[str]) -> Table:
-    return read_table(path, GENE_HEADERS, [*samples, *_COUNT_HEADERS, *POSITION_HEADERS])
+    return read_table(as_table(path), GENE_HEADERS, [*samples, *COUNT_HEADERS, *POSITION_HEADERS])
 
 
 def read_counts(
@@ -65,8 +62,6 @@ def read_counts(
     A file with one column of counts serves for any one sample, unless it is headed with one of
     the `others` in the sheet. The `annotation` says which gene each transcript belongs to.
     """
-    if twice := [name for name in dict.fromkeys(samples) if samples.count(name) > 1]:
-        raise InputError(f"{path}: the sheet gives column '{twice[0]}' to two samples. Keep one.")
     table = counts_table(path, [*samples, *others])
     owners = gene_beside_transcripts(table)
     genes = gene_column(table) if owners is None else owners
@@ -86,7 +81,7 @@ def read_counts(
         strands[samples[0]] = choose_strand(totals, strandedness, str(path))
         columns = [1 + STRANDS.index(strands[samples[0]])]
     else:
-        columns = _sample_columns(
+        columns = sample_columns(
             table, genes, samples, others, summaries[-1] if summaries else None
         )
     counts = _counts(table, columns)
@@ -102,7 +97,7 @@ def read_matrix(path: File) -> pd.DataFrame:
     """Read every numeric column of a table of genes by samples, on any scale."""
     table = read_table(path, GENE_HEADERS)
     genes = gene_column(table)
-    columns = _numeric_columns(table, genes)
+    columns = numeric_columns(table, genes)
     if not columns:
         raise InputError(f"{path}: has no columns of numbers. Give genes by samples.")
     values = _numbers(table, columns, counts=False)
@@ -112,87 +107,6 @@ def read_matrix(path: File) -> pd.DataFrame:
     return pd.DataFrame(
         values, index=table.column(genes), columns=[table.header[i] for i in columns]
     )
-
-
-def samples_in(table: Table, samples: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The samples that `read_counts` would find, and the other numeric columns' headers."""
-    headers = {i: _names_in(name) for i, name in enumerate(table.header) if name}
-    matches = {sample: _matches(headers, sample) for sample in samples}
-    taken = {i for columns in matches.values() for i in columns}
-    spare = [table.header[i] for i in _numeric_columns(table, -1) if i in headers.keys() - taken]
-    return [sample for sample in samples if matches[sample]], spare
-
-
-def _numeric_columns(table: Table, genes: int) -> list[int]:
-    descriptive = set(map(fold, _ANNOTATION_HEADERS))
-    return [
-        i
-        for i, name in enumerate(table.header)
-        if i != genes
-        and fold(name) not in descriptive
-        and 2 * sum(looks_numeric(row[i]) for row in table.rows[:50]) >= len(table.rows[:50])
-    ]
-
-
-def _names_in(header: str) -> list[set[str]]:
-    """The sample names that a header could stand for, from the surest reading to the least."""
-    *folders, file = re.split(r"[/\\]", re.sub("/? Tag Count in .*", "", header))  # HOMER's
-    stem = _ALIGNMENT_SUFFIX.sub("", file)
-    stems = {file, file.rpartition(".")[0] if stem != file else file, stem or "".join(folders[-1:])}
-    return [{header}, stems, {name.casefold() for name in stems}]
-
-
-def _matches(headers: dict[int, list[set[str]]], sample: str) -> list[int]:
-    for level, name in [(0, sample), (1, sample), (2, sample.casefold()), (0, as_r_name(sample))]:
-        if hits := [i for i, names in headers.items() if name in names[level]]:
-            return hits
-    return []
-
-
-def _sample_columns(
-    table: Table,
-    genes: int,
-    samples: Sequence[str],
-    others: Collection[str],
-    summary: list[str] | None,
-) -> list[int]:
-    headers = {i: _names_in(name) for i, name in enumerate(table.header) if i != genes and name}
-    matches = {sample: _matches(headers, sample) for sample in samples}
-    if len(samples) == 1 and not matches[samples[0]]:
-        named, numeric = table.find(_COUNT_HEADERS), _numeric_columns(table, genes)
-        if summary:  # htseq-count leaves the gene attributes of its summary rows empty
-            numeric = [i for i in numeric if summary[i]]
-        only = numeric if named is None else [named]
-        owners = [name for name in others if only == _matches(headers, name)]
-        if len(only) == 1 and owners:
-            raise InputError(
-                f"{table.source}: its counts are headed '{table.header[only[0]]}', which is sample "
-                f"{owners[0]}, but the sheet gives it for {samples[0]}. Correct the sheet."
-            )
-        if len(only) == 1:
-            return only
-    if samples[2:] and headers and not any(matches.values()):
-        raise InputError(
-            f"{table.source}: the header has none of the sheet's samples ({listing(samples, 4)}). "
-            f"Its columns are {listing((table.header[i] for i in headers), 12)}. Use those names "
-            "under `sample` in the sheet, or add them under `column`."
-        )
-    problems = []
-    taken: dict[int, str] = {}
-    for sample, hits in matches.items():
-        if not hits:
-            free = [table.header[i] for i in headers if [i] not in matches.values()]
-            hint = suggestion(sample, free) if free else "Add it, or name its columns."
-            problems.append(f"the header has no column for sample '{sample}'. {hint}")
-        elif len(hits) > 1:
-            places = listing(i + 1 for i in hits)
-            problems.append(f"sample '{sample}' heads columns {places}. Keep one.")
-        elif taken.setdefault(hits[0], sample) != sample:
-            problems.append(
-                f"'{taken[hits[0]]}' and '{sample}' both match column {hits[0] + 1}. Rename one."
-            )
-    raise_all(table.source, problems)
-    return [matches[sample][0] for sample in samples]
 
 
 def _numbers(table: Table, columns: list[int], *, counts: bool) -> NDArray[np.float64]:
@@ -206,10 +120,40 @@ def _numbers(table: Table, columns: list[int], *, counts: bool) -> NDArray[np.fl
 
 def _counts(table: Table, columns: list[int]) -> NDArray[np.float64]:
     values = _numbers(table, columns, counts=True)
-    _refuse(table, columns, np.isnan(values), "is missing. Give every count; write 0 for none.")
+    _refuse_continuous(table, columns, values)
+    remedy = f"Write 0 where a gene had no reads. {_if_continuous()}"
+    _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
     _refuse(table, columns, values < 0, "is negative. Give raw read counts.")
     _refuse(table, columns, values > 1e12, "is too large for a read count. Correct the cell.")
     return values
+
+
+def _if_continuous() -> str:
+    return (
+        "For intensities, logarithms, ratios or proportions, which may have missing values, set "
+        f"{setting('kind', 'continuous')}."
+    )
+
+
+def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.float64]) -> None:
+    """Estimated counts have fractions too, but some of them run into the thousands."""
+    is_measured = np.isfinite(values) & (values != 0)
+    measured = values[is_measured]
+    if not measured.size:
+        return
+    fractional = is_measured & (values != np.round(values))
+    mostly = fractional.sum() > len(measured) / 2
+    remedy = f"The count model needs raw or estimated read counts. {_if_continuous()}"
+    small = np.quantile(measured, 0.99) <= LARGEST_LOG
+    if (mostly and small and len(values) >= 20) or (measured.max() < 30 and len(values) >= 100):
+        what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
+        _refuse(table, columns, fractional, f"looks like {what}, as the others do. {remedy}")
+    large = np.median(measured) > _LARGEST_MEDIAN
+    if large and len(values) >= 100:
+        reason = f"looks like an intensity, as the others do. {remedy}"
+        _refuse(table, columns, values > _LARGEST_MEDIAN, reason)
+    if mostly or large:
+        _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
 
 
 def _refuse(table: Table, columns: list[int], bad: NDArray[np.bool_], reason: str) -> None:
@@ -220,11 +164,14 @@ def _refuse(table: Table, columns: list[int], bad: NDArray[np.bool_], reason: st
 
 
 def _refuse_scaled(table: Table, columns: list[int], counts: NDArray[np.float64]) -> None:
-    """Stop at TPMs and log values, and let estimated counts through."""
+    """Stop at TPMs, and let estimated counts through."""
     fractional = counts != np.round(counts)
     near_million = bool(np.all(np.abs(counts.sum(axis=0) / 1e6 - 1) < 0.005))
     names = " ".join([Path(table.source).name, *(table.header[i] for i in columns)])
-    remedy = "The model needs raw or estimated read counts."
+    remedy = (
+        "The model needs raw or estimated read counts. Without those, give log2(x + 1), with "
+        f"{setting('kind', 'continuous')}."
+    )
     if near_million:
         _refuse(table, columns, fractional, f"looks like a TPM: samples sum to a million. {remedy}")
         log.warning(
@@ -232,8 +179,6 @@ def _refuse_scaled(table: Table, columns: list[int], counts: NDArray[np.float64]
         )
     if unit := _SCALED_NAME.search(names):
         _refuse(table, columns, fractional, f"is labelled {unit[0]}. {remedy}")
-    if counts.max() < 30 and len(counts) >= 100:
-        _refuse(table, columns, fractional, f"looks like a logarithm: none reaches 30. {remedy}")
     if table.unit == "peak" and fractional.any():
         log.warning(
             "%s has fractions, so it may be normalised, which makes the p-values wrong. Give raw "

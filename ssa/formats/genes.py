@@ -15,6 +15,7 @@ from ssa.formats.numbers import MISSING, looks_numeric
 from ssa.formats.peak_rows import are_peaks, first_cells, position_columns, use_peaks
 from ssa.formats.table import Table, fold
 from ssa.genome.spellings import are_stable_genes, unversioned
+from ssa.messages import about
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +25,7 @@ ID_HEADERS = [
     *("ensgene", "names", "gene_stable_id"),
 ]
 GENE_HEADERS = [*ID_HEADERS, *SYMBOL_HEADERS, "name"]
+SEVERAL_ROWS = about("genes with several rows")
 
 _MONTH = "(jan|feb|mar|mrz|apr|sep|sept|oct|okt|nov|dec|dez)"
 EXCEL_DATE = re.compile(
@@ -178,19 +180,29 @@ def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_])
         raise InputError(
             f"{source}: {len(repeated):,} {unit}s have several rows ({listing(repeated, 5)}). "
             f"Give one row a {unit}, not one a transcript or comparison."
-            + (if_peaks(table.key is not None) if unit == "gene" else "")
+            + (f" {use_features()}{if_peaks(table.key is not None)}" if unit == "gene" else "")
         )
     if repeated:
         log.warning(
-            "%s: %d rows share a %s's name but disagree, and are left out: %s.",
+            "%s: %d rows share a %s's name but disagree, and are left out: %s.%s",
             source,
             keys.isin(repeated).sum(),
             unit,
             listing(repeated),
+            f" {use_features()}" if unit == "gene" else "",
+            extra=SEVERAL_ROWS,
         )
     if not distinct.all():
         log.info("%s: %d rows repeat another, and count once.", source, np.sum(~distinct))
     return values[distinct & ~keys.isin(repeated)]
+
+
+def use_features() -> str:
+    """The remedy for a table with several rows a gene."""
+    return (
+        f"To combine each gene's isoforms, sites or probes, give {setting('features')}: a table of "
+        "each row's ID and its gene, which may be the same file."
+    )
 
 
 def if_peaks(named: bool) -> str:

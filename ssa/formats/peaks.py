@@ -57,7 +57,7 @@ def read_peaks(
     Peaks that have names alone are looked up among the `regions`.
     """
     labels = label_column(table)
-    names = _places(table) or (_looked_up(table, labels or 0, regions) if regions else None)
+    names = place_names(table) or (_looked_up(table, labels or 0, regions) if regions else None)
     placed = names is not None
     column = table.require(gene_column) if gene_column else _column_of(table, _GENE_HEADERS)
     if names is None:
@@ -104,7 +104,7 @@ def is_placed(table: Table) -> bool:
 
 def read_regions(path: File) -> Annotation:
     """The distinct peaks of a BED, narrowPeak, broadPeak or SAF file, to count reads in."""
-    names = _places(table := _regions_table(path))
+    names = place_names(table := _regions_table(path))
     if names is None:
         raise InputError(
             f"{path}, line {table.lines[0]}: not a region. Give a BED, narrowPeak or broadPeak "
@@ -143,7 +143,7 @@ def _regions_table(path: Readable) -> Table:
     return Table(str(path), header, cells, [n for n, _ in rows])
 
 
-def _places(table: Table) -> list[str] | None:
+def place_names(table: Table) -> list[str] | None:
     """Each row's place as a genome browser writes it, from columns or else from its name."""
     cells: Iterable[Sequence[str]]
     if columns := position_columns(table) or _unheaded_columns(table):
@@ -188,7 +188,7 @@ def _looked_up(table: Table, column: int, regions: Readable) -> list[str]:
     columns = [known.column(i) for i in range(len(known.header))]
     labels = max(columns, key=lambda cells: len(set(cells).intersection(wanted)))
     places: dict[str, set[str]] = {}
-    for label, place in zip(labels, _places(known) or [], strict=False):
+    for label, place in zip(labels, place_names(known) or [], strict=False):
         places.setdefault(label, set()).add(place)
     for row, name in enumerate(wanted):
         if len(places.get(name, ())) != 1:

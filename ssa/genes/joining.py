@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
+from ssa.formats.feature_map import unit_of
 from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
@@ -137,6 +138,8 @@ def _few_text(
         remedies.append("add a symbol column")
     if len(named) < len(tables):
         remedies.append(f"name the column that they share as {setting('gene_column')}")
+    if any(unit_of(table.index.tolist()) != "row" for table in tables.values()):
+        remedies.append(f"give each protein's, site's or probe's gene with {setting('features')}")
     if annotation:
         pairs = [f"{gene} is {symbol}" for gene, symbol in islice(annotation.symbols.items(), 1)]
         has = f"in which {pairs[0]}" if pairs else "which has no symbols"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.genes import has_many_repeats, if_peaks, too_many
+from ssa.formats.genes import SEVERAL_ROWS, has_many_repeats, if_peaks, too_many, use_features
 from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
 from ssa.genome.spellings import are_serial, are_stable_genes, are_transcripts
 
@@ -164,17 +164,18 @@ class Pairing:
         if are_stable_genes(keys) and 2 * len(repeated) < self.shared:
             log.info("%s, with different IDs, and are left out.", text)
         elif not too_many(len(repeated), self.shared):
-            log.warning("%s, and are left out.", text)
+            log.warning("%s, and are left out. %s", text, use_features(), extra=SEVERAL_ROWS)
         elif are_transcripts(keys):
             raise InputError(
                 f"{text}, since its rows are transcripts. Test whole genes (in sleuth, with "
                 "`aggregation_column`), or give the transcripts' counts as "
-                f"{setting('kind', 'expression', naming.table)}."
+                f"{setting('kind', 'expression', naming.table)}. {use_features()}"
             )
         else:
             raise InputError(
                 f"{text}, which the rows' own labels hide ({listing(filter(None, keys), 2)}). Give "
-                "one row a gene, not one a transcript, probe, cluster or comparison."
+                "one row a gene, not one a transcript, probe, cluster or comparison. "
+                + use_features()
                 + if_peaks(naming.table in self._named)
             )
 

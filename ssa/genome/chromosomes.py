@@ -60,7 +60,7 @@ def match_chromosomes(
 
 
 def match_peak_chromosomes(
-    annotation: Annotation, peaks: dict[str, int], source: str
+    annotation: Annotation, peaks: dict[str, int], source: str, unit: str = "peak"
 ) -> dict[str, str]:
     """The same for a table, which has no lengths. `peaks` has their number on each chromosome."""
     matched = _match_names(annotation, peaks, source)
@@ -69,8 +69,8 @@ def match_peak_chromosomes(
         lost, total = sum(spare.values()), sum(peaks.values())
         log.log(
             logging.WARNING if lost > _WORRYING_SHARE * total else logging.INFO,
-            "%s of %s peaks of %s are on no chromosome of %s, and get no gene (it lacks %s).",
-            *(f"{lost:,}", f"{total:,}", source, annotation.source, listing(spare, 4)),
+            "%s of %s %ss of %s are on no chromosome of %s, and get no gene (it lacks %s).",
+            *(f"{lost:,}", f"{total:,}", unit, source, annotation.source, listing(spare, 4)),
         )
     return matched
 

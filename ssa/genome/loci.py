@@ -22,7 +22,8 @@ def with_loci(
 ) -> pd.DataFrame:
     """Add positions and loci to a table of genes, where they can be told.
 
-    `windows` are those that reads were counted in, and `peaks` the columns of best peaks.
+    `windows` are those that reads were counted in, and `peaks` the columns of best peaks or
+    other features.
     """
     found = genes[genes["discovered"]]
     # Each of these gives discoveries, by their row, the labels of the things that they rest on.

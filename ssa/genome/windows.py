@@ -50,6 +50,9 @@ class Reach(NamedTuple):
             raise InputError(f"The window must be 0 bases or more, not {self.window}.")
 
 
+DEFAULT_REACH = Reach(100_000, "body")
+
+
 def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
     """Rows like those of the annotation's loci. A locus with no strand has no start site."""
     if anchor == "body":
@@ -83,25 +86,26 @@ def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
 
 
 def link_peaks(
-    peaks: pd.DataFrame, annotation: Annotation, reach: Reach, source: str
+    peaks: pd.DataFrame, annotation: Annotation, reach: Reach, source: str, unit: str = "peak"
 ) -> pd.DataFrame:
     """A row for each `gene_id` and `peak` (its row's number), with their `distance`.
 
     `peaks` has `chrom`, `start` and `end`. The distance is 0 where a peak covers the anchor.
+    `unit` is what to call a row in messages.
     """
     reach.check()
-    names = match_peak_chromosomes(annotation, Counter(peaks["chrom"].tolist()), source)
+    names = match_peak_chromosomes(annotation, Counter(peaks["chrom"].tolist()), source, unit)
 
     def renamed(spans: pd.DataFrame) -> pd.DataFrame:
         return spans.assign(chrom=spans["chrom"].map(names)).dropna().reset_index(drop=True)
 
-    _check_build(peaks, renamed(anchors(annotation, "tss")), source, annotation.source)
+    _check_build(peaks, renamed(anchors(annotation, "tss")), source, annotation.source, unit)
     sites = renamed(checked_anchors(annotation, reach.anchor))
     site, peak, distance = _near(sites, peaks, min(reach.window, _WIDEST))
     if not len(site):
         raise InputError(
-            f"{source}: no peak is {reach} in {annotation.source}. Widen the {setting('window')}, "
-            "or check that both are of one genome."
+            f"{source}: no {unit} is {reach} in {annotation.source}. Widen the "
+            f"{setting('window')}, or check that both are of one genome."
         )
     codes, genes = sites["gene_id"].factorize()
     order = np.lexsort((distance, peak, codes[site]))
@@ -133,7 +137,9 @@ def _near(sites: pd.DataFrame, peaks: pd.DataFrame, window: int) -> tuple[np.nda
     return site[within], peak[within], distance[within]
 
 
-def _check_build(peaks: pd.DataFrame, sites: pd.DataFrame, source: str, genes: str) -> None:
+def _check_build(
+    peaks: pd.DataFrame, sites: pd.DataFrame, source: str, genes: str, unit: str
+) -> None:
     """A table has no chromosome lengths. But peaks favour start sites, in the right build alone."""
 
     def with_peak(shift: int) -> int:
@@ -150,14 +156,14 @@ def _check_build(peaks: pd.DataFrame, sites: pd.DataFrame, source: str, genes: s
     if len(beyond) > max(5, _MANY_BEYOND * len(peaks)) and beyond["chrom"].nunique() > 1:
         chrom, start = beyond.iloc[0][["chrom", "start"]]
         raise InputError(
-            f"{len(beyond):,} peaks of {source} lie far beyond the last gene of their chromosome "
-            f"in {genes}: one starts at {chrom}:{start + 1:,}, and that gene at "
+            f"{len(beyond):,} {unit}s of {source} lie far beyond the last gene of their "
+            f"chromosome in {genes}: one starts at {chrom}:{start + 1:,}, and that gene at "
             f"{limits[chrom]:,}. The two are from different genome builds. {remedy}"
         )
     if _LEAST_BY_CHANCE <= chance <= _MOST_BY_CHANCE * len(sites):
         log.warning(
-            "The peaks of %s don't favour the start sites in %s: %s sites have a peak, and chance "
-            "gives %s. Unless this mark avoids promoters, the two are from different genome "
-            "builds, and peaks are linked to the wrong genes. %s",
+            f"The {unit}s of %s don't favour the start sites in %s: %s sites have a {unit}, and "
+            "chance gives %s. Unless this mark avoids promoters, the two are from different genome "
+            f"builds, and {unit}s are linked to the wrong genes. %s",
             *(source, genes, f"{seen:,}", f"{chance:,.0f}", remedy),
         )

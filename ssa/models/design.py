@@ -1,24 +1,45 @@
 """What is tested in one assay's samples, and what is adjusted for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ssa.errors import listing
+
+# Two levels, several, a number's slope or curve, or how one column's effect depends on another.
+Shape = Literal["contrast", "levels", "trend", "interaction"]
+
+
+class Axis(NamedTuple):
+    """A column of the sheet, in the order that figures show it."""
+
+    column: str
+    labels: tuple[str, ...]  # its distinct values, with the baseline first
+    places: tuple[int, ...]  # of each sample, among the labels
+    numbers: tuple[float, ...] = ()  # of the labels, unless they are categories
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Its tuples, and its matrix's rows, follow the samples."""
+    """Its first three tuples, its strata and its matrix's rows follow the samples."""
 
     samples: tuple[str, ...]  # a name that is in two assays' designs is one specimen
     levels: tuple[str, ...]  # each sample's value of what is tested, in the sheet's words
+    codes: tuple[int, ...]  # the same, as numbers that mean the same in every assay
     matrix: NDArray[np.float64]  # the intercept, then what is adjusted for, then what is tested
-    tested: int  # how many columns are
+    tested: tuple[str, ...]  # the names of those last columns
     strata: tuple[tuple[str, ...], ...]  # samples trade labels only where these are equal
-    adjusted_for: tuple[str, ...]  # the sheet's columns
-    label: str
+    adjusted_for: tuple[str, ...]  # the sheet's columns, or the formula's other terms
+    along: Axis  # what is tested; of an interaction, the column with the most values
+    series: Axis | None = None  # the interaction's other columns, or a small factor beside it
+    shape: Shape = "contrast"
+    term: str = "condition"
+    per: tuple[str, ...] = ()  # the numbers that the effect is a slope in
+    positive: str = ""  # what a positive effect means, where the test has a sign
+    formula: str = ""  # if it was made from one
 
     @classmethod
     def two_conditions(
@@ -38,48 +59,100 @@ class Design:
         """
         categories, numbers = categories or {}, numbers or {}
         levels = tuple(conditions.values())
+        codes = tuple(int(level == treated) for level in levels)
         columns = [np.ones(len(levels))]
         for labels in categories.values():
             columns += [np.array(labels) == label for label in sorted(set(labels))[1:]]
         for values in map(np.array, numbers.values()):
             if values.min() < values.max():
                 columns.append((values - values.mean()) / values.std())
-        columns.append(np.array(levels) == treated)
-        controls = dict.fromkeys(level for level in levels if level != treated)
+        control = " or ".join(dict.fromkeys(level for level in levels if level != treated))
         return cls(
             samples=tuple(conditions),
             levels=levels,
-            matrix=np.column_stack(columns),
-            tested=1,
+            codes=codes,
+            matrix=np.column_stack([*columns, codes]),
+            tested=(treated,),
             strata=tuple(tuple(own[k] for own in categories.values()) for k in range(len(levels))),
             adjusted_for=(*categories, *numbers),
-            label=f"{treated} vs {' or '.join(controls)}",
+            along=Axis("condition", (control, treated), codes),
         )
 
     @property
     def treated(self) -> NDArray[np.bool_]:
-        return self.matrix[:, -1] == 1
-
-    @property
-    def conditions(self) -> tuple[str, str]:
-        """The treated one, and the control."""
-        return self.levels[self.treated.argmax()], self.levels[self.treated.argmin()]
+        """The samples that aren't at the baseline, or at a number's least value."""
+        return np.array(self.along.places) > 0
 
     @property
     def covariates(self) -> NDArray[np.float64]:
-        return self.matrix[:, 1 : -self.tested]
+        return self.matrix[:, 1 : -len(self.tested)]
+
+    @property
+    def tested_columns(self) -> NDArray[np.float64]:
+        return self.matrix[:, -len(self.tested) :]
+
+    @property
+    def is_signed(self) -> bool:
+        return len(self.tested) == 1
 
     @property
     def is_estimable(self) -> bool:
         return bool(np.linalg.matrix_rank(self.matrix) == self.matrix.shape[1])
 
+    @property
+    def order(self) -> NDArray[np.intp]:
+        """The samples as figures show them: by level, or an interaction's by series."""
+        keys = [self.along.places]
+        if self.series and self.shape == "interaction":
+            keys.append(self.series.places)
+        elif self.series:
+            keys.insert(0, self.series.places)
+        return np.lexsort(keys)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The number of samples at each level, in that order."""
+        return {self.levels[k]: self.levels.count(self.levels[k]) for k in self.order}
+
+    def unit(self, change: str) -> str:
+        """Of its effect, given that of a difference between two samples. Empty if it has none."""
+        if not self.is_signed:
+            return ""
+        unit = f"difference in {change}" if self.shape == "interaction" else change
+        return " ".join([unit, *(f"per unit of {number}" for number in self.per)])
+
+    def replicate_problems(self) -> Iterator[str]:
+        """Why a model that estimates noise can't take it. Each reads on from the assay's name."""
+        (samples, columns), named = self.matrix.shape, listing(self.adjusted_for)
+        if samples == 2:
+            yield (
+                f"has no replicates ({listing(self.samples)}), and the model needs them to "
+                "estimate noise. Add some."
+            )
+        elif samples >= columns and not self.is_estimable:
+            yield (
+                f"can't tell condition and {named} apart: they are confounded. "
+                "Drop a covariate, or add samples that separate them."
+            )
+        elif samples <= columns:
+            yield (
+                f"has no replicates left once condition and {named} are fitted to its {samples} "
+                "samples. Drop a covariate, or list a measured quantity as a numeric covariate."
+            )
+
     def shuffled(self, donors: NDArray[np.intp]) -> Self:
         """The design in which sample k has the tested values of sample `donors[k]`."""
         matrix = self.matrix.copy()
-        matrix[:, -self.tested :] = self.matrix[donors, -self.tested :]
-        return replace(self, matrix=matrix, levels=tuple(self.levels[k] for k in donors))
+        matrix[:, -len(self.tested) :] = self.tested_columns[donors]
+        return replace(
+            self,
+            matrix=matrix,
+            levels=tuple(self.levels[k] for k in donors),
+            codes=tuple(self.codes[k] for k in donors),
+            along=self.along._replace(places=tuple(self.along.places[k] for k in donors)),
+        )
 
     def unadjusted(self) -> Self:
         """The same test, with no covariates."""
-        matrix = np.column_stack([self.matrix[:, 0], self.matrix[:, -self.tested :]])
+        matrix = np.column_stack([self.matrix[:, 0], self.tested_columns])
         return replace(self, matrix=matrix, strata=((),) * len(self.samples), adjusted_for=())

@@ -38,16 +38,6 @@ class LogRatio:
 
     pools = True
 
-    @property
-    def labels(self) -> Labels:
-        return Labels(
-            statistic="|scaled ratio|" if self.scaled else "|natural log ratio|",
-            effect="log ratio",
-            to_log2=math.log2(math.e),
-            signed="z" if self.scaled else "effect",
-            raw=self.normalize == "none",
-        )
-
     def problems(self, design: Design) -> Iterator[str]:
         return iter(())
 
@@ -65,6 +55,16 @@ class RatioFit:
     measurements: Measurements
     design: Design
     real: LogRatios
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(
+            statistic="|scaled ratio|" if self.model.scaled else "|natural log ratio|",
+            effect="log ratio",
+            to_log2=math.log2(math.e),
+            signed="z" if self.model.scaled else "effect",
+            raw=self.model.normalize == "none",
+        )
 
     @property
     def kept(self) -> NDArray[np.bool_]:

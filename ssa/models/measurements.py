@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,16 @@ class Links:
 
     pairs: pd.DataFrame  # `gene_id` as a category, `peak` as a feature's number, and `distance`
     rule: str  # in words, as in "the peaks within 5 kb of each gene's body"
+    unit: str = "peak"  # what a feature is
+
+
+class Scale(NamedTuple):
+    """What a continuous assay's values are, once they are ready for the model."""
+
+    transform: str  # none, log2 or logit
+    value: str  # such as "log2 value"
+    change: str  # what a difference between two of them is
+    centred: bool  # whether each sample was shifted by its median
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +58,13 @@ class Measurements:
     libraries: Sequence[Library] = ()  # of the samples, if anything is known of them
     names: pd.DataFrame | None = None  # the genes' symbols and other names
     links: Links | None = None  # where the features aren't genes
+    scale: Scale | None = None  # where the values aren't counts, and may be missing
 
     @property
     def depths(self) -> NDArray[np.float64]:
+        """Each sample's reads, or else the number of features that it has a value for."""
+        if self.scale:
+            return np.sum(self.values.notna().to_numpy(), axis=0, dtype=float)
         if self.library_sizes is None:
             return self.values.to_numpy().sum(axis=0)
         return self.library_sizes

@@ -12,6 +12,8 @@ from ssa.models.measurements import Measurements
 
 Floats = NDArray[np.float64]
 
+LOG2_CHANGE = "log2 fold change"
+
 
 class Labels(NamedTuple):
     """What an assay's numbers are, in words."""
@@ -28,18 +30,38 @@ class Labels(NamedTuple):
         """Of the effect as it is shown, which is in log2 where it can be."""
         if self.raw:
             return "raw log2 ratio"
-        return "log2 fold change" if self.to_log2 else self.effect
+        return LOG2_CHANGE if self.to_log2 else self.effect
+
+
+def effect_labels(design: Design, change: str) -> tuple[str, float | None]:
+    """`effect` and `to_log2`, where a difference between two samples is a `change`."""
+    unit = design.unit(change)
+    return unit, 1.0 if unit == LOG2_CHANGE else None
+
+
+def effect_columns(design: Design, coefficients: Floats) -> dict[str, Floats]:
+    """A test of several coefficients has no one effect, so each level's is given beside it."""
+    if design.is_signed:
+        return {"effect": coefficients[:, 0]}
+    columns = {"effect": np.full(len(coefficients), np.nan)}
+    if design.per:  # a curve's coefficients mean little
+        return columns
+    return columns | {f"at_{name}": coefficients[:, k] for k, name in enumerate(design.tested)}
 
 
 class Test(NamedTuple):
     """The features that a model kept, under one labelling of the samples."""
 
-    scores: Floats  # signed
-    df: Floats | None = None  # where the scores have t distributions
+    # A t, or an F with the sign of its last coefficient, which shows when assays share noise.
+    scores: Floats
+    df: Floats | None = None  # of the noise, where the scores have such distributions
+    tested: Floats | None = None  # an F's first degrees of freedom
 
     def p_values(self) -> Floats:
-        from scipy.special import stdtr  # planning a run needs no SciPy
+        from scipy.special import fdtrc, stdtr  # planning a run needs no SciPy
 
+        if self.tested is not None:
+            return fdtrc(self.tested, self.df, np.abs(self.scores))
         return 2 * stdtr(self.df, -np.abs(self.scores))
 
     def minus_log10_p(self) -> Floats:
@@ -48,11 +70,16 @@ class Test(NamedTuple):
 
         tails = self.p_values() / 2
         logs = np.log(tails, where=tails > 0, out=np.zeros(len(tails)))
-        logs[tails == 0] = log_ndtr(-np.abs(self.scores[tails == 0]))
+        sizes = np.abs(self.scores)
+        roots = sizes if self.tested is None else np.sqrt(self.tested * sizes)
+        logs[tails == 0] = log_ndtr(-roots[tails == 0])
         return np.abs(logs + np.log(2)) / np.log(10)
 
 
 class Fit(Protocol):
+    @property
+    def labels(self) -> Labels: ...
+
     @property
     def kept(self) -> NDArray[np.bool_]:
         """Which features could be tested."""
@@ -70,9 +97,6 @@ class Fit(Protocol):
 
 
 class Model(Protocol):
-    @property
-    def labels(self) -> Labels: ...
-
     @property
     def pools(self) -> bool:
         """Whether it sums each condition's samples, and so needs no replicates."""

@@ -1,4 +1,4 @@
-"""Shuffles of the condition labels, in which a specimen has one label in all of its assays.
+"""Shuffles of the tested labels, in which a specimen has one label in all of its assays.
 
 They are plain permutations within the covariates' strata. Choosing balanced ones would make the
 real labels unlike the others, and the calibrated bound rests on their being alike where nothing
@@ -6,7 +6,7 @@ responds.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ FEWEST = 7  # to serve as a null, or as the reruns of a check; four pairs give t
 MOST = 100  # with 19, a real list of 550 genes moved by a third with the seed
 _DRAWS = 5000
 
-Specimen = tuple[bool, str]  # whether it is treated, and its name
+Specimen = tuple[int, str]  # the code of its label, and its name
+Strata = list[list[Specimen]]
 
 
 class Shuffling(NamedTuple):
@@ -34,7 +35,8 @@ class Shuffles(NamedTuple):
     designs: Sequence[Design] = ()
     moves_with: tuple[str, ...] = ()  # the assays that share its shuffles, itself among them
     parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not shuffles
-    lacks: str = ""  # for enough shuffles: replicates, freedom from covariates, or `shuffles`
+    # For enough shuffles: replicates, freedom from covariates, `shuffles`, or a null at all.
+    lacks: str = ""
 
 
 def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Shuffles]:
@@ -47,7 +49,7 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
         # The assay with the least freedom draws first, so that the others can follow it.
         ordered = {name: able[name] for name in sorted(names, key=lambda n: (_ways(able[n]), n))}
         enough = min(len(alone[name][name]) for name in names)
-        joint = _draw(ordered, enough, shuffling.seed) if names[1:] else alone[names[0]]
+        joint = _together(ordered, enough, shuffling.seed) if names[1:] else alone[names[0]]
         sets += [joint] if len(joint[names[0]]) >= FEWEST else [alone[name] for name in names]
     set_of = {name: each for each in sets for name in each}
     common = min((len(set_of[name][name]) for name in able), default=most)
@@ -64,7 +66,7 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
 
 
 def _specimens(design: Design) -> list[Specimen]:
-    return list(zip(design.treated.tolist(), design.samples, strict=True))
+    return list(zip(design.codes, design.samples, strict=True))
 
 
 def _share(first: Design, second: Design) -> bool:
@@ -72,6 +74,8 @@ def _share(first: Design, second: Design) -> bool:
 
 
 def _lacks(design: Design) -> str:
+    if not _has_null(design):
+        return "null"
     for lack, each in {"replicates": design.unadjusted(), "freedom": design}.items():
         if len(_draw({"": each}, FEWEST, 0)[""]) < FEWEST:
             return lack
@@ -87,7 +91,7 @@ def _sharing(assays: Mapping[str, Design]) -> list[list[str]]:
     return sets
 
 
-def _strata(design: Design) -> list[list[Specimen]]:
+def _strata(design: Design) -> Strata:
     """The sheet's order plays no part. Two assays of one design get like shuffles, so specimens
     with names like rna_1 and chip_1 still move together."""
     strata = defaultdict(list)
@@ -96,14 +100,50 @@ def _strata(design: Design) -> list[list[Specimen]]:
     return list(strata.values())
 
 
+def _shared_strata(assays: Mapping[str, Design]) -> Strata:
+    """Specimens that are in the same assays, and in the same stratum of each."""
+    places = defaultdict(list)
+    for name, design in assays.items():
+        for specimen, stratum in zip(_specimens(design), design.strata, strict=True):
+            places[specimen].append((name, stratum))
+    strata = defaultdict(list)
+    for specimen in sorted(places):
+        strata[tuple(places[specimen])].append(specimen)
+    return list(strata.values())
+
+
+def _has_null(design: Design) -> bool:
+    """Shuffling an interaction's labels would turn its main effects into noise."""
+    return design.shape != "interaction"
+
+
 def _ways(design: Design) -> int:
-    return math.prod(math.comb(len(s), sum(treated for treated, _ in s)) for s in _strata(design))
+    ways = 1
+    for stratum in _strata(design):
+        sizes = Counter(code for code, _ in stratum).values()
+        ways *= math.factorial(len(stratum)) // math.prod(map(math.factorial, sizes))
+    return ways
 
 
-def _draw(assays: Mapping[str, Design], most: int, seed: int) -> dict[str, list[Design]]:
+def _together(assays: Mapping[str, Design], most: int, seed: int) -> dict[str, list[Design]]:
+    """With many labels, one assay's draw seldom suits another, so shared strata are tried first."""
+    tries = []
+    if any(len(set(design.codes)) > 2 for design in assays.values()):
+        tries.append(_draw(assays, most, seed, _shared_strata(assays)))
+    first = next(iter(assays))
+    if not tries or len(tries[0][first]) < most:
+        tries.append(_draw(assays, most, seed))
+    return max(tries, key=lambda drawn: len(drawn[first]))
+
+
+def _draw(
+    assays: Mapping[str, Design], most: int, seed: int, strata: Strata | None = None
+) -> dict[str, list[Design]]:
     """Up to `most` joint shuffles, each of which splits every assay's samples in a new way."""
+    if not all(map(_has_null, assays.values())):
+        return {name: [] for name in assays}
     rng = np.random.default_rng(seed)
-    strata = [stratum for design in assays.values() for stratum in _strata(design)]
+    strata = strata or [stratum for design in assays.values() for stratum in _strata(design)]
     taken = {name: {_split(design)} for name, design in assays.items()}
     found: list[dict[str, Design]] = []
     for _ in range(min(_DRAWS, 30 * math.prod(map(_ways, assays.values())))):
@@ -118,23 +158,28 @@ def _draw(assays: Mapping[str, Design], most: int, seed: int) -> dict[str, list[
     return {name: [each[name] for each in found] for name in assays}
 
 
-def _split(design: Design) -> bytes:
-    """Swapping the two labels gives the same split."""
-    return (design.treated == design.treated[0]).tobytes()
+def _split(design: Design) -> tuple[float, ...]:
+    """Renaming the levels, or turning a trend around, gives the same test."""
+    if design.shape == "trend":
+        values = design.tested_columns[:, 0].round(9)
+        return max(tuple(values), tuple(-values))
+    return tuple(map(design.codes.index, design.codes))
 
 
-def _relabelled(design: Design, labels: Mapping[Specimen, bool]) -> Design:
-    treated = [labels[specimen] for specimen in _specimens(design)]
-    return design.shuffled(np.where(treated, design.treated.argmax(), design.treated.argmin()))
+def _relabelled(design: Design, labels: Mapping[Specimen, int]) -> Design:
+    donors = {code: k for k, code in enumerate(design.codes)}
+    return design.shuffled(np.array([donors[labels[each]] for each in _specimens(design)]))
 
 
-def _shuffle(strata: list[list[Specimen]], rng: np.random.Generator) -> dict[Specimen, bool]:
-    """Labels that keep each stratum's number of treated samples, or none if this try fails."""
-    labels: dict[Specimen, bool] = {}
+def _shuffle(strata: Strata, rng: np.random.Generator) -> dict[Specimen, int]:
+    """Labels that keep each stratum's number at every level, or none if this try fails."""
+    labels: dict[Specimen, int] = {}
     for stratum in strata:
         free = [specimen for specimen in stratum if specimen not in labels]
-        lacking = sum(specimen[0] - labels.get(specimen, False) for specimen in stratum)
-        if not 0 <= lacking <= len(free):
+        left = Counter(code for code, _ in stratum)
+        left.subtract(labels[specimen] for specimen in stratum if specimen in labels)
+        if min(left.values()) < 0:
             return {}
-        labels |= zip(free, (rng.permutation(len(free)) < lacking).tolist(), strict=True)
+        codes = sorted(left.elements(), reverse=True)
+        labels |= zip(free, (codes[k] for k in rng.permutation(len(free))), strict=True)
     return labels

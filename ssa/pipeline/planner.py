@@ -70,9 +70,9 @@ class Planner:
     def _samples(self) -> dict[tuple[str, str], Sample]:
         return {(slug(sample.assay), slug(sample.name)): sample for sample in self.study.samples}
 
-    @property
-    def peak_assays(self) -> list[str]:
-        return [key for key, assay in self.assays.items() if assay.kind.links_peaks]
+    def assays_with_rows_in(self, folder: str) -> list[str]:
+        """Those whose own rows are written to `peaks`, to `features`, or with no name nowhere."""
+        return [key for key, assay in self.assays.items() if assay.rows_folder == folder]
 
     def study_digest(self, _: Wildcards) -> str:
         """It changes with any setting or sample."""
@@ -152,9 +152,10 @@ class Planner:
 
     @property
     def given_files(self) -> list[str]:
-        """The paths and URLs of the samples' tables and alignments, and of the assays' regions."""
+        """The paths and URLs of the samples' tables and alignments, and the assays' own."""
         files = [sample.file for sample in self.study.samples]
-        return files + [assay.regions for assay in self.assays.values() if assay.regions]
+        own = [file for assay in self.assays.values() for file in (assay.regions, assay.features)]
+        return files + list(filter(None, own))
 
     @cached_property
     def _user_files(self) -> set[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from ssa.analysis.result import Result
 from ssa.errors import listing
 from ssa.genome.spellings import unversioned
+from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
 from ssa.study.samples import in_words
 
@@ -18,11 +19,6 @@ WANTED = {"same": " in the same direction", "opposite": " in opposite directions
 _WIDTH = 100
 _MOST_GENES = 12
 _MOST_GROUPS = 3  # that get lines of their own on loci and overlaps
-
-
-def and_list(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def every_assay(names: Iterable[str]) -> str:
@@ -69,10 +65,16 @@ def loci_text(result: Result) -> str:
     """Nothing, unless some discoveries share a locus."""
     if not result.loci or result.loci == result.count:
         return ""
+    units = dict.fromkeys(each.features.unit for each in result.scores.values() if each.features)
+    shared = "share their best peak, or their windows overlap"
+    if set(units) - {"peak"}:
+        shared = f"share their best {' or '.join(units)}"
+        if any(each.windows for each in result.scores.values()):
+            shared += ", or their windows overlap"
     return (
         f"The {result.count:,} genes lie in {result.loci:,} separate "
         f"{'locus' if result.loci == 1 else 'loci'}. "
-        "Those of one locus share their best peak, or their windows overlap."
+        f"Those of one locus {shared}."
     )
 
 
@@ -87,9 +89,12 @@ def comparison(findings: Findings) -> str:
     """Such as `male with female`."""
     assays = defaultdict(list)
     for name, assay in findings.config.assays.items():
-        if assay.model:
+        if assay.formula:
+            texts = dict.fromkeys(map(compared, designs_of(findings, name)))
+            assays[" or ".join(texts)].append(name)
+        elif assay.model:
             *treated, control = (
-                in_words(level, "condition") for level in (*assay.treated, assay.terms.control)
+                in_words(level, "condition") for level in (*assay.treated, assay.control)
             )
             assays[f"{and_list(treated)} with {control}"].append(name)
         else:
@@ -167,6 +172,7 @@ def trust(findings: Findings) -> tuple[str, str]:
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """`tables` is a pattern that says where to find one."""
     paragraphs = [textwrap.wrap(f"{answer(findings)} {trust(findings)[1]}", _WIDTH)]
+    paragraphs.append(textwrap.wrap(tested_text(findings), _WIDTH))
     first, *others = findings.results.values()
     if findings.has_discoveries:
         paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
@@ -180,9 +186,10 @@ def _with_effects(result: Result, tables: str) -> list[str]:
     for name, scores in result.scores.items():
         if unit := scores.labels.unit:
             effects = result.effects(name)[: len(best)]
-            columns.append(
-                [f"{name} {unit}", *(f"{x:+.2f}".replace("+nan", "NA") for x in effects)]
-            )
+            # A slope per minute, say, may be far under 0.01.
+            form = "+.2g" if scores.samples and scores.samples.design.per else "+.2f"
+            cells = (format(x, form).replace("+nan", "NA") for x in effects)
+            columns.append([f"{name} {unit}", *cells])
     if best["q_value"].notna().all():
         columns.append(["q-value", *map("{:.2g}".format, best["q_value"])])
     lines = _aligned(columns)
@@ -232,5 +239,7 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
     if len(lines) > _MOST_GROUPS:
         lines = [f"{summary} has each assay's own number of significant genes, for comparison."]
     if len(loci) > _MOST_GROUPS:
-        loci = [f"Some genes share a peak or a window. {summary} counts the separate loci."]
+        scores = next(iter(findings.results.values())).scores.values()
+        shared = next((each.features.unit for each in scores if each.features), "peak")
+        loci = [f"Some genes share a {shared} or a window. {summary} counts the separate loci."]
     return loci + lines

@@ -1,6 +1,6 @@
 """A finished study's results, gathered for its tables and its report."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -53,7 +53,22 @@ class Findings:
     def warnings(self) -> list[tuple[str, str]]:
         """Each once, after the groups that it is about, unless it is about all."""
         own = {group: result.messages.warnings for group, result in self.results.items()}
-        return [("", text) for text in self.study_warnings] + _by_text(own)
+        return [("", text) for text in self.study_warnings] + _by_text(self._said_once(own))
+
+    def _said_once(self, warnings: dict[Group, list[str]]) -> dict[Group, list[str]]:
+        """Where groups differ only in a warning's numbers, the first one's wording serves all."""
+        wordings: dict[tuple[str, int], dict[Group, str]] = defaultdict(dict)
+        for group, result in self.results.items():
+            seen: Counter[str] = Counter()
+            for text, topic in result.messages.topics.items():
+                wordings[topic, seen[topic]][group] = text
+                seen[topic] += 1
+        standing: dict[tuple[Group, str], str] = {}
+        for texts in (each for each in wordings.values() if len(set(each.values())) > 1):
+            first, text = next(iter(texts.items()))
+            once = f"{text} These figures are those of {first.title}."
+            standing |= dict.fromkeys(texts.items(), once)
+        return {g: [standing.get((g, text), text) for text in own] for g, own in warnings.items()}
 
     @property
     def warning_lines(self) -> list[str]:

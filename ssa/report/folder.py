@@ -85,11 +85,12 @@ def write_tables(findings: Findings, folder: Path) -> None:
 
 def remove_outdated(findings: Findings, folder: Path) -> None:
     """The results of groups and assays that the study no longer has would look current."""
-    patterns = _group_files(FIGURES, ["*"], ["*"])
+    patterns = _group_files(FIGURES, ["*"], ["peaks/*", "features/*"])
     outdated = {file for pattern in patterns for file in folder.glob(f"groups/*/{pattern}")}
     for group, result in findings.results.items():
-        peaks = [slug(name) for name, scores in result.scores.items() if scores.features]
-        current = _group_files(figures_of(result), map(slug, result.scores), peaks)
+        folders = {slug(name): scores.rows_folder for name, scores in result.scores.items()}
+        rows = [f"{own}/{name}" for name, own in folders.items() if own]
+        current = _group_files(figures_of(result), folders, rows)
         outdated -= {folder / "groups" / group.key / name for name in current}
     if not findings.config.settings["published"]:
         outdated.add(folder / "published.tsv")
@@ -107,11 +108,11 @@ def is_output(file: Path) -> bool:
     return file.parts[0] == "groups" or str(file) in _STUDY_FILES
 
 
-def _group_files(figures: Iterable[str], assays: Iterable[str], peaks: Iterable[str]) -> list[str]:
+def _group_files(figures: Iterable[str], assays: Iterable[str], rows: Iterable[str]) -> list[str]:
     return [
         "genes.tsv",
         *(f"lists/{name}.txt" for name in _LISTS),
         *(f"{name}.{form}" for name in figures for form in ("png", "pdf")),
         *(f"statistics/{name}.tsv" for name in assays),
-        *(f"peaks/{name}.tsv" for name in peaks),
+        *(f"{name}.tsv" for name in rows),
     ]

@@ -18,7 +18,8 @@ from ssa.fdr.direction import fitting
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import unversioned
 from ssa.output import rounded_numbers
-from ssa.report.answer import WANTED, and_list, ways
+from ssa.report.answer import WANTED, ways
+from ssa.report.design_words import and_list
 from ssa.study.samples import Group
 
 _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
@@ -121,12 +122,17 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
     }
     if scores.samples and scores.scales is not None:
         design = scores.samples.design
-        columns = design.samples, design.levels, design.treated.tolist(), scores.scales.tolist()
-        keys = "name", "condition", "treated", "scale"
+        columns = design.samples, design.levels, scores.scales.tolist()
+        keys = "name", "condition", "scale"
         packed["samples"] = [
             dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)
         ]
+        packed["along"] = design.along._asdict()
+        packed["series"] = design.series and design.series._asdict()
+        packed["value"] = scores.scale and scores.scale.value
     if scores.features:
+        packed["effectStep"] = _step(scores.features, result, name)
+        packed["noun"] = scores.features.unit
         packed["details"] = _peaks(scores.features, result, name, blobs)
     return packed
 
@@ -143,11 +149,11 @@ def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[
     order = np.argsort(rows, kind="stable")
     numbers, used = pd.factorize(pairs["peak"].to_numpy()[order])
     peaks = features.names[used]
-    best = peaks.get_indexer(pd.Index(result.genes[f"{name}_best_peak"].astype(str)))
+    best = peaks.get_indexer(pd.Index(result.genes[f"{name}_{features.best}"].astype(str)))
     to_log2 = result.scores[name].labels.to_log2 or 1
     return {
         "peaks": blobs.texts(peaks.tolist()),
-        "peakEffects": hundredths(features.effects[used] * to_log2),
+        "peakEffects": hundredths(features.effects[used] * to_log2 / _step(features, result, name)),
         "peakScores": hundredths(features.scores[used]),
         "linkRows": blobs.numbers(rows[order], "uint32"),
         "linkPeaks": blobs.numbers(numbers, "uint32"),
@@ -156,13 +162,23 @@ def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[
     }
 
 
+def _step(features: Features, result: Result, name: str) -> float:
+    """What the features' effects are kept in hundredths of. A slope's may all be tiny."""
+    sizes = np.abs(features.effects[np.isfinite(features.effects)])
+    if result.scores[name].labels.to_log2 or not sizes.any():
+        return 1.0
+    return float(10 ** np.floor(np.log10(sizes.max()) - 1))
+
+
 def _add_counts(group: dict[str, Any], result: Result, share: float, blobs: Blobs) -> None:
     most = max(int(share * len(result.genes)), group["discoveries"], _FEWEST_WITH_COUNTS)
     group["withCounts"] = most
     for assay, name in zip(group["assays"], result.scores, strict=True):
         if "samples" in assay:
             counts = result.counts(name, most)
-            whole = np.array_equal(counts, np.rint(counts)) and counts.max(initial=0) < 2**32
+            whole = (
+                np.array_equal(counts, np.abs(np.rint(counts))) and counts.max(initial=0) < 2**32
+            )
             assay["details"]["counts"] = blobs.numbers(counts, "uint32" if whole else "float32")
 
 

@@ -6,7 +6,9 @@ from pathlib import PurePosixPath
 
 import ssa
 from ssa.errors import listing
+from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
+from ssa.report.design_words import and_list, designs_of
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
 
@@ -16,7 +18,7 @@ _REFERENCE = (
     "identifying simultaneous signals. arXiv:1512.04499."
 )
 _NULLS = {
-    "shuffles": "{} permutations of the condition labels",
+    "shuffles": "{} permutations of the {} labels",
     "p_values": "its p-values, which were taken as valid",
     "ranks": "its ranks among the genes that ranked low in another assay",
 }
@@ -24,6 +26,11 @@ _NORMALIZED = {
     "median": "centred on its median",
     "library": "corrected for library size",
     "none": "not normalised for depth",
+}
+_TRANSFORMED = {
+    "none": "taken as supplied",
+    "log2": "log2-transformed, with zeros as missing",
+    "logit": "converted to M-values (log2 odds)",
 }
 
 
@@ -85,24 +92,29 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
 def _tests(assay: Assay, findings: Findings) -> Iterator[str]:
     name, model, results = assay.name, assay.model, findings.results.values()
     features = [each for result in results if (each := result.scores[name].features)]
+    unit = features[0].unit if features else ""
+    rows = unit if unit == name else f"{name} {unit}"
     if isinstance(model, LogRatio):
         yield _ratio(assay, model)
-    elif model and features:
-        yield from _count_model(assay, f"Each {name} peak was tested by the", moderated=True)
     elif model:
-        moderated = findings.config.method.procedure.uses_nulls
-        yield from _count_model(
-            assay, f"The {name} statistic was the absolute", moderated=moderated
-        )
+        design = designs_of(findings, name)[0]
+        start = f"The {name} statistic was the{' absolute' if design.is_signed else ''}"
+        if features:
+            start = f"Each {rows} was tested by the"
+        if assay.kind.has_values:
+            yield from _linear_model(assay, design, start, findings)
+        else:
+            moderated = bool(features) or findings.config.method.procedure.uses_nulls
+            yield from _count_model(assay, design, start, moderated=moderated)
     elif features:
-        yield f"The p-values of the {name} peaks came from a supplied table."
+        yield f"The p-values of the {rows}s came from a supplied table."
     else:
         labels = sorted({result.label(name) for result in results})
         yield f"The {name} statistic was {' or '.join(labels)} from a supplied table."
     if rules := sorted({each.links.rule for each in features}):
         yield (
             f"A gene's {name} p-value was Simes' combination over {' or '.join(rules)}, and its "
-            "effect that of the most significant peak."
+            f"effect that of the most significant {unit}."
         )
 
 
@@ -112,22 +124,52 @@ def _ratio(assay: Assay, model: LogRatio) -> str:
         scaling = "divided by its counting error (the root of the binomial deviance)"
     return (
         f"The {assay.name} statistic was the absolute log ratio of pooled "
-        f"{' or '.join(assay.treated)} to pooled {assay.terms.control} counts, "
+        f"{' or '.join(assay.treated)} to pooled {assay.control} counts, "
         f"{_NORMALIZED[model.normalize]}, {scaling}, for genes with at least "
         f"{model.min_count:g} reads."
     )
 
 
-def _count_model(assay: Assay, start: str, *, moderated: bool) -> Iterator[str]:
-    terms = assay.terms
-    covariates = listing([*terms.covariates, *terms.numeric_covariates], 99)
-    test, noise = "z-score of a likelihood-ratio", "Cox-Reid dispersions shrunk toward a trend"
-    if moderated:
-        test, noise = "moderated t of a quasi-likelihood", "a Cox-Reid dispersion trend"
+def _of_what(assay: Assay, design: Design) -> str:
+    """It reads on from `test of`."""
+    if not design.formula:
+        covariates = listing(design.adjusted_for, 99)
+        adjusted = f", adjusted for {covariates}," if covariates else ""
+        return f"{' or '.join(assay.treated)} against {assay.control}{adjusted}"
+    along = design.along
+    what = {
+        "contrast": f"{along.labels[-1]} against {along.labels[0]}",
+        "levels": f"any difference among {and_list(along.labels)}",
+        "trend": "a slope" if design.is_signed else "a polynomial",
+        "interaction": "an interaction",
+    }
+    return f"{design.term} ({what[design.shape]}), with the design {design.formula},"
+
+
+def _linear_model(assay: Assay, design: Design, start: str, findings: Findings) -> Iterator[str]:
+    scales = (result.scores[assay.name].scale for result in findings.results.values())
+    for scale in dict.fromkeys(filter(None, scales)):
+        centring = "were not normalised further"
+        if scale.centred:
+            centring = "each sample was centred on its median difference from the rows' means"
+        yield f"The {assay.name} values were {_TRANSFORMED[scale.transform]}, and {centring}."
     yield (
-        f"{start} {test} test of {' or '.join(assay.treated)} against {terms.control}"
-        f"{f', adjusted for {covariates},' if covariates else ''} in a negative binomial model "
-        f"that follows edgeR (expression filter, TMM normalisation, and {noise})."
+        f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
+        f"{_of_what(assay, design)} in a linear model that follows limma (empirical Bayes, with a "
+        "trend in the variance)."
+    )
+    yield "Missing values were not imputed: each row was fitted to the samples that it had."
+
+
+def _count_model(assay: Assay, design: Design, start: str, *, moderated: bool) -> Iterator[str]:
+    test = f"{'z-score' if design.is_signed else 'chi-square'} of a likelihood-ratio"
+    noise = "Cox-Reid dispersions shrunk toward a trend"
+    if moderated:
+        test = f"moderated {'t' if design.is_signed else 'F'} of a quasi-likelihood"
+        noise = "a Cox-Reid dispersion trend"
+    yield (
+        f"{start} {test} test of {_of_what(assay, design)} in a negative binomial model that "
+        f"follows edgeR (expression filter, TMM normalisation, and {noise})."
     )
     if moderated:
         yield "Unlike edgeR, ssa limits how far the largest variances are shrunk."
@@ -184,13 +226,24 @@ def _nulls(findings: Findings) -> list[str]:
     for assay in findings.config.assays:
         groups = defaultdict(list)
         for group, result in findings.results.items():
-            groups[_NULLS[result.nulls[assay]].format(result.check.shuffles)].append(group.title)
+            samples = result.scores[assay].samples
+            design = samples.design if samples else None
+            groups[_null(result.nulls[assay], result.check.shuffles, design)].append(group.title)
         sources = [
             f"{source} ({'; '.join(titles)})" if len(groups) > 1 else source
             for source, titles in groups.items()
         ]
         sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
     return sentences
+
+
+def _null(source: str, shuffles: int, design: Design | None) -> str:
+    text = _NULLS[source].format(shuffles, design.along.column if design else "")
+    if design and design.shape == "interaction":
+        return f"{text}, since permuted labels are no null for an interaction"
+    if design and design.formula and source == "shuffles" and len(set(design.strata)) > 1:
+        return f"{text} within the strata of the other terms"
+    return text
 
 
 def _shuffles(findings: Findings) -> list[str]:

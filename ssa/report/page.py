@@ -12,9 +12,11 @@ import pandas as pd
 from PIL import Image
 
 import ssa
+from ssa.analysis.score import Scores
 from ssa.atomic import write_text
 from ssa.genome.spellings import are_ids
 from ssa.report import answer
+from ssa.report.design_words import sizes_text, tested_text
 from ssa.report.findings import Findings
 from ssa.report.folder import figures_of
 from ssa.report.gene_data import gene_data
@@ -40,7 +42,8 @@ def write_page(
     )
     environment.filters |= {"number": _number, "percent": _percent}
     environment.globals |= {"reference_text": answer.reference_text, "loci_text": answer.loci_text}
-    environment.globals["counted"] = answer.counted
+    environment.globals |= {"counted": answer.counted, "sizes_text": sizes_text}
+    environment.globals["seen_in_one"] = _seen_in_one
     names = [f"groups/{g.key}/{name}" for g, each in results.items() for name in figures_of(each)]
     if len(results) > 1:
         names.append("shared_genes")
@@ -61,8 +64,10 @@ def write_page(
         version=ssa.__version__,
         findings=findings,
         answer=answer.answer(findings),
+        tested=tested_text(findings),
         trust=answer.trust(findings),
         ways=ways,
+        has_values=any(assay.kind.has_values for assay in config.assays.values()),
         directions={
             group: each.discoveries["direction"].tolist() for group, each in results.items()
         },
@@ -75,6 +80,11 @@ def write_page(
         methods=methods_paragraph(findings),
     )
     write_text(path, page)
+
+
+def _seen_in_one(scores: Scores) -> list[dict[Any, Any]]:
+    rows = scores.rows_table().query("seen_only_in != ''")
+    return rows.sort_values("values", ascending=False, kind="stable").to_dict("records")
 
 
 def _is_missing(value: Any) -> bool:

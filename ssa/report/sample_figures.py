@@ -3,11 +3,14 @@
 import os
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.sample_checks import SampleChecks
+from ssa.models.design import Design
 from ssa.report.scatter import name_points
 from ssa.report.style import (
     DARK,
@@ -21,9 +24,12 @@ from ssa.report.style import (
     settle,
     shortened,
 )
+from ssa.study.samples import in_words
 
 _MOST_BARS_NAMED = 30
 _MOST_POINTS_NAMED = 40
+_MOST_IN_LEGEND = 8
+_MARKERS = "oD^s"
 
 
 def draw_pca(result: Result, heading: str) -> Drawing:
@@ -47,16 +53,35 @@ def _components(axes: Axes, name: str, samples: SampleChecks) -> None:
     if not samples.has_components:
         explain(axes, f"{name} has too few samples or genes for a PCA.")
         return
-    treated, scores = samples.design.treated, samples.components
-    marks = [
-        axes.scatter(scores[side, 0], scores[side, 1], 24, colour, marker=marker, lw=0)
-        for side, colour, marker in [(~treated, DARK, "o"), (treated, GREEN, "D")]
-    ]
-    labels = [shortened(samples.design.levels[side.argmax()], 20) for side in (~treated, treated)]
+    design, scores = samples.design, samples.components
+    along, series, colours = design.along, design.series, np.array(_colours(design))
+    shapes = np.array(series.places if series else design.treated & (design.shape == "contrast"))
+    shapes = shapes % len(_MARKERS)
+    for shape in np.unique(shapes):
+        own = shapes == shape
+        fill = colours[np.array(along.places)[own]].tolist()
+        axes.scatter(scores[own, 0], scores[own, 1], 24, fill, marker=_MARKERS[shape], lw=0)
+    shown = np.unique(np.linspace(0, len(colours) - 1, _MOST_IN_LEGEND).round().astype(int))
+    paired = design.shape == "contrast" and not series
+    keys = [(colours[k], _MARKERS[k if paired else 0], along.labels[k]) for k in shown]
+    if along.numbers:
+        keys = [(colour, marker, f"{along.column} {label}") for colour, marker, label in keys]
+    if series and len(series.labels) <= len(_MARKERS):
+        names = (in_words(label, series.column) for label in series.labels)
+        keys += [(GREY, marker, name) for marker, name in zip(_MARKERS, names, strict=False)]
+    marks = [axes.scatter([], [], 24, colour, marker=marker, lw=0) for colour, marker, _ in keys]
+    labels = [shortened(label, 20 if len(keys) == 2 else 12) for _, _, label in keys]
     first, second = samples.explained
     axes.set(title=name, xlabel=f"PC1 ({first:.0%})", ylabel=f"PC2 ({second:.0%})")
     axes.margins(0.15)
-    axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+    axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
+
+
+def _colours(design: Design) -> list[str]:
+    """Of the levels: dark for the baseline, and then ever lighter."""
+    if (levels := len(design.along.labels)) == 2:
+        return [DARK, GREEN]
+    return [to_hex(colormaps["viridis"](share)) for share in np.linspace(0, 0.92, levels)]
 
 
 def _distinct_parts(names: list[str]) -> list[str]:
@@ -78,25 +103,31 @@ def draw_checks(result: Result, heading: str) -> Drawing:
         for row, (name, scores) in zip(grid, result.scores.items(), strict=True):
             _histogram(row[-1], result, name)
             if scores.samples:
-                _depths(row[0], shortened(name), scores.samples)
+                _depths(row[0], shortened(name), scores.samples, counts=not scores.scale)
             elif most:
                 row[0].axis("off")
     return drawing
 
 
-def _depths(axes: Axes, name: str, samples: SampleChecks) -> None:
-    order = np.argsort(samples.design.treated, kind="stable")
-    treated, depths = samples.design.treated[order], samples.depths[order]
+def _depths(axes: Axes, name: str, samples: SampleChecks, *, counts: bool) -> None:
+    along, order = samples.design.along, samples.design.order
+    depths, colours = samples.depths[order], _colours(samples.design)
     places = np.arange(len(depths))
-    axes.barh(places, depths, color=np.where(treated, GREEN, DARK).tolist())
+    axes.barh(places, depths, color=[colours[along.places[k]] for k in order])
     names = [shortened(samples.design.samples[i]) for i in order if len(order) <= _MOST_BARS_NAMED]
     axes.set_yticks(places[: len(names)], names, size=7)
     axes.set_ylim(len(depths) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(4))
+    key = f"{shortened(along.labels[1], 16)} in green"
+    if along.labels[2:]:
+        first, last = (shortened(along.labels[k], 10) for k in (0, -1))
+        key = f"{shortened(along.column, 14)} from {first} (dark) to {last} (light)"
+    if not counts:
+        axes.set(title=f"{name}: values present", xlabel=f"rows with a value\n{key}")
+        return
     unit, scale = ("millions", 1e6) if depths.max() >= 2e6 else ("thousands", 1e3)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / scale:,g}"))
-    level = shortened(samples.design.levels[order[-1]], 16)
-    axes.set(title=f"{name}: depth", xlabel=f"counted reads ({unit})\n{level} in green")
+    axes.set(title=f"{name}: depth", xlabel=f"counted reads ({unit})\n{key}")
 
 
 def _histogram(axes: Axes, result: Result, assay: str) -> None:
@@ -106,7 +137,7 @@ def _histogram(axes: Axes, result: Result, assay: str) -> None:
     if column == "effect":
         label, values = scores.labels.unit, values * (scores.labels.to_log2 or 1)
     else:
-        label = scores.labels.signed or result.label(assay)
+        label = scores.labels.signed or scores.labels.statistic
     values = values[np.isfinite(values)]
     if not values.size:
         explain(axes, f"{name}: no gene has a statistic.")

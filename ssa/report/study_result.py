@@ -15,6 +15,7 @@ from ssa.output import rounded, write_json, write_tsv
 from ssa.paths import File, slug
 from ssa.report import tables
 from ssa.report.answer import answer, answer_text, trust
+from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
@@ -88,8 +89,8 @@ class StudyResult:
             write_tsv(tables.genes_table(group, result), own / "genes.tsv")
             for name, scores in result.scores.items():
                 write_tsv(tables.statistics_table(scores), own / f"statistics/{slug(name)}.tsv")
-                if scores.features:
-                    write_tsv(scores.features.table(), own / f"peaks/{slug(name)}.tsv")
+                if scores.rows_folder:
+                    write_tsv(scores.rows_table(), own / f"{scores.rows_folder}/{slug(name)}.tsv")
             files.write_lists(result, own / "lists")
             files.write_figures(
                 result, findings.study.heading(group), files.figures_of(result), own
@@ -109,6 +110,8 @@ class StudyResult:
     def _repr_html_(self) -> str:
         findings, found = self._findings, self.discoveries
         parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(trust(findings)[1])}</p>"]
+        if tested := tested_text(findings):
+            parts.append(f"<p>{html.escape(tested)}</p>")
         if self.warnings:
             items = "".join(f"<li>Warning: {html.escape(line)}</li>" for line in self.warnings)
             parts.append(f"<ul>{items}</ul>")

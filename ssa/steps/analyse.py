@@ -22,18 +22,20 @@ def assay_statistics(
     libraries: Sequence[str],
     annotation: Sequence[str],
     regions: Sequence[str],
+    features: Sequence[str],
     task: Task,
     table: str,
-    peaks: str,
+    rows: str,
     scores: str,
 ) -> None:
     """Each sample has a table, and each that was counted here has a library's record too."""
     counted = [sample.name for sample in task.samples if sample.stage != "table"]
     known = {n: Library(**read_json(file)) for n, file in zip(counted, libraries, strict=True)}
-    found = task.run(tables, _annotation(annotation), "".join(regions), known).as_written()
+    found = task.run(tables, _annotation(annotation), "".join(regions), known, "".join(features))
+    found = found.as_written()
     write_tsv(statistics_table(found), table)
-    if found.features:
-        write_tsv(found.features.table(), peaks)
+    if found.rows_folder:
+        write_tsv(found.rows_table(), rows)
     found.save(scores)
 
 

@@ -47,7 +47,7 @@ def count_regions(
 def match_exons(alignments: str, annotation: str, exons: str, record: str) -> None:
     with collected() as messages:
         chromosomes = prepare_counting(Annotation.load(annotation), alignments, exons)
-    write_json({"chromosomes": chromosomes, **vars(messages)}, record)
+    write_json({"chromosomes": chromosomes, **messages.record}, record)
 
 
 def pick_strand(
@@ -81,7 +81,7 @@ def _write_read_counts(
     table: str,
     record: str,
 ) -> None:
-    library = Library(found.library_size, chromosomes=found.chromosomes, **vars(messages))
+    library = Library(found.library_size, chromosomes=found.chromosomes, **messages.record)
     for report in reports:
         add_alignment_report(library, report)
     library.assigned_rate = found.library_size / library.reads if library.reads else None

@@ -11,7 +11,7 @@ def parse_annotation(annotation: str, from_ucsc: bool, parsed: str, record: str)
     with collected() as messages:
         genes, gene_set = read_genes(annotation, from_ucsc=from_ucsc)
     genes.save(parsed)
-    write_json({**vars(messages), "gene_set": gene_set}, record)
+    write_json({**messages.record, "gene_set": gene_set}, record)
 
 
 def unpack_genome(genome: str, fasta: str, lengths: str) -> None:

@@ -55,7 +55,7 @@ def look_up_samples(
         log.info("These runs will come from SRA: %s.", listing(r.accession for r in from_sra))
         if needs_programs:
             require_programs(["from_sra"])
-    write_json({**vars(resolution), **vars(messages)}, lookup)
+    write_json({**vars(resolution), **messages.record}, lookup)
 
 
 def samples(

@@ -6,17 +6,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ssa.analysis.features import PEAK_COLUMNS
+from ssa.analysis.features import FEATURE_COLUMNS, PEAK_COLUMNS
 from ssa.entrance import setting
-from ssa.errors import nearest, raise_all, suggestion
+from ssa.errors import InputError, nearest, raise_all, suggestion
 from ssa.fdr.procedures import Method
 from ssa.formats.table import Readable, Table
 from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
 from ssa.models.shuffles import Shuffling
 from ssa.paths import exists, is_url, locate, slug
+from ssa.study.formulas import formulas_of, with_levels
 from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
+from ssa.study.samples import Sample
 from ssa.study.schema import checked, load_schema, read_yaml
 
 # `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
@@ -27,7 +29,7 @@ _PASSED = "The config passed to ssa's workflow"
 _FILE_KEYS: dict[tuple[str, ...], list[str]] = {
     (): ["samples", "published"],
     ("reference",): ["genome", "annotation", "folder"],
-    ("assays", "*"): ["counts", "file", "regions"],
+    ("assays", "*"): ["counts", "values", "file", "regions", "features"],
 }
 # A grouping column stands beside these in the results, and one of the same name would be lost.
 _OUTPUT_COLUMNS = [
@@ -103,6 +105,18 @@ class Config:
         raise_all(self.source, problems)
         return replace(self, assays=assays)
 
+    def with_levels(self, samples: Sequence[Sample], source: str) -> "Config":
+        """With the values that its formulas' columns have in these samples."""
+        formulas = {name: each.formula for name, each in self.assays.items() if each.formula}
+        if self.settings["design"] and not formulas:
+            raise InputError(
+                f"{self.source}: every assay is a finished table, with no samples for "
+                f"{setting('design')} to describe. Remove it."
+            )
+        known = with_levels(formulas, samples, source)
+        assays = {name: self.assays[name].with_formula(each) for name, each in known.items()}
+        return replace(self, assays=self.assays | assays)
+
     @property
     def geo(self) -> dict[str, Any]:
         return self.settings.get("geo", {})
@@ -147,6 +161,8 @@ def checked_config(
     """`given` has its paths located, and `source` is what to call it in messages."""
     settings = checked(given, "config", source)
     assays = {name: _assay(name, own, settings) for name, own in settings["assays"].items()}
+    for name, formula in formulas_of(settings, given, source).items():
+        assays[name] = assays[name].with_formula(formula)
     factors = tuple(own["looseness"] for own in settings["assays"].values())
     method = Method(
         **{key: settings[key] for key in Method._fields if key != "looseness"},
@@ -205,6 +221,9 @@ def _conflicts(config: Config) -> Iterator[str]:
         reserved.append("contrast")
     peaks = [name.casefold() for name, assay in config.assays.items() if assay.kind.links_peaks]
     reserved += [f"{name}_{end}" for name in peaks for end in PEAK_COLUMNS]
+    if any(assay.formula or assay.rows_folder == "features" for assay in config.assays.values()):
+        ends = [*FEATURE_COLUMNS, "id", "unit"]
+        reserved += [f"{name.casefold()}_{end}" for name in config.assays for end in ends]
     for column in config.group_by:
         if column.casefold() in reserved or config.group_by.count(column) > 1:
             yield f"`group_by` can't use '{column}', which has another job. Rename the column."
@@ -241,6 +260,7 @@ def _missing_files(config: Config) -> Iterator[str]:
         **{f"reference.{key}": settings["reference"][key] for key in ("genome", "annotation")},
         **{f"assays.{name}": assay.file for name, assay in config.assays.items()},
         **{f"assays.{name}.regions": assay.regions for name, assay in config.assays.items()},
+        **{f"assays.{name}.features": assay.features for name, assay in config.assays.items()},
     }
     for key, file in files.items():
         if key == "samples" and is_url(file):
@@ -286,13 +306,16 @@ def _geo_problems(config: Config) -> Iterator[str]:
         if name not in [assay.name for assay in counted]:
             hint = suggestion(name, [assay.name for assay in counted])
             yield f"`geo.assays.{name}` is not an assay that starts from reads. {hint}"
-    columns = ["condition", *config.group_by]
-    columns += [name for assay in counted for name in assay.terms.covariates]
+    columns = [] if counted and all(assay.formula for assay in counted) else ["condition"]
+    columns += config.group_by
+    for assay in counted:
+        columns += assay.formula.columns if assay.formula else assay.settings["covariates"]
     for column in columns:
         if column not in geo["labels"]:
             yield f"`geo.labels.{column}` is missing. Give a pattern for each of its values."
     conditions = geo["labels"].get("condition", {})
-    for level in [level for assay in counted for level in (*assay.treated, assay.terms.control)]:
+    compared = [assay for assay in counted if not assay.formula]
+    for level in [level for assay in compared for level in (*assay.treated, assay.control)]:
         if conditions and level not in conditions:
             yield f"`geo.labels.condition` has no '{level}'. {suggestion(level, conditions)}"
     for column, values in geo["required_groups"].items():

@@ -12,17 +12,19 @@ from pandas.api.extensions import ExtensionArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.formats.counts import samples_in
+from ssa.formats.anndata import frame_of, is_anndata
 from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
 from ssa.formats.peaks import is_placed
+from ssa.formats.sample_columns import samples_in
 from ssa.formats.table import Table
+from ssa.formats.values import values_table
 from ssa.messages import collected
 from ssa.paths import locate
 from ssa.study.config import ANALYSE, RUN, Config, checked_config, with_files
 from ssa.study.kinds import KINDS
 from ssa.study.samples import Sample
 from ssa.study.sheet import read_comparison, read_sheet
-from ssa.study.study import Study
+from ssa.study.study import Study, check_designs
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +36,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
     def name_of(value: Any, keys: tuple[str, ...]) -> Any:
         if isinstance(value, str | os.PathLike):
             return locate(os.fspath(value), ".")
+        if is_anndata(value):
+            value = frame_of(value, setting(".".join(keys)))
         if isinstance(value, pd.DataFrame):
             value = _table(value, keys, frames)
         if isinstance(value, Table):
@@ -58,30 +62,37 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
 
 
 def one_group(
-    assays: Mapping[str, pd.DataFrame],
+    assays: Mapping[str, Any],
     samples: pd.DataFrame | None,
     kinds: Mapping[str, str],
+    features: Mapping[str, Any],
     by_assay: Mapping[str, Any],
     settings: Mapping[str, Any],
 ) -> Study:
     """The study that the arguments of `ssa.analyse` describe.
 
     Args:
-        assays: Each assay's table.
+        assays: Each assay's DataFrame or AnnData.
         samples: The sheet, which needs no `assay` column.
         kinds: Those that the user gave.
-        by_assay: Keys of an assay of counts, each with one value for all, or a dict by assay.
+        features: By assay, a file or a DataFrame of its rows' genes.
+        by_assay: Keys of an assay with samples, each with one value for all, or a dict by assay.
         settings: The study's keys.
     """
     if not isinstance(assays, Mapping) or not all(
-        isinstance(name, str) and isinstance(frame, pd.DataFrame) for name, frame in assays.items()
+        isinstance(name, str) and (isinstance(data, pd.DataFrame) or is_anndata(data))
+        for name, data in assays.items()
     ):
         raise InputError(f"{ANALYSE}: `assays` must be a dict of DataFrames, by name.")
-    tables = {name: _gene_table(frame, f"assay {name}") for name, frame in assays.items()}
+    tables = {name: _gene_table(data, f"assay {name}") for name, data in assays.items()}
+    _check_by_assay("kinds", kinds, '{"atac": "peaks"}', tables)
+    _check_by_assay("features", features, '{"protein": table}', tables)
     with collected() as messages:
         sheet = None if samples is None else _sheet(samples, {})
-        sheets = _rows_by_assay(tables, sheet) if sheet else {}
+        sheets = _rows_by_assay(tables, sheet, kinds) if sheet else {}
         own = _assay_settings(tables, sheets, kinds, by_assay)
+        for name, table in features.items():
+            own[name]["features"] = table
         config = config_of({**settings, "samples": sheet, "assays": own}, ANALYSE)
         if config.contrasts:
             raise InputError(f"{ANALYSE}: `treated` must be one condition here. Use `ssa.run`.")
@@ -92,7 +103,18 @@ def one_group(
                 rows = replace(sheets[name], source=f"samples (assay {name})")
                 compared = read_comparison(rows, assay.terms, assay.model)
             listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
-    return Study(config, listed, messages.warnings)
+        study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
+    check_designs(study)
+    return study
+
+
+def _check_by_assay(key: str, given: Any, example: str, tables: Mapping[str, Table]) -> None:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{ANALYSE}: `{key}` must be a dict by assay, like {example}.")
+    for name in (name for name in given if name not in tables):
+        raise InputError(
+            f"{ANALYSE}: `{key}` has no such assay as '{name}'. {suggestion(name, tables)}"
+        )
 
 
 def _plain(value: Any) -> Any:
@@ -109,7 +131,7 @@ def _plain(value: Any) -> Any:
 def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table]) -> Table:
     if keys == ("samples",):
         return _sheet(frame, frames)
-    if keys[-1] in ("counts", "file"):
+    if keys[-1] in ("counts", "values", "file"):
         return _gene_table(frame, f"assay {keys[1]}")
     if keys[-1] in ("genome", "folder"):
         raise InputError(f"`{'.'.join(keys)}` is not a table, so give its path.")
@@ -117,7 +139,7 @@ def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table])
         frame = frame.reset_index(drop=True)
     if frame.columns.dtype.kind in "iu":  # as pandas numbers those of a file with no header
         frame = frame.set_axis([""] * frame.shape[1], axis=1)
-    return Table.from_frame(frame, f"the regions of {keys[1]}" if "regions" in keys else keys[-1])
+    return Table.from_frame(frame, f"the {keys[2]} of {keys[1]}" if keys[2:] else keys[-1])
 
 
 def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
@@ -136,8 +158,9 @@ def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
     return Table.from_frame(samples, "samples")
 
 
-def _gene_table(frame: pd.DataFrame, source: str) -> Table:
+def _gene_table(data: Any, source: str) -> Table:
     """An index of whole numbers with no name may be what filtering left of pandas' row numbers."""
+    frame = frame_of(data, source) if is_anndata(data) else data
     index = frame.index
     if index.name is None and index.dtype.kind in "iu" and could_number_rows(index.tolist()):
         table = Table.from_frame(frame.reset_index(drop=True), source)
@@ -153,12 +176,18 @@ def _gene_table(frame: pd.DataFrame, source: str) -> Table:
     return Table.from_frame(frame, source)
 
 
-def _rows_by_assay(tables: Mapping[str, Table], sheet: Table) -> dict[str, Table]:
+def _rows_by_assay(
+    tables: Mapping[str, Table], sheet: Table, kinds: Mapping[str, str]
+) -> dict[str, Table]:
     """The sheet's rows for each assay that has any."""
-    rows = read_sheet(sheet, ["sample", "condition"])
+    rows = read_sheet(sheet, ["sample"])
     columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
     unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
-    found = {name: _samples_of(table, unassigned) for name, table in tables.items()}
+    found = {}
+    for name, table in tables.items():
+        if unassigned and kinds.get(name) == "continuous":
+            table = values_table(table, unassigned)
+        found[name] = _samples_of(table, unassigned)
     own: dict[str, list[int]] = {}
     problems = []
     for k, (line, cells) in enumerate(rows):
@@ -195,18 +224,13 @@ def _assay_settings(
     kinds: Mapping[str, str],
     by_assay: Mapping[str, Any],
 ) -> dict[str, dict[str, Any]]:
-    if not isinstance(kinds, Mapping):
-        raise InputError(f'{ANALYSE}: `kinds` must be a dict by assay, like {{"atac": "peaks"}}.')
     for name, kind in kinds.items():
-        if name not in tables:
-            raise InputError(
-                f"{ANALYSE}: `kinds` has no such assay as '{name}'. {suggestion(name, tables)}"
-            )
         if kind not in list(KINDS):
             raise InputError(f"{ANALYSE}: `kinds` can't hold '{kind}'. {suggestion(kind, KINDS)}")
         if name not in sheets and not KINDS[kind].finished:
+            held = "values" if KINDS[kind].has_values else "counts"
             raise InputError(
-                f"{ANALYSE}: `kinds` says that {name} holds counts, so give its columns rows in "
+                f"{ANALYSE}: `kinds` says that {name} holds {held}, so give its columns rows in "
                 "`samples`."
             )
     counted = [name for name in sheets if KINDS[kinds.get(name, "expression")].reader]
@@ -228,7 +252,7 @@ def _assay_settings(
             continue
         statistic = own.pop("statistic", "z")
         own["kind"] = kinds.get(name, "expression" if statistic == "z" else "windows")
-        own["counts"] = tables[name]
+        own["values" if KINDS[own["kind"]].has_values else "counts"] = tables[name]
         if own["kind"] == "windows":
             own["statistic"] = statistic
         elif statistic != "z":

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Self
 from ssa.analysis.score import Scores
 from ssa.entrance import setting
 from ssa.genome.windows import Reach
+from ssa.models.formula_design import Formula
+from ssa.models.linear.linear_model import Linear
 from ssa.models.log_ratio import LogRatio
 from ssa.models.measurements import Measurements
 from ssa.models.model import Model
@@ -17,6 +19,10 @@ from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample, Terms, comparison_prob
 
 def _count_model(settings: Mapping[str, Any]) -> Model:
     return NegativeBinomial()
+
+
+def _linear_model(settings: Mapping[str, Any]) -> Model:
+    return Linear()
 
 
 def _window_model(settings: Mapping[str, Any]) -> Model:
@@ -37,6 +43,7 @@ class Kind(NamedTuple):
     strategies: tuple[str, ...] = ()  # patterns for GEO's library strategy
     has_antibody: bool = False
     links_peaks: bool = False  # whether its rows need the annotation, to be given genes
+    has_values: bool = False  # as against counts; their rows may have places, like peaks
 
 
 _CHROMATIN = ("ChIP-Seq", "ATAC-seq", "DNase.*", "CUT.*")
@@ -67,6 +74,7 @@ KINDS = {
         has_antibody=True,
         links_peaks=True,
     ),
+    "continuous": Kind(reader=loading.continuous_values, model=_linear_model, has_values=True),
     "table": Kind(finished=loading.finished_genes),
 }
 
@@ -93,7 +101,20 @@ class Assay(NamedTuple):
     @property
     def file(self) -> str:
         """The table with the data of the samples that name none."""
-        return self.settings.get("file" if self.is_finished else "counts", "")
+        if self.is_finished:
+            return self.settings.get("file", "")
+        return self.settings.get("values" if self.kind.has_values else "counts", "")
+
+    @property
+    def features(self) -> str:
+        return self.settings.get("features", "")
+
+    @property
+    def rows_folder(self) -> str:
+        """That of its `Scores`."""
+        if self.kind.links_peaks:
+            return "peaks"
+        return "features" if self.features or self.kind.has_values else ""
 
     @property
     def regions(self) -> str:
@@ -112,13 +133,26 @@ class Assay(NamedTuple):
         return self.settings["treated"]
 
     @property
-    def terms(self) -> Terms:
-        """Those of its first contrast."""
+    def control(self) -> str:
+        return self.settings["control"]
+
+    @property
+    def formula(self) -> Formula | None:
+        return None if self.is_finished else self.settings.get("formula")
+
+    @property
+    def terms(self) -> Terms | Formula:
+        """Its formula, or else those of its first contrast."""
         if self.is_finished:
             return Terms("", "")
+        if self.formula:
+            return self.formula
         own = self.settings
         covariates = tuple(own["covariates"]), tuple(own["numeric_covariates"])
         return Terms(self.treated[0], own["control"], *covariates)
+
+    def with_formula(self, formula: Formula) -> Self:
+        return self._replace(settings=self.settings | {"formula": formula})
 
     def in_contrast(self, contrast: int) -> Self:
         """The assay as a study with that contrast alone has it."""
@@ -152,9 +186,14 @@ class Assay(NamedTuple):
         if self.model:
             if own["control"] in self.treated:
                 yield f"`treated` and `control` are both '{own['control']}'. Name two conditions."
-            if self.model.pools and has_covariates:
+            unusable = {
+                "covariates": has_covariates,
+                f"a {setting('design')}": self.formula,
+                setting("features"): self.features,
+            }
+            for name in (name for name, used in unusable.items() if used and self.model.pools):
                 yield (
-                    f"assay {self.name} has covariates, which a ratio can't use. "
+                    f"assay {self.name} has {name}, which a ratio can't use. "
                     f"Set {setting('statistic', 'z')}."
                 )
             return
@@ -167,6 +206,8 @@ class Assay(NamedTuple):
             yield f"`assays.{self.name}` has both `counts` and a finished `file`. Keep one."
         if has_covariates:
             yield f"assay {self.name} is a finished table, so remove its covariates."
+        if own.get("design"):
+            yield f"assay {self.name} is a finished table, so remove its {setting('design')}."
 
     def design_problems(self, samples: Sequence[Sample]) -> Iterator[str]:
         """Why one group's samples give no statistic. Each reads on from the assay's name."""

@@ -1,4 +1,4 @@
-"""Reading one assay's tables in one group: counts as Measurements, and finished ones as Scores."""
+"""Reading one assay's tables in one group: samples as Measurements, finished ones as Scores."""
 
 import logging
 from collections import defaultdict
@@ -13,15 +13,19 @@ from ssa.analysis.score import Scores, score_finished
 from ssa.checks.sample_checks import check_columns
 from ssa.errors import InputError, listing
 from ssa.formats.counts import counts_table, read_counts
-from ssa.formats.name_columns import by_gene, no_names
-from ssa.formats.peaks import Peaks, places_of, read_peaks
+from ssa.formats.feature_map import FeatureMap
+from ssa.formats.name_columns import no_names
+from ssa.formats.peaks import Peaks, read_peaks
+from ssa.formats.sites import keyed_by_site
 from ssa.formats.statistics import read_statistics, results_table
 from ssa.formats.table import Readable, Table
+from ssa.formats.values import read_values, values_table
 from ssa.genes.count_files import combine_counts, combine_names
+from ssa.genes.linking import by_list, by_place
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import check_same_genome, match_chromosomes
-from ssa.genome.spellings import unversioned
-from ssa.genome.windows import Reach, link_peaks
+from ssa.genome.windows import DEFAULT_REACH, Reach
+from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
 from ssa.output import read_tsv
 from ssa.study.samples import Sample
@@ -44,10 +48,43 @@ class Context(NamedTuple):
     others: Sequence[str] = ()  # the names of all the assay's samples
     annotation: Annotation | None = None  # for peaks, and for counts that may be of transcripts
     regions: Readable = ""
+    features: FeatureMap | None = None
+
+    @property
+    def reach(self) -> Reach:
+        return Reach(self.settings["window"], self.settings["anchor"])
 
 
 def gene_counts(sources: Sequence[Source], context: Context) -> Measurements:
-    return _counts(sources, context, lambda table: table.keyed_by(context.settings["gene_column"]))
+    counts = _counts(sources, context, lambda table: _keyed(table, context))
+    return _with_features(counts, context)
+
+
+def continuous_values(sources: Sequence[Source], context: Context) -> Measurements:
+    """A row that one file lacks is missing in that file's samples."""
+    headers = [source.sample.header for source in sources]
+    tables, names, unit = [], {}, "gene"
+    places: dict[str, str] = {}
+    for file, own in _by_file(sources).items():
+        table = _keyed(values_table(own[0].table, [*headers, *context.others]), context)
+        if table.key is None and (sites := keyed_by_site(table)):
+            table, unit = sites[0], sites[0].unit
+            places |= sites[1]
+        read = read_values(table, [source.sample.header for source in own], context.others)
+        tables.append(read.values.set_axis([source.sample.name for source in own], axis=1))
+        names[file] = read.names
+    values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
+    check_columns(values, [str(source.table) for source in sources], "values")
+    source, settings = files_of(sources), context.settings
+    values, scale = prepared(values, settings["transform"], settings.get("normalize", ""), source)
+    measurements = Measurements(
+        values, source, sources[0].sample.assay, names=combine_names(names), scale=scale
+    )
+    if not places:
+        return _with_features(measurements, context)
+    own_places = pd.Series([places[name] for name in values.index])
+    links = by_place(own_places, context.annotation, context.reach, source, unit)
+    return replace(measurements, links=links, names=no_names())
 
 
 def window_counts(sources: Sequence[Source], context: Context) -> Measurements:
@@ -61,6 +98,9 @@ def window_counts(sources: Sequence[Source], context: Context) -> Measurements:
 
 
 def peak_counts(sources: Sequence[Source], context: Context) -> Measurements:
+    if context.features:
+        counts = _counts(sources, context, lambda table: _keyed_peaks(table, context), "peak")
+        return _with_features(counts, context, "peak")
     listed: list[pd.DataFrame | None] = []  # each table's own genes for its peaks
 
     def keyed(table: Table) -> Table:
@@ -84,15 +124,16 @@ def peak_counts(sources: Sequence[Source], context: Context) -> Measurements:
 
 
 def finished_genes(source: Source, context: Context) -> Scores:
-    settings, column = context.settings, _column(source, context)
-    table = results_table(source.table, column).keyed_by(settings["gene_column"])
-    results = read_statistics(table, column, settings["scale"], settings["effect_column"])
-    return score_finished(results, table.source)
+    column = _column(source, context)
+    return _finished(_keyed(results_table(source.table, column), context), column, context)
 
 
 def finished_peaks(source: Source, context: Context) -> Scores:
     settings, column = context.settings, _column(source, context)
-    peaks = _peaks(results_table(source.table, column), context)
+    table = results_table(source.table, column)
+    if context.features:
+        return _finished(_keyed_peaks(table, context), column, context, "peak")
+    peaks = _peaks(table, context)
     results = read_statistics(peaks.table, column, settings["scale"], settings["effect_column"])
     links, names = _linked(results.values.index, peaks.genes, context, peaks.table.source)
     return score_finished(replace(results, names=names), peaks.table.source, links)
@@ -100,6 +141,57 @@ def finished_peaks(source: Source, context: Context) -> Scores:
 
 def files_of(sources: Sequence[Source]) -> str:
     return listing(dict.fromkeys(str(source.table) for source in sources), 1)
+
+
+def _finished(table: Table, column: str | None, context: Context, unit: str = "") -> Scores:
+    settings = context.settings
+    results = read_statistics(table, column, settings["scale"], settings["effect_column"])
+    if not context.features:
+        return score_finished(results, table.source)
+    links, names = _mapped(results.values.index, context, table.source, unit)
+    return score_finished(replace(results, names=names), table.source, links)
+
+
+def _keyed(table: Table, context: Context) -> Table:
+    """With the column that names its rows, if a setting tells which that is."""
+    if not context.features:
+        return table.keyed_by(context.settings["gene_column"])
+    if keyed := context.features.keyed(table):
+        return keyed
+    raise context.features.mismatch(table.source, table.column(0))
+
+
+def _keyed_peaks(table: Table, context: Context) -> Table:
+    """`features` may know the peaks by their own names, or by their places."""
+    assert context.features
+    keyed = context.features.keyed(table) or read_peaks(table, regions=context.regions).table
+    return replace(keyed, unit="peak")
+
+
+def _with_features(measurements: Measurements, context: Context, unit: str = "") -> Measurements:
+    if not context.features:
+        return measurements
+    links, names = _mapped(measurements.values.index, context, measurements.source, unit)
+    return replace(measurements, links=links, names=names)
+
+
+def _mapped(rows: pd.Index, context: Context, source: str, unit: str) -> tuple[Links, pd.DataFrame]:
+    """As `_linked`, by the assay's `features`. `unit` is for rows that are known to be peaks."""
+    assert context.features
+    found = context.features.of_rows(rows.tolist(), source)
+    unit = unit or found.unit
+    if found.genes is not None:
+        return by_list(rows, found.genes, f"the {unit}s that a supplied table gives it", unit)
+    assert found.places is not None
+    reach = context.reach if "window" in context.settings else DEFAULT_REACH
+    return by_place(found.places, context.annotation, reach, source, unit), no_names()
+
+
+def _by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:
+    by_file = defaultdict(list)
+    for source in sources:
+        by_file[str(source.table)].append(source)
+    return by_file
 
 
 def _column(source: Source, context: Context) -> str | None:
@@ -110,12 +202,9 @@ def _counts(
     sources: Sequence[Source], context: Context, keyed: Callable[[Table], Table], unit: str = "gene"
 ) -> Measurements:
     """`keyed` settles which column names the rows of a user's table."""
-    by_file = defaultdict(list)
-    for source in sources:
-        by_file[str(source.table)].append(source)
     headers = [source.sample.header for source in sources]
     tables, names, libraries = {}, {}, {}
-    for file, own in by_file.items():
+    for file, own in _by_file(sources).items():
         samples = [source.sample for source in own]
         if library := own[0].library:
             values = read_tsv(file, ("gene_id", "peak"))
@@ -171,13 +260,7 @@ def _linked(
     peaks: pd.Index, listed: pd.DataFrame | None, context: Context, source: str
 ) -> tuple[Links, pd.DataFrame]:
     """The peaks' genes, and those genes' other names. `listed` is as in `Peaks.genes`."""
-    if listed is None:
-        assert context.annotation is not None
-        reach = Reach(context.settings["window"], context.settings["anchor"])
-        pairs = link_peaks(places_of(peaks), context.annotation, reach, source)
-        return Links(pairs, f"the peaks {reach}"), no_names()
-    genes = listed["gene_id"].groupby(listed["gene_id"].map(unversioned)).transform("first")
-    pairs = pd.DataFrame({"gene_id": genes, "peak": peaks.get_indexer(pd.Index(listed["peak"]))})
-    pairs = pairs[pairs["peak"] >= 0].drop_duplicates().astype({"gene_id": "category"})
-    names = by_gene(listed.drop(columns="peak").set_index("gene_id"))
-    return Links(pairs.assign(distance=np.nan), "the peaks that the table gives it"), names
+    if listed is not None:
+        return by_list(peaks, listed, "the peaks that the table gives it", "peak")
+    places = peaks.to_series()
+    return by_place(places, context.annotation, context.reach, source, "peak"), no_names()

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from ssa.errors import listing
+from ssa.errors import InputError, listing
 from ssa.models.design import Design
+from ssa.models.formula_design import Formula
 from ssa.models.model import Model
 from ssa.paths import slug
 
@@ -20,13 +21,18 @@ class Terms(NamedTuple):
     covariates: tuple[str, ...] = ()
     numeric_covariates: tuple[str, ...] = ()
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that the sheet must have."""
+        return ("condition", *self.covariates, *self.numeric_covariates)
+
 
 class Sample(NamedTuple):
     name: str
     assay: str = ""
     condition: str = ""
     group: tuple[str, ...] = ()
-    categories: tuple[str, ...] = ()  # in the order of the assay's covariates
+    categories: tuple[str, ...] = ()  # in the order of the assay's covariates, or formula's columns
     numbers: tuple[float, ...] = ()  # in the order of its numeric covariates
     file: str = ""
     column: str = ""
@@ -77,7 +83,9 @@ def in_words(label: str, noun: str) -> str:
     return label if any(map(str.isalpha, label)) else f"{noun} {label}".strip()
 
 
-def design_of(samples: Sequence[Sample], terms: Terms) -> Design:
+def design_of(samples: Sequence[Sample], terms: Terms | Formula) -> Design:
+    if isinstance(terms, Formula):
+        return terms.design({sample.name: sample.categories for sample in samples})
     return Design.two_conditions(
         {sample.name: sample.condition for sample in samples},
         terms.treated,
@@ -86,8 +94,16 @@ def design_of(samples: Sequence[Sample], terms: Terms) -> Design:
     )
 
 
-def comparison_problems(samples: Sequence[Sample], terms: Terms, model: Model) -> Iterator[str]:
-    """Why treated can't be compared with control among these samples. Each reads on from a name."""
+def comparison_problems(
+    samples: Sequence[Sample], terms: Terms | Formula, model: Model
+) -> Iterator[str]:
+    """Why the test can't be made among these samples. Each reads on from a name."""
+    if isinstance(terms, Formula):
+        try:
+            design_of(samples, terms)
+        except InputError as error:
+            yield str(error)
+        return
     names = listing(sample.name for sample in samples)
     for level in (terms.treated, terms.control):
         if not any(sample.condition == level for sample in samples):

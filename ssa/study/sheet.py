@@ -1,5 +1,6 @@
 """The sample sheet, checked against the config. All of its problems are reported at once."""
 
+import itertools
 import logging
 import math
 import re
@@ -10,6 +11,8 @@ from ssa.errors import InputError, listing, nearest, raise_all, suggestion
 from ssa.formats.table import Readable, fold, read_table
 from ssa.formats.text import too_large
 from ssa.messages import muted
+from ssa.models.formula import columns_of
+from ssa.models.formula_design import Formula
 from ssa.models.model import Model
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
@@ -22,6 +25,7 @@ log = logging.getLogger(__name__)
 
 _MOST_ROWS = 100_000
 _ALIASES = {"sample": ["sample_id", "sample_name"]}
+_NOT_AVAILABLE = ("NA", "NaN", "N/A", "#N/A")
 
 
 class Row(NamedTuple):
@@ -63,16 +67,22 @@ def _missing_column(name: str, spare: list[str]) -> str:
 
 
 def read_comparison(
-    path: Readable, terms: Terms, model: Model, assay: str | None = None
+    path: Readable, terms: Terms | Formula, model: Model, assay: str | None = None
 ) -> list[Sample]:
-    """The treated and control samples of a sheet, or of one assay in it."""
-    rows = read_sheet(path, ["sample", "condition", *terms.covariates, *terms.numeric_covariates])
+    """The compared samples of a sheet, or of one assay in it. A formula is yet to be checked."""
+    rows = read_sheet(path, ["sample", *_needed(terms)])
     assays = list(dict.fromkeys(row.cells["assay"] for row in rows if "assay" in row.cells))
     if assay not in assays and (assay or len(assays) > 1):
         raise InputError(
             f"{path}: say which assay to test, with --assay. {suggestion(assay, assays)}"
         )
     rows = [row for row in rows if not assay or row.cells.get("assay") == assay]
+    if isinstance(terms, Formula):
+        problems = list(_repeats(rows))
+        _check_formula_cells(rows, terms, problems)
+        samples = [_described(row, terms, problems) for row in rows]
+        raise_all(path, problems)
+        return samples
     _check_categories(rows, terms.covariates)
     problems = [*_repeats(rows), *_slips(rows, terms.covariates)]
     rows = _compared(rows, [terms.treated], terms.control, problems)
@@ -88,14 +98,18 @@ def sheet_rows(config: Config, optional: Sequence[str] = ()) -> list[Row]:
     with muted():  # it is read again, once the columns that its assays need are known
         config = config.given([row.cells for row in read_sheet(sheet, [], config.group_by)])
     terms = [assay.terms for assay in config.assays.values() if not assay.is_finished]
-    covariates = [name for each in terms for name in (*each.covariates, *each.numeric_covariates)]
-    counted = ["sample", "condition", *covariates] if terms else []
+    counted = ["sample", *(name for each in terms for name in _needed(each))] if terms else []
     return read_sheet(sheet, ["assay", *config.group_by, *counted], optional)
+
+
+def _needed(terms: Terms | Formula) -> tuple[str, ...]:
+    return (*terms.columns, *terms.baseline) if isinstance(terms, Formula) else terms.columns
 
 
 def samples_from(rows: list[Row], config: Config) -> list[Sample]:
     """Type the rows of the study's sheet. Those in conditions that aren't compared are left out."""
-    covariates = [name for assay in config.assays.values() for name in assay.terms.covariates]
+    terms = [assay.terms for assay in config.assays.values()]
+    covariates = [name for each in terms if isinstance(each, Terms) for name in each.covariates]
     _unify_numbers(rows, config.group_by)
     _check_categories(rows, covariates)
     problems = [*_repeats(rows), *_slips(rows, [*config.group_by, *covariates])]
@@ -111,8 +125,10 @@ def samples_from(rows: list[Row], config: Config) -> list[Sample]:
             samples.append(Sample(assay.name, assay.name, file=assay.file))
         elif not own:
             problems.append(f"no row has the assay '{assay.name}'. Add its samples.")
+        elif assay.formula:
+            _check_formula_cells(own, assay.formula, problems)
         elif not assay.is_finished:
-            own = _compared(own, assay.treated, assay.terms.control, problems)
+            own = _compared(own, assay.treated, assay.control, problems)
         else:
             problems += _table_problems(own, rows, assay, config)
         samples += [_sample(row, assay, config, problems) for row in own]
@@ -131,15 +147,23 @@ def _unify_numbers(rows: list[Row], columns: Sequence[str]) -> None:
             each[column] = spellings[without_zeros(each[column])]
 
 
-def _check_categories(rows: list[Row], columns: Sequence[str]) -> None:
+def _check_categories(rows: list[Row], columns: Sequence[str], *, warn: bool = True) -> None:
     """`1` and `1.0` are one batch, but `1.1` and `1.10` may be two litters."""
     for column in columns:
         for line, cells in (row for row in rows if column in row.cells):
             cells[column] = re.sub(r"^(\d+)[.,]0$", r"\1", cells[column])
-            if cells[column] in ("NA", "NaN", "N/A", "#N/A"):
+            if cells[column] in _NOT_AVAILABLE and warn:
                 log.warning(
                     "Line %d of the sheet: %s is NA, which is fitted as a category.", line, column
                 )
+
+
+def _check_formula_cells(rows: list[Row], formula: Formula, problems: list[str]) -> None:
+    _check_categories(rows, formula.columns, warn=False)
+    problems += _slips(rows, formula.columns)
+    for (line, cells), column in itertools.product(rows, formula.columns):
+        if cells.get(column) in _NOT_AVAILABLE:
+            problems.append(f"line {line}: {column} is NA. Fill it in, or delete the row.")
 
 
 def _repeats(rows: list[Row]) -> Iterator[str]:
@@ -224,7 +248,15 @@ def _cell(row: Row, column: str, problems: list[str]) -> str:
     return row.cells.get(column, "")
 
 
-def _described(row: Row, terms: Terms, problems: list[str]) -> Sample:
+def _described(row: Row, terms: Terms | Formula, problems: list[str]) -> Sample:
+    if isinstance(terms, Formula):
+        cells = {column: _cell(row, column, problems) for column in terms.columns}
+        return Sample(
+            _cell(row, "sample", problems),
+            condition=" ".join(cells[column] for column in columns_of([terms.test])),
+            categories=tuple(cells.values()),
+            column=row.cells.get("column", ""),
+        )
     numbers = []
     for column in terms.numeric_covariates:
         text = _cell(row, column, problems)

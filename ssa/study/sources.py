@@ -12,7 +12,7 @@ from ssa.formats.table import Table, fold
 from ssa.paths import is_url, locate
 from ssa.study.config import Config, file_problem
 from ssa.study.kinds import Assay
-from ssa.study.samples import Sample
+from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,8 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
     if "fastq_2" in cells and given != ["fastq_1"]:
         raise InputError("'fastq_2' has no 'fastq_1' beside it. Add the first mates.")
     if not assay.kind.aligner and given not in (["file"], []):
-        raise InputError(f"assay {assay.name} takes finished tables. Name one under 'file'.")
+        tables = "tables of values" if assay.kind.has_values else "finished tables"
+        raise InputError(f"assay {assay.name} takes {tables}. Name one under 'file'.")
     if given == ["accession"]:
         return sample._replace(accessions=tuple(re.findall(r"\w+", cells["accession"])))
     if given == ["fastq_1"]:
@@ -64,6 +65,8 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
             f"'{sample.name}' has no data. Fill in 'file', 'fastq_1' or 'accession', "
             f"or give assay {assay.name} a table in the config."
         )
+    if assay.kind.has_values and file.lower().endswith(ALIGNMENT_SUFFIXES):
+        raise InputError(f"'{file}' holds reads, and assay {assay.name} takes a table of values.")
     if _FASTQ.search(file):
         raise InputError(f"'{file}' holds reads. Put it under 'fastq_1'.")
     if not assay.is_finished and _PEAK_CALLS.search(file):

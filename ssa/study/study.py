@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ssa.entrance import setting
 from ssa.errors import listing, raise_all
 from ssa.messages import collected
 from ssa.models.shuffles import Shuffling
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
-from ssa.study.samples import Group, Sample
+from ssa.study.samples import Group, Sample, design_of
 from ssa.study.sheet import Row, samples_from, sheet_rows
 from ssa.study.task import Task
 
@@ -39,9 +40,11 @@ class Study:
         treated = [sample for sample in own if sample.condition in assay.treated]
         if assay.is_finished:  # a table with no condition serves every contrast
             return treated or [s for s in own if not (s.condition and config.contrasts)]
+        if assay.formula:
+            return own
         if not treated and config.contrasts:
             return []
-        return [s for s in own if s.condition in (*assay.treated, assay.terms.control)]
+        return [s for s in own if s.condition in (*assay.treated, assay.control)]
 
     def assay(self, group: Group, name: str) -> Assay:
         return self.config.assays[name].in_contrast(group.contrast)
@@ -96,9 +99,9 @@ class Study:
     @property
     def has_annotation(self) -> bool:
         reference = self.config.settings["reference"]
-        has_peaks = any(assay.kind.links_peaks for assay in self.config.assays.values())
-        for_peaks = has_peaks and reference["build"]
-        return bool(self.needs_annotation or reference["annotation"] or for_peaks)
+        kinds = [assay.kind for assay in self.config.assays.values()]
+        for_places = reference["build"] and any(k.links_peaks or k.has_values for k in kinds)
+        return bool(self.needs_annotation or reference["annotation"] or for_places)
 
     def _group(self, values: tuple[str, ...], contrast: int) -> Group:
         units = [self.config.settings["group_units"].get(name, "") for name in self.config.group_by]
@@ -121,11 +124,30 @@ def read_study(config: Config) -> Study:
 def build_study(config: Config, rows: list[Row]) -> Study:
     config = config.given([row.cells for row in rows])
     with collected() as messages:
-        study = Study(config, samples_from(rows, config), messages.warnings)
+        samples = samples_from(rows, config)
+        study = Study(config.with_levels(samples, config.sheet), samples, messages.warnings)
         _warn_of_one_comparison(study)
-    raise_all(config.sheet or config.source, list(_design_problems(study)))
+    check_designs(study)
     raise_all(config.source, list(_reference_problems(study)))
     return study
+
+
+def check_designs(study: Study) -> None:
+    raise_all(study.config.sheet or study.config.source, list(_design_problems(study)))
+    raise_all(study.config.source, list(_direction_problems(study)))
+
+
+def _direction_problems(study: Study) -> Iterator[str]:
+    direction = study.config.method.direction
+    for group, assay in itertools.product(study.analysed, study.config.assays.values()):
+        if assay.formula and direction != "any":
+            design = design_of(study.compared(group, assay.name), assay.formula)
+            if not design.is_signed:
+                yield (
+                    f"the test of {design.term} covers {len(design.tested)} coefficients, so it "
+                    f"has no sign for {setting('direction', direction)} to go by. Remove the "
+                    "direction, or test two levels or a slope."
+                )
 
 
 def _warn_of_one_comparison(study: Study) -> None:

@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ssa.analysis.score import Scores, score
+from ssa.formats.feature_map import FeatureMap
 from ssa.formats.table import Readable, Table
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
+from ssa.models.formula_design import Formula
 from ssa.models.measurements import Library
 from ssa.models.shuffles import Shuffling, shuffles_of
 from ssa.study.kinds import Assay
@@ -22,7 +24,7 @@ class Task(NamedTuple):
     samples: Sequence[Sample]
     # The samples and terms of each of the group's assays that has any, as they are shuffled
     # together.
-    comparisons: Mapping[str, tuple[Sequence[Sample], Terms]]
+    comparisons: Mapping[str, tuple[Sequence[Sample], Terms | Formula]]
     shuffling: Shuffling
     others: Sequence[str] = ()  # as in `Context`
 
@@ -32,6 +34,7 @@ class Task(NamedTuple):
         annotation: Annotation | None = None,
         regions: Readable = "",
         libraries: Mapping[str, Library] | None = None,
+        features: Readable = "",
     ) -> Scores:
         """Read the tables and score their genes.
 
@@ -40,14 +43,16 @@ class Task(NamedTuple):
             annotation: The study's, if it has one.
             regions: The assay's, if it has any.
             libraries: By sample, those whose reads the workflow counted.
+            features: The assay's table of its rows' genes, if it has one.
         """
         assay, kind, model = self.assay, self.assay.kind, self.assay.model
-        context = Context(assay.settings, self.others, annotation, regions)
         sources = [
             Source(sample, table, (libraries or {}).get(sample.name))
             for sample, table in zip(self.samples, tables, strict=True)
         ]
         with collected() as messages:
+            genes = FeatureMap(features, assay.settings["gene_column"]) if features else None
+            context = Context(assay.settings, self.others, annotation, regions, genes)
             if kind.reader and model:
                 designs = {name: design_of(*each) for name, each in self.comparisons.items()}
                 shuffles = shuffles_of(designs, self.shuffling)[assay.name]

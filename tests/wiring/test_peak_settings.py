@@ -95,7 +95,7 @@ def peak_tests(counts, labellings=(TREATED,), covariates=None):
     """Each peak's effect and p-value, under each labelling."""
     covariates = np.empty((6, 0)) if covariates is None else covariates
     fit = differential_expression(counts[NAMES], TREATED, covariates)
-    for k, (t, df) in enumerate(
+    for k, (t, df, _) in enumerate(
         moderated_tests(counts[NAMES].to_numpy(float), labellings, covariates, fit)
     ):
         columns = {"effect": t if k else fit.log2_fold_change, "p": 2 * stdtr(df, -abs(t))}

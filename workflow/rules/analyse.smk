@@ -6,20 +6,21 @@ rule assay_statistics:
         libraries=library_records,
         annotation=annotation_for_statistics,
         regions=lambda w: flatten([regions(w)]),
+        features=feature_map,
     output:
         table="<study>/groups/{group}/statistics/{assay}.tsv",
-        peaks=[],
+        rows=[],
         scores="<study>/work/scores/{group}/{assay}.pickle",
     log:
         "<study>/logs/assay_statistics/{group}/{assay}.log",
     wildcard_constraints:
-        assay=one_of(key for key in planner.assays if key not in planner.peak_assays),
+        assay=one_of(planner.assays_with_rows_in("")),
     resources:
         mem_mb=growing(3000),
         runtime=growing(30),
     params:
         task=planner.task,
-        version=version_of(lambda w: [sample_tables(w), regions(w)]),
+        version=version_of(lambda w: [sample_tables(w), regions(w), feature_map(w)]),
         code=code_of("assay_statistics"),
     run:
         run_step("analyse.assay_statistics", locals())
@@ -29,13 +30,23 @@ rule assay_statistics:
 use rule assay_statistics as peak_statistics with:
     output:
         table="<study>/groups/{group}/statistics/{assay}.tsv",
-        peaks="<study>/groups/{group}/peaks/{assay}.tsv",
+        rows="<study>/groups/{group}/peaks/{assay}.tsv",
         scores="<study>/work/scores/{group}/{assay}.pickle",
     wildcard_constraints:
-        assay=one_of(planner.peak_assays),
+        assay=one_of(planner.assays_with_rows_in("peaks")),
     resources:
         mem_mb=growing(6000),
         runtime=growing(60),
+
+
+# The same, for continuous values, and for an assay with `features`.
+use rule peak_statistics as feature_statistics with:
+    output:
+        table="<study>/groups/{group}/statistics/{assay}.tsv",
+        rows="<study>/groups/{group}/features/{assay}.tsv",
+        scores="<study>/work/scores/{group}/{assay}.pickle",
+    wildcard_constraints:
+        assay=one_of(planner.assays_with_rows_in("features")),
 
 
 rule discover:

@@ -154,14 +154,19 @@ def parsed_annotation(_):
 
 
 def annotation_for_statistics(wildcards):
-    """Peaks are linked to its genes, and a user's counts may be of its transcripts."""
-    kind = planner.assay(wildcards).kind
+    """Peaks and CpGs are linked to its genes, and a user's counts may be of its transcripts."""
+    assay = planner.assay(wildcards)
     given = any(sample.stage == "table" for sample in planner.compared(wildcards))
-    return parsed_annotation(wildcards) if kind.links_peaks or (given and kind.reader) else []
+    return parsed_annotation(wildcards) if assay.rows_folder or (given and assay.kind.reader) else []
 
 
 def regions(wildcards):
     return given_file(planner.assay(wildcards).regions) or []
+
+
+def feature_map(wildcards):
+    file = given_file(planner.assay(wildcards).features)
+    return [file] if file else []
 
 
 def fastq_files(wildcards):

@@ -37,6 +37,19 @@ properties:
     type: string
     minLength: 1
     default: control
+  design:
+    description: A formula over the sheet's columns, in place of treated, control and covariates.
+    type: string
+    default: ""
+  test:
+    description: The design's term to test. Without one, it is the last.
+    type: string
+    default: ""
+  baseline:
+    description: The reference level of each of the design's factors.
+    type: object
+    additionalProperties: {type: string, minLength: 1}
+    default: {}
   alpha:
     description: The false discovery rate in each group.
     type: number
@@ -96,8 +109,8 @@ properties:
       required: [kind]
       properties:
         kind:
-          description: It is expression, windows, peaks or table.
-          enum: [expression, windows, peaks, table]
+          description: It is expression, windows, peaks, continuous or table.
+          enum: [expression, windows, peaks, continuous, table]
       allOf:
         - if: {required: [kind], properties: {kind: {const: expression}}}
           then: {$ref: "#/$defs/expression"}
@@ -105,6 +118,8 @@ properties:
           then: {$ref: "#/$defs/windows"}
         - if: {required: [kind], properties: {kind: {const: peaks}}}
           then: {$ref: "#/$defs/peaks"}
+        - if: {required: [kind], properties: {kind: {const: continuous}}}
+          then: {$ref: "#/$defs/continuous"}
         - if: {required: [kind], properties: {kind: {const: table}}}
           then: {$ref: "#/$defs/table"}
   reference:
@@ -279,6 +294,14 @@ $defs:
         description: The column of the assay's tables that names the genes.
         type: string
         default: ""
+      features: &features
+        description: A table that gives each row's gene, where a gene has several rows or other names.
+        type: string
+        default: ""
+      design: &design
+        description: This assay's own formula, in place of the study's.
+        type: string
+        default: ""
       treated: &treated
         description: This assay's own name for the treated condition, or for each of them.
         $ref: "#/$defs/conditions"
@@ -308,6 +331,8 @@ $defs:
       looseness: *looseness
       counts: *counts
       gene_column: *gene_column
+      features: *features
+      design: *design
       treated: *treated
       control: *control
       covariates: *covariates
@@ -346,12 +371,38 @@ $defs:
         description: How log ratios are corrected for depth.
         enum: [median, library, none]
         default: median
+  continuous:
+    additionalProperties: false
+    properties:
+      kind: {}
+      looseness: *looseness
+      values:
+        description: A table of values, for the samples that name no file of their own.
+        type: string
+        default: ""
+      transform:
+        description: What is done to the values before they are tested.
+        enum: [auto, none, log2, logit]
+        default: auto
+      normalize:
+        description: How samples are brought to one level. Without it, by the median unless they are proportions.
+        enum: [median, none]
+      gene_column: *gene_column
+      features: *features
+      window: *window
+      anchor: *anchor
+      design: *design
+      treated: *treated
+      control: *control
+      covariates: *covariates
+      numeric_covariates: *numeric_covariates
   table:
     additionalProperties: false
     properties:
       kind: {}
       looseness: *looseness
       gene_column: *gene_column
+      features: *features
       file: &file
         description: The table, for a study with no groups. With groups, the sheet lists one for each.
         type: string
@@ -380,8 +431,10 @@ $defs:
         type: string
         default: ""
       gene_column: *gene_column
+      features: *features
       window: *window
       anchor: *anchor
+      design: *design
       treated: *treated
       control: *control
       covariates: *covariates

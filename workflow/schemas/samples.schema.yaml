@@ -15,7 +15,7 @@ properties:
     description: The config's treated or control condition.
     type: string
   file:
-    description: Alignments, counts or finished results, as a path or URL.
+    description: Alignments, counts, values or finished results, as a path or URL.
     type: string
   column:
     description: The sample's column in a table of counts, if that isn't its name.

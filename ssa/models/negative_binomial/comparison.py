@@ -1,11 +1,11 @@
-"""Treated against control samples, from counts to z-scores."""
+"""A likelihood-ratio test of each gene, from counts to z-scores."""
 
 import logging
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import chdtrc, ndtr
 
 from ssa.errors import InputError, listing
 from ssa.models.negative_binomial.design_matrix import nested_designs
@@ -34,13 +34,27 @@ class Comparison:
     kept: np.ndarray
     library_sizes: np.ndarray
     norm_factors: np.ndarray
-    log2_fold_change: np.ndarray
+    coefficients: np.ndarray  # in log2, for each of the tested columns
     log_cpm: np.ndarray
     dispersion: np.ndarray
-    z: np.ndarray
-    p_value: np.ndarray
+    likelihood_ratio: np.ndarray
     prior_df: float
     trend: np.ndarray
+
+    @property
+    def log2_fold_change(self) -> np.ndarray:
+        """This and `z` are those of a test of one column."""
+        return self.coefficients[:, -1]
+
+    @property
+    def z(self) -> np.ndarray:
+        return np.sign(self.log2_fold_change) * np.sqrt(self.likelihood_ratio)
+
+    @property
+    def p_value(self) -> np.ndarray:
+        if (tested := self.coefficients.shape[1]) > 1:
+            return chdtrc(tested, self.likelihood_ratio)
+        return 2 * ndtr(-np.abs(self.z))
 
 
 def differential_expression(
@@ -52,15 +66,15 @@ def differential_expression(
 ) -> Comparison:
     """Test each gene for a difference between treated and control samples.
 
-    `counts` is genes x samples and may be fractional. `treated` has a boolean for each sample.
-    `covariates` is a numeric samples x k matrix with no intercept. A library's size is the sum of
-    its counts over the genes that pass the filter, unless `library_sizes` gives it.
+    `counts` is genes x samples and may be fractional. `treated` has a boolean for each sample, or
+    is a samples x k matrix of any columns to test together. `covariates` is such a matrix too, with
+    no intercept. A library's size is the sum of its counts over the genes that pass the filter,
+    unless `library_sizes` gives it.
     """
     counts = _checked_counts(counts)
     samples = counts.shape[1]
-    null, full = nested_designs(
-        _checked_treated(treated, samples), _checked_covariates(covariates, samples)
-    )
+    tested = _checked_tested(treated, samples)
+    null, full = nested_designs(tested, _checked_covariates(covariates, samples))
     sizes = _read_totals(counts, "no reads")
     if library_sizes is not None:
         sizes = _checked_sizes(library_sizes, counts)
@@ -81,7 +95,8 @@ def differential_expression(
     dispersions = estimate_dispersions(counts, full, sizes * factors)
     effects = treatment_effects(counts, null, full, sizes * factors, dispersions.genewise)
 
-    if not (np.isfinite(effects.z).all() and np.isfinite(dispersions.genewise).all()):
+    results = effects.log2_fold_changes, effects.likelihood_ratio, dispersions.genewise
+    if not all(np.isfinite(each).all() for each in results):
         raise InputError("The model can't be fitted. Check that these are raw read counts.")
     if unsettled := np.count_nonzero(~(dispersions.converged & effects.converged)):
         log.warning(
@@ -97,11 +112,10 @@ def differential_expression(
         kept=kept,
         library_sizes=sizes,
         norm_factors=factors,
-        log2_fold_change=effects.log2_fold_change,
+        coefficients=effects.log2_fold_changes / np.ptp(tested, axis=0),
         log_cpm=dispersions.log_cpm,
         dispersion=dispersions.genewise,
-        z=effects.z,
-        p_value=2 * ndtr(-np.abs(effects.z)),
+        likelihood_ratio=effects.likelihood_ratio,
         prior_df=dispersions.prior_df,
         trend=dispersions.trend,
     )
@@ -117,11 +131,13 @@ def _checked_counts(values: ArrayLike) -> np.ndarray:
     return counts
 
 
-def _checked_treated(values: ArrayLike, samples: int) -> np.ndarray:
+def _checked_tested(values: ArrayLike, samples: int) -> np.ndarray:
     treated = np.asarray(values)
+    if treated.ndim == 2 and len(treated) == samples:
+        return treated.astype(float)
     if treated.shape != (samples,) or not np.isin(treated, (0, 1)).all():
         raise InputError(f"`treated` needs a true or false for each of the {samples} samples.")
-    return treated.astype(bool)
+    return treated.astype(float)[:, None]
 
 
 def _checked_covariates(values: ArrayLike | None, samples: int) -> np.ndarray:

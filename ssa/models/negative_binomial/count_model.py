@@ -8,43 +8,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.errors import listing
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-from ssa.models.model import Labels, Test
+from ssa.models.model import LOG2_CHANGE, Labels, Test, effect_columns, effect_labels
 
 if TYPE_CHECKING:
     from ssa.models.negative_binomial.comparison import Comparison
 
 
 class NegativeBinomial:
-    labels = Labels("|z|", "log2 fold change", shuffled="|moderated t|", signed="z")
     pools = False
 
     def problems(self, design: Design) -> Iterator[str]:
-        (samples, columns), named = design.matrix.shape, listing(design.adjusted_for)
-        if samples == 2:
-            yield (
-                f"has no replicates ({listing(design.samples)}), and the model needs them to "
-                "estimate noise. Add some."
-            )
-        elif samples >= columns and not design.is_estimable:
-            yield (
-                f"can't tell condition and {named} apart: they are confounded. "
-                "Drop a covariate, or add samples that separate them."
-            )
-        elif samples <= columns:
-            yield (
-                f"has no replicates left once condition and {named} are fitted to its {samples} "
-                "samples. Drop a covariate, or list a measured quantity as a numeric covariate."
-            )
+        return design.replicate_problems()
 
     def fit(self, measurements: Measurements, design: Design) -> "CountFit":
         from ssa.models.negative_binomial.comparison import differential_expression
 
         counts = measurements.values.to_numpy()
         comparison = differential_expression(
-            counts, design.treated, design.covariates, library_sizes=measurements.library_sizes
+            counts,
+            design.tested_columns,
+            design.covariates,
+            library_sizes=measurements.library_sizes,
         )
         return CountFit(counts, design, comparison)
 
@@ -56,16 +42,29 @@ class CountFit:
     comparison: "Comparison"
 
     @property
+    def labels(self) -> Labels:
+        effect = effect_labels(self.design, LOG2_CHANGE)
+        if self.design.is_signed:
+            return Labels("|z|", *effect, shuffled="|moderated t|", signed="z")
+        return Labels("likelihood ratio", *effect, shuffled="moderated F")
+
+    @property
     def kept(self) -> NDArray[np.bool_]:
         return self.comparison.kept
 
     @property
     def table(self) -> pd.DataFrame:
         found = self.comparison
-        columns = {"effect": found.log2_fold_change, "statistic": np.abs(found.z)}
-        for name in ("log_cpm", "dispersion", "z", "p_value"):
-            columns[name] = getattr(found, name)
-        return pd.DataFrame(columns)
+        effects = effect_columns(self.design, found.coefficients)
+        columns = {
+            "effect": effects["effect"],
+            "statistic": np.abs(found.z) if self.design.is_signed else found.likelihood_ratio,
+            "log_cpm": found.log_cpm,
+            "dispersion": found.dispersion,
+        }
+        if self.design.is_signed:
+            columns["z"] = found.z
+        return pd.DataFrame(columns | {"p_value": found.p_value} | effects)
 
     @property
     def scales(self) -> NDArray[np.float64]:
@@ -75,5 +74,5 @@ class CountFit:
     def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
         from ssa.models.negative_binomial.moderated import moderated_tests
 
-        labellings = [design.treated for design in (self.design, *shuffles)]
+        labellings = [design.tested_columns for design in (self.design, *shuffles)]
         return moderated_tests(self.counts, labellings, self.design.covariates, self.comparison)

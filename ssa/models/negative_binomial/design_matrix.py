@@ -68,18 +68,17 @@ class DesignMatrix:
         return lower
 
 
-def nested_designs(
-    treated: np.ndarray, covariates: np.ndarray
-) -> tuple[DesignMatrix, DesignMatrix]:
-    """The designs without and with the treatment, which is the last term."""
-    if treated.all() or not treated.any():
+def nested_designs(tested: np.ndarray, covariates: np.ndarray) -> tuple[DesignMatrix, DesignMatrix]:
+    """The designs without and with the tested columns, which come last, scaled from 0 to 1."""
+    tested = tested.reshape(len(tested), -1).astype(float)
+    if (np.ptp(tested, axis=0) == 0).any():
         raise InputError("A comparison needs both treated and control samples.")
-    spread = np.ptp(covariates, axis=0)
-    if (spread == 0).any():
+    if (np.ptp(covariates, axis=0) == 0).any():
         raise InputError("A covariate has the same value in every sample. Leave it out.")
     # Any units give the same model. This scale keeps dummy columns as zeros and ones.
-    scaled = (covariates - covariates.min(axis=0)) / spread
-    matrix = np.column_stack([np.ones(len(treated)), scaled, treated])
+    columns = np.column_stack([covariates, tested])
+    scaled = (columns - columns.min(axis=0)) / np.ptp(columns, axis=0)
+    matrix = np.column_stack([np.ones(len(tested)), scaled])
     samples, terms = matrix.shape
     if samples <= terms:
         raise InputError(
@@ -92,4 +91,4 @@ def nested_designs(
             "A covariate is confounded with the condition or with other covariates, so their "
             "effects can't be told apart. Leave it out."
         )
-    return DesignMatrix(matrix[:, :-1]), DesignMatrix(matrix)
+    return DesignMatrix(matrix[:, : -tested.shape[1]]), DesignMatrix(matrix)

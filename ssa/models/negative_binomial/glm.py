@@ -126,8 +126,8 @@ def _step_share(
 
 
 class Effects(NamedTuple):
-    log2_fold_change: np.ndarray
-    z: np.ndarray
+    log2_fold_changes: np.ndarray  # genes x tested terms
+    likelihood_ratio: np.ndarray
     converged: np.ndarray
 
 
@@ -138,15 +138,15 @@ def treatment_effects(
     sizes: np.ndarray,
     dispersion: np.ndarray,
 ) -> Effects:
-    """Test the last term of the full design, which the null design lacks."""
-    effect, ratio = np.empty(len(counts)), np.empty(len(counts))
+    """Test the last terms of the full design, which the null design lacks."""
+    effects, ratio = np.empty((len(counts), full.terms - null.terms)), np.empty(len(counts))
     converged = np.empty(len(counts), dtype=bool)
     for rows, y in full.blocks(counts):
         phi = dispersion[rows]
         shrunk = fit_with_prior_count(y, full, sizes, phi, PRIOR_COUNT)
         free = fit_glm(y, full, sizes, phi, shrunk.coefficients)
         tied = fit_glm(y, null, sizes, phi)
-        effect[rows] = shrunk.coefficients[-1] / np.log(2)
+        effects[rows] = shrunk.coefficients[null.terms :].T / np.log(2)
         ratio[rows] = deviance(y, tied.log_mean, phi) - deviance(y, free.log_mean, phi)
         converged[rows] = shrunk.converged & free.converged & tied.converged
-    return Effects(effect, np.sign(effect) * np.sqrt(np.maximum(ratio, 0)), converged)
+    return Effects(effects, np.maximum(ratio, 0), converged)

@@ -1,9 +1,9 @@
-"""A moderated t for each gene, quick enough to redo under many labellings.
+"""A moderated t or F for each gene, quick enough to redo under many labellings.
 
-It is the signed root of the quasi-likelihood F of Lund et al. (2012): the likelihood ratio at the
-trend's dispersion, over the gene's residual deviance shrunk toward that of genes like it. The
-library sizes, the trend and the prior stay those of the real labels. Refitted under a shuffle, they
-would take true responses for noise, and so shrink every shuffled t.
+It is the quasi-likelihood F of Lund et al. (2012), or for one column its signed root: the
+likelihood ratio at the trend's dispersion, over the gene's residual deviance shrunk toward that of
+genes like it. The library sizes, the trend and the prior stay those of the real labels. Refitted
+under a shuffle, they would take true responses for noise, and so shrink every shuffled t.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,8 @@ from ssa.models.model import Test
 from ssa.models.negative_binomial.comparison import Comparison
 from ssa.models.negative_binomial.design_matrix import nested_designs
 from ssa.models.negative_binomial.glm import deviance, fit_glm
-from ssa.models.negative_binomial.prior import LEAST_VARIANCE, residual_deviances, variance_prior
+from ssa.models.negative_binomial.prior import residual_deviances
+from ssa.models.variance_prior import LEAST_VARIANCE, variance_prior
 
 
 def moderated_tests(
@@ -22,12 +23,12 @@ def moderated_tests(
 ) -> Iterator[Test]:
     """Test the genes that `fit` kept. It was made with the first labelling, the real one."""
     counts, sizes = counts[fit.kept], fit.library_sizes * fit.norm_factors
-    null, _ = nested_designs(labellings[0], covariates)
-    blocks = []
+    null, full = nested_designs(labellings[0], covariates)
+    tested, blocks = full.terms - null.terms, []
     for rows, y in null.blocks(counts):
         phi = fit.trend[rows]
         tied = fit_glm(y, null, sizes, phi)
-        start = np.vstack([tied.coefficients, np.zeros(len(phi))])
+        start = np.vstack([tied.coefficients, np.zeros((tested, len(phi)))])
         blocks.append((rows, y, phi, start, deviance(y, tied.log_mean, phi)))
 
     for k, labels in enumerate(labellings):
@@ -46,4 +47,8 @@ def moderated_tests(
         # A few wild genes, the same in every assay, would otherwise top every shuffle's list. So
         # shrinking takes at most the prior's variance off a gene's own.
         variances = np.maximum(np.maximum(shrunk, variances - prior), LEAST_VARIANCE)
-        yield Test(roots / np.sqrt(variances), prior_df + df)
+        t = roots / np.sqrt(variances)
+        if tested == 1:
+            yield Test(t, prior_df + df)
+        else:
+            yield Test(t * np.abs(t) / tested, prior_df + df, np.full(len(t), tested))

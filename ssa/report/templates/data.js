@@ -52,7 +52,7 @@ const wayOf = ({ group, row }) => study.ways[group.direction[row]];
 function countsOf(assay, row) {
   return assay.samples.map((sample, k) => {
     const reads = assay.counts[row * assay.samples.length + k];
-    return { ...sample, reads, normalised: reads * sample.scale };
+    return { ...sample, reads, normalised: reads * sample.scale, place: assay.along.places[k], series: assay.series?.places[k] ?? 0 };
   });
 }
 
@@ -67,7 +67,7 @@ function peaksOf(assay, row) {
   for (let link = assay.linkRows.indexOf(assay.row[row]); assay.linkRows[link] === assay.row[row]; link++) {
     const k = assay.linkPeaks[link];
     const name = assay.peaks[k];
-    peaks.push({ name, place: placeOf(name), effect: value(assay.peakEffects[k]), score: value(assay.peakScores[k]), best: k === assay.best[row] });
+    peaks.push({ name, place: placeOf(name), effect: value(assay.peakEffects[k]) * assay.effectStep, score: value(assay.peakScores[k]), best: k === assay.best[row] });
   }
   return peaks.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
 }

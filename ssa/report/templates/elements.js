@@ -27,7 +27,7 @@ function rounded(value, digits = 3) {
 }
 
 function signed(value) {
-  return (value > 0 ? "+" : "") + (Number.isFinite(value) ? value.toFixed(2) : rounded(value));
+  return (value > 0 ? "+" : "") + (Number.isFinite(value) && Math.abs(value) >= 0.01 ? value.toFixed(2) : rounded(value, 2));
 }
 
 function shortened(text, most) {

@@ -1,5 +1,7 @@
 // One gene's panel: why it passed or didn't, and the data behind that.
 
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
 function smallTable(header, rows, numeric) {
   const cell = (value, k) =>
     numeric[k] ? html("td", { class: "number", "data-value": toSave(value) }, numeric[k](value)) : html("td", {}, value);
@@ -32,18 +34,24 @@ function assayPart(gene, k) {
     part.append(html("p", { class: "small" }, `To stay small, this file has the counts of the group's best ${whole(group.withCounts)} genes only.`));
   } else if (assay.samples) {
     const samples = countsOf(assay, row);
-    const rows = samples.map((sample) => [sample.name, sample.condition, sample.reads, sample.normalised]);
-    const table = smallTable(["Sample", "Condition", "Reads", "Normalised"], rows, [null, null, rounded, rounded]);
-    const chart = countsChart(samples, `Normalised counts${peaks ? " in the best peak" : ""}`);
-    part.append(chart, folded(`${samples.length} samples`, `${file}_counts`, table));
+    const numbers = assay.value ? [capital(assay.value)] : ["Reads", "Normalised"];
+    const rows = samples.map((sample) => [sample.name, sample.condition, sample.reads, sample.normalised].slice(0, 2 + numbers.length));
+    const table = smallTable(["Sample", "Condition", ...numbers], rows, [null, null, rounded, rounded]);
+    const shown = assay.value ? `${capital(assay.value)}s` : "Normalised counts";
+    const chart = countsChart(samples, assay, `${shown}${peaks ? ` in the best ${assay.noun}` : ""}`);
+    const missing = samples.filter((sample) => isNaN(sample.reads)).length;
+    const summary = `${samples.length} samples${missing ? `, ${missing} with no value` : ""}`;
+    part.append(chart, folded(summary, `${file}_${assay.value ? "values" : "counts"}`, table));
   }
   if (!peaks) return [part];
   const rows = peaks.map((peak) => [peak.name, peak.effect, peak.score, peak.best ? "best" : isNaN(peak.score) ? "not tested" : ""]);
-  const table = smallTable(["Peak", assay.unit || "Effect", "Score (-log10 p)", "Note"], rows, [null, signed, rounded, null]);
-  const chart = peaksChart(peaks, placeOf(positionOf(gene)), assay.unit);
+  const table = smallTable([capital(assay.noun), assay.unit || "Effect", "Score (-log10 p)", "Note"], rows, [null, signed, rounded, null]);
+  const chart = peaksChart(peaks, placeOf(positionOf(gene)), assay);
   const key = html("p", { class: "small" }, "Larger dots are more significant, and the best is ringed. Hollow ones weren't tested.");
-  const summary = `${peaks.length} ${study.assays[k]} peak${peaks.length > 1 ? "s" : ""}`;
-  return [part, html("div", { class: "track" }, chart, chart && key, folded(summary, `${file}_peaks`, table))];
+  const named = assay.noun === study.assays[k] ? assay.noun : `${study.assays[k]} ${assay.noun}`;
+  const best = chart ? "" : `: ${peaks.length > 1 ? "the best is " : ""}${shortened(peaks.find((peak) => peak.best).name, 40)}`;
+  const summary = `${peaks.length} ${named}${peaks.length > 1 ? "s" : ""}${assay.noun === "peak" ? "" : best}`;
+  return [part, html("div", { class: "track" }, chart, chart && key, folded(summary, `${file}_${assay.noun}s`, table))];
 }
 
 function locusText({ group, row }) {

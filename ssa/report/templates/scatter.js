@@ -39,7 +39,7 @@ class Scatter {
     pen.scale(devicePixelRatio, devicePixelRatio);
     const axes = assays.map((k) => {
       const { unit, effect, statistic, label } = group.assays[k];
-      return { values: unit ? effect : statistic, title: shortened(`${study.assays[k]}: ${unit || `${label} (no sign)`}`, width / 8) };
+      return { values: unit ? effect : statistic, title: shortened(`${study.assays[k]}: ${unit.replace(/fold change(?= )/, "FC") || `${label} (no sign)`}`, width / 8) };
     });
     const x = linearScale(...extent(axes[0].values), 52, width - 8, 8);
     const y = linearScale(...extent(axes[1].values), height - 42, 24, 8);

@@ -9,8 +9,9 @@ from ssa.models.negative_binomial.comparison import expressed, samples_needed
 from ssa.models.negative_binomial.design_matrix import DesignMatrix, nested_designs
 from ssa.models.negative_binomial.dispersion import GRID, cox_reid_curves, local_average, peak
 from ssa.models.negative_binomial.glm import fit_glm, treatment_effects
-from ssa.models.negative_binomial.prior import residual_df, variance_prior
+from ssa.models.negative_binomial.prior import residual_df
 from ssa.models.negative_binomial.tmm import tmm_factors
+from ssa.models.variance_prior import variance_prior
 from tests.models.negative_binomial.studies import dummies, simulate
 
 
@@ -36,7 +37,7 @@ def test_z_squared_is_the_likelihood_ratio(phi):
         2 * (optimised(y, full.matrix, phi)[0] - optimised(y, null.matrix, phi)[0])
         for y in study.counts
     ]
-    assert_allclose(effects.z**2, ratios, rtol=1e-6, atol=1e-5)
+    assert_allclose(effects.likelihood_ratio, ratios, rtol=1e-6, atol=1e-5)
 
 
 def test_curves_are_cox_reid_likelihoods():

@@ -1,0 +1,43 @@
+"""What an assay's missing values hide: rows that can't be tested, or that one condition lacks."""
+
+import logging
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ssa.errors import listing
+from ssa.models.design import Design
+from ssa.models.measurements import Measurements
+
+log = logging.getLogger(__name__)
+
+
+def gaps_of(measurements: Measurements, design: Design, kept: NDArray[np.bool_]) -> pd.DataFrame:
+    """By row, its number of `values`, and the level that it is `seen_only_in`, if there is one."""
+    index, present = measurements.values.index, measurements.values.notna().to_numpy()
+    counts, only = present.sum(axis=1), np.full(len(index), "", object)
+    axes = [design.along]
+    if design.series and design.shape == "interaction":
+        axes.append(design.series)
+    for axis in axes:
+        for place, label in enumerate(axis.labels):
+            inside = present[:, np.array(axis.places) == place].sum(axis=1)
+            only[(inside == counts) & (inside > 1) & (only == "")] = label
+    unit = measurements.links.unit if measurements.links else "row"
+    if untested := np.count_nonzero(~kept):
+        log.info(
+            "%s of %s %ss can't be tested: they have too few values, or ones that never vary.",
+            *(f"{untested:,}", f"{len(kept):,}", unit),
+        )
+    if (lone := np.flatnonzero(only != "")).size:
+        lone = lone[np.argsort(-counts[lone], kind="stable")]
+        log.warning(
+            "%s %s seen in one condition only, and can't be tested, though %s may respond most of "
+            "all: %s. The column seen_only_in, in the folder features/, marks each.",
+            f"{len(lone):,}",
+            f"{unit}s were" if lone[1:].size else f"{unit} was",
+            "they" if lone[1:].size else "it",
+            listing((f"{index[k]} ({only[k]})" for k in lone.tolist()), 12),
+        )
+    return pd.DataFrame({"values": counts, "seen_only_in": only}, index)

@@ -1,0 +1,75 @@
+"""The places of rows that are single bases or regions of the genome, such as CpGs."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from ssa.errors import InputError
+from ssa.formats.annotation import fields
+from ssa.formats.name_columns import names_genes
+from ssa.formats.numbers import MISSING
+from ssa.formats.peak_rows import CHROMOSOME_HEADERS, are_peaks, first_cells
+from ssa.formats.peaks import place_names, places_of
+from ssa.formats.table import Table
+
+# As Illumina's manifests, minfi, sesame and methylKit head them.
+_CHROMOSOMES = [*CHROMOSOME_HEADERS, "CpG_chrm"]
+_BASES = ["MAPINFO", "pos", "position", "CpG_end", "start"]
+_SITE = re.compile(r"(chr\w+?|(?:\d\d?|[XY])(?=:))[:_.-](\d+)", re.IGNORECASE)
+CPG = re.compile(r"(cg\d{6,}|ch\.\w+\.\d+[FR])(_\w+)?")
+
+
+def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
+    """With each row's place by its name, unless the rows are genes or have no places."""
+    columns = (i for i in range(len(table.header)) if _name_sites(first_cells(table, i)))
+    key = next(columns, None)
+    genes = [table.column(i) for i, header in enumerate(table.header) if names_genes(header)]
+    has_own_genes = any(len(set(cells)) > 0.9 * len(cells) for cells in genes)
+    if key is None and (has_own_genes or table.find(_CHROMOSOMES) != 0):
+        return None
+    if (places := site_names(table)) is None:
+        return None
+    if key is None:
+        rows = [[*row, place] for row, place in zip(table.rows, places, strict=True)]
+        table, key = replace(table, header=[*table.header, ""], rows=rows), len(table.header)
+    names = table.column(key)
+    unit = "site" if re.search(r":(\d+)-\1$", max(places)) else "region"
+    unit = "CpG" if CPG.fullmatch(names[0]) else unit
+    return replace(table, key=key, unit=unit), dict(zip(names, places, strict=True))
+
+
+def _name_sites(cells: list[str]) -> bool:
+    known = sum(bool(CPG.fullmatch(cell) or _SITE.fullmatch(cell)) for cell in cells)
+    return 2 * known > len(cells) or are_peaks(cells)
+
+
+def site_names(table: Table) -> list[str] | None:
+    """Each row's place like chr1:100-100, and nothing for a row that has none."""
+    chrom, base = table.find(_CHROMOSOMES), table.find(_BASES)
+    if chrom is not None and base is not None:
+        if table.find(["end"]) is not None and table.find(_BASES[:-1]) is None:
+            return place_names(table)
+        return [_name(table, k, row[chrom], row[base]) for k, row in enumerate(table.rows)]
+    cells = first_cells(table, 0)
+    if 2 * sum(bool(_SITE.fullmatch(cell)) for cell in cells) > len(cells):
+        found = map(_SITE.fullmatch, table.column(0))
+        return [_name(table, k, *site.groups()) if site else "" for k, site in enumerate(found)]
+    return place_names(table)
+
+
+def placed_rows(names: pd.Series) -> pd.DataFrame:
+    """`chrom`, `start` and `end` of the rows that have a place, indexed by their numbers."""
+    known = names.reset_index(drop=True).fillna("")
+    known = known[known != ""]
+    return places_of(known).set_axis(known.index)
+
+
+def _name(table: Table, row: int, chrom: str, base: str) -> str:
+    if chrom.casefold() in MISSING or base.casefold() in {*MISSING, "0"}:  # a control probe
+        return ""
+    try:
+        _, last = fields.interval(base, base, 1)
+        return f"{fields.chromosome(chrom)}:{last}-{last}"
+    except fields.LineError as error:
+        raise InputError(f"{table}, line {table.lines[row]}: {error}") from None

@@ -1,0 +1,233 @@
+"""From a formula and one assay's samples to their Design, or to the reason why there is none."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.entrance import setting
+from ssa.errors import InputError, listing
+from ssa.models.design import Axis, Design, Shape
+from ssa.models.formula import Term, Variable, columns_of, name_of
+from ssa.models.sheet_columns import SheetColumn
+
+Floats = NDArray[np.float64]
+
+# A column is taken to follow from the others if they leave less than this share of its length.
+_DEPENDENT = 1e-4
+_MOST_SERIES = 4
+
+
+class Formula(NamedTuple):
+    """An assay's `design`, with the study's `test` and `baseline`."""
+
+    text: str
+    terms: tuple[Term, ...]
+    test: Term
+    baseline: Mapping[str, str]
+    known: Mapping[str, tuple[str, ...]]  # each column's values, once the sheet has been read
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return columns_of(self.terms)
+
+    @property
+    def others(self) -> list[Term]:
+        return [term for term in self.terms if term != self.test]
+
+    def design(self, samples: Mapping[str, Sequence[str]]) -> Design:
+        """`samples` has each one's cells in the `columns`.
+
+        Raises:
+            InputError: With a message that reads on from the assay's name.
+        """
+        cells = dict(zip(self.columns, zip(*samples.values(), strict=True), strict=True))
+        columns = {
+            v: SheetColumn(
+                v, cells[v.column], self.known[v.column], self.baseline.get(v.column, "")
+            )
+            for term in self.terms
+            for v in term
+        }
+        own = [columns[variable] for variable in self.test]
+        tested = _contrasts(own)
+        _check_levels(own, signed=len(tested) == 1)
+        adjusted = self._adjusted(columns, list(tested.values()), len(samples))
+        along = max(own, key=lambda column: len(column.levels))
+        across = [column for column in own if column is not along]
+        levels = _joined([*across, along])
+        beside = [columns[term[0]] for term in self.others if not term[1:]]
+        return Design(
+            samples=tuple(samples),
+            levels=levels,
+            codes=tuple(_cell_codes(own)),
+            matrix=np.column_stack([*adjusted, *tested.values()]),
+            tested=tuple(tested),
+            strata=_strata([c for c in columns.values() if c not in own], levels),
+            adjusted_for=tuple(map(name_of, self.others)),
+            along=along.axis,
+            series=_series(across or [c for c in beside if _suits_a_legend(c)][:1]),
+            shape=_shape(own),
+            term=name_of(self.test),
+            per=tuple(str(column.variable) for column in own if column.is_numeric),
+            positive=_positive(own) if len(tested) == 1 else "",
+            formula=self.text,
+        )
+
+    def _adjusted(
+        self, columns: Mapping[Variable, SheetColumn], tested: list[Floats], samples: int
+    ) -> list[Floats]:
+        """The intercept and the other terms, without the columns that follow from the rest."""
+        spans = {term: _products(columns[v].spanning() for v in term) for term in self.others}
+        # A batch that has one value in this assay or group needs no adjusting for.
+        spans = {term: span for term, span in spans.items() if np.ptp(span, axis=1).any()}
+
+        def basis(terms: Iterable[Term], more: Sequence[Floats] = ()) -> list[Floats]:
+            return _independent([np.ones(samples), *(c for t in terms for c in spans[t]), *more])
+
+        def hides_test(terms: Sequence[Term]) -> bool:
+            return len(basis(terms, tested)) < len(basis(terms)) + len(tested)
+
+        adjusted, test = basis(spans), name_of(self.test)
+        for size in range(1, len(self.test)):
+            for margin in combinations([columns[v] for v in self.test], size):
+                if len(basis(spans, list(_contrasts(margin).values()))) > len(adjusted):
+                    raise InputError(
+                        f"lacks the main effects of {test}, so they would pass for the "
+                        f"interaction. Write {' * '.join(map(str, self.test))} in the design."
+                    )
+        if hides_test([]):
+            raise InputError(
+                f"has too few values of {listing(columns_of([self.test]))} to fit {test}. "
+                "Add samples, or test a simpler term."
+            )
+        if hides_test(list(spans)):
+            guilty = [term for term in spans if hides_test([term])] or spans
+            raise InputError(
+                f"can't tell {test} and {listing(map(name_of, guilty))} apart: they are "
+                f"confounded. Drop a term from {setting('design')}, or add samples that separate "
+                "them."
+            )
+        for term in spans:
+            rest = [other for other in spans if not set(term) <= set(other)]
+            if len(basis([*rest, term])) == len(basis(rest)):
+                guilty = [o for o in rest if len(basis([o, term])) == len(basis([o]))] or rest
+                raise InputError(
+                    f"can't tell {name_of(term)} and {listing(map(name_of, guilty))} apart: they "
+                    f"are confounded. Drop {name_of(term)} from {setting('design')}, which loses "
+                    "nothing."
+                )
+        if len(adjusted) + len(tested) >= samples:
+            raise InputError(
+                f"has no residual degrees of freedom: {self.text} has as many coefficients as "
+                f"there are samples ({samples}), which leaves no replicates to show the noise. "
+                "Add samples, drop a term, or fit a number as a slope and not as a factor."
+            )
+        return adjusted
+
+
+def _check_levels(own: Sequence[SheetColumn], *, signed: bool) -> None:
+    for column in own:
+        name, first = column.variable.column, column.levels[0]
+        if not column.levels[1:]:
+            raise InputError(
+                f"has only '{first}' as its {name}, so there is nothing to compare. Add samples, "
+                "or test another term."
+            )
+        if signed and not column.is_numeric and first != column.baseline:
+            raise InputError(
+                f"has no sample whose {name} is '{column.baseline}', the baseline. Add some, or "
+                f"name another level under {setting('baseline')}."
+            )
+    factors = [column for column in own if not column.is_numeric]
+    present = set(zip(*(column.cells for column in factors), strict=True))
+    for cell in product(*(column.levels for column in factors)) if factors else ():
+        if cell not in present:
+            pairs = zip(factors, cell, strict=True)
+            words = " and ".join(f"{column.variable.column} '{level}'" for column, level in pairs)
+            raise InputError(
+                f"has no sample with {words}, and the interaction needs every combination. Add "
+                "some, or leave that level's samples out of the sheet."
+            )
+
+
+def _contrasts(own: Sequence[SheetColumn]) -> dict[str, Floats]:
+    each = [column.contrasts() for column in own]
+    names = map(":".join, product(*each))
+    return dict(zip(names, _products(list(one.values()) for one in each), strict=True))
+
+
+def _products(factors: Iterable[Sequence[Floats]]) -> list[Floats]:
+    return [np.prod(columns, axis=0) for columns in product(*factors)]
+
+
+def _independent(columns: Sequence[Floats]) -> list[Floats]:
+    """The first is the intercept. Gram-Schmidt keeps each other one that adds a direction."""
+    kept, directions = [columns[0]], np.empty((0, len(columns[0])))
+    for column in columns[1:]:
+        centred = column - column.mean()
+        rest = centred - directions.T @ (directions @ centred)
+        if np.ptp(column) > 0 and np.linalg.norm(rest) > _DEPENDENT * np.linalg.norm(centred):
+            directions = np.vstack([directions, rest / np.linalg.norm(rest)])
+            is_indicator = np.isin(column, (0, 1)).all()
+            kept.append(column if is_indicator else centred / centred.std())
+    return kept
+
+
+def _joined(columns: Sequence[SheetColumn]) -> tuple[str, ...]:
+    return tuple(map(", ".join, zip(*(column.cells for column in columns), strict=True)))
+
+
+def _cell_codes(own: Sequence[SheetColumn]) -> list[int]:
+    sizes = [len(column.known) for column in own]
+    return np.ravel_multi_index([column.codes for column in own], sizes).tolist()
+
+
+def _strata(others: Sequence[SheetColumn], levels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
+    """A number makes strata too, if each of its values has samples to trade labels among."""
+    fixed = []
+    for column in others:
+        values = [value for value, _ in set(zip(column.cells, levels, strict=True))]
+        if not column.is_numeric or all(values.count(value) > 1 for value in values):
+            fixed.append(column.cells)
+    return tuple(tuple(cells[k] for cells in fixed) for k in range(len(levels)))
+
+
+def _suits_a_legend(column: SheetColumn) -> bool:
+    few = 1 < len(column.levels) <= _MOST_SERIES
+    return few and not column.is_numeric and len(column.cells) > 2 * len(column.levels)
+
+
+def _series(columns: Sequence[SheetColumn]) -> Axis | None:
+    if len(columns) < 2:
+        return columns[0].axis if columns else None
+    cells = _joined(columns)
+    labels = tuple(dict.fromkeys(cells[k] for k in np.argsort(_cell_codes(columns))))
+    name = ", ".join(column.variable.column for column in columns)
+    return Axis(name, labels, tuple(map(labels.index, cells)))
+
+
+def _shape(own: Sequence[SheetColumn]) -> Shape:
+    if own[1:]:
+        return "interaction"
+    if own[0].is_numeric:
+        return "trend"
+    return "levels" if own[0].levels[2:] else "contrast"
+
+
+def _positive(own: Sequence[SheetColumn]) -> str:
+    """Such as `the change from mock to infected is higher in day 8 than in day 5`."""
+    *inner, outer = own
+    subject = "the gene"
+    for depth, column in enumerate(inner):
+        start = f"the change in {subject}" if depth else "the change"
+        if column.is_numeric:
+            subject = f"{start} with {column.variable.column}"
+        else:
+            subject = f"{start} from {column.levels[0]} to {column.levels[1]}"
+    name = outer.variable.column
+    if outer.is_numeric:
+        return f"{subject} rises with {name}"
+    return f"{subject} is higher where {name} is {outer.levels[1]} than {outer.levels[0]}"

@@ -1,0 +1,111 @@
+"""The moderated t and F of Smyth (2004), with the variance trend of Law et al. (2014).
+
+A row's variance s^2, on d degrees of freedom, is shrunk toward the prior's s0^2, on d0:
+
+    (d0 s0^2 + d s^2) / (d0 + d)
+
+F is the mean square of the tested columns over that, on d0 + d degrees of freedom, and for one
+column t is its signed root. s0^2 follows the row's average. As in the count model, the prior stays
+that of the real labels under every shuffle.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.errors import InputError
+from ssa.models.linear.least_squares import Addition, Floats, NullFit
+from ssa.models.model import Test
+from ssa.models.variance_prior import variance_prior
+
+# Numbers in a block's largest array. This bounds the working memory, and keeps it in the cache.
+_BLOCK_CELLS = 150_000
+
+
+@dataclass(frozen=True, eq=False)
+class Moderated:
+    """`kept` has an entry for each row, and the other arrays one for each kept row."""
+
+    kept: NDArray[np.bool_]
+    coefficients: Floats  # rows x tested columns
+    average: Floats
+    prior: Floats
+    prior_df: float
+    test: Test
+
+
+def moderated_fit(
+    values: Floats, adjusted: Floats, tested: Floats, weights: Floats | None = None
+) -> Moderated:
+    """Test each row that has samples enough to show both the tested columns and its own noise.
+
+    Args:
+        values: Rows x samples, with NaN where missing.
+        adjusted: Samples x terms: the intercept, and what is adjusted for.
+        tested: Samples x columns.
+        weights: Like `values`: the inverse of each one's variance, up to a factor for its row.
+    """
+    parts = [null.add(tested) for _, null in _null_fits(values, adjusted, weights)]
+    added = Addition(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+    varies = np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
+    kept = (added.tested > 0) & (added.df > 0) & varies
+    if not kept.any():
+        raise InputError(
+            "No row has enough values to test. One needs values in each condition, and replicates "
+            "that differ. Check that these are the right columns."
+        )
+    added = Addition(*(each[..., kept] for each in added))
+    average = np.nanmean(values[kept], axis=1)
+    prior, prior_df = variance_prior(added.residual / added.df, added.df, average)
+    test = _test(added, prior, prior_df, added.df.sum())
+    return Moderated(kept, added.coefficients.T, average, prior, prior_df, test)
+
+
+def shuffled_tests(
+    values: Floats,
+    adjusted: Floats,
+    labellings: Sequence[Floats],
+    fit: Moderated,
+    weights: Floats | None = None,
+) -> Iterator[Test]:
+    """The rows that `fit` kept, with each labelling's tested columns in place of the real ones."""
+    real = fit.test
+    assert real.df is not None
+    numerators = np.ones(len(real.df)) if real.tested is None else real.tested
+    results = np.empty((len(labellings), 3, len(real.df)))
+    own = None if weights is None else weights[fit.kept]
+    for rows, null in _null_fits(values[fit.kept], adjusted, own) if labellings else ():
+        previous = np.array([real.scores[rows], real.df[rows], numerators[rows]])
+        for k, tested in enumerate(labellings):
+            added = null.add(tested)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                test = _test(added, fit.prior[rows], fit.prior_df, real.df.max())
+            # The real labels were testable, so a shuffle that isn't must not pass for a quiet one.
+            usable = (added.tested > 0) & (added.df > 0)
+            previous = np.where(usable, np.array([test.scores, test.df, added.tested]), previous)
+            results[k, :, rows] = previous
+    for scores, df, tested in results:
+        yield Test(scores, df, None if real.tested is None else tested)
+
+
+def _null_fits(
+    values: Floats, adjusted: Floats, weights: Floats | None
+) -> Iterator[tuple[slice, NullFit]]:
+    size = max(64, _BLOCK_CELLS // max(len(adjusted), adjusted.shape[1] ** 2))
+    for first in range(0, len(values), size):
+        rows = slice(first, first + size)
+        own = None if weights is None else np.ascontiguousarray(weights[rows].T)
+        yield rows, NullFit(np.ascontiguousarray(values[rows].T), adjusted, own)
+
+
+def _test(added: Addition, prior: Floats, prior_df: float, most_df: float) -> Test:
+    variances = prior
+    if np.isfinite(prior_df):
+        variances = (prior_df * prior + added.residual) / (prior_df + added.df)
+    signed_f = added.explained / added.tested / variances
+    df = np.minimum(prior_df + added.df, most_df)
+    if len(added.coefficients) == 1:
+        return Test(np.sign(signed_f) * np.sqrt(np.abs(signed_f)), df)
+    return Test(signed_f, df, added.tested)

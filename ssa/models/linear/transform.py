@@ -1,0 +1,198 @@
+"""Readying continuous values for the linear model: their scale, their zeros and their centres."""
+
+import logging
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ssa.entrance import setting
+from ssa.errors import InputError
+from ssa.models.measurements import Scale
+from ssa.models.model import LOG2_CHANGE, Floats
+
+log = logging.getLogger(__name__)
+
+LARGEST_LOG = 50  # the largest intensities are about 2^40
+LEAST_PROPORTION = 0.001  # nearer to 0 or 1 than this, a logit would be mostly rounding
+
+_LEAST_INTENSITY = 200  # which the largest of any unlogged ones pass, and percentages don't
+_LEAST_LOG_INTENSITY = 8  # log(x + 1) of expression comes nearer than this to its zeros
+_ENOUGH_ROWS = 50
+# Of log spread on log level among the upper rows. It is about 1 before a log, and under 0 after.
+_UNLOGGED_SLOPE = 0.6
+_ROUNDS = 3
+_PLAIN_BETAS = ("none", "logit")  # testing proportions as they are is a choice that people make
+
+
+class Guess(NamedTuple):
+    transform: str  # empty if it is in doubt
+    reason: str  # reads on from "its values"
+
+
+def prepared(
+    table: pd.DataFrame, transform: str, normalize: str, source: str
+) -> tuple[pd.DataFrame, Scale]:
+    """Features by samples, as the model takes them. The settings are the config's."""
+    values = table.to_numpy(float, copy=True)
+    guess = guessed(values)
+    is_chosen = transform != "auto"
+    if not is_chosen:
+        transform = _accepted(guess, source)
+    elif guess.transform not in ("", transform) and (transform, guess.transform) != _PLAIN_BETAS:
+        log.warning(
+            "%s: its values %s, but %s is set. Check that, or remove it.",
+            *(source, guess.reason, setting("transform", transform)),
+        )
+    if transform == "log2":
+        values = _logs(table, source)
+    elif transform == "logit":
+        values = _logits(table, source)
+    else:
+        values = _without_placeholders(values, guess, is_chosen, source)
+    are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
+    centred = normalize == "median" or (not normalize and not are_proportions)
+    if centred:
+        values = _centred(values)
+    names = " ".join([source, *map(str, table.columns)])
+    scale = Scale(transform, *_words(transform, guess, names), centred)
+    return pd.DataFrame(values, table.index, table.columns), scale
+
+
+def guessed(values: Floats) -> Guess:
+    present = values[~np.isnan(values)]
+    low, high = np.quantile(present, [0, 0.999])
+    span = f"run from {low:.3g} to {present.max():.3g}"
+    if low < 0:
+        if max(high, -np.quantile(present, 0.001)) <= LARGEST_LOG:
+            return Guess("none", f"{span}, as logarithms do")
+        return Guess("", f"{span}, which is too wide for logarithms, and intensities are above 0")
+    if present.max() <= 1:
+        if np.quantile(present, 0.95) < 0.05:
+            return Guess("", "are nearly all under 0.05, like shares of a total")
+        return Guess("logit", "lie between 0 and 1, as proportions do")
+    if high > _LEAST_INTENSITY:
+        return Guess("log2", f"{span}, as unlogged intensities do")
+    if high > LARGEST_LOG:
+        return Guess("", f"{span}, which could be percentages or small intensities")
+    lower, upper = np.quantile(present, [0.25, 0.75])
+    if 0.4 < lower < 1 < upper < 2.5:
+        return Guess("", "lie around 1, like ratios with no logarithm")
+    if _spread_follows_level(values):
+        return Guess("", f"{span}, as logarithms do, but the larger ones vary more, as if unlogged")
+    return Guess("none", f"{span}, as logarithms do")
+
+
+def _spread_follows_level(values: Floats) -> bool:
+    rows = values[(values > 0).sum(axis=1) > 1]
+    if len(rows) < _ENOUGH_ROWS:
+        return False
+    levels, spreads = np.nanmean(rows, axis=1), np.nanstd(rows, axis=1)
+    upper = (levels >= np.median(levels)) & (spreads > 0)
+    if not upper.any() or levels.max() < 3 * np.median(levels):
+        return False
+    return bool(np.polyfit(np.log(levels[upper]), np.log(spreads[upper]), 1)[0] > _UNLOGGED_SLOPE)
+
+
+def _accepted(guess: Guess, source: str) -> str:
+    if not guess.transform:
+        raise InputError(
+            f"{source}: can't tell what scale it is on, since its values {guess.reason}. Set "
+            f"{setting('transform')} to log2 for intensities and plain ratios, to logit for "
+            "proportions and percentages, or to none for logarithms."
+        )
+    done = {
+        "none": "they are tested as they are",
+        "log2": "their log2 is tested",
+        "logit": "their logit, the M-value, is tested",
+    }
+    log.info(
+        "%s: its values %s, so %s (%s).",
+        *(source, guess.reason, done[guess.transform], setting("transform", guess.transform)),
+    )
+    return guess.transform
+
+
+def _logs(table: pd.DataFrame, source: str) -> Floats:
+    values = table.to_numpy(float)
+    remedy = f"If they are logarithms already, set {setting('transform', 'none')}."
+    _refuse(table, values < 0, source, f"which has no logarithm. {remedy}")
+    if zeros := np.count_nonzero(values == 0):
+        log.info("%s: its %s zeros are taken as missing.", source, f"{zeros:,}")
+    positive = values[values > 0]
+    if positive.size and (positive == np.rint(positive)).all() and np.mean(positive < 10) > 0.02:
+        log.warning(
+            "%s has whole numbers, and many are small, like read counts. Their zeros are lost "
+            "here. If they are counts, set %s.",
+            *(source, setting("kind", "expression")),
+        )
+    return np.log2(np.where(values > 0, values, np.nan))
+
+
+def _logits(table: pd.DataFrame, source: str) -> Floats:
+    values = table.to_numpy(float)
+    remedy = f"Correct it, or change {setting('transform')}."
+    _refuse(table, (values < 0) | (values > 100), source, f"which is no proportion. {remedy}")
+    if np.nanquantile(values, 0.9) > 1:
+        log.info("%s: its values are taken as percentages.", source)
+        values = values / 100
+    _refuse(table, values > 1, source, f"which is no proportion. {remedy}")
+    values = np.clip(values, LEAST_PROPORTION, 1 - LEAST_PROPORTION)
+    return np.log2(values / (1 - values))
+
+
+def _refuse(table: pd.DataFrame, bad: NDArray[np.bool_], source: str, reason: str) -> None:
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        raise InputError(
+            f"{source}: {table.index[row]} is {table.to_numpy(float)[row, column]:g} in sample "
+            f"'{table.columns[column]}', {reason}"
+        )
+
+
+def _without_placeholders(values: Floats, guess: Guess, is_chosen: bool, source: str) -> Floats:
+    """A zero is a value among ratios and log(x + 1), but not among intensities or their logs."""
+    zeros, others = values == 0, values[np.isfinite(values) & (values != 0)]
+    if not zeros.any() or not others.size:
+        return values
+    text = f"{source}: its {zeros.sum():,} zeros lie far below its other values"
+    if guess.transform != "log2":
+        if np.quantile(others, 0.001) < _LEAST_LOG_INTENSITY:
+            return values
+        if is_chosen:
+            log.warning("%s, and are tested as values. If they are missing, write NA.", text)
+            return values
+    log.warning("%s, so they are taken as missing.", text)
+    return np.where(zeros, np.nan, values)
+
+
+def _centred(values: Floats) -> Floats:
+    """Shift each sample by its median difference from the rows' means.
+
+    A plain median would be too high in a sample that lacks its faintest features. Rows that have
+    every value are the surest guide. One that never varies is left so, and is not tested.
+    """
+    varies = np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
+    complete = varies & (values > np.nanmin(values)).all(axis=1)  # nor at a floor, as log(0 + 1)
+    guide = values[complete if complete.sum() >= _ENOUGH_ROWS else varies]
+    seen = ~np.isnan(guide).all(axis=0)
+    shifts = np.zeros(values.shape[1])
+    for _ in range(_ROUNDS if seen.any() else 0):  # a row's mean depends on which samples it has
+        differences = guide - np.nanmean(guide - shifts, axis=1, keepdims=True)
+        shifts[seen] = np.nanmedian(differences[:, seen], axis=0)
+    return np.where(varies[:, None], values - shifts, values)
+
+
+def _words(transform: str, guess: Guess, names: str) -> tuple[str, str]:
+    """What a value and a difference are. Logarithms that came as such may be in any base."""
+    if transform == "logit":
+        return "M-value", "M-value change"
+    if transform == "log2" or re.search(r"log[ ._]?2(?!\d)", names, re.IGNORECASE):
+        return "log2 value", LOG2_CHANGE
+    if guess.transform == "none":
+        return "log value", "log fold change"
+    if guess.transform == "logit":
+        return "proportion", "change in proportion"
+    return "value", "change in value"

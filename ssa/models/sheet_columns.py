@@ -1,0 +1,115 @@
+"""A formula's variable in one assay's samples: categories with a baseline, or numbers."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.errors import InputError
+from ssa.models.design import Axis
+from ssa.models.formula import Variable
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
+
+
+def number_in(text: str) -> float | None:
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def is_numeric(variable: Variable, values: Collection[str]) -> bool:
+    return variable.function != "factor" and all(number_in(text) is not None for text in values)
+
+
+def in_order(values: Collection[str]) -> list[str]:
+    """Numbers by size, and words by the alphabet, with `2W` before `10W`."""
+    if all(number_in(text) is not None for text in values):
+        return sorted(values, key=lambda text: (number_in(text), text))
+
+    def key(text: str) -> tuple[str, str]:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold()), text
+
+    return sorted(values, key=key)
+
+
+def default_baseline(levels: Collection[str]) -> str:
+    return "control" if "control" in levels else in_order(levels)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class SheetColumn:
+    variable: Variable
+    cells: Sequence[str]  # of the samples
+    known: Sequence[str]  # its distinct values in the whole study, in the sheet's order
+    named_baseline: str = ""
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return is_numeric(self.variable, self.known)
+
+    @property
+    def baseline(self) -> str:
+        return self.named_baseline or default_baseline(self.known)
+
+    @cached_property
+    def _ranked(self) -> list[str]:
+        """The study's values, in an order that the sheet's has no part in."""
+        if self.is_numeric:
+            return in_order(self.known)
+        return sorted(in_order(self.known), key=lambda level: level != self.baseline)
+
+    @cached_property
+    def levels(self) -> list[str]:
+        """Those that the samples have."""
+        present = set(self.cells)
+        return [level for level in self._ranked if level in present]
+
+    @property
+    def codes(self) -> list[int]:
+        return [self._ranked.index(cell) for cell in self.cells]
+
+    @property
+    def axis(self) -> Axis:
+        """Levels such as early, middle and late have no order but the sheet's."""
+        first, *rest = self.levels
+        if not all(re.search(r"\d", level) for level in rest):
+            rest.sort(key=self.known.index)
+        labels = (first, *rest)
+        numbers = tuple(number_in(label) or 0.0 for label in labels) if self.is_numeric else ()
+        return Axis(self.variable.column, labels, tuple(map(labels.index, self.cells)), numbers)
+
+    def contrasts(self) -> dict[str, NDArray[np.float64]]:
+        """By name, its columns in a model that has an intercept."""
+        if not self.is_numeric:
+            return {level: 1.0 * (np.array(self.cells) == level) for level in self.levels[1:]}
+        centred = self._numbers - self._numbers.mean()
+        if self.variable.function != "poly" or self.variable.number == 1:
+            return {str(self.variable): centred}
+        scaled, degrees = centred / (centred.std() or 1), range(1, int(self.variable.number) + 1)
+        return {f"{self.variable.column}^{degree}": scaled**degree for degree in degrees}
+
+    def spanning(self) -> list[NDArray[np.float64]]:
+        """Its columns in a product that may lack its main effects. The first level comes last."""
+        if not self.is_numeric:
+            return [*self.contrasts().values(), 1.0 * (np.array(self.cells) == self.levels[0])]
+        if self.variable.function == "poly":
+            return list(self.contrasts().values())
+        return [self._numbers]
+
+    @cached_property
+    def _numbers(self) -> NDArray[np.float64]:
+        variable, values = self.variable, np.array([number_in(cell) for cell in self.cells], float)
+        if variable.function not in _TRANSFORMS:
+            return values
+        with np.errstate(all="ignore"):
+            values = _TRANSFORMS[variable.function](values + variable.number)
+        if not np.isfinite(values).all():
+            cell = self.cells[np.isfinite(values).argmin()]
+            raise InputError(
+                f"can't take {variable} where {variable.column} is {cell}. Add a number first, as "
+                f"in {variable._replace(number=variable.number + 1)}."
+            )
+        return values

@@ -1,0 +1,88 @@
+"""What a design tests, in a biologist's words."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ssa.models.design import Axis, Design
+from ssa.report.findings import Findings
+from ssa.study.samples import in_words
+
+_MOST_LEVELS = 8
+
+
+def and_list(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def designs_of(findings: Findings, assay: str) -> list[Design]:
+    """That of each group, if the assay has samples."""
+    checks = (result.scores[assay].samples for result in findings.results.values())
+    return [each.design for each in checks if each]
+
+
+def compared(design: Design) -> str:
+    """It reads on from `Comparing`."""
+    along = design.along
+    if design.shape == "contrast":
+        control, treated = (in_words(label, along.column) for label in along.labels)
+        return f"{treated} with {control}"
+    if design.shape == "levels":
+        return f"{_levels(along)} for any difference"
+    if design.shape == "trend":
+        wanted = "a steady rise or fall" if design.is_signed else "any curve"
+        span = f"{along.column} from {along.labels[0]} to {along.labels[-1]}"
+        return f"samples over {span}, for {wanted}"
+    assert design.series
+    across = f"across {design.series.column}"
+    if not design.series.numbers:
+        across = f"between {_levels(design.series)}"
+    return f"the effect of {along.column} {across} (an interaction)"
+
+
+def _levels(axis: Axis) -> str:
+    if len(axis.labels) > _MOST_LEVELS:
+        return f"the {len(axis.labels)} levels of {axis.column}"
+    return and_list(in_words(label, axis.column) for label in axis.labels)
+
+
+def in_brief(design: Design) -> str:
+    """For an axis of effects, where there are not just two levels to name."""
+    start = {"trend": "trend with", "levels": "any difference by"}
+    return f"{start.get(design.shape, design.shape)} {design.term}"
+
+
+def sizes_text(design: Design) -> str:
+    """How many samples each level has."""
+    sizes = design.sizes
+    if design.shape == "contrast":
+        return ", ".join(f"{sizes[level]} {level}" for level in reversed(sizes))
+    if len(sizes) > _MOST_LEVELS:
+        span = " to ".join(map(str, sorted({min(sizes.values()), max(sizes.values())})))
+        return f"{len(design.samples)}, with {span} at each of {len(sizes)} levels"
+    return "; ".join(f"{size} at {level}" for level, size in sizes.items())
+
+
+def tested_text(findings: Findings) -> str:
+    """The formulas, and what the sign of an effect means. It is empty if the study has none."""
+    models: dict[str, list[str]] = defaultdict(list)
+    signs: dict[str, None] = {}
+    for name in findings.config.assays:
+        for design in (each for each in designs_of(findings, name) if each.formula):
+            others = design.adjusted_for
+            if design.shape == "interaction":
+                allowing = "beyond the other terms"
+            else:
+                allowing = f"allowing for {and_list(others)}" if others else "alone"
+            names = models[f"{design.term} is tested {allowing} ({design.formula})"]
+            if name not in names:
+                names.append(name)
+            sign = f"A positive effect means that {design.positive}."
+            if not design.is_signed:
+                sign = (
+                    f"That is one test of {len(design.tested)} coefficients, so genes have no "
+                    "single effect or direction."
+                )
+            signs[sign] = None
+    sentences = [f"In {and_list(names)}, {model}." for model, names in models.items()]
+    return " ".join([*sentences, *signs])
