@@ -77,7 +77,8 @@ def muscle() -> Muscle:
     rna, protein = read("gastrocnemius_counts.tsv.gz"), read("protein_log2.tsv.gz")
     rats = rna.columns.intersection(protein.columns)
     symbols = read("genes.tsv.gz")["symbol"].dropna().drop_duplicates(keep=False)
-    rna = rna[(rna.mean(axis=1) >= LEAST_MEAN) & rna.index.isin(symbols.index)].rename(symbols)
+    rna = rna[(rna.mean(axis=1) >= LEAST_MEAN) & rna.index.isin(symbols.index)]
+    rna = rna.rename(index=symbols.to_dict())
     genes = read("protein_genes.tsv.gz")["symbol"].reindex(protein.index)
     protein, genes = protein[genes.isin(rna.index)], genes[genes.isin(rna.index)]
     named = pd.Categorical(genes)
@@ -88,14 +89,15 @@ def muscle() -> Muscle:
 
 
 def drawn_design(layout: Layout, rng: np.random.Generator) -> tuple[Design, pd.DataFrame]:
-    sexes, cells = muscle().sexes, {}
+    sexes = muscle().sexes
+    cells: dict[str, tuple[str, str]] = {}
     for sex in rng.permutation(["female", "male"])[: layout.sexes].tolist():
         rats = rng.permutation(sexes.index[sexes == sex])[: layout.levels * layout.rats]
-        cells |= {rat: (sex, str(k % layout.levels)) for k, rat in enumerate(rats)}
-    sheet = pd.DataFrame.from_dict(cells, orient="index", columns=["sex", "level"])
+        cells |= {rat: (sex, str(k % layout.levels)) for k, rat in enumerate(map(str, rats))}
+    sheet = pd.DataFrame(list(cells.values()), list(cells), ["sex", "level"])
     formula = parsed({"design": layout.formula}, layout.test, {}, "the split")["design"]
-    formula = formula._replace(known={name: tuple(sheet[name].unique()) for name in sheet})
-    rows = dict(zip(sheet.index, sheet[list(formula.columns)].to_numpy().tolist(), strict=True))
+    formula = formula._replace(known={n: tuple(sheet[n].unique()) for n in sheet.columns})
+    rows = dict(zip(cells, sheet[list(formula.columns)].to_numpy().tolist(), strict=True))
     return formula.design(rows), sheet
 
 

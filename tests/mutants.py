@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ASSAYS, STUDY, ARCHIVES, PEAKS = (
     f"tests/wiring/test_{name}_settings.py" for name in ("assay", "study", "archive", "peak")
 )
+DESIGNS = "tests/wiring/test_design_settings.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
@@ -49,8 +50,8 @@ EDITS = {
         "ssa/fdr/calibrated.py", "shares, thresholds, direction)", 'shares, thresholds, "any")',
         "tests/checks/test_shuffle_check.py"),
     "adjusted p-values of finished peaks taken as raw": (
-        "ssa/study/loading.py", "replace(results, names=names)",
-        'replace(results, names=names, p_values="raw")', "tests/analysis"),
+        "ssa/study/loading.py", "replace(results, names=names), peaks",
+        'replace(results, names=names, p_values="raw"), peaks', "tests/analysis"),
     "scaled_ratio ignored": (
         "ssa/study/kinds.py", 'settings["normalize"], scaled)', 'settings["normalize"])', ASSAYS),
     "a constant in radjust": (
@@ -79,7 +80,7 @@ EDITS = {
     "assays given each other's tables": (
         "ssa/steps/analyse.py", "Scores.load, files)", "Scores.load, files[::-1])", STUDY),
     "the peaks' anchor ignored": (
-        "ssa/study/loading.py", 'context.settings["anchor"]', '"body"', PEAKS),
+        "ssa/study/loading.py", 'self.settings["anchor"]', '"body"', PEAKS),
     "the best peak in place of Simes": (
         "ssa/fdr/simes.py", " - self._penalties", "", PEAKS),
     "shuffled peaks given the real signs": (
@@ -93,6 +94,22 @@ EDITS = {
         "tests/report/test_drawn_values.py"),
     "a natural log shown as log2": (
         "ssa/models/log_ratio.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
+    "the baseline ignored": (
+        "ssa/models/sheet_columns.py", "self.named_baseline or ", "", DESIGNS),
+    "an assay's own design ignored": (
+        "ssa/study/formulas.py", 'if own["design"] else "design"', 'if False else "design"',
+        DESIGNS),
+    "a formula's strata ignored": (
+        "ssa/models/formula_design.py", "fixed.append(column.cells)", "pass",
+        "tests/models/test_formula.py"),
+    "an interaction shuffled": (
+        "ssa/models/shuffles.py", 'design.shape != "interaction"', "True", DESIGNS),
+    "features not given to the workflow's job": (
+        "ssa/steps/analyse.py", '"".join(features)', '""', DESIGNS),
+    "the transform ignored": ("ssa/study/loading.py", 'settings["transform"]', '"auto"', DESIGNS),
+    "shuffled values given the real labels": (
+        "ssa/models/linear/linear_model.py", "[design.tested_columns for",
+        "[self.design.tested_columns for", DESIGNS),
     "rho ignored": ("ssa/fdr/procedures.py", "rho=method.rho,", "", STUDY),
     "looseness reversed": (
         "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),

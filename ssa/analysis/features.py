@@ -45,6 +45,10 @@ class Features:
     def unit(self) -> str:
         return self.links.unit
 
+    def unit_in(self, assay: str) -> str:
+        """For a label that also has the assay's name, which may be the same word."""
+        return "row" if self.unit == assay else self.unit
+
     @property
     def heading(self) -> str:
         """What the tables' columns call one."""

@@ -33,7 +33,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _SCALED_NAME = re.compile(r"(?<![a-z])(tpm|[fr]pkm|cpm)s?(?![a-z])", re.IGNORECASE)
-_LARGEST_MEDIAN = 500_000  # with as many reads in most genes, a library would have billions
+_LARGEST_MEDIAN = 1_000_000  # with as many reads in most genes, a library would have billions
 
 STRANDS = ("unstranded", "forward", "reverse")  # the order of STAR's columns and featureCounts' -s
 
@@ -144,7 +144,7 @@ def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.floa
     fractional = is_measured & (values != np.round(values))
     mostly = fractional.sum() > len(measured) / 2
     remedy = f"The count model needs raw or estimated read counts. {_if_continuous()}"
-    small = np.quantile(measured, 0.99) <= LARGEST_LOG
+    small = np.quantile(measured, 0.999) <= LARGEST_LOG
     if (mostly and small and len(values) >= 20) or (measured.max() < 30 and len(values) >= 100):
         what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
         _refuse(table, columns, fractional, f"looks like {what}, as the others do. {remedy}")

@@ -48,7 +48,7 @@ def gene_column(table: Table) -> int:
             f"{table.place(0, column)}: gene names should be here, but there are "
             f"{'numbers' if cells else 'none'}. Add a column of them, headed gene_id."
         )
-    if _holds_row_numbers(table, column):
+    if holds_row_numbers(table, column):
         log.warning(
             "%s: column %d seems to hold row numbers, and they are used as gene IDs. They must "
             "mean the same gene in every table; if they do, head the column gene_id.",
@@ -77,7 +77,7 @@ def _is_nameless(table: Table, column: int, clear: bool) -> bool:
     positions = position_columns(table)
     if clear or not positions:
         return False
-    return column in positions or _holds_row_numbers(table, column)
+    return column in positions or holds_row_numbers(table, column)
 
 
 def _likeliest(table: Table) -> tuple[int, bool]:
@@ -95,7 +95,7 @@ def _likeliest(table: Table) -> tuple[int, bool]:
     ]
     if any(headers[i] in names for i in genes):
         likely = genes
-    counters = [i for i in likely if _holds_row_numbers(table, i)]
+    counters = [i for i in likely if holds_row_numbers(table, i)]
     # Row numbers would join different genes, so then any column of distinct words is better.
     words = [i for i in range(len(headers)) if counters and not looks_numeric(table.rows[0][i])]
     positions = position_columns(table) or ()
@@ -132,7 +132,7 @@ def _names_each_row(cells: list[str]) -> bool:
     )
 
 
-def _holds_row_numbers(table: Table, column: int) -> bool:
+def holds_row_numbers(table: Table, column: int) -> bool:
     if re.search("gene|entrez|feature", table.header[column], re.IGNORECASE):
         return False
     cells = table.column(column)

@@ -53,6 +53,12 @@ def with_bare_headers(table: Table, samples: Sequence[str]) -> Table:
         bare = replace(table, header=[a or b for a, b in zip(names, table.header, strict=True)])
         if (count := len(samples_in(replace(table, header=names), samples)[0])) > most:
             best, most, chosen = bare, count, measure
+    ratios = [header for header in table.header if re.match(r"Ratio.[HM].[LM]\b", header)]
+    if chosen and ratios:
+        raise InputError(
+            f"{table}: is from SILAC, so its intensities add up the labels. Give each sample's "
+            f"whole header, such as '{ratios[-1]}', under `column` in the sheet."
+        )
     if chosen:
         log.info("%s: its columns '%s' are used.", table, chosen.format("<sample>"))
     return best
@@ -69,8 +75,8 @@ def with_site_names(table: Table) -> Table:
 
 def row_names(table: Table) -> int | None:
     """The column that a search engine names its rows by, if this is such a table."""
-    if "Index" in table.header and {"MaxPepProb", "ReferenceIntensity"} & set(table.header):
-        return table.header.index("Index")  # TMT-Integrator's
+    if "Index" in table.header and not table.rows[0][table.header.index("Index")].isdigit():
+        return table.header.index("Index")  # FragPipe's sites, and its TMT tables
     headers = ["site"] if set(_SITE_PARTS) <= set(table.header) else PROTEIN_HEADERS
     return table.find(headers)
 

@@ -79,6 +79,8 @@ def sample_columns(
             )
         if len(only) == 1:
             return only
+    if samples[2:] and not any(matches.values()) and set(samples) <= set(table.column(0)):
+        raise InputError(f"{table}: has a row for each sample. Transpose it, so each has a column.")
     if samples[2:] and headers and not any(matches.values()):
         raise InputError(
             f"{table.source}: the header has none of the sheet's samples ({listing(samples, 4)}). "

@@ -11,13 +11,13 @@ from ssa.formats.name_columns import names_genes
 from ssa.formats.numbers import MISSING
 from ssa.formats.peak_rows import CHROMOSOME_HEADERS, are_peaks, first_cells
 from ssa.formats.peaks import place_names, places_of
+from ssa.formats.row_kinds import CPG
 from ssa.formats.table import Table
 
 # As Illumina's manifests, minfi, sesame and methylKit head them.
 _CHROMOSOMES = [*CHROMOSOME_HEADERS, "CpG_chrm"]
 _BASES = ["MAPINFO", "pos", "position", "CpG_end", "start"]
 _SITE = re.compile(r"(chr\w+?|(?:\d\d?|[XY])(?=:))[:_.-](\d+)", re.IGNORECASE)
-CPG = re.compile(r"(cg\d{6,}|ch\.\w+\.\d+[FR])(_\w+)?")
 
 
 def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
@@ -31,12 +31,19 @@ def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
     if (places := site_names(table)) is None:
         return None
     if key is None:
-        rows = [[*row, place] for row, place in zip(table.rows, places, strict=True)]
-        table, key = replace(table, header=[*table.header, ""], rows=rows), len(table.header)
+        table, key = with_place_names(table), len(table.header)
     names = table.column(key)
     unit = "site" if re.search(r":(\d+)-\1$", max(places)) else "region"
     unit = "CpG" if CPG.fullmatch(names[0]) else unit
     return replace(table, key=key, unit=unit), dict(zip(names, places, strict=True))
+
+
+def with_place_names(table: Table) -> Table:
+    """A table that starts with its rows' places gets a last column that names each by them."""
+    if table.find(_CHROMOSOMES) != 0 or (places := site_names(table)) is None:
+        return table
+    rows = [[*row, place] for row, place in zip(table.rows, places, strict=True)]
+    return replace(table, header=[*table.header, "place"], rows=rows)
 
 
 def _name_sites(cells: list[str]) -> bool:

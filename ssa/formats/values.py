@@ -21,6 +21,7 @@ from ssa.formats.proteomics import (
     with_site_names,
     without_decoys,
 )
+from ssa.formats.row_kinds import unit_of
 from ssa.formats.sample_columns import sample_columns, samples_in
 from ssa.formats.table import Readable, Table, read_table
 
@@ -54,6 +55,9 @@ def feature_column(table: Table) -> int:
     for column in (row_names(table), table.find(PROBE_HEADERS)):
         if column is not None:
             return column
+    first = table.column(0)
+    if unit_of(first) != "row" and len(set(first)) == len(first):
+        return 0
     return gene_column(table)
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.feature_map import unit_of
 from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
+from ssa.formats.row_kinds import unit_of
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
 from ssa.genome.annotation import Annotation

@@ -53,7 +53,7 @@ class Formula(NamedTuple):
         }
         own = [columns[variable] for variable in self.test]
         tested = _contrasts(own)
-        _check_levels(own, signed=len(tested) == 1)
+        _check_levels(own)
         adjusted = self._adjusted(columns, list(tested.values()), len(samples))
         along = max(own, key=lambda column: len(column.levels))
         across = [column for column in own if column is not along]
@@ -128,7 +128,7 @@ class Formula(NamedTuple):
         return adjusted
 
 
-def _check_levels(own: Sequence[SheetColumn], *, signed: bool) -> None:
+def _check_levels(own: Sequence[SheetColumn]) -> None:
     for column in own:
         name, first = column.variable.column, column.levels[0]
         if not column.levels[1:]:
@@ -136,7 +136,7 @@ def _check_levels(own: Sequence[SheetColumn], *, signed: bool) -> None:
                 f"has only '{first}' as its {name}, so there is nothing to compare. Add samples, "
                 "or test another term."
             )
-        if signed and not column.is_numeric and first != column.baseline:
+        if not column.is_numeric and first != column.baseline:
             raise InputError(
                 f"has no sample whose {name} is '{column.baseline}', the baseline. Add some, or "
                 f"name another level under {setting('baseline')}."

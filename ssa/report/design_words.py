@@ -66,7 +66,7 @@ def sizes_text(design: Design) -> str:
 def tested_text(findings: Findings) -> str:
     """The formulas, and what the sign of an effect means. It is empty if the study has none."""
     models: dict[str, list[str]] = defaultdict(list)
-    signs: dict[str, None] = {}
+    signs: dict[str, dict[str, None]] = defaultdict(dict)
     for name in findings.config.assays:
         for design in (each for each in designs_of(findings, name) if each.formula):
             others = design.adjusted_for
@@ -83,6 +83,9 @@ def tested_text(findings: Findings) -> str:
                     f"That is one test of {len(design.tested)} coefficients, so genes have no "
                     "single effect or direction."
                 )
-            signs[sign] = None
+            signs[sign][name] = None
     sentences = [f"In {and_list(names)}, {model}." for model, names in models.items()]
-    return " ".join([*sentences, *signs])
+    for sign, assays in signs.items():
+        own = f"In {and_list(assays)}, {sign[0].lower()}{sign[1:]}"
+        sentences.append(own if len(signs) > 1 else sign)
+    return " ".join(sentences)

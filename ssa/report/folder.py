@@ -9,7 +9,7 @@ from ssa.atomic import write_text
 from ssa.genome.spellings import unprefixed
 from ssa.output import write_tsv
 from ssa.paths import slug
-from ssa.report import gene_figures, gene_table, method_figures, sample_figures, tables
+from ssa.report import gene_figures, gene_table, heatmap, method_figures, sample_figures, tables
 from ssa.report.answer import answer_text
 from ssa.report.findings import Findings
 from ssa.report.sharing_figure import draw_sharing
@@ -18,7 +18,7 @@ from ssa.report.style import Drawing, save_figure
 # Each takes a group's result and its heading.
 FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
     "effects": gene_figures.draw_effects,
-    "heatmap": gene_figures.draw_heatmap,
+    "heatmap": heatmap.draw_heatmap,
     "shuffles": method_figures.draw_shuffles,
     "pca": sample_figures.draw_pca,
     "region": method_figures.draw_region,

@@ -23,10 +23,13 @@ _REPLACED = {
     "covariates": "Remove it, and add its columns to the formula.",
     "numeric_covariates": "Remove it, and add its columns to the formula.",
 }
-_LABEL = re.compile(
-    r"batch|plex|donor|subject|patient|pair|lane|litter|plate|block|group|cage|animal|mouse"
-    r"|replicate|genotype|strain|(?<![a-z])(id|rep|run|rat|set|line|site)(?![a-z])",
+_BATCH = re.compile(
+    r"batch|plex|donor|subject|patient|pair|lane|litter|plate|block|cage|animal|mouse|replicate"
+    r"|(?<![a-z])(id|rep|run|rat)(?![a-z])",
     re.IGNORECASE,
+)
+_LABEL = re.compile(
+    rf"{_BATCH.pattern}|group|genotype|strain|(?<![a-z])(set|line|site)(?![a-z])", re.IGNORECASE
 )
 _QUANTITY = re.compile(
     r"time|week|day|hour|month|year|minute|dose|conc|weight|rank|trend|slope|score|temp|bmi"
@@ -83,6 +86,8 @@ def parsed(
     last = [terms["design"][-1]] if "design" in terms else [own[-1] for own in terms.values()]
     if not test and len(set(last)) > 1:
         raise InputError(f"{source}: the designs end in different terms. Set {setting('test')}.")
+    if not test:
+        _refuse_unlikely(last[0], terms.get("design") or next(iter(terms.values())), source)
     for key, own in terms.items():
         try:
             tests[key] = term_to_test(test, own) if test else _same_term(last[0], own)
@@ -97,6 +102,16 @@ def parsed(
         key: Formula(f"~ {texts[key].strip().lstrip('~ ')}", tuple(own), tests[key], baseline, {})
         for key, own in terms.items()
     }
+
+
+def _refuse_unlikely(last: Term, terms: Sequence[Term], source: str) -> None:
+    name = last[0].column
+    beside_condition = name != "condition" and "condition" in columns_of(terms)
+    if terms[1:] and not last[1:] and (beside_condition or _BATCH.search(name)):
+        raise InputError(
+            f"{source}: the design's last term, {name}, would be tested, and it may be one to "
+            f"adjust for. Name the term to test as {setting('test')}."
+        )
 
 
 def _same_term(wanted: Term, terms: Sequence[Term]) -> Term:

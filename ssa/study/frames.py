@@ -57,6 +57,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
                 f'{source}: `assays.{name}` must be a dict, such as {{"kind": "expression", '
                 '"counts": table} or {"kind": "table", "file": table}.'
             )
+    if isinstance(baseline := settings.get("baseline"), Mapping):  # a level may be True or 5
+        settings = {**settings, "baseline": {key: str(level) for key, level in baseline.items()}}
     named = with_files({"name": "study", **settings}, name_of)
     return checked_config(_plain(named), source, frames)
 

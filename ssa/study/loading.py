@@ -14,8 +14,10 @@ from ssa.checks.sample_checks import check_columns
 from ssa.errors import InputError, listing
 from ssa.formats.counts import counts_table, read_counts
 from ssa.formats.feature_map import FeatureMap
+from ssa.formats.genes import use_features
 from ssa.formats.name_columns import no_names
 from ssa.formats.peaks import Peaks, read_peaks
+from ssa.formats.row_kinds import unit_of
 from ssa.formats.sites import keyed_by_site
 from ssa.formats.statistics import read_statistics, results_table
 from ssa.formats.table import Readable, Table
@@ -76,10 +78,14 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
     values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
     check_columns(values, [str(source.table) for source in sources], "values")
     source, settings = files_of(sources), context.settings
-    values, scale = prepared(values, settings["transform"], settings.get("normalize", ""), source)
+    ways = settings["transform"], settings.get("normalize", "")
+    of_proteins = unit_of(values.index.tolist()) in ("protein", "site")
+    values, scale = prepared(values, *ways, source, of_proteins=of_proteins)
     measurements = Measurements(
         values, source, sources[0].sample.assay, names=combine_names(names), scale=scale
     )
+    if not context.features:
+        _warn_of_shared_rows(measurements)
     if not places:
         return _with_features(measurements, context)
     own_places = pd.Series([places[name] for name in values.index])
@@ -185,6 +191,18 @@ def _mapped(rows: pd.Index, context: Context, source: str, unit: str) -> tuple[L
     assert found.places is not None
     reach = context.reach if "window" in context.settings else DEFAULT_REACH
     return by_place(found.places, context.annotation, reach, source, unit), no_names()
+
+
+def _warn_of_shared_rows(measurements: Measurements) -> None:
+    assert measurements.names is not None
+    symbols = measurements.names["symbol"].dropna().tolist()
+    if not any(symbols) and unit_of(rows := measurements.values.index.tolist()) == "row":
+        symbols = rows
+    if lists := [cell for cell in symbols if len(set(cell.split(";")) - {""}) > 1]:
+        log.warning(
+            "%s: %s rows name several genes (%s), and so match none by its symbol. %s",
+            *(measurements.source, f"{len(lists):,}", listing(lists, 3), use_features()),
+        )
 
 
 def _by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:

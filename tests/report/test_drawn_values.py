@@ -9,7 +9,14 @@ from PIL import Image
 
 from ssa.analysis.result import Result
 from ssa.output import read_tsv
-from ssa.report import gene_figures, gene_table, method_figures, sample_figures, sharing_figure
+from ssa.report import (
+    gene_figures,
+    gene_table,
+    heatmap,
+    method_figures,
+    sample_figures,
+    sharing_figure,
+)
 from ssa.report.scatter import name_points
 from ssa.report.style import figure, save_figure, settle
 from tests.wiring.peak_study import ATAC
@@ -48,7 +55,7 @@ def test_the_scatter_has_signed_log2_effects_under_the_right_names(example):
 
 def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(doses):
     result = load(doses, "low_vs_none")
-    rna, atac, protein = gene_figures.draw_heatmap(result, "").axes[:3]
+    rna, atac, protein = heatmap.draw_heatmap(result, "").axes[:3]
     genes = result.genes.set_index("symbol").loc[[t.get_text() for t in rna.get_yticklabels()]]
     samples = [text.get_text() for text in atac.get_xticklabels()]
     assert samples == ["none0", "none1", "none2", "low0", "low1", "low2"]

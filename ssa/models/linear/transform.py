@@ -20,6 +20,8 @@ LEAST_PROPORTION = 0.001  # nearer to 0 or 1 than this, a logit would be mostly 
 
 _LEAST_INTENSITY = 200  # which the largest of any unlogged ones pass, and percentages don't
 _LEAST_LOG_INTENSITY = 8  # log(x + 1) of expression comes nearer than this to its zeros
+_GAP = 2  # between logarithms; that from log2(0 + 1) to log2(1 + 1) is 1
+_OVERSHOOT = 0.1  # of proportions past 0 or 1, as after a batch correction
 _ENOUGH_ROWS = 50
 # Of log spread on log level among the upper rows. It is about 1 before a log, and under 0 after.
 _UNLOGGED_SLOPE = 0.6
@@ -33,7 +35,7 @@ class Guess(NamedTuple):
 
 
 def prepared(
-    table: pd.DataFrame, transform: str, normalize: str, source: str
+    table: pd.DataFrame, transform: str, normalize: str, source: str, *, of_proteins: bool = False
 ) -> tuple[pd.DataFrame, Scale]:
     """Features by samples, as the model takes them. The settings are the config's."""
     values = table.to_numpy(float, copy=True)
@@ -51,7 +53,10 @@ def prepared(
     elif transform == "logit":
         values = _logits(table, source)
     else:
-        values = _without_placeholders(values, guess, is_chosen, source)
+        least = _GAP if of_proteins else _LEAST_LOG_INTENSITY
+        values = _without_placeholders(values, guess, np.inf if is_chosen else least, source)
+    if transform != "logit":
+        _warn_of_floor(values, table, source)
     are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
     centred = normalize == "median" or (not normalize and not are_proportions)
     if centred:
@@ -65,6 +70,8 @@ def guessed(values: Floats) -> Guess:
     present = values[~np.isnan(values)]
     low, high = np.quantile(present, [0, 0.999])
     span = f"run from {low:.3g} to {present.max():.3g}"
+    if 0.95 < np.mean((present >= 0) & (present <= 1)) < 1:
+        return Guess("", f"{span}, though nearly all lie between 0 and 1, as proportions do")
     if low < 0:
         if max(high, -np.quantile(present, 0.001)) <= LARGEST_LOG:
             return Guess("none", f"{span}, as logarithms do")
@@ -134,11 +141,11 @@ def _logs(table: pd.DataFrame, source: str) -> Floats:
 def _logits(table: pd.DataFrame, source: str) -> Floats:
     values = table.to_numpy(float)
     remedy = f"Correct it, or change {setting('transform')}."
-    _refuse(table, (values < 0) | (values > 100), source, f"which is no proportion. {remedy}")
     if np.nanquantile(values, 0.9) > 1:
         log.info("%s: its values are taken as percentages.", source)
         values = values / 100
-    _refuse(table, values > 1, source, f"which is no proportion. {remedy}")
+    outside = (values < -_OVERSHOOT) | (values > 1 + _OVERSHOOT)
+    _refuse(table, outside, source, f"which is no proportion. {remedy}")
     values = np.clip(values, LEAST_PROPORTION, 1 - LEAST_PROPORTION)
     return np.log2(values / (1 - values))
 
@@ -152,20 +159,33 @@ def _refuse(table: pd.DataFrame, bad: NDArray[np.bool_], source: str, reason: st
         )
 
 
-def _without_placeholders(values: Floats, guess: Guess, is_chosen: bool, source: str) -> Floats:
-    """A zero is a value among ratios and log(x + 1), but not among intensities or their logs."""
+def _without_placeholders(values: Floats, guess: Guess, least: float, source: str) -> Floats:
+    """A zero is a value among ratios and log(x + 1), but not among intensities or their logs.
+
+    Logarithms are taken for those of intensities if the others are all above `least`.
+    """
     zeros, others = values == 0, values[np.isfinite(values) & (values != 0)]
     if not zeros.any() or not others.size:
         return values
-    text = f"{source}: its {zeros.sum():,} zeros lie far below its other values"
-    if guess.transform != "log2":
-        if np.quantile(others, 0.001) < _LEAST_LOG_INTENSITY:
-            return values
-        if is_chosen:
-            log.warning("%s, and are tested as values. If they are missing, write NA.", text)
-            return values
-    log.warning("%s, so they are taken as missing.", text)
+    if guess.transform != "log2" and np.quantile(others, 0.001) < least:
+        return values
+    log.warning(
+        "%s: its %s zeros lie far below its other values, so they are taken as missing.",
+        *(source, f"{zeros.sum():,}"),
+    )
     return np.where(zeros, np.nan, values)
+
+
+def _warn_of_floor(logs: Floats, table: pd.DataFrame, source: str) -> None:
+    """Many tools write one small number where nothing was measured."""
+    least = np.nanmin(logs)
+    floor, others = logs == least, logs[logs > least]
+    if floor.sum() >= 5 and others.size and np.quantile(others, 0.001) - least > _GAP:
+        log.warning(
+            "%s: %s of its values are %g, far below all the others, and are tested as they are. "
+            "If they stand for missing values, write NA in their place.",
+            *(source, f"{floor.sum():,}", table.to_numpy(float)[floor][0]),
+        )
 
 
 def _centred(values: Floats) -> Floats:

@@ -1,0 +1,321 @@
+"""Each setting of a design, a continuous assay and its features changes the right result."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+import ssa
+from ssa.output import read_tsv
+from ssa.report.methods_paragraph import methods_paragraph
+from ssa.study.frames import config_of
+from ssa.study.study import read_study
+from tests.wiring.design_study import (
+    COURSE,
+    GENES,
+    IN_MALES,
+    INTENSITIES,
+    LOGS,
+    MALE,
+    MAP,
+    NAMES,
+    RNA,
+    SHARED,
+    SHEET,
+    on_disk,
+    settings,
+)
+from tests.workflow.running import planned, run, write_config
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+ENDS = settings()["samples"].query("time != 'mid'")
+
+
+def result_of(study):
+    (result,) = study._findings.results.values()
+    return result
+
+
+def rows_of(study, assay="protein"):
+    return result_of(study).scores[assay].rows_table().set_index("feature")
+
+
+def found(study):
+    return set(study.discoveries["gene_id"])
+
+
+def slopes(values, *columns):
+    """The last column's coefficient in each row, by plain least squares."""
+    matrix = np.column_stack([np.ones(len(NAMES)), *columns])
+    return np.linalg.lstsq(matrix, values.to_numpy().T)[0][-1]
+
+
+@pytest.mark.settings("design", "test", "assays.values")
+def test_each_question_finds_its_own_genes():
+    any_time = ssa.run(settings())
+    assert set(SHARED) <= found(any_time)
+    assert len(found(any_time) - {*SHARED, *IN_MALES}) <= 6
+    assert set(any_time.genes()["direction"]) == {"unknown"}
+    assert any_time.summary.loc[0, ["rna_null", "protein_null"]].tolist() == ["shuffles"] * 2
+
+    by_sex = ssa.run(settings(design="~ sex * time", test="time:sex"))
+    assert set(IN_MALES) <= found(by_sex)
+    assert len(found(by_sex) - set(IN_MALES)) <= 3
+    assert by_sex.summary.loc[0, ["rna_null", "protein_null"]].tolist() == ["p_values"] * 2
+    assert "no null for an interaction" in " ".join(by_sex.warnings)
+
+    sexes = ssa.run(settings(test="sex", baseline={"sex": "male"}, protein={"normalize": "none"}))
+    expected = slopes(LOGS[:100], COURSE == 1, COURSE == 0, ~MALE)
+    assert_allclose(rows_of(sexes)["effect"][:100], expected, atol=1e-9)
+
+
+def test_a_slope_is_a_change_for_each_unit():
+    study = ssa.run(settings({"normalize": "none"}, design="~ sex + day", direction="same"))
+    assert_allclose(rows_of(study)["effect"][:100], slopes(LOGS[:100], MALE, 6 * COURSE), atol=1e-9)
+    genes = study.genes().set_index("gene_id")
+    assert genes.loc[SHARED, "rna_effect"].mean() == pytest.approx(1.5 / 6, abs=0.03)
+    assert set(genes.loc[SHARED, "direction"]) == {"up"}
+    assert study.summary.at[0, "protein_unit"] == "log2 fold change per unit of day"
+    assert "A positive effect means that the gene rises with day." in " ".join(repr(study).split())
+
+
+@pytest.mark.settings("baseline")
+def test_the_baseline_sets_every_sign():
+    forward, backward, unsaid = (
+        ssa.run(settings(samples=ENDS, baseline=baseline))
+        for baseline in ({"Time": "rest"}, {"time": "late"}, {})
+    )
+    for study, way in [(forward, "up"), (backward, "down"), (unsaid, "down")]:
+        assert set(study.genes().set_index("gene_id").loc[SHARED, "direction"]) == {way}
+    assert "Comparing late with rest," in repr(forward)
+    assert "effects are 'rest' over 'late', by the alphabet" in unsaid.warnings[0]
+    assert not any("alphabet" in text for text in backward.warnings)
+
+
+@pytest.mark.parametrize("bound", ["product", "adaptive", "calibrated"])
+def test_two_levels_give_what_treated_and_covariates_give(bound):
+    sheet, own = ENDS.assign(condition=ENDS["time"]), {"covariates": ["sex"]}
+    plain = settings(own, own, samples=sheet, treated="late", control="rest", bound=bound)
+    del plain["design"], plain["baseline"]
+    genes = ssa.run(settings(samples=sheet, bound=bound)).genes()
+    assert_frame_equal(genes, ssa.run(plain).genes())
+
+
+@pytest.mark.parametrize("bound", ["product", "adaptive"])
+@pytest.mark.parametrize("design", ["~ sex + time", "~ sex + poly(day, 2)", "~ sex * time"])
+def test_the_bounds_on_ranks_take_every_design(bound, design):
+    study = ssa.run(settings(design=design, bound=bound, alpha=0.3))
+    tables = {name: each.table["statistic"] for name, each in result_of(study).scores.items()}
+    expected = ssa.discover(pd.DataFrame(tables).dropna(), 0.3, bound).rejected
+    genes = found(study)
+    assert genes == set(expected.index[expected])
+    true = set(IN_MALES) if "*" in design else {*SHARED, *IN_MALES}
+    assert len(genes & true) > 0.7 * len(genes)
+
+
+@pytest.mark.settings("assays.design")
+def test_an_assay_s_own_design_adds_its_batches():
+    sheet = settings()["samples"]
+    sheet["plex"] = sheet["plex"].where(sheet["assay"] == "protein")
+    shifts = np.random.default_rng(0).normal(0, 3, (310, 3))[:, SHEET["plex"].factorize()[0]]
+    protein = {"values": LOGS + shifts}
+    assert len(found(ssa.run(settings(protein, samples=sheet))) & set(SHARED)) < 10
+    study = ssa.run(settings(protein | {"design": "~ time + sex + plex"}, samples=sheet))
+    assert set(SHARED) <= found(study)
+    methods = methods_paragraph(study._findings)
+    assert re.findall("with the design (.*?),", methods) == ["~ sex + time", "~ time + sex + plex"]
+    assert "20 permutations of the time labels within the strata" in methods
+
+
+@pytest.mark.settings("assays.transform", "assays.normalize")
+def test_each_scale_gives_the_same_effects_in_its_own_unit():
+    odds = 2 ** ((LOGS - 23) / 2)
+    expected = slopes(LOGS[:100], MALE, 6 * COURSE)
+    for protein, factor, unit in [
+        ({"normalize": "none"}, 1, "log2 fold change"),
+        ({"values": LOGS, "normalize": "none"}, 1, "log fold change"),
+        ({"values": (LOGS / 4).fillna(0), "normalize": "none"}, 0.25, "log fold change"),
+        ({"values": 2**LOGS / 2**24, "transform": "log2", "normalize": "none"}, 1, "log2 fold"),
+        ({"values": odds / (1 + odds)}, 0.5, "M-value change"),
+        ({"values": 100 * odds / (1 + odds), "transform": "logit"}, 0.5, "M-value change"),
+        ({"values": 100 * LOGS, "transform": "none", "normalize": "none"}, 100, "change in value"),
+    ]:
+        study = ssa.run(settings(protein, design="~ sex + day", shuffles=0))
+        assert_allclose(rows_of(study)["effect"][:100], factor * expected, atol=1e-7)
+        assert rows_of(study)["values"].tolist() == LOGS.count(axis=1).tolist()
+        assert study.summary.at[0, "protein_unit"].startswith(unit)
+
+    loaded = {"values": INTENSITIES * 2 ** (3 * COURSE)}  # eight times as much of the late samples
+    study = ssa.run(settings(loaded, design="~ sex + day", shuffles=0))
+    assert rows_of(study)["effect"][80:].median() == pytest.approx(0, abs=0.02)
+
+
+@pytest.mark.settings("assays.features")
+def test_a_gene_s_rows_are_combined_by_simes_and_the_best_is_named():
+    study = ssa.run(settings())
+    rows, genes = rows_of(study), study.genes().set_index("gene_id")
+    for gene, own in list(rows.groupby("genes"))[:20]:
+        p = own["p_value"].sort_values()
+        simes = min(len(p) * p / np.arange(1, len(p) + 1))
+        assert genes.at[gene, "protein_statistic"] == pytest.approx(-np.log10(simes), rel=1e-6)
+        assert genes.loc[gene, ["protein_features", "protein_best_feature"]].tolist() == [
+            *(len(p), p.index[0])
+        ]
+    assert "peak" not in " ".join([*genes.columns, repr(study), methods_paragraph(study._findings)])
+
+
+def test_without_features_such_genes_are_dropped_with_one_warning_for_all_groups():
+    named = INTENSITIES.assign(symbol=MAP["symbol"].to_numpy())
+    named.loc[MAP["accession"].iloc[-1], SHEET["sample"][MALE]] = 0
+    protein = {"values": named, "features": None}
+    study = ssa.run(settings(protein, design="~ time", group_by=["sex"], shuffles=0))
+    (warning,) = [text for text in study.warnings if "several rows" in text]
+    assert re.search(r"10 genes have several rows .* give `features`.* those of female", warning)
+    genes = study.genes("female")
+    assert set(GENES[:10]).isdisjoint(genes["symbol"])
+    assert set(genes["gene_id"]) <= set(MAP["accession"]) and genes["rna_id"].equals(
+        genes["symbol"]
+    )
+
+
+def test_without_features_rows_of_several_genes_get_a_warning():
+    named = INTENSITIES[:300].assign(Genes=["Simg000;Simg001", *GENES[1:]])
+    study = ssa.run(settings({"values": named, "features": None}, shuffles=0))
+    assert re.search(
+        r"1 rows name several genes \(Simg000;Simg001\).*`features`", str(study.warnings)
+    )
+
+
+def test_counts_and_finished_tables_take_features_too(command):
+    humans = pd.DataFrame({"Gene name": GENES, "Human gene name": [g.upper() for g in GENES]})
+    humans.loc[1, "Human gene name"] = "SIMG000"
+    p_values = rows_of(ssa.run(settings(shuffles=0)))[["p_value"]].rename_axis("accession")
+    proteins = MAP.assign(symbol=MAP["symbol"].str.upper())
+    given = settings(rna={"features": humans}, samples=SHEET.assign(assay="rna"))
+    given["assays"]["protein"] = {"kind": "table", "file": p_values, "features": proteins}
+    genes = ssa.run(given).genes().set_index("gene_id")
+    assert genes.loc["SIMG000", ["rna_features", "protein_features"]].tolist() == [2, 2]
+    assert genes.loc["SIMG020", ["rna_best_feature", "discovered"]].tolist() == ["Simg020", True]
+
+    p_values.to_csv("protein.csv"), MAP.to_csv("map.csv", index=False)
+    pd.DataFrame({"gene": GENES, "pvalue": np.linspace(1e-4, 1, 300)}).to_csv("rna.csv")
+    table = command("discover", "rna.csv", "protein.csv", "--features", "", "--features", "map.csv")
+    statistics = table.set_index("gene_id")["protein_statistic"].rename(str.upper)
+    assert_allclose(statistics[genes.index], genes["protein_statistic"], rtol=1e-6)
+
+
+def test_cpgs_with_places_are_linked_as_peaks_are():
+    starts = 100_000 * np.arange(1, 301)
+    genes = pd.DataFrame({"gene_id": GENES, "chr": "chr1", "start": starts, "end": starts + 9000})
+    names = [f"cg{k:08}" for k in range(310)]
+    places = pd.DataFrame({"IlmnID": names, "CHR": "1", "MAPINFO": np.r_[starts, starts[:10]] - 40})
+    betas = (1 / (1 + 2 ** (23 - LOGS))).set_axis(names).rename_axis("IlmnID")
+    reach = {"window": 50, "anchor": "tss"}
+    reference = {"annotation": genes.assign(strand="+")}
+    for own in [
+        {"values": betas, "features": places},
+        {"values": places.join(betas, on="IlmnID"), "features": None},
+        {"values": places.join(betas, on="IlmnID").drop(columns="IlmnID"), "features": None},
+    ]:
+        if "IlmnID" not in own["values"].reset_index():
+            own["values"]["MAPINFO"] += np.arange(310) // 300
+        study = ssa.run(settings(own | reach, reference=reference, shuffles=0))
+        table = study.genes().set_index("gene_id").loc[GENES[5:15]]
+        assert table["protein_features"].tolist() == [2] * 5 + [1] * 5
+        assert set(table["protein_distance"]) == {40}
+    with pytest.raises(ssa.InputError, match=r"no site is within 0\.01 kb"):
+        ssa.run(settings(own | reach | {"window": 10}, reference=reference))
+    with pytest.raises(ssa.InputError, match=r"sites have places.*`reference.annotation`"):
+        ssa.run(settings(own))
+
+
+def test_rows_that_one_condition_lacks_are_listed():
+    study = ssa.run(settings(shuffles=0))
+    rows = rows_of(study)
+    assert rows.query("seen_only_in != ''")["seen_only_in"].to_dict() == {"Q92990": "late"}
+    assert rows["values"].tolist() == LOGS.count(axis=1).tolist()
+    assert "1 protein was seen in one condition only" in study.warnings[0]
+    assert "protein: 1 of 310 proteins can't be tested" in str(study._findings.notes)
+
+
+class Annotated:
+    """What ssa uses of an AnnData."""
+
+    def __init__(self, frame):
+        self.X, self.obs_names, self.var_names = frame.to_numpy().T, frame.columns, frame.index
+
+
+@pytest.mark.parametrize("design", ["~ sex + time", dict.fromkeys(["rna", "protein"], "~sex+time")])
+def test_analyse_gives_what_run_gives(design):
+    genes = ssa.analyse(
+        {"rna": Annotated(RNA), "protein": INTENSITIES.T},
+        SHEET,
+        kinds={"protein": "continuous"},
+        features={"protein": MAP},
+        design=design,
+        test="time",
+        baseline={"time": "rest"},
+        **{key: settings()[key] for key in ("alpha", "bound", "shuffles")},
+    )
+    expected = ssa.run(settings({"values": Annotated(INTENSITIES)})).genes()
+    assert_frame_equal(genes, expected, rtol=1e-6)
+
+
+def test_the_workflow_writes_what_python_does_and_follows_the_features(tmp_path):
+    config = write_config(tmp_path, **on_disk(tmp_path, settings()))
+    assert "Comparing rest, mid and late for any difference" in run(config)
+    results = tmp_path / "results/study/groups/all"
+    expected = ssa.run(settings())
+    assert read_tsv(results / "genes.tsv")["q_value"].equals(expected.genes()["q_value"])
+    assert read_tsv(results / "features/protein.tsv")["feature"].tolist() == LOGS.index.tolist()
+    MAP[1:].to_csv(tmp_path / "features.tsv", sep="\t", index=False)
+    jobs = planned(config)
+    assert (jobs["feature_statistics"], jobs.get("assay_statistics")) == (1, None)
+
+
+def changed(**columns):
+    return {"samples": settings()["samples"].assign(**columns)}
+
+
+@pytest.mark.parametrize(
+    ("study", "message"),
+    [
+        ({"design": "~ sexx + time"}, "no column 'sexx'. Is it 'sex'?"),
+        ({"test": "tme"}, "isn't one of the design's terms. Did you mean 'time'?"),
+        ({"test": "sex:time"}, "Write its columns as sex * time"),
+        ({"baseline": {"time": "Resting"}}, "no sample's time is 'Resting'"),
+        ({"baseline": {"tme": "rest"}}, "no column 'tme'"),
+        ({"design": "~ day + time"}, "can't tell time and day apart: they are confounded. Drop"),
+        ({"design": "~ sex * plex * time"}, "no residual degrees of freedom"),
+        ({"design": "~ sex * time", "test": "time"}, "is part of the interaction sex:time"),
+        ({"design": "~ time", "group_by": ["time"]}, "has only 'rest' as its time"),
+        ({"treated": "late"}, "`treated` can't be used with `design`. Remove it"),
+        ({"control": "rest"}, "name the reference level under `baseline`"),
+        ({"rna": {"covariates": ["sex"]}}, "add its columns to the formula"),
+        ({"rna": {"design": "~ sex"}}, "in `assays.rna.design`, `test: time` isn't one"),
+        ({"rna": {"kind": "windows"}}, "which a ratio can't use. Set `statistic: z`"),
+        ({"direction": "same"}, "has no sign for `direction: same` to go by"),
+        ({"design": "~ time + print('ran')"}, "can't have 'print('ran')'"),
+        ({"design": "~ log(day)"}, "Add a number first, as in log(day + 1)"),
+        ({"design": "~ time + plex"}, "last term, plex, would be tested, and it may be one to"),
+        ({"design": ""}, "`baseline` goes with a `design`"),
+        (changed(sex=["NA", *["male"] * 35]), "line 1: sex is NA"),
+        ({"design": "~ day"} | changed(day=["6d", *range(35)]), "day has numbers, but also '6d'"),
+    ],
+)
+def test_a_design_that_can_t_work_is_refused_before_any_table_is_read(study, message):
+    with pytest.raises(ssa.InputError, match=re.escape(message)):
+        read_study(config_of(settings(**study)))
+
+
+@pytest.mark.parametrize(
+    ("design", "warns"),
+    [("~ batch + time", True), ("~ factor(batch) + time", False), ("~ sex + day", False)],
+)
+def test_numbers_that_look_like_labels_get_a_warning(design, warns):
+    study = read_study(config_of(settings(design=design, **changed(batch=[1, 2, 3] * 12))))
+    assert ["write factor(batch)" in text for text in study.warnings] == [True] * warns
