@@ -109,6 +109,19 @@ def test_labels_required_groups_and_supplied_counts(sheet):
         sheet(required_groups={"day": [1, 2]})
 
 
+def test_a_design_s_columns_are_labelled_in_place_of_the_condition(sheet, settings):
+    settings["design"] = "~ genotype"
+    settings["assays"]["chip"]["statistic"] = "z"
+    with pytest.raises(InputError, match=r"`geo\.labels\.genotype` is missing"):
+        sheet()
+    labels = settings["geo"]["labels"]
+    labels["genotype"] = labels.pop("condition")
+    table = sheet(assays={"chip": {"antibody": "H3K27ac|H3K4me3"}})
+    assert table["genotype"].tolist() == [
+        "treated" if "ko" in title else "control" for title in RNA + TITLES[6:]
+    ]
+
+
 @pytest.mark.settings("downloads.attempts", "downloads.wait", "downloads.parallel")
 @pytest.mark.settings("urls.ena_files", "urls.ucsc", "reference.build", "reference.folder")
 def test_downloads_take_turns_try_again_and_go_where_they_are_told(archive, settings, tmp_path):

@@ -7,12 +7,14 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from scipy.stats import chi2
 
 import ssa
 from ssa.output import read_tsv
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.study.frames import config_of
 from ssa.study.study import read_study
+from tests.wiring import peak_study
 from tests.wiring.design_study import (
     COURSE,
     GENES,
@@ -206,6 +208,44 @@ def test_counts_and_finished_tables_take_features_too(command):
     table = command("discover", "rna.csv", "protein.csv", "--features", "", "--features", "map.csv")
     statistics = table.set_index("gene_id")["protein_statistic"].rename(str.upper)
     assert_allclose(statistics[genes.index], genes["protein_statistic"], rtol=1e-6)
+
+
+def test_peaks_take_a_design():
+    genes = pd.DataFrame({"gene_id": peak_study.GENES, "chr": "chr1", "start": peak_study.STARTS})
+    sheet = pd.DataFrame(peak_study.CONDITIONS.items(), columns=["sample", "dose"])
+    study = ssa.run(
+        settings(
+            samples=pd.concat([sheet.assign(assay=name) for name in ("rna", "atac")]),
+            design="~ dose",
+            baseline={"dose": "none"},
+            reference={"annotation": genes.assign(end=genes["start"] + 5000)},
+            assays={
+                "rna": {"kind": "expression", "counts": peak_study.RNA},
+                "atac": {"kind": "peaks", "counts": peak_study.ATAC, "window": 1000},
+            },
+        )
+    )
+    assert set(peak_study.GENES[:30]) <= found(study)
+    best = study.genes().set_index("gene_id").at["SIMG020", "atac_best_peak"]
+    assert best == "chr1:2103001-2103200"
+
+
+def test_the_expression_command_takes_a_design_and_values(command):
+    SHEET.to_csv("samples.csv"), RNA.to_csv("rna.csv"), INTENSITIES.to_csv("protein.csv")
+    design = ["--samples", "samples.csv", "--design", "~ time + sex", "--test", "time"]
+    design += ["--baseline", "time=rest"]
+    counts = command("expression", "rna.csv", *design)
+    assert counts.columns.tolist()[:2] == ["gene_id", "LR"]
+    assert counts["at_late"][:30].mean() == pytest.approx(1.5, abs=0.2)
+    assert_allclose(counts["p_value"], chi2.sf(counts["LR"], 2), rtol=1e-5)
+    values = command("expression", "protein.csv", *design, "--kind=continuous", "--normalize=none")
+    assert_allclose(
+        values["at_late"][:100],
+        slopes(LOGS[:100], MALE, SHEET["time"] == "mid", COURSE == 1),
+        atol=1e-6,
+    )
+    refusal = command("expression", "rna.csv", *design, "--covariate", "plex", status=2)
+    assert "--covariate can't be used with --design" in refusal
 
 
 def test_cpgs_with_places_are_linked_as_peaks_are():

@@ -157,7 +157,9 @@ def annotation_for_statistics(wildcards):
     """Peaks and CpGs are linked to its genes, and a user's counts may be of its transcripts."""
     assay = planner.assay(wildcards)
     given = any(sample.stage == "table" for sample in planner.compared(wildcards))
-    return parsed_annotation(wildcards) if assay.rows_folder or (given and assay.kind.reader) else []
+    return (
+        parsed_annotation(wildcards) if assay.rows_folder or (given and assay.kind.reader) else []
+    )
 
 
 def regions(wildcards):
