@@ -64,7 +64,7 @@ class Features:
         """Those that it adds to a table of genes, with their types."""
         if self.unit == "peak":
             return PEAK_COLUMNS
-        is_placed = self.links.pairs["distance"].notna().any()
+        is_placed = self.links.by_position
         return {k: kind for k, kind in FEATURE_COLUMNS.items() if is_placed or k != "distance"}
 
     def table(self) -> pd.DataFrame:

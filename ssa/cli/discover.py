@@ -78,10 +78,7 @@ def main(arguments: Namespace) -> None:
         settings |= {"gene_column": genes, "features": features}
         scores[name] = _scores(name, table, settings, others, annotation, arguments)
         del table
-    linked = any(
-        each.features and each.features.links.pairs["distance"].notna().any()
-        for each in scores.values()
-    )
+    linked = any(each.features and each.features.links.by_position for each in scores.values())
     if (arguments.window is not None or arguments.anchor) and not linked:
         log.warning(
             "--window and --anchor do nothing here: no table's peaks were linked by position."

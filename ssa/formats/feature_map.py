@@ -26,6 +26,7 @@ from ssa.formats.genes import GENE_HEADERS, holds_row_numbers
 from ssa.formats.name_columns import OTHER
 from ssa.formats.numbers import looks_numeric
 from ssa.formats.peak_rows import CHROMOSOME_HEADERS
+from ssa.formats.peaks import listed_genes
 from ssa.formats.proteomics import PROTEIN_HEADERS, row_names, with_site_names
 from ssa.formats.row_kinds import UNIPROT, unit_of
 from ssa.formats.sites import site_names, with_place_names
@@ -132,15 +133,9 @@ class FeatureMap:
         table, (first, *rest) = self._table, columns
         symbol = next((each.column for each in columns if each.is_symbol), None)
         others = {OTHER + table.title(c.column): c.column for c in rest if c.column != symbol}
-        links = []
-        for name, own in zip(names, rows, strict=True):
-            for row in (table.rows[k] for k in own):
-                genes = genes_in(row[first.column])
-                lists = [[] if i is None else genes_in(row[i]) for i in (symbol, *others.values())]
-                lists = [each if len(each) == len(genes) else [""] * len(genes) for each in lists]
-                links += [(name, *link) for link in zip(genes, *lists, strict=True) if link[0]]
-        headers = ["peak", "gene_id", "symbol", *others]
-        return pd.DataFrame(list(dict.fromkeys(links)), columns=headers, dtype=object)
+        named = ((name, table.rows[k]) for name, own in zip(names, rows, strict=True) for k in own)
+        links = listed_genes(named, first.column, {"symbol": symbol, **others}, genes_in)
+        return links.drop_duplicates().astype(object)
 
     def _count(
         self, source: str, names: Sequence[str], unit: str, linked: set[str], lack: str
@@ -173,18 +168,17 @@ def _could_be_ids(table: Table, column: int) -> bool:
 def _with_copies_numbered(table: Table, key: int) -> Table:
     """Rows that share an ID, as a gene's sites may, become `Sima`, `Sima#2` and so on."""
     seen: Counter[str] = Counter()
-    rows = []
-    for row in table.rows:
-        seen[row[key]] += 1
-        is_copy = seen[row[key]] > 1 and row[key]
-        rows.append([*row, f"{row[key]}#{seen[row[key]]}" if is_copy else row[key]])
+    names = []
+    for name in table.column(key):
+        seen[name] += 1
+        names.append(f"{name}#{seen[name]}" if name and seen[name] > 1 else name)
     if repeated := [name for name, count in seen.items() if count > 1 and name]:
         log.warning(
             "%s: %s names in column '%s' have several rows (%s), and each row is combined as one "
             "of its gene's. That is wrong if they are from different comparisons.",
             *(table, f"{len(repeated):,}", table.title(key), listing(repeated, 3)),
         )
-        return replace(table, header=[*table.header, ""], rows=rows, key=len(table.header))
+        return replace(table.with_column("", names), key=len(table.header))
     return replace(table, key=key)
 
 

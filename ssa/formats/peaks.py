@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -93,9 +93,8 @@ def read_peaks(
             f"{setting('gene_column')}.",
             *(table, table.header[column]),
         )
-    rows = [[*row, name] for row, name in zip(table.rows, names, strict=True)]
-    keyed = replace(table, header=[*table.header, ""], rows=rows, key=len(table.header))
-    return Peaks(replace(keyed, unit="peak"), placed, genes)
+    keyed = replace(table.with_column("", names), key=len(table.header), unit="peak")
+    return Peaks(keyed, placed, genes)
 
 
 def is_placed(table: Table) -> bool:
@@ -215,16 +214,29 @@ def _genes(table: Table, names: list[str], column: int) -> pd.DataFrame:
     for i in name_columns(table):
         if names_genes(table.header[i]) and i not in (column, others["symbol"]):
             others[OTHER + table.header[i]] = i
+    if others["symbol"] == column:
+        others["symbol"] = None
+    links = listed_genes(zip(names, table.rows, strict=True), column, others, _listed)
+    if links.empty:
+        raise InputError(f"{table.place(0, column)}: names no genes. Choose another column.")
+    if unlinked := len(set(names)) - links["peak"].nunique():
+        log.info("%s: %s peaks have no gene there, and are left out.", table, f"{unlinked:,}")
+    return links
+
+
+def listed_genes(
+    rows: Iterable[tuple[str, list[str]]],
+    column: int,
+    others: Mapping[str, int | None],
+    split: Callable[[str], list[str]],
+) -> pd.DataFrame:
+    """As in `Peaks.genes`, from named rows. `others` has the columns of the genes' other names."""
     links = []
-    for name, row in zip(names, table.rows, strict=True):
-        genes = _listed(row[column])
-        lists = [[] if i is None or i == column else _listed(row[i]) for i in others.values()]
+    for name, row in rows:
+        genes = split(row[column])
+        lists = [[] if i is None else split(row[i]) for i in others.values()]
         lists = [own if len(own) == len(genes) else [""] * len(genes) for own in lists]
         links += [(name, *link) for link in zip(genes, *lists, strict=True) if link[0]]
-    if not links:
-        raise InputError(f"{table.place(0, column)}: names no genes. Choose another column.")
-    if unlinked := len(set(names)) - len({link[0] for link in links}):
-        log.info("%s: %s peaks have no gene there, and are left out.", table, f"{unlinked:,}")
     return pd.DataFrame(links, columns=["peak", "gene_id", *others])
 
 

@@ -69,8 +69,8 @@ def with_site_names(table: Table) -> Table:
     parts = [table.header.index(name) for name in _SITE_PARTS if name in table.header]
     if len(parts) < len(_SITE_PARTS) or "site" in table.header:
         return table
-    rows = [[*row, "{}_{}{}".format(*(row[i] for i in parts))] for row in table.rows]
-    return replace(table, header=[*table.header, "site"], rows=rows)
+    names = ("{}_{}{}".format(*(row[i] for i in parts)) for row in table.rows)
+    return table.with_column("site", names)
 
 
 def row_names(table: Table) -> int | None:

@@ -31,7 +31,7 @@ def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
     if (places := site_names(table)) is None:
         return None
     if key is None:
-        table, key = with_place_names(table), len(table.header)
+        table, key = table.with_column("place", places), len(table.header)
     names = table.column(key)
     unit = "site" if re.search(r":(\d+)-\1$", max(places)) else "region"
     unit = "CpG" if CPG.fullmatch(names[0]) else unit
@@ -42,8 +42,7 @@ def with_place_names(table: Table) -> Table:
     """A table that starts with its rows' places gets a last column that names each by them."""
     if table.find(_CHROMOSOMES) != 0 or (places := site_names(table)) is None:
         return table
-    rows = [[*row, place] for row, place in zip(table.rows, places, strict=True)]
-    return replace(table, header=[*table.header, "place"], rows=rows)
+    return table.with_column("place", places)
 
 
 def _name_sites(cells: list[str]) -> bool:

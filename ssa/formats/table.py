@@ -110,6 +110,11 @@ class Table:
         """With the column that the user says names the rows, if they name one."""
         return replace(self, key=self.require(name)) if name else self
 
+    def with_column(self, header: str, cells: Iterable[str]) -> "Table":
+        """With one more column, at its right."""
+        rows = [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, header=[*self.header, header], rows=rows)
+
     def place(self, row: int, column: int) -> str:
         name = f"'{self.header[column]}'" if self.header[column] else self.number(column)
         return f"{self.source}, line {self.lines[row]}, column {name}"

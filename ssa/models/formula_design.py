@@ -5,15 +5,13 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.design import Axis, Design, Shape
 from ssa.models.formula import Term, Variable, columns_of, name_of
+from ssa.models.model import Floats
 from ssa.models.sheet_columns import SheetColumn
-
-Floats = NDArray[np.float64]
 
 # A column is taken to follow from the others if they leave less than this share of its length.
 _DEPENDENT = 1e-4

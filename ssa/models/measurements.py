@@ -38,6 +38,10 @@ class Links:
     rule: str  # in words, as in "the peaks within 5 kb of each gene's body"
     unit: str = "peak"  # what a feature is
 
+    @property
+    def by_position(self) -> bool:
+        return bool(self.pairs["distance"].notna().any())
+
 
 class Scale(NamedTuple):
     """What a continuous assay's values are, once they are ready for the model."""

@@ -12,7 +12,7 @@ from ssa.models.formula import Term, Variable, columns_of, name_of, term_to_test
 from ssa.models.formula_design import Formula
 from ssa.models.sheet_columns import default_baseline, in_order, is_numeric, number_in
 from ssa.study.samples import Sample
-from ssa.study.slips import without_zeros
+from ssa.study.slips import comma_problems, without_zeros
 
 log = logging.getLogger(__name__)
 
@@ -183,8 +183,8 @@ def _type_problems(variable: Variable, known: Sequence[str]) -> Iterator[str]:
             f"{column} has numbers, but also '{words[0]}'. Correct that, or write "
             f"factor({column}) in the design if they are categories."
         )
-    for text in (text for text in known if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text)):
-        yield f"{column} '{text}' is ambiguous. Write it with no comma."
+    for text in known:
+        yield from comma_problems(column, text)
 
 
 def _warn_of_numbers(variable: Variable, cells: Sequence[str], formula: Formula) -> None:

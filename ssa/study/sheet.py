@@ -18,7 +18,7 @@ from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.samples import Sample, Terms, comparison_problems
 from ssa.study.schema import load_schema, problems_in
-from ssa.study.slips import misspellings, without_zeros
+from ssa.study.slips import comma_problems, misspellings, without_zeros
 from ssa.study.sources import shared_data, with_data, with_lanes_joined
 
 log = logging.getLogger(__name__)
@@ -260,10 +260,7 @@ def _described(row: Row, terms: Terms | Formula, problems: list[str]) -> Sample:
     numbers = []
     for column in terms.numeric_covariates:
         text = _cell(row, column, problems)
-        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-            problems.append(
-                f"line {row.line}: {column} '{text}' is ambiguous. Write it with no comma."
-            )
+        problems += [f"line {row.line}: {problem}" for problem in comma_problems(column, text)]
         try:
             numbers.append(float(text.replace(",", ".")))
             if not math.isfinite(numbers[-1]):

@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ssa.errors import suggestion
 
@@ -15,6 +15,12 @@ def without_zeros(text: str) -> str:
         return text
     whole, _, fraction = text.replace(",", ".").partition(".")
     return f"{whole.lstrip('0')}.{fraction.rstrip('0')}"
+
+
+def comma_problems(column: str, text: str) -> Iterator[str]:
+    """`1,000` may be one or a thousand."""
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        yield f"{column} '{text}' is ambiguous. Write it with no comma."
 
 
 def misspellings(values: Iterable[str], valid: Iterable[str] | None = None) -> dict[str, str]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-Floats = NDArray[np.float64]
+from ssa.models.model import Floats
 
 # A column is left out of a row's fit if the others leave less than this share of its squares.
 DEPENDENT = 1e-9

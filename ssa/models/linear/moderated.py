@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import InputError
-from ssa.models.linear.least_squares import Addition, Floats, NullFit
-from ssa.models.model import Test
+from ssa.models.linear.least_squares import Addition, NullFit
+from ssa.models.model import Floats, Test
 from ssa.models.variance_prior import variance_prior
 
 # Numbers in a block's largest array. This bounds the working memory, and keeps it in the cache.

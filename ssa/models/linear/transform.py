@@ -38,7 +38,7 @@ def prepared(
     table: pd.DataFrame, transform: str, normalize: str, source: str, *, of_proteins: bool = False
 ) -> tuple[pd.DataFrame, Scale]:
     """Features by samples, as the model takes them. The settings are the config's."""
-    values = table.to_numpy(float, copy=True)
+    values = table.to_numpy(float)
     guess = guessed(values)
     is_chosen = transform != "auto"
     if not is_chosen:
