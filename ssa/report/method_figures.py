@@ -87,7 +87,10 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
         if reruns:
             _reruns(row[-1], reruns, result.count)
         if not count:
-            explain(row[0], "There were too few ways to shuffle the labels.")
+            reason = "There were too few ways to shuffle the labels."
+            if any(each.evidence.lacks == "null" for each in result.scores.values()):
+                reason = "Labels are not shuffled for an interaction."
+            explain(row[0], reason)
     return drawing
 
 

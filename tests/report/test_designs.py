@@ -45,6 +45,7 @@ def test_an_interaction_is_shown_by_cell():
     labels = [text.get_text() for text in axes.texts]
     assert labels == ["female", "male", *["rest", "mid", "late"] * 2]
     assert "moderated F (no sign)" in study.figure("effects").axes[0].get_xlabel()
+    assert "interaction" in study.figure("shuffles").axes[0].texts[0].get_text()
     assert repr(study).startswith("Comparing the effect of time between female and male")
 
 
