@@ -31,7 +31,7 @@ from benchmarks.calibration import (
     print_tables,
     q_values,
 )
-from benchmarks.real_splits import DATA, LEAST_MEAN, Layout, Signals, with_signals
+from benchmarks.real_splits import DATA, LEAST_MEAN, Experiment, Layout, Signals, with_signals
 from ssa.formats.annotation import read_annotation
 from ssa.formats.peaks import places_of
 from ssa.genome.windows import Reach, link_peaks
@@ -67,10 +67,11 @@ def study() -> tuple[pd.DataFrame, pd.DataFrame, Links, csr_array]:
     return rna, peaks, Links(every, str(REACH)), matrix
 
 
-def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
-    """Each method's share of false discoveries and number of true ones, and who ranks high."""
+def split(
+    layout: Layout, signals: Signals, rng: np.random.Generator
+) -> tuple[list[Experiment], np.ndarray]:
+    """The experiments on RNA and on peaks, and which genes respond in both."""
     rna, peaks, genes, links = study()
-    rng = np.random.default_rng([layout.treated, *signals, seed])
     donors = rng.permutation(rna.columns)[: layout.treated + layout.controls]
     deep = links.multiply((peaks.mean(axis=1) >= LEAST_MEAN).to_numpy()).tocsr()
     deep.eliminate_zeros()
@@ -84,9 +85,18 @@ def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
 
     expression = with_signals(rna[donors], in_rna, layout, rng)
     access = with_signals(peaks[donors], in_peaks, layout, rng)
+    linked = replace(access.measurements, links=genes)
+    return [expression, access._replace(measurements=linked)], true
+
+
+def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[dict, dict]:
+    """Each method's share of false discoveries and number of true ones, and who ranks high."""
+    rna, _, _, links = study()
+    rng = np.random.default_rng([layout.treated, *signals, seed])
+    (expression, access), true = split(layout, signals, rng)
     counts = access.measurements
-    sums = pd.DataFrame(links @ counts.values.to_numpy(), rna.index, donors)
-    variants = [replace(counts, values=sums), replace(counts, links=genes)]
+    sums = pd.DataFrame(links @ counts.values.to_numpy(), rna.index, counts.values.columns)
+    variants = [replace(counts, values=sums, links=None), counts]
     with muted():
         others = [access._replace(measurements=each) for each in variants]
         by_gene, summed = counted([expression, others[0]], seed)

@@ -33,7 +33,7 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 
 _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
-_SAME_NAMES += ["design", "test", "baseline", "features"]
+_SAME_NAMES += ["design", "test", "baseline", "features", "at_least", "hidden_factors"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -92,6 +92,8 @@ def analyse(
     design: str | Mapping[str, str] | None = None,
     test: str | None = None,
     baseline: Mapping[str, Any] | None = None,
+    at_least: int | None = None,
+    hidden_factors: bool | Mapping[str, bool] = False,
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
@@ -105,7 +107,8 @@ def analyse(
         covariates: Columns of `samples` to adjust for as categories, in every assay of counts, or
             in a dict by assay. `numeric_covariates` are the same as numbers.
         statistic: "z", "log_ratio" or "scaled_ratio", for every assay of counts or by assay.
-        bound: "product", the paper's, "adaptive", or "calibrated", which suits most real studies.
+        bound: "product", the paper's; "adaptive"; "calibrated"; or "joint", which suits most
+            real studies.
         kinds: The config's `kind` for some of the assays, such as {"protein": "continuous"}.
         annotation: A file or a DataFrame of genes, which links peaks to genes, matches IDs with
             symbols, and adds up transcripts.
@@ -114,6 +117,9 @@ def analyse(
             them by assay. It takes the place of `treated`, `control` and the covariates.
         test: The term to test, by default the last.
         baseline: Each factor's reference level, such as {"timepoint": "SED"}.
+        at_least: Under the joint bound, in how many of the assays a gene must respond.
+        hidden_factors: Under the joint bound, whether to remove unrecorded batches, from every
+            assay with samples or in a dict by assay.
 
     The other arguments are the config's keys of the same names.
 
@@ -139,6 +145,7 @@ def analyse(
         "direction": direction,
         "shuffles": shuffles,
         "seed": seed,
+        "at_least": at_least,
         "reference": {"annotation": annotation},
     }
     for key in ("treated", "control"):  # a design is refused only beside those that were set
@@ -148,6 +155,10 @@ def analyse(
         by_assay["design"] = design
     else:
         settings["design"] = design
+    if isinstance(hidden_factors, Mapping):
+        by_assay["hidden_factors"] = hidden_factors
+    else:
+        settings["hidden_factors"] = hidden_factors
     kinds = {} if kinds is None else kinds
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():

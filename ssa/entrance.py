@@ -60,4 +60,6 @@ def setting(key: str, value: str = "", assay: str = "") -> str:
         return f'`{name}["{assay}"]`' if assay else f"`{name}`"
     if key == "kind":
         return f'`{name}={{"{assay}": "{value}"}}`' if assay else f'"{value}" in `{name}`'
+    if value in ("true", "false"):
+        return f"`{name}={value.title()}`"
     return f'`{name}="{value}"`'

@@ -37,7 +37,7 @@ EDITS = {
         "ssa/models/negative_binomial/moderated.py", "if not k:", "if True:",
         "tests/models/negative_binomial/test_moderated.py"),
     "shared specimens shuffled apart": (
-        "ssa/models/shuffles.py", "in _sharing(able):", "in ([n] for n in able):",
+        "ssa/models/shuffles.py", "in sharing(able):", "in ([n] for n in able):",
         "tests/models/test_shuffles.py"),
     "covariates dropped from the shuffles": (
         COUNT_MODEL, "self.design.covariates,", "self.design.covariates[:, :0],",

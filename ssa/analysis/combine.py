@@ -6,21 +6,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
 from ssa.checks.doubts import Doubt
+from ssa.checks.hidden_factors import check_hidden_factors
 from ssa.checks.influence import check_influence
 from ssa.checks.shuffle_check import shuffle_check
 from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.fdr.direction import fitting
-from ssa.fdr.nulls import Evidence, passing_genes
-from ssa.fdr.procedures import Decision, Method
+from ssa.fdr.direction import fitting_among
+from ssa.fdr.nulls import Evidence, at_rows, passing_genes
+from ssa.fdr.procedures import CALIBRATED, Decision, Method
 from ssa.genes.joining import Joined, join
+from ssa.genes.partial_join import join_partly
 from ssa.genome.annotation import Annotation
-from ssa.genome.loci import with_loci
 from ssa.messages import Messages, collected
 from ssa.models.evidence import AssayEvidence
 from ssa.models.log_ratio import LogRatio
@@ -33,7 +35,7 @@ def combine(
     shuffling: Shuffling,
     annotation: Annotation | None = None,
 ) -> Result:
-    """Find the genes that respond in every assay. Doubts about the list are its warnings.
+    """Find the genes that respond in every assay, or in `at_least` so many. Doubts are warnings.
 
     Args:
         scores: Those of one group, by assay.
@@ -49,24 +51,29 @@ def combine(
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         _check_depths(joined, scores, trust_shuffles=uses_nulls or check.verdict == "passed")
+        if len(joined.statistics):
+            check_hidden_factors(assays, method)
         check.warn()
 
-    genes = _gene_rows(joined, decision, method)
+    genes = gene_rows(joined, decision, method)
     order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
     rows = {name: each[order] for name, each in joined.rows.items()}
     messages = Messages()
     for name, each in scores.items():
         messages.add(each.messages, assay=name)
     messages.add(own)
+    chance = decision.chance
+    if not method.procedure.uses_decoys:
+        chance = passing_genes([each.for_bound for each in assays.values()], method.direction)
     return Result(
-        genes=_explained(genes, scores, rows, annotation),
+        genes=explained(genes, scores, rows, annotation),
         scores={name: each.without_shuffles() for name, each in scores.items()},
         rows=rows,
         method=method,
         decision=decision,
         check=check,
-        chance=passing_genes([each.for_bound for each in assays.values()], method.direction),
-        nulls={n: each.for_bound.null if uses_nulls else "ranks" for n, each in assays.items()},
+        chance=chance,
+        nulls={n: each.null if uses_nulls else "ranks" for n, each in assays.items()},
         significant={
             name: int(np.sum(each.evidence.own_fdr <= method.alpha))
             for name, each in scores.items()
@@ -82,23 +89,24 @@ def ranked_genes(
 ) -> pd.DataFrame:
     """The first columns of a Result's genes, with no checks."""
     joined, _, evidence = _lined_up(scores, method, annotation)
-    return _gene_rows(joined, method.decide(evidence), method)
+    return gene_rows(joined, method.decide(evidence), method)
 
 
 def _lined_up(
     scores: Mapping[str, Scores], method: Method, annotation: Annotation | None
 ) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence]]:
-    """The genes of every assay, all that is known of them, and what the procedure goes by."""
-    joined = join(
-        {name: each.table for name, each in scores.items()},
-        {name: each.source for name, each in scores.items()},
-        annotation,
-        {name for name, each in scores.items() if each.has_gene_column},
-    )
+    """The genes that can be tested, all that is known of them, and what the procedure goes by."""
+    tables = {name: each.table for name, each in scores.items()}
+    sources = {name: each.source for name, each in scores.items()}
+    named = {name for name, each in scores.items() if each.has_gene_column}
+    if (needed := method.needed(len(scores))) < len(scores):
+        joined = join_partly(tables, sources, annotation, named, needed)
+    else:
+        joined = join(tables, sources, annotation, named)
     assays = {}
     for name, each in scores.items():
         _refuse_unusable(each, joined.effects[name], method)
-        assays[name] = replace(each.evidence, values=each.evidence.values.of(joined.rows[name]))
+        assays[name] = each.evidence.of(joined.rows[name])
     if method.procedure.uses_nulls:
         real = {name: each.values.statistics[0] for name, each in assays.items()}
         joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
@@ -120,62 +128,22 @@ def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None
             f"{scores.source}: with significant genes only, the {method.bound} bound would pass "
             "them all. Give the table of every gene that was tested."
         )
-
-
-def _gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFrame:
-    ranks = joined.statistics.rank(ascending=False, method="min").astype(int)
-    table = pd.DataFrame({"symbol": joined.symbols})
-    for assay in joined.statistics:
-        table[f"{assay}_effect"] = joined.effects[assay]
-        table[f"{assay}_statistic"] = joined.statistics[assay]
-        table[f"{assay}_rank"] = ranks[assay]
-    signs = np.sign(joined.effects.to_numpy())
-    table["direction"] = np.select(
-        [(signs > 0).all(axis=1), (signs < 0).all(axis=1), (signs > 0).any(1) & (signs < 0).any(1)],
-        ["up", "down", "mixed"],
-        "unknown",
-    )
-    table["q_value"] = decision.q_values
-    table["discovered"] = decision.discovered
-    if not method.procedure.one_threshold:
-        table["regions"] = [
-            ";".join(str(k) for k, region in enumerate(decision.regions, 1) if region[i])
-            for i in range(len(table))
-        ]
-    worst = ranks.to_numpy().max(axis=1, initial=0)
-    order = np.lexsort([worst, np.nan_to_num(decision.q_values), ~decision.discovered])
-    return table.iloc[order].reset_index()
-
-
-def _explained(
-    genes: pd.DataFrame,
-    scores: Mapping[str, Scores],
-    rows: Mapping[str, np.ndarray],
-    annotation: Annotation | None,
-) -> pd.DataFrame:
-    """Add the rows behind each gene, its position, and the discoveries' loci."""
-    best_rows = []
-    # Other studies keep the columns that they were released with.
-    with_ids = any(each.rows_folder == "features" for each in scores.values())
-    for name, each in scores.items():
-        if each.features:
-            columns = each.features.columns
-            own = each.table.iloc[rows[name]][list(columns)].astype(columns)
-            genes = genes.join(own.set_axis(genes.index).add_prefix(f"{name}_"))
-            best_rows.append(f"{name}_{each.features.best}")
-        elif with_ids and (ids := each.table.index[rows[name]].tolist()) != list(genes["gene_id"]):
-            genes[f"{name}_id"] = ids
-    windows = [each.windows for each in scores.values() if each.windows]
-    return with_loci(genes, annotation, windows, best_rows)
+    if method.procedure.uses_decoys and not scores.evidence.suits_joint:
+        raise InputError(
+            f"{scores.source}: the {method.bound} bound needs a table's p-values, and the "
+            f"statistic here is {scores.labels.statistic}. Name a column of them with "
+            f"{setting('column')}, or set {setting('bound', CALIBRATED.name)}."
+        )
 
 
 def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> int | None:
-    on_lists = fitting(list(joined.effects.to_numpy().T), method.direction)
+    on_lists = []
     for name, each in scores.items():
         if each.evidence.own_fdr is None:
             return None
-        on_lists &= each.evidence.own_fdr[joined.rows[name]] <= method.alpha
-    return int(on_lists.sum())
+        on_lists.append(at_rows(each.evidence.own_fdr, joined.rows[name]) <= method.alpha)
+    effects, needed = joined.effects.to_numpy().T, method.needed(len(scores))
+    return int(fitting_among(effects, np.array(on_lists), method.direction, needed).sum())
 
 
 def _doubts(joined: Joined, scores: Mapping[str, Scores], decision: Decision) -> list[Doubt]:
@@ -184,13 +152,22 @@ def _doubts(joined: Joined, scores: Mapping[str, Scores], decision: Decision) ->
         return doubts
     sampled = {name: each for name, each in scores.items() if each.samples}
     doubts += check_names([each.samples.design for each in scores.values() if each.samples])
-    doubts += check_copies(joined.statistics) or check_specimens(
-        {name: each.noise(joined.rows[name]) for name, each in sampled.items()}
-    )
+    doubts += check_copies(joined.statistics) or _check_specimens(joined, sampled)
     if decision.count:
-        found = {name: rows[decision.discovered] for name, rows in joined.rows.items()}
-        doubts += check_influence({name: each.noise(found[name]) for name, each in sampled.items()})
+        found = {}
+        for k, (name, rows) in enumerate(joined.rows.items()):
+            responds = True if decision.responds is None else decision.responds[k]
+            if name in sampled and np.any(own := decision.discovered & responds):
+                found[name] = sampled[name].noise(rows[own])
+        doubts += check_influence(found)
     return doubts
+
+
+def _check_specimens(joined: Joined, sampled: Mapping[str, Scores]) -> list[Doubt]:
+    in_all = joined.statistics[list(sampled)].notna().all(axis=1).to_numpy()
+    if not in_all.any():
+        return []
+    return check_specimens({n: each.noise(joined.rows[n][in_all]) for n, each in sampled.items()})
 
 
 def _check_depths(joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool) -> None:

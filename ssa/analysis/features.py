@@ -127,16 +127,20 @@ class Combiner:
 
     def evidence(self, table: pd.DataFrame, shuffled: Iterable[Test]) -> Evidence:
         """`table` is this one's own."""
-        tested, sets = self._features.tested, self._simes.sets
         statistics = [table["statistic"].to_numpy()]
         signs = [signs_of(table["effect"].to_numpy())]
-        for test in shuffled:
-            combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
-            statistics.append(np.full(len(table), np.nan))
-            statistics[-1][sets] = combined
-            signs.append(np.zeros(len(table), np.int8))
-            signs[-1][sets] = signs_of(spread(test.scores, tested)[best])
+        for each in map(self.evidence_of, shuffled):
+            statistics.append(each.statistics[0])
+            signs.append(each.signs[0])
         return Evidence(np.array(statistics), np.array(signs), 10.0 ** -statistics[0])
+
+    def evidence_of(self, test: Test) -> Evidence:
+        """That of one test of the same features, as though it were the real one."""
+        tested, sets, genes = self._features.tested, self._simes.sets, len(self._features.genes)
+        combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
+        statistics, signs = np.full(genes, np.nan), np.zeros(genes, np.int8)
+        statistics[sets], signs[sets] = combined, signs_of(spread(test.scores, tested)[best])
+        return Evidence(statistics[None], signs[None], 10.0**-statistics)
 
 
 def spread(values: Floats, kept: NDArray[np.bool_]) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
-from ssa.fdr.nulls import Chance
+from ssa.fdr.nulls import Chance, at_rows
 from ssa.fdr.procedures import Decision, Method
 from ssa.messages import Messages
 from ssa.output import load_object, rounded, save_object
@@ -22,12 +22,12 @@ class Result:
 
     genes: pd.DataFrame  # a row for each tested gene, the strongest first
     scores: dict[str, Scores]  # without their shuffles
-    rows: dict[str, NDArray[np.intp]]  # where each of the genes is in the assay's own table
+    rows: dict[str, NDArray[np.intp]]  # where each of the genes is in the assay's own table, or -1
     method: Method
     decision: Decision
     check: ShuffleCheck
     chance: Chance | None
-    nulls: dict[str, str]  # shuffles, p_values or ranks
+    nulls: dict[str, str]  # decoys, shuffles, p_values or ranks
     significant: dict[str, int]  # by the assay's own p-values, where it has them
     overlap: int | None  # of those lists, if every assay has one
     messages: Messages  # its assays' too
@@ -35,6 +35,19 @@ class Result:
     @property
     def tested(self) -> int:
         return len(self.genes)
+
+    def tested_in(self, assay: str) -> int:
+        return int(np.count_nonzero(self.rows[assay] >= 0))
+
+    @property
+    def needed(self) -> int:
+        """In how many assays a discovery responds, at least."""
+        return self.method.needed(len(self.scores))
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether a discovery may do without some assays."""
+        return self.needed < len(self.scores)
 
     @property
     def count(self) -> int:
@@ -87,7 +100,7 @@ class Result:
         """Those of the best genes, by sample, in an assay that has samples."""
         counts = self.scores[assay].counts
         assert counts is not None
-        return counts[self.rows[assay][:most]]
+        return at_rows(counts, self.rows[assay][:most])
 
     def as_written(self) -> Self:
         """With the digits that its file keeps, so that all that is made of it agrees with that."""

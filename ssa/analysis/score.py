@@ -25,10 +25,11 @@ from ssa.formats.name_columns import no_names, with_names
 from ssa.formats.statistics import ResultTable
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
+from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
-from ssa.models.evidence import AssayEvidence, signs_of
+from ssa.models.evidence import AssayEvidence, FactorTrial, signs_of
 from ssa.models.measurements import Links, Measurements, Scale
-from ssa.models.model import Fit, Floats, Labels, Model, Test
+from ssa.models.model import Fit, FitWithFactors, Floats, Labels, Model, Test
 from ssa.models.shuffles import Shuffles
 from ssa.output import load_object, rounded, save_object
 from ssa.progress import progress
@@ -89,7 +90,7 @@ class Scores:
     def without_shuffles(self) -> Self:
         """They take most of its memory, and are done with once it is combined."""
         real = self.evidence.values.without_shuffles()
-        return replace(self, evidence=replace(self.evidence, values=real))
+        return replace(self, evidence=replace(self.evidence, values=real, factor_trial=None))
 
     def save(self, path: str | Path) -> None:
         save_object(self, path)
@@ -100,7 +101,7 @@ class Scores:
 
 
 def score(measurements: Measurements, model: Model, design: Design, shuffles: Shuffles) -> Scores:
-    """Test each feature, under the real labels and each shuffle, and check the samples."""
+    """Test each feature, under the real labels and each shuffle or decoy, and check the samples."""
     values, source = measurements.values, measurements.source
     try:
         fit = model.fit(measurements, design)
@@ -116,6 +117,7 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
     gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
     what = f"Labellings of {measurements.assay or source} tested"
     tests = progress(fit.tests(shuffles.designs), what, 1 + len(shuffles.designs))
+    factor_tests = fit.factor_tests() if isinstance(fit, FitWithFactors) else []
     features, labels = None, fit.labels
     if measurements.links:
         real = spread(next(tests).minus_log10_p(), fit.kept)
@@ -124,10 +126,12 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         table = combiner.table()
         evidence = combiner.evidence(table, tests)
         p_values = evidence.p_values
+        trial = [combiner.evidence_of(test) for test in factor_tests]
         values = values.reindex(table[features.best], fill_value=0)
         labels = Labels(SIMES, labels.effect, labels.to_log2)
     else:
         evidence = _evidence(tests, fit.kept)
+        trial = [_evidence(iter([test]), fit.kept) for test in factor_tests]
         p_values = table["p_value"].to_numpy() if "p_value" in table else None
         if gaps is not None:
             table = table.join(gaps)
@@ -141,6 +145,11 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
             moves_with=shuffles.moves_with,
             parted_from=shuffles.parted_from,
             lacks=shuffles.lacks,
+            leaks=design.shape == "levels" and max(design.sizes.values()) <= 3,
+            could_have_decoys=not design.missing_for_decoys,
+            has_decoys=isinstance(model, DecoyModel),
+            without_factors=isinstance(model, DecoyModel) and model.hidden_factors,
+            factor_trial=FactorTrial(*trial) if trial else None,
         ),
         labels=labels,
         source=source,

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.fdr.calibrated import caution
-from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, Decision, Method, Procedure
+from ssa.fdr.joint import MARGIN, MOST_ASSAYS
+from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, JOINT, Decision, Method, Procedure
 from ssa.fdr.shuffled_counts import too_many
 from ssa.models.evidence import AssayEvidence
 from ssa.models.shuffles import FEWEST, MOST, Shuffling
@@ -53,14 +54,16 @@ def advise(
     """`statistics` are those that the decision was made on, and `verdict` is the shuffles'."""
     if statistics.empty:
         log.warning(
-            "No gene has a statistic in every assay, so nothing could be tested. "
-            "See which genes each assay tested. If a ratio's windows hold few reads, "
+            f"No gene has a statistic in {in_enough(method, len(assays))}, so nothing could be "
+            "tested. See which genes each assay tested. If a ratio's windows hold few reads, "
             f"lower {setting('min_count')}."
         )
         return
     if not method.procedure.one_threshold:
         _warn_of_two_thresholds(decision)
-    if method.procedure.uses_nulls:
+    if method.procedure.uses_decoys:
+        _warn_if_too_short(decision, method)
+    elif method.procedure.uses_nulls:
         _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
     elif not _warn_if_impossible(statistics, assays, decision, method):
         _warn_if_held_back(assays, decision, method, verdict)
@@ -89,6 +92,12 @@ def _warn_if_calibrated_is_weak(
             "run the assays on separate specimens.",
             remedy,
         )
+    elif _suits_joint(assays) and (few := listing(n for n, each in assays.items() if each.leaks)):
+        log.warning(
+            "With several levels and few replicates in %s, many shuffles repeat the true "
+            "response, so the %s bound misses genes. Set %s, which needs no shuffles.",
+            *(few, method.bound, setting("bound", JOINT.name)),
+        )
     _warn_if_few_shuffles(shuffles, decision, method, "" if shuffles == MOST else f", or {remedy}")
 
 
@@ -105,6 +114,21 @@ def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method, rem
             "%d would otherwise have passed. Their q-values are in the table of genes. Raise "
             "`alpha` to accept more doubt%s.",
             *(shuffles, shortest, method.alpha, nearly[nearly < shortest][-1], remedy),
+        )
+
+
+def _warn_if_too_short(decision: Decision, method: Method) -> None:
+    shortest = math.ceil(MARGIN / method.alpha)
+    if decision.count or decision.curve is None:
+        return
+    taken, fdp = decision.curve.n_rejected, decision.curve.fdp
+    nearly = taken[(fdp - MARGIN / taken <= method.alpha) & (taken <= shortest)]
+    if nearly.size:
+        log.warning(
+            "Under the %s bound, no list of under %d genes can reach an FDR of %g, and here the "
+            "top %d would otherwise have passed. Their q-values are in the table of genes. Raise "
+            "`alpha` to accept more doubt.",
+            *(method.bound, shortest, method.alpha, nearly[-1]),
         )
 
 
@@ -175,7 +199,8 @@ def _warn_if_held_back(
     if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
         log.warning(
             "The %s bound is held back here, as it is by many responding genes or many assays. %s",
-            *("paper's" if procedure.peer_reviewed else procedure.name, remedy),
+            "paper's" if procedure.peer_reviewed else procedure.name,
+            remedy + joint_too(assays),
         )
 
 
@@ -268,3 +293,28 @@ def to_calibrated(method: Method, assays: Mapping[str, AssayEvidence]) -> str:
     if method.rank_settings:
         text += f", and remove {listing(method.rank_settings)}"
     return text
+
+
+def or_joint(assays: Mapping[str, AssayEvidence]) -> str:
+    """A sentence to follow `for_shuffles`, where decoys could do what shuffles can't."""
+    unshuffled = [each for each in assays.values() if not each.for_bound.shuffles]
+    if _suits_joint(assays) and any(each.could_have_decoys for each in unshuffled):
+        return f" Or set {setting('bound', JOINT.name)}, which has a null for this design."
+    return ""
+
+
+def joint_too(assays: Mapping[str, AssayEvidence]) -> str:
+    """A sentence to follow `to_calibrated`."""
+    if _suits_joint(assays):
+        return f" {setting('bound', JOINT.name)} would serve too, and usually finds more."
+    return ""
+
+
+def _suits_joint(assays: Mapping[str, AssayEvidence]) -> bool:
+    return len(assays) <= MOST_ASSAYS and all(each.suits_joint for each in assays.values())
+
+
+def in_enough(method: Method, assays: int) -> str:
+    """Where a gene must be tested, and respond."""
+    needed = method.needed(assays)
+    return "every assay" if needed == assays else f"at least {needed} of the {assays} assays"

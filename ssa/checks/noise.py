@@ -77,7 +77,7 @@ class Noise:
     @property
     def response(self) -> Floats:
         """What the tested columns add to the fit."""
-        adjusted = leaving(self.design.matrix[:, : -len(self.design.tested)])
+        adjusted = leaving(self.design.adjusted)
         return self.logs @ (adjusted - self.unfitted)
 
     @property

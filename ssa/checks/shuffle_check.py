@@ -10,12 +10,14 @@ from typing import Self
 import numpy as np
 from scipy.special import bdtrc, gammainc
 
-from ssa.checks.advice import for_shuffles, to_calibrated
+from ssa.checks.advice import for_shuffles, joint_too, or_joint, to_calibrated
 from ssa.checks.doubts import Doubt
+from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.fdr.calibrated import expected_false
+from ssa.fdr.joint import shared_noise
 from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import Decision, Method
+from ssa.fdr.procedures import CALIBRATED, Decision, Method
 from ssa.fdr.shuffled_counts import too_many
 from ssa.models.evidence import AssayEvidence
 from ssa.models.shuffles import FEWEST, Shuffling
@@ -24,6 +26,7 @@ from ssa.progress import progress
 # "Well above alpha": twice as much as promised, and too much for chance.
 _TIMES_ALPHA = 2
 _CHANCE = 0.01
+_MUCH_SHARED, _SHORT_LIST = 0.3, 100
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +34,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class ShuffleCheck:
     verdict: str = ""  # passed, failed, partial, too_few or off
-    shuffles: int = 0  # the reruns, or the shuffles that the bound used as a null
+    shuffles: int = 0  # the reruns, or the shuffles or decoys that the bound used as a null
     found: Sequence[int] = ()  # the number of discoveries in each rerun
     expected_false: float | None = None
     text: str = ""  # what the shuffles showed
@@ -80,7 +83,7 @@ def shuffle_check(
     if not len(decision.discovered):
         return ShuffleCheck(unchecked)
     if method.procedure.uses_nulls:
-        check = _of_nulls(assays, decision)
+        check = _of_nulls(assays, decision, method)
     else:
         check = _of_reruns(real, assays, decision, method, shuffling)
     text, caveats = check.text, list(check.caveats)
@@ -103,14 +106,23 @@ def shuffle_check(
     return replace(check, verdict=verdict, text=text, caveats=caveats)
 
 
-def _of_nulls(assays: Mapping[str, AssayEvidence], decision: Decision) -> ShuffleCheck:
+def _of_nulls(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method
+) -> ShuffleCheck:
     """A bound that is made of the shuffles leaves them only to say what it rests on."""
 
     def using(null: str) -> dict[str, AssayEvidence]:
-        return {name: each for name, each in assays.items() if each.for_bound.null == null}
+        return {name: each for name, each in assays.items() if each.null == null}
 
     text, false, caveats = "", None, []
-    if shuffles := max(each.for_bound.shuffles for each in assays.values()):
+    shuffles = max(each.for_bound.shuffles for each in assays.values())
+    if decoyed := using("decoys"):
+        text = (
+            f"The FDR is estimated from {shuffles} decoys, which are made-up covariates that were "
+            f"tested among the residuals of {listing(decoyed)}."
+        )
+        caveats += _of_shared_noise(assays, decision)
+    elif shuffles:
         text = (
             f"The FDR is estimated from {shuffles} shuffles of the labels of "
             f"{listing(using('shuffles'))}, which allow for genes that are noisy in several assays."
@@ -118,12 +130,15 @@ def _of_nulls(assays: Mapping[str, AssayEvidence], decision: Decision) -> Shuffl
     if decision.count:
         false = decision.count * decision.q_values[decision.discovered].max()
     if tested := using("p_values"):
+        remedy = for_shuffles(tested) + or_joint(assays)
+        if method.procedure.uses_decoys:
+            remedy = f"Give {listing(tested)} as counts or values, with replicates, for decoys."
         caveats.append(
             f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
-            f"if they are right, and the assays share no specimens. {for_shuffles(tested)}"
+            f"if they are right, and the assays share no specimens. {remedy}"
         )
     if ranked := using("ranks"):
-        remedy = for_shuffles(ranked)
+        remedy = for_shuffles(ranked) + or_joint(assays)
         if tables := listing(name for name, each in ranked.items() if each.lacks == "counts"):
             remedy += f" Or give {tables} a column of plain p-values."
         caveats.append(
@@ -134,6 +149,18 @@ def _of_nulls(assays: Mapping[str, AssayEvidence], decision: Decision) -> Shuffl
     return ShuffleCheck(shuffles=shuffles, expected_false=false, text=text, caveats=caveats)
 
 
+def _of_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) -> list[str]:
+    correlation, first, second = shared_noise([each.values for each in assays.values()])
+    if correlation < _MUCH_SHARED or not 0 < decision.count < _SHORT_LIST:
+        return []
+    names = list(assays)
+    return [
+        f"The noise of {names[first]} and {names[second]} has a correlation of {correlation:.2f}, "
+        "as two measures of one library would. The FDR of so short a list can then reach twice "
+        f"alpha. Confirm it with {setting('bound', CALIBRATED.name)}, or on separate specimens."
+    ]
+
+
 def _of_reruns(
     real: Sequence[Evidence],
     assays: Mapping[str, AssayEvidence],
@@ -141,7 +168,7 @@ def _of_reruns(
     method: Method,
     shuffling: Shuffling,
 ) -> ShuffleCheck:
-    remedy = for_shuffles(assays)
+    remedy = for_shuffles(assays) + or_joint(assays)
     sets = {e.moves_with: e.values.shuffles for e in assays.values() if e.values.shuffles}
     if math.prod(sets.values()) < FEWEST:
         caveat = (
@@ -154,6 +181,7 @@ def _of_reruns(
     check = _judged(found, estimate, decision.count, method.alpha)
     if check.failed:
         remedy = f"Set {to_calibrated(method, assays)}. That allows for such noise."
+        remedy += joint_too(assays)
         return replace(check, text=f"{check.text} {remedy}")
     if fixed := listing(name for name, each in assays.items() if not each.values.shuffles):
         caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"

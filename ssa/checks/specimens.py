@@ -37,7 +37,7 @@ def check_copies(statistics: pd.DataFrame) -> list[Doubt]:
     """Among the weaker genes too, which no response could make agree so well."""
     doubts = []
     for first, second in combinations(map(str, statistics), 2):
-        ranks = statistics[[first, second]].rank()
+        ranks = statistics[[first, second]].dropna().rank()
         weaker = ranks[ranks[first] <= ranks[first].median()]
         if len(ranks) < FEWEST_ROWS or (weaker.nunique() < 2).any():
             continue

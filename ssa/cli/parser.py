@@ -113,10 +113,10 @@ def _discover(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
     add(
         "--bound",
-        choices=["product", "adaptive", "calibrated"],
+        choices=["product", "adaptive", "calibrated", "joint"],
         default="product",
-        help="product (the default) is Zhao and Nguyen's; calibrated uses the tables' p-values, "
-        "and finds far more where many genes respond",
+        help="product (the default) is Zhao and Nguyen's; joint and calibrated use the tables' "
+        "p-values, and find far more where many genes respond",
     )
     add(
         "--direction",

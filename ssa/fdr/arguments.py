@@ -89,10 +89,10 @@ def checked_effects(
 
 
 def check_bound(bound: Any) -> None:
-    if isinstance(bound, str) and bound == "calibrated":
+    if isinstance(bound, str) and bound in ("calibrated", "joint"):
         raise InputError(
-            "The calibrated bound needs counts or p-values, not bare statistics. Give those to "
-            "ssa.analyse(..., bound='calibrated')."
+            f"The {bound} bound needs counts or p-values, not bare statistics. Give those to "
+            f"ssa.analyse(..., bound='{bound}')."
         )
     if not isinstance(bound, str) or bound not in RANK_BOUNDS:
         raise InputError(f"There is no bound named {bound!r}. {suggestion(bound, RANK_BOUNDS)}")

@@ -13,6 +13,16 @@ def sign_patterns(direction: str, width: int) -> list[tuple[int, ...]]:
     return [up, tuple(-sign for sign in up)]
 
 
+def fitting_among(
+    effects: np.ndarray, counted: np.ndarray, direction: str, needed: int
+) -> np.ndarray:
+    """Which features have `needed` counted effects that fit. Both are sequences x features."""
+    if direction == "any":
+        return counted.sum(axis=0) >= needed
+    patterns = np.array(sign_patterns(direction, len(effects)))[:, :, None]
+    return np.any(np.sum(counted & (np.sign(effects) == patterns), axis=1) >= needed, axis=0)
+
+
 def fitting(effects: Sequence[np.ndarray], direction: str) -> np.ndarray:
     """Which features' signs fit. An effect that is zero or NaN fits only `any`."""
     if direction == "any":

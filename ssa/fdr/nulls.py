@@ -8,14 +8,14 @@ import numpy as np
 from ssa.fdr.direction import fitting
 from ssa.fdr.scale import in_lower_half_elsewhere, rank_depths
 
-_CUTOFFS = np.geomspace(1e-5, 0.5, 80)
+CUTOFFS = np.geomspace(1e-5, 0.5, 80)
 
 
 class Evidence(NamedTuple):
     """One sequence of n features, under the real labels and then under each of B shuffles.
 
     The sequences that have shuffles have equally many. Where they share specimens, a row stands
-    for the same shuffle of those in each.
+    for the same shuffle of those in each. Under the joint bound, the shuffles are its decoys.
     """
 
     statistics: np.ndarray  # (1 + B) x n; larger is more significant
@@ -44,8 +44,19 @@ class Evidence(NamedTuple):
         return self.under(0)._replace(p_values=self.p_values)
 
     def of(self, features: np.ndarray) -> "Evidence":
-        p_values = None if self.p_values is None else self.p_values[features]
-        return Evidence(self.statistics[:, features], self.signs[:, features], p_values)
+        """Those at these places. A place of -1 gives a feature that wasn't tested."""
+        p_values = None if self.p_values is None else at_rows(self.p_values, features)
+        statistics, signs = self.statistics[:, features], self.signs[:, features]
+        if (lacking := features < 0).any():
+            statistics[:, lacking], signs[:, lacking] = np.nan, 0
+        return Evidence(statistics, signs, p_values)
+
+
+def at_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """With NaN for a row of -1."""
+    taken = values[rows].astype(float)
+    taken[rows < 0] = np.nan
+    return taken
 
 
 def tail_shares(evidence: Sequence[Evidence]) -> list[np.ndarray]:
@@ -84,9 +95,9 @@ def passing_genes(evidence: Sequence[Evidence], direction: str) -> Chance | None
     shares = np.broadcast_arrays(*tail_shares(evidence))
     signs = np.array(np.broadcast_arrays(*(each.signs for each in evidence)))
     counts = [
-        np.searchsorted(np.sort(worst[fitting(list(signs[:, k]), direction)]), _CUTOFFS, "right")
+        np.searchsorted(np.sort(worst[fitting(list(signs[:, k]), direction)]), CUTOFFS, "right")
         for k, worst in enumerate(np.maximum.reduce(shares))
     ]
     real, *shuffled = np.array(counts).tolist()
     fixed = [not each.shuffles for each in evidence]
-    return Chance(cutoffs=_CUTOFFS.tolist(), real=real, shuffled=shuffled, fixed=fixed)
+    return Chance(cutoffs=CUTOFFS.tolist(), real=real, shuffled=shuffled, fixed=fixed)

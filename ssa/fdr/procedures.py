@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.fdr.calibrated import calibrated
-from ssa.fdr.nulls import Evidence
+from ssa.fdr.joint import MOST_ASSAYS, joint
+from ssa.fdr.nulls import Chance, Evidence
 from ssa.fdr.one_threshold import Curve, Discoveries, discover
 from ssa.fdr.two_thresholds import rectangles
 
@@ -21,6 +22,9 @@ class Decision:
     thresholds: list[tuple[float, ...]] = field(default_factory=list)  # of each best region
     regions: list[NDArray[np.bool_]] = field(default_factory=list)
     curve: Curve | None = None
+    # These two are the joint bound's. The first is assays x features: where each seems to respond.
+    responds: NDArray[np.bool_] | None = None
+    chance: Chance | None = None
 
     @classmethod
     def of(cls, found: Discoveries) -> "Decision":
@@ -46,6 +50,11 @@ class Method(NamedTuple):
     thresholds: str = "one"
     looseness: tuple[float, ...] | None = None
     direction: str = "any"
+    at_least: int | None = None
+
+    def needed(self, assays: int) -> int:
+        """In how many of them a discovery responds."""
+        return self.at_least or assays
 
     @property
     def procedure(self) -> "Procedure":
@@ -65,6 +74,13 @@ class Method(NamedTuple):
     def problems(self, assays: int) -> Iterator[str]:
         """Why its settings don't go together, or don't suit so many assays."""
         yield from self.procedure.problems(self, assays)
+        if self.needed(assays) > assays:
+            yield f"{setting('at_least')} is {self.at_least}, of only {assays} assays. Lower it."
+        if self.needed(assays) < assays and not self.procedure.uses_decoys:
+            yield (
+                f"the {self.bound} bound asks for a response in all {assays} assays. For "
+                f"{setting('at_least')}, set {setting('bound', JOINT.name)}."
+            )
         if not self.rank and self.looseness:
             yield "looseness is a factor on ranks. Leave ranking on."
         if self.direction == "opposite" and assays != 2:
@@ -92,17 +108,19 @@ class Procedure(Protocol):
     name: str  # the config's `bound`
     peer_reviewed: bool
     uses_nulls: bool  # whether it goes by shuffles and p-values, or by the real statistics alone
+    uses_decoys: bool  # in place of shuffles; only then can a gene do without an assay
     one_threshold: bool  # only then are there q-values, and an FDR that holds
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
         """The settings that it can't take."""
 
     def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
-        """The features that respond in every assay."""
+        """The features that respond in as many assays as the method needs."""
 
 
 class RankBound:
     uses_nulls = False
+    uses_decoys = False
     one_threshold = True
 
     def __init__(self, name: str, *, peer_reviewed: bool) -> None:
@@ -129,23 +147,52 @@ class CalibratedBound:
     name = "calibrated"
     peer_reviewed = False
     uses_nulls = True
+    uses_decoys = False
     one_threshold = True
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
-        for name in method.rank_settings:
-            yield (
-                f"{name} doesn't apply to the calibrated bound. Remove it, or change "
-                f"{setting('bound')}."
-            )
+        return _rank_problems(method)
 
     def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
         return Decision.of(calibrated(evidence, method.alpha, method.direction))
+
+
+class JointBound:
+    name = "joint"
+    peer_reviewed = False
+    uses_nulls = True
+    uses_decoys = True
+    one_threshold = True  # on the odds
+
+    def problems(self, method: Method, assays: int) -> Iterator[str]:
+        yield from _rank_problems(method)
+        if assays > MOST_ASSAYS:
+            yield (
+                f"the joint bound takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
+                f"some out, or set {setting('bound', CALIBRATED.name)}."
+            )
+
+    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+        q_values, responds, curve, chance = joint(
+            evidence, method.needed(len(evidence)), method.direction
+        )
+        discovered = q_values <= method.alpha
+        return Decision(discovered, q_values, curve=curve, responds=responds, chance=chance)
+
+
+def _rank_problems(method: Method) -> Iterator[str]:
+    for name in method.rank_settings:
+        yield (
+            f"{name} doesn't apply to the {method.bound} bound. Remove it, or change "
+            f"{setting('bound')}."
+        )
 
 
 class TwoThresholds:
     name = "product"
     peer_reviewed = True
     uses_nulls = False
+    uses_decoys = False
     one_threshold = False
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
@@ -170,9 +217,11 @@ class TwoThresholds:
 PRODUCT = RankBound("product", peer_reviewed=True)
 ADAPTIVE = RankBound("adaptive", peer_reviewed=False)
 CALIBRATED = CalibratedBound()
+JOINT = JointBound()
 TWO_THRESHOLDS = TwoThresholds()
 BOUNDS: dict[str, Procedure] = {
     PRODUCT.name: PRODUCT,
     ADAPTIVE.name: ADAPTIVE,
     CALIBRATED.name: CALIBRATED,
+    JOINT.name: JOINT,
 }

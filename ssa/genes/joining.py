@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
+from ssa.fdr.nulls import at_rows
 from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
 from ssa.formats.row_kinds import unit_of
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
@@ -21,18 +22,18 @@ from ssa.genome.spellings import are_ids, split_names, unversioned
 log = logging.getLogger(__name__)
 
 # Of the genes in the shortest table, the share that every other table has too.
-_TOO_FEW = 0.25
-_FEW = 0.6
+TOO_FEW = 0.25
+FEW = 0.6
 
 
 @dataclass(frozen=True)
 class Joined:
-    """The genes that have a statistic in every assay, in order of their IDs."""
+    """The genes that have a statistic in enough assays, in order of their IDs."""
 
     statistics: pd.DataFrame  # gene ID by assay
     effects: pd.DataFrame
     symbols: pd.Series
-    rows: dict[str, NDArray[np.intp]]  # each gene's row in each assay's own table
+    rows: dict[str, NDArray[np.intp]]  # each gene's row in each assay's own table, or -1
 
 
 def join(
@@ -51,18 +52,18 @@ def join(
         pairings = [Pairing(shared, side, sources, named) for side in rest]
         best = max(range(len(rest)), key=lambda k: pairings[k].shared)
         clashes.append(pairings[best].clash)
-        if pairings[best].shared < _TOO_FEW * shortest:
-            few = _few_text(pairings[best].shared, tables, sources, annotation, named)
+        if pairings[best].shared < TOO_FEW * shortest:
+            few = few_text(pairings[best].shared, tables, sources, annotation, named)
             raise InputError(" ".join([*filter(None, clashes), few]))
         shared = pairings[best].matched()
         del rest[best]
-    if (count := len(shared.facts)) < _FEW * shortest:
-        few = _few_text(count, tables, sources, annotation, named)
-        if count < _TOO_FEW * shortest:
+    if (count := len(shared.facts)) < FEW * shortest:
+        few = few_text(count, tables, sources, annotation, named)
+        if count < TOO_FEW * shortest:
             raise InputError(few)
         log.warning("%s", few)
 
-    genes, symbols = _identities(tables, shared, annotation)
+    genes, symbols = identities(tables, shared, annotation)
     complete = np.all(
         [t["statistic"].notna().to_numpy()[shared.rows[n]] for n, t in tables.items()], axis=0
     )
@@ -71,24 +72,37 @@ def join(
     as_typed = [tables[name].index[rows[name]] for name in tables]
     same_versions = all(each.equals(as_typed[0]) for each in as_typed)
     index = pd.Index(as_typed[0] if same_versions else genes[order], name="gene_id")
+    return side_by_side(tables, sources, rows, index, symbols[order])
 
-    def side_by_side(column: str) -> pd.DataFrame:
-        values = {name: t[column].to_numpy(float)[rows[name]] for name, t in tables.items()}
-        return pd.DataFrame(values, index=index)
+
+def side_by_side(
+    tables: Mapping[str, pd.DataFrame],
+    sources: Mapping[str, str],
+    rows: dict[str, NDArray[np.intp]],
+    genes: pd.Index,
+    symbols: Names,
+) -> Joined:
+    """The chosen rows of each table. Those that are left out are logged."""
+
+    def gathered(column: str) -> pd.DataFrame:
+        values = {
+            name: at_rows(t[column].to_numpy(float), rows[name]) for name, t in tables.items()
+        }
+        return pd.DataFrame(values, index=genes)
 
     for name, table in tables.items():
         tested = int(table["statistic"].notna().sum())
         lost = {
             "with no statistic": len(table) - tested,
-            "with no match in another assay": tested - len(order),
+            "with no match in another assay": tested - np.count_nonzero(rows[name] >= 0),
         }
         if text := " and ".join(f"{count:,} {why}" for why, count in lost.items() if count):
             log.info("%s: of %s genes, %s are left out.", sources[name], f"{len(table):,}", text)
-    labels = pd.Series(symbols[order], index=index, dtype=str)
-    return Joined(side_by_side("statistic"), side_by_side("effect"), labels, rows)
+    labels = pd.Series(symbols, index=genes, dtype=str)
+    return Joined(gathered("statistic"), gathered("effect"), labels, rows)
 
 
-def _identities(
+def identities(
     tables: Mapping[str, pd.DataFrame], shared: Side, annotation: Annotation | None
 ) -> tuple[Names, Names]:
     """Each shared row's ID and symbol. The table with real IDs rather than symbols gives both."""
@@ -115,12 +129,13 @@ def _identities(
     return genes, np.where(symbols == "", words if are_ids(genes.tolist()) else genes, symbols)
 
 
-def _few_text(
+def few_text(
     shared: int,
     tables: Mapping[str, pd.DataFrame],
     sources: Mapping[str, str],
     annotation: Annotation | None,
     named: Set[str],
+    where: str = "every assay",
 ) -> str:
     for name, table in tables.items():
         if are_peaks(rows := table.index[:200].tolist()):
@@ -149,7 +164,7 @@ def _few_text(
             f"give an annotation with both IDs and symbols ({setting('reference.annotation')})"
         )
     text = (
-        f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in every assay: "
+        f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in {where}: "
         f"{examples}. {', or '.join(remedies)}."
     )
     if shared:

@@ -27,7 +27,7 @@ def with_loci(
     """
     found = genes[genes["discovered"]]
     # Each of these gives discoveries, by their row, the labels of the things that they rest on.
-    shared = [found[column] for column in peaks]
+    shared = [found[column].dropna() for column in peaks]
     if annotation and annotation.has_positions:
         ids = _in_annotation(genes, annotation)
         genes = genes.join(_positions(ids, annotation))

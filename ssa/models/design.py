@@ -88,8 +88,18 @@ class Design:
         return self.matrix[:, 1 : -len(self.tested)]
 
     @property
+    def adjusted(self) -> NDArray[np.float64]:
+        """The intercept and the covariates."""
+        return self.matrix[:, : -len(self.tested)]
+
+    @property
     def tested_columns(self) -> NDArray[np.float64]:
         return self.matrix[:, -len(self.tested) :]
+
+    @property
+    def residual_basis(self) -> NDArray[np.float64]:
+        """Samples x residual degrees of freedom: orthonormal columns that the matrix can't fit."""
+        return np.linalg.svd(self.matrix)[0][:, self.matrix.shape[1] :]
 
     @property
     def is_signed(self) -> bool:
@@ -98,6 +108,12 @@ class Design:
     @property
     def is_estimable(self) -> bool:
         return bool(np.linalg.matrix_rank(self.matrix) == self.matrix.shape[1])
+
+    @property
+    def missing_for_decoys(self) -> int:
+        """The samples that it lacks. Decoys need more residual directions than tested columns."""
+        samples, columns = self.matrix.shape
+        return max(0, columns + len(self.tested) + 1 - samples)
 
     @property
     def order(self) -> NDArray[np.intp]:

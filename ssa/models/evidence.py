@@ -1,12 +1,20 @@
-"""What one assay offers for judging its genes: shuffles, p-values, or neither."""
+"""What one assay offers for judging its genes: decoys, shuffles, p-values, or none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ssa.fdr.nulls import Evidence
 from ssa.models.shuffles import FEWEST
+
+
+class FactorTrial(NamedTuple):
+    """An assay's p-values with its hidden factors left in, and with them removed."""
+
+    plain: Evidence
+    adjusted: Evidence
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,26 @@ class AssayEvidence:
     parted_from: tuple[str, ...] = ()
     lacks: str = "counts"
     significant_only: bool = False  # whether it is a table cut down to its significant genes
+    leaks: bool = False  # whether many of its shuffles keep a level's samples together
+    could_have_decoys: bool = False  # whether it has samples enough for the joint bound
+    has_decoys: bool = False  # in place of shuffles
+    without_factors: bool = False
+    factor_trial: FactorTrial | None = None
+
+    def of(self, rows: NDArray[np.intp]) -> Self:
+        trial = self.factor_trial and FactorTrial(*(each.of(rows) for each in self.factor_trial))
+        return replace(self, values=self.values.of(rows), factor_trial=trial)
+
+    @property
+    def null(self) -> str:
+        """Decoys, shuffles, p_values or ranks: what a bound that uses nulls has."""
+        return "decoys" if self.has_decoys else self.for_bound.null
+
+    @property
+    def suits_joint(self) -> bool:
+        if self.lacks == "counts":  # a finished table
+            return self.values.p_values is not None and not self.significant_only
+        return self.could_have_decoys
 
     @property
     def for_bound(self) -> Evidence:

@@ -1,7 +1,7 @@
 """What every model offers, so that the analysis needn't know which one it has."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -94,6 +94,12 @@ class Fit(Protocol):
 
     def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
         """Under the real labels, and then under each shuffle."""
+
+
+@runtime_checkable
+class FitWithFactors(Protocol):
+    def factor_tests(self) -> list[Test]:
+        """Rough tests with hidden factors left in and removed, or none if its rows are too few."""
 
 
 class Model(Protocol):

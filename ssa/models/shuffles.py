@@ -45,7 +45,7 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
     alone = {name: _draw({name: each}, most, shuffling.seed) for name, each in assays.items()}
     able = {name: each for name, each in assays.items() if len(alone[name][name]) >= FEWEST}
     sets = [alone[name] for name in assays if name not in able]
-    for names in _sharing(able):
+    for names in sharing(able):
         # The assay with the least freedom draws first, so that the others can follow it.
         ordered = {name: able[name] for name in sorted(names, key=lambda n: (_ways(able[n]), n))}
         enough = min(len(alone[name][name]) for name in names)
@@ -55,11 +55,11 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
     common = min((len(set_of[name][name]) for name in able), default=most)
     result = {}
     for name, own in assays.items():
-        sharing = [other for other, theirs in assays.items() if _share(own, theirs)]
+        others = [other for other, theirs in assays.items() if _share(own, theirs)]
         result[name] = Shuffles(
             designs=set_of[name][name][:common],
             moves_with=tuple(sorted(set_of[name])),
-            parted_from=tuple(other for other in sharing if other not in set_of[name]),
+            parted_from=tuple(other for other in others if other not in set_of[name]),
             lacks="" if name in able else _lacks(own),
         )
     return result
@@ -70,12 +70,12 @@ def has_enough(design: Design, shuffling: Shuffling) -> bool:
     return len(_draw({"": design}, min(shuffling.most, FEWEST), shuffling.seed)[""]) == FEWEST
 
 
-def _specimens(design: Design) -> list[Specimen]:
+def specimens(design: Design) -> list[Specimen]:
     return list(zip(design.codes, design.samples, strict=True))
 
 
 def _share(first: Design, second: Design) -> bool:
-    return not set(_specimens(first)).isdisjoint(_specimens(second))
+    return not set(specimens(first)).isdisjoint(specimens(second))
 
 
 def _lacks(design: Design) -> str:
@@ -87,7 +87,7 @@ def _lacks(design: Design) -> str:
     return "shuffles"
 
 
-def _sharing(assays: Mapping[str, Design]) -> list[list[str]]:
+def sharing(assays: Mapping[str, Design]) -> list[list[str]]:
     """The sets of assays that shared specimens link."""
     sets: list[list[str]] = []
     for name, own in assays.items():
@@ -100,7 +100,7 @@ def _strata(design: Design) -> Strata:
     """The sheet's order plays no part. Two assays of one design get like shuffles, so specimens
     with names like rna_1 and chip_1 still move together."""
     strata = defaultdict(list)
-    for specimen, stratum in sorted(zip(_specimens(design), design.strata, strict=True)):
+    for specimen, stratum in sorted(zip(specimens(design), design.strata, strict=True)):
         strata[stratum].append(specimen)
     return list(strata.values())
 
@@ -109,7 +109,7 @@ def _shared_strata(assays: Mapping[str, Design]) -> Strata:
     """Specimens that are in the same assays, and in the same stratum of each."""
     places = defaultdict(list)
     for name, design in assays.items():
-        for specimen, stratum in zip(_specimens(design), design.strata, strict=True):
+        for specimen, stratum in zip(specimens(design), design.strata, strict=True):
             places[specimen].append((name, stratum))
     strata = defaultdict(list)
     for specimen in sorted(places):
@@ -173,7 +173,7 @@ def _split(design: Design) -> tuple[float, ...]:
 
 def _relabelled(design: Design, labels: Mapping[Specimen, int]) -> Design:
     donors = {code: k for k, code in enumerate(design.codes)}
-    return design.shuffled(np.array([donors[labels[each]] for each in _specimens(design)]))
+    return design.shuffled(np.array([donors[labels[each]] for each in specimens(design)]))
 
 
 def _shuffle(strata: Strata, rng: np.random.Generator) -> dict[Specimen, int]:

@@ -2,15 +2,18 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 
 import pandas as pd
 
+from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
+from ssa.checks.advice import in_enough
 from ssa.errors import listing
 from ssa.fdr.calibrated import benjamini_hochberg
 from ssa.fdr.direction import fitting
+from ssa.fdr.procedures import Method
 from ssa.genome.spellings import unversioned
 from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
@@ -20,11 +23,15 @@ WANTED = {"same": " in the same direction", "opposite": " in opposite directions
 
 _WIDTH = 100
 _MOST_GENES = 12
+_MOST_PATTERNS = 6
 _MOST_GROUPS = 3  # that get lines of their own on loci and overlaps
 
 
-def every_assay(names: Iterable[str]) -> str:
+def which_assays(names: Iterable[str], method: Method) -> str:
+    """Those that a discovery responds in."""
     listed = list(names)
+    if method.needed(len(listed)) < len(listed):
+        return f"at least {method.at_least} of {and_list(listed)}"
     return f"both {and_list(listed)}" if len(listed) == 2 else and_list(listed)
 
 
@@ -32,12 +39,14 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def ways(assays: int) -> dict[str, str]:
+def ways(assays: int, method: Method) -> dict[str, str]:
     """The values of a gene's `direction`, in words."""
-    every = "both" if assays == 2 else "all"
+    where = "in both" if assays == 2 else "in all"
+    if method.needed(assays) < assays:
+        where = "where responding"
     return {
-        "up": f"up in {every}",
-        "down": f"down in {every}",
+        "up": f"up {where}",
+        "down": f"down {where}",
         "mixed": "in opposite directions" if assays == 2 else "in mixed directions",
         "unknown": "of unknown direction",
     }
@@ -47,6 +56,8 @@ def count_text(result: Result) -> str:
     """For a figure, which may be seen without the report."""
     method, found = result.method, f"{result.count:,}" if result.count else "None"
     text = f"{found} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
+    if result.is_partial:
+        text += f" in {result.needed} or more assays,"
     text += f" at an FDR of {method.alpha:g}"
     if not method.procedure.one_threshold:
         return f"{text}, which two thresholds often exceed"
@@ -59,7 +70,8 @@ def reference_text(result: Result) -> str:
         return ""
     counts = ", ".join(f"{count:,} in {name}" for name, count in result.significant.items())
     if result.overlap is not None:
-        counts += f"; {result.overlap:,} overlap, with no FDR of their own"
+        where = f" in {result.needed} or more" if result.is_partial else ""
+        counts += f"; {result.overlap:,} overlap{where}, with no FDR of their own"
     text = f"Significant by each assay's own p-values: {counts}."
     if result.overlap is None or result.count <= result.overlap:
         return text
@@ -73,7 +85,7 @@ def reference_text(result: Result) -> str:
 
 def _shared_overlap(result: Result) -> int:
     """The overlap that limits a list from p-values alone, and 0 for any other list."""
-    if set(result.nulls.values()) != {"p_values"}:
+    if set(result.nulls.values()) != {"p_values"} or result.method.procedure.uses_decoys:
         return 0
     assays = [each.evidence.values.of(result.rows[name]) for name, each in result.scores.items()]
     on_lists = fitting([each.signs[0] for each in assays], result.method.direction)
@@ -81,6 +93,17 @@ def _shared_overlap(result: Result) -> int:
         assert each.p_values is not None
         on_lists &= benjamini_hochberg(each.p_values) <= result.method.alpha
     return int(on_lists.sum())
+
+
+def patterns_text(result: Result) -> str:
+    """Nothing, unless the discoveries may respond in different assays."""
+    if not (result.is_partial and result.count):
+        return ""
+    counts = result.discoveries[RESPONDS_IN].value_counts()
+    parts = [f"{count:,} in {and_list(str(names).split(';'))}" for names, count in counts.items()]
+    if parts[_MOST_PATTERNS:]:
+        parts[_MOST_PATTERNS:] = [f"{counts.iloc[_MOST_PATTERNS:].sum():,} in other sets of assays"]
+    return f"The genes seem to respond as follows: {'; '.join(parts)}."
 
 
 def loci_text(result: Result) -> str:
@@ -100,10 +123,10 @@ def loci_text(result: Result) -> str:
     )
 
 
-def ways_text(discoveries: pd.DataFrame, assays: int) -> str:
+def ways_text(discoveries: pd.DataFrame, ways: Mapping[str, str]) -> str:
     """Nothing, if no direction is known."""
     counts = discoveries["direction"].value_counts()
-    parts = [f"{counts[way]:,} {words}" for way, words in ways(assays).items() if way in counts]
+    parts = [f"{counts[way]:,} {words}" for way, words in ways.items() if way in counts]
     return and_list(parts) if set(counts.index) - {"unknown"} else ""
 
 
@@ -136,11 +159,13 @@ def answer(findings: Findings) -> str:
     found = pd.concat([result.discoveries for result in results])
     count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
-    claim = f"{respond}{WANTED.get(config.method.direction, '')} in {every_assay(config.assays)}"
+    claim = f"{respond}{WANTED.get(config.method.direction, '')} in "
+    claim += which_assays(config.assays, config.method)
     rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
     unit = "contrast" if config.contrasts and not config.group_by else "group"
     if not any(result.tested for result in results):
-        text = "no gene could be tested, since none has a statistic in every assay"
+        enough = in_enough(config.method, len(config.assays))
+        text = f"no gene could be tested, since none has a statistic in {enough}"
     elif not results[1:]:
         where = f" ({findings.study.analysed[0].title})" if config.group_columns else ""
         genes = f"{count:,}" if count else "none"
@@ -154,7 +179,7 @@ def answer(findings: Findings) -> str:
             f"{rate} within each. That is {len(found):,} "
             f"{'discovery' if len(found) == 1 else 'discoveries'} in {counted(some, unit)}"
         )
-    if directions := ways_text(found, len(config.assays)):
+    if directions := ways_text(found, ways(len(config.assays), config.method)):
         text += f": {directions}"
     text = f"Comparing {comparison(findings)}, {text}."
     return f"Simulated data. {text}" if findings.simulated else text
@@ -181,6 +206,13 @@ def trust(findings: Findings) -> tuple[str, str]:
     elif findings.doubts:
         groups = in_groups([group for group, each in results.items() if each.check.doubts])
         verdict, text = "unchecked", f"The list is in doubt{groups}: {findings.doubts}."
+    elif procedure.uses_decoys:
+        verdict, text = "passed", "The FDR was estimated from decoys, with the samples' own noise."
+        if (groups := where("too_few", "off", "partial")) is not None:
+            verdict, text = (
+                "unchecked",
+                f"The FDR{groups} rests on assumptions that the warnings give.",
+            )
     elif (groups := where("too_few", "off", "partial")) is not None:
         verdict, partly = "unchecked", where("too_few", "off") is None
         text = (
@@ -221,6 +253,8 @@ def _with_effects(result: Result, tables: str) -> list[str]:
             columns.append([f"{name} {unit}", *cells])
     if best["q_value"].notna().all():
         columns.append(["q-value", *map("{:.2g}".format, best["q_value"])])
+    if result.is_partial:
+        columns.append(["responds in", *best[RESPONDS_IN].str.replace(";", ", ")])
     lines = _aligned(columns)
     if left := result.count - len(best):
         lines.append(f"and {left:,} more in {tables.format('discoveries')}")
@@ -258,11 +292,13 @@ def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:
 
 
 def _in_context(findings: Findings, summary: str) -> list[str]:
-    lines, loci = [], []
+    lines, loci, patterns = [], [], []
     for group, result in findings.results.items():
         start = f"{group.title}: " if group.values else ""
         if result.overlap is not None:
             lines.append(start + reference_text(result))
+        if text := patterns_text(result):
+            patterns.append(start + text)
         if text := loci_text(result):
             loci.append(start + text)
     if len(lines) > _MOST_GROUPS:
@@ -271,4 +307,6 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
         scores = next(iter(findings.results.values())).scores.values()
         shared = next((each.features.unit for each in scores if each.features), "peak")
         loci = [f"Some genes share a {shared} or a window. {summary} counts the separate loci."]
-    return loci + lines
+    if len(patterns) > _MOST_GROUPS:
+        patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]
+    return patterns + loci + lines

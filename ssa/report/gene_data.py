@@ -13,8 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ssa.analysis.features import Features
+from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
-from ssa.fdr.direction import fitting
+from ssa.fdr.direction import fitting_among
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import unversioned
 from ssa.output import rounded_numbers
@@ -84,7 +85,7 @@ def _positions(genes: pd.DataFrame) -> list[str]:
 def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> dict[str, Any]:
     genes = result.genes
     why, words = pd.factorize(reasons(result))
-    directions = pd.Index(list(ways(2)))
+    directions = pd.Index(list(ways(len(result.scores), result.method)))
     loci = genes["locus_number"].fillna(0) if "locus_number" in genes else np.zeros(len(genes))
     return {
         "title": group.title,
@@ -116,7 +117,7 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
         "columns": {
             "effect": blobs.numbers(result.effects(name), "float32"),
             "statistic": blobs.numbers(genes[f"{name}_statistic"], "float32"),
-            "rank": blobs.numbers(genes[f"{name}_rank"], "uint32"),
+            "rank": blobs.numbers(genes[f"{name}_rank"].fillna(0), "uint32"),
         },
         "details": {},
     }
@@ -157,7 +158,7 @@ def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[
         "peakScores": hundredths(features.scores[used]),
         "linkRows": blobs.numbers(rows[order], "uint32"),
         "linkPeaks": blobs.numbers(numbers, "uint32"),
-        "row": blobs.numbers(result.rows[name], "uint32"),
+        "row": blobs.numbers(result.rows[name], "int32"),
         "best": blobs.numbers(best, "int32"),
     }
 
@@ -186,10 +187,15 @@ def reasons(result: Result) -> pd.Series:
     """Why each tested gene was or wasn't discovered."""
     genes, names, direction = result.genes, list(result.scores), result.method.direction
     statistics, ranks, effects = (
-        genes[[f"{name}_{column}" for name in names]].to_numpy(float)
+        genes[[f"{name}_{column}" for name in names]].to_numpy(float, na_value=np.nan)
         for column in ("statistic", "rank", "effect")
     )
-    if thresholds := result.decision.thresholds:
+    if result.method.procedure.uses_decoys:
+        shares = ranks / np.nanmax(ranks, axis=0, initial=1)
+        weak = shares >= np.sort(shares, axis=1)[:, [result.needed - 1]]
+        sets, which = np.unique(weak, axis=0, return_inverse=True)
+        words = [f"too weak, above all in {and_list(compress(names, own))}" for own in sets]
+    elif thresholds := result.decision.thresholds:
         cutoffs = rounded_numbers(thresholds[0])  # as the table's are
         sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
         words = [
@@ -201,7 +207,12 @@ def reasons(result: Result) -> pd.Series:
         which = ranks.argmax(axis=1)
     texts = pd.Series(np.array(words, object)[which.ravel()], genes.index)
     if wanted := WANTED.get(direction):
-        texts[~fitting(list(effects.T), direction)] = f"doesn't change{wanted}"
-        for name, own in zip(names, effects.T, strict=True):
-            texts[np.nan_to_num(own) == 0] = f"has no direction in {name}"
+        tested = ~np.isnan(statistics.T)
+        unfit = ~fitting_among(effects.T, tested, direction, result.needed)
+        texts[unfit] = f"doesn't change{wanted}"
+        for name, unsigned in zip(names, tested & (np.nan_to_num(effects.T) == 0), strict=True):
+            texts[unfit & unsigned] = f"has no direction in {name}"
+    if result.is_partial:
+        found = "discovered in " + genes[RESPONDS_IN].str.split(";").map(and_list).astype(str)
+        return texts.mask(genes["discovered"], found)
     return texts.mask(genes["discovered"], "discovered")

@@ -36,7 +36,7 @@ def draw_effects(result: Result, heading: str) -> Drawing:
         for axes, _, x, y in panels:
             axes.axhline(0, color=DARK, linewidth=0.5)
             axes.axvline(0, color=DARK, linewidth=0.5)
-            for way, words in ways(len(values)).items():
+            for way, words in ways(len(values), result.method).items():
                 if (own := found & (directions == way)).any():
                     colour, marker = _MARKS[way]
                     label = f"{words} ({own.sum():,})"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from ssa.report.answer import WANTED, every_assay
+from ssa.report.answer import WANTED, which_assays
 from ssa.report.findings import Findings
 from ssa.report.style import FULL_FONT, Drawing, figure, text_width
 
@@ -76,7 +76,7 @@ def gene_table(findings: Findings) -> GeneTable:
             headings[-1] += " †"
         genes = result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
-    assays = every_assay(config.assays)
+    assays = which_assays(config.assays, config.method)
     found = "Genes found" if any(column.genes for column in columns) else "No gene was found"
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"

@@ -9,6 +9,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
+from ssa.checks.advice import in_enough
 from ssa.fdr.nulls import Chance
 from ssa.report.answer import count_text
 from ssa.report.scatter import pair_panels
@@ -56,6 +57,8 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
         add_title(drawing, heading, "The estimated FDR of each length of list")
         if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
+            if result.method.procedure.uses_decoys:
+                reason = "No gene comes near to being a discovery."
             explain(axes, reason if result.tested else "No gene was tested.")
             return drawing
         chosen = np.flatnonzero(curve.n_rejected == found)
@@ -79,11 +82,13 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
     """The genes that pass each cut-off, and those that the method found when it was rerun."""
     chance, reruns = result.chance, result.check.found
     count = bool(chance) + bool(reruns)
+    null = "decoys" if result.method.procedure.uses_decoys else "shuffles"
+    title = "real labels and with decoys" if null == "decoys" else "real and with shuffled labels"
     with figure(8.8 if count > 1 else 5.4, 4.4 if count else 1.5) as drawing:
-        add_title(drawing, heading, "Genes that stand out with real and with shuffled labels")
+        add_title(drawing, heading, f"Genes that stand out with {title}")
         row = drawing.subplots(1, count or 1, squeeze=False)[0]
         if chance:
-            _passing(row[0], chance, result)
+            _passing(row[0], chance, result, null)
         if reruns:
             _reruns(row[-1], reruns, result.count)
         if not count:
@@ -94,20 +99,21 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
     return drawing
 
 
-def _passing(axes: Axes, chance: Chance, result: Result) -> None:
+def _passing(axes: Axes, chance: Chance, result: Result, null: str) -> None:
     cutoffs, shuffled = chance.cutoffs, np.array(chance.shuffled)
     low, middle, high = np.quantile(shuffled, [0.05, 0.5, 0.95], axis=0)
     axes.plot(cutoffs, chance.real, color=VERMILION, label="real labels")
-    axes.plot(cutoffs, middle, "--", color=DARK, label=f"median of {len(shuffled)} shuffles")
+    axes.plot(cutoffs, middle, "--", color=DARK, label=f"median of {len(shuffled)} {null}")
     axes.fill_between(cutoffs, low, high, color=GREY, alpha=0.3, lw=0, label="middle 90% of them")
     if found := result.count:
         axes.axhline(found, color=BLUE, linestyle=":", linewidth=1, label=f"{found:,} discovered")
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xscale="log", xlim=(cutoffs[0], cutoffs[-1]), ylim=(0, max(10, axes.get_ylim()[1])))
     fixed = [shortened(name, 14) for name in compress(result.scores, chance.fixed)]
-    note = f"\n({', '.join(fixed)} not shuffled)" if fixed else ""
+    lack = "with no decoys" if null == "decoys" else "not shuffled"
+    note = f"\n({', '.join(fixed)} {lack})" if fixed else ""
     axes.set(xlabel=f"cut-off on each assay's empirical p-value{note}")
-    axes.set(ylabel="genes that pass in every assay")
+    axes.set(ylabel=f"genes that pass in {in_enough(result.method, len(result.scores))}")
     axes.set_xticks([1e-4, 1e-3, 0.01, 0.1])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(PLAIN)

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 import ssa
+from ssa.checks.advice import in_enough
 from ssa.errors import listing
+from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.report.design_words import and_list, designs_of
@@ -18,6 +20,7 @@ _REFERENCE = (
     "identifying simultaneous signals. arXiv:1512.04499."
 )
 _NULLS = {
+    "decoys": "{} made-up covariates, tested among the model's residuals",
     "shuffles": "{} permutations of the {} labels",
     "p_values": "its p-values, which were taken as valid",
     "ranks": "its ranks among the genes that ranked low in another assay",
@@ -107,9 +110,20 @@ def _tests(assay: Assay, findings: Findings) -> Iterator[str]:
             start = f"Each {rows} was tested by the"
         if assay.kind.has_values:
             yield from _linear_model(assay, design, start, findings)
+        elif isinstance(model, DecoyModel):
+            yield (
+                f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
+                f"{_of_what(assay, design)} in a weighted linear model of log counts, like "
+                "limma-voom's, after edgeR's expression filter and TMM normalisation."
+            )
         else:
             moderated = bool(features) or findings.config.method.procedure.uses_nulls
             yield from _count_model(assay, design, start, moderated=moderated)
+        if isinstance(model, DecoyModel) and model.hidden_factors:
+            yield (
+                f"Hidden factors were removed from {name}, by a robust regression of the effects "
+                "on the residuals, after RUV-inv."
+            )
     elif features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
@@ -197,16 +211,28 @@ def _discovery(findings: Findings) -> list[str]:
         f"{'rank-transformed' if method.rank else 'untransformed'} statistics with "
         f"rho = {method.rho:g}"
     )
-    if procedure.uses_nulls:
+    if procedure.uses_decoys:
+        way = (
+            f"its {procedure.name} bound. That ranks genes by a mixture model of which assays they "
+            "respond in, and estimates the false discoveries from each assay's null. It is ssa's "
+            f"own, and is not peer reviewed; the problem is that of Zhao and Nguyen ({_YEAR})"
+        )
+    elif procedure.uses_nulls:
         way = (
             f"its {procedure.name} bound. That takes one threshold for all assays, as Zhao and "
             f"Nguyen ({_YEAR}) do, but its estimate of the false discovery rate is ssa's own, "
             "and is not peer reviewed"
         )
     sentences = [
-        f"Genes responding in every assay were identified with ssa {ssa.__version__}{scope}, at a "
-        f"nominal false discovery rate of {method.alpha:g}, by {way}."
+        f"Genes responding in {in_enough(method, len(config.assays))} were identified with ssa "
+        f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}, "
+        f"by {way}."
     ]
+    if method.needed(len(config.assays)) < len(config.assays):
+        sentences.append(
+            "The assays named for each gene are its most probable set, to which that rate does not "
+            "extend."
+        )
     if config.contrasts:
         sentences.append(
             f"The contrasts were {listing(config.contrasts, 99)}, each fitted to its own samples."
@@ -250,7 +276,7 @@ def _nulls(findings: Findings) -> list[str]:
 
 def _null(source: str, shuffles: int, design: Design | None) -> str:
     text = _NULLS[source].format(shuffles, design.along.column if design else "")
-    if design and design.shape == "interaction":
+    if design and design.shape == "interaction" and source != "decoys":
         return f"{text}, since permuted labels are no null for an interaction"
     if design and design.formula and source == "shuffles" and len(set(design.strata)) > 1:
         return f"{text} within the strata of the other terms"

@@ -14,6 +14,7 @@ from PIL import Image
 import ssa
 from ssa.analysis.score import Scores
 from ssa.atomic import write_text
+from ssa.checks.advice import in_enough
 from ssa.genome.spellings import are_ids
 from ssa.report import answer
 from ssa.report.design_words import sizes_text, tested_text
@@ -43,7 +44,7 @@ def write_page(
     environment.filters |= {"number": _number, "percent": _percent}
     environment.globals |= {"reference_text": answer.reference_text, "loci_text": answer.loci_text}
     environment.globals |= {"counted": answer.counted, "sizes_text": sizes_text}
-    environment.globals["seen_in_one"] = _seen_in_one
+    environment.globals |= {"seen_in_one": _seen_in_one, "patterns_text": answer.patterns_text}
     names = [f"groups/{g.key}/{name}" for g, each in results.items() for name in figures_of(each)]
     if len(results) > 1:
         names.append("shared_genes")
@@ -51,11 +52,12 @@ def write_page(
     with ThreadPoolExecutor(threads) as pool:
         pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
     room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
-    ways = answer.ways(len(config.assays))
+    ways = answer.ways(len(config.assays), config.method)
     about = {
         "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
         "assays": list(config.assays),
         "groupColumns": config.group_columns,
+        "enough": in_enough(config.method, len(config.assays)),
         "ways": list(ways.items()),
     }
     symbols = next(iter(results.values())).genes["symbol"]

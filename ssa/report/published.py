@@ -39,9 +39,10 @@ def published_table(
             rows += [group.labels | {"gene": name} | skipped for name in names]
             continue
         scores, calibrated = scores_of(group), None
-        with suppress(InputError):  # it refuses a table of significant genes only
+        if not method.procedure.uses_decoys:  # which leaves no shuffles to calibrate by
             other = Method(method.alpha, CALIBRATED.name, direction=method.direction)
-            calibrated = ranked_genes(scores, other, annotation)
+            with suppress(InputError):  # it refuses a table of significant genes only
+                calibrated = ranked_genes(scores, other, annotation)
         for normalization, normalized in normalizations(scores, method).items():
             genes = ranked_genes(normalized, method, annotation)
             for row in against_published(genes, names, assays, calibrated):

@@ -41,7 +41,7 @@ class StudyResult:
 
     @property
     def discoveries(self) -> pd.DataFrame:
-        """discoveries.tsv: the genes that respond in every assay, best first in each group."""
+        """discoveries.tsv: the genes that were discovered, best first in each group."""
         return tables.discoveries_table(self._findings)
 
     @property

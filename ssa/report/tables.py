@@ -59,7 +59,7 @@ def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
     result = findings.results[group]
     row = result.summary | {"status": "analysed", "separate_loci": result.loci}
     for name, scores in result.scores.items():
-        row[f"{name}_left_out"] = len(scores.table) - result.tested
+        row[f"{name}_left_out"] = len(scores.table) - result.tested_in(name)
         row[f"{name}_unit"] = scores.labels.effect
     if not result.count:
         notes.append("No gene was discovered.")

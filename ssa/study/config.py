@@ -9,7 +9,7 @@ from typing import Any
 from ssa.analysis.features import FEATURE_COLUMNS, PEAK_COLUMNS
 from ssa.entrance import setting
 from ssa.errors import InputError, nearest, raise_all, suggestion
-from ssa.fdr.procedures import Method
+from ssa.fdr.procedures import JOINT, Method
 from ssa.formats.table import Readable, Table
 from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
@@ -102,8 +102,9 @@ class Config:
         problems = [
             text for each in assays.values() for text in each.config_problems(self.group_by)
         ]
-        raise_all(self.source, problems)
-        return replace(self, assays=assays)
+        config = replace(self, assays=assays)
+        raise_all(self.source, [*problems, *_factor_problems(config)])
+        return config
 
     def with_levels(self, samples: Sequence[Sample], source: str) -> "Config":
         """With the values that its formulas' columns have in these samples."""
@@ -160,14 +161,14 @@ def checked_config(
 ) -> Config:
     """`given` has its paths located, and `source` is what to call it in messages."""
     settings = checked(given, "config", source)
-    assays = {name: _assay(name, own, settings) for name, own in settings["assays"].items()}
-    for name, formula in formulas_of(settings, given, source).items():
-        assays[name] = assays[name].with_formula(formula)
     factors = tuple(own["looseness"] for own in settings["assays"].values())
     method = Method(
-        **{key: settings[key] for key in Method._fields if key != "looseness"},
+        **{key: settings[key] for key in Method._fields if key in settings},
         looseness=factors if set(factors) != {1} else None,
     )
+    assays = {name: _assay(name, own, settings, method) for name, own in settings["assays"].items()}
+    for name, formula in formulas_of(settings, given, source).items():
+        assays[name] = assays[name].with_formula(formula)
     config = Config(source, settings, assays, method, frames or {})
     checks = [method.problems(len(assays)), _conflicts(config), _missing_files(config)]
     if config.geo:
@@ -199,11 +200,14 @@ def _located(settings: Any, folder: Path) -> Any:
     return with_files(settings, lambda f, _: locate(f, folder) if isinstance(f, str) else f)
 
 
-def _assay(name: str, own: dict[str, Any], study: dict[str, Any]) -> Assay:
+def _assay(name: str, own: dict[str, Any], study: dict[str, Any], method: Method) -> Assay:
     # `looseness` belongs to the method, and changes no assay's statistics.
     settings = {key: own[key] for key in sorted(own) if key != "looseness"}
     settings |= {key: own.get(key) or study[key] for key in ("treated", "control")}
     settings["treated"] = _levels(settings["treated"])
+    if method.procedure.uses_decoys:
+        settings["decoys"] = True
+        settings.setdefault("hidden_factors", study["hidden_factors"])
     return Assay(name, settings).given([], ())
 
 
@@ -219,6 +223,8 @@ def _conflicts(config: Config) -> Iterator[str]:
         reserved += _PUBLISHED_COLUMNS
     if config.contrasts:
         reserved.append("contrast")
+    if config.method.needed(len(config.assays)) < len(config.assays):
+        reserved.append("responds_in")
     peaks = [name.casefold() for name, assay in config.assays.items() if assay.kind.links_peaks]
     reserved += [f"{name}_{end}" for name in peaks for end in PEAK_COLUMNS]
     if any(assay.formula or assay.rows_folder == "features" for assay in config.assays.values()):
@@ -231,6 +237,7 @@ def _conflicts(config: Config) -> Iterator[str]:
         if column not in config.group_by:
             hint = suggestion(column, config.group_by)
             yield f"`group_units.{column}` isn't in `group_by`. {hint}"
+    yield from _factor_problems(config)
     for assay in config.assays.values():
         yield from assay.config_problems(config.group_by)
         levels = _levels(settings["treated"])
@@ -250,6 +257,20 @@ def _conflicts(config: Config) -> Iterator[str]:
             yield "`example: true` simulates its own data. Remove it to analyse yours."
     elif not config.sheet and not all(a.is_finished and a.file for a in config.assays.values()):
         yield "`samples` is missing. Name a sample sheet, a `geo` series, or each table's `file`."
+
+
+def _factor_problems(config: Config) -> Iterator[str]:
+    key, for_all = setting("hidden_factors"), config.settings["hidden_factors"]
+    own = [name for name, each in config.settings["assays"].items() if each.get("hidden_factors")]
+    if (for_all or own) and not config.method.procedure.uses_decoys:
+        yield (
+            f"the {config.method.bound} bound can't remove hidden factors. For {key}, set "
+            f"{setting('bound', JOINT.name)}."
+        )
+    elif for_all and not any(assay.model for assay in config.assays.values()):
+        yield f"every assay is a finished table, with no samples to find {key} in. Remove it."
+    for name in (name for name in own if config.assays[name].is_finished):
+        yield f"assay {name} is a finished table, so remove its {key}."
 
 
 def _missing_files(config: Config) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 from ssa.analysis.score import Scores
 from ssa.entrance import setting
 from ssa.genome.windows import Reach
+from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.formula_design import Formula
 from ssa.models.linear.linear_model import Linear
 from ssa.models.log_ratio import LogRatio
@@ -96,6 +97,13 @@ class Assay(NamedTuple):
 
     @property
     def model(self) -> Model | None:
+        if self.kind.model and self.settings.get("decoys"):
+            return DecoyModel(self.settings["hidden_factors"])
+        return self.own_model
+
+    @property
+    def own_model(self) -> Model | None:
+        """That of its kind and settings. The joint bound puts its own in place of any."""
         return self.kind.model(self.settings) if self.kind.model else None
 
     @property

@@ -100,9 +100,11 @@ def comparison_problems(
     """Why the test can't be made among these samples. Each reads on from a name."""
     if isinstance(terms, Formula):
         try:
-            design_of(samples, terms)
+            design = design_of(samples, terms)
         except InputError as error:
             yield str(error)
+        else:
+            yield from model.problems(design)
         return
     names = listing(sample.name for sample in samples)
     for level in (terms.treated, terms.control):

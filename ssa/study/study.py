@@ -138,13 +138,26 @@ def check_designs(study: Study) -> None:
     raise_all(study.config.sheet or study.config.source, list(_design_problems(study)))
     raise_all(study.config.source, [*_direction_problems(study), *_size_problems(study)])
     warn_of_two_labels(study.samples, study.config.assays)
+    _warn_of_unused_ratios(study.config)
+
+
+def _warn_of_unused_ratios(config: Config) -> None:
+    if not config.method.procedure.uses_decoys:
+        return
+    if names := listing(n for n, a in config.assays.items() if a.own_model and a.own_model.pools):
+        log.warning(
+            "The %s bound tests the replicates' counts in %s, so its ratio and that ratio's "
+            "settings are not used. To confirm that, set %s.",
+            *(config.method.bound, names, setting("statistic", "z")),
+        )
 
 
 def _size_problems(study: Study) -> Iterator[str]:
     """Before any reads are counted, or models fitted."""
     config = study.config
     sampled = [name for name, assay in config.assays.items() if assay.model]
-    if not (config.method.procedure.uses_nulls and too_many(len(sampled))):
+    procedure = config.method.procedure
+    if procedure.uses_decoys or not (procedure.uses_nulls and too_many(len(sampled))):
         return
     for group in study.analysed:
         designs = [

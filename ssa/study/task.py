@@ -10,9 +10,13 @@ from ssa.formats.table import Readable, Table
 from ssa.genes.steady import with_steady_genes
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
+from ssa.models.decoys.decoy_model import DecoyModel
+from ssa.models.decoys.draws import decoys_of
+from ssa.models.design import Design
 from ssa.models.formula_design import Formula
 from ssa.models.measurements import Library
-from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.models.model import Model
+from ssa.models.shuffles import Shuffles, Shuffling, shuffles_of
 from ssa.study.kinds import Assay
 from ssa.study.loading import Context, Source, files_of
 from ssa.study.samples import Sample, Terms, design_of
@@ -59,7 +63,7 @@ class Task(NamedTuple):
             context = Context(assay.settings, self.others, annotation, regions, genes)
             if kind.reader and model:
                 designs = {name: design_of(*each) for name, each in self.comparisons.items()}
-                shuffles = shuffles_of(designs, self.shuffling)[assay.name]
+                shuffles = nulls_of(designs, model, self.shuffling)[assay.name]
                 measurements = kind.reader(sources, context)
                 if steady_genes:
                     measurements = with_steady_genes(measurements, steady_genes, annotation)
@@ -76,3 +80,12 @@ class Task(NamedTuple):
             has_gene_column=bool(assay.settings.get("gene_column")),
             messages=messages,
         )
+
+
+def nulls_of(
+    designs: Mapping[str, Design], model: Model, shuffling: Shuffling
+) -> dict[str, Shuffles]:
+    """The decoys or shuffles of a group's assays. If one has the decoys' model, all have."""
+    if isinstance(model, DecoyModel):
+        return decoys_of(designs, shuffling.seed)
+    return shuffles_of(designs, shuffling)

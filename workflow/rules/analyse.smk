@@ -1,5 +1,5 @@
 rule assay_statistics:
-    """One assay's statistic for each gene in one group, under the real and shuffled labels."""
+    """One assay's statistic for each gene in one group, with its shuffles or decoys."""
     input:
         START_OF_RECORDS,
         tables=sample_tables,
@@ -51,7 +51,7 @@ use rule peak_statistics as feature_statistics with:
 
 
 rule discover:
-    """The genes of one group that respond in every assay."""
+    """The genes of one group that respond in every assay, or in `at_least` so many."""
     input:
         scores=each_assay(rules.assay_statistics.output.scores),
         annotation=parsed_annotation,

@@ -58,8 +58,16 @@ properties:
     default: 0.05
   bound:
     description: The bound on the share of false discoveries.
-    enum: [product, adaptive, calibrated]
+    enum: [product, adaptive, calibrated, joint]
     default: product
+  at_least:
+    description: Under the joint bound, in how many assays a gene must respond. Without it, in all.
+    type: integer
+    minimum: 2
+  hidden_factors:
+    description: Under the joint bound, whether unrecorded batches are removed from each assay.
+    type: boolean
+    default: false
   direction:
     description: Which signs of change count as a joint response.
     enum: [any, same, opposite]
@@ -84,7 +92,7 @@ properties:
     minimum: 0
     default: 100
   seed:
-    description: Seeds the shuffles and the built-in example.
+    description: Seeds the shuffles, the decoys and the built-in example.
     type: integer
     minimum: 0
     default: 1
@@ -307,6 +315,9 @@ $defs:
         description: A file of genes or spike-ins that are known not to change, to normalise by.
         type: string
         default: ""
+      hidden_factors: &hidden_factors
+        description: Whether unrecorded batches are removed. Without it, the study's setting holds.
+        type: boolean
       design: &design
         description: This assay's own formula, in place of the study's.
         type: string
@@ -342,6 +353,7 @@ $defs:
       gene_column: *gene_column
       features: *features
       steady_genes: *steady_genes
+      hidden_factors: *hidden_factors
       design: *design
       treated: *treated
       control: *control
@@ -402,6 +414,7 @@ $defs:
       window: *window
       anchor: *anchor
       steady_genes: *steady_genes
+      hidden_factors: *hidden_factors
       design: *design
       treated: *treated
       control: *control
@@ -446,6 +459,7 @@ $defs:
       window: *window
       anchor: *anchor
       steady_genes: *steady_genes
+      hidden_factors: *hidden_factors
       design: *design
       treated: *treated
       control: *control

@@ -4,6 +4,7 @@ A missing value has a weight of zero. Rows run along the last axis of every arra
 count model, products never go through BLAS, so no bit depends on the number of threads.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from ssa.models.model import Floats
 
 # A column is left out of a row's fit if the others leave less than this share of its squares.
 DEPENDENT = 1e-9
+# Numbers in a block's largest array. This bounds the working memory, and keeps it in the cache.
+_BLOCK_CELLS = 150_000
 
 
 class Addition(NamedTuple):
@@ -24,6 +27,8 @@ class Addition(NamedTuple):
     tested: Floats  # how many of the columns the row's samples can tell from the rest
     residual: Floats  # the sum of squares that is left
     df: Floats
+    parts: Floats  # like the coefficients, along orthonormal directions; zero for one it lacks
+    lower: Floats  # columns x columns x rows: the L with L' coefficients = parts
 
 
 class NullFit:
@@ -50,10 +55,16 @@ class NullFit:
         y = np.where(present, values, 0)
         y = y - (own * y).sum(axis=0) / np.maximum(own.sum(axis=0), np.finfo(float).tiny)
         lower = self._lower[..., self._which]
-        coefficients = _backward(lower, _forward(lower, csr_array(matrix.T) @ (own * y)))
+        coefficients = backward(lower, _forward(lower, csr_array(matrix.T) @ (own * y)))
         residuals = y - csr_array(matrix) @ coefficients
         self._weighted = own * residuals
         self._squares = (self._weighted * residuals).sum(axis=0)
+        self._residuals = residuals
+
+    @property
+    def scaled_residuals(self) -> Floats:
+        """Samples x rows, each times the root of its weight."""
+        return self._residuals * np.sqrt(self._weights[:, self._which])
 
     def add(self, tested: Floats) -> Addition:
         """`tested` is samples x columns. Only the part that the other terms lack counts."""
@@ -66,12 +77,25 @@ class NullFit:
         explained, count = (parts**2).sum(axis=0), used.sum(axis=0)
         last = len(used) - 1 - used[::-1].argmax(axis=0)
         return Addition(
-            coefficients=np.where(used.all(axis=0), _backward(lower, parts), np.nan),
+            coefficients=np.where(used.all(axis=0), backward(lower, parts), np.nan),
             explained=np.copysign(explained, parts[last, np.arange(len(last))]),
             tested=count.astype(float),
             residual=np.maximum(self._squares - explained, 0),
             df=(self._df - count).astype(float),
+            parts=parts,
+            lower=lower,
         )
+
+
+def null_fits(
+    values: Floats, matrix: Floats, weights: Floats | None
+) -> Iterator[tuple[slice, NullFit]]:
+    """A block of rows at a time. Here `values` and `weights` are rows x samples."""
+    size = max(64, _BLOCK_CELLS // max(len(matrix), matrix.shape[1] ** 2))
+    for first in range(0, len(values), size):
+        rows = slice(first, first + size)
+        own = None if weights is None else np.ascontiguousarray(weights[rows].T)
+        yield rows, NullFit(np.ascontiguousarray(values[rows].T), matrix, own)
 
 
 def _products(first: Floats, second: Floats, weights: Floats) -> Floats:
@@ -103,7 +127,7 @@ def _forward(lower: Floats, values: Floats) -> Floats:
     return x
 
 
-def _backward(lower: Floats, values: Floats) -> Floats:
+def backward(lower: Floats, values: Floats) -> Floats:
     """The x with L' x = values."""
     x = values.copy()
     for j in reversed(range(len(x))):

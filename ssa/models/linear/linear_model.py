@@ -27,7 +27,7 @@ class Linear:
 
         assert measurements.scale
         values = measurements.values.to_numpy(float)
-        real = moderated_fit(values, _adjusted(design), design.tested_columns)
+        real = moderated_fit(values, design.adjusted, design.tested_columns)
         return LinearFit(values, measurements.scale.change, design, real)
 
 
@@ -40,10 +40,7 @@ class LinearFit:
 
     @property
     def labels(self) -> Labels:
-        effect = effect_labels(self.design, self.change)
-        if self.design.is_signed:
-            return Labels("|moderated t|", *effect, signed="t")
-        return Labels("moderated F", *effect)
+        return linear_labels(self.design, self.change)
 
     @property
     def kept(self) -> NDArray[np.bool_]:
@@ -51,15 +48,7 @@ class LinearFit:
 
     @property
     def table(self) -> pd.DataFrame:
-        test, effects = self.real.test, effect_columns(self.design, self.real.coefficients)
-        columns = {
-            "effect": effects["effect"],
-            "statistic": np.abs(test.scores),
-            "average": self.real.average,
-        }
-        if self.design.is_signed:
-            columns["t"] = test.scores
-        return pd.DataFrame(columns | {"df": test.df, "p_value": test.p_values()} | effects)
+        return linear_table(self.design, self.real.test, self.real.coefficients, self.real.average)
 
     @property
     def scales(self) -> Floats:
@@ -70,8 +59,19 @@ class LinearFit:
 
         yield self.real.test
         labellings = [design.tested_columns for design in shuffles]
-        yield from shuffled_tests(self.values, _adjusted(self.design), labellings, self.real)
+        yield from shuffled_tests(self.values, self.design.adjusted, labellings, self.real)
 
 
-def _adjusted(design: Design) -> Floats:
-    return design.matrix[:, : -len(design.tested)]
+def linear_labels(design: Design, change: str) -> Labels:
+    effect = effect_labels(design, change)
+    if design.is_signed:
+        return Labels("|moderated t|", *effect, signed="t")
+    return Labels("moderated F", *effect)
+
+
+def linear_table(design: Design, test: Test, coefficients: Floats, average: Floats) -> pd.DataFrame:
+    effects = effect_columns(design, coefficients)
+    columns = {"effect": effects["effect"], "statistic": np.abs(test.scores), "average": average}
+    if design.is_signed:
+        columns["t"] = test.scores
+    return pd.DataFrame(columns | {"df": test.df, "p_value": test.p_values()} | effects)

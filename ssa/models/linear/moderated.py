@@ -16,13 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import InputError
-from ssa.models.linear.least_squares import Addition, NullFit
+from ssa.models.linear.least_squares import Addition, null_fits
 from ssa.models.measurements import varying
 from ssa.models.model import Floats, Test
 from ssa.models.variance_prior import variance_prior
-
-# Numbers in a block's largest array. This bounds the working memory, and keeps it in the cache.
-_BLOCK_CELLS = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,18 @@ def moderated_fit(
         tested: Samples x columns.
         weights: Like `values`: the inverse of each one's variance, up to a factor for its row.
     """
-    parts = [null.add(tested) for _, null in _null_fits(values, adjusted, weights)]
+    kept, added = testable_rows(values, adjusted, tested, weights)
+    average = np.nanmean(values[kept], axis=1)
+    prior, prior_df = variance_prior(added.residual / added.df, added.df, average)
+    test = _test(added, prior, prior_df, added.df.sum())
+    return Moderated(kept, added.coefficients.T, average, prior, prior_df, test)
+
+
+def testable_rows(
+    values: Floats, adjusted: Floats, tested: Floats, weights: Floats | None
+) -> tuple[NDArray[np.bool_], Addition]:
+    """Which rows those are, and what the tested columns add to each."""
+    parts = [null.add(tested) for _, null in null_fits(values, adjusted, weights)]
     added = Addition(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
     kept = (added.tested > 0) & (added.df > 0) & varying(values)
     if not kept.any():
@@ -56,11 +64,7 @@ def moderated_fit(
             "No row has enough values to test. One needs values in each condition, and replicates "
             "that differ. Check that these are the right columns."
         )
-    added = Addition(*(each[..., kept] for each in added))
-    average = np.nanmean(values[kept], axis=1)
-    prior, prior_df = variance_prior(added.residual / added.df, added.df, average)
-    test = _test(added, prior, prior_df, added.df.sum())
-    return Moderated(kept, added.coefficients.T, average, prior, prior_df, test)
+    return kept, Addition(*(each[..., kept] for each in added))
 
 
 def shuffled_tests(
@@ -76,7 +80,7 @@ def shuffled_tests(
     numerators = np.ones(len(real.df)) if real.tested is None else real.tested
     results = np.empty((len(labellings), 3, len(real.df)))
     own = None if weights is None else weights[fit.kept]
-    for rows, null in _null_fits(values[fit.kept], adjusted, own) if labellings else ():
+    for rows, null in null_fits(values[fit.kept], adjusted, own) if labellings else ():
         previous = np.array([real.scores[rows], real.df[rows], numerators[rows]])
         for k, tested in enumerate(labellings):
             added = null.add(tested)
@@ -88,16 +92,6 @@ def shuffled_tests(
             results[k, :, rows] = previous
     for scores, df, tested in results:
         yield Test(scores, df, None if real.tested is None else tested)
-
-
-def _null_fits(
-    values: Floats, adjusted: Floats, weights: Floats | None
-) -> Iterator[tuple[slice, NullFit]]:
-    size = max(64, _BLOCK_CELLS // max(len(adjusted), adjusted.shape[1] ** 2))
-    for first in range(0, len(values), size):
-        rows = slice(first, first + size)
-        own = None if weights is None else np.ascontiguousarray(weights[rows].T)
-        yield rows, NullFit(np.ascontiguousarray(values[rows].T), adjusted, own)
 
 
 def _test(added: Addition, prior: Floats, prior_df: float, most_df: float) -> Test:

@@ -78,11 +78,45 @@ def differential_expression(
     samples = counts.shape[1]
     tested = _checked_tested(treated, samples)
     null, full = nested_designs(tested, _checked_covariates(covariates, samples))
+    kept, sizes, factors = normalised(counts, full.matrix, library_sizes, steady)
+    counts = counts[kept]
+    dispersions = estimate_dispersions(counts, full, sizes * factors)
+    effects = treatment_effects(counts, null, full, sizes * factors, dispersions.genewise)
+
+    results = effects.log2_fold_changes, effects.likelihood_ratio, dispersions.genewise
+    if not all(np.isfinite(each).all() for each in results):
+        raise InputError("The model can't be fitted. Check that these are raw read counts.")
+    if unsettled := np.count_nonzero(~(dispersions.converged & effects.converged)):
+        log.warning(
+            f"The count model did not converge for {unsettled:,} of {len(counts):,} genes, so "
+            "their z-scores are approximate. Fewer covariates may help."
+        )
+    warn_if_technical(float(np.median(dispersions.genewise)))
+    return Comparison(
+        kept=kept,
+        library_sizes=sizes,
+        norm_factors=factors,
+        coefficients=effects.log2_fold_changes / np.ptp(tested, axis=0),
+        log_cpm=dispersions.log_cpm,
+        dispersion=dispersions.genewise,
+        likelihood_ratio=effects.likelihood_ratio,
+        prior_df=dispersions.prior_df,
+        trend=dispersions.trend,
+    )
+
+
+def normalised(
+    counts: np.ndarray,
+    design: np.ndarray,
+    library_sizes: ArrayLike | None,
+    steady: NDArray[np.bool_] | None,
+) -> tuple[NDArray[np.bool_], np.ndarray, np.ndarray]:
+    """The genes that have reads enough, and each library's size and TMM factor."""
     sizes = _read_totals(counts, "no reads")
     if library_sizes is not None:
         sizes = _checked_sizes(library_sizes, counts)
 
-    needed = samples_needed(full.matrix)
+    needed = samples_needed(design)
     kept = expressed(counts, sizes, needed)
     if not kept.any():
         raise InputError(
@@ -98,34 +132,15 @@ def differential_expression(
     if steady is not None:
         guide = counts[steady_among(steady, kept)]
         _read_totals(guide, f"no reads in the rows of {setting('steady_genes')}")
-    factors = tmm_factors(guide, sizes)
-    dispersions = estimate_dispersions(counts, full, sizes * factors)
-    effects = treatment_effects(counts, null, full, sizes * factors, dispersions.genewise)
+    return kept, sizes, tmm_factors(guide, sizes)
 
-    results = effects.log2_fold_changes, effects.likelihood_ratio, dispersions.genewise
-    if not all(np.isfinite(each).all() for each in results):
-        raise InputError("The model can't be fitted. Check that these are raw read counts.")
-    if unsettled := np.count_nonzero(~(dispersions.converged & effects.converged)):
-        log.warning(
-            f"The count model did not converge for {unsettled:,} of {len(counts):,} genes, so "
-            "their z-scores are approximate. Fewer covariates may help."
-        )
-    if np.median(dispersions.genewise) <= GRID[0]:
+
+def warn_if_technical(typical_dispersion: float) -> None:
+    if typical_dispersion <= GRID[0]:
         log.warning(
             "For most genes, the replicates differ no more than counting alone would make them. "
             "If they are technical replicates or copies of one sample, the z-scores are too large."
         )
-    return Comparison(
-        kept=kept,
-        library_sizes=sizes,
-        norm_factors=factors,
-        coefficients=effects.log2_fold_changes / np.ptp(tested, axis=0),
-        log_cpm=dispersions.log_cpm,
-        dispersion=dispersions.genewise,
-        likelihood_ratio=effects.likelihood_ratio,
-        prior_df=dispersions.prior_df,
-        trend=dispersions.trend,
-    )
 
 
 def _checked_counts(values: ArrayLike) -> np.ndarray:

@@ -16,7 +16,7 @@ const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 function whole(value) {
-  return Math.round(value).toLocaleString("en");
+  return Number.isNaN(value) ? "" : Math.round(value).toLocaleString("en");
 }
 
 function rounded(value, digits = 3) {

@@ -29,7 +29,7 @@ function geneColumns() {
     number("q", "q_value", ({ group, row }) => group.q[row], rounded),
     ...ofAssays(effect).flat(),
     { title: "Direction", saved: "direction", value: (gene) => wayOf(gene)[0] },
-    ...ofAssays((name, assay) => number(`${name} rank`, `${name}_rank`, (gene) => assay(gene).rank[gene.row], whole)),
+    ...ofAssays((name, assay) => number(`${name} rank`, `${name}_rank`, (gene) => assay(gene).rank[gene.row] || NaN, whole)),
     { title: "ID", saved: "gene_id", value: idOf },
     ...(genes.position.some(Boolean) ? [{ saved: "position", value: positionOf }] : []),
   ];
@@ -91,7 +91,7 @@ function drawTable() {
   const focused = [...byId("genes").tBodies[0].rows].findIndex((row) => row.contains(document.activeElement));
   byId("genes").tBodies[0].replaceChildren(...rows);
   rows[focused]?.querySelector("button").focus();
-  const why = "A gene is tested only if every assay has it, with enough reads or values, or a peak nearby.";
+  const why = `A gene is tested only if it is in ${study.enough}, with enough reads or values, or a peak nearby.`;
   const untested = view.narrowed ? "No tested gene has that name." : "No gene could be tested.";
   const none = view.boxed || byId("only-found").checked ? "No gene fits." : `${untested} ${why}`;
   byId("shown").textContent = rows.length ? `${whole(first + 1)} to ${whole(first + rows.length)} of ${whole(listed.length)}` : none;

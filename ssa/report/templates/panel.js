@@ -20,6 +20,7 @@ function folded(summary, name, table) {
 function assayPart(gene, k) {
   const { group, row } = gene;
   const assay = group.assays[k];
+  if (!assay.rank[row]) return [html("div", { class: "assay" }, html("h4", {}, study.assays[k]), html("p", { class: "small" }, "Not tested in this assay."))];
   const effect = assay.unit && !isNaN(assay.effect[row]) ? `${assay.unit} ${signed(assay.effect[row])}; ` : "";
   const cutoff = assay.cutoff === null ? "" : `, and the cut-off is ${rounded(Number(assay.cutoff), 4)}`;
   const file = [symbolOf(gene), ...group.values, study.assays[k]].join("_");
@@ -84,7 +85,7 @@ function genePanel(gene, choose) {
   const { group, row } = gene;
   const q = isNaN(group.q[row]) ? "" : ` Its q-value is ${rounded(group.q[row])}.`;
   const where = group.values.length ? ` in ${group.title}` : "";
-  const verdict = isFound(gene) ? `Discovered${where}, ${wayOf(gene)[1]}.` : `Not discovered${where}: ${reasonOf(gene)}.`;
+  const verdict = isFound(gene) ? `${capital(reasonOf(gene))}${group.values.length && reasonOf(gene) !== "discovered" ? "," : ""}${where}, ${wayOf(gene)[1]}.` : `Not discovered${where}: ${reasonOf(gene)}.`;
   const parts = group.assays.map((_, k) => assayPart(gene, k));
   const names = [idOf(gene) !== symbolOf(gene) && idOf(gene), positionOf(gene)].filter(Boolean).join(", ");
   return [

@@ -1,0 +1,85 @@
+"""A group's table of genes, which is its genes.tsv."""
+
+from collections.abc import Mapping
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from ssa.analysis.score import Scores
+from ssa.fdr.procedures import Decision, Method
+from ssa.genes.joining import Joined
+from ssa.genome.annotation import Annotation
+from ssa.genome.loci import with_loci
+
+RESPONDS_IN = "responds_in"
+
+
+def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFrame:
+    """The strongest come first."""
+    names = list(map(str, joined.statistics))
+    needed = method.needed(len(names))
+    is_partial = needed < len(names)
+    ranks = joined.statistics.rank(ascending=False, method="min")
+    table = pd.DataFrame({"symbol": joined.symbols})
+    for assay in names:
+        table[f"{assay}_effect"] = joined.effects[assay]
+        table[f"{assay}_statistic"] = joined.statistics[assay]
+        table[f"{assay}_rank"] = ranks[assay].astype("Int64" if is_partial else "int")
+    counted = joined.statistics.notna().to_numpy(copy=True)
+    if is_partial and decision.responds is not None:
+        counted[decision.discovered] = decision.responds.T[decision.discovered]
+    table["direction"] = _directions(joined.effects.to_numpy(), counted)
+    table["q_value"] = decision.q_values
+    table["discovered"] = decision.discovered
+    if is_partial:
+        shown = counted & decision.discovered[:, None]
+        table[RESPONDS_IN] = [";".join(compress(names, own)) for own in shown.tolist()]
+    if not method.procedure.one_threshold:
+        table["regions"] = [
+            ";".join(str(k) for k, region in enumerate(decision.regions, 1) if region[i])
+            for i in range(len(table))
+        ]
+    weakest = np.sort(ranks.to_numpy(), axis=1)[:, needed - 1]
+    order = np.lexsort([weakest, np.nan_to_num(decision.q_values), ~decision.discovered])
+    return table.iloc[order].reset_index()
+
+
+def _directions(effects: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """Both are genes x assays."""
+    up, down = effects > 0, effects < 0
+    return np.select(
+        [
+            up.all(axis=1, where=counted),
+            down.all(axis=1, where=counted),
+            up.any(axis=1, where=counted) & down.any(axis=1, where=counted),
+        ],
+        ["up", "down", "mixed"],
+        "unknown",
+    )
+
+
+def explained(
+    genes: pd.DataFrame,
+    scores: Mapping[str, Scores],
+    rows: Mapping[str, np.ndarray],
+    annotation: Annotation | None,
+) -> pd.DataFrame:
+    """Add the rows behind each gene, its position, and the discoveries' loci."""
+    best_rows = []
+    # Other studies keep the columns that they were released with.
+    with_ids = any(each.rows_folder == "features" for each in scores.values())
+    for name, each in scores.items():
+        tested = rows[name] >= 0
+        own = each.table.iloc[rows[name][tested]]
+        if each.features:
+            columns = each.features.columns
+            if RESPONDS_IN in genes:  # a gene may have none
+                columns = {key: kind.replace("int", "Int64") for key, kind in columns.items()}
+            own = own[list(columns)].astype(columns).set_axis(genes.index[tested])
+            genes = genes.join(own.add_prefix(f"{name}_"))
+            best_rows.append(f"{name}_{each.features.best}")
+        elif with_ids and own.index.tolist() != list(genes["gene_id"][tested]):
+            genes[f"{name}_id"] = pd.Series(own.index.tolist(), genes.index[tested])
+    windows = [each.windows for each in scores.values() if each.windows]
+    return with_loci(genes, annotation, windows, best_rows)

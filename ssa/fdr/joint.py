@@ -1,0 +1,168 @@
+"""The joint bound: a mixture model ranks the features, and decoys count the false ones.
+
+It is ssa's own, and docs/joint.md gives it in full. The model never vouches for itself, since its
+own estimate of the FDR fails on real noise.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ssa.fdr.lookup import POINTS, Lookup
+from ssa.fdr.nulls import CUTOFFS, Chance, Evidence
+from ssa.fdr.one_threshold import Curve
+from ssa.fdr.states import WEAKEST, Marks, Mixture, members, parts
+
+MOST_ASSAYS = 8  # the work doubles with each
+
+# The V false discoveries that the decoys show count as V + SLACK sqrt(V) + MARGIN. A short list
+# needs that, since its length was chosen by looking.
+SLACK, MARGIN = 0.5, 0.25
+
+_NEGLIGIBLE = 1e-4  # a posterior
+_LAST_SURE = 10  # decoys; beyond the last so many, the tail is too thin to count
+_SHOWN_DECOYS = 40
+
+
+class JointDiscoveries(NamedTuple):
+    qvalues: np.ndarray
+    responds: np.ndarray  # assays x features: the likeliest state that makes each a discovery
+    curve: Curve
+    chance: Chance | None
+
+
+def joint(
+    evidence: Sequence[Evidence], needed: int, direction: str, uniform_decoys: int = 100
+) -> JointDiscoveries:
+    """The q-value of each feature's claim to respond in at least `needed` assays.
+
+    Args:
+        evidence: Each assay's statistics with their decoys, which must be free of signal, or else
+            its p-values. A feature that an assay didn't test has NaN there.
+        needed: From 2 to the number of assays.
+        direction: `any`; `same`, for `needed` assays with one sign; or `opposite`, for two assays.
+        uniform_decoys: How many stand for each p-value, if no assay has decoys of its own.
+    """
+    rows = 1 + (max(each.shuffles for each in evidence) or uniform_decoys)
+    shape = len(evidence), rows, evidence[0].statistics.shape[1]
+    p, votes = np.empty(shape, np.float32), np.empty(shape, np.int8)
+    for d, each in enumerate(evidence):
+        p[d], votes[d] = _by_decoys(each) if each.shuffles else _by_p_values(each, rows, d)
+    if direction == "any":
+        votes[:] = 1
+    elif direction == "opposite":
+        votes[1] *= -1
+    votes[np.isnan(p)] = 0
+    chance = _chance(p, votes, needed, [not each.shuffles for each in evidence])
+    votes[p > WEAKEST] = 0
+
+    mixture = Mixture.fitted(p[:, 0].astype(float))
+    ratios = p  # which are done with
+    for d, own in enumerate(p):
+        ratios[d] = mixture.ratios(d, own)
+    odds = mixture.odds(Marks(ratios[:, 0], votes[:, 0]), needed)
+    cuts, places, ties = np.unique(-odds, return_inverse=True, return_counts=True)
+    false, responds = _false_discoveries(mixture, ratios, votes, needed, -cuts)
+    listed = np.cumsum(ties)
+    fdp = (false + SLACK * np.sqrt(false) + MARGIN) / listed
+    possible = cuts < 0
+    least = np.minimum.accumulate(np.where(possible, fdp, 1)[::-1])[::-1]
+    curve = Curve(listed[possible], fdp[possible])
+    return JointDiscoveries(np.minimum(least, 1)[places], responds, curve, chance)
+
+
+def _false_discoveries(
+    mixture: Mixture, ratios: np.ndarray, votes: np.ndarray, needed: int, cuts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The number expected at each of the falling cuts on the odds, and `responds`.
+
+    A feature is false if it is in a state that lacks the votes. So for each such state, its assays
+    that don't respond are given each decoy in turn, and those that pass count by its posterior.
+    All take the same decoy, which allows for shared noise, and for features that are always noisy.
+    """
+    width, rows, count = ratios.shape
+    in_state = members(width)
+    false, responds = np.zeros(len(cuts) + 1), np.zeros((width, count), bool)
+    for part in parts(count, max(2**width, width * rows // 4)):
+        own = Marks(ratios[:, :, part], votes[:, :, part])
+        real = Marks(own.ratios[:, 0], own.votes[:, 0])
+        posterior, claimed = mixture.weigh(real, needed)
+        best = np.where(claimed, posterior, 0).argmax(axis=0)
+        responds[:, part] = in_state[:, best] & (own.votes[:, 0] != 0)
+        for state, weights in enumerate(np.where(claimed, 0, posterior)):
+            features, decoyed = _decoyed(own, in_state[:, state], weights > _NEGLIGIBLE, needed)
+            first_passed = np.searchsorted(-cuts, -mixture.odds(decoyed, needed))
+            false += np.bincount(first_passed, weights[features], len(false))
+    return np.cumsum(false[:-1]) / (rows - 1), responds
+
+
+def _decoyed(
+    marks: Marks, kept: np.ndarray, wanted: np.ndarray, needed: int
+) -> tuple[np.ndarray, Marks]:
+    """Each pair of a wanted feature and a decoy that has votes enough, with its marks.
+
+    `marks` are assays x (1 + decoys) x features, and the `kept` assays keep their real ones.
+    """
+    features = np.flatnonzero(wanted)
+    voting = np.zeros((marks.votes.shape[1] - 1, len(features)), np.int8)
+    for votes, is_kept in zip(marks.votes, kept, strict=True):
+        voting += (votes[:1, features] if is_kept else votes[1:, features]) != 0
+    decoys, chosen = np.nonzero(voting >= needed)
+    at = np.arange(len(kept))[:, None], np.where(kept[:, None], 0, 1 + decoys), features[chosen]
+    return features[chosen], Marks(marks.ratios[at], marks.votes[at])
+
+
+def _by_decoys(evidence: Evidence) -> tuple[np.ndarray, np.ndarray]:
+    """Each statistic's p-value, which is the share of all decoys that are as large, and sign."""
+    statistics = evidence.statistics
+    pooled = statistics[1:, ~np.isnan(statistics[0])].ravel()
+    if not pooled.size:
+        return statistics, evidence.signs
+    pooled.sort()
+    counts = np.geomspace(len(pooled), min(_LAST_SURE, len(pooled)), 400).round().astype(int)
+    knots, first = np.unique(pooled[-counts], return_index=True)
+    last = max(float(knots[-1]), 1e-12)
+    log_shares = np.log(counts[first] / (len(pooled) + 1))
+    shares = Lookup(0, last, np.exp(np.interp(np.linspace(0, last, POINTS), knots, log_shares)))
+    p = np.empty(statistics.shape, np.float32)
+    for row, own in zip(p, statistics, strict=True):
+        row[:] = shares.at(own)
+        row[own > last] *= (last / own[own > last]) ** 4  # a heavy tail only keeps the order
+    return p, evidence.signs
+
+
+def _by_p_values(evidence: Evidence, rows: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """The same where the p-values are trusted, so that a decoy is a uniform number."""
+    assert evidence.p_values is not None
+    rng = np.random.default_rng(seed)
+    p = rng.random((rows, len(evidence.p_values)), np.float32)
+    signs = 2 * rng.integers(2, size=p.shape, dtype=np.int8) - 1
+    p[0], signs[0] = evidence.p_values, evidence.signs[0]
+    p[:, np.isnan(evidence.p_values)] = np.nan
+    return p, signs
+
+
+def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) -> Chance | None:
+    """The features that pass each cut-off in enough assays, with real labels and with decoys."""
+    if all(fixed):
+        return None
+    counts = []
+    for row in range(min(p.shape[1], 1 + _SHOWN_DECOYS)):
+        at = np.arange(len(p)), np.where(fixed, 0, row)
+        ways = [np.where(votes[at] == way, p[at], 1) for way in (1, -1)]
+        weakest = np.minimum(*(np.sort(each, axis=0)[needed - 1] for each in ways))
+        counts.append(np.searchsorted(np.sort(weakest), CUTOFFS, "right").tolist())
+    return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)
+
+
+def shared_noise(evidence: Sequence[Evidence]) -> tuple[float, int, int]:
+    """The strongest correlation of two assays' decoys, by their signs, and which two they are."""
+    found = [(0.0, 0, 0)]
+    for (a, first), (b, second) in combinations(enumerate(evidence), 2):
+        if first.shuffles and second.shuffles:
+            agreeing = first.signs[1:] * second.signs[1:]
+            mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
+            found.append((abs(float(np.sin(np.pi / 2 * mean))), a, b))
+    return max(found)

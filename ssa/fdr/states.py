@@ -1,0 +1,120 @@
+"""A mixture model of which assays each feature responds in. The joint bound ranks by it.
+
+A state is a whole number whose bit d is set if the feature responds in assay d. Its p-value there
+then has the density L_d(p) = sum_k a_dk k (1 - p)^(k - 1), and is otherwise uniform.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ssa.fdr.lookup import POINTS, Lookup
+
+WEAKEST = 0.25  # no response is claimed at a greater p-value, where L_d is all but zero
+_SHAPES = 4.0 ** np.arange(2, 9)
+_ROUNDS = 60
+_LOG_GRID = np.linspace(np.log(1e-37), np.log(WEAKEST), POINTS)
+_CELLS = 1_000_000  # in the largest array that is made at once
+
+
+class Marks(NamedTuple):
+    """What each of n features shows in each of D assays."""
+
+    ratios: np.ndarray  # D x n: L_d(p), or 1 where it wasn't tested
+    votes: np.ndarray  # D x n: 1 or -1 for the way that a response would count, or 0 if in none
+
+
+class Mixture(NamedTuple):
+    prior: np.ndarray  # of each of the 2^D states
+    shares: np.ndarray  # D x shapes: the a_dk
+
+    @classmethod
+    def fitted(cls, p: np.ndarray) -> Self:
+        """By EM, from D x n p-values that are NaN where a feature wasn't tested."""
+        width = len(p)
+        prior = np.ones(2**width)
+        prior[0] = 9 * 2**width
+        shares = np.full((width, len(_SHAPES)), 1 / len(_SHAPES))
+        # The features that are weak in every assay are all in state 0.
+        live = (p <= WEAKEST).any(axis=0) | np.isnan(p).any(axis=0)
+        tested = ~np.isnan(p[:, live])
+        densities = _densities(p[:, live])
+        for _ in range(_ROUNDS):
+            ratios = np.where(tested, np.einsum("dkn,dk->dn", densities, shares), 1)
+            counts, responding = _expected(prior, ratios)
+            prior = counts + 1
+            prior[0] += np.count_nonzero(~live)
+            per_ratio = np.divide(responding, ratios, out=np.zeros_like(ratios), where=ratios > 0)
+            shares = shares * np.einsum("dkn,dn->dk", densities, per_ratio) + 0.5
+            shares /= shares.sum(axis=1, keepdims=True)
+        return cls(prior / prior.sum(), shares)
+
+    def ratios(self, assay: int, p: np.ndarray) -> np.ndarray:
+        """L_d at these p-values. A slight slope keeps the very strongest in order."""
+        curve = (
+            self.shares[assay] @ _densities(np.minimum(np.exp(_LOG_GRID), WEAKEST))
+            - 1e-3 * _LOG_GRID
+        )
+        ratios = np.isnan(p).astype(p.dtype)
+        strong = p <= WEAKEST
+        logs = np.log(np.maximum(p[strong], 1e-37))
+        ratios[strong] = Lookup(_LOG_GRID[0], _LOG_GRID[-1], curve).at(logs)
+        return ratios
+
+    def weigh(self, marks: Marks, needed: int) -> tuple[np.ndarray, np.ndarray]:
+        """States x features: each one's posterior, and whether it has the votes of a discovery."""
+        posterior = _likelihoods(self.prior, marks.ratios)
+        posterior /= posterior.sum(axis=0)
+        states = np.arange(len(self.prior), dtype=np.uint8)[:, None]
+        enough = members(len(marks.votes)).sum(axis=0) >= needed
+        up, down = (
+            np.packbits(marks.votes == way, axis=0, bitorder="little")[0] for way in (1, -1)
+        )
+        return posterior, enough[states & up] | enough[states & down]
+
+    def odds(self, marks: Marks, needed: int) -> np.ndarray:
+        """Of a response with `needed` like votes, against none."""
+        odds = np.empty(marks.votes.shape[1])
+        for part in parts(len(odds), len(self.prior)):
+            posterior, claimed = self.weigh(Marks(*(each[:, part] for each in marks)), needed)
+            odds[part] = np.sum(posterior * claimed, axis=0) / np.sum(posterior * ~claimed, axis=0)
+        return odds
+
+
+def members(width: int) -> np.ndarray:
+    """Assays x states: whether the assay responds in the state."""
+    return (np.arange(2**width) >> np.arange(width)[:, None]) & 1 == 1
+
+
+def parts(count: int, cells_each: int) -> list[slice]:
+    size = max(1, _CELLS // cells_each)
+    return [slice(first, first + size) for first in range(0, count, size)]
+
+
+def _densities(p: np.ndarray) -> np.ndarray:
+    """Of each Beta(1, k), on the last axis but one."""
+    strong = (p <= WEAKEST)[..., None, :]
+    logs = np.log1p(-np.where(strong, p[..., None, :], 0))
+    return np.where(strong, _SHAPES[:, None] * np.exp((_SHAPES[:, None] - 1) * logs), 0)
+
+
+def _likelihoods(prior: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """States x features: the prior, times the ratio of each assay that responds."""
+    products = np.ones((len(prior), ratios.shape[1]))
+    for d, ratio in enumerate(ratios):
+        np.multiply(products[: 2**d], ratio, out=products[2**d : 2 ** (d + 1)])
+    products *= prior[:, None]
+    return products
+
+
+def _expected(prior: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The features in each state, and each feature's chance of responding in each assay."""
+    counts, responding = np.zeros(len(prior)), np.empty_like(ratios)
+    for part in parts(ratios.shape[1], len(prior)):
+        posterior = _likelihoods(prior, ratios[:, part])
+        posterior /= posterior.sum(axis=0)
+        counts += posterior.sum(axis=1)
+        for d in reversed(range(len(ratios))):  # the upper half has the last assay's bit
+            responding[d, part] = posterior[2**d :].sum(axis=0)
+            posterior = posterior[: 2**d] + posterior[2**d :]
+    return counts, responding

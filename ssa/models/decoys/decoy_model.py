@@ -1,0 +1,35 @@
+"""The joint bound's model as a `Model`. SciPy loads at its first fit: planning needs none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ssa.entrance import setting
+from ssa.models.design import Design
+from ssa.models.measurements import Measurements
+from ssa.models.model import Fit
+
+
+@dataclass(frozen=True)
+class DecoyModel:
+    """It takes counts or continuous values. Its fit's `tests` take the designs of `decoys_of`."""
+
+    hidden_factors: bool = False
+
+    pools = False
+
+    def problems(self, design: Design) -> Iterator[str]:
+        if len(design.samples) > 2 and (problems := list(design.replicate_problems())):
+            yield from problems
+        elif design.missing_for_decoys:
+            samples = len(design.samples)
+            remedy = "Add replicates, drop a covariate" if design.adjusted_for else "Add replicates"
+            yield (
+                f"has too few degrees of freedom for the joint bound: it has {samples} samples, "
+                f"and its design would need {samples + design.missing_for_decoys}. {remedy}, or "
+                f"set {setting('bound', 'calibrated')}."
+            )
+
+    def fit(self, measurements: Measurements, design: Design) -> Fit:
+        from ssa.models.decoys.fit import decoy_fit
+
+        return decoy_fit(measurements, design, hidden_factors=self.hidden_factors)

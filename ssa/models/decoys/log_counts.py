@@ -1,0 +1,54 @@
+"""Counts as logs, with weights for their precision. These are like voom's, in closed form."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtri
+
+from ssa.models.design import Design
+from ssa.models.measurements import Measurements
+from ssa.models.model import Floats
+from ssa.models.negative_binomial.comparison import normalised, warn_if_technical
+
+_OFFSET = 0.5
+_LEAST_DISPERSION = 1e-3
+
+
+class Logs(NamedTuple):
+    """`values` and `weights` have a row for each kept feature."""
+
+    kept: NDArray[np.bool_]
+    values: Floats
+    weights: Floats | None
+    scales: Floats  # a sample's counts times this are normalised
+
+
+def log_counts(measurements: Measurements, design: Design) -> Logs:
+    """The filter and the normalisation are the count model's, and so edgeR's."""
+    counts = np.ascontiguousarray(measurements.values.to_numpy(float))
+    kept, sizes, factors = normalised(
+        counts, design.matrix, measurements.library_sizes, measurements.steady
+    )
+    scales = np.mean(sizes * factors) / (sizes * factors)
+    logs = np.log(counts[kept] * scales + _OFFSET)
+    # Weights that followed the tested columns would make the real labels unlike the decoys.
+    expected = np.exp(_fitted(logs, design.adjusted)) / scales
+    dispersion = _dispersion(logs, expected, design.matrix)
+    warn_if_technical(dispersion)
+    weights = 1 / (1 / (expected + _OFFSET) + max(dispersion, _LEAST_DISPERSION))
+    return Logs(kept, logs / np.log(2), weights, scales)
+
+
+def _fitted(logs: Floats, matrix: Floats) -> Floats:
+    return logs @ matrix @ np.linalg.pinv(matrix)
+
+
+def _dispersion(logs: Floats, expected: Floats, matrix: Floats) -> float:
+    """What the variance of the deeper half's logs has, beyond that of counting."""
+    df = len(matrix) - matrix.shape[1]
+    # The median of a variance falls short of its mean, as a chi-square's does.
+    variances = np.sum((logs - _fitted(logs, matrix)) ** 2, axis=1) / chdtri(df, 0.5)
+    levels = logs.mean(axis=1)
+    excess = variances - np.mean(1 / expected, axis=1)
+    return float(np.median(excess[levels >= np.median(levels)]))
