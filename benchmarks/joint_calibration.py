@@ -18,8 +18,17 @@ from multiprocessing import Pool
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration import ALPHAS, cell_text, counted, print_tables
-from benchmarks.joint_cells import HIDDEN, ONE_WAY, ROWS, TABLE, TABLES, is_dense, load
+from benchmarks.calibration import ALPHAS, cell_text, counted, finished, print_tables
+from benchmarks.joint_cells import (
+    HIDDEN,
+    ONE_WAY,
+    RATIO_TABLES,
+    ROWS,
+    TABLE,
+    TABLES,
+    is_dense,
+    load,
+)
 from benchmarks.joint_peers import Assays, decoyed
 from benchmarks.real_splits import Experiment, Signals
 from ssa.fdr.direction import fitting_among
@@ -49,6 +58,10 @@ def variants(
     for name, count in ((TABLE, 1), (TABLES, 2)):
         if name in row.variants:
             yield name, method, own.as_tables(count), shuffled and shuffled.as_tables(count)
+    if RATIO_TABLES in row.variants and not seed % 2:
+        fits = counted(experiments, seed, 0)
+        tables = Assays.of([finished(each, each.table["p_value"].to_numpy()) for each in fits])
+        yield RATIO_TABLES, method, tables, tables
 
 
 def one_split(label: str, signals: Signals, seed: int) -> dict[Cell, tuple[float, float]]:
@@ -85,7 +98,7 @@ def row_of(runs: Sequence[dict[Cell, tuple[float, float]]], variant: str) -> dic
         key = variant, method, alpha
         return np.array([run[key] for run in runs if key in run])
 
-    row = {"splits": str(len(runs))}
+    row = {"splits": str(len(results("joint")))}
     row |= {f"joint, {alpha}": cell_text(results("joint", alpha), alpha) for alpha in ALPHAS}
     for peer in ("calibrated", *PEERS):
         row[peer] = cell_text(results(peer), ALPHAS[1]) if len(results(peer)) > 1 else ""

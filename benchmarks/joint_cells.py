@@ -103,12 +103,13 @@ def _shaped(data: str, strengths: Sequence[float], diffuse: float = 0) -> Plante
 
 HIDDEN, ONE_WAY = "hidden factors", "direction: same"
 TABLE, TABLES = "the second as a table", "both as tables"
+RATIO_TABLES = "both as tables of likelihood ratios"
 _SHORT = [ONE_SIDED, FEW, MANY]
 _SIX = Layout("macrophage", "same", 6, 6)
 
 ROWS = {label: Row(_replicates(own), each) for label, (own, each) in calibration.ROWS.items()}
 for label in (SAME, YEAST):
-    ROWS[label] = ROWS[label]._replace(variants=[HIDDEN, ONE_WAY, TABLE, TABLES])
+    ROWS[label] = ROWS[label]._replace(variants=[HIDDEN, ONE_WAY, TABLE, TABLES, RATIO_TABLES])
 ROWS |= {
     "Same donors, 2 against 2": Row(_replicates(Layout("macrophage", "same", 2, 2)), _SHORT),
     "Yeast, 2 against 2": Row(_replicates(Layout("yeast", "different", 2, 2)), _SHORT),

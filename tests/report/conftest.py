@@ -1,6 +1,7 @@
 import pytest
 
 from tests.report import awkward_study
+from tests.wiring import joint_study
 from tests.wiring.test_contrasts import write_study
 from tests.workflow.conftest import example  # noqa: F401
 from tests.workflow.running import run
@@ -16,4 +17,10 @@ def awkward(run_once):
 def doses(run_once):
     """Two contrasts, with RNA counts, peaks and finished tables."""
     folder = run_once("contrasts", lambda folder: run(write_study(folder, ["low", "high"])))
+    return folder / "results/study"
+
+
+@pytest.fixture(scope="session")
+def two_of_three(run_once):
+    folder = run_once("two of three", lambda folder: run(joint_study.write_study(folder)))
     return folder / "results/study"

@@ -294,3 +294,14 @@ def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     decoded = """return Promise.all([...document.images].map(async (picture) => {
         picture.loading = "eager"; await picture.decode(); return picture.naturalWidth > 300; }))"""
     assert page.script(decoded) == [True] * 7
+
+
+def test_two_of_three_says_where_each_gene_responds_and_where_it_was_not_tested(page, two_of_three):
+    page.open(two_of_three)
+    assert " in rna and protein" in page.find("#patterns").text
+    assert page.search("Sim095") == ["Sim095"]
+    assert page.find("#why").text.startswith("Discovered in rna and atac, down where responding.")
+    assert page.each("#panel .assay")[2] == "proteinNot tested in this assay."
+    assert (
+        page.table("#save-genes")[["protein_rank", "protein_change_in_value"]].isna().all(axis=None)
+    )

@@ -63,14 +63,21 @@ class Coordinates:
         solved = backward(self.lower, self.effects.T * self.deviation).T
         return np.where((self.tested == self.k)[:, None], solved, np.nan)
 
-    def replaced(self, effects: Floats, residuals: Floats) -> Self:
-        """With other coordinates in the same units, and the prior estimated again from those."""
-        prior, prior_df = variance_prior(np.mean(residuals**2, axis=1), self.df, self.average)
+    def within(self, directions: Floats, effects: Floats, residuals: Floats) -> Self:
+        """With other coordinates in the same units, and the prior estimated again from those.
+
+        The residuals keep only these orthonormal directions, and lose the others' freedom.
+        """
+        residuals = residuals @ directions
+        df = np.maximum(self.df - (self.m - directions.shape[1]), 1)
+        prior, prior_df = variance_prior(np.mean(residuals**2, axis=1), df, self.average)
         deviation = np.sqrt(prior)
         return replace(
             self,
             effects=effects / deviation[:, None],
             residuals=residuals / deviation[:, None],
+            basis=self.basis @ directions,
+            df=df,
             deviation=self.deviation * deviation,
             prior_df=float(np.clip(prior_df, *_PRIOR_DF)),
         )
@@ -146,7 +153,7 @@ def coordinates_of(
         deviation=np.ones(len(residuals)),
         prior_df=0,
     )
-    return kept, _without_used_up(raw.replaced(raw.effects, raw.residuals))
+    return kept, _without_used_up(raw.within(np.eye(raw.m), raw.effects, raw.residuals))
 
 
 def _without_used_up(whole: Coordinates) -> Coordinates:
@@ -158,6 +165,4 @@ def _without_used_up(whole: Coordinates) -> Coordinates:
     left = variances >= _USED_UP * variances[(whole.m - 1) // 2]
     if left.all() or left.sum() <= whole.k or not whole.has_rows_to_spare:
         return whole
-    df = np.maximum(whole.df - np.count_nonzero(~left), 1)
-    fewer = replace(whole, basis=whole.basis @ vectors[:, left], df=df)
-    return fewer.replaced(whole.effects, whole.residuals @ vectors[:, left])
+    return whole.within(vectors[:, left], whole.effects, whole.residuals)

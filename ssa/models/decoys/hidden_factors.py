@@ -32,7 +32,7 @@ def without_factors(plain: Coordinates) -> tuple[Coordinates, Floats]:
         slopes = _robust_slopes(known[used], effect[used], weights, typical)
         effect -= np.where(shift > 0, known @ slopes, 0)
     whitened = plain.residuals @ (vectors * np.sqrt(typical / variances)) @ vectors.T
-    return plain.replaced(effects, whitened), 1 / variances
+    return plain.within(np.eye(plain.m), effects, whitened), 1 / variances
 
 
 def _covariance(residuals: Floats, prior_df: float) -> tuple[Floats, Floats]:

@@ -48,4 +48,5 @@ def principal_variances(coordinates: Coordinates) -> Floats:
 
 
 def limited(width: float, widest: float) -> float:
-    return min(max(width, NARROWEST), widest)
+    """Where chance can't widen a null it can't narrow one, though it narrows them more easily."""
+    return min(max(width, NARROWEST, widest**-2), widest)

@@ -1,0 +1,234 @@
+"""`bound: joint`, `at_least` and `hidden_factors`, from each entrance. All data are simulated."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import stdtr
+
+import ssa
+from ssa.cli import main
+from ssa.errors import InputError
+from ssa.output import read_tsv
+from tests.checks.specimens import GENES, analysed, methods_of, sheet, simulated
+from tests.wiring import joint_study
+from tests.wiring.joint_study import IN_ALL, NO_PROTEIN, RNA_AND_ATAC, RNA_AND_PROTEIN
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TABLES, TRUE = simulated(shared=0), {*GENES[:50], *GENES[-50:]}
+
+
+def joint(tables=TABLES, samples=None, **settings):
+    return analysed(tables, samples, **{"bound": "joint", **settings})
+
+
+def found_in(genes):
+    return set(genes["gene_id"][genes["discovered"]])
+
+
+def assert_sound(genes, true=TRUE):
+    assert len(found_in(genes) & true) >= 0.9 * len(true)
+    assert len(found_in(genes) - true) <= 0.15 * len(found_in(genes))
+
+
+def kept(names):
+    samples = sheet().set_index("sample").loc[names].reset_index()
+    return {name: table[names] for name, table in TABLES.items()}, samples
+
+
+SMALL = {
+    "2 against 2": (*kept(["t1", "t2", "c1", "c2"]), {}),
+    "3 pairs": (
+        TABLES,
+        sheet().assign(pair=list("12341234")).query("pair != '4'"),
+        {"covariates": ["pair"]},
+    ),
+    "an interaction": (
+        {name: table * np.where(np.arange(8) % 2, 3, 1) for name, table in TABLES.items()},
+        sheet().assign(a=list("xxyyxxyy"), b=list("uuvvvvuu")),
+        {"design": "~ a * b"},
+    ),
+}
+
+
+@pytest.mark.parametrize("design", SMALL)
+def test_designs_that_can_t_be_shuffled_get_a_null_and_other_bounds_say_so(design):
+    tables, samples, settings = SMALL[design]
+    genes, verdict, _ = joint(tables, samples, **settings)
+    assert_sound(genes)
+    assert (verdict, genes.attrs["rna_null"], genes.attrs["shuffles"]) == ("passed", "decoys", 100)
+    assert 'set `bound="joint"`' in joint(tables, samples, **settings, bound="calibrated")[2]
+
+
+def test_several_levels_of_few_replicates_are_pointed_to_it():
+    samples = sheet().assign(dose=list("aabbccdd"))
+    assert 'Set `bound="joint"`' in joint(samples=samples, design="~ dose", bound="calibrated")[2]
+    assert_sound(joint(samples=samples, design="~ dose")[0])
+
+
+def test_effects_are_treated_over_control_and_the_seed_barely_matters():
+    first, second = (joint(seed=seed)[0].set_index("gene_id").loc[GENES] for seed in (1, 2))
+    assert (first["direction"][:50] == "up").all()
+    ratios = np.log2(
+        TABLES["rna"].iloc[:, :4].mean(axis=1) / TABLES["rna"].iloc[:, 4:].mean(axis=1)
+    )
+    np.testing.assert_allclose(first["rna_effect"], ratios, atol=0.15)
+    assert 0 < np.abs(first["q_value"] - second["q_value"])[first["discovered"]].max() < 0.01
+
+
+@pytest.mark.parametrize(("direction", "true"), [("same", GENES[:50]), ("opposite", GENES[-50:])])
+def test_a_direction_keeps_to_its_genes(direction, true):
+    ribo = TABLES["ribo"].copy()
+    ribo.iloc[-50:] = ribo.iloc[-50:, ::-1].to_numpy()
+    assert_sound(joint(TABLES | {"ribo": ribo}, direction=direction)[0], set(true))
+
+
+def finished():
+    genes = joint()[0].set_index("gene_id")
+
+    return {
+        name: pd.DataFrame(
+            {"logFC": genes[f"{name}_effect"], "PValue": 2 * stdtr(30, -genes[f"{name}_statistic"])}
+        )
+        for name in TABLES
+    }
+
+
+def test_a_finished_table_s_p_values_are_its_null(tmp_path):
+    tables = finished()
+    genes, verdict, warnings = joint(TABLES | {"ribo": tables["ribo"]})
+    assert_sound(genes)
+    assert (verdict, genes.attrs["ribo_null"]) == ("partial", "p_values")
+    assert "rests on the p-values of ribo" in warnings
+    files = [str(tmp_path / f"{name}.csv") for name in tables]
+    for file, table in zip(files, tables.values(), strict=True):
+        table.to_csv(file)
+    output = tmp_path / "genes.tsv"
+    assert main(["discover", *files, "--bound", "joint", "--alpha", "0.1", "-o", str(output)]) == 0
+    assert_sound(read_tsv(output))
+    scores = tables["ribo"][["logFC"]].rename(columns={"logFC": "stat"})
+    with pytest.raises(InputError, match=r"needs a table's p-values.*bound=\"calibrated\""):
+        joint(TABLES | {"ribo": scores})
+
+
+def test_a_ratio_with_replicates_is_tested_by_its_counts():
+    genes, _, warnings = joint(statistic="log_ratio")
+    assert genes.equals(joint()[0])
+    assert "its ratio and that ratio's settings are not used" in warnings
+
+
+def test_a_short_list_from_assays_with_the_same_noise_is_flagged():
+    for shared, up, flagged in [(0.9, 30, True), (0.9, 200, False), (0, 30, False)]:
+        warnings = joint(simulated(up, 0, shared=shared))[2]
+        assert ("The noise of rna and ribo has a correlation" in warnings) == flagged
+
+
+def test_a_list_that_is_too_short_to_pass_says_so():
+    genes, _, warnings = joint(simulated(3, 0, shared=0), alpha=0.05)
+    assert not found_in(genes)
+    assert "no list of under 5 genes" in warnings
+
+
+def batched():
+    rng = np.random.default_rng(1)
+    batch = np.array([1.6, -0.7, 1.3, -0.4, 0.7, -1.6, 0.4, -1.3])
+    return {
+        name: (table * 2 ** np.outer(rng.normal(0, 1, len(GENES)), batch)).round()
+        for name, table in TABLES.items()
+    }
+
+
+def study(tables, own=None, **settings):
+    assays = {name: {"kind": "expression", "counts": table} for name, table in tables.items()}
+    assays["ribo"] |= own or {}
+    samples = pd.concat([sheet().assign(assay=name) for name in tables], ignore_index=True)
+    return ssa.run(
+        {"samples": samples, "assays": assays, "bound": "joint", "alpha": 0.1} | settings
+    )
+
+
+def notes_of(result):
+    return str(result._findings.notes)
+
+
+@pytest.mark.settings("hidden_factors", "assays.hidden_factors")
+def test_hidden_factors_are_removed_where_they_are_asked_to_be():
+    tables = batched()
+    plain, both = study(tables), study(tables, hidden_factors=True)
+    assert len(found_in(plain.genes())) < 60
+    assert "There seem to be hidden factors" in notes_of(plain)
+    assert_sound(both.genes())
+    assert "from rna, ribo seems to help" in notes_of(both)
+    assert "Hidden factors were removed from ribo" in methods_of(both)
+
+    one = study(tables, {"hidden_factors": False}, hidden_factors=True).genes()
+    in_python = joint(tables, hidden_factors={"rna": True})[0]
+    for genes in (one, in_python):
+        for column, like in {"rna_statistic": both, "ribo_statistic": plain}.items():
+            np.testing.assert_allclose(sorted(genes[column]), sorted(like.genes()[column]), 1e-6)
+
+
+def test_a_run_warns_when_the_response_is_taken_for_a_factor():
+    rng = np.random.default_rng(0)
+    logs = np.outer(rng.normal(0, 0.6, len(GENES)), [0.4, 0.8, 1.2, 1.6, 0, 0, 0, 0])
+    tables = {name: (table * 2**logs).round() for name, table in simulated(0, 0, shared=0).items()}
+    assert "hidden factors from rna, ribo seems to harm" in joint(tables, hidden_factors=True)[2]
+    assert "harm" not in joint(hidden_factors=True)[2]
+
+
+@pytest.mark.parametrize(
+    ("tables", "settings", "message"),
+    [
+        (TABLES, {"bound": "calibrated", "hidden_factors": True}, 'factors.*set `bound="joint"`'),
+        (TABLES, {"bound": "product", "hidden_factors": {"rna": True}}, 'set `bound="joint"`'),
+        (TABLES | {"c": TABLES["rna"]}, {"bound": "product", "at_least": 2}, 'set `bound="joint"`'),
+        (TABLES, {"at_least": 3}, "`at_least` is 3, of only 2 assays"),
+        (TABLES, {"at_least": 1}, "at least 2"),
+        (dict.fromkeys("abcdefghi", TABLES["rna"]), {}, "at most 8 assays"),
+        (TABLES, {"samples": sheet().iloc[3:6]}, "3 samples.* would need 4. Add replicates"),
+        (TABLES, {"samples": sheet().iloc[3:5], "statistic": "log_ratio"}, "would need 4"),
+        (TABLES, {"samples": sheet().assign(d=list("abcdeabc")), "design": "~ d"}, "would need 10"),
+        ({n: t[:40] for n, t in TABLES.items()}, {"hidden_factors": True}, "40 tested rows"),
+    ],
+)
+def test_what_it_can_t_do_is_refused_with_the_remedy(tables, settings, message):
+    with pytest.raises(InputError, match=message):
+        joint(tables, **settings)
+
+
+def test_at_least_as_many_as_there_are_changes_nothing():
+    for bound in ("product", "joint"):
+        assert joint(bound=bound, at_least=2)[0].equals(joint(bound=bound)[0])
+
+
+@pytest.mark.settings("at_least")
+def test_two_of_three_in_the_workflow(two_of_three):
+    genes = read_tsv(two_of_three / "groups/all/genes.tsv").set_index("symbol")
+    expected = {
+        "rna;atac;protein": IN_ALL,
+        "rna;atac": RNA_AND_ATAC + NO_PROTEIN,
+        "rna;protein": RNA_AND_PROTEIN,
+    }
+    for assays, symbols in expected.items():
+        assert (genes.loc[symbols, "responds_in"] == assays).mean() > 0.85
+    assert genes["discovered"].sum() < 1.15 * sum(map(len, expected.values()))
+    assert genes.loc[NO_PROTEIN, ["protein_rank", "protein_features"]].isna().all(axis=None)
+    assert (genes.loc[NO_PROTEIN, "direction"] == "down").all()
+    assert not genes.index.isin(joint_study.RNA_ALONE).any()
+    assert genes.loc[joint_study.NO_RNA, "rna_statistic"].isna().all()
+
+    (summary,) = read_tsv(two_of_three / "summary.tsv").to_dict("records")
+    assert summary["protein_left_out"] == 0
+    assert summary["rna_left_out"] == len(joint_study.RNA_ALONE)
+    answer = " ".join((two_of_three / "answer.txt").read_text().split())
+    assert "respond in at least 2 of rna, atac and protein" in answer
+    assert " in rna and protein" in answer
+    page = (two_of_three / "report.html").read_text()
+    assert "every assay" not in page + answer + (two_of_three / "gene_table.md").read_text()
+
+
+def test_python_gives_the_workflow_s_two_of_three(two_of_three):
+    ours = ssa.run(two_of_three.parents[1] / "config.yaml").genes()
+    theirs = read_tsv(two_of_three / "groups/all/genes.tsv")
+    assert ours["gene_id"].tolist() == theirs["gene_id"].tolist()
+    np.testing.assert_allclose(ours["q_value"], theirs["q_value"])
