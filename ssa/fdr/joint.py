@@ -152,7 +152,10 @@ def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) ->
     for row in range(min(p.shape[1], 1 + _SHOWN_DECOYS)):
         at = np.arange(len(p)), np.where(fixed, 0, row)
         ways = [np.where(votes[at] == way, p[at], 1) for way in (1, -1)]
-        weakest = np.minimum(*(np.sort(each, axis=0)[needed - 1] for each in ways))
+        if needed == len(p):
+            weakest = np.min(np.max(ways, axis=1), axis=0)
+        else:
+            weakest = np.min(np.sort(ways, axis=1)[:, needed - 1], axis=0)
         counts.append(np.searchsorted(np.sort(weakest), CUTOFFS, "right").tolist())
     return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)
 
