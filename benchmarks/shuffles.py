@@ -44,6 +44,13 @@ def seconds(tables: list[pd.DataFrame], shuffles: int = 19) -> float:
     return process_time() - start
 
 
+def edger_seconds(table: pd.DataFrame) -> float:
+    with tempfile.TemporaryDirectory() as scratch:
+        table.to_csv(Path(scratch, "counts.tsv.gz"), sep="\t")
+        SHEET.to_csv(Path(scratch, "samples.tsv"), sep="\t", index_label="sample")
+        return run_edger(Path(scratch), "~ condition")[0]
+
+
 def ten_assays() -> str:
     """From DataFrames to the checked result, with the default 100 shuffles."""
     tables = {f"assay{d}": table for d, table in enumerate(simulated(2000, 10))}
@@ -66,12 +73,7 @@ def megabytes(tables: list[pd.DataFrame]) -> float:
 
 def main() -> None:
     usual, large = simulated(GENES), simulated(10 * GENES)
-    with tempfile.TemporaryDirectory() as scratch:
-        usual[0].to_csv(Path(scratch, "counts.tsv.gz"), sep="\t")
-        SHEET.to_csv(Path(scratch, "samples.tsv"), sep="\t", index_label="sample")
-        times = [
-            (seconds(usual), run_edger(Path(scratch), "~ condition")[0]) for _ in range(ROUNDS)
-        ]
+    times = [(seconds(usual), edger_seconds(usual[0])) for _ in range(ROUNDS)]
     ours, theirs = np.min(times, axis=0)
     memory, more = megabytes(usual), megabytes(large)
     longer = seconds(large) / ours

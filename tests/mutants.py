@@ -17,6 +17,7 @@ ASSAYS, STUDY, ARCHIVES, PEAKS = (
 )
 DESIGNS = "tests/wiring/test_design_settings.py"
 STEADY = "tests/wiring/test_steady_genes.py"
+JOINT = "tests/wiring/test_joint_settings.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
@@ -42,6 +43,16 @@ EDITS = {
     "covariates dropped from the shuffles": (
         COUNT_MODEL, "self.design.covariates,", "self.design.covariates[:, :0],",
         "tests/api/test_analyse.py"),
+    "at_least ignored by the joint bound": (
+        "ssa/fdr/procedures.py", "method.needed(len(evidence))", "len(evidence)", JOINT),
+    "an assay's own hidden_factors ignored": (
+        "ssa/study/config.py", "settings.setdefault(", "settings.__setitem__(", JOINT),
+    "shared specimens given other decoys": (
+        "ssa/models/decoys/draws.py", "in sharing(assays):", "in ([n] for n in assays):",
+        "tests/models/test_decoys.py"),
+    "the null's width ignored": (
+        "ssa/models/decoys/fit.py", " * factor * width**2", " * factor",
+        "tests/models/test_decoys.py"),
     "direction ignored by the calibrated bound": (
         "ssa/fdr/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
     "direction ignored in expected_false": (

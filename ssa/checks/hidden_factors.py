@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 _QUICK_DECOYS = 10
 _LEAST_RATIO, _LEAST_DIFFERENCE = 1.15, 10
+_MOST_LOST = 2  # times as many genes, at which the note is a warning
 
 
 def check_hidden_factors(assays: Mapping[str, AssayEvidence], method: Method) -> None:
@@ -37,10 +38,12 @@ def check_hidden_factors(assays: Mapping[str, AssayEvidence], method: Method) ->
         verdict = "seems to help" if _exceeds(adjusted, plain) else "makes little difference"
         log.info("Removing hidden factors from %s %s: %s.", listing(removed), verdict, counts)
     elif _exceeds(adjusted, plain):
-        log.info(
+        log.log(
+            logging.WARNING if adjusted >= _MOST_LOST * plain else logging.INFO,
             "There seem to be hidden factors, such as unrecorded batches: %s. To remove them, set "
             "%s. Decide once for the study, since taking whichever gives more raises the FDR.",
             *(counts, setting("hidden_factors", "true")),
+            extra=about("hidden factors"),
         )
 
 

@@ -14,7 +14,7 @@ def discoveries(**settings):
     return ssa.run({"alpha": 0.1, "bound": "calibrated", **settings}).discoveries
 
 
-def muscle(folder, design, times=TIMES):
+def muscle(folder, design, times=TIMES, bound="calibrated"):
     sheet = pd.read_csv(folder / "samples.tsv", sep="\t")
     sheet = sheet[(sheet["assay"] != "vastus") & sheet["timepoint"].isin(times)]
     rna = {"kind": "expression", "counts": folder / "gastrocnemius_counts.tsv.gz"}
@@ -22,6 +22,7 @@ def muscle(folder, design, times=TIMES):
     return discoveries(
         samples=sheet.assign(time_rank=sheet["timepoint"].map(TIMES.index)),
         design=design,
+        bound=bound,
         baseline={"timepoint": "SED"},
         reference={"annotation": folder / "genes.tsv.gz"},
         assays={
@@ -44,6 +45,11 @@ def test_training_changes_muscle_rna_and_protein(data, design, times, overlap):
     assert len(genes) >= 0.9 * overlap
     if "rank" in design:
         assert {"Camk2a", "Flnc"} <= set(genes["symbol"])
+
+
+def test_the_joint_bound_keeps_its_list_where_training_moves_most_genes(data):
+    genes = muscle(data / "rat_muscle", "~ sex + timepoint", ["SED", "8W"], "joint")
+    assert len(genes) >= 0.9 * 282  # the calibrated bound's
 
 
 def test_the_sexes_respond_alike(data):
