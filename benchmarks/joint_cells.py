@@ -101,6 +101,23 @@ def _shaped(data: str, strengths: Sequence[float], diffuse: float = 0) -> Plante
     return plant
 
 
+def _noisier(layout: Layout, deviation: float) -> Planter:
+    """The treated samples get extra noise, of this standard deviation in log2."""
+
+    def plant(signals: Signals, rng: np.random.Generator) -> Planted:
+        whole, signs = _replicates(layout)(signals, rng)
+        experiments = []
+        for each in whole:
+            table, treated = each.measurements.values, each.design.treated
+            kept = 2 ** (rng.normal(-3 * deviation, deviation, table.shape) * treated)
+            counts = rng.binomial(table.astype(int), np.minimum(kept, 1))
+            thinned = pd.DataFrame(counts, table.index, table.columns, float)
+            experiments.append(experiment(thinned, treated))
+        return experiments, signs
+
+    return plant
+
+
 HIDDEN, ONE_WAY = "hidden factors", "direction: same"
 TABLE, TABLES = "the second as a table", "both as tables"
 RATIO_TABLES = "both as tables of likelihood ratios"
@@ -116,6 +133,9 @@ ROWS |= {
     "Same donors, 3 pairs": Row(_replicates(Layout("macrophage", "same", paired=True)), _SHORT),
     "6 against 6, with 2 against 2": Row(_some_columns(_SIX, range(12), [0, 1, 6, 7]), _SHORT),
     "Same donors, 2 against 8": Row(_replicates(Layout("macrophage", "same", 2, 8)), _SHORT),
+    "Same donors, 3 noisier against 9": Row(
+        _noisier(Layout("macrophage", "same", 3, 9), 0.6), _SHORT, [HIDDEN], cost=2
+    ),
     "4 against 4, half of the donors shared": Row(
         _some_columns(_SIX, [0, 1, 2, 3, 6, 7, 8, 9], [2, 3, 4, 5, 8, 9, 10, 11]), _SHORT
     ),

@@ -52,7 +52,7 @@ def combine(
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         _check_depths(joined, scores, trust_shuffles=uses_nulls or check.verdict == "passed")
         if len(joined.statistics):
-            check_hidden_factors(assays, method)
+            check_hidden_factors(assays, method, decision.count, doubts)
         check.warn()
 
     genes = gene_rows(joined, decision, method)

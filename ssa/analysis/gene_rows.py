@@ -34,7 +34,8 @@ def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFram
     table["discovered"] = decision.discovered
     if is_partial:
         shown = counted & decision.discovered[:, None]
-        table[RESPONDS_IN] = [";".join(compress(names, own)) for own in shown.tolist()]
+        sets = [";".join(compress(names, own)) for own in shown.tolist()]
+        table[RESPONDS_IN] = pd.Series(sets, table.index, dtype=str)
     if not method.procedure.one_threshold:
         table["regions"] = [
             ";".join(str(k) for k, region in enumerate(decision.regions, 1) if region[i])
@@ -66,20 +67,24 @@ def explained(
     annotation: Annotation | None,
 ) -> pd.DataFrame:
     """Add the rows behind each gene, its position, and the discoveries' loci."""
-    best_rows = []
+    best_rows, windows = [], []
     # Other studies keep the columns that they were released with.
     with_ids = any(each.rows_folder == "features" for each in scores.values())
     for name, each in scores.items():
         tested = rows[name] >= 0
         own = each.table.iloc[rows[name][tested]]
+        responding = genes["discovered"].to_numpy(bool)
+        if RESPONDS_IN in genes:
+            responding = np.array([name in cell.split(";") for cell in genes[RESPONDS_IN]], bool)
+        if each.windows:
+            windows.append((each.windows, genes.index[responding]))
         if each.features:
             columns = each.features.columns
             if RESPONDS_IN in genes:  # a gene may have none
                 columns = {key: kind.replace("int", "Int64") for key, kind in columns.items()}
             own = own[list(columns)].astype(columns).set_axis(genes.index[tested])
             genes = genes.join(own.add_prefix(f"{name}_"))
-            best_rows.append(f"{name}_{each.features.best}")
+            best_rows.append(genes[f"{name}_{each.features.best}"][responding])
         elif with_ids and own.index.tolist() != list(genes["gene_id"][tested]):
             genes[f"{name}_id"] = pd.Series(own.index.tolist(), genes.index[tested])
-    windows = [each.windows for each in scores.values() if each.windows]
     return with_loci(genes, annotation, windows, best_rows)

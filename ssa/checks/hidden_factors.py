@@ -1,10 +1,11 @@
 """Whether removing hidden factors helps or harms the joint bound's list."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ssa.checks.doubts import LOPSIDED, Doubt
 from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.fdr.joint import joint
@@ -19,14 +20,20 @@ _LEAST_RATIO, _LEAST_DIFFERENCE = 1.15, 10
 _MOST_LOST = 2  # times as many genes, at which the note is a warning
 
 
-def check_hidden_factors(assays: Mapping[str, AssayEvidence], method: Method) -> None:
-    """By a quick estimate of both lists, in which p-values take the place of the decoys."""
+def check_hidden_factors(
+    assays: Mapping[str, AssayEvidence], method: Method, found: int, doubts: Sequence[Doubt]
+) -> None:
+    """`found` is set against a quick estimate of the other list, with p-values for decoys."""
     able = [name for name, each in assays.items() if each.factor_trial]
-    if not able:
+    if not able or LOPSIDED in doubts:  # a wrong normalisation would decide the matter
         return
     removed = [name for name in able if assays[name].without_factors]
-    plain, adjusted = _found(assays, [], method), _found(assays, removed or able, method)
-    counts = f"a quick estimate finds {adjusted:,} genes with them removed, and {plain:,} otherwise"
+    if removed:
+        plain, adjusted = _found(assays, [], method), found
+        counts = f"the list has {found:,} genes, and would otherwise have about {plain:,}"
+    else:
+        plain, adjusted = found, _found(assays, able, method)
+        counts = f"the list has {found:,} genes, and without them would have about {adjusted:,}"
     if removed and _exceeds(plain, adjusted):
         log.warning(
             "Removing hidden factors from %s seems to harm: %s. Where replicates respond "

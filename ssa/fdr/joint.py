@@ -28,7 +28,7 @@ _SHOWN_DECOYS = 40
 
 class JointDiscoveries(NamedTuple):
     qvalues: np.ndarray
-    responds: np.ndarray  # assays x features: the likeliest state that makes each a discovery
+    responds: np.ndarray  # assays x features: those with like votes, in the likeliest claimed state
     curve: Curve
     chance: Chance | None
 
@@ -90,7 +90,8 @@ def _false_discoveries(
         real = Marks(own.ratios[:, 0], own.votes[:, 0])
         posterior, claimed = mixture.weigh(real, needed)
         best = np.where(claimed, posterior, 0).argmax(axis=0)
-        responds[:, part] = in_state[:, best] & (own.votes[:, 0] != 0)
+        ways = in_state[:, best] * real.votes
+        responds[:, part] = ways == np.where(ways.sum(axis=0) < 0, -1, 1)
         for state, weights in enumerate(np.where(claimed, 0, posterior)):
             features, decoyed = _decoyed(own, in_state[:, state], weights > _NEGLIGIBLE, needed)
             first_passed = np.searchsorted(-cuts, -mixture.odds(decoyed, needed))

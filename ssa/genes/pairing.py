@@ -41,6 +41,11 @@ class Pairing:
         self._first, self._second = max(self._pairs, key=self._support)
         self.shared = len(self._first.distinct & self._second.distinct)
 
+    @property
+    def is_guessed(self) -> bool:
+        """Whether it goes by a column of unknown meaning."""
+        return GUESSED in (self._first.weight, self._second.weight)
+
     def matched(self) -> Side:
         """The rows that are the same gene. How they were found is logged."""
         first, second = self._first, self._second
@@ -97,7 +102,7 @@ class Pairing:
     def _checked(self, matches: Rows) -> Rows:
         first, second = self._first, self._second
         # Columns of unknown meaning have a say only where the chosen names are no surer.
-        unsure = GUESSED in (first.weight, second.weight) or are_serial(first.names.tolist())
+        unsure = self.is_guessed or are_serial(first.names.tolist())
         witnesses = [(a, b) for a, b in self._pairs if unsure or min(a.weight, b.weight) > GUESSED]
         conflict = self._crossed(witnesses, matches, first.names)
         differing = self._differing("symbol", matches, first.names)

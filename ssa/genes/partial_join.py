@@ -79,7 +79,12 @@ def _matched_pairs(
                 raise InputError(f"{pairings[best].clash} {few}".lstrip())
             log.warning("%s", few)
         reached.update(best)
-    return {pair: each.matched() for pair, each in pairings.items() if share(pair) >= TOO_FEW}
+    # Two panels may share only a few genes, and those count too if their names are sure.
+    return {
+        pair: each.matched()
+        for pair, each in pairings.items()
+        if share(pair) >= TOO_FEW or (each.shared and not each.is_guessed)
+    }
 
 
 def _linked(tables: Mapping[str, pd.DataFrame], pairs: Pairs) -> dict[str, NDArray[np.intp]]:

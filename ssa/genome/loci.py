@@ -17,21 +17,21 @@ LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
 def with_loci(
     genes: pd.DataFrame,
     annotation: Annotation | None,
-    windows: Sequence[Reach],
-    peaks: Sequence[str],
+    windows: Sequence[tuple[Reach, pd.Index]],
+    peaks: Sequence[pd.Series],
 ) -> pd.DataFrame:
     """Add positions and loci to a table of genes, where they can be told.
 
-    `windows` are those that reads were counted in, and `peaks` the columns of best peaks or
-    other features.
+    `windows` are those that reads were counted in, each with the rows of the discoveries that
+    respond there. `peaks` have the best peak or other feature of such discoveries, by their rows.
     """
     found = genes[genes["discovered"]]
     # Each of these gives discoveries, by their row, the labels of the things that they rest on.
-    shared = [found[column].dropna() for column in peaks]
+    shared = list(peaks)
     if annotation and annotation.has_positions:
         ids = _in_annotation(genes, annotation)
         genes = genes.join(_positions(ids, annotation))
-        shared += [_overlaps(ids[found.index], annotation, reach) for reach in windows]
+        shared += [_overlaps(ids[rows], annotation, reach) for reach, rows in windows]
     if shared:
         loci = _connected(found.index, shared)
         genes = genes.assign(locus_number=loci, genes_in_locus=loci.map(loci.value_counts()))

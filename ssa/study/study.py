@@ -139,6 +139,18 @@ def check_designs(study: Study) -> None:
     raise_all(study.config.source, [*_direction_problems(study), *_size_problems(study)])
     warn_of_two_labels(study.samples, study.config.assays)
     _warn_of_unused_ratios(study.config)
+    _warn_of_skipped_groups(study)
+
+
+def _warn_of_skipped_groups(study: Study) -> None:
+    assays = len(study.config.assays)
+    spare = assays - study.config.method.needed(assays)
+    if titles := [group.title for group in study.groups if 0 < len(group.missing) <= spare]:
+        log.warning(
+            "%s lets a gene do without an assay, but not a group, so these are skipped: %s. "
+            "Analyse them in a study of the assays that they have.",
+            *(setting("at_least"), "; ".join(titles)),
+        )
 
 
 def _warn_of_unused_ratios(config: Config) -> None:

@@ -58,3 +58,8 @@ def test_rows_that_the_tables_link_in_a_circle_are_left_out():
     assert found.min(axis=1).equals(found.max(axis=1))
     assert len(found) == 198
     assert "disagree on which rows belong together" in messages.warnings[-1]
+
+
+def test_two_panels_that_share_a_few_genes_keep_them():
+    panels = {"b": table([*range(50), 200, 201]), "c": table([*range(50, 100), 200, 201])}
+    assert joined(a=table(range(100)), **panels).statistics.loc["Sim200x"].count() == 2

@@ -22,7 +22,10 @@ def loci(write):
     names = ["G3", "G1", "Simb", "G4", "unknown", "G5"]
     genes = pd.DataFrame({"gene_id": names, "symbol": names, "discovered": [True] * 5 + [False]})
     genes = genes.assign(a=list("pqrspp"), b=list("uvwwxy"))
-    return lambda windows=(), peaks=(): with_loci(genes, annotation, windows, peaks)
+    found = genes[genes["discovered"]]
+    return lambda windows=(), peaks=(): with_loci(
+        genes, annotation, [(each, found.index) for each in windows], [found[c] for c in peaks]
+    )
 
 
 def test_positions_count_from_one_and_come_by_id_or_symbol(loci):

@@ -198,3 +198,12 @@ def test_the_decoys_cover_the_residuals_evenly_whatever_the_seed():
         cosines = directions @ (decoys / np.linalg.norm(decoys, axis=0))
         # Over the whole sphere in m dimensions, the mean fourth power is 3 / (m (m + 2)).
         np.testing.assert_allclose(np.mean(cosines**4, axis=1), 3 / 48, rtol=0.03)
+
+
+@pytest.mark.parametrize("hidden", [False, True])
+def test_a_small_and_noisy_group_widens_the_null(hidden):
+    design = design_of(["t1", "t2", "t3", *(f"c{k}" for k in range(9))])
+    values = np.random.default_rng(0).normal(size=(GENES, 12)) * np.where(design.treated, 2, 1)
+    _, real, decoys = fitted(values + np.arange(GENES)[:, None] / 100, design, hidden)
+    assert spread(real) > 1.25 * stats.t.ppf(0.75, 16)
+    assert spread(decoys) == pytest.approx(spread(real), rel=0.03)

@@ -9,6 +9,7 @@ import ssa
 from ssa.cli import main
 from ssa.errors import InputError
 from ssa.output import read_tsv
+from ssa.report.gene_data import reasons
 from tests.checks.specimens import GENES, analysed, methods_of, sheet, simulated
 from tests.wiring import joint_study
 from tests.wiring.joint_study import IN_ALL, NO_PROTEIN, RNA_AND_ATAC, RNA_AND_PROTEIN
@@ -156,7 +157,7 @@ def test_hidden_factors_are_removed_where_they_are_asked_to_be():
     tables = batched()
     plain, both = study(tables), study(tables, hidden_factors=True)
     assert len(found_in(plain.genes())) < 60
-    assert "There seem to be hidden factors" in notes_of(plain)
+    assert "There seem to be hidden factors" in str(plain.warnings)
     assert_sound(both.genes())
     assert "from rna, ribo seems to help" in notes_of(both)
     assert "Hidden factors were removed from ribo" in methods_of(both)
@@ -232,3 +233,49 @@ def test_python_gives_the_workflow_s_two_of_three(two_of_three):
     theirs = read_tsv(two_of_three / "groups/all/genes.tsv")
     assert ours["gene_id"].tolist() == theirs["gene_id"].tolist()
     np.testing.assert_allclose(ours["q_value"], theirs["q_value"])
+
+
+def test_an_opposed_assay_is_not_named_under_direction_same():
+    tables = finished()
+    opposed = joint(simulated(shared=0, assays="abc"))[0].set_index("gene_id")
+    tables["c"] = pd.DataFrame(
+        {"logFC": -opposed["c_effect"], "PValue": 2 * stdtr(30, -opposed["c_statistic"])}
+    )
+    genes = ssa.analyse(tables, bound="joint", at_least=2, direction="same").set_index("gene_id")
+    assert (genes.loc[GENES[:50], "responds_in"] == "rna;ribo").all()
+    assert (genes.loc[GENES[:50], "direction"] == "up").all()
+
+
+def test_genes_share_a_locus_only_through_an_assay_that_they_respond_in():
+    rows = pd.DataFrame({"logFC": 0.1, "PValue": np.linspace(0.3, 1, 500)}).add_prefix("r", axis=0)
+    links = pd.DataFrame({"row": np.repeat(rows.index, 2), "gene": GENES})
+    tables = finished() | {"c": rows}
+    genes = ssa.analyse(tables, bound="joint", at_least=2, features={"c": links})
+    assert genes["discovered"].sum() == genes["locus_number"].nunique() > 90
+
+
+def test_a_study_with_no_gene_in_enough_assays_says_so():
+    table = finished()["rna"]
+    assays = {
+        name: {
+            "kind": "table",
+            "file": table.where(pd.Series(np.arange(1000) % 3 == k, table.index)),
+        }
+        for k, name in enumerate("abc")
+    }
+    result = ssa.run({"assays": assays, "bound": "joint", "at_least": 2})
+    assert "none has a statistic in at least 2 of the 3 assays" in " ".join(str(result).split())
+    assert reasons(next(iter(result._findings.results.values()))).empty
+
+
+def test_a_group_that_lacks_an_assay_is_skipped_with_a_warning():
+    tables = simulated(shared=0, assays="abc")
+    rows = [sheet().assign(assay=name, day=1) for name in "abc"]
+    rows += [sheet().assign(assay=name, day=2, column=sheet()["sample"]) for name in "ab"]
+    samples = pd.concat(rows, ignore_index=True)
+    samples.loc[samples["day"] == 2, "sample"] += "_2"
+    assays = {name: {"kind": "expression", "counts": each} for name, each in tables.items()}
+    settings = {"bound": "joint", "at_least": 2, "group_by": ["day"]}
+    assert "but not a group" in str(
+        ssa.run({"samples": samples, "assays": assays} | settings).warnings
+    )

@@ -161,3 +161,11 @@ def test_the_workflow_uses_the_file_and_follows_a_change_in_it(tmp_path):
         genes = read_tsv(tmp_path / "results/study/groups/all/genes.tsv").set_index("gene_id")
         ours = genes.loc[GENES[400:-60], "rna_effect"].mean()
         assert ours == pytest.approx(tilt(study(listed(names))))
+
+
+def test_removing_hidden_factors_keeps_the_steady_genes_steady():
+    found = study(
+        listed(STEADY), tables=simulated(650, 0, shared=0), bound="joint", hidden_factors=True
+    )
+    assert abs(found.genes().set_index("gene_id").loc[STEADY, "rna_effect"].mean()) < 0.05
+    assert found.discoveries["gene_id"].isin(GENES[:650]).sum() > 600

@@ -15,7 +15,7 @@ from ssa.errors import InputError
 from ssa.models.decoys.coordinates import ROWS_A_DIRECTION, Coordinates, coordinates_of
 from ssa.models.decoys.hidden_factors import without_factors
 from ssa.models.decoys.log_counts import Logs, log_counts
-from ssa.models.decoys.width import limited, observed_width, principal_variances, widest_by_chance
+from ssa.models.decoys.width import Limits, observed_width, plain_limits
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import linear_labels, linear_table
 from ssa.models.measurements import Measurements
@@ -31,34 +31,34 @@ class Variant(NamedTuple):
     """An assay's coordinates, with or without its hidden factors."""
 
     coordinates: Coordinates
-    widest: float
+    limits: Limits
 
     def rough_f(self) -> Floats:
         """The real F over the square of its width, as an F distribution would show that."""
         own = self.coordinates
         null = np.sqrt(fdtri(own.k, own.prior_df + own.m, np.linspace(0.0005, 0.9995, 1000)))
-        return own.real_f / limited(observed_width(np.sqrt(own.real_f), null), self.widest) ** 2
+        return own.real_f / self.limits.apply(observed_width(np.sqrt(own.real_f), null)) ** 2
 
 
 def decoy_fit(measurements: Measurements, design: Design, *, hidden_factors: bool) -> "DecoyFit":
-    if measurements.scale:
+    if scale := measurements.scale:
         values = measurements.values.to_numpy(float)
         logs = Logs(np.ones(len(values), bool), values, None, np.ones(values.shape[1]))
     else:
         logs = log_counts(measurements, design)
     kept = logs.kept.copy()
     kept[logs.kept], plain = coordinates_of(logs.values, design, logs.weights)
-    variants = [Variant(plain, widest_by_chance(principal_variances(plain), plain))]
+    variants = [Variant(plain, plain_limits(plain, design))]
     if plain.has_rows_to_spare:
-        adjusted, precisions = without_factors(plain)
-        variants.append(Variant(adjusted, widest_by_chance(precisions, adjusted)))
+        by_all_rows = measurements.steady is None and (not scale or scale.centred)
+        variants.append(Variant(*without_factors(plain, design, recentre=by_all_rows)))
     elif hidden_factors:
         raise InputError(
             f"{len(plain.effects):,} tested rows are too few to find hidden factors among these "
             f"samples, which takes {ROWS_A_DIRECTION * plain.m:,}. Give every row that was "
             f"measured, or turn {setting('hidden_factors')} off for this assay."
         )
-    change = measurements.scale.change if measurements.scale else LOG2_CHANGE
+    change = scale.change if scale else LOG2_CHANGE
     chosen = variants[1] if hidden_factors else variants[0]
     return DecoyFit(design, linear_labels(design, change), kept, logs.scales, chosen, variants)
 
@@ -103,7 +103,7 @@ class DecoyFit:
 
     def _width(self, null: Floats) -> float:
         seen = observed_width(np.sqrt(self.chosen.coordinates.real_f), null)
-        width = limited(seen, self.chosen.widest)
+        width = self.chosen.limits.apply(seen)
         text = f"Its null is taken to be {width:.2f} times as wide as the average decoy's."
         if seen > _NOTABLY_WIDER * width:
             text += (

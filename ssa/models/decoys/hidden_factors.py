@@ -7,17 +7,22 @@ across rows the residuals foretell a part of the effects. That part is taken off
 import numpy as np
 
 from ssa.models.decoys.coordinates import Coordinates
+from ssa.models.decoys.width import Limits, adjusted_limits
+from ssa.models.design import Design
 from ssa.models.model import Floats
 
 _ROUNDS = 15
 _OUTLYING = 2  # standard deviations, at which an effect has a quarter of the weight
+_ALL_FACTOR = 8  # times the median direction's variance
 _MOST_ROWS = 20_000  # to learn the factors from
 
 
-def without_factors(plain: Coordinates) -> tuple[Coordinates, Floats]:
-    """The adjusted coordinates, and the precisions that the principal directions had.
+def without_factors(
+    plain: Coordinates, design: Design, *, recentre: bool
+) -> tuple[Coordinates, Limits]:
+    """The adjusted coordinates, and the limits of their null's width.
 
-    The variance left in the labels' direction is one over a mixture of such precisions.
+    With `recentre`, a shift of all rows alike is taken for an error in the normalisation.
     """
     used = slice(None, None, 1 + len(plain.effects) // (_MOST_ROWS + 1))
     covariance, weights = _covariance(plain.residuals[used], plain.prior_df)
@@ -26,13 +31,17 @@ def without_factors(plain: Coordinates) -> tuple[Coordinates, Floats]:
     typical = 1 / np.mean(1 / variances)
     effects = plain.effects.copy()
     for j, effect in enumerate(effects.T):
-        # The last column takes up any error in the normalisation, which shifts all rows alike.
         shift = np.nan_to_num(plain.lower[j, j], posinf=0) / plain.deviation
-        known = np.column_stack([plain.residuals, shift])
+        known = np.column_stack([plain.residuals, shift]) if recentre else plain.residuals
         slopes = _robust_slopes(known[used], effect[used], weights, typical)
         effect -= np.where(shift > 0, known @ slopes, 0)
     whitened = plain.residuals @ (vectors * np.sqrt(typical / variances)) @ vectors.T
-    return plain.within(np.eye(plain.m), effects, whitened), 1 / variances
+    limits = adjusted_limits(1 / variances, plain.basis @ vectors, design)
+    # A direction that is all factor says nothing of a row's own noise.
+    telling = variances <= _ALL_FACTOR * variances[(plain.m - 1) // 2]
+    if telling.sum() <= plain.k:
+        telling[:] = True
+    return plain.within(vectors[:, telling], effects, whitened), limits
 
 
 def _covariance(residuals: Floats, prior_df: float) -> tuple[Floats, Floats]:

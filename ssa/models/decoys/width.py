@@ -6,10 +6,12 @@ so only as much is put down to chance as the residuals show that chance can do.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ssa.models.decoys.coordinates import Coordinates
+from ssa.models.design import Design
 from ssa.models.model import Floats
 
 NARROWEST, WIDEST = 0.6, 1.5
@@ -31,22 +33,47 @@ def observed_width(real: Floats, null: Floats) -> float:
     return float(width)
 
 
-def widest_by_chance(variances: Floats, coordinates: Coordinates) -> float:
-    """`variances` are those of the m principal directions, of which the labels' is any mixture."""
-    k, m = coordinates.k, coordinates.m
-    among_decoys = np.var(variances / variances.mean()) / (2 * k * (m + 2))
+class Limits(NamedTuple):
+    """Of the width."""
+
+    narrowest: float
+    widest: float
+
+    def apply(self, width: float) -> float:
+        return min(max(width, self.narrowest), self.widest)
+
+
+def plain_limits(coordinates: Coordinates, design: Design) -> Limits:
+    vectors = coordinates.spectrum[1]
+    parts = (coordinates.residuals @ vectors) ** 2
+    others = coordinates.prior_df + coordinates.squares[:, None] - parts
+    variances = np.median(parts / others, axis=0) + np.finfo(float).tiny
+    of_samples = _by_level(variances, coordinates.basis @ vectors, design)
+    return _limits(variances, of_samples, design)
+
+
+def adjusted_limits(precisions: Floats, directions: Floats, design: Design) -> Limits:
+    """With hidden factors removed, a direction's variance is one over a mixture of precisions."""
+    return _limits(precisions, 1 / _by_level(precisions, directions, design), design)
+
+
+def _by_level(values: Floats, directions: Floats, design: Design) -> Floats:
+    """For each sample, the mean of the directions' values within its level, over that of all."""
+    levels = np.unique(design.codes, return_inverse=True)[1]
+    shares = directions**2
+    room = np.bincount(levels, shares.sum(axis=1))
+    sums = np.bincount(levels, shares @ (values / values.mean()))
+    return np.divide(sums, room, out=np.ones(len(room)), where=room > 1e-6)[levels]
+
+
+def _limits(principal: Floats, of_samples: Floats, design: Design) -> Limits:
+    """`principal` has a value for each principal direction, of which the labels' is any mixture."""
+    k, m = len(design.tested), len(principal)
+    among_decoys = np.var(principal / principal.mean()) / (2 * k * (m + 2))
     # A decoy's variance is part of the mean that it is set against, and the real labels' is not.
     of_labels = among_decoys * (m + 1) / (m - 1)
-    return math.exp(min(_POWER * of_labels, math.log(WIDEST)))
-
-
-def principal_variances(coordinates: Coordinates) -> Floats:
-    """The median F in each principal direction of the residuals."""
-    parts = (coordinates.residuals @ coordinates.spectrum[1]) ** 2
-    others = coordinates.prior_df + coordinates.squares[:, None] - parts
-    return np.median(parts / others, axis=0)
-
-
-def limited(width: float, widest: float) -> float:
-    """Where chance can't widen a null it can't narrow one, though it narrows them more easily."""
-    return min(max(width, NARROWEST, widest**-2), widest)
+    widest = math.exp(min(_POWER * of_labels, math.log(WIDEST)))
+    # A small group weighs more in the test than in the residuals, and may be the noisier one.
+    tested = np.linalg.qr(design.matrix)[0][:, -k:]
+    expected = math.sqrt(np.sum(tested**2, axis=1) @ of_samples / k)
+    return Limits(max(NARROWEST, widest**-2) * min(expected, 1), widest * max(expected, 1))
