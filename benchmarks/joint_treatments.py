@@ -15,6 +15,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from multiprocessing import Pool
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ def _half(make: Maker, first: int) -> Study:
 
 def _only(whole: Experiment, kept: np.ndarray) -> Experiment:
     design = whole.design
-    by_sample = {
+    by_sample: dict[str, Any] = {
         key: tuple(getattr(design, key)[k] for k in kept)
         for key in ("samples", "levels", "codes", "strata")
     }

@@ -305,7 +305,7 @@ def or_joint(assays: Mapping[str, AssayEvidence]) -> str:
 
 def joint_too(assays: Mapping[str, AssayEvidence]) -> str:
     """A sentence to follow `to_calibrated`."""
-    if _suits_joint(assays):
+    if _suits_joint(assays) and all(each.could_have_decoys for each in assays.values()):
         return f" {setting('bound', JOINT.name)} would serve too, and usually finds more."
     return ""
 

@@ -132,7 +132,11 @@ def _of_nulls(
     if tested := using("p_values"):
         remedy = for_shuffles(tested) + or_joint(assays)
         if method.procedure.uses_decoys:
-            remedy = f"Give {listing(tested)} as counts or values, with replicates, for decoys."
+            remedy = (
+                "Even then, with few replicates, that of a short list can reach twice alpha. Give "
+                f"{listing(tested)} as counts or values, or set the more careful "
+                f"{setting('bound', CALIBRATED.name)}."
+            )
         caveats.append(
             f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
             f"if they are right, and the assays share no specimens. {remedy}"
@@ -150,12 +154,15 @@ def _of_nulls(
 
 
 def _of_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) -> list[str]:
-    correlation, first, second = shared_noise([each.values for each in assays.values()])
-    if correlation < _MUCH_SHARED or not 0 < decision.count < _SHORT_LIST:
+    if not 0 < decision.count < _SHORT_LIST:
         return []
-    names = list(assays)
+    sharing = [(a, b) for a, b in itertools.combinations(assays, 2) if b in assays[a].moves_with]
+    found = [(abs(shared_noise(assays[a].values, assays[b].values)), a, b) for a, b in sharing]
+    correlation, first, second = max(found, default=(0, "", ""))
+    if correlation < _MUCH_SHARED:
+        return []
     return [
-        f"The noise of {names[first]} and {names[second]} has a correlation of {correlation:.2f}, "
+        f"The noise of {first} and {second} has a correlation of {correlation:.2f}, "
         "as two measures of one library would. The FDR of so short a list can then reach twice "
         f"alpha. Confirm it with {setting('bound', CALIBRATED.name)}, or on separate specimens."
     ]

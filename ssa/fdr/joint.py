@@ -5,7 +5,6 @@ own estimate of the FDR fails on real noise.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -161,12 +160,8 @@ def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) ->
     return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)
 
 
-def shared_noise(evidence: Sequence[Evidence]) -> tuple[float, int, int]:
-    """The strongest correlation of two assays' decoys, by their signs, and which two they are."""
-    found = [(0.0, 0, 0)]
-    for (a, first), (b, second) in combinations(enumerate(evidence), 2):
-        if first.shuffles and second.shuffles:
-            agreeing = first.signs[1:] * second.signs[1:]
-            mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
-            found.append((abs(float(np.sin(np.pi / 2 * mean))), a, b))
-    return max(found)
+def shared_noise(first: Evidence, second: Evidence) -> float:
+    """The correlation of two assays' decoys, by how often their signs agree."""
+    agreeing = first.signs[1:] * second.signs[1:]
+    mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
+    return float(np.sin(np.pi / 2 * mean))

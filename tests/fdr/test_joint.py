@@ -133,10 +133,10 @@ def test_a_discovery_is_said_to_respond_where_it_does():
     assert not found.responds.T[np.isnan(THREE)].any()
 
 
-def test_shared_noise_is_found_between_the_right_assays():
-    quiet = np.zeros((2000, 2))
-    evidence = [simulated(quiet, seed=1)[0], *simulated(quiet, shared=0.5)]
-    assert shared_noise(evidence) == (pytest.approx(0.5, abs=0.02), 1, 2)
+@pytest.mark.parametrize("shared", [0, 0.5])
+def test_shared_noise_is_the_correlation_of_the_decoys(shared):
+    evidence = simulated(np.ones((2000, 2)), shared=shared)
+    assert shared_noise(*evidence) == pytest.approx(shared, abs=0.02)
 
 
 def test_adafilter_rejects_at_the_largest_threshold_that_its_paper_allows():

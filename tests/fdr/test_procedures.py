@@ -9,7 +9,7 @@ from tests.analysis.counts import analysed, simulated
 @pytest.mark.parametrize("uses_nulls", [False, True])
 def test_a_new_bound_is_a_procedure_and_a_name_in_the_schema(monkeypatch, uses_nulls):
     class FirstThree:
-        name, peer_reviewed, one_threshold = "three", False, True
+        name, peer_reviewed, one_threshold, uses_decoys = "three", False, True, False
 
         def problems(self, method, assays):
             return iter(())

@@ -57,6 +57,8 @@ def why(thresholds, direction="any", **columns):
         scores=dict.fromkeys("ab"),
         method=Method(0.1, direction=direction),
         decision=SimpleNamespace(thresholds=thresholds),
+        needed=2,
+        is_partial=False,
     )
     return reasons(result).tolist()
 
@@ -91,4 +93,5 @@ def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
     result = SimpleNamespace(
         count=3, tested=1500, method=Method(0.1, **settings), check=ShuffleCheck(verdict)
     )
+    result.is_partial = False
     assert count_text(result) == f"3 of 1,500 genes{ending}"

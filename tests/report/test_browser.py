@@ -302,6 +302,4 @@ def test_two_of_three_says_where_each_gene_responds_and_where_it_was_not_tested(
     assert page.search("Sim095") == ["Sim095"]
     assert page.find("#why").text.startswith("Discovered in rna and atac, down where responding.")
     assert page.each("#panel .assay")[2] == "proteinNot tested in this assay."
-    assert (
-        page.table("#save-genes")[["protein_rank", "protein_change_in_value"]].isna().all(axis=None)
-    )
+    assert page.table("#save-genes").filter(like="protein_").isna().values.tolist() == [[True] * 2]

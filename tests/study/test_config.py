@@ -30,7 +30,7 @@ def load(write):
 def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     config = load(VALID)
     assert config.sheet == str(tmp_path / "study/samples.tsv")
-    assert config.method == (0.05, "product", 0, True, "one", None, "any")
+    assert config.method == (0.05, "product", 0, True, "one", None, "any", None)
     chip = config.assays["chip"].settings
     assert (chip["window"], chip["anchor"], chip["min_mapq"]) == (100_000, "body", 10)
     assert config.assays["chip"].model == LogRatio(0.5, 20, "median", False)

@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from ssa.errors import InputError
-from ssa.models.linear import moderated
 from ssa.models.linear.moderated import moderated_fit, shuffled_tests
 
 LEVELS, PAIRS = np.tile(np.arange(3), 4), np.repeat(np.arange(4), 3)
@@ -36,7 +35,7 @@ def one_row(y, tested, weights):
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("kind", TESTED)
 def test_each_row_is_fitted_to_the_samples_that_it_has(monkeypatch, kind, weighted):
-    monkeypatch.setattr(moderated, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr("ssa.models.linear.least_squares._BLOCK_CELLS", 1)
     values, rng = simulated(200, np.repeat([0, 0.45], 100)[:, None])
     weights = rng.lognormal(0, 1, values.shape) if weighted else None
     labellings = [TESTED[kind], TESTED[kind][rng.permutation(12)]]
