@@ -131,4 +131,4 @@ def main(splits: int, words: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 60, sys.argv[2:])
+    main(int(sys.argv[1]) if sys.argv[1:] else 36, sys.argv[2:])
