@@ -8,7 +8,6 @@ import os
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import tracemalloc
 import warnings
 from time import process_time
 
@@ -18,7 +17,7 @@ import pandas as pd
 import ssa
 from benchmarks.joint_peers import Assays, decoyed
 from benchmarks.real_splits import experiment
-from benchmarks.shuffles import GENES, ROUNDS, SHEET, edger_seconds, simulated
+from benchmarks.shuffles import GENES, ROUNDS, SHEET, edger_seconds, megabytes, simulated
 from ssa.fdr.procedures import Method
 
 
@@ -38,19 +37,11 @@ def whole(tables: list[pd.DataFrame], at_least: int | None = None) -> float:
     return process_time() - start
 
 
-def megabytes(tables: list[pd.DataFrame]) -> float:
-    tracemalloc.start()
-    whole(tables)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def main() -> None:
     usual, six = simulated(GENES), simulated(GENES, 6)
     times = [(seconds(usual), whole(usual), edger_seconds(usual[0])) for _ in range(ROUNDS)]
     ours, checked, theirs = np.min(times, axis=0)
-    memory, longer = megabytes(usual), seconds(simulated(10 * GENES)) / ours
+    memory, longer = megabytes(usual, whole), seconds(simulated(10 * GENES)) / ours
     of_six = seconds(six)
     rows = [
         (

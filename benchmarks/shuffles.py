@@ -10,6 +10,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import tempfile
 import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 from time import process_time
 
@@ -63,9 +64,11 @@ def ten_assays() -> str:
     )
 
 
-def megabytes(tables: list[pd.DataFrame]) -> float:
+def megabytes(
+    tables: list[pd.DataFrame], work: Callable[[list[pd.DataFrame]], float] = seconds
+) -> float:
     tracemalloc.start()
-    seconds(tables)
+    work(tables)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6

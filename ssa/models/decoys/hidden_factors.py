@@ -1,7 +1,7 @@
 """Removing batches that nobody recorded, as RUV-inv does, but with no control genes.
 
-Gagnon-Bartsch, Jacob and Speed (2013). What moves many rows together shows in their residuals, so
-across rows the residuals foretell a part of the effects. That part is taken off.
+What moves many rows together shows in their residuals, so across rows the residuals foretell a part
+of the effects. That part is taken off.
 """
 
 import numpy as np
