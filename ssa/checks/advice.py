@@ -199,8 +199,7 @@ def _warn_if_held_back(
     if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
         log.warning(
             "The %s bound is held back here, as it is by many responding genes or many assays. %s",
-            "paper's" if procedure.peer_reviewed else procedure.name,
-            remedy + joint_too(assays),
+            *("paper's" if procedure.peer_reviewed else procedure.name, remedy),
         )
 
 
@@ -300,13 +299,6 @@ def or_joint(assays: Mapping[str, AssayEvidence]) -> str:
     unshuffled = [each for each in assays.values() if not each.for_bound.shuffles]
     if _suits_joint(assays) and any(each.could_have_decoys for each in unshuffled):
         return f" Or set {setting('bound', JOINT.name)}, which has a null for this design."
-    return ""
-
-
-def joint_too(assays: Mapping[str, AssayEvidence]) -> str:
-    """A sentence to follow `to_calibrated`."""
-    if _suits_joint(assays) and all(each.could_have_decoys for each in assays.values()):
-        return f" {setting('bound', JOINT.name)} would serve too, and usually finds more."
     return ""
 
 

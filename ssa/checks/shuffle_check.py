@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.special import bdtrc, gammainc
 
-from ssa.checks.advice import for_shuffles, joint_too, or_joint, to_calibrated
+from ssa.checks.advice import for_shuffles, or_joint, to_calibrated
 from ssa.checks.doubts import Doubt
 from ssa.entrance import setting
 from ssa.errors import listing
@@ -188,7 +188,6 @@ def _of_reruns(
     check = _judged(found, estimate, decision.count, method.alpha)
     if check.failed:
         remedy = f"Set {to_calibrated(method, assays)}. That allows for such noise."
-        remedy += joint_too(assays)
         return replace(check, text=f"{check.text} {remedy}")
     if fixed := listing(name for name, each in assays.items() if not each.values.shuffles):
         caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"
