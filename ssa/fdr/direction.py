@@ -25,9 +25,5 @@ def fitting_among(
 
 def fitting(effects: Sequence[np.ndarray], direction: str) -> np.ndarray:
     """Which features' signs fit. An effect that is zero or NaN fits only `any`."""
-    if direction == "any":
-        return np.ones(len(effects[0]), bool)
-    signs = np.sign(effects).T
-    return np.any(
-        [(signs == each).all(axis=1) for each in sign_patterns(direction, len(effects))], 0
-    )
+    every = np.ones((len(effects), len(effects[0])), bool)
+    return fitting_among(np.asarray(effects), every, direction, len(effects))

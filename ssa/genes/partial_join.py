@@ -7,8 +7,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ssa.errors import InputError
 from ssa.genes.joining import FEW, TOO_FEW, Joined, few_text, identities, side_by_side
@@ -89,6 +87,9 @@ def _matched_pairs(
 
 def _linked(tables: Mapping[str, pd.DataFrame], pairs: Pairs) -> dict[str, NDArray[np.intp]]:
     """For each table's rows, the number of the gene that they are."""
+    from scipy.sparse import coo_array  # slow to load, and only `at_least` needs them
+    from scipy.sparse.csgraph import connected_components
+
     ends = np.cumsum([len(table) for table in tables.values()])
     firsts = dict(zip(tables, [0, *ends], strict=False))
     edges = np.hstack(
