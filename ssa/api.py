@@ -21,6 +21,7 @@ from ssa.genome.annotation import Annotation
 from ssa.messages import collected
 from ssa.paths import File, NamedFile, sha256
 from ssa.report.findings import Findings
+from ssa.report.gene_sets import enrich
 from ssa.report.provenance import checksum
 from ssa.report.published import published_table
 from ssa.report.study_result import StudyResult
@@ -66,8 +67,8 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(checked)
         inputs = _Inputs(study.config, folder)
-        findings, published = _analysed(study, inputs, as_written=True)
-        result = StudyResult(findings, published, inputs.checksums())
+        findings, annotation, published = _analysed(study, inputs, as_written=True)
+        result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
     return result
 
@@ -163,7 +164,7 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        findings, _ = _analysed(study, _Inputs(study.config, Path.cwd()), as_written=False)
+        findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()), as_written=False)
     (result,) = findings.results.values()
     result.genes.attrs.update(result.summary.items(), warnings=findings.warning_lines)
     _issue(findings.warning_lines)
@@ -236,8 +237,8 @@ class _Inputs:
 
 def _analysed(
     study: Study, inputs: _Inputs, *, as_written: bool
-) -> tuple[Findings, pd.DataFrame | None]:
-    """The findings, and published.tsv if there is one. `as_written` rounds as the workflow does."""
+) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:
+    """The findings, with any annotation and published.tsv. `as_written` rounds as files do."""
     config = study.config
     with collected() as messages:
         annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
@@ -258,4 +259,6 @@ def _analysed(
         if published:
             kept[group] = scores
     table = published_table(published, study, kept.__getitem__, annotation) if published else None
-    return Findings(study, results, messages, gene_set), table
+    sets = {location: inputs.get(location) for location in config.gene_sets}
+    enrichment = enrich(sets, results, annotation) if sets else None
+    return Findings(study, results, messages, gene_set, enrichment), annotation, table

@@ -4,6 +4,8 @@ import hashlib
 import os
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,6 +48,19 @@ def locate(location: str, folder: str | Path) -> str:
 
 def exists(path: str | Path) -> bool:
     return os.path.exists(path)  # noqa: PTH110 (Path's raises at an overlong name)
+
+
+def short_names(locations: Iterable[str]) -> dict[str, str]:
+    """Each file's name, after as few of its folders as tell it from the others."""
+    parts = {location: location.split("/") for location in locations}
+    names: dict[str, str] = {}
+    depth = 0
+    while len(names) < len(parts):
+        depth += 1
+        ends = {location: "/".join(own[-depth:]) for location, own in parts.items()}
+        counts = Counter(ends.values())
+        names = {location: end for location, end in ends.items() if counts[end] == 1} | names
+    return {location: names[location] for location in parts}
 
 
 def digest(text: str) -> str:

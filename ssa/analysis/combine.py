@@ -69,6 +69,7 @@ def combine(
         genes=explained(genes, scores, rows, annotation),
         scores={name: each.without_shuffles() for name, each in scores.items()},
         rows=rows,
+        gene_of=joined.gene_of,
         method=method,
         decision=decision,
         check=check,

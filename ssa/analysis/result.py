@@ -23,6 +23,7 @@ class Result:
     genes: pd.DataFrame  # a row for each tested gene, the strongest first
     scores: dict[str, Scores]  # without their shuffles
     rows: dict[str, NDArray[np.intp]]  # where each of the genes is in the assay's own table, or -1
+    gene_of: dict[str, NDArray[np.intp]]  # as in `Joined`
     method: Method
     decision: Decision
     check: ShuffleCheck

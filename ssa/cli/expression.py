@@ -51,7 +51,7 @@ def main(arguments: Namespace) -> None:
     task = Task(assay, samples, {assay.name: (samples, terms)}, Shuffling(most=0))
     scores = task.run([data] * len(samples), annotation)
     assert scores.samples
-    genes, design = statistics_table(scores), scores.samples.design
+    genes, design = statistics_table(scores, None), scores.samples.design
     tested = genes.dropna(subset="statistic")
     is_log2 = LOG2_CHANGE in scores.labels.effect
     names = {"effect": "log2_fold_change" if is_log2 else "effect"}

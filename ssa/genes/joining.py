@@ -34,6 +34,7 @@ class Joined:
     effects: pd.DataFrame
     symbols: pd.Series
     rows: dict[str, NDArray[np.intp]]  # each gene's row in each assay's own table, or -1
+    gene_of: dict[str, NDArray[np.intp]]  # a number for every row there; those paired share one
 
 
 def join(
@@ -72,13 +73,19 @@ def join(
     as_typed = [tables[name].index[rows[name]] for name in tables]
     same_versions = all(each.equals(as_typed[0]) for each in as_typed)
     index = pd.Index(as_typed[0] if same_versions else genes[order], name="gene_id")
-    return side_by_side(tables, sources, rows, index, symbols[order])
+    gene_of, first = {}, len(genes)
+    for name, table in tables.items():
+        gene_of[name] = first + np.arange(len(table))
+        gene_of[name][shared.rows[name]] = np.arange(len(genes))
+        first += len(table)
+    return side_by_side(tables, sources, rows, gene_of, index, symbols[order])
 
 
 def side_by_side(
     tables: Mapping[str, pd.DataFrame],
     sources: Mapping[str, str],
     rows: dict[str, NDArray[np.intp]],
+    gene_of: dict[str, NDArray[np.intp]],
     genes: pd.Index,
     symbols: Names,
 ) -> Joined:
@@ -99,7 +106,7 @@ def side_by_side(
         if text := " and ".join(f"{count:,} {why}" for why, count in lost.items() if count):
             log.info("%s: of %s genes, %s are left out.", sources[name], f"{len(table):,}", text)
     labels = pd.Series(symbols, index=genes, dtype=str)
-    return Joined(gathered("statistic"), gathered("effect"), labels, rows)
+    return Joined(gathered("statistic"), gathered("effect"), labels, rows, gene_of)
 
 
 def identities(

@@ -48,7 +48,8 @@ def join_partly(
     kept = np.flatnonzero(enough & ~doubted)
     order = kept[np.argsort(ids[kept], kind="stable")]
     rows = {name: own[order] for name, own in rows.items()}
-    return side_by_side(tables, sources, rows, pd.Index(ids[order], name="gene_id"), symbols[order])
+    index = pd.Index(ids[order], name="gene_id")
+    return side_by_side(tables, sources, rows, gene_of, index, symbols[order])
 
 
 def _matched_pairs(

@@ -162,11 +162,10 @@ class Planner:
     @cached_property
     def _user_files(self) -> set[str]:
         """The study's files that the workflow doesn't make."""
-        published = self.config.settings["published"]
         if self.config.simulated:
-            return {published}
+            return set(self.config.comparison_files)
         annotation = self.config.settings["reference"]["annotation"]
-        return {*self.given_files, *self._large_files, annotation, published}
+        return {*self.given_files, *self._large_files, annotation, *self.config.comparison_files}
 
     @cached_property
     def _large_files(self) -> set[str]:
@@ -198,7 +197,7 @@ class Planner:
 
     @cached_property
     def file_downloads(self) -> dict[str, Remote]:
-        given = [*self.given_files, self.config.settings["published"]]
+        given = [*self.given_files, *self.config.comparison_files]
         return {file.name: file for file in map(located, given) if isinstance(file, Remote)}
 
     @property

@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from ssa.analysis.gene_lists import leading_assay
 from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
@@ -59,9 +60,64 @@ def count_text(result: Result) -> str:
     if result.is_partial:
         text += f" in {result.needed} or more assays,"
     text += f" at an FDR of {method.alpha:g}"
-    if not method.procedure.one_threshold:
-        return f"{text}, which two thresholds often exceed"
-    return f"{text}, which failed its check" if result.check.failed else text
+    return f"{text}, which {caveat}" if (caveat := fdr_caveat(result)) else text
+
+
+def fdr_caveat(result: Result) -> str:
+    """Nothing, if the FDR passed its check. It reads on from `The FDR`."""
+    if not result.method.procedure.one_threshold:
+        return "is often exceeded with two thresholds"
+    caveats = {"passed": "", "failed": "failed its check", "partial": "is only partly checked"}
+    return caveats.get(result.check.verdict, "is unchecked")
+
+
+def caveats_text(findings: Findings) -> str:
+    """The same as sentences, for a figure of every group."""
+    titles = defaultdict(list)
+    for group, result in findings.results.items():
+        titles[fdr_caveat(result)].append(group.title)
+    sentences = []
+    for caveat, own in titles.items():
+        where = f" in {'; '.join(own) if len(own) <= _MOST_GROUPS else counted(len(own), 'group')}"
+        if caveat:
+            sentences.append(f"The FDR {caveat}{where if len(titles) > 1 else ''}.")
+    return " ".join(sentences)
+
+
+def none_text(group: Group, result: Result) -> str:
+    """For a group with no discoveries."""
+    where = f" in {group.title}" if group.values else ""
+    if not result.tested:
+        return f"No gene could be tested{where}."
+    return (
+        f"No gene was discovered{where}: none of the {result.tested:,} tested had strong enough "
+        f"evidence for an FDR of {result.method.alpha:g}. That doesn't show that none responds."
+    )
+
+
+def list_words(result: Result) -> dict[str, str]:
+    """What each list that is tested for gene sets has in it."""
+    words = ways(len(result.scores), result.method)
+    if assay := leading_assay(result):
+        words = {way: f"{way} in {assay}" for way in words}
+    return {"all": "all discoveries", "up": words["up"], "down": words["down"]}
+
+
+def sets_text(findings: Findings, table: str) -> list[str]:
+    """Sentences on the enriched gene sets, if any were tested. `table` is where they all are."""
+    enrichment, lines = findings.enrichment, []
+    if not (enrichment and findings.has_discoveries):
+        return []
+    for group, result in findings.results.items():
+        best = {name: enrichment.leaders(group, name) for name in enrichment.tests[group]}
+        best = {name: sets for name, sets in best.items() if len(sets)}
+        for name in [name for name in best if name != "all"] or best:
+            where = f"{group.title}, " if group.values else ""
+            labels = listing((enrichment.labels[k] for k in best[name].index), 3)
+            lines.append(f"Enriched gene sets ({where}{list_words(result)[name]}): {labels}.")
+    if len(lines) > 2 * _MOST_GROUPS:
+        return [f"Gene sets are enriched in several groups, and {table} has them."]
+    return lines or [f"No gene set in {table} is enriched among the discoveries."]
 
 
 def reference_text(result: Result) -> str:
@@ -237,6 +293,8 @@ def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     first, *others = findings.results.values()
     if findings.has_discoveries:
         paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
+    sets = sets_text(findings, tables.format("enrichment"))
+    paragraphs.append([line for text in sets for line in textwrap.wrap(text, _WIDTH)])
     paragraphs.append(_in_context(findings, tables.format("summary")))
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
 

@@ -1,8 +1,9 @@
 """What a design tests, in a biologist's words."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from ssa.analysis.score import Scores
 from ssa.models.design import Axis, Design
 from ssa.report.findings import Findings
 from ssa.study.samples import in_words
@@ -46,10 +47,45 @@ def _levels(axis: Axis) -> str:
     return and_list(in_words(label, axis.column) for label in axis.labels)
 
 
-def in_brief(design: Design) -> str:
+def _in_brief(design: Design) -> str:
     """For an axis of effects, where there are not just two levels to name."""
     start = {"trend": "trend with", "levels": "any difference by"}
     return f"{start.get(design.shape, design.shape)} {design.term}"
+
+
+def over_what(scores: Scores) -> str:
+    """Which way round an assay's effect is, for an axis."""
+    if not scores.samples:
+        return "as in the supplied table"
+    design = scores.samples.design
+    if design.shape != "contrast":
+        return _in_brief(design)
+    return " / ".join(in_words(label, design.along.column) for label in design.along.labels[::-1])
+
+
+def direction_text(findings: Findings) -> str:
+    """What up and down mean. It is empty if no assay has a sign."""
+    assays = defaultdict(list)
+    for name in findings.config.assays:
+        designs = [design for design in designs_of(findings, name) if design.is_signed]
+        if designs:
+            assays[_up_means(designs)].append(name)
+        elif any(result.scores[name].labels.unit for result in findings.results.values()):
+            meaning = "that the supplied table's effect is positive, whichever way round it is"
+            assays[meaning].append(name)
+    where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.config.assays)
+    parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]
+    return f"“Up” means {', and '.join(parts)}. “Down” is the reverse." if parts else ""
+
+
+def _up_means(designs: Sequence[Design]) -> str:
+    if designs[0].shape != "contrast":
+        return "that " + " or ".join(dict.fromkeys(design.positive for design in designs))
+    control, treated = (
+        " or ".join(dict.fromkeys(in_words(d.along.labels[k], d.along.column) for d in designs))
+        for k in range(2)
+    )
+    return f"higher in {treated} than in {control}"
 
 
 def sizes_text(design: Design) -> str:

@@ -8,6 +8,8 @@ from ssa.analysis.result import Result
 from ssa.errors import listing
 from ssa.messages import Messages
 from ssa.models.measurements import Library
+from ssa.report.gene_sets import Enrichment
+from ssa.report.lettering import lettering_warnings
 from ssa.study.config import Config
 from ssa.study.samples import Group
 from ssa.study.study import Study
@@ -19,6 +21,7 @@ class Findings:
     results: dict[Group, Result]  # of the analysed groups
     notices: Messages  # about the annotation and the archives
     gene_set: str = ""  # which of UCSC's, if the annotation came from there
+    enrichment: Enrichment | None = None  # if the study has `gene_sets`
 
     @property
     def config(self) -> Config:
@@ -65,7 +68,29 @@ class Findings:
     def warnings(self) -> list[tuple[str, str]]:
         """Each once, after the groups that it is about, unless it is about all."""
         own = {group: result.messages.warnings for group, result in self.results.items()}
-        return [("", text) for text in self.study_warnings] + _by_text(self._said_once(own))
+        later = [*self._set_messages.warnings, *lettering_warnings(*self._names())]
+        return [
+            *(("", text) for text in self.study_warnings),
+            *_by_text(self._said_once(own)),
+            *(("", text) for text in later),
+        ]
+
+    @property
+    def _set_messages(self) -> Messages:
+        return self.enrichment.messages if self.enrichment else Messages()
+
+    def _names(self) -> tuple[list[str], list[str]]:
+        """The user's own words: those in the gene table, and those in other figures."""
+        in_table, others = list(self.config.assays), [self.config.name]
+        for group, result in self.results.items():
+            in_table += [group.title, *result.discoveries["symbol"].tolist()]
+            for samples in filter(None, (each.samples for each in result.scores.values())):
+                others += [*samples.design.samples, *samples.design.levels, samples.design.term]
+            if self.enrichment:
+                labels = self.enrichment.labels
+                for direction in self.enrichment.tests[group]:
+                    others += [labels[k] for k in self.enrichment.leaders(group, direction).index]
+        return in_table, others
 
     def _said_once(self, warnings: dict[Group, list[str]]) -> dict[Group, list[str]]:
         """Where groups differ only in a warning's numbers, the first one's wording serves all."""
@@ -90,7 +115,8 @@ class Findings:
     def notes(self) -> list[tuple[str, str]]:
         own = {group: result.messages.notes for group, result in self.results.items()}
         skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
-        return [("", text) for text in self.notices.notes] + skipped + _by_text(own)
+        general = [*self.notices.notes, *self._set_messages.notes]
+        return [("", text) for text in general] + skipped + _by_text(own)
 
 
 def skip_note(group: Group) -> str:

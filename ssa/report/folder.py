@@ -6,14 +6,16 @@ from pathlib import Path
 
 from ssa.analysis.result import Result
 from ssa.atomic import write_text
-from ssa.genome.spellings import unprefixed
 from ssa.output import write_tsv
 from ssa.paths import slug
 from ssa.report import gene_figures, gene_table, heatmap, method_figures, sample_figures, tables
 from ssa.report.answer import answer_text
+from ssa.report.enrichment_figure import draw_enrichment
 from ssa.report.findings import Findings
+from ssa.report.lists import LIST_FILES
 from ssa.report.sharing_figure import draw_sharing
 from ssa.report.style import Drawing, save_figure
+from ssa.study.samples import Group
 
 # Each takes a group's result and its heading.
 FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
@@ -30,38 +32,26 @@ STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
     "shared_genes": draw_sharing,
 }
 _STUDY_FILES = {
-    *("report.html", "provenance.json", "answer.txt", "warnings.txt"),
-    *(
-        f"{name}.tsv"
-        for name in ("discoveries", "summary", "libraries", "published", "shared_genes")
-    ),
+    *("report.html", "provenance.json", "answer.txt", "warnings.txt", "results.xlsx"),
+    *(f"{name}.tsv" for name in ("discoveries", "summary", "libraries", "published")),
+    *(f"{name}.tsv" for name in ("shared_genes", "enrichment")),
     *(f"gene_table.{form}" for form in ("md", "tex", "png", "pdf")),
 }
-_LISTS = [f"{genes}_{names}" for genes in ("discovered", "tested") for names in ("ids", "symbols")]
 
 
-def figures_of(result: Result) -> list[str]:
-    """A study of finished tables has no samples to show or shuffle."""
-    if any(scores.samples for scores in result.scores.values()):
-        return list(FIGURES)
-    return [name for name in FIGURES if name not in ("shuffles", "pca")]
+def figures_of(findings: Findings) -> list[str]:
+    """Those of each group. A study of finished tables has no samples to show or shuffle."""
+    names = list(FIGURES)
+    if not any(assay.model for assay in findings.config.assays.values()):
+        names = [name for name in names if name not in ("shuffles", "pca")]
+    return [*names, "enrichment"] if findings.enrichment else names
 
 
-def write_figures(result: Result, heading: str, names: Iterable[str], folder: Path) -> None:
-    for name in names:
-        save_figure(FIGURES[name](result, heading), folder / name)
-
-
-def write_lists(result: Result, folder: Path) -> None:
-    """IDs lose their versions, which enrichment tools don't recognise."""
-    for name, genes in {"discovered": result.discoveries, "tested": result.genes}.items():
-        lists = {
-            "ids": map(unprefixed, genes["gene_id"].tolist()),
-            "symbols": genes["symbol"].tolist(),
-        }
-        for kind, lines in lists.items():
-            text = "".join(f"{line}\n" for line in dict.fromkeys(lines))
-            write_text(folder / f"{name}_{kind}.txt", text)
+def draw_for_group(name: str, findings: Findings, group: Group) -> Drawing:
+    result, heading = findings.results[group], findings.study.heading(group)
+    if name == "enrichment" and findings.enrichment:
+        return draw_enrichment(findings.enrichment, group, result, heading)
+    return FIGURES[name](result, heading)
 
 
 def write_sharing(findings: Findings, folder: Path) -> None:
@@ -85,15 +75,17 @@ def write_tables(findings: Findings, folder: Path) -> None:
 
 def remove_outdated(findings: Findings, folder: Path) -> None:
     """The results of groups and assays that the study no longer has would look current."""
-    patterns = _group_files(FIGURES, ["*"], ["peaks/*", "features/*"])
+    patterns = _group_files([*FIGURES, "enrichment"], ["*"], ["peaks/*", "features/*"])
     outdated = {file for pattern in patterns for file in folder.glob(f"groups/*/{pattern}")}
     for group, result in findings.results.items():
         folders = {slug(name): scores.rows_folder for name, scores in result.scores.items()}
         rows = [f"{own}/{name}" for name, own in folders.items() if own]
-        current = _group_files(figures_of(result), folders, rows)
+        current = _group_files(figures_of(findings), folders, rows)
         outdated -= {folder / "groups" / group.key / name for name in current}
     if not findings.config.settings["published"]:
         outdated.add(folder / "published.tsv")
+    if not findings.enrichment:
+        outdated.add(folder / "enrichment.tsv")
     if not findings.config.group_columns:
         outdated |= {folder / f"shared_genes.{form}" for form in ("tsv", "png", "pdf")}
     for file in sorted(filter(Path.exists, outdated)):
@@ -111,7 +103,7 @@ def is_output(file: Path) -> bool:
 def _group_files(figures: Iterable[str], assays: Iterable[str], rows: Iterable[str]) -> list[str]:
     return [
         "genes.tsv",
-        *(f"lists/{name}.txt" for name in _LISTS),
+        *(f"lists/{name}" for name in LIST_FILES),
         *(f"{name}.{form}" for name in figures for form in ("png", "pdf")),
         *(f"statistics/{name}.tsv" for name in assays),
         *(f"{name}.tsv" for name in rows),

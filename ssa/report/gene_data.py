@@ -1,76 +1,97 @@
 """Every tested gene, packed for the report's script. templates/data.js unpacks it."""
 
-import base64
-import json
 import math
-import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ssa.analysis.features import Features
+from ssa.analysis.gene_lists import numbered_genes, signs
 from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
+from ssa.analysis.untested import Untested
 from ssa.fdr.direction import fitting_among
+from ssa.genome.annotation import Annotation
 from ssa.genome.loci import POSITION_COLUMNS
-from ssa.genome.spellings import unversioned
+from ssa.genome.spellings import split_names
 from ssa.output import rounded_numbers
-from ssa.report.answer import WANTED, ways
-from ssa.report.design_words import and_list
+from ssa.report.answer import WANTED, count_text, ways
+from ssa.report.blobs import Blobs, Packed
+from ssa.report.design_words import and_list, over_what
 from ssa.study.samples import Group
 
 _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
 # This stands for a peak's missing value, and the next at each end of the range for infinity.
 _UNTESTED = -(2**15)
 
-Packed = tuple[str, int]  # its type, and its place among the blobs
 
-
-class Blobs(dict[str, int]):
-    """Compressed arrays as text. What several groups have in common is kept once."""
-
-    def numbers(self, values: ArrayLike, kind: str) -> Packed:
-        """All the numbers' first bytes come first, and so on, since that compresses better."""
-        array = np.ascontiguousarray(values, np.dtype(kind).newbyteorder("<")).reshape(-1, 1)
-        return kind, self._add(array.view(np.uint8).T.tobytes())
-
-    def texts(self, values: list[str]) -> Packed:
-        return "json", self._add(json.dumps(values, separators=(",", ":")).encode())
-
-    def _add(self, content: bytes) -> int:
-        return self.setdefault(base64.b64encode(zlib.compress(content)).decode(), len(self))
-
-    @property
-    def size(self) -> int:
-        return sum(map(len, self))
-
-
-def gene_data(results: Mapping[Group, Result], room: int) -> dict[str, Any]:
-    """If it would take more than `room` bytes, the weakest genes go without their counts."""
-    blobs = Blobs()
-    every = pd.concat([result.genes for result in results.values()], ignore_index=True)
-    numbers, _ = pd.factorize(every["gene_id"].map(unversioned))
-    first = every.iloc[np.unique(numbers, return_index=True)[1]]
+def gene_data(
+    results: Mapping[Group, Result], annotation: Annotation | None, blobs: Blobs
+) -> dict[str, Any]:
+    """All but the counts, which `with_counts` adds."""
+    first, numbers = numbered_genes(results.values())
     genes = {key: blobs.texts(first[key].tolist()) for key in ("gene_id", "symbol")}
     genes["position"] = blobs.texts(_positions(first))
-    ends = np.cumsum([len(result.genes) for result in results.values()])
     groups = [
         _group(group, result, own, blobs)
-        for (group, result), own in zip(results.items(), np.split(numbers, ends), strict=False)
+        for (group, result), own in zip(results.items(), numbers, strict=True)
     ]
-    share = 1.0
-    for _ in range(2):  # the first try measures them
-        with_counts = Blobs(blobs)
-        for group, result in zip(groups, results.values(), strict=True):
-            _add_counts(group, result, share, with_counts)
-        if with_counts.size <= room or with_counts.size == blobs.size:
+    others = _add_untested(groups, map(Untested(annotation).of, results.values()), first, blobs)
+    return {"genes": genes, "others": others, "groups": groups}
+
+
+def with_counts(
+    groups: Sequence[dict[str, Any]],
+    results: Iterable[Result],
+    blobs: Blobs,
+    room: float,
+    share: float = 1.0,
+) -> Blobs:
+    """A copy of the blobs with those added. To stay within `room`, the weakest genes go without.
+
+    `share` is the share of the genes to try first.
+    """
+    pairs = list(zip(groups, results, strict=True))
+    for _ in range(3):  # the first try measures them
+        fuller = Blobs(blobs)
+        for group, result in pairs:
+            _add_counts(group, result, share, fuller)
+        if fuller.size <= room or fuller.size == blobs.size or share <= 0:
             break
-        share = 0.9 * (room - blobs.size) / (with_counts.size - blobs.size)
-    return {"genes": genes, "groups": groups, "blobs": list(with_counts)}
+        share *= 0.9 * (room - blobs.size) / (fuller.size - blobs.size)
+    return fuller
+
+
+def _add_untested(
+    groups: Sequence[dict[str, Any]],
+    untested: Iterable[pd.DataFrame],
+    tested: pd.DataFrame,
+    blobs: Blobs,
+) -> dict[str, Packed]:
+    """Give each group its reasons. The genes that no group tested are numbered after the rest."""
+    ids = tested["gene_id"].tolist()
+    numbers = {name: k for k, name in enumerate(split_names(ids)[0])}
+    others: dict[str, list[str]] = {"gene_id": [], "symbol": []}
+    for group, table in zip(groups, untested, strict=True):
+        own = []
+        for gene, symbol in table[["gene_id", "symbol"]].to_numpy().tolist():
+            number = numbers.get(gene)
+            if number is None and numbers.get(symbol, len(ids)) < len(ids):
+                number = numbers[symbol]  # the tested genes go by their symbols
+            if number is None:
+                number = numbers[gene] = len(ids) + len(others["gene_id"])
+                others["gene_id"].append(gene)
+                others["symbol"].append(symbol)
+            own.append(number)
+        why, words = pd.factorize(table["reason"])
+        codes = np.zeros(max(own, default=-1) + 1)
+        codes[own] = why + 1
+        group["lacks"] = ["not measured in this group", *words]
+        group["columns"]["lack"] = blobs.numbers(codes, "uint16")
+    return {key: blobs.texts(names) for key, names in others.items()}
 
 
 def _positions(genes: pd.DataFrame) -> list[str]:
@@ -88,9 +109,11 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> d
     directions = pd.Index(list(ways(len(result.scores), result.method)))
     loci = genes["locus_number"].fillna(0) if "locus_number" in genes else np.zeros(len(genes))
     return {
+        "key": group.key,
         "title": group.title,
         "values": group.values,
         "failed": result.check.failed,
+        "count": count_text(result),
         "discoveries": result.count,  # which come first
         "reasons": words.tolist(),
         "columns": {
@@ -100,6 +123,7 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> d
             "direction": blobs.numbers(
                 directions.get_indexer(pd.Index(genes["direction"])), "uint8"
             ),
+            "sign": blobs.numbers(signs(result)[: result.count], "int16"),
             "locus": blobs.numbers(loci, "uint32"),
         },
         "assays": [_assay(result, k, name, blobs) for k, name in enumerate(result.scores)],
@@ -111,6 +135,7 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
     cutoff = thresholds[0][k] if thresholds else None
     packed: dict[str, Any] = {
         "unit": scores.labels.unit,
+        "over": over_what(scores),
         "raw": scores.labels.raw,
         "label": result.label(name),
         "cutoff": "Infinity" if cutoff == math.inf else cutoff,  # which JSON has no number for

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ssa.analysis.result import Result
 from ssa.report.answer import count_text, ways
-from ssa.report.design_words import in_brief
+from ssa.report.design_words import over_what
 from ssa.report.scatter import pair_panels
 from ssa.report.style import (
     BLUE,
@@ -64,7 +64,6 @@ def _axis(result: Result, name: str) -> tuple[NDArray[np.float64], str]:
         label += f" of the best {scores.features.unit_in(name)}"
     if not scores.samples:
         return values, label
-    design = scores.samples.design
-    if design.shape == "contrast":
-        return values, f"{label}\n{' / '.join(map(shortened, design.along.labels[::-1]))}"
-    return values, f"{textwrap.fill(label, 48)}\n{shortened(in_brief(design), 44)}"
+    if scores.samples.design.shape == "contrast":
+        return values, f"{label}\n{shortened(over_what(scores), 60)}"
+    return values, f"{textwrap.fill(label, 48)}\n{shortened(over_what(scores), 44)}"

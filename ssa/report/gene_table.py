@@ -9,32 +9,14 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from ssa.report.answer import WANTED, which_assays
+from ssa.report.answer import WANTED, caveats_text, which_assays
 from ssa.report.findings import Findings
+from ssa.report.lettering import LETTER_COMMAND, drawable, in_latex
 from ssa.report.style import FULL_FONT, Drawing, figure, text_width
+from ssa.study.samples import in_words
 
 _PAGE = 40  # the rows that fit on one
 _WIDEST, _STEP = 11, 0.24  # in inches: of a picture, and from one of its rows to the next
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "†": r"\dag{}",
-}
-# pdfLaTeX sets accented letters as they are, but has these only as mathematics.
-_MATHS = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega Delta leq geq"
-)
-_LATEX |= {
-    character: f"$\\{name}$"
-    for character, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ∆≤≥", _MATHS.split(), strict=True)
-} | {"\u2212": "$-$", "\u207a": "$^+$", "\u207b": "$^-$"}
 
 
 class Column(NamedTuple):
@@ -51,6 +33,7 @@ class Column(NamedTuple):
 class GeneTable(NamedTuple):
     columns: list[Column]
     caption: str
+    caveat: str = ""  # for a picture of it, which may be seen with no methods beside it
 
     @property
     def spans(self) -> list[tuple[str, int]]:
@@ -71,7 +54,7 @@ class GeneTable(NamedTuple):
 def gene_table(findings: Findings) -> GeneTable:
     config, columns = findings.config, []
     for group, result in findings.results.items():
-        headings = list(group.headings or ["Genes"])
+        headings = list(map(in_words, group.headings, group.columns)) or ["Genes"]
         if result.check.failed:
             headings[-1] += " †"
         genes = result.discoveries["symbol"].tolist()
@@ -86,7 +69,8 @@ def gene_table(findings: Findings) -> GeneTable:
         caption += " Two thresholds were used, and these often exceed the nominal rate."
     if findings.failures:
         caption += f" † This rate is not to be trusted there: {findings.failures}."
-    return GeneTable(columns, caption)
+    is_said = findings.failures or not config.method.procedure.one_threshold
+    return GeneTable(columns, caption, "" if is_said else caveats_text(findings))
 
 
 def markdown(table: GeneTable) -> str:
@@ -103,27 +87,25 @@ def markdown(table: GeneTable) -> str:
 
 
 def latex(table: GeneTable) -> str:
-    def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in text)
-
     def line(cells: Sequence[str]) -> str:
         return f"    {' & '.join(cells)} \\\\"
 
-    spans = [rf"\multicolumn{{{n}}}{{c}}{{{escaped(heading)}}}" for heading, n in table.spans]
+    spans = [rf"\multicolumn{{{n}}}{{c}}{{{in_latex(heading)}}}" for heading, n in table.spans]
     layout, rows = "|".join("c" * n for _, n in table.spans), table.rows()
     head = [line(spans)]
     if table.subheadings:
-        head.append(line(list(map(escaped, table.subheadings))))
+        head.append(line(list(map(in_latex, table.subheadings))))
     head.append(r"    \hline")
-    body = [line(list(map(escaped, row))) for row in rows]
-    caption = rf"  \caption{{{escaped(table.caption)}}}"
+    body = [line(list(map(in_latex, row))) for row in rows]
+    caption = rf"  \caption{{{in_latex(table.caption)}}}"
     if len(rows) > _PAGE:  # a float would run off the foot of its page
         lines = [r"% Needs \usepackage{longtable}", rf"\begin{{longtable}}{{{layout}}}"]
         lines += [*head, r"  \endhead", *body, caption, r"\end{longtable}"]
     else:
         lines = [r"\begin{table}", r"  \centering", rf"  \begin{{tabular}}{{{layout}}}"]
         lines += [*head, *body, r"  \end{tabular}", caption, r"\end{table}"]
-    return "\n".join([*lines, ""])
+    text = "\n".join([*lines, ""])
+    return LETTER_COMMAND + text if r"\ssaletter" in text else text
 
 
 def draw_gene_table(findings: Findings) -> Drawing:
@@ -141,7 +123,7 @@ def draw(table: GeneTable) -> Drawing:
     widths = [_widths(band, most) for band in bands]
     widths = [[each * max(1, 4 / sum(own)) for each in own] for own in widths]
     width = max(map(sum, widths))
-    caption = textwrap.wrap(table.caption, int(width * 14))
+    caption = textwrap.wrap(drawable(f"{table.caption} {table.caveat}"), int(width * 14))
     tops = [0.0, *itertools.accumulate((len(rows) + 1) * _STEP + 0.15 for rows in cells)]
     height = tops[-1] + 0.17 * len(caption)
     with figure(width + 0.1, height + 0.1) as drawing:

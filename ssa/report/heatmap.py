@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.models.design import Axis, Design
-from ssa.report.answer import count_text
+from ssa.report.answer import count_text, fdr_caveat
 from ssa.report.style import (
     Drawing,
     add_title,
@@ -104,7 +104,8 @@ def _rows_text(result: Result, rows: int) -> str:
     if not result.count:
         return f"The best {rows} genes, none of which is a discovery"
     if result.count > rows:
-        return f"The best {rows} of {result.count:,} discoveries"
+        text, caveat = f"The best {rows} of {result.count:,} discoveries", fdr_caveat(result)
+        return f"{text}, whose FDR {caveat}" if caveat else text
     return count_text(result)
 
 

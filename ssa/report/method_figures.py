@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.fdr.nulls import Chance
-from ssa.report.answer import count_text
+from ssa.report.answer import count_text, fdr_caveat
 from ssa.report.scatter import pair_panels
 from ssa.report.style import (
     BLUE,
@@ -54,7 +54,8 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
     curve, found, alpha = result.decision.curve, result.count, result.method.alpha
     with figure(5.4, 4.4) as drawing:
         axes = drawing.subplots()
-        add_title(drawing, heading, "The estimated FDR of each length of list")
+        caveat = fdr_caveat(result) and f"The FDR {fdr_caveat(result)}"
+        add_title(drawing, heading, "The estimated FDR of each length of list", caveat)
         if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
             if result.method.procedure.uses_decoys:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 import ssa
+from ssa.analysis.enrichment import FEWEST_GENES
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
-from ssa.report.design_words import and_list, designs_of
+from ssa.report.design_words import and_list, designs_of, sizes_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
 
@@ -42,12 +43,34 @@ def methods_paragraph(findings: Findings) -> str:
     sentences = ["All data are simulated."] if findings.simulated else []
     if config.geo:
         sentences.append(f"Data came from GEO series {listing(config.geo['series'])}.")
+    described: dict[str, str] = {}
     for assay in config.assays.values():
-        sentences += [*_reads(assay, findings), *_tests(assay, findings)]
+        sentences += [*_samples(assay, findings), *_reads(assay, findings)]
+        sentences += _tests(assay, findings, described)
     checks = _nulls(findings) if config.method.procedure.uses_nulls else _shuffles(findings)
     if findings.doubts:
         checks.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
-    return " ".join(dict.fromkeys([*sentences, *_discovery(findings), *checks, _REFERENCE]))
+    sentences += [*_discovery(findings), *checks, *_gene_sets(findings), _REFERENCE]
+    return " ".join(dict.fromkeys(sentences))
+
+
+def _samples(assay: Assay, findings: Findings) -> Iterator[str]:
+    titles = defaultdict(list)
+    for group, result in findings.results.items():
+        if samples := result.scores[assay.name].samples:
+            titles[sizes_text(samples.design)].append(group.title)
+    if titles:
+        total = len({name for each in designs_of(findings, assay.name) for name in each.samples})
+        sizes = [f"{text} in {and_list(own)}" for text, own in titles.items()]
+        if len(titles) == 1:
+            sizes = [text + (" in each group" if own[1:] else "") for text, own in titles.items()]
+        yield f"The {assay.name} assay had {total:,} samples ({', and '.join(sizes)})."
+
+
+def _model(name: str, details: str, assay: Assay, described: dict[str, str]) -> str:
+    """In full the first time. `described` has the first assay of each model so far."""
+    first = described.setdefault(name, assay.name)
+    return f"a {name} {details}" if first == assay.name else f"the same model as for {first}"
 
 
 def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
@@ -96,7 +119,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         yield f"Other {assay.name} samples were supplied as counts."
 
 
-def _tests(assay: Assay, findings: Findings) -> Iterator[str]:
+def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
     name, model, results = assay.name, assay.model, findings.results.values()
     features = [each for result in results if (each := result.scores[name].features)]
     unit = features[0].unit if features else ""
@@ -109,16 +132,17 @@ def _tests(assay: Assay, findings: Findings) -> Iterator[str]:
         if features:
             start = f"Each {rows} was tested by the"
         if assay.kind.has_values:
-            yield from _linear_model(assay, design, start, findings)
+            yield from _linear_model(assay, design, start, findings, described)
         elif isinstance(model, DecoyModel):
+            details = "like limma-voom's, after edgeR's expression filter and TMM normalisation"
             yield (
                 f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
-                f"{_of_what(assay, design)} in a weighted linear model of log counts, like "
-                "limma-voom's, after edgeR's expression filter and TMM normalisation."
+                f"{_of_what(assay, design)} in "
+                f"{_model('weighted linear model of log counts,', details, assay, described)}."
             )
         else:
             moderated = bool(features) or findings.config.method.procedure.uses_nulls
-            yield from _count_model(assay, design, start, moderated=moderated)
+            yield from _count_model(assay, design, start, described, moderated=moderated)
         if isinstance(model, DecoyModel) and model.hidden_factors:
             yield (
                 f"Hidden factors were removed from {name}, by a robust regression of the effects "
@@ -171,31 +195,36 @@ def _of_what(assay: Assay, design: Design) -> str:
     return f"{design.term} ({what[design.shape]}), with the design {design.formula},"
 
 
-def _linear_model(assay: Assay, design: Design, start: str, findings: Findings) -> Iterator[str]:
+def _linear_model(
+    assay: Assay, design: Design, start: str, findings: Findings, described: dict[str, str]
+) -> Iterator[str]:
     scales = (result.scores[assay.name].scale for result in findings.results.values())
     for scale in dict.fromkeys(filter(None, scales)):
         centring = "were not normalised further"
         if scale.centred:
             centring = "each sample was centred on its median difference from the rows' means"
         yield f"The {assay.name} values were {_TRANSFORMED[scale.transform]}, and {centring}."
+    details = "that follows limma (empirical Bayes, with a trend in the variance)"
     yield (
         f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
-        f"{_of_what(assay, design)} in a linear model that follows limma (empirical Bayes, with a "
-        "trend in the variance)."
+        f"{_of_what(assay, design)} in {_model('linear model', details, assay, described)}."
     )
     yield "Missing values were not imputed: each row was fitted to the samples that it had."
 
 
-def _count_model(assay: Assay, design: Design, start: str, *, moderated: bool) -> Iterator[str]:
+def _count_model(
+    assay: Assay, design: Design, start: str, described: dict[str, str], *, moderated: bool
+) -> Iterator[str]:
     test = f"{'z-score' if design.is_signed else 'chi-square'} of a likelihood-ratio"
     noise = "Cox-Reid dispersions shrunk toward a trend"
     if moderated:
         test = f"moderated {'t' if design.is_signed else 'F'} of a quasi-likelihood"
         noise = "a Cox-Reid dispersion trend"
-    yield (
-        f"{start} {test} test of {_of_what(assay, design)} in a negative binomial model that "
-        f"follows edgeR (expression filter, TMM normalisation, and {noise})."
-    )
+    details = f"that follows edgeR (expression filter, TMM normalisation, and {noise})"
+    model = _model("negative binomial model", details, assay, described)
+    if described.setdefault("its noise", noise) != noise:
+        model += f", but with {noise}"
+    yield f"{start} {test} test of {_of_what(assay, design)} in {model}."
     if moderated:
         yield "Unlike edgeR, ssa limits how far the largest variances are shrunk."
 
@@ -297,3 +326,18 @@ def _shuffles(findings: Findings) -> list[str]:
         where = f" in {'; '.join(failed)}" if findings.config.group_columns else ""
         sentences.append(f"The shuffles suggest that the nominal rate does not hold{where}.")
     return sentences
+
+
+def _gene_sets(findings: Findings) -> Iterator[str]:
+    if not (enrichment := findings.enrichment):
+        return
+    yield (
+        f"Gene sets from {and_list(enrichment.sets['source'].unique())} with {FEWEST_GENES} or "
+        "more tested genes were tested for over-representation among all discoveries, and among "
+        "the rising and the falling apart, by one-sided Fisher's exact tests against the tested "
+        "genes, with Benjamini-Hochberg adjustment within each list."
+    )
+    if any(result.loci not in (None, result.count) for result in findings.results.values()):
+        yield "A set's discoveries that shared a locus were counted as one."
+    if enrichment.ignores_case:
+        yield "The sets' gene symbols were matched without regard to case."

@@ -15,25 +15,103 @@ import ssa
 from ssa.analysis.score import Scores
 from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
+from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
 from ssa.report import answer
-from ssa.report.design_words import sizes_text, tested_text
+from ssa.report.blobs import Blobs
+from ssa.report.design_words import direction_text, sizes_text, tested_text
 from ssa.report.findings import Findings
 from ssa.report.folder import figures_of
-from ssa.report.gene_data import gene_data
+from ssa.report.gene_data import gene_data, with_counts
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
-from ssa.report.tables import libraries_table
+from ssa.report.privacy import without_folders
+from ssa.report.set_data import set_data
+from ssa.report.tables import found_in, libraries_table, shared_genes
 
 # The bytes that the data and figures may take: enough to send by mail, unless the groups are many.
 _ROOM, _ROOM_A_GROUP = 14_500_000, 1_200_000
 
 
 def write_page(
-    findings: Findings, published: pd.DataFrame | None, path: Path, threads: int = 1
+    findings: Findings,
+    annotation: Annotation | None,
+    published: pd.DataFrame | None,
+    path: Path,
+    threads: int = 1,
 ) -> None:
     """The figures must already be in its folder. `published` is published.tsv."""
     config, results = findings.config, findings.results
+    names = [f"groups/{group.key}/{name}" for name in figures_of(findings) for group in results]
+    if len(results) > 1:
+        names.insert(0, "shared_genes")
+    with ThreadPoolExecutor(threads) as pool:
+        files = [path.parent / f"{name}.png" for name in names]
+        pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
+    room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
+    data = _data(findings, annotation, path.parent, ["gene_table", *names], room)
+    symbols, hidden = next(iter(results.values())).genes["symbol"], without_folders(findings)
+    page = _template().render(
+        config=config,
+        version=ssa.__version__,
+        findings=findings,
+        warnings=[(groups, hidden(text)) for groups, text in findings.warnings],
+        notes=[(groups, hidden(text)) for groups, text in findings.notes],
+        answer=answer.answer(findings),
+        tested=tested_text(findings),
+        up_and_down=direction_text(findings),
+        sets=answer.sets_text(findings, "enrichment.tsv"),
+        trust=answer.trust(findings),
+        ways=dict(data["ways"]),
+        has_values=any(assay.kind.has_values for assay in config.assays.values()),
+        directions={
+            group: each.discoveries["direction"].tolist() for group, each in results.items()
+        },
+        lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
+        data=data,
+        pictures=pictures,
+        sharing=_sharing(findings),
+        gene_table=gene_table(findings),
+        libraries=libraries_table(findings).astype(object).to_dict("records"),
+        published=[] if published is None else [published.astype(object).to_dict("records")],
+        methods=methods_paragraph(findings),
+    )
+    write_text(path, page)
+
+
+def _data(
+    findings: Findings, annotation: Annotation | None, folder: Path, figures: list[str], room: int
+) -> dict[str, Any]:
+    """What the script works from. The last PDFs, and then counts, give way if room is short."""
+    config, results, blobs = findings.config, findings.results, Blobs()
+    data: dict[str, Any] = gene_data(results, annotation, blobs) | {
+        "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
+        "simulated": findings.simulated,
+        "assays": list(config.assays),
+        "groupColumns": config.group_columns,
+        "enough": in_enough(config.method, len(config.assays)),
+        "ways": list(answer.ways(len(config.assays), config.method).items()),
+        "lists": answer.list_words(next(iter(results.values()))),
+        "sets": findings.enrichment and set_data(findings.enrichment, results, blobs),
+        "hasAnnotation": annotation is not None,
+        "pdfs": {},
+    }
+    least_counts = with_counts(data["groups"], results.values(), Blobs(), 0, share=0).size
+    for name in figures:
+        content = (folder / f"{name}.pdf").read_bytes()
+        if blobs.size + least_counts + len(content) * 4 / 3 <= room:
+            data["pdfs"][name] = blobs.file(content)
+    return data | {"blobs": list(with_counts(data["groups"], results.values(), blobs, room))}
+
+
+def _sharing(findings: Findings) -> dict[str, list[Any]]:
+    """How many discoveries each two groups have in common, and each has alone."""
+    found = found_in(shared_genes(findings), [group.key for group in findings.results])
+    alone = found[found.sum(axis=1) == 1].sum(axis=0)
+    return {"pairs": (found.T.astype(int) @ found).tolist(), "alone": alone.tolist()}
+
+
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ssa.report"),
         autoescape=True,
@@ -45,43 +123,8 @@ def write_page(
     environment.globals |= {"reference_text": answer.reference_text, "loci_text": answer.loci_text}
     environment.globals |= {"counted": answer.counted, "sizes_text": sizes_text}
     environment.globals |= {"seen_in_one": _seen_in_one, "patterns_text": answer.patterns_text}
-    names = [f"groups/{g.key}/{name}" for g, each in results.items() for name in figures_of(each)]
-    if len(results) > 1:
-        names.append("shared_genes")
-    files = [path.parent / f"{name}.png" for name in names]
-    with ThreadPoolExecutor(threads) as pool:
-        pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
-    room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
-    ways = answer.ways(len(config.assays), config.method)
-    about = {
-        "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
-        "assays": list(config.assays),
-        "groupColumns": config.group_columns,
-        "enough": in_enough(config.method, len(config.assays)),
-        "ways": list(ways.items()),
-    }
-    symbols = next(iter(results.values())).genes["symbol"]
-    page = environment.get_template("report.html").render(
-        config=config,
-        version=ssa.__version__,
-        findings=findings,
-        answer=answer.answer(findings),
-        tested=tested_text(findings),
-        trust=answer.trust(findings),
-        ways=ways,
-        has_values=any(assay.kind.has_values for assay in config.assays.values()),
-        directions={
-            group: each.discoveries["direction"].tolist() for group, each in results.items()
-        },
-        lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
-        data=about | gene_data(results, room),
-        pictures=pictures,
-        gene_table=gene_table(findings),
-        libraries=libraries_table(findings).astype(object).to_dict("records"),
-        published=[] if published is None else [published.astype(object).to_dict("records")],
-        methods=methods_paragraph(findings),
-    )
-    write_text(path, page)
+    environment.globals |= {"none_text": answer.none_text}
+    return environment.get_template("report.html")
 
 
 def _seen_in_one(scores: Scores) -> list[dict[Any, Any]]:

@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ssa.errors import InputError, listing, suggestion
+from ssa.genome.annotation import Annotation
 from ssa.output import rounded, write_json, write_tsv
 from ssa.paths import File, slug
 from ssa.report import tables
-from ssa.report.answer import answer, answer_text, trust
+from ssa.report.answer import answer, answer_text, sets_text, trust
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
+from ssa.report.gene_sets import enrichment_table
+from ssa.report.lists import write_lists
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
 
@@ -34,8 +37,13 @@ class StudyResult:
     """
 
     def __init__(
-        self, findings: Findings, published: pd.DataFrame | None, inputs: Sequence[dict[str, Any]]
+        self,
+        findings: Findings,
+        annotation: Annotation | None,
+        published: pd.DataFrame | None,
+        inputs: Sequence[dict[str, Any]],
     ) -> None:
+        self._annotation = annotation
         self._findings, self._published, self._inputs = findings, published, inputs
         self._files = [Path(entry["path"]).resolve() for entry in inputs]
 
@@ -48,6 +56,13 @@ class StudyResult:
     def summary(self) -> pd.DataFrame:
         """summary.tsv: a row for each group."""
         return rounded(tables.summary_table(self._findings))
+
+    @property
+    def enrichment(self) -> pd.DataFrame:
+        """enrichment.tsv: each gene set's test, for all the discoveries, the up and the down."""
+        if self._findings.enrichment is None:
+            raise InputError("This study has no gene sets. Name a GMT file under `gene_sets`.")
+        return enrichment_table(self._findings.enrichment, self._findings.results)
 
     @property
     def warnings(self) -> list[str]:
@@ -64,20 +79,21 @@ class StudyResult:
         from ssa.report import folder
 
         findings = self._findings
-        names = [*folder.figures_of(next(iter(findings.results.values()))), "gene_table"]
+        names = [*folder.figures_of(findings), "gene_table"]
         if findings.config.group_columns:
             names.append("shared_genes")
         if name not in names:
             raise InputError(f"This study has no figure '{name}'. {suggestion(name, names)}")
         if name in folder.STUDY_FIGURES:
             return folder.STUDY_FIGURES[name](findings)
-        chosen = self._group(group)
-        return folder.FIGURES[name](findings.results[chosen], findings.study.heading(chosen))
+        return folder.draw_for_group(name, findings, self._group(group))
 
     def write(self, folder: File) -> None:
         """Write the files that the workflow puts in `results/<name>/`, with report.html last."""
         from ssa.report import folder as files
         from ssa.report.page import write_page
+        from ssa.report.style import save_figure
+        from ssa.report.supplement import write_supplement
 
         findings, root = self._findings, self._checked_folder(folder)
         with suppress(OSError):  # any that matters is met again, with its message, below
@@ -88,20 +104,23 @@ class StudyResult:
             own = root / "groups" / group.key
             write_tsv(tables.genes_table(group, result), own / "genes.tsv")
             for name, scores in result.scores.items():
-                write_tsv(tables.statistics_table(scores), own / f"statistics/{slug(name)}.tsv")
+                statistics = tables.statistics_table(scores, self._annotation)
+                write_tsv(statistics, own / f"statistics/{slug(name)}.tsv")
                 if scores.rows_folder:
                     write_tsv(scores.rows_table(), own / f"{scores.rows_folder}/{slug(name)}.tsv")
-            files.write_lists(result, own / "lists")
-            files.write_figures(
-                result, findings.study.heading(group), files.figures_of(result), own
-            )
+            write_lists(result, own / "lists")
+            for name in files.figures_of(findings):
+                save_figure(files.draw_for_group(name, findings, group), own / name)
         if findings.config.group_columns:
             files.write_sharing(findings, root)
         if self._published is not None:
             write_tsv(self._published, root / "published.tsv")
+        if findings.enrichment:
+            write_tsv(self.enrichment, root / "enrichment.tsv")
         files.write_tables(findings, root)
+        write_supplement(findings, root / "results.xlsx")
         write_json(provenance_of(findings, self._inputs), root / "provenance.json")
-        write_page(findings, self._published, root / "report.html")
+        write_page(findings, self._annotation, self._published, root / "report.html")
 
     def __repr__(self) -> str:
         warnings = [textwrap.fill(f"warning: {line}", 100) for line in self.warnings]
@@ -127,6 +146,7 @@ class StudyResult:
             best = best.dropna(axis=1, how="all")
             parts.append(f"<p>The best {len(best)} of {len(found):,}:</p>")
             parts.append(best.to_html(index=False, float_format="{:.3g}".format))
+        parts += [f"<p>{html.escape(text)}</p>" for text in sets_text(findings, ".enrichment")]
         return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])
 
     def _checked_folder(self, folder: File) -> Path:

@@ -25,6 +25,7 @@ from numpy.typing import NDArray
 
 from ssa.atomic import replacing
 from ssa.errors import InputError
+from ssa.report.lettering import drawable, font_file
 
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 GREY, DARK = "#999999", "#444444"
@@ -100,10 +101,22 @@ def _styled() -> AbstractContextManager[None]:
 def settle(drawing: Figure) -> None:
     """Fix the layout. It would otherwise be worked out again for each file, which is slow."""
     if isinstance(layout := drawing.get_layout_engine(), ConstrainedLayoutEngine):
+        _spell_out(drawing)
         for axes in drawing.axes:
             _place_labels(axes)
         layout.execute(drawing)
         drawing.set_layout_engine(None)
+
+
+def _spell_out(drawing: Figure) -> None:
+    """The names on ticks are set anew at each drawing, so those must go through `shortened`."""
+    texts = list(drawing.texts)
+    legends = [*drawing.legends, *filter(None, (axes.get_legend() for axes in drawing.axes))]
+    texts += [text for legend in legends for text in legend.get_texts()]
+    for axes in drawing.axes:
+        texts += [*axes.texts, axes.title, axes.xaxis.label, axes.yaxis.label]
+    for text in texts:
+        text.set_text(drawable(text.get_text()))
 
 
 def _place_labels(axes: Axes) -> None:
@@ -124,7 +137,7 @@ def _place_labels(axes: Axes) -> None:
 
 def add_title(drawing: Figure, *lines: str) -> None:
     letters = int(drawing.get_figwidth() * 12)
-    drawing.suptitle("\n".join(textwrap.fill(line, letters) for line in lines if line))
+    drawing.suptitle("\n".join(textwrap.fill(drawable(line), letters) for line in lines if line))
 
 
 def panels(count: int, width: float, height: float) -> tuple[int, int, float, float]:
@@ -148,14 +161,14 @@ def finite(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def shortened(label: str, most: int = 28) -> str:
     half = most // 2
-    return label if len(label) <= most else f"{label[: half - 1]}…{label[-half:]}"
+    return drawable(label if len(label) <= most else f"{label[: half - 1]}…{label[-half:]}")
 
 
 @cache
 def text_width(text: str, size: float, weight: str = "normal") -> float:
     """In points."""
     font = FontProperties(family=[FULL_FONT], size=size, weight=weight)
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    return text_to_path.get_text_width_height_descent(drawable(text), font, ismath=False)[0]
 
 
 @cache
@@ -172,9 +185,8 @@ def font_families() -> list[str]:
         options.name_IDs = ["*"]  # its licence among them
         cutter = subset.Subsetter(options)
         cutter.populate(unicodes=_COMMON_LETTERS)
-        whole = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
         try:
-            with subset.load_font(str(whole), options) as font, replacing(small) as scratch:
+            with subset.load_font(str(font_file()), options) as font, replacing(small) as scratch:
                 cutter.subset(font)
                 font.save(scratch)
         except InputError:  # the cache can't be written to

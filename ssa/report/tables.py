@@ -10,15 +10,20 @@ from numpy.typing import NDArray
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.checks.sample_checks import SampleChecks
-from ssa.genome.spellings import unversioned
+from ssa.genes.namings import annotated_symbols
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import split_names, unversioned
 from ssa.report.findings import Findings, skip_note
 from ssa.study.samples import Group
 
 _UNFOUND = ("not found", "not tested")
 
 
-def statistics_table(scores: Scores) -> pd.DataFrame:
-    return scores.table.rename_axis("gene_id").reset_index()
+def statistics_table(scores: Scores, annotation: Annotation | None) -> pd.DataFrame:
+    """The annotation gives the symbols that the assay's own table lacks."""
+    table = scores.table.rename_axis("gene_id").reset_index()
+    listed = annotated_symbols(split_names(table["gene_id"].tolist())[0], annotation)
+    return table.assign(symbol=table["symbol"].where(table["symbol"] != "", listed))
 
 
 def genes_table(group: Group, result: Result) -> pd.DataFrame:
@@ -29,6 +34,12 @@ def discoveries_table(findings: Findings) -> pd.DataFrame:
     every = [genes_table(group, result) for group, result in findings.results.items()]
     tables = [genes[genes["discovered"]] for genes in every]
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def tested_table(findings: Findings) -> pd.DataFrame:
+    """Every group's genes.tsv, one after another."""
+    every = [genes_table(group, result) for group, result in findings.results.items()]
+    return pd.concat([table for table in every if len(table)] or every[:1], ignore_index=True)
 
 
 def summary_table(findings: Findings) -> pd.DataFrame:

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import ssa.models.negative_binomial.moderated  # noqa: F401 (or each job would load it, at its fit)
 from ssa.analysis.combine import combine
+from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.fdr.procedures import Method
 from ssa.genome.annotation import Annotation
 from ssa.models.measurements import Library
 from ssa.models.shuffles import Shuffling
 from ssa.output import read_json, write_tsv
+from ssa.report.gene_sets import enrich, enrichment_table
 from ssa.report.published import published_table
 from ssa.report.tables import genes_table, statistics_table
 from ssa.study.samples import Group
@@ -32,15 +34,16 @@ def assay_statistics(
     """Each sample has a table, and each that was counted here has a library's record too."""
     counted = [sample.name for sample in task.samples if sample.stage != "table"]
     known = {n: Library(**read_json(file)) for n, file in zip(counted, libraries, strict=True)}
+    genes = _annotation(annotation)
     found = task.run(
         tables,
-        _annotation(annotation),
+        genes,
         known,
         regions="".join(regions),
         features="".join(features),
         steady_genes="".join(steady_genes),
     ).as_written()
-    write_tsv(statistics_table(found), table)
+    write_tsv(statistics_table(found, genes), table)
     if found.rows_folder:
         write_tsv(found.rows_table(), rows)
     found.save(scores)
@@ -74,6 +77,21 @@ def compare_published(
         return _scores(assays, scores[first : first + len(assays)])
 
     write_tsv(published_table(published, study, scores_of, _annotation(annotation)), table)
+
+
+def enrich_gene_sets(
+    results: Sequence[str],
+    annotation: Sequence[str],
+    gene_sets: Sequence[str],
+    study: Study,
+    table: str,
+    enrichment: str,
+) -> None:
+    loaded = dict(zip(study.analysed, map(Result.load, results), strict=True))
+    files = dict(zip(study.config.gene_sets, gene_sets, strict=True))
+    found = enrich(files, loaded, _annotation(annotation))
+    write_tsv(enrichment_table(found, loaded), table)
+    found.save(enrichment)
 
 
 def _scores(assays: Sequence[str], files: Sequence[str]) -> dict[str, Scores]:

@@ -13,6 +13,7 @@ from ssa.archives.references import found_at_ucsc
 from ssa.archives.resolution import left_out_file, resolve
 from ssa.archives.runs import probe_runs
 from ssa.errors import listing
+from ssa.formats.gene_sets import read_gene_sets
 from ssa.messages import collected
 from ssa.output import read_json, write_json
 from ssa.paths import is_url, slug
@@ -45,6 +46,8 @@ def look_up_samples(
     published = config.settings["published"]
     if published and not is_url(published):
         read_published(published, config.group_columns, planner.study.groups)
+    for sets in (location for location in config.gene_sets if not is_url(location)):
+        read_gene_sets(sets)
 
     wanted: dict[Run, str] = {}
     for sample in (sample for sample in planner.study.samples if sample.accessions):

@@ -27,7 +27,7 @@ POINTER = "ssa_config_file"
 RUN, ANALYSE = "ssa.run", "ssa.analyse"  # the sources of configs that no file holds
 _PASSED = "The config passed to ssa's workflow"
 _FILE_KEYS: dict[tuple[str, ...], list[str]] = {
-    (): ["samples", "published"],
+    (): ["samples", "published", "gene_sets"],
     ("reference",): ["genome", "annotation", "folder"],
     ("assays", "*"): ["counts", "values", "file", "regions", "features", "steady_genes"],
 }
@@ -42,6 +42,11 @@ _OUTPUT_COLUMNS = [
 ]
 _ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out", "null", "significant"]
 _PUBLISHED_COLUMNS = ["gene", "normalization", "calibrated_status", "calibrated_q_value"]
+ENRICHMENT_COLUMNS = [
+    *("gene_set", "direction", "genes_in_set", "overlap", "overlap_loci", "list_size"),
+    *("genes_tested", "fold_enrichment", "p_value", "q_value", "enriched", "folded_into", "genes"),
+    *("description", "source"),
+]
 
 
 @dataclass(frozen=True)
@@ -119,6 +124,15 @@ class Config:
         return replace(self, assays=self.assays | assays)
 
     @property
+    def gene_sets(self) -> list[str]:
+        return self.settings["gene_sets"]
+
+    @property
+    def comparison_files(self) -> list[str]:
+        """The lists of genes that the results are compared with."""
+        return list(filter(None, [self.settings["published"], *self.gene_sets]))
+
+    @property
     def geo(self) -> dict[str, Any]:
         return self.settings.get("geo", {})
 
@@ -190,10 +204,15 @@ def with_files(
     if not isinstance(settings, Mapping):
         return settings
     files = _FILE_KEYS.get(("assays", "*") if at[:-1] == ("assays",) else at, [])
-    return {
-        key: change(item, (*at, key)) if key in files else with_files(item, change, (*at, key))
-        for key, item in settings.items()
-    }
+    changed = {}
+    for key, item in settings.items():
+        if key not in files:
+            changed[key] = with_files(item, change, (*at, key))
+        elif key == "gene_sets" and isinstance(item, list | tuple):
+            changed[key] = [change(file, (key, str(k))) for k, file in enumerate(item, 1)]
+        else:
+            changed[key] = change(item, (*at, key))
+    return changed
 
 
 def _located(settings: Any, folder: Path) -> Any:
@@ -221,6 +240,8 @@ def _conflicts(config: Config) -> Iterator[str]:
     reserved += [f"{name.casefold()}_{end}" for name in config.assays for end in _ASSAY_COLUMNS]
     if settings["published"]:
         reserved += _PUBLISHED_COLUMNS
+    if config.gene_sets:
+        reserved += ENRICHMENT_COLUMNS
     if config.contrasts:
         reserved.append("contrast")
     if config.method.needed(len(config.assays)) < len(config.assays):
@@ -283,7 +304,7 @@ def _missing_files(config: Config) -> Iterator[str]:
     }
     for name, assay in config.assays.items():
         files |= {f"assays.{name}.{key}": file for key, file in assay.side_files.items()}
-    for key, file in files.items():
+    for key, file in [*files.items(), *(("gene_sets", file) for file in config.gene_sets)]:
         if key == "samples" and is_url(file):
             yield "`samples` can't be a URL. Download the sheet, and give its path."
         elif file and not is_url(file) and (problem := file_problem(file, config)):

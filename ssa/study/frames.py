@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -37,6 +37,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
     def name_of(value: Any, keys: tuple[str, ...]) -> Any:
         if isinstance(value, str | os.PathLike):
             return locate(os.fspath(value), ".")
+        if keys[0] == "gene_sets" and isinstance(value, Mapping):
+            value = _sets_by_name(value, source)
         if is_anndata(value):
             value = frame_of(value, setting(".".join(keys)))
         if isinstance(value, pd.DataFrame):
@@ -138,11 +140,26 @@ def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table])
         return _gene_table(frame, f"assay {keys[1]}")
     if keys[-1] in ("genome", "folder"):
         raise InputError(f"`{'.'.join(keys)}` is not a table, so give its path.")
+    if keys[0] == "gene_sets":
+        return _gene_sets(frame, " ".join(keys))
     if frame.index.name is None and frame.index.dtype.kind in "iu":
         frame = frame.reset_index(drop=True)
     if frame.columns.dtype.kind in "iu":  # as pandas numbers those of a file with no header
         frame = frame.set_axis([""] * frame.shape[1], axis=1)
     return Table.from_frame(frame, f"the {keys[2]} of {keys[1]}" if keys[2:] else keys[-1])
+
+
+def _sets_by_name(sets: Mapping[Any, Any], source: str) -> pd.DataFrame:
+    for name, genes in sets.items():
+        if isinstance(genes, str) or not isinstance(genes, Iterable):
+            raise InputError(f"{source}: in `gene_sets`, '{name}' must be a list of genes.")
+    return pd.DataFrame([(name, gene) for name, genes in sets.items() for gene in genes])
+
+
+def _gene_sets(frame: pd.DataFrame, source: str) -> Table:
+    if frame.shape[1] != 2:
+        raise InputError(f"{source}: give two columns, of the sets' names and of their genes.")
+    return Table.from_frame(frame.reset_index(drop=True).set_axis(["", ""], axis=1), source)
 
 
 def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:

@@ -4,7 +4,7 @@ rule assay_statistics:
         START_OF_RECORDS,
         tables=sample_tables,
         libraries=library_records,
-        annotation=annotation_for_statistics,
+        annotation=parsed_annotation,
         regions=lambda w: side_files(w, "regions"),
         features=lambda w: side_files(w, "features"),
         steady_genes=lambda w: side_files(w, "steady_genes"),
@@ -87,3 +87,23 @@ rule compare_published:
         code=code_of("compare_published"),
     run:
         run_step("analyse.compare_published", locals(), study=planner.study)
+
+
+rule enrich_gene_sets:
+    """Which gene sets each group's discoveries have more of than its tested genes do."""
+    input:
+        results=each_group(rules.discover.output.result),
+        annotation=parsed_annotation,
+        gene_sets=gene_sets,
+    output:
+        table=report("<study>/enrichment.tsv", category="Tables"),
+        enrichment="<study>/work/enrichment.pickle",
+    log:
+        "<study>/logs/enrich_gene_sets.log",
+    localrule: True
+    params:
+        digest=planner.study_digest,
+        version=version_of(gene_sets),
+        code=code_of("enrich_gene_sets"),
+    run:
+        run_step("analyse.enrich_gene_sets", locals(), study=planner.study)

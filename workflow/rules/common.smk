@@ -153,14 +153,6 @@ def parsed_annotation(_):
     return [rules.parse_annotation.output.parsed] if planner.study.has_annotation else []
 
 
-def annotation_for_statistics(wildcards):
-    """It gives the genes of peaks, CpGs and transcripts, and knows steady genes' symbols."""
-    assay = planner.assay(wildcards)
-    given = any(sample.stage == "table" for sample in planner.compared(wildcards))
-    is_needed = assay.rows_folder or assay.steady_genes or (given and assay.kind.reader)
-    return parsed_annotation(wildcards) if is_needed else []
-
-
 def regions(wildcards):
     return given_file(planner.assay(wildcards).regions) or []
 
@@ -237,10 +229,15 @@ def published_genes(_):
     return given_file(SETTINGS["published"]) or []
 
 
+def gene_sets(_):
+    return list(map(given_file, planner.config.gene_sets))
+
+
 def findings(_):
     return {
         "results": each_group(rules.discover.output.result)(_),
         "notices": annotation_record(_) + lookup(_),
+        "enrichment": [rules.enrich_gene_sets.output.enrichment] if SETTINGS["gene_sets"] else [],
     }
 
 
@@ -249,5 +246,5 @@ def study_inputs(_):
     samples = planner.study.samples
     files = list(map(given_file, planner.given_files))
     files += [file for sample in samples for run in sample.runs for file in map(located, run)]
-    files += [*map(reference, planner.needed_references), published_genes(_)]
+    files += [*map(reference, planner.needed_references), published_genes(_), *gene_sets(_)]
     return list(dict.fromkeys(file for file in files if file and isinstance(file, str)))

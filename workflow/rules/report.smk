@@ -24,16 +24,34 @@ use rule draw_group as draw_checks with:
     localrule: True
 
 
+rule draw_gene_sets:
+    input:
+        result=rules.discover.output.result,
+        enrichment=rules.enrich_gene_sets.output.enrichment,
+    output:
+        figures=group_figures("enrichment"),
+    log:
+        "<study>/logs/draw_gene_sets/{group}.log",
+    localrule: True
+    params:
+        group=planner.group,
+        heading=planner.heading,
+        code=code_of("draw_gene_sets"),
+    run:
+        run_step("report.draw_gene_sets", locals())
+
+
 rule write_lists:
-    """A group's discoveries and tested genes, one to a line, for enrichment tools."""
+    """A group's genes, one to a line, for enrichment tools."""
     input:
         result=rules.discover.output.result,
     output:
         lists=expand(
             "<study>/groups/{{group}}/lists/{genes}_{names}.txt",
-            genes=["discovered", "tested"],
+            genes=["discovered", "up", "down", "tested"],
             names=["ids", "symbols"],
         ),
+        ranked=expand("<study>/groups/{{group}}/lists/ranked_{names}.rnk", names=["ids", "symbols"]),
     log:
         "<study>/logs/write_lists/{group}.log",
     localrule: True
@@ -82,6 +100,21 @@ rule write_tables:
         run_step("report.write_tables", locals(), study=planner.study)
 
 
+rule write_workbook:
+    input:
+        unpack(findings),
+    output:
+        workbook=report("<study>/results.xlsx", category="Tables"),
+    log:
+        "<study>/logs/write_workbook.log",
+    localrule: True
+    params:
+        digest=planner.study_digest,
+        code=code_of("write_workbook"),
+    run:
+        run_step("report.write_workbook", locals(), study=planner.study)
+
+
 rule checksum_inputs:
     input:
         START_OF_RECORDS,
@@ -121,10 +154,12 @@ rule record_provenance:
 rule write_report:
     input:
         unpack(findings),
-        tables=rules.write_tables.output,
+        annotation=parsed_annotation,
+        tables=rules.write_tables.output + rules.write_workbook.output,
         lists=each_group(*rules.write_lists.output),
         genes=each_group(rules.discover.output.table, rules.assay_statistics.output.table),
         figures=each_group(*rules.draw_group.output, *rules.draw_checks.output),
+        gene_sets=each_group(*rules.draw_gene_sets.output) if SETTINGS["gene_sets"] else [],
         published=rules.compare_published.output if SETTINGS["published"] else [],
         shared=rules.compare_groups.output if planner.config.group_columns else [],
     output:

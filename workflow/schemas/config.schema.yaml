@@ -104,6 +104,12 @@ properties:
     description: A table of published genes to compare the result with.
     type: string
     default: ""
+  gene_sets:
+    description: A GMT file of gene sets to test the discoveries for, or several.
+    type: array
+    items: {type: string, minLength: 1}
+    uniqueItems: true
+    default: []
   example:
     description: Whether to simulate the built-in study in place of reading samples.
     type: boolean

@@ -1,7 +1,7 @@
-// Unpacking what gene_data.py packed, each part when it is first needed.
+// Unpacking what blobs.py packed, each part when it is first needed.
 
 const study = JSON.parse(byId("data").textContent);
-const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, int16: Int16Array, uint32: Uint32Array, int32: Int32Array, float32: Float32Array };
+const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, int16: Int16Array, uint32: Uint32Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 const [UNTESTED, INFINITE] = [-32768, 32767];
 const unpacked = new Map();
 
@@ -31,7 +31,19 @@ function unpack(owner, arrays) {
   );
 }
 
+// Genes are numbered across the groups. Those that none tested come last, once they are loaded.
 const genes = {};
+
+async function loadGenes() {
+  await unpack(genes, study.genes);
+  genes.tested = genes.symbol.length;
+}
+
+async function loadOthers() {
+  const others = {};
+  await unpack(others, study.others);
+  for (const key in others) if (genes[key].length === genes.tested) genes[key] = genes[key].concat(others[key]);
+}
 
 function loadResults(groups) {
   return Promise.all(groups.flatMap((group) => [group, ...group.assays]).map((each) => unpack(each, each.columns)));
@@ -41,12 +53,21 @@ function loadDetails(group) {
   return Promise.all(group.assays.map((assay) => unpack(assay, assay.details)));
 }
 
-// A gene in a group is { group, row }, and a group's rows run from its best gene down.
-const symbolOf = ({ group, row }) => genes.symbol[group.gene[row]];
-const idOf = ({ group, row }) => genes.gene_id[group.gene[row]];
-const positionOf = ({ group, row }) => genes.position[group.gene[row]];
-const isFound = ({ group, row }) => row < group.discoveries;
-const reasonOf = ({ group, row }) => group.reasons[group.reason[row]];
+// An entry is a gene in a group. Its row counts from the group's best gene, or is -1 if untested.
+function entryOf(group, gene) {
+  if (!group.rowOf) {
+    group.rowOf = new Int32Array(genes.tested).fill(-1);
+    group.gene.forEach((own, row) => (group.rowOf[own] = row));
+  }
+  return { group, gene, row: group.rowOf[gene] ?? -1 };
+}
+
+const symbolOf = ({ gene }) => genes.symbol[gene];
+const idOf = ({ gene }) => genes.gene_id[gene];
+const positionOf = ({ gene }) => genes.position[gene] ?? "";
+const isFound = ({ group, row }) => row >= 0 && row < group.discoveries;
+const lackOf = ({ group, gene }) => group.lacks[group.lack[gene] ?? 0];
+const reasonOf = (entry) => (entry.row < 0 ? `not tested: ${lackOf(entry)}` : entry.group.reasons[entry.group.reason[entry.row]]);
 const wayOf = ({ group, row }) => study.ways[group.direction[row]];
 
 function countsOf(assay, row) {

@@ -7,13 +7,17 @@ function filled(element, attributes, children) {
     if (typeof value === "function") element.addEventListener(key, value);
     else element.setAttribute(key, value);
   }
-  element.append(...children.flat().filter((child) => child || child === 0));
+  for (const child of children.flat()) if (child || child === 0) element.append(child);
   return element;
 }
 
 const html = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const button = (text, click, attributes) => html("button", { type: "button", click, ...attributes }, text);
+
+const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 function whole(value) {
   return Number.isNaN(value) ? "" : Math.round(value).toLocaleString("en");
@@ -34,6 +38,15 @@ function shortened(text, most) {
   return text.length > most ? `${text.slice(0, most - 1)}…` : text;
 }
 
+function wrapped(text, most) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    if (lines.length && lines.at(-1).length + word.length < most) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 // A map from values to pixels, with round numbers to mark.
 function linearScale(low, high, from, to, marks = 5) {
   if (!(high > low)) [low, high] = [low - 1, low + 1];
@@ -41,6 +54,11 @@ function linearScale(low, high, from, to, marks = 5) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
   const scale = (value) => from + ((to - from) * (Math.min(Math.max(value, low), high) - low)) / (high - low);
+  // What lies past an end is drawn at that end.
+  scale.valueAt = (pixel) => {
+    const share = (pixel - from) / (to - from);
+    return share <= 0 ? -Infinity : share >= 1 ? Infinity : Number((low + share * (high - low)).toPrecision(4));
+  };
   scale.ticks = [];
   for (let k = Math.ceil(low / step); k * step <= high; k++) scale.ticks.push(k * step + 0);
   return scale;

@@ -1,218 +1,165 @@
-// The table of every gene, and what keeps it, the scatter and the panel in step.
+// The table of every gene, with the scatter and the panel beside it.
 
 const PAGE = 10;
-const view = {
-  group: study.groups.reduce((most, group) => (group.discoveries > most.discoveries ? group : most)),
-  chosen: null,
-  boxed: null, // a set of the group's rows
-  order: null, // a column, and its direction
-  listed: [],
-  untested: [], // the names in a pasted list that no gene has
-  first: 0, // the place in `listed` at which the page starts
-};
+const view = {}; // what follows from the state: see `listing` and `drawExplorer`
 
-// `saved` is a column's name in a saved table, and those with no `title` are only there.
+// `key` is a column's name in a saved table, and those with no `title` are only there.
 function geneColumns() {
-  const number = (title, saved, value, text) => ({ title, saved, value, text });
+  const number = (title, key, value, text) => ({ title, key, value: (entry) => value(entry) ?? NaN, text });
   const ofAssays = (column) => study.assays.map((name, k) => column(name, ({ group }) => group.assays[k], k));
   const effect = (name, assay, k) => {
     const units = new Set(study.groups.map((group) => group.assays[k].unit));
     const [unit] = units.size > 1 ? ["effect"] : units;
-    const saved = `${name}_${unit.replaceAll(" ", "_")}`;
-    return unit ? [number(`${name} ${unit.replace("fold change", "FC")}`, saved, (gene) => assay(gene).effect[gene.row], signed)] : [];
+    const key = `${name}_${unit.replaceAll(" ", "_")}`;
+    return unit ? [number(`${name} ${unit.replace("fold change", "FC")}`, key, (entry) => assay(entry).effect[entry.row], signed)] : [];
   };
   return [
-    { title: "Gene", saved: "symbol", value: symbolOf },
-    ...(study.groups.length > 1 ? [{ title: "Group", value: ({ group }) => group.title }] : []),
-    ...study.groupColumns.map((name, k) => ({ saved: name, value: ({ group }) => group.values[k] })),
-    { title: "Result", saved: "result", value: reasonOf },
+    { title: "Gene", key: "symbol", value: symbolOf },
+    ...(study.groups.length > 1 ? [{ title: "Group", key: "group", isUnsaved: true, value: ({ group }) => group.title }] : []),
+    ...study.groupColumns.map((name, k) => ({ key: name, value: ({ group }) => group.values[k] })),
+    { title: "Result", key: "result", value: reasonOf },
     number("q", "q_value", ({ group, row }) => group.q[row], rounded),
     ...ofAssays(effect).flat(),
-    { title: "Direction", saved: "direction", value: (gene) => wayOf(gene)[0] },
-    ...ofAssays((name, assay) => number(`${name} rank`, `${name}_rank`, (gene) => assay(gene).rank[gene.row] || NaN, whole)),
-    { title: "ID", saved: "gene_id", value: idOf },
-    ...(genes.position.some(Boolean) ? [{ saved: "position", value: positionOf }] : []),
+    { title: "Direction", key: "direction", value: (entry) => wayOf(entry)?.[0] ?? "" },
+    ...ofAssays((name, assay) => number(`${name} rank`, `${name}_rank`, (entry) => assay(entry).rank[entry.row] || NaN, whole)),
+    { key: "gene_id", value: idOf },
+    ...(genes.position.some(Boolean) ? [{ key: "position", value: positionOf }] : []),
   ];
 }
 
-// For each gene: 2 for a name that was asked for, 1 for one that holds the text, and otherwise 0.
-function matches(text) {
-  const bare = (name) => name.replace(/^(ens\w+|[nx][mr]_\d+)\.\d+$/, "$1");
-  const words = new Set([text, ...text.split(/[\s,;]+/)].map(bare));
-  genes.names ??= genes.symbol.map((symbol, k) => [symbol.toLowerCase(), bare(genes.gene_id[k].toLowerCase())]);
-  const fit = genes.names.map((names) => (names.some((name) => words.has(name)) ? 2 : +names.some((name) => name.includes(text))));
-  const known = new Set(genes.names.filter((_, k) => fit[k] === 2).flat());
-  const isList = known.size && !known.has(bare(text));
-  view.untested = isList ? text.split(/[\s,;]+/).filter((word) => word && !known.has(bare(word))) : [];
-  return fit;
-}
-
-// A search covers every group, unless a box keeps to one.
-async function listGenes() {
-  const searched = byId("search").value.trim().toLowerCase();
-  const groups = searched && !view.boxed ? study.groups : [view.group];
-  await loadResults(groups);
-  view.untested = [];
-  const fit = searched && matches(searched);
-  view.listed = [];
-  for (const group of groups) {
-    const end = byId("only-found").checked ? group.discoveries : group.gene.length;
-    for (let row = 0; row < end; row++) {
-      if ((!fit || fit[group.gene[row]]) && (view.boxed?.has(row) ?? true)) view.listed.push({ group, row });
-    }
-  }
-  const fitOf = (gene) => (fit ? fit[gene.group.gene[gene.row]] : 0);
-  if (view.order) {
-    const [{ value }, direction] = view.order;
-    view.listed.sort((a, b) => fitOf(b) - fitOf(a) || compare(value(a), value(b), direction));
-  } else if (fit) {
-    const merit = (gene) => 4 * fitOf(gene) + 2 * (gene.group === view.group) + isFound(gene);
-    view.listed.sort((a, b) => merit(b) - merit(a) || a.row - b.row);
-  }
-  view.first = 0;
-  view.narrowed = Boolean(fit || view.boxed);
-}
-
-const isChosen = ({ group, row }) => group === view.chosen?.group && row === view.chosen.row;
+const isChosen = ({ group, gene }) => group === view.chosen?.group && gene === view.chosen.gene;
 
 function drawTable() {
-  const { listed, first } = view;
-  const cell = (gene, { value, text }, k) => {
-    if (!k) return html("td", { class: "gene" }, html("button", { type: "button", class: "link" }, value(gene)));
-    return text ? html("td", { class: "number" }, text(value(gene))) : html("td", {}, value(gene));
+  const { listed } = view;
+  const page = state.page ? state.page - 1 : listed.findIndex(isChosen) / PAGE;
+  const first = PAGE * pager(["earlier", "later"], "page", page, listed.length, PAGE);
+  const columns = view.columns.filter((column) => column.title);
+  const cell = (entry, { key, value, text }, k) => {
+    if (k) return html("td", { class: text ? "number" : key }, text ? text(value(entry)) : value(entry));
+    const focus = `gene ${entry.group.key} ${entry.gene}`;
+    return html("td", { class: "gene" }, html("button", { type: "button", class: "link", title: idOf(entry), "data-focus": focus }, value(entry)));
   };
-  const rows = listed.slice(first, first + PAGE).map((gene) =>
+  const rows = listed.slice(first, first + PAGE).map((entry) =>
     html(
       "tr",
-      { class: `${isFound(gene) ? "" : "miss"} ${isChosen(gene) ? "chosen" : ""}`, click: () => choose(gene) },
-      view.columns.filter((column) => column.title).map((column, k) => cell(gene, column, k)),
+      { class: `${isFound(entry) ? "" : "miss"} ${isChosen(entry) ? "chosen" : ""}`, click: () => choose(entry) },
+      columns.map((column, k) => cell(entry, column, k)),
     ),
   );
-  const focused = [...byId("genes").tBodies[0].rows].findIndex((row) => row.contains(document.activeElement));
   byId("genes").tBodies[0].replaceChildren(...rows);
-  rows[focused]?.querySelector("button").focus();
-  const why = `A gene is tested only if it is in ${study.enough}, with enough reads or values, or a peak nearby.`;
-  const untested = view.narrowed ? "No tested gene has that name." : "No gene could be tested.";
-  const none = view.boxed || byId("only-found").checked ? "No gene fits." : `${untested} ${why}`;
+  columns.forEach(({ key }, k) => {
+    const order = { [key]: "ascending", [`-${key}`]: "descending" }[state.sort];
+    byId("genes").tHead.rows[0].cells[k].setAttribute("aria-sort", typeof order === "string" ? order : "none");
+  });
+  const none = view.filters.length || view.narrowed ? "No gene fits." : `No gene could be tested, since none is in ${study.enough} with enough data.`;
   byId("shown").textContent = rows.length ? `${whole(first + 1)} to ${whole(first + rows.length)} of ${whole(listed.length)}` : none;
-  if (view.untested.length) byId("shown").append(`. Not tested: ${view.untested.join(", ")}`);
-  byId("earlier").disabled = !first;
-  byId("later").disabled = first + PAGE >= listed.length;
-  byId("unbox").hidden = !view.boxed;
 }
+
+const axesShown = () => [state.x, state.y].map((given, k) => (given in study.assays ? Number(given) : k));
 
 function drawScatter() {
-  const own = view.listed.filter((gene) => gene.group === view.group).map((gene) => gene.row);
-  scatter.draw(view.group, [byId("across").value, byId("upward").value].map(Number), view.narrowed ? own : null);
-  scatter.mark(view.chosen?.group === view.group ? view.chosen.row : -1);
+  const group = currentGroup();
+  const own = view.listed.filter((entry) => entry.group === group && entry.row >= 0).map((entry) => entry.row);
+  scatter.draw(group, axesShown(), view.narrowed ? own : null, boxOf(state.box));
 }
 
-function setGroup(group) {
-  if (group !== view.group) view.boxed = null;
-  view.group = group;
-  const k = study.groups.indexOf(group);
-  for (const choice of document.querySelectorAll(".group-choice")) choice.value = k;
-  for (const part of document.querySelectorAll("[data-of]")) part.hidden = Number(part.dataset.of) !== k;
+async function chosenEntry() {
+  if (state.gene && !genes.gene_id.includes(state.gene)) await loadOthers();
+  const gene = state.gene ? genes.gene_id.indexOf(state.gene) : -1;
+  if (gene >= 0) return entryOf(currentGroup(), gene);
+  return view.listed.length ? entryOf(currentGroup(), view.listed[0].gene) : null;
 }
 
-// Unpacking takes a moment, so changes of the view wait their turn.
-let pending = Promise.resolve();
-
-function update(change) {
-  byId("explore").setAttribute("aria-busy", "true");
-  const own = (pending = pending.then(async () => {
-    try {
-      await change();
-      if (view.chosen) await loadDetails(view.chosen.group);
-      drawTable();
-      drawScatter();
-      if (view.chosen !== view.inPanel) byId("panel").replaceChildren(...(view.chosen ? genePanel(view.chosen, choose) : []));
-      view.inPanel = view.chosen;
-    } catch (error) {
-      byId("shown").textContent = "The genes can't be shown in this browser. Each group's genes.tsv has them.";
-      reportError(error);
-    }
-    if (own === pending) byId("explore").setAttribute("aria-busy", "false");
-  }));
+// Runs `work` only if what it depends on has changed since it last ran.
+const lastSeen = new Map();
+async function ifChanged(name, values, work) {
+  if (lastSeen.get(name) === JSON.stringify(values)) return;
+  await work();
+  lastSeen.set(name, JSON.stringify(values));
 }
 
-// List the genes again, and show the first.
-async function relist() {
-  await listGenes();
-  const [best] = view.listed;
-  const here = (gene) => gene.group === view.group && idOf(gene) === idOf(best);
-  view.chosen = view.listed.find(here) ?? best ?? null;
-  if (view.chosen) setGroup(view.chosen.group);
-}
+async function drawExplorer() {
+  const group = currentGroup();
+  showValue(byId("search"), state.search);
+  byId("only-found").checked = Boolean(state.found);
+  ["across", "upward"].forEach((id, k) => showValue(byId(id), String(axesShown()[k])));
+  if (byId("group")) showValue(byId("group"), group.key);
+  for (const part of document.querySelectorAll("[data-of]")) part.hidden = part.dataset.of !== group.key;
 
-function choose(gene) {
-  update(async () => {
-    const place = () => view.listed.findIndex(isChosen);
-    view.chosen = gene;
-    setGroup(gene.group);
-    if (place() < 0) {
-      [byId("search").value, view.boxed] = ["", null];
-      byId("only-found").checked &&= isFound(gene);
-      await listGenes();
-    }
-    view.first = place() - (place() % PAGE);
+  const listedBy = [group.key, state.search, state.found, state.box, state.set, state.in, state.out, state.sort];
+  await ifChanged("list", listedBy, async () => Object.assign(view, await listing(view.columns)));
+  view.chosen = await chosenEntry();
+  drawFilters(view);
+  drawTable();
+  await ifChanged("scatter", [listedBy, axesShown(), byId("scatter").clientWidth], drawScatter);
+  scatter.mark(view.chosen?.row ?? -1);
+  byId("unlisted").hidden = !view.chosen || view.listed.some(isChosen);
+  await ifChanged("gene", [view.chosen?.group.key, view.chosen?.gene], async () => {
+    if (view.chosen) await loadDetails(view.chosen.group);
+    byId("gene").replaceChildren(...(view.chosen ? genePanel(view.chosen, choose) : []));
+    byId("panel").scrollTop = 0;
   });
 }
 
-function showGroup(group) {
-  update(async () => {
-    setGroup(group);
-    await listGenes();
-    view.chosen = view.listed.find((gene) => gene.group === group) ?? null;
+// It never changes what is listed.
+function choose(entry) {
+  const group = entry.group === currentGroup() ? state.group : entry.group.key;
+  go({ group, gene: idOf(entry), page: "" }, () => {
+    const isBeside = getComputedStyle(byId("panel")).position === "sticky";
+    if (reveal(byId("panel"), isBeside ? "nearest" : "start")) byId("panel").focus({ preventScroll: true });
   });
 }
 
-function box(rows) {
-  update(() => {
-    view.boxed = rows;
-    return relist();
+// From elsewhere on the page: these genes, and no other filter.
+function listOnly(changes) {
+  const cleared = { search: "", found: "", box: "", set: "", in: "", out: "", gene: "", page: "" };
+  go({ ...cleared, ...changes }, () => {
+    reveal(byId("explore"));
+    byId("explore").focus({ preventScroll: true });
   });
-}
-
-function sortBy(column, header) {
-  view.order = [column, turn(header)];
-  update(listGenes);
 }
 
 function saveGenes() {
-  const columns = view.columns.filter((column) => column.saved);
-  saveTsv("genes", [columns.map((column) => column.saved), ...view.listed.map((gene) => columns.map((column) => toSave(column.value(gene))))]);
+  const columns = view.columns.filter((column) => !column.isUnsaved);
+  for (const group of state.in ? study.groups : []) {
+    const there = (entry) => entryOf(group, entry.gene);
+    columns.push({ key: `${group.key}_result`, value: (entry) => reasonOf(there(entry)) }, { key: `${group.key}_q_value`, value: (entry) => group.q[there(entry).row] ?? NaN });
+  }
+  const typed = state.search.trim();
+  const name = [typed ? "search" : currentGroup().key, typed.slice(0, 30), ...view.filters.map((filter) => filter.name), state.found ? "discoveries" : "genes"];
+  saveTsv(name, [columns.map((column) => column.key), ...view.listed.map((entry) => columns.map((column) => toSave(column.value(entry))))]);
 }
 
-const scatter = new Scatter(byId("scatter"), byId("tip"), { choose, box });
-
-update(async () => {
-  await unpack(genes, study.genes);
-  view.columns = geneColumns();
-  const header = (column) =>
-    html(
-      "th",
-      { scope: "col", class: column.text ? "number" : "", click: (event) => sortBy(column, event.currentTarget) },
-      html("button", { type: "button" }, column.title),
-    );
-  byId("genes").tHead.append(html("tr", {}, view.columns.filter((column) => column.title).map(header)));
-  setGroup(view.group);
-  await relist();
+const scatter = new Scatter(byId("scatter"), byId("axes"), byId("tip"), {
+  choose: (group, row) => choose(entryOf(group, group.gene[row])),
+  box: (limits) => go({ box: [...axesShown(), ...limits].join(","), gene: "", page: "" }, () => reveal(byId("explore"))),
 });
-for (const id of ["search", "only-found"]) byId(id).addEventListener("input", () => update(relist));
-for (const id of ["across", "upward"]) byId(id).addEventListener("change", () => update(() => {}));
-for (const [id, step] of [["earlier", -PAGE], ["later", PAGE]]) {
-  byId(id).addEventListener("click", () => update(() => view.listed[view.first + step] && (view.first += step)));
+
+async function startExplorer() {
+  await loadGenes();
+  view.columns = geneColumns();
+  const header = ({ title, key, text }) =>
+    html("th", { scope: "col", class: text ? "number" : "", click: () => go({ sort: state.sort === key ? `-${key}` : key, page: "1" }) }, html("button", { type: "button" }, title));
+  byId("genes").tHead.append(html("tr", {}, view.columns.filter((column) => column.title).map(header)));
+  drawers.push(drawExplorer);
 }
-for (const choice of document.querySelectorAll(".group-choice")) {
-  choice.addEventListener("change", () => showGroup(study.groups[choice.value]));
-}
+
+const keptGene = () => state.gene || (view.chosen ? idOf(view.chosen) : "");
+byId("search").addEventListener("input", ({ target }) => go({ search: target.value, gene: "", page: "" }, () => reveal(byId("explore")), "search"));
+byId("only-found").addEventListener("change", ({ target }) => go({ found: target.checked ? "1" : "", page: "1" }));
+byId("group")?.addEventListener("change", ({ target }) => go({ group: target.value, gene: keptGene(), page: "1", setpage: "" }));
+byId("across").addEventListener("change", ({ target }) => go({ x: target.value }));
+byId("upward").addEventListener("change", ({ target }) => go({ y: target.value }));
+byId("save-genes").addEventListener("click", () => inTurn(saveGenes));
+byId("save-scatter").addEventListener("click", () =>
+  inTurn(() => saveSvg([currentGroup().key, ...axesShown().map((k) => study.assays[k]), "scatter"], scatter.picture(), [currentGroup().values.length ? currentGroup().title : "", currentGroup().count])),
+);
 for (const link of document.querySelectorAll("#answer [data-row]")) {
-  link.addEventListener("click", () => {
-    choose({ group: study.groups[link.dataset.group], row: Number(link.dataset.row) });
-    pending.then(() => byId("panel").scrollIntoView());
-  });
+  link.addEventListener("click", () =>
+    inTurn(async () => {
+      const group = groupByKey(link.dataset.group);
+      await loadResults([group]);
+      choose(entryOf(group, group.gene[link.dataset.row]));
+    }),
+  );
 }
-byId("unbox").addEventListener("click", () => box(null));
-byId("save-genes").addEventListener("click", () => update(saveGenes));
-addEventListener("resize", () => pending.then(drawScatter));

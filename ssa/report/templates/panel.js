@@ -13,8 +13,12 @@ function smallTable(header, rows, numeric) {
 }
 
 function folded(summary, name, table) {
-  const save = html("button", { type: "button", click: () => saveTable(name, table) }, "Save as TSV");
+  const save = button("Save as TSV", () => saveTable(name, table));
   return html("details", {}, html("summary", {}, summary), html("div", { class: "scroll tall" }, table), html("p", {}, save));
+}
+
+function withSaving(chart, name, heading) {
+  return html("div", { class: "chart" }, chart, button("Save as SVG", () => saveSvg(name, selfContained(chart), heading), { class: "link small save-chart" }));
 }
 
 function assayPart(gene, k) {
@@ -23,7 +27,8 @@ function assayPart(gene, k) {
   if (!assay.rank[row]) return [html("div", { class: "assay" }, html("h4", {}, study.assays[k]), html("p", { class: "small" }, "Not tested in this assay."))];
   const effect = assay.unit && !isNaN(assay.effect[row]) ? `${assay.unit} ${signed(assay.effect[row])}; ` : "";
   const cutoff = assay.cutoff === null ? "" : `, and the cut-off is ${rounded(Number(assay.cutoff), 4)}`;
-  const file = [symbolOf(gene), ...group.values, study.assays[k]].join("_");
+  const file = [symbolOf(gene), group.key, study.assays[k]];
+  const heading = [`${symbolOf(gene)}, ${study.assays[k]}`, group.values.length ? group.title : ""];
   const part = html(
     "div", { class: "assay" },
     html("h4", {}, study.assays[k]),
@@ -42,7 +47,8 @@ function assayPart(gene, k) {
     const chart = countsChart(samples, assay, `${shown}${peaks ? ` in the best ${assay.noun}` : ""}`);
     const missing = samples.filter((sample) => isNaN(sample.reads)).length;
     const summary = `${samples.length} samples${missing ? `, ${missing} with no value` : ""}`;
-    part.append(chart, folded(summary, `${file}_${assay.value ? "values" : "counts"}`, table));
+    const name = [...file, assay.value ? "values" : "counts"];
+    part.append(withSaving(chart, name, heading), folded(summary, name, table));
   }
   if (!peaks) return [part];
   const rows = peaks.map((peak) => [peak.name, peak.effect, peak.score, peak.best ? "best" : isNaN(peak.score) ? "not tested" : ""]);
@@ -52,13 +58,14 @@ function assayPart(gene, k) {
   const named = assay.noun === study.assays[k] ? assay.noun : `${study.assays[k]} ${assay.noun}`;
   const best = chart ? "" : `: ${peaks.length > 1 ? "the best is " : ""}${shortened(peaks.find((peak) => peak.best).name, 40)}`;
   const summary = `${peaks.length} ${named}${peaks.length > 1 ? "s" : ""}${assay.noun === "peak" ? "" : best}`;
-  return [part, html("div", { class: "track" }, chart, chart && key, folded(summary, `${file}_${assay.noun}s`, table))];
+  const name = [...file, `${assay.noun}s`];
+  return [part, html("div", { class: "track" }, chart && [withSaving(chart, name, heading), key], folded(summary, name, table))];
 }
 
 function locusText({ group, row }) {
   const others = [];
   for (let other = 0; group.locus[row] && other < group.discoveries; other++) {
-    if (other !== row && group.locus[other] === group.locus[row]) others.push(symbolOf({ group, row: other }));
+    if (other !== row && group.locus[other] === group.locus[row]) others.push(genes.symbol[group.gene[other]]);
   }
   const more = others.length > 8 ? ` and ${others.length - 8} more` : "";
   return others.length ? ` It shares a locus with ${others.slice(0, 8).join(", ")}${more}.` : "";
@@ -70,28 +77,33 @@ function elsewhere(gene, choose) {
   const fill = async () => {
     await loadResults(study.groups);
     const rows = study.groups.map((group) => {
-      const there = { group, row: group.gene.indexOf(gene.group.gene[gene.row]) };
-      if (there.row < 0) return [group.title, NaN, "not tested"];
-      const link = html("button", { type: "button", class: "link", click: () => choose(there) }, group.title);
-      return [link, group.q[there.row], reasonOf(there)];
+      const there = entryOf(group, gene.gene);
+      return [button(group.title, () => choose(there), { class: "link" }), group.q[there.row] ?? NaN, reasonOf(there)];
     });
     details.append(html("div", { class: "scroll tall" }, smallTable(["Group", "q", "Result"], rows, [null, rounded, null])));
   };
-  details.addEventListener("toggle", fill, { once: true });
+  details.addEventListener("toggle", () => inTurn(fill), { once: true });
+  details.open = gene.row < 0;
   return details;
+}
+
+function verdictOf(gene) {
+  const { group, row } = gene;
+  const where = group.values.length ? ` in ${group.title}` : "";
+  if (row < 0) return `Not tested${where}: ${lackOf(gene)}.`;
+  const q = isNaN(group.q[row]) ? "" : ` Its q-value is ${rounded(group.q[row])}.`;
+  if (!isFound(gene)) return `Not discovered${where}: ${reasonOf(gene)}.${q}`;
+  return `${capital(reasonOf(gene))}${where && reasonOf(gene) !== "discovered" ? "," : ""}${where}, ${wayOf(gene)[1]}.${q}${locusText(gene)}`;
 }
 
 function genePanel(gene, choose) {
   const { group, row } = gene;
-  const q = isNaN(group.q[row]) ? "" : ` Its q-value is ${rounded(group.q[row])}.`;
-  const where = group.values.length ? ` in ${group.title}` : "";
-  const verdict = isFound(gene) ? `${capital(reasonOf(gene))}${group.values.length && reasonOf(gene) !== "discovered" ? "," : ""}${where}, ${wayOf(gene)[1]}.` : `Not discovered${where}: ${reasonOf(gene)}.`;
-  const parts = group.assays.map((_, k) => assayPart(gene, k));
+  const parts = row < 0 ? [] : group.assays.map((_, k) => assayPart(gene, k));
   const names = [idOf(gene) !== symbolOf(gene) && idOf(gene), positionOf(gene)].filter(Boolean).join(", ");
   return [
     html("h3", {}, symbolOf(gene), " ", html("span", { class: "small" }, names)),
-    html("p", { id: "why" }, verdict + q + locusText(gene)),
-    ...(group.failed ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
+    html("p", { id: "why" }, verdictOf(gene)),
+    ...(group.failed && row >= 0 ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
     html("div", { class: "assays" }, parts.map((part) => part[0])),
     ...parts.flatMap((part) => part.slice(1)),
     ...(study.groups.length > 1 ? [elsewhere(gene, choose)] : []),

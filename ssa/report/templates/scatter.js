@@ -1,16 +1,20 @@
-// The scatter of one group's effects, which tells the explorer what is pointed at or boxed.
+// The scatter of one group's effects: axes in SVG, under a canvas with the genes.
 
 const COLOURS = { up: "#d55e00", down: "#0072b2", mixed: "#cc79a7", unknown: "#444" };
+const SQUARE = [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
 const CORNERS = {
   up: [[0, -1.2], [1.1, 0.8], [-1.1, 0.8]],
   down: [[0, 1.2], [1.1, -0.8], [-1.1, -0.8]],
   mixed: [[0, -1.2], [1.1, 0], [0, 1.2], [-1.1, 0]],
-  unknown: [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]],
+  unknown: SQUARE,
 };
 
+// An assay with no signs has its statistic shown.
+const plotted = (assay) => (assay.unit ? assay.effect : assay.statistic);
+
 class Scatter {
-  constructor(canvas, tip, { choose, box }) {
-    Object.assign(this, { canvas, tip, pen: canvas.getContext("2d", { willReadFrequently: true }) });
+  constructor(canvas, axes, tip, { choose, box }) {
+    Object.assign(this, { canvas, axes, tip, pen: canvas.getContext("2d", { willReadFrequently: true }) });
     const at = (event) => [event.offsetX, event.offsetY];
     const dragged = (event) => this.start && Math.hypot(...at(event).map((v, k) => v - this.start[k])) > 5;
     canvas.addEventListener("pointerdown", (event) => {
@@ -25,71 +29,87 @@ class Scatter {
     canvas.addEventListener("pointerleave", () => this.point(-1));
     canvas.addEventListener("pointerup", (event) => {
       const row = this.nearest(...at(event));
-      if (dragged(event)) box(this.within(this.start, at(event)));
-      else if (row >= 0) choose({ group: this.group, row });
+      if (dragged(event)) box(this.scales.flatMap((scale, k) => [this.start[k], at(event)[k]].map(scale.valueAt).sort((a, b) => (a > b) - (a < b))));
+      else if (row >= 0 && !event.button) choose(this.group, row);
       this.start = null;
     });
   }
 
   // `listed` are the rows to bring out, or null for all.
-  draw(group, assays, listed) {
+  draw(group, numbers, listed, box) {
     const { canvas, pen } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const axes = assays.map((k) => {
-      const { unit, effect, statistic, label } = group.assays[k];
-      return { values: unit ? effect : statistic, title: shortened(`${study.assays[k]}: ${unit.replace(/fold change(?= )/, "FC") || `${label} (no sign)`}`, width / 8) };
+    const values = numbers.map((k) => plotted(group.assays[k]));
+    const scales = [linearScale(...extent(values[0]), 70, width - 8, 8), linearScale(...extent(values[1]), height - 56, 8, 8)];
+    const [x, y] = scales.map((scale, k) => Float32Array.from(values[k], scale));
+    const isBoxed = box && String(box.assays) === String(numbers);
+    const corners = isBoxed ? [0, 1].map((end) => scales.map((scale, k) => scale(box.limits[k][end]))) : null;
+    Object.assign(this, { group, listed, scales, x, y, corners });
+    this.drawAxes(numbers, width, height);
+    this.eachDot((colour, opacity, points) => {
+      Object.assign(pen, { fillStyle: colour, globalAlpha: opacity });
+      pen.beginPath();
+      for (const point of points) pen.lineTo(...point);
+      pen.fill();
     });
-    const x = linearScale(...extent(axes[0].values), 52, width - 8, 8);
-    const y = linearScale(...extent(axes[1].values), height - 42, 24, 8);
-    Object.assign(this, { group, x: Float32Array.from(axes[0].values, x), y: Float32Array.from(axes[1].values, y) });
-
-    Object.assign(pen, { font: "13px system-ui, sans-serif", textBaseline: "middle", textAlign: "center" });
-    const line = (value, ...rectangle) => {
-      pen.fillStyle = value ? "#eee" : "#777";
-      pen.fillRect(...rectangle);
-      pen.fillStyle = "#1a1a1a";
-    };
-    for (const tick of x.ticks) {
-      line(tick, x(tick) - 0.5, 24, 1, height - 66);
-      pen.fillText(rounded(tick), x(tick), height - 31);
-    }
-    for (const tick of y.ticks) {
-      line(tick, 52, y(tick) - 0.5, width - 60, 1);
-      pen.fillText(rounded(tick), 36, y(tick));
-    }
-    if (group.values.length) pen.fillText(shortened(group.title, width / 8), (width + 44) / 2, 10);
-    pen.fillText(axes[0].title, (width + 44) / 2, height - 11);
-    pen.rotate(-Math.PI / 2);
-    pen.fillText(axes[1].title, -(height - 18) / 2, 10);
-    pen.rotate(Math.PI / 2);
-
-    pen.globalAlpha = listed ? 0.25 : 1;
-    for (let row = group.gene.length - 1; row >= 0; row--) this.dot(row, false);
     pen.globalAlpha = 1;
-    for (const row of listed ?? []) this.dot(row, true);
     this.backdrop = pen.getImageData(0, 0, canvas.width || 1, canvas.height || 1);
   }
 
-  dot(row, listed) {
-    const { pen, group } = this;
-    const [x, y] = [this.x[row], this.y[row]];
-    if (row >= group.discoveries) {
-      const side = listed ? 4 : 2.5;
-      pen.fillStyle = listed ? "#333" : "#9999";
-      return pen.fillRect(x - side / 2, y - side / 2, side, side);
-    }
-    const [way] = wayOf({ group, row });
-    const size = group.discoveries < 300 ? 4 : 2.5;
-    pen.fillStyle = COLOURS[way];
-    pen.beginPath();
-    for (const [right, down] of CORNERS[way]) pen.lineTo(x + size * right, y + size * down);
-    pen.fill();
+  drawAxes(numbers, width, height) {
+    const [x, y] = this.scales;
+    const title = (k, room, transform) => {
+      const { unit, label: statistic, over } = this.group.assays[k];
+      const lines = [`${study.assays[k]}: ${unit.replace(/fold change(?= )/, "FC") || `${statistic} (no sign)`}`, over];
+      return svg("g", { transform, class: "title" }, lines.map((line, n) => label(0, 15 * n, shortened(line, room / 6.5))));
+    };
+    const marks = x.ticks.flatMap((tick) => [
+      svg("line", { x1: x(tick), x2: x(tick), y1: 8, y2: height - 56, stroke: tick ? "#eee" : "#777" }),
+      label(x(tick), height - 45, rounded(tick)),
+    ]);
+    this.axes.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.axes.replaceChildren(
+      ...marks, ...gridLines(y, 70, width - 8),
+      title(numbers[0], width - 40, `translate(${(width + 62) / 2} ${height - 26})`),
+      title(numbers[1], height - 20, `translate(8 ${(height - 48) / 2}) rotate(-90)`),
+    );
   }
 
-  // Ring the chosen row, and show a box that is being dragged.
-  mark(row, corners) {
+  // Calls `paint` with each gene's colour, opacity and corners, from the back to the front.
+  eachDot(paint) {
+    const { group, listed } = this;
+    const dot = (row, isListed) => {
+      if (isNaN(this.x[row] + this.y[row])) return;
+      const [way] = row < group.discoveries ? wayOf({ group, row }) : [];
+      const size = way ? (group.discoveries < 300 ? 4 : 2.5) : isListed ? 2.5 : 1.6;
+      const opacity = (listed && !isListed ? 0.25 : 1) * (way || isListed ? 1 : 0.6);
+      const points = (CORNERS[way] ?? SQUARE).map(([right, down]) => [this.x[row] + size * right, this.y[row] + size * down]);
+      paint(COLOURS[way] ?? (isListed ? "#333" : "#999"), opacity, points);
+    };
+    for (let row = group.gene.length - 1; row >= 0; row--) dot(row, false);
+    for (const row of listed ?? []) dot(row, true);
+  }
+
+  // All of it as SVG, with a key.
+  picture() {
+    const [picture, { group }] = [selfContained(this.axes), this];
+    const shape = (fill, opacity, points) => svg("polygon", { fill, "fill-opacity": opacity, points: points.flat().map((v) => v.toFixed(1)).join(" ") });
+    this.eachDot((...dot) => picture.append(shape(...dot)));
+    const seen = new Set(group.direction.subarray(0, group.discoveries));
+    const keys = [...study.ways.filter((_, k) => seen.has(k)), ["", "not discovered"]];
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    keys.forEach(([way, words], k) => {
+      const y = height + 10 + 15 * k;
+      picture.append(shape(COLOURS[way] ?? "#999", 1, (CORNERS[way] ?? SQUARE).map(([right, down]) => [74 + 4 * right, y + 4 * down])), label(84, y, words, "start"));
+    });
+    picture.setAttribute("viewBox", `0 0 ${width} ${height + 15 * keys.length + 4}`);
+    return picture;
+  }
+
+  // Ring the chosen row, and show the box.
+  mark(row, corners = this.corners) {
     const { pen } = this;
     this.chosen = row;
     pen.putImageData(this.backdrop, 0, 0);
@@ -104,9 +124,9 @@ class Scatter {
     this.tip.hidden = row < 0;
     this.canvas.style.cursor = row < 0 ? "crosshair" : "pointer";
     if (row < 0) return;
-    this.tip.textContent = shortened(symbolOf({ group: this.group, row }), 30);
+    this.tip.textContent = shortened(genes.symbol[this.group.gene[row]], 30);
     const left = Math.min(this.x[row] + 8, this.canvas.clientWidth - this.tip.offsetWidth);
-    Object.assign(this.tip.style, { left: `${left}px`, top: `${this.canvas.offsetTop + this.y[row] - 30}px` });
+    Object.assign(this.tip.style, { left: `${left}px`, top: `${this.y[row] - 30}px` });
   }
 
   nearest(x, y) {
@@ -116,10 +136,5 @@ class Scatter {
       if (distance < least) [best, least] = [row, distance];
     });
     return best;
-  }
-
-  within([x0, y0], [x1, y1]) {
-    const between = (value, a, b) => (value - a) * (value - b) <= 0;
-    return new Set([...this.x.keys()].filter((row) => between(this.x[row], x0, x1) && between(this.y[row], y0, y1)));
   }
 }

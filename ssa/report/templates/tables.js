@@ -1,4 +1,4 @@
-// Sorting tables, and saving them as TSV.
+// Sorting tables.
 
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -21,38 +21,10 @@ function valueIn(cell) {
   return cell.textContent.trim().replace(/\s+/g, " ");
 }
 
-// The report's fractions are good to six digits.
-function toSave(value) {
-  return typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
-}
-
-// A spreadsheet takes a cell that starts with = + - or @ for a formula, even inside quotes, and
-// may split a line at commas and semicolons too. An apostrophe makes it text.
-function tsvCell(value) {
-  if (Number.isNaN(value)) return "NA";
-  const text = String(value).replace("Infinity", typeof value === "number" ? "Inf" : "$&");
-  if (/^-?[\d.]+(e[+-]?\d+)?$/.test(text)) return text;
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " ").replace(/(^|[,;])(?=\s*[=+\-@"＝＋－＠])/g, "$1'");
-}
-
-function saveTsv(name, rows) {
-  const text = rows.map((row) => `${row.map(tsvCell).join("\t")}\n`).join("");
-  const address = URL.createObjectURL(new Blob([text], { type: "text/tab-separated-values" }));
-  html("a", { href: address, download: `${study.name}_${name}.tsv` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
-}
-
-function saveTable(name, table) {
-  saveTsv(name, [...table.rows].map((row) => [...row.cells].map(valueIn)));
-}
-
 for (const header of document.querySelectorAll(".sortable th")) {
   header.addEventListener("click", () => {
     const [direction, body] = [turn(header), header.closest("table").tBodies[0]];
     const key = (row) => valueIn(row.cells[header.cellIndex]);
     body.append(...[...body.rows].sort((a, b) => compare(key(a), key(b), direction)));
   });
-}
-for (const button of document.querySelectorAll("[data-save]")) {
-  button.addEventListener("click", () => saveTable(button.dataset.save, byId(button.dataset.save)));
 }

@@ -1,0 +1,98 @@
+"""Which gene sets a list has more of than the tested genes do, as in docs/enrichment.md."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ssa.fdr.calibrated import benjamini_hochberg
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+FEWEST_GENES = 3  # tested ones, for a set to be tested
+_ALIKE = 2 / 3  # the share of two sets' listed genes that are in both (Jaccard's index)
+
+Ints = NDArray[np.intp]
+
+
+def over_representation(
+    members: "csr_array", listed: NDArray[np.bool_], loci: Ints, alpha: float
+) -> pd.DataFrame:
+    """A row for each set with enough tested genes, the best first, under the set's number.
+
+    Args:
+        members: Sets by tested genes, with 1 where a gene is in a set.
+        listed: Which of those genes are on the list.
+        loci: Each gene's locus, as a number. A set's listed genes in one locus count as one.
+        alpha: The q-value up to which a set is enriched, and so may be `folded_into` a better
+            one. That column has the better set's number, or -1.
+    """
+    from scipy.sparse import csr_array
+
+    numbers = np.flatnonzero(members.sum(axis=1) >= FEWEST_GENES)
+    members = members[numbers]
+    hits = members[:, np.flatnonzero(listed)]
+    tested, count = len(listed), int(listed.sum())
+    own_loci = np.unique(loci[listed], return_inverse=True)[1]
+    in_locus = csr_array((np.ones(count), (np.arange(count), own_loci)), shape=(count, count))
+    sizes, overlap, separate = members.sum(axis=1), hits.sum(axis=1), (hits @ in_locus > 0).sum(1)
+
+    # Only the set's own neighbours are merged. If every locus were one gene, it would fall in
+    # more sets than the single genes of the background do, and large sets would look enriched.
+    spare = overlap - separate
+    p_values = _fisher(separate, sizes - spare, count - spare, tested - spare)
+    expected = (sizes - spare) * (count - spare) / (tested - spare)
+    table = pd.DataFrame(
+        {
+            "genes_in_set": sizes,
+            "overlap": overlap,
+            "overlap_loci": separate,
+            "list_size": count,
+            "genes_tested": tested,
+            "fold_enrichment": separate / np.where(expected > 0, expected, np.nan),
+            "p_value": p_values,
+            "q_value": benjamini_hochberg(p_values),
+        },
+        index=numbers,
+    )
+    order = np.lexsort([-table["fold_enrichment"].to_numpy(), p_values])
+    table = table.iloc[order].assign(enriched=lambda each: each["q_value"] <= alpha)
+    leaders = np.full(len(table), -1)
+    enriched = int(table["enriched"].sum())
+    leaders[:enriched] = _leaders(hits[order[:enriched]])
+    return table.assign(folded_into=np.where(leaders < 0, -1, table.index.to_numpy()[leaders]))
+
+
+def _fisher(both: Ints, in_set: Ints, listed: Ints, tested: Ints) -> NDArray[np.float64]:
+    """The one-sided p-value: the chance that a random list has as many of the set's genes."""
+    from scipy.special import gammaln
+
+    log_factorials = gammaln(1 + np.arange(tested.max(initial=0) + 1))
+
+    def log_choose(n: int, k: Ints | int) -> NDArray[np.float64]:
+        return log_factorials[n] - log_factorials[k] - log_factorials[n - k]
+
+    # SciPy's hypergeom takes about a millisecond for each, and there may be 100,000.
+    tables, which = np.unique(np.c_[both, in_set, listed, tested], axis=0, return_inverse=True)
+    p_values = np.ones(len(tables))
+    for row, (least, size, drawn, total) in enumerate(tables.tolist()):
+        if least > max(0, size + drawn - total):
+            k = np.arange(least, min(size, drawn) + 1)
+            ways = log_choose(size, k) + log_choose(total - size, drawn - k)
+            p_values[row] = np.exp(ways - log_choose(total, drawn)).sum()
+    return np.minimum(p_values, 1)[which.ravel()]
+
+
+def _leaders(hits: "csr_array") -> Ints:
+    """For each set, the first one before it that it nearly repeats and that isn't folded, or -1."""
+    sizes, by_gene = hits.sum(axis=1), hits.T.tocsr()
+    leaders = np.full(len(sizes), -1)
+    for k in range(len(sizes)):
+        if leaders[k] < 0:
+            shared = (hits[[k]] @ by_gene).toarray()[0]
+            alike = shared >= _ALIKE * (sizes + sizes[k] - shared)
+            alike[: k + 1] = False
+            leaders[alike & (leaders < 0)] = k
+    return leaders

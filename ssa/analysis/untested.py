@@ -1,0 +1,118 @@
+"""Why a gene that an assay or the annotation has was not tested."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ssa.analysis.result import Result
+from ssa.analysis.score import Scores
+from ssa.genes.namings import annotated_symbols
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import are_ids, split_names, unprefixed
+
+_MANY_GENES = 5  # on a chromosome, for an assay's lack of them all to be no accident
+_UNMATCHED = "its name doesn't match one row in each assay"
+
+
+class Untested:
+    """It serves every group of a study, whose tables mostly have the same names."""
+
+    def __init__(self, annotation: Annotation | None) -> None:
+        self._annotation = annotation
+        self._known: list[tuple[pd.Series, pd.DataFrame]] = []
+        ids = list(annotation.genes.values()) if annotation else []
+        self._annotated = self._named(pd.Series("", pd.Index(ids, dtype=object)))
+        self._chromosomes = pd.Series(dtype=object)
+        if annotation and annotation.has_positions:
+            loci = annotation.loci.drop_duplicates("gene_id")
+            self._chromosomes = loci["chrom"].set_axis(pd.Index(loci["gene_id"].map(unprefixed)))
+
+    def of(self, result: Result) -> pd.DataFrame:
+        """Each such gene's `gene_id`, `symbol` and `reason`."""
+        rows = self._rows(result)
+        tested = rows["key"][rows["tested"]]
+        genes = pd.concat([rows, self._annotated.assign(key=self._annotated["gene_id"])])
+        genes = genes.mask(genes == "").groupby("key", sort=False)[["gene_id", "symbol"]].first()
+        genes = genes[~genes.index.isin(tested)]
+        lacks = [
+            self._lacks(name, scores, rows[rows["assay"] == name], genes.index)
+            for name, scores in result.scores.items()
+        ]
+        reasons = [
+            "; ".join(filter(None, own)) if own.count("") < result.needed else _UNMATCHED
+            for own in zip(*lacks, strict=True)
+        ]
+        return genes.assign(symbol=genes["symbol"].fillna(genes["gene_id"]), reason=reasons)
+
+    def _rows(self, result: Result) -> pd.DataFrame:
+        """Every assay's rows, with a `key` that is the same for those of one gene."""
+        parts = []
+        for name, scores in result.scores.items():
+            tested = np.isin(np.arange(len(scores.table)), result.rows[name])
+            own = self._named(scores.table["symbol"])
+            parts.append(own.assign(assay=name, number=result.gene_of[name], tested=tested))
+        rows = pd.concat(parts, ignore_index=True)
+        # Rows that the join didn't pair may be one gene yet, as when a third assay lacks it.
+        pairs = pd.concat([self._annotated, rows]).query("symbol != '' and symbol != gene_id")
+        pairs = pairs.drop_duplicates(["symbol", "gene_id"]).drop_duplicates("symbol", keep=False)
+        keys = rows["gene_id"].map(pairs.set_index("symbol")["gene_id"]).fillna(rows["gene_id"])
+        is_annotated = keys.isin(self._annotated["gene_id"]).to_numpy()
+        best_first = keys.iloc[np.argsort(~is_annotated, kind="stable")]
+        keys = best_first.groupby(rows["number"]).transform("first").sort_index()
+        return rows.assign(key=keys, gene_id=keys)
+
+    def _named(self, symbols: pd.Series) -> pd.DataFrame:
+        """A bare `gene_id` and any `symbol`, from a table's own `symbols` by its genes."""
+        for seen, named in self._known:
+            if seen.equals(symbols):
+                return named
+        ids, parts = split_names(symbols.index.tolist())
+        listed = annotated_symbols(ids, self._annotation)
+        fallback = [""] * len(ids) if are_ids(ids) else ids
+        options = zip(symbols.tolist(), parts, listed, fallback, strict=True)
+        if self._annotation:
+            genes = self._annotation.genes_of(ids)
+            ids = [unprefixed(gene) or own for gene, own in zip(genes, ids, strict=True)]
+        names = [next(filter(None, each), "") for each in options]
+        self._known.append((symbols, pd.DataFrame({"gene_id": ids, "symbol": names}, dtype=object)))
+        return self._known[-1][1]
+
+    def _lacks(self, name: str, scores: Scores, rows: pd.DataFrame, genes: pd.Index) -> list[str]:
+        """What keeps this assay from testing each of the genes, or nothing."""
+        has_statistic = scores.table["statistic"].notna().to_numpy()
+        has_data = np.ones(len(rows), bool)
+        if scores.windows and scores.counts is not None:  # a chromosome that it lacks counts 0
+            has_data[:] = scores.counts.any(axis=1)
+        absent, filtered = _words(name, scores)
+        words = pd.Series(absent, genes, dtype=object)
+        words[genes.isin(rows["key"])] = filtered
+        lacking = self._lacking_chromosomes(rows["key"][has_data])
+        chromosomes = pd.Series(genes, genes).map(lacking)
+        words = words.mask(chromosomes.notna(), f"{name} has no data on " + chromosomes.astype(str))
+        return words.mask(genes.isin(rows["key"][has_statistic]), "").tolist()
+
+    def _lacking_chromosomes(self, with_data: pd.Series) -> Mapping[str, str]:
+        """The chromosome of each gene that is on one with no data."""
+        every = self._chromosomes
+        seen = every[every.index.isin(with_data)]
+        is_lacking = ~every.isin(seen) & (every.map(every.value_counts()) >= _MANY_GENES)
+        lacking = every[is_lacking] if len(seen) else every[:0]
+        return {
+            str(gene): name if name.casefold().startswith("chr") else f"chromosome {name}"
+            for gene, name in lacking.items()
+        }
+
+
+def _words(name: str, scores: Scores) -> tuple[str, str]:
+    """For a gene that the assay doesn't list, and for one that it has no statistic for."""
+    lack = "no statistic"
+    if scores.samples:
+        lack = "too few or unvarying values" if scores.scale else "too few reads"
+    if not scores.features:
+        return f"not measured in {name}", f"{lack} in {name}"
+    unit = scores.features.unit_in(name)
+    absent = f"not measured in {name}"
+    if scores.features.links.by_position:
+        absent = f"no {name} {unit} near it"
+    return absent, f"{lack} in its {name} {unit}s"

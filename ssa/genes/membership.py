@@ -1,0 +1,97 @@
+"""Which of a study's genes are in each gene set."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ssa.entrance import setting
+from ssa.errors import listing
+from ssa.formats.gene_sets import GeneSet
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import are_ids, split_names, unprefixed
+
+log = logging.getLogger(__name__)
+
+# Of the file's names or of the tested genes, whichever are fewer.
+_FEW = 0.25
+
+Matches = Mapping[str, Sequence[int]]
+
+
+def members_of(
+    sets: Sequence[GeneSet], source: str, genes: pd.DataFrame, annotation: Annotation | None
+) -> tuple[list[list[int]], bool]:
+    """Each set's rows of `genes`, and whether case had to be ignored to find them.
+
+    `genes` has the `gene_id` and `symbol` of each tested gene. A set may name one by either.
+    """
+    names = list(dict.fromkeys(name for each in sets for name in each.genes))
+    rows = _rows_by_name(genes)
+    found = _matches(names, rows, annotation)
+    enough = _FEW * min(len(names), len(genes))
+    any_case = _in_any_case(names, rows) | found
+    ignores_case = len(any_case) > 2 * len(found)
+    counts = f"{len(found):,} of its {len(names):,} gene names are among the tested genes"
+    if ignores_case:
+        log.warning(
+            f"{source}: only {counts}, but {len(any_case):,} match if case is ignored, so they may "
+            "be another species' symbols. They are matched in that way, which misses or mistakes "
+            "some orthologs. Use this species' own sets if you can."
+        )
+        found = any_case
+    elif len(found) < enough:
+        log.warning(f"{source}: only {counts}. {_remedy(names, found, genes, annotation)}")
+    else:
+        log.info(f"{source}: {counts}.")
+    described = [each for each in sets if each.description in rows]
+    if 2 * len(described) > len(sets):
+        log.warning(
+            f"{source}: its second column has genes, such as {described[0].description}, but is "
+            "read as the sets' descriptions. If they are members, put a column before them."
+        )
+    members = [{row for name in each.genes for row in found.get(name, ())} for each in sets]
+    return list(map(sorted, members)), ignores_case
+
+
+def _rows_by_name(genes: pd.DataFrame) -> Matches:
+    ids = genes["gene_id"].tolist()
+    rows = defaultdict(list)
+    for row, names in enumerate(zip(ids, split_names(ids)[0], genes["symbol"], strict=True)):
+        for name in set(names):
+            rows[name].append(row)
+    return dict(rows)
+
+
+def _matches(
+    names: Sequence[str], rows: Matches, annotation: Annotation | None
+) -> dict[str, Sequence[int]]:
+    found = {}
+    for name in names:
+        bare = unprefixed(name)
+        spellings = [name, bare]
+        if annotation and (gene := annotation.genes.get(bare) or annotation.aliases.get(bare)):
+            spellings += [unprefixed(gene), annotation.symbols.get(gene, "")]
+        if known := [spelling for spelling in spellings if spelling in rows]:
+            found[name] = rows[known[0]]
+    return found
+
+
+def _in_any_case(names: Sequence[str], rows: Matches) -> dict[str, Sequence[int]]:
+    folded = {name.casefold(): own for name, own in rows.items()}
+    return {name: folded[name.casefold()] for name in names if name.casefold() in folded}
+
+
+def _remedy(
+    names: Sequence[str], found: Matches, genes: pd.DataFrame, annotation: Annotation | None
+) -> str:
+    unknown = [name for name in names if name not in found]
+    symbols = genes["symbol"].tolist()
+    text = (
+        f"It has names like {listing(unknown[:3])}, and the study like {listing(symbols[:3])}. "
+        "Give sets of this species, with the same kind of name"
+    )
+    if annotation is None and are_ids(symbols) != are_ids(names):
+        return f"{text}, or an annotation with both ({setting('reference.annotation')})."
+    return f"{text}."

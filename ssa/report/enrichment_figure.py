@@ -1,0 +1,72 @@
+"""A group's figure of its enriched gene sets."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ssa.analysis.result import Result
+from ssa.report.answer import counted, fdr_caveat, list_words
+from ssa.report.gene_sets import Enrichment
+from ssa.report.style import (
+    BLUE,
+    DARK,
+    VERMILION,
+    Drawing,
+    add_title,
+    explain,
+    figure,
+    shortened,
+)
+from ssa.study.samples import Group
+
+_MOST_SETS = 8  # of each list
+_COLOURS = {"all": DARK, "up": VERMILION, "down": BLUE}
+_LEAST_Q = 1e-300
+
+
+def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, heading: str) -> Drawing:
+    """A panel for each list that has an enriched set."""
+    every = {name: enrichment.leaders(group, name) for name in enrichment.tests[group]}
+    shown = {name: own.head(_MOST_SETS) for name, own in every.items() if len(own)}
+    title = f"Gene sets enriched at an FDR of {result.method.alpha:g}"
+    if not shown:
+        reason = "No gene set is enriched." if result.count else "No gene was discovered."
+        with figure(5.4, 1.5) as drawing:
+            add_title(drawing, heading, title)
+            explain(drawing.subplots(), reason)
+        return drawing
+    if caveat := fdr_caveat(result):
+        title += f"\nThe genes' own FDR {caveat}"
+    heights, labels = [len(own) + 0.4 for own in shown.values()], enrichment.labels
+    longest = max(_lengths(own).max() for own in shown.values())
+    with figure(7, 0.29 * sum(heights) + 0.45 * len(shown) + 1.1) as drawing:
+        add_title(drawing, heading, *title.splitlines())
+        grid = drawing.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
+        for axes, (name, own) in zip(grid, shown.items(), strict=True):
+            _bars(axes, own, [labels[k] for k in own.index], _COLOURS[name])
+            words = f"{counted(own['list_size'].iloc[0], 'gene')}, {list_words(result)[name]}"
+            if len(every[name]) > len(own):
+                words += f": the best {len(own)} of {len(every[name]):,} sets"
+            axes.set_title(shortened(words, 64), loc="right", size=9)
+            axes.set_xlim(0, 1.9 * longest)
+        grid[-1].set_xlabel("-log10(q)")
+    return drawing
+
+
+def _lengths(sets: pd.DataFrame) -> np.ndarray:
+    return -np.log10(np.maximum(sets["q_value"].to_numpy(), _LEAST_Q))
+
+
+def _bars(axes: Axes, sets: pd.DataFrame, labels: list[str], colour: str) -> None:
+    bars = axes.barh(range(len(sets)), _lengths(sets), 0.65, color=colour)
+    notes = []
+    for row in sets.to_dict("records"):
+        note = f"{row['overlap']:,} of {row['genes_in_set']:,}, {row['fold_enrichment']:.1f}-fold"
+        notes.append(f"{note}; {row['folded']:.0f} alike" if row["folded"] else note)
+    axes.bar_label(bars, notes, padding=3, size=7)
+    names = [textwrap.fill(shortened(label.replace("_", " "), 76), 44) for label in labels]
+    axes.set_yticks(range(len(sets)), names, size=7)
+    axes.set_ylim(len(sets) - 0.3, -0.7)
+    axes.tick_params(axis="y", length=0)

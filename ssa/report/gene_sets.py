@@ -1,0 +1,132 @@
+"""A study's gene sets, tested in each of its groups."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from ssa.analysis.enrichment import FEWEST_GENES, over_representation
+from ssa.analysis.gene_lists import lists_of, numbered_genes
+from ssa.analysis.result import Result
+from ssa.formats.gene_sets import read_gene_sets
+from ssa.formats.table import Readable
+from ssa.genes.membership import members_of
+from ssa.genome.annotation import Annotation
+from ssa.messages import Messages, collected
+from ssa.output import load_object, rounded, save_object
+from ssa.paths import short_names
+from ssa.study.config import ENRICHMENT_COLUMNS
+from ssa.study.samples import Group
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_ACCESSION = re.compile(r"[A-Za-z:_-]*\d+")
+
+
+@dataclass(frozen=True, eq=False)
+class Enrichment:
+    sets: pd.DataFrame  # `gene_set`, `description`, and the `source` that it is from
+    members: "csr_array"  # sets by the genes that `numbered_genes` gives
+    # By group, and then by each of `LISTS` that has genes, as `over_representation` gives them.
+    tests: dict[Group, dict[str, pd.DataFrame]]
+    ignores_case: bool
+    messages: Messages
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """A set that is named by an accession, such as GO:0005739, is shown by its description."""
+        names = [
+            f"{description} ({name})" if description and _ACCESSION.fullmatch(name) else name
+            for name, description in self.sets[["gene_set", "description"]].to_numpy().tolist()
+        ]
+        repeated = pd.Index(names).duplicated(keep=False)
+        return [
+            f"{name} ({source})" if is_repeated else name
+            for name, source, is_repeated in zip(names, self.sets["source"], repeated, strict=True)
+        ]
+
+    def leaders(self, group: Group, direction: str) -> pd.DataFrame:
+        """The enriched sets that aren't folded into others, with the number `folded` into each."""
+        table = self.tests[group][direction]
+        own = table[table["enriched"] & (table["folded_into"] < 0)]
+        return own.assign(folded=table["folded_into"].value_counts().reindex(own.index).fillna(0))
+
+    def save(self, path: str | Path) -> None:
+        save_object(self, path)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return load_object(cls, path)
+
+
+def enrich(
+    files: Mapping[str, Readable], results: Mapping[Group, Result], annotation: Annotation | None
+) -> Enrichment:
+    """`files` are by their paths or URLs in the config."""
+    from scipy.sparse import csr_array
+
+    genes, numbers = numbered_genes(results.values())
+    rows, members, ignores_case = [], [], False
+    with collected() as messages:
+        for location, name in short_names(files).items():
+            sets = read_gene_sets(files[location])
+            own, in_any_case = members_of(sets, name, genes, annotation)
+            rows += [(each.name, each.description, name) for each in sets]
+            members += own
+            ignores_case |= in_any_case
+    columns = np.fromiter(chain.from_iterable(members), np.int32)
+    ends = np.cumsum([0, *map(len, members)])
+    matrix = csr_array((np.ones(len(columns), np.int32), columns, ends), (len(rows), len(genes)))
+    if len(genes) and matrix.sum(axis=1).max() < FEWEST_GENES:
+        messages.warnings.append(
+            f"No gene set has {FEWEST_GENES} or more tested genes, so none was tested. Check the "
+            "files under `gene_sets`."
+        )
+    tests = {
+        group: _tests(matrix[:, own], result)
+        for (group, result), own in zip(results.items(), numbers, strict=True)
+    }
+    table = pd.DataFrame(rows, columns=["gene_set", "description", "source"])
+    return Enrichment(table, matrix, tests, ignores_case, messages)
+
+
+def _tests(members: "csr_array", result: Result) -> dict[str, pd.DataFrame]:
+    loci = np.arange(result.tested)
+    if result.loci is not None:
+        loci = result.genes["locus_number"].to_numpy(np.intp, na_value=0)
+    return {
+        direction: rounded(over_representation(members, listed, loci, result.method.alpha))
+        for direction, listed in lists_of(result).items()
+        if listed.any()
+    }
+
+
+def enrichment_table(enrichment: Enrichment, results: Mapping[Group, Result]) -> pd.DataFrame:
+    """enrichment.tsv."""
+    names = np.append(enrichment.sets["gene_set"].to_numpy(object), "")  # the last is for -1
+    parts = []
+    for group, numbers in zip(results, numbered_genes(results.values())[1], strict=True):
+        symbols, lists = results[group].genes["symbol"], lists_of(results[group])
+        for direction, tests in enrichment.tests[group].items():
+            hits = enrichment.members[tests.index.to_numpy()][:, numbers[lists[direction]]]
+            part = tests.join(enrichment.sets).assign(
+                direction=direction,
+                folded_into=names[tests["folded_into"]],
+                genes=_joined(hits, symbols[lists[direction]].tolist()),
+            )
+            parts.append(part.assign(**group.labels))
+    columns = [*next(iter(results)).columns, *ENRICHMENT_COLUMNS]
+    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+
+
+def _joined(hits: "csr_array", symbols: Sequence[str]) -> list[str]:
+    hits.sort_indices()
+    names, ends = np.array(symbols, object)[hits.indices].tolist(), hits.indptr.tolist()
+    return [";".join(names[start:end]) for start, end in pairwise(ends)]

@@ -1,0 +1,39 @@
+"""A group's lists of genes, for enrichment tools."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ssa.analysis.gene_lists import lists_of, ranking_scores
+from ssa.analysis.result import Result
+from ssa.atomic import write_text
+from ssa.genome.spellings import unprefixed
+
+_FILES = ["discovered_{}.txt", "up_{}.txt", "down_{}.txt", "tested_{}.txt", "ranked_{}.rnk"]
+LIST_FILES = [name.format(kind) for name in _FILES for kind in ("ids", "symbols")]
+
+
+def write_lists(result: Result, folder: Path) -> None:
+    """IDs lose their versions, which enrichment tools don't recognise."""
+    chosen = lists_of(result)
+    chosen["discovered"] = chosen.pop("all")
+    chosen["tested"] = np.ones(result.tested, bool)
+    scores = ranking_scores(result)
+    names = {
+        "ids": np.array(list(map(unprefixed, result.genes["gene_id"].tolist())), object),
+        "symbols": result.genes["symbol"].to_numpy(object),
+    }
+    for kind, own in names.items():
+        for name, listed in chosen.items():
+            text = "".join(f"{line}\n" for line in dict.fromkeys(own[listed]))
+            write_text(folder / f"{name}_{kind}.txt", text)
+        write_text(folder / f"ranked_{kind}.rnk", _ranked(own.tolist(), scores.tolist()))
+
+
+def _ranked(names: list[str], scores: list[float]) -> str:
+    """Genes that share a name are listed once, with the better one's score."""
+    best: dict[str, float] = {}
+    for name, score in zip(names, scores, strict=True):
+        best.setdefault(name, score)
+    ordered = sorted(best.items(), key=lambda pair: -pair[1])
+    return "".join(f"{name}\t{score:.8g}\n" for name, score in ordered)

@@ -1,0 +1,80 @@
+"""The gene sets, packed for the report's script."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ssa.analysis.gene_lists import numbered_genes
+from ssa.analysis.result import Result
+from ssa.report.blobs import Blobs
+from ssa.report.gene_sets import Enrichment
+from ssa.study.samples import Group
+
+_MOST_SETS = 2000  # of each list
+
+
+def set_data(
+    enrichment: Enrichment, results: Mapping[Group, Result], blobs: Blobs
+) -> dict[str, Any]:
+    """Only the best sets are kept, and of their members only those that some group discovered."""
+    kept = [
+        {name: _best(table) for name, table in enrichment.tests[group].items()} for group in results
+    ]
+    sets = pd.Index(sorted({k for own in kept for table in own.values() for k in table.index}))
+    genes, numbers = numbered_genes(results.values())
+    found = np.zeros(len(genes), bool)
+    for result, own in zip(results.values(), numbers, strict=True):
+        found[own[: result.count]] = True
+    members = enrichment.members[sets.to_numpy(np.intp)][:, np.flatnonzero(found)]
+    members.sort_indices()
+    # Each member is kept as its step from the one before in its set, which compresses better.
+    listed = np.flatnonzero(found)[members.indices]
+    steps = np.diff(listed, prepend=0)
+    firsts = members.indptr[:-1][np.diff(members.indptr) > 0]
+    steps[firsts] = listed[firsts]
+    return {
+        "columns": {
+            "name": blobs.texts([enrichment.labels[k] for k in sets]),
+            "starts": blobs.numbers(members.indptr, "uint32"),
+            "steps": blobs.numbers(steps, "uint32"),
+        },
+        "groups": [
+            [
+                _packed(name, table, enrichment.tests[group][name], sets, blobs)
+                for name, table in own.items()
+            ]
+            for group, own in zip(results, kept, strict=True)
+        ],
+    }
+
+
+def _best(table: pd.DataFrame) -> pd.DataFrame:
+    """Enriched sets that stand for others go first, so that none is lost to its near-duplicates."""
+    table = table[table["overlap"] > 0]
+    is_leader = (table["enriched"] & (table["folded_into"] < 0)).to_numpy()
+    return table.iloc[np.sort(np.argsort(~is_leader, kind="stable")[:_MOST_SETS])]
+
+
+def _packed(
+    name: str, table: pd.DataFrame, whole: pd.DataFrame, sets: pd.Index, blobs: Blobs
+) -> dict[str, Any]:
+    return {
+        "direction": name,
+        "tested": len(whole),
+        "enriched": int(whole["enriched"].sum()),
+        "enrichedHere": int(table["enriched"].sum()),  # which come first
+        "isCut": len(table) < int(np.sum(whole["overlap"] > 0)),
+        "columns": {
+            "set": blobs.numbers(sets.get_indexer(table.index), "uint32"),
+            "leader": blobs.numbers(
+                table.index.get_indexer(pd.Index(table["folded_into"])), "int16"
+            ),
+            "size": blobs.numbers(table["genes_in_set"], "uint32"),
+            "overlap": blobs.numbers(table["overlap"], "uint32"),
+            "loci": blobs.numbers(table["overlap_loci"], "uint32"),
+            "fold": blobs.numbers(table["fold_enrichment"], "float32"),
+            "q": blobs.numbers(table["q_value"], "float64"),
+        },
+    }

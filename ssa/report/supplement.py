@@ -1,0 +1,107 @@
+"""results.xlsx: a study's tables in one workbook, for a paper's supplement."""
+
+import math
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+import ssa
+from ssa.atomic import replacing
+from ssa.report import answer, tables
+from ssa.report.columns import gene_columns, group_columns, set_columns
+from ssa.report.design_words import direction_text
+from ssa.report.findings import Findings
+from ssa.report.gene_sets import enrichment_table
+from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.privacy import without_folders
+
+# Excel's limits
+_MOST_ROWS, _MOST_LETTERS = 2**20 - 1, 32_767
+_CUT = "… (too long for a cell; the TSV file has it all)"
+
+
+def write_supplement(findings: Findings, path: Path) -> None:
+    """Each cell is written as text, a number or a truth value, so no name is reinterpreted."""
+    sheets = {
+        "Discoveries": tables.discoveries_table(findings),
+        "Tested genes": tables.tested_table(findings),
+    }
+    meanings = group_columns(findings) | gene_columns(findings)
+    explained = [("Discoveries; Tested genes", c, meanings[c]) for c in sheets["Discoveries"].columns]
+    if findings.enrichment:
+        sheets["Enrichment"] = enrichment_table(findings.enrichment, findings.results)
+        meanings = group_columns(findings) | set_columns(findings)
+        explained += [("Enrichment", name, meanings[name]) for name in sheets["Enrichment"].columns]
+    prose = {
+        "Columns": pd.DataFrame(explained, columns=["sheet", "column", "meaning"]),
+        "About": pd.DataFrame(_about(findings), columns=["topic", "text"]),
+    }
+    with replacing(path) as scratch, TemporaryDirectory() as folder, scratch.open("wb") as file:
+        book = xlsxwriter.Workbook(
+            file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        )
+        # With a fixed date, the same results give the same bytes.
+        book.set_properties({"title": findings.config.name, "created": datetime(2000, 1, 1)})
+        for name, table in (sheets | prose).items():
+            for part, first in enumerate(range(0, max(len(table), 1), _MOST_ROWS), 1):
+                title = name if part == 1 else f"{name} {part}"
+                _add_sheet(book, title, table.iloc[first : first + _MOST_ROWS], name in prose)
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None  # the OSError, which `replacing` explains
+
+
+def _about(findings: Findings) -> list[tuple[str, str]]:
+    hidden = without_folders(findings)
+    rows = [
+        ("Study", findings.config.name),
+        ("Answer", answer.answer(findings)),
+        ("Can it be trusted?", answer.trust(findings)[1]),
+        ("Up and down", direction_text(findings)),
+        *(("Warning", hidden(line)) for line in findings.warning_lines),
+        ("Methods", methods_paragraph(findings)),
+        ("Made by", f"ssa {ssa.__version__}"),
+    ]
+    return [(topic, text) for topic, text in rows if text]
+
+
+def _add_sheet(book: Any, title: str, table: pd.DataFrame, is_prose: bool) -> None:
+    sheet, bold = book.add_worksheet(title), book.add_format({"bold": True})
+    # The format `@` keeps a name as text even when its cell is edited.
+    text = book.add_format({"num_format": "@"})
+    if is_prose:
+        text = book.add_format({"text_wrap": True, "valign": "top"})
+    for column, name in enumerate(map(str, table.columns)):
+        width = 28 if is_prose else 10
+        if name in ("meaning", "text"):
+            width = 110
+        elif name in ("gene_id", "gene_set"):
+            width = min(max(map(len, table[name].tolist()), default=0), 60)
+        sheet.set_column(column, column, max(width, len(name) + 2) + 2)
+        sheet.write_string(0, column, name, bold)
+    sheet.freeze_panes(1, 0)
+    if not is_prose:
+        sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    cells = [column.tolist() for _, column in table.items()]
+    for row, values in enumerate(zip(*cells, strict=True), 1):
+        for column, value in enumerate(values):
+            if isinstance(value, str):
+                if value:
+                    sheet.write_string(row, column, _fitting(value), text)
+            elif isinstance(value, bool):
+                sheet.write_boolean(row, column, value)
+            elif value is None or value is pd.NA or math.isnan(value):
+                continue
+            elif math.isinf(value):
+                sheet.write_string(row, column, "Inf" if value > 0 else "-Inf")
+            else:
+                sheet.write_number(row, column, value)
+
+
+def _fitting(text: str) -> str:
+    return text if len(text) <= _MOST_LETTERS else text[: _MOST_LETTERS - len(_CUT)] + _CUT

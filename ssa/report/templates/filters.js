@@ -1,0 +1,86 @@
+// Which genes the state lists. Every filter is shown, and says what it hides from a search.
+
+const titlesOf = (groups) => groups.map((group) => group.title).join(" and ");
+
+function boxOf(text) {
+  const [a, b, ...limits] = text.split(",").map(Number);
+  const isValid = [a, b].every((k) => k in study.assays) && limits.length === 4 && !limits.some(isNaN);
+  return isValid ? { assays: [a, b], limits: [limits.slice(0, 2), limits.slice(2)] } : null;
+}
+
+// Each has its `words`, the `cleared` state without it, and which entries it `keeps`.
+async function filtersOf() {
+  const filters = [];
+  if (state.found) filters.push({ words: "Discoveries only", cleared: { found: "" }, keeps: isFound });
+  const box = boxOf(state.box);
+  if (box) {
+    const within = (entry, k) => {
+      const [value, [low, high]] = [plotted(entry.group.assays[box.assays[k]])[entry.row], box.limits[k]];
+      return value >= low && value <= high;
+    };
+    const words = `In the box (${box.assays.map((a, k) => `${study.assays[a]} ${box.limits[k].map((limit) => rounded(limit, 2)).join(" to ")}`).join(", ")})`;
+    filters.push({ words, cleared: { box: "" }, name: "box", keeps: (entry) => within(entry, 0) && within(entry, 1) });
+  }
+  const [, direction, name] = /^(all|up|down):(.*)$/s.exec(state.set) ?? [];
+  if (name && study.sets) {
+    const members = new Set(membersOf((await loadSets()).name.indexOf(name)));
+    const keeps = (entry) => members.has(entry.gene) && isOnList(entry, direction);
+    filters.push({ words: `In ${name} (${study.lists[direction]})`, cleared: { set: "" }, name: `${name}_${direction}`, keeps });
+  }
+  const [within, without] = [groupsIn(state.in), groupsIn(state.out)];
+  if (within.length) {
+    await loadResults(study.groups);
+    const isOnly = without.length && within.length + without.length === study.groups.length;
+    const words = `Discovered in ${titlesOf(within)}${isOnly ? " only" : without.length ? `, and not in ${without.map((each) => each.title).join(" or ")}` : ""}`;
+    const name = ["in", ...within.map((each) => each.key), ...(isOnly ? ["only"] : without.flatMap((each) => ["not", each.key]))].join("_");
+    const shared = sharedGenes(within, without);
+    const members = new Set(shared);
+    filters.push({ words, cleared: { in: "", out: "" }, name, shared, keeps: (entry) => members.has(entry.gene) });
+  }
+  return filters;
+}
+
+// A search covers every group, and its genes are listed even where they weren't tested.
+async function listing(columns) {
+  const [group, typed] = [currentGroup(), state.search.trim()];
+  await loadResults(typed ? study.groups : [group]);
+  const filters = await filtersOf();
+  const { fit, unknown } = typed ? await loadNames().then(() => search(typed)) : { unknown: [] };
+  const candidates = fit ? [...fit.keys()] : (filters.find((filter) => filter.shared)?.shared ?? [...group.gene]);
+  const all = (fit ? study.groups : [group]).flatMap((own) => candidates.map((gene) => entryOf(own, gene)));
+  const isKept = (entry) => filters.every((filter) => filter.keeps(entry));
+  const listed = all.filter(isKept);
+
+  const fitOf = (entry) => fit?.get(entry.gene) ?? 0;
+  const column = columns.find((each) => each.title && each.key === state.sort.replace(/^-/, ""));
+  if (column) {
+    const direction = state.sort.startsWith("-") ? -1 : 1;
+    listed.sort((a, b) => fitOf(b) - fitOf(a) || compare(column.value(a), column.value(b), direction));
+  } else {
+    const merit = (entry) => 8 * fitOf(entry) + 4 * (entry.group === group) + 2 * (entry.row >= 0) + isFound(entry);
+    listed.sort((a, b) => merit(b) - merit(a) || a.row - b.row);
+  }
+  return { listed, filters, unknown, hidden: fit ? all.filter((entry) => !isKept(entry)) : [], narrowed: Boolean(fit) || filters.some((filter) => filter.name) };
+}
+
+function drawFilters({ filters, hidden, unknown }) {
+  const typed = state.search.trim();
+  const shown = [...(typed ? [{ words: `Search: ${shortened(typed, 40)}`, cleared: { search: "" } }] : []), ...filters];
+  const chip = ({ words, cleared }) =>
+    button([words, " ×"], () => go({ ...cleared, page: "" }), { class: "chip", "aria-label": `Remove the filter: ${words}` });
+  byId("filters").replaceChildren(...shown.map(chip));
+
+  const notes = [];
+  if (hidden.length) {
+    const hiding = filters.filter((filter) => !hidden.every(filter.keeps));
+    const names = hidden.slice(0, 6).map((entry) => symbolOf(entry) + (study.groups.length > 1 ? ` in ${entry.group.title}` : ""));
+    const text = `${counted(hidden.length, "result")} of the search ${hidden.length > 1 ? "are" : "is"} hidden by ${hiding.map((filter) => `“${filter.words}”`).join(" and ")}: ${names.join(", ")}${hidden.length > 6 ? " and more" : ""}. `;
+    notes.push(html("p", { id: "hidden" }, text, button("Show them", () => go(Object.assign({ page: "" }, ...hiding.map((filter) => filter.cleared))))));
+  }
+  if (unknown.length) {
+    const hinted = unknown.map((word, k) => (k < 20 && nearestName(word) ? `${word} (did you mean ${nearestName(word)}?)` : word));
+    const where = study.hasAnnotation ? "the assays' tables or the annotation" : "the assays' tables";
+    notes.push(html("p", { id: "unknown" }, `No gene in ${where} has ${unknown.length > 1 ? "these names" : "this name"}: ${hinted.join(", ")}`));
+  }
+  byId("search-notes").replaceChildren(...notes);
+}
