@@ -109,10 +109,10 @@ def _words(name: str, scores: Scores) -> tuple[str, str]:
     lack = "no statistic"
     if scores.samples:
         lack = "too few or unvarying values" if scores.scale else "too few reads"
+    absent = f"absent from the {name} data"
     if not scores.features:
-        return f"not measured in {name}", f"{lack} in {name}"
+        return absent, f"{lack} in {name}"
     unit = scores.features.unit_in(name)
-    absent = f"not measured in {name}"
     if scores.features.links.by_position:
         absent = f"no {name} {unit} near it"
     return absent, f"{lack} in its {name} {unit}s"

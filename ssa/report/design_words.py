@@ -91,7 +91,7 @@ def _up_means(designs: Sequence[Design]) -> str:
 def sizes_text(design: Design) -> str:
     """How many samples each level has."""
     sizes = design.sizes
-    if design.shape == "contrast":
+    if design.shape == "contrast" and not any(level[:1].isdigit() for level in sizes):
         return ", ".join(f"{sizes[level]} {level}" for level in reversed(sizes))
     if len(sizes) > _MOST_LEVELS:
         span = " to ".join(map(str, sorted({min(sizes.values()), max(sizes.values())})))

@@ -50,7 +50,7 @@ def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, headin
             if len(every[name]) > len(own):
                 words += f": the best {len(own)} of {len(every[name]):,} sets"
             axes.set_title(shortened(words, 64), loc="right", size=9)
-            axes.set_xlim(0, 1.9 * longest)
+            axes.set_xlim(0, 1.7 * longest)
         grid[-1].set_xlabel("-log10(q)")
     return drawing
 

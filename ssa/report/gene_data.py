@@ -89,7 +89,7 @@ def _add_untested(
         why, words = pd.factorize(table["reason"])
         codes = np.zeros(max(own, default=-1) + 1)
         codes[own] = why + 1
-        group["lacks"] = ["not measured in this group", *words]
+        group["lacks"] = ["absent from this group's data", *words]
         group["columns"]["lack"] = blobs.numbers(codes, "uint16")
     return {key: blobs.texts(names) for key, names in others.items()}
 

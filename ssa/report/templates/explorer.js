@@ -11,7 +11,7 @@ function geneColumns() {
     const units = new Set(study.groups.map((group) => group.assays[k].unit));
     const [unit] = units.size > 1 ? ["effect"] : units;
     const key = `${name}_${unit.replaceAll(" ", "_")}`;
-    return unit ? [number(`${name} ${unit.replace("fold change", "FC")}`, key, (entry) => assay(entry).effect[entry.row], signed)] : [];
+    return unit ? [number(`${name} ${unit.replace(" fold change", "\u00a0FC")}`, key, (entry) => assay(entry).effect[entry.row], signed)] : [];
   };
   return [
     { title: "Gene", key: "symbol", value: symbolOf },
@@ -34,7 +34,9 @@ function drawTable() {
   const page = state.page ? state.page - 1 : listed.findIndex(isChosen) / PAGE;
   const first = PAGE * pager(["earlier", "later"], "page", page, listed.length, PAGE);
   const columns = view.columns.filter((column) => column.title);
+  const resultAt = columns.findIndex((column) => column.key === "result");
   const cell = (entry, { key, value, text }, k) => {
+    if (entry.row < 0 && k >= resultAt) return k === resultAt && html("td", { class: key, colspan: columns.length - k }, value(entry));
     if (k) return html("td", { class: text ? "number" : key }, text ? text(value(entry)) : value(entry));
     const focus = `gene ${entry.group.key} ${entry.gene}`;
     return html("td", { class: "gene" }, html("button", { type: "button", class: "link", title: idOf(entry), "data-focus": focus }, value(entry)));

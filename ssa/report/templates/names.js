@@ -44,6 +44,7 @@ function isOneSlip(a, b) {
 }
 
 function nearestName(word) {
+  if (/\d{5}/.test(word)) return ""; // an ID that differs by a digit is another gene's
   const typed = word.toLowerCase();
   const gene = genes.folded.findIndex((names) => names.some((name) => isOneSlip(typed, name)));
   return gene < 0 ? "" : isOneSlip(typed, genes.folded[gene][0]) ? genes.symbol[gene] : genes.gene_id[gene];

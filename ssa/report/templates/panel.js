@@ -18,7 +18,7 @@ function folded(summary, name, table) {
 }
 
 function withSaving(chart, name, heading) {
-  return html("div", { class: "chart" }, chart, button("Save as SVG", () => saveSvg(name, selfContained(chart), heading), { class: "link small save-chart" }));
+  return html("div", { class: "chart" }, chart, button("Save as SVG", () => saveSvg(name, selfContained(chart), heading), { class: "link save-chart" }));
 }
 
 function assayPart(gene, k) {

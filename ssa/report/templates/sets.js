@@ -34,7 +34,7 @@ function setRows(tests) {
 }
 
 function openedSet(tests, row) {
-  const listed = (items) => items.flatMap((item, k) => (k ? [", ", item] : [item]));
+  const listed = (items) => items.flatMap((item, k) => [html("span", { class: "unbroken" }, item, k < items.length - 1 && ","), " "]);
   const other = (own) => button(setName(tests, own), () => go({ setsearch: setName(tests, own), open: setName(tests, own), setpage: "" }, () => reveal(byId("opened-set"), "nearest")), { class: "link" });
   const alike = tests.leader[row] < 0 ? foldedInto(tests, row) : [tests.leader[row]];
   const loci = tests.loci[row] < tests.overlap[row] ? ` They lie in ${tests.loci[row] === 1 ? "1 locus" : `${whole(tests.loci[row])} loci`}, and the test counts each locus once.` : "";
@@ -42,7 +42,7 @@ function openedSet(tests, row) {
   const parts = [
     html("p", {}, button("List these genes in the table", () => listOnly({ set: `${tests.direction}:${setName(tests, row)}` }), { id: "list-set" }), loci),
     html("p", { class: "members" }, listed(members)),
-    alike.length > 0 && html("p", { class: "small alike" }, "Much the same genes are in ", listed(alike.map(other)), "."),
+    alike.length > 0 && html("p", { class: "small alike" }, "Much the same genes are in ", listed(alike.map(other))),
   ];
   return html("tr", { id: "opened-set" }, html("td", { colspan: 5 }, parts));
 }
