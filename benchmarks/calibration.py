@@ -1,4 +1,4 @@
-"""The FDR and power of each bound on real replicates: the tables of docs/calibration.md.
+"""The FDR and power of each bound on real replicates: the figures in docs/evidence.md.
 
 python -m benchmarks.calibration [SPLITS [WORD ...]]
 

@@ -1,4 +1,4 @@
-"""The FDR and power of designs, on real RNA and protein of the same rats: docs/calibration.md.
+"""The FDR and power of designs, on real RNA and protein of the same rats: docs/evidence.md.
 
 python -m benchmarks.design_calibration [SPLITS [WORD ...]]
 

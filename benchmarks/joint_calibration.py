@@ -1,4 +1,4 @@
-"""The joint bound's FDR and power beside its peers': the table of docs/joint-evidence.md.
+"""The joint bound's FDR and power beside its peers': the table of docs/evidence.md.
 
 python -m benchmarks.joint_calibration [SPLITS [WORD ...]]
 

@@ -1,4 +1,4 @@
-"""The joint bound's lists on real treatments, beside its peers': docs/joint-evidence.md.
+"""The joint bound's lists on real treatments, beside its peers': docs/evidence.md.
 
 python -m benchmarks.joint_treatments
 

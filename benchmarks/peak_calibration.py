@@ -1,4 +1,4 @@
-"""Peaks against summed windows on real replicates: the tables on peaks in docs/calibration.md.
+"""Peaks against summed windows on real replicates: the figures on peaks in docs/evidence.md.
 
 python -m benchmarks.peak_calibration [SPLITS]
 

@@ -1,4 +1,4 @@
-"""How often each check of the samples fires, on sound studies and on faults: docs/checks.md.
+"""How often each check of the samples fires, on sound studies and on faults: docs/evidence.md.
 
 python -m benchmarks.sample_checks [SPLITS [WORD ...]]
 

@@ -1,4 +1,4 @@
-"""Where Snakemake by itself wouldn't keep the promises in docs/cluster.md, each with its reason."""
+"""Where Snakemake by itself wouldn't keep the promises in docs/running.md, each with its reason."""
 
 import hashlib
 import logging

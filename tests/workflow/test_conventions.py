@@ -21,7 +21,7 @@ def test_snakemake_s_lint_finds_nothing(tmp_path, config):
 
 
 def test_the_manual_has_the_layers_that_are_enforced():
-    table = (ROOT / "docs/development.md").read_text().partition("## The types")[0]
+    table = (ROOT / "docs/development.md").read_text().partition("## Conventions")[0]
     cells = "".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE))
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
     layers = " ".join(reversed(contracts["contracts"][0]["layers"]))
@@ -66,6 +66,20 @@ def test_links_in_the_docs_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_manual_is_no_longer_than_24_000_words():
+    pages = [*PAGES, ROOT / "results/README.md", *ROOT.glob("tests/**/*.md")]
+    assert sum(len(page.read_text().split()) for page in pages) <= 24_000
+
+
+def test_the_readme_leads_to_every_page_and_recipe():
+    links = set(re.findall(r"\]\((.*?)\)", PAGES[0].read_text().partition("## The manual")[2]))
+    assert {link.partition("#")[0] for link in links} >= {
+        page.relative_to(ROOT).as_posix() for page in PAGES[1:]
+    }
+    for recipe in re.findall(r"(?m)^## (.*)", (ROOT / "docs/recipes.md").read_text()):
+        assert f"docs/recipes.md#{recipe.lower().replace(' ', '-')}" in links
 
 
 def test_the_readme_has_the_catalog_s_words_and_says_when_a_compiler_is_needed():

@@ -5,47 +5,98 @@ import re
 import sys
 
 import pytest
+import yaml
 
 from ssa.output import read_tsv
 from tests.conftest import ROOT
-from tests.workflow.running import call
-from tests.workflow.user_files import RESPONDING, write_user_files
+from tests.workflow import conda_standin
+from tests.workflow.manual import blocks
+from tests.workflow.running import ALIGNERS, call
+from tests.workflow.simulated_reads import WINDOW
+from tests.workflow.user_files import (
+    RESPONDING,
+    RESPONDING_IN_SERIES,
+    SERIES,
+    publish_series,
+    write_user_files,
+)
 
-pytestmark = [pytest.mark.slow, pytest.mark.tools("git")]
+pytestmark = [pytest.mark.slow, pytest.mark.tools("git", *ALIGNERS)]
+
+RECIPES = "docs/recipes.md"
+FROM_FILES = ["RNA with ATAC", "RNA with protein", "A time course", "Finished tables"]
 
 
-def test_the_readme_and_the_tutorial_from_a_wheel_and_a_study_from_a_git_url(tmp_path):
+def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(archive, tmp_path):
     programs, home = tmp_path / "environment/bin", tmp_path / "my studies"
     home.mkdir()
+    environment = conda_standin.install(tmp_path / "conda")
+    environment["PATH"] = f"{programs}{os.pathsep}{environment['PATH']}"
+    environment.pop("PYTHONPATH", None)
+
+    def shell(*commands):
+        return call("bash", "-euc", "\n".join(commands), cwd=home, env=environment)
+
     call(sys.executable, "-m", "venv", programs.parent)
-    call(
-        sys.executable, "-m", "build", "--outdir", tmp_path, ROOT
-    )  # the wheel, by way of the sdist
-    pip = [programs / "pip", "--quiet"]
-    call(*pip, "install", "-c", ROOT / "envs/requirements.txt", *tmp_path.glob("*.whl"))
-    user = {
-        "cwd": home,
-        "env": os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"},
-    }
+    # This builds the wheel by way of the sdist.
+    call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+    pip, pins = [programs / "pip", "--quiet"], ROOT / "envs/requirements.txt"
+    call(*pip, "install", "-c", pins, *tmp_path.glob("*.whl"), env=environment)
 
-    write_user_files(home)
-    pages = (ROOT / "README.md").read_text() + (ROOT / "docs/tutorial.md").read_text()
-    blocks = re.findall(r"```bash\n(.*?)```", pages, re.DOTALL)
-    printed = call("bash", "-euc", "".join(blocks), **user)
-    assert str(ROOT / "workflow") not in printed
-    reports = list(home.glob("**/report.html"))
-    assert len(reports) == 4
-    tables = [report.with_name("discoveries.tsv") for report in reports]
-    for table in [*tables, home / "genes.tsv", home / "peak_genes.tsv"]:
-        found = read_tsv(table).query("discovered")["gene_id"]
-        assert found.isin(RESPONDING).sum() >= max(0.9 * len(RESPONDING), 0.8 * len(found)), table
-    call("bash", "-euc", "ssa init example --from example; ssa init real --from macrophage", **user)
-    assert "simulate_example" in call("ssa", "run", "example/config.yaml", "-n", **user)
+    headings = re.findall(r"(?m)^## (.*)", (ROOT / RECIPES).read_text())
+    assert headings == [*FROM_FILES, "GEO", "A cluster", "Python"]
+    follow_the_recipes_for_files(shell, home)
+    follow_the_recipe_for_geo(shell, home, archive)
+    plan_the_recipe_for_a_cluster(shell, home)
+    (code,) = blocks("python", RECIPES)
+    assert "SIMG" in call("python", "-c", code, cwd=home, env=environment)
+    assert_finds(RESPONDING, home / "from-python/discoveries.tsv")
 
-    call(*pip, "uninstall", "--yes", "simultaneous-signals")
-    call(*pip, "install", f"git+{ROOT.as_uri()}")
-    commands = (
-        'ssa init "from git"; cp from-tables/*.csv "from git"; ssa run "from git/config.yaml"'
+    shell("ssa init example --from example", "ssa init real --from macrophage")
+    assert "simulate_example" in shell("ssa run example/config.yaml -n")
+
+    call(*pip, "uninstall", "--yes", "simultaneous-signals", env=environment)
+    call(*pip, "install", f"git+{ROOT.as_uri()}", env=environment)
+    shell(
+        'ssa init "from git"', 'cp from-tables/*.csv "from git"', 'ssa run "from git/config.yaml"'
     )
-    call("bash", "-euc", commands, **user)
     assert "SIMG" in (home / "from git/results/from_git/answer.txt").read_text()
+
+
+def follow_the_recipes_for_files(shell, home):
+    write_user_files(home)
+    commands = blocks("bash", "README.md")
+    commands += [block for recipe in FROM_FILES for block in blocks("bash", RECIPES, recipe)]
+    printed = shell(*dict.fromkeys(commands))  # the README repeats the first recipe
+    assert str(ROOT / "workflow") not in printed
+    tables = [report.with_name("discoveries.tsv") for report in home.glob("**/report.html")]
+    assert len(tables) == 5
+    for table in [*tables, home / "genes.tsv", home / "peak_genes.tsv"]:
+        assert_finds(RESPONDING, table)
+
+
+def follow_the_recipe_for_geo(shell, home, archive):
+    start, finish = blocks("bash", RECIPES, "GEO")
+    publish_series(archive)
+    shell(start)
+    config = home / "from-geo/config.yaml"
+    settings = yaml.safe_load(config.read_text()) | {"urls": archive.all_urls}
+    settings["geo"]["series"] = [SERIES]
+    settings["assays"]["chip"]["window"] = WINDOW  # the simulated genes are 3 kb apart
+    config.write_text(yaml.safe_dump(settings, sort_keys=False))
+    assert "Reads to download: 8 files" in shell(finish)
+    assert_finds(RESPONDING_IN_SERIES, home / "from-geo/results/from-geo/discoveries.tsv")
+
+
+def plan_the_recipe_for_a_cluster(shell, home):
+    """It is a dry run. test_slurm.py submits jobs with the same profile."""
+    start, finish = blocks("bash", RECIPES, "A cluster")
+    shell(start)
+    profile = home / "my-study/slurm/config.yaml"
+    profile.write_text(re.sub("YOUR_[A-Z]+", "lab", profile.read_text()))
+    assert "slurm_account=lab" in shell(f"{finish} --dry-run --forceall")
+
+
+def assert_finds(responding, table):
+    found = read_tsv(table).query("discovered")["gene_id"]
+    assert found.isin(responding).sum() >= max(0.9 * len(responding), 0.8 * len(found)), table

@@ -8,7 +8,7 @@ import pytest
 
 from ssa.layout import PACKAGE
 from ssa.output import read_tsv
-from tests.conftest import ROOT
+from tests.workflow.manual import blocks
 from tests.workflow.running import SSA, call, planned, run
 
 SOURCE = "/chrarnold/GRaNIEData/a1a19b8ef7d26692504af5aab2b56f5624b0244d/inst/extdata"
@@ -65,14 +65,12 @@ def test_the_sexes_differ_on_chromosome_x_in_both_rna_and_peaks(archive, data, t
     named = found[found["symbol"] != found["gene_id"]]
     for ours, theirs in [("symbol", "symbol"), ("gene_start", "start"), ("gene_end", "end")]:
         assert named[ours].tolist() == known[theirs][named["gene_id"]].tolist()
-    (quoted,) = re.findall(
-        r"```text\n(Comparing .*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S
-    )
+    (quoted,) = blocks("text", "docs/tutorial.md", "RNA and ATAC in macrophages")
     assert quoted in printed
 
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
-    assert quoted in call(sys.executable, "-c", code, cwd=tmp_path)
+    (code,) = blocks("python", "docs/recipes.md")
+    assert quoted in call(sys.executable, "-c", code.replace("my-study", "sexes"), cwd=tmp_path)
     for name in ("discoveries.tsv", "summary.tsv", "report.html"):
-        written = (tmp_path / "sexes-from-python" / name).read_bytes()
+        written = (tmp_path / "from-python" / name).read_bytes()
         assert written == (config.parent / "results/sexes" / name).read_bytes()
     assert (tmp_path / "effects.pdf").stat().st_size > 10_000

@@ -46,6 +46,6 @@ def test_the_plugin_must_have_the_flags_that_the_manual_recommends():
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     (plugin,) = [Requirement(text) for text in needed if "slurm" in text]
     assert list(plugin.specifier.filter(["2.0.0", "2.6.1", "2.7.0"])) == ["2.7.0"]
-    flags = re.search("`(--slurm-.*?)`", (ROOT / "docs/cluster.md").read_text())[1]
+    flags = re.search("`(--slurm-.*?)`", (ROOT / "docs/recipes.md").read_text())[1]
     options = parse_args(flags.split())[1]
     assert (options.slurm_no_account, options.slurm_status_command) == (True, "squeue")

@@ -1,25 +1,37 @@
-"""Simulated files under the names that the README and the tutorial use."""
+"""Simulated files under the names that the README and the recipes use."""
+
+import itertools
 
 import numpy as np
 import pandas as pd
 import pysam
 
 from ssa.models.negative_binomial.comparison import differential_expression
+from tests.standin import experiment, soft_family, soft_sample
+from tests.workflow.simulated_reads import NAMES, Genome
 
 GENES = pd.Index([f"SIMG{number:03d}" for number in range(400)], name="gene_id")
 RESPONDING = GENES[:30]
 STARTS = 300_000 * np.arange(1, len(GENES) + 1)
 SAMPLES = [f"{side}{n}" for side in ("treated", "control") for n in (1, 2, 3)]
 TREATED = np.arange(6) < 3
+BY_DAY = [f"day{day}_{n}" for day in (0, 1, 3, 7) for n in (1, 2, 3)]
+SERIES, RESPONDING_IN_SERIES = "GSE9000000", NAMES[:20]
 
 
 def write_user_files(folder):
     rng = np.random.default_rng(0)
 
-    def counts():
-        means = rng.uniform(30, 100, (len(GENES), 1)) * rng.lognormal(0, 0.1, (len(GENES), 6))
-        means[: len(RESPONDING), TREATED] *= 5
-        return pd.DataFrame(rng.poisson(means), GENES, SAMPLES)
+    def counts(samples=SAMPLES, raised=TREATED):
+        levels = rng.uniform(30, 100, (len(GENES), 1))
+        means = levels * rng.lognormal(0, 0.1, (len(GENES), len(samples)))
+        means[: len(RESPONDING), raised] *= 5
+        return pd.DataFrame(rng.poisson(means), GENES, samples)
+
+    def write_proteins(name, table):
+        intensities = (1e4 * table).mask(rng.random(table.shape) < 0.01).reset_index(names="gene")
+        intensities.index = [f"P{number:05d}" for number in range(len(GENES))]
+        intensities.to_csv(folder / name, sep="\t", index_label="protein_id")
 
     def tested(table, *columns):
         fit = differential_expression(table, TREATED)
@@ -31,7 +43,10 @@ def write_user_files(folder):
     peaks = pd.DataFrame({"chr": "chr1", "start": STARTS - 100, "end": STARTS + 100}, GENES)
     rna.to_csv(folder / "rna_counts.tsv", sep="\t")
     rna.add_prefix("rna_").to_csv(folder / "counts.tsv", sep="\t")
-    counts().to_csv(folder / "ribo_counts.tsv", sep="\t")
+    write_proteins("proteins.tsv", counts())
+    late = np.arange(len(BY_DAY)) >= 6
+    counts(BY_DAY, late).to_csv(folder / "rna_by_day.tsv", sep="\t")
+    write_proteins("proteins_by_day.tsv", counts(BY_DAY, late))
     peaks.join(atac).to_csv(folder / "peak_counts.tsv", sep="\t", index=False)
     tested(rna, "log2FoldChange", "pvalue").to_csv(folder / "rna_deseq2.csv")
     tested(chip, "logFC", "PValue").to_csv(folder / "chip_edger.csv")
@@ -49,3 +64,17 @@ def write_user_files(folder):
             for n, start in enumerate(np.repeat(STARTS, chip[sample])):
                 line = f"r{n}\t0\tchr1\t{start}\t40\t50M\t*\t0\t0\t*\t*"
                 bam.write(pysam.AlignedSegment.fromstring(line, header))
+
+
+def publish_series(archive):
+    """Two against two in RNA-seq and ChIP-seq, with titles that the starter's patterns fit."""
+    genome, samples = Genome(), []
+    genome.publish(archive, "mm10")
+    for n, (assay, side, replicate) in enumerate(
+        itertools.product(("rna", "chip"), ("KO", "WT"), (1, 2))
+    ):
+        target, strategy = ("RNA", "RNA-Seq") if assay == "rna" else ("H3K27ac", "ChIP-Seq")
+        samples.append(soft_sample(n, f"{side} {target} {replicate}", strategy))
+        counts = genome.counts(assay, range(len(RESPONDING_IN_SERIES) * (side == "KO")))
+        archive.add_run(experiment(n), f"SRR9{n:09d}", genome.reads(assay, counts, paired=False))
+    archive.add_family(SERIES, soft_family(SERIES, samples))

@@ -89,7 +89,7 @@ SIMULATED = {
     "100 samples": {"groups": (50, 50), "batches": 4},
 }
 
-# Where edgeR's own approximations take it away from the model. docs/expression.md has the causes.
+# Where edgeR's own approximations take it away from the model. docs/evidence.md has the causes.
 DEPARTURES = {
     "Poisson": {"dispersion": 1e-7},
     "2 pairs, groups of zeros": {
