@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from ssa.output import read_tsv
 from tests.workflow.manual import blocks
 from tests.workflow.running import SSA, call
 
@@ -22,3 +23,7 @@ def test_it_prints_what_the_manual_quotes(data, tmp_path):
     assert quotes
     for quoted in quotes:
         assert quoted in printed
+    sets = read_tsv(tmp_path / "results/training/enrichment.tsv")
+    best = sets.query("direction == 'up'").iloc[0]
+    assert best["gene_set"] == "GOCC_MITOCHONDRION"
+    assert (best["overlap"], best["genes_in_set"]) == (135, 949)
