@@ -53,6 +53,7 @@ def wait(browser: WebDriver) -> None:
     )
 
 
-def open_report(browser: WebDriver, path: Path) -> None:
-    browser.get(path.resolve().as_uri())
+def open_report(browser: WebDriver, path: Path, view: str = "") -> None:
+    """`view` is what follows the `#` in its address."""
+    browser.get(path.resolve().as_uri() + (view and f"#{view}"))
     wait(browser)

@@ -18,6 +18,7 @@ samples: samples.tsv
 group_by: [tissue]
 bound: calibrated
 shuffles: 20
+gene_sets: sets.gmt
 reference: {{annotation: genes.bed}}
 assays:
   rna: {{kind: expression, counts: rna.tsv}}
@@ -54,13 +55,25 @@ def write_study(folder: Path, genes: int, groups: int, replicates: int, peaks: i
         counts.to_csv(folder / f"{name}.tsv", sep="\t")
     sheet = pd.concat([design.assign(assay=name) for name in ("rna", "atac")])
     sheet.to_csv(folder / "samples.tsv", sep="\t", index=False)
+    write_sets(folder / "sets.gmt", np.array(ids), rng)
     kind = "kind: peaks, anchor: tss" if peaks else "kind: windows, statistic: z"
     (folder / "config.yaml").write_text(STUDY.format(kind))
 
 
+def write_sets(path: Path, ids: np.ndarray, rng: np.random.Generator) -> None:
+    """10,000 sets of about the sizes in the Gene Ontology. A fifth favour the genes that respond."""
+    lines = []
+    for k, size in enumerate(np.clip(rng.lognormal(3.6, 1.3, 10_000), 5, 2000).astype(int)):
+        members = rng.choice(len(ids), size, replace=False)
+        if k % 5 == 0:
+            members[::2] -= members[::2] % 10
+        lines.append("\t".join([f"SIMULATED_SET_OF_GENES_NUMBER_{k}", "", *ids[members]]))
+    path.write_text("\n".join(lines))
+
+
 def seconds_to_use(report: Path) -> tuple[float, float]:
     """To open it, and then to find a gene in every group."""
-    with chromium() as browser:
+    with chromium(report.parent) as browser:
         start = time.perf_counter()
         open_report(browser, report)
         opened = time.perf_counter()
@@ -79,7 +92,8 @@ def main() -> None:
             opening, search = map(median, zip(*runs, strict=True))
             megabytes = report.stat().st_size / 1e6
         verdict = "met" if megabytes < 15 and opening < 2 else "MISSED"
-        print(f"| The report of 20,000 genes in 6 groups of 6 against 6, with {words} ", end="")
+        study = "20,000 genes and 10,000 gene sets in 6 groups of 6 against 6"
+        print(f"| The report of {study}, with {words} ", end="")
         print(f"| {megabytes:.1f} MB; {opening:.1f} s to open, {search:.1f} s to search ", end="")
         print(f"| under 15 MB and 2 s | {verdict} |", flush=True)
 

@@ -34,9 +34,11 @@ class Untested:
         tested = rows["key"][rows["tested"]]
         genes = pd.concat([rows, self._annotated.assign(key=self._annotated["gene_id"])])
         genes = genes.mask(genes == "").groupby("key", sort=False)[["gene_id", "symbol"]].first()
-        genes = genes[~genes.index.isin(tested)]
+        # A row that has only a symbol, which several IDs have too, is not one more gene.
+        with_ids = genes["symbol"][genes["symbol"] != genes.index]
+        genes = genes[~genes.index.isin(tested) & ~genes.index.isin(with_ids)]
         lacks = [
-            self._lacks(name, scores, rows[rows["assay"] == name], genes.index)
+            self._lacks(name, scores, rows[rows["assay"] == name], genes)
             for name, scores in result.scores.items()
         ]
         reasons = [
@@ -56,7 +58,8 @@ class Untested:
         # Rows that the join didn't pair may be one gene yet, as when a third assay lacks it.
         pairs = pd.concat([self._annotated, rows]).query("symbol != '' and symbol != gene_id")
         pairs = pairs.drop_duplicates(["symbol", "gene_id"]).drop_duplicates("symbol", keep=False)
-        keys = rows["gene_id"].map(pairs.set_index("symbol")["gene_id"]).fillna(rows["gene_id"])
+        id_of = dict(zip(pairs["symbol"], pairs["gene_id"], strict=True))
+        keys = rows["gene_id"].map(lambda name: id_of.get(name, name))
         is_annotated = keys.isin(self._annotated["gene_id"]).to_numpy()
         best_first = keys.iloc[np.argsort(~is_annotated, kind="stable")]
         keys = best_first.groupby(rows["number"]).transform("first").sort_index()
@@ -78,19 +81,31 @@ class Untested:
         self._known.append((symbols, pd.DataFrame({"gene_id": ids, "symbol": names}, dtype=object)))
         return self._known[-1][1]
 
-    def _lacks(self, name: str, scores: Scores, rows: pd.DataFrame, genes: pd.Index) -> list[str]:
-        """What keeps this assay from testing each of the genes, or nothing."""
-        has_statistic = scores.table["statistic"].notna().to_numpy()
-        has_data = np.ones(len(rows), bool)
+    def _lacks(
+        self, name: str, scores: Scores, rows: pd.DataFrame, genes: pd.DataFrame
+    ) -> list[str]:
+        """What keeps this assay from testing each of the genes, or nothing. Later reasons win."""
+        keys, features = genes.index, scores.features
+        words = pd.Series(f"absent from the {name} data", keys, dtype=object)
+        where, listed = name, rows["key"]
+        if features:
+            unit = features.unit_in(name)
+            where = f"its {name} {unit}s"
+            listed = listed.iloc[np.unique(features.links.pairs["gene_id"].cat.codes)]
+            if features.links.by_position:
+                words[:] = f"not in the annotation, so no {name} {unit} can be linked to it"
+                words[keys.isin(self._chromosomes.index)] = f"no {name} {unit} near it"
+        words[genes["symbol"].isin(listed)] = f"{name} has its symbol, but several genes share that"
+        words[keys.isin(listed)] = f"{_too_little(scores)} in {where}"
+
+        with_data = listed
         if scores.windows and scores.counts is not None:  # a chromosome that it lacks counts 0
-            has_data[:] = scores.counts.any(axis=1)
-        absent, filtered = _words(name, scores)
-        words = pd.Series(absent, genes, dtype=object)
-        words[genes.isin(rows["key"])] = filtered
-        lacking = self._lacking_chromosomes(rows["key"][has_data])
-        chromosomes = pd.Series(genes, genes).map(lacking)
-        words = words.mask(chromosomes.notna(), f"{name} has no data on " + chromosomes.astype(str))
-        return words.mask(genes.isin(rows["key"][has_statistic]), "").tolist()
+            with_data = listed[scores.counts.any(axis=1)]
+        chromosomes = pd.Series(keys, keys).map(self._lacking_chromosomes(with_data))
+        is_lacking = chromosomes.notna() & ~genes["symbol"].isin(with_data)
+        words = words.mask(is_lacking, f"{name} has no data on " + chromosomes.astype(str))
+        has_statistic = scores.table["statistic"].notna().to_numpy()
+        return words.mask(keys.isin(rows["key"][has_statistic]), "").tolist()
 
     def _lacking_chromosomes(self, with_data: pd.Series) -> Mapping[str, str]:
         """The chromosome of each gene that is on one with no data."""
@@ -104,15 +119,8 @@ class Untested:
         }
 
 
-def _words(name: str, scores: Scores) -> tuple[str, str]:
-    """For a gene that the assay doesn't list, and for one that it has no statistic for."""
-    lack = "no statistic"
-    if scores.samples:
-        lack = "too few or unvarying values" if scores.scale else "too few reads"
-    absent = f"absent from the {name} data"
-    if not scores.features:
-        return absent, f"{lack} in {name}"
-    unit = scores.features.unit_in(name)
-    if scores.features.links.by_position:
-        absent = f"no {name} {unit} near it"
-    return absent, f"{lack} in its {name} {unit}s"
+def _too_little(scores: Scores) -> str:
+    """Why a row that the assay has may have no statistic."""
+    if not scores.samples:
+        return "no statistic"
+    return "too few or unvarying values" if scores.scale else "too few reads"

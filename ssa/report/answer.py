@@ -108,6 +108,8 @@ def sets_text(findings: Findings, table: str) -> list[str]:
     enrichment, lines = findings.enrichment, []
     if not (enrichment and findings.has_discoveries):
         return []
+    if not enrichment.lists:
+        return ["No gene set could be tested, and the warnings say why."]
     for group, result in findings.results.items():
         best = {name: enrichment.leaders(group, name) for name in enrichment.tests[group]}
         best = {name: sets for name, sets in best.items() if len(sets)}

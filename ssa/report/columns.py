@@ -45,7 +45,10 @@ def _assay_columns(result: Result, name: str) -> dict[str, str]:
     scores = result.scores[name]
     effect = f"Empty, since the test of {name} has no sign."
     if scores.labels.effect:
-        effect = f"The change in {name}: {scores.labels.effect} ({over_what(scores)})."
+        unit = scores.labels.effect
+        if scores.samples and scores.labels.to_log2 not in (None, 1):
+            unit = f"natural {unit}"
+        effect = f"The change in {name}: {unit} ({over_what(scores)})."
     meanings = {
         "effect": effect,
         "statistic": f"The evidence of a response in {name}: {result.label(name)}.",

@@ -33,6 +33,8 @@ def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, headin
     title = f"Gene sets enriched at an FDR of {result.method.alpha:g}"
     if not shown:
         reason = "No gene set is enriched." if result.count else "No gene was discovered."
+        if result.count and not enrichment.lists:
+            reason = "No gene set could be tested."
         with figure(5.4, 1.5) as drawing:
             add_title(drawing, heading, title)
             explain(drawing.subplots(), reason)

@@ -52,6 +52,11 @@ class Enrichment:
             for name, source, is_repeated in zip(names, self.sets["source"], repeated, strict=True)
         ]
 
+    @property
+    def lists(self) -> set[str]:
+        """Those of `LISTS` on which a set was tested, in any group."""
+        return {name for own in self.tests.values() for name, table in own.items() if len(table)}
+
     def leaders(self, group: Group, direction: str) -> pd.DataFrame:
         """The enriched sets that aren't folded into others, with the number `folded` into each."""
         table = self.tests[group][direction]

@@ -26,6 +26,7 @@ _NULLS = {
     "p_values": "its p-values, which were taken as valid",
     "ranks": "its ranks among the genes that ranked low in another assay",
 }
+_WAYS = {"up": "those that rose", "down": "those that fell"}
 _NORMALIZED = {
     "median": "centred on its median",
     "library": "corrected for library size",
@@ -329,13 +330,16 @@ def _shuffles(findings: Findings) -> list[str]:
 
 
 def _gene_sets(findings: Findings) -> Iterator[str]:
-    if not (enrichment := findings.enrichment):
+    enrichment = findings.enrichment
+    if not (enrichment and enrichment.lists):
         return
+    ways = [word for name, word in _WAYS.items() if name in enrichment.lists]
+    apart = f", and separately among {and_list(ways)}," if ways else ""
     yield (
         f"Gene sets from {and_list(enrichment.sets['source'].unique())} with {FEWEST_GENES} or "
-        "more tested genes were tested for over-representation among all discoveries, and among "
-        "the rising and the falling apart, by one-sided Fisher's exact tests against the tested "
-        "genes, with Benjamini-Hochberg adjustment within each list."
+        "more tested genes were tested for over-representation among all discoveries"
+        f"{apart} by one-sided Fisher's exact tests against the tested genes, "
+        "with Benjamini-Hochberg adjustment within each list."
     )
     if any(result.loci not in (None, result.count) for result in findings.results.values()):
         yield "A set's discoveries that shared a locus were counted as one."

@@ -12,6 +12,7 @@ import pandas as pd
 from PIL import Image
 
 import ssa
+from ssa.analysis.gene_lists import signs
 from ssa.analysis.score import Scores
 from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
@@ -84,6 +85,9 @@ def _data(
 ) -> dict[str, Any]:
     """What the script works from. The last PDFs, and then counts, give way if room is short."""
     config, results, blobs = findings.config, findings.results, Blobs()
+    lists = answer.list_words(next(iter(results.values())))
+    if not any(signs(result).any() for result in results.values()):
+        lists = {"all": lists["all"]}
     data: dict[str, Any] = gene_data(results, annotation, blobs) | {
         "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
         "simulated": findings.simulated,
@@ -91,7 +95,7 @@ def _data(
         "groupColumns": config.group_columns,
         "enough": in_enough(config.method, len(config.assays)),
         "ways": list(answer.ways(len(config.assays), config.method).items()),
-        "lists": answer.list_words(next(iter(results.values()))),
+        "lists": lists,
         "sets": findings.enrichment and set_data(findings.enrichment, results, blobs),
         "hasAnnotation": annotation is not None,
         "pdfs": {},

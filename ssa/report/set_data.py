@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ssa.analysis.enrichment import FEWEST_GENES
 from ssa.analysis.gene_lists import numbered_genes
 from ssa.analysis.result import Result
 from ssa.report.blobs import Blobs
@@ -35,6 +36,7 @@ def set_data(
     firsts = members.indptr[:-1][np.diff(members.indptr) > 0]
     steps[firsts] = listed[firsts]
     return {
+        "fewest": FEWEST_GENES,
         "columns": {
             "name": blobs.texts([enrichment.labels[k] for k in sets]),
             "starts": blobs.numbers(members.indptr, "uint32"),

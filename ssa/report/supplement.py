@@ -31,7 +31,9 @@ def write_supplement(findings: Findings, path: Path) -> None:
         "Tested genes": tables.tested_table(findings),
     }
     meanings = group_columns(findings) | gene_columns(findings)
-    explained = [("Discoveries; Tested genes", c, meanings[c]) for c in sheets["Discoveries"].columns]
+    explained = [
+        ("Discoveries; Tested genes", c, meanings[c]) for c in sheets["Discoveries"].columns
+    ]
     if findings.enrichment:
         sheets["Enrichment"] = enrichment_table(findings.enrichment, findings.results)
         meanings = group_columns(findings) | set_columns(findings)

@@ -85,7 +85,11 @@ def test_a_missing_effect_is_not_called_the_wrong_direction():
     [
         ({}, "passed", " at an FDR of 0.1"),
         ({"direction": "same"}, "passed", " in the same direction at an FDR of 0.1"),
-        ({"thresholds": "two"}, "passed", " at an FDR of 0.1, which two thresholds often exceed"),
+        (
+            {"thresholds": "two"},
+            "passed",
+            " at an FDR of 0.1, which is often exceeded with two thresholds",
+        ),
         ({}, "failed", " at an FDR of 0.1, which failed its check"),
     ],
 )

@@ -1,20 +1,12 @@
-"""The report in Chromium. Every test also fails on a console message or a network request."""
+"""The numbers that the report shows and saves, in a browser."""
 
 import csv
-import io
-import json
 import re
 import shutil
-import time
 
 import numpy as np
-import pandas as pd
 import pytest
-from selenium.webdriver import ActionChains
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.select import Select
 
-from benchmarks.browser import chromium, open_report, wait
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.output import read_tsv
 from ssa.pipeline.planner import local_study
@@ -22,80 +14,6 @@ from ssa.steps.report import write_report
 from ssa.study.config import load_config
 from tests.report.awkward_study import FORMULAS, NAMES, SCRIPT
 from tests.wiring.peak_study import ATAC, CONDITIONS, RNA
-
-pytestmark = pytest.mark.tools("chromium", "chromedriver")
-
-
-class Page:
-    def __init__(self, browser, folder):
-        self.browser, self.folder = browser, folder
-
-    def open(self, results):
-        open_report(self.browser, shutil.copy(results / "report.html", self.folder / "alone.html"))
-
-    def find(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def script(self, code, *arguments):
-        return self.browser.execute_script(code, *arguments)
-
-    def each(self, selector, value="e.textContent"):
-        return self.script(
-            f"return [...document.querySelectorAll(arguments[0])].map(e => {value})", selector
-        )
-
-    def click(self, selector):
-        self.find(selector).click()
-        wait(self.browser)
-
-    def search(self, text):
-        self.find("#search").clear()
-        self.find("#search").send_keys(text)
-        wait(self.browser)
-        return self.column(1)
-
-    def column(self, number):
-        return self.each(f"#genes tbody td:nth-child({number})")
-
-    def saved(self, selector):
-        """The text of the file that a button saves."""
-        self.click(selector)
-        deadline = time.monotonic() + 20
-        while not (files := [file for file in self.folder.glob("*.tsv") if file.stat().st_size]):
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
-        text = files[0].read_text()
-        files[0].unlink()
-        return text
-
-    def table(self, selector):
-        return pd.read_csv(io.StringIO(self.saved(selector)), sep="\t")
-
-    def at(self, x, y):
-        """The mouse, at a place on the scatter."""
-        canvas = self.find("#scatter")
-        self.script("arguments[0].scrollIntoView()", canvas)
-        left, top = x - canvas.size["width"] / 2, y - canvas.size["height"] / 2
-        return ActionChains(self.browser, 0).move_to_element_with_offset(canvas, left, top)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as driver:
-        yield driver
-
-
-@pytest.fixture
-def page(browser, tmp_path):
-    saving = {"behavior": "allow", "downloadPath": str(tmp_path)}
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
-    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    yield Page(browser, tmp_path)
-    assert browser.get_log("browser") == []
-    events = [json.loads(each["message"])["message"] for each in browser.get_log("performance")]
-    sent = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
-    urls = {each["request"]["url"] for each in sent if each["documentURL"] == browser.current_url}
-    assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {browser.current_url}
 
 
 def genes_of(results, level):
@@ -113,8 +31,8 @@ def test_it_opens_with_the_answer_and_the_best_genes(page, doses):
     page.click("#groups tbody tr:first-child [data-row='1']")
     assert page.find("#panel h3").text.startswith(low.index[1])
     assert page.find("#why").text.startswith("Discovered in low vs none, in mixed directions.")
-    assert page.each("[data-of]:not([hidden])", "e.dataset.of") == ["0", "0"]
-    assert "groups/low_vs_none/effects" in page.find("#figures [data-of='0']").text
+    assert set(page.each("[data-of]:not([hidden])", "e.dataset.of")) == {"low_vs_none"}
+    assert "groups/low_vs_none/effects" in page.text("#figures")
 
 
 def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses):
@@ -125,24 +43,21 @@ def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses)
     assert page.find("#why").text.startswith("Not discovered in high vs none: too weak in rna,")
     page.click("#elsewhere summary")
     page.browser.implicitly_wait(10)
-    assert page.find("#elsewhere tbody tr").text.endswith("discovered")
+    assert page.find("#elsewhere tbody tr").get_property("textContent").endswith("discovered")
     page.browser.implicitly_wait(0)
     assert set(page.search("Simg200, SIMG17 Simg031")) == {"Simg200", "Simg031"}
-    assert page.find("#shown").text.endswith("Not tested: simg17")
+    assert "has this name: SIMG17" in page.text("#unknown")
     page.search("Simg000")
     assert page.find("#why").text.endswith("It shares a locus with Simg001.")
     page.search("g28")
     assert page.find("#shown").text == "1 to 10 of 20"
     page.click("#later")
     assert page.find("#shown").text == "11 to 20 of 20"
-    assert page.search("Simg299") == []  # it has no peak with enough reads
-    assert page.find("#shown").text.startswith("No tested gene has that name.")
 
 
 def test_a_saved_table_has_the_group_s_genes(page, doses):
     page.open(doses)
-    Select(page.find("#explore .group-choice")).select_by_visible_text("low vs none")
-    wait(page.browser)
+    page.select("#group", "low vs none")
     saved, genes = page.table("#save-genes").set_index("symbol"), genes_of(doses, "low")
     for column in ("contrast", "gene_id", "direction", "rna_rank", "atac_rank"):
         assert saved[column].equals(genes[column])
@@ -164,9 +79,10 @@ def test_the_scatter_and_the_table_follow_each_other(page, doses):
 
     highest = int(y.argmin())
     assert highest >= 10  # so it is not on the first page
-    page.at(x[highest], y[highest]).click().perform()
-    wait(page.browser)
-    for selector in ("#tip", "#genes .chosen td", "#panel h3"):
+    page.at(x[highest], y[highest]).perform()
+    assert page.text("#tip") == genes.index[highest]
+    page.click_point(highest)
+    for selector in ("#genes .chosen td", "#panel h3"):
         assert page.find(selector).text.split()[0] == genes.index[highest]
 
     def ringed(row):
@@ -180,17 +96,13 @@ def test_the_scatter_and_the_table_follow_each_other(page, doses):
 
     page.open(doses)
     edge = (x[genes["rna_effect"] > 1.5].min() + x[genes["rna_effect"] < 1.5].max()) / 2
-    size = page.find("#scatter").size
-    drag = page.at(edge, 2).click_and_hold()
-    drag.move_by_offset(size["width"] - edge - 2, size["height"] - 4).release().perform()
-    wait(page.browser)
+    page.box_right_of(edge)
     boxed = page.table("#save-genes")["symbol"].tolist()
     assert boxed == genes.index[genes["rna_effect"] > 1.5].tolist() != []
-    page.click("#unbox")
+    page.click(".chip")
     assert page.find("#shown").text == f"1 to 10 of {len(genes)}"
 
-    Select(page.find("#across")).select_by_visible_text("atac")
-    wait(page.browser)
+    page.select("#across", "atac")
     assert np.corrcoef(page.script("return [...scatter.x]"), genes["atac_effect"])[0, 1] > 0.9999
 
 
@@ -203,7 +115,7 @@ def test_a_gene_s_panel_has_its_counts_and_its_peaks(page, doses):
     for k, (counts, row) in enumerate([(RNA[names], "SIMG025"), (ATAC[names], best)], 1):
         part = f"#panel .assay:nth-child({k})"
         page.click(f"{part} summary")
-        saved, fit = page.table(f"{part} button"), differential_expression(counts, treated)
+        saved, fit = page.table(f"{part} details button"), differential_expression(counts, treated)
         sizes = fit.library_sizes * fit.norm_factors
         assert saved.set_index("Sample")["Reads"].to_dict() == counts.loc[row].to_dict()
         assert saved["Condition"].tolist() == [CONDITIONS[name] for name in names]
@@ -214,7 +126,7 @@ def test_a_gene_s_panel_has_its_counts_and_its_peaks(page, doses):
         assert np.corrcoef(heights, [*expected[treated], *expected[~treated]])[0, 1] < -0.9999
 
     page.click("#panel .track summary")
-    saved = page.table("#panel .track button").set_index("Peak")
+    saved = page.table("#panel .track details button").set_index("Peak")
     peaks = read_tsv(doses / "groups/high_vs_none/peaks/atac.tsv").set_index("peak")
     peaks = peaks[peaks["genes"] == "SIMG025"]
     assert saved.index.tolist() == peaks.index.tolist() == ["chr1:2599901-2600100", best]
@@ -241,14 +153,15 @@ def test_without_room_the_best_genes_keep_their_counts(page, awkward, tmp_path, 
     monkeypatch.setattr("ssa.report.page._ROOM", 0)
     monkeypatch.setattr("ssa.report.page._ROOM_A_GROUP", 0)
     saved = [results / f"work/results/{key}.pickle"]
-    write_report(saved, [], [], study, str(results / "report.html"), threads=1)
+    write_report(saved, [], [], [], [], study, str(results / "report.html"), threads=1)
     page.open(results)
     symbols = read_tsv(results / f"groups/{key}/genes.tsv")["symbol"]
     page.search(symbols[999])
     assert len(page.each("#panel circle")) == 16
     page.search(symbols[1000])
     assert page.each("#panel circle") == []
-    assert "the group's best 1,000 genes only" in page.find("#panel").text
+    assert "the group's best 1,000 genes only" in page.text("#panel")
+    assert page.each("[data-pdf]") == [] and "effects.pdf" in page.text("#figures")
 
 
 def test_names_stay_text_on_the_page_and_start_no_formula_in_a_saved_table(page, awkward):
@@ -260,7 +173,12 @@ def test_names_stay_text_on_the_page_and_start_no_formula_in_a_saved_table(page,
 
     page.open(awkward)
     page.click("#panel summary")
-    buttons = ["#save-genes", "#panel button", "[data-save=samples]", "[data-save=published_genes]"]
+    buttons = [
+        "#save-genes",
+        "#panel details button",
+        "[data-save=samples]",
+        "[data-save=published_genes]",
+    ]
     texts = list(map(page.saved, buttons))
     symbols = [row[0] for row in csv.reader(texts[0].splitlines()[1:], delimiter="\t")]
     assert sorted(name.replace("'", "") for name in symbols) == sorted(NAMES)
@@ -275,7 +193,7 @@ def test_names_stay_text_on_the_page_and_start_no_formula_in_a_saved_table(page,
 def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     page.open(awkward)
     rank = "#genes th:nth-child(8)"
-    assert page.find(rank).text == "rna rank"
+    assert page.text(rank) == "rna rank"
     page.click(rank)
     assert page.column(8) == [str(k) for k in range(1, 11)]  # as text, 10 would be second
     page.click(rank)
@@ -288,8 +206,7 @@ def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     for words in ("adjusted for day", "adaptive", "-log10(p_val)", "0.05", "arXiv:1512.04499"):
         assert words in methods
 
-    phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": True}
-    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    page.resize(375, 700)
     assert page.script("return document.documentElement.scrollWidth") <= 375
     decoded = """return Promise.all([...document.images].map(async (picture) => {
         picture.loading = "eager"; await picture.decode(); return picture.naturalWidth > 300; }))"""

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import ssa
-from tests.report.test_browser import browser, page  # noqa: F401
 from tests.wiring.design_study import COURSE, LOGS, MALE, NAMES, settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -50,8 +49,7 @@ def test_an_interaction_is_shown_by_cell():
 
 
 @pytest.mark.slow
-@pytest.mark.tools("chromium", "chromedriver")
-def test_a_gene_s_panel_has_its_values_over_time(page, course, tmp_path):  # noqa: F811
+def test_a_gene_s_panel_has_its_values_over_time(page, course, tmp_path):
     course.write(tmp_path / "results")
     page.open(tmp_path / "results")
     assert "day is tested allowing for sex (~ sex + day)" in page.find("#tested").text

@@ -26,7 +26,9 @@ def test_the_gene_table_has_the_paper_s_layout():
 def test_the_latex_table_compiles_and_shows_every_gene(tmp_path, length):
     genes = [f"Sim{k:03}" for k in range(length)]
     awkward = "αβγδεζηθικλμνξπρστυφχψω ΓΔΘΛΞΠΣΦΨΩ∆≤≥−⁺⁻ é µ ° &%$#_{}\\~^<>|"
-    columns = [Column("TNFα", "30 †", genes), Column("B", "[1]", ["*a"])]
+    if length == 2:
+        awkward += " ".join(map(chr, [*range(0xA0, 0x180), *range(0x2010, 0x2031), 0x219]))
+    columns = [Column("TNFα", "30 †", genes), Column("肝", "[1]", ["*a", "Печень"])]
     table = gene_table.latex(GeneTable(columns, f"{awkward} Last words."))
     packages = r"\usepackage{longtable}" * (r"% Needs \usepackage{longtable}" in table)
     (tmp_path / "paper.tex").write_text(
@@ -37,7 +39,7 @@ def test_the_latex_table_compiles_and_shows_every_gene(tmp_path, length):
     )
     assert "too large" not in printed
     text = call("pdftotext", "paper.pdf", "-", cwd=tmp_path)
-    assert set(text.split()) >= {*genes, "TNFα", "words."}
+    assert set(text.split()) >= {*genes, "TNFα", "[U+809D]", "words."}
 
 
 def test_a_long_column_keeps_its_strongest_genes():

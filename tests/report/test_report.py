@@ -1,14 +1,19 @@
 """The files that say what a study found."""
 
+import io
 import re
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
+import ssa
+from ssa.analysis.result import Result
 from ssa.output import read_tsv
-from ssa.report.folder import write_lists
+from ssa.report.lists import write_lists
 from tests.report.awkward_study import GROUP, NAMES, PLANTED
+from tests.wiring import design_study
 
 
 def test_three_assays_with_covariates_and_modelled_windows(awkward):
@@ -52,17 +57,70 @@ def test_several_groups_answer_counts_each_gene_once(doses):
     assert table.splitlines()[3].split() == best.tolist()
 
 
-def test_each_group_has_its_lists(doses):
-    for folder in (doses / "groups/low_vs_none", doses / "groups/high_vs_none"):
+def test_each_group_has_its_lists(days):
+    for folder in days.glob("groups/*"):
         genes = read_tsv(folder / "genes.tsv")
-        for start, own in [("tested", genes), ("discovered", genes[genes["discovered"]])]:
-            for end, column in [("ids", "gene_id"), ("symbols", "symbol")]:
+        found = genes[genes["discovered"]]
+        lists = {way: found[found["direction"] == way] for way in ("up", "down")}
+        for end, column in [("ids", "gene_id"), ("symbols", "symbol")]:
+            for start, own in (lists | {"tested": genes, "discovered": found}).items():
                 listed = (folder / f"lists/{start}_{end}.txt").read_text().splitlines()
                 assert listed == own[column].tolist()
 
 
-def test_lists_have_no_versions_and_no_repeats(tmp_path):
-    genes = pd.DataFrame({"gene_id": ["ENSG00000000001.7", "ENSG00000000002"], "symbol": "A.1"})
-    write_lists(SimpleNamespace(genes=genes, discoveries=genes), tmp_path)
-    assert (tmp_path / "tested_ids.txt").read_text() == "ENSG00000000001\nENSG00000000002\n"
+def test_the_ranked_list_runs_from_the_best_rise_to_the_best_fall(days):
+    genes = read_tsv(days / "groups/5/genes.tsv").set_index("symbol")
+    scores = pd.read_csv(days / "groups/5/lists/ranked_symbols.rnk", sep="\t", header=None)
+    names, scores = scores[0].tolist(), scores.set_index(0)[1]
+    assert sorted(names) == sorted(genes.index)
+    assert scores.is_monotonic_decreasing and scores.is_unique
+    up, down = (genes.index[genes["direction"] == way].tolist() for way in ("up", "down"))
+    assert names[: len(up)] == up and names[::-1][: len(down)] == down
+    assert ((scores > 0) == (genes["rna_effect"][names] > 0)).all()
+
+
+def test_lists_have_no_versions_and_no_repeats(days, tmp_path):
+    result = Result.load(days / "work/results/5.pickle")
+    ids = [f"ENSG{k:011}" for k in range(result.tested)]
+    genes = result.genes.assign(gene_id=[f"{each}.7" for each in ids], symbol="A.1")
+    write_lists(replace(result, genes=genes), tmp_path)
+    assert (tmp_path / "tested_ids.txt").read_text().split() == ids
     assert (tmp_path / "discovered_symbols.txt").read_text() == "A.1\n"
+    assert (tmp_path / "ranked_symbols.rnk").read_text().split()[::2] == ["A.1"]
+
+
+def test_each_assay_s_statistics_have_the_annotation_s_symbols(doses):
+    for assay in ("rna", "atac", "protein"):
+        table = read_tsv(doses / f"groups/low_vs_none/statistics/{assay}.tsv")
+        assert table["symbol"].tolist() == table["gene_id"].str.title().tolist()
+
+
+def test_the_gene_table_names_its_days_and_spells_out_what_latex_lacks(days):
+    assert (days / "gene_table.md").read_text().startswith("| day 5 ")
+    assert r"\ssaletter{809D}{肝}1" in (days / "gene_table.tex").read_text()
+    assert "LaTeX's usual fonts lack letters of 肝1" in (days / "warnings.txt").read_text()
+
+
+@pytest.mark.filterwarnings("error:Glyph", "ignore:(?!Glyph):UserWarning")
+def test_no_figure_draws_a_box_and_each_says_if_its_fdr_is_unchecked():
+    given = design_study.settings(design="~ sex + 日", name="研究", bound="product", shuffles=0)
+    given["samples"] = given["samples"].rename(columns={"day": "日"}).replace("male", "雄")
+    given["assays"]["蛋白"] = given["assays"].pop("protein")
+    given["samples"]["assay"] = given["samples"]["assay"].replace("protein", "蛋白")
+    result = ssa.run(given | {"baseline": {}, "gene_sets": {"集": design_study.SHARED}})
+    assert "font lacks letters of 蛋白, 研究" in result.warnings[-2]
+    for name in (
+        "effects",
+        "heatmap",
+        "region",
+        "fdp",
+        "gene_table",
+        "enrichment",
+        "pca",
+        "checks",
+    ):
+        drawing = result.figure(name)
+        drawing.savefig(io.BytesIO(), format="png", dpi=20)
+        words = " ".join(" ".join(t.get_text() for t in drawing.findobj(Text)).split())
+        assert "[U+" in words
+        assert ("is unchecked" in words) == (name not in ("pca", "checks")), name

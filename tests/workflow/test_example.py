@@ -86,6 +86,7 @@ def test_only_what_a_change_affects_is_rerun(copy):
         "draw_checks",
         "write_lists",
         "write_tables",
+        "write_workbook",
         "record_provenance",
         "write_report",
         "all",

@@ -57,7 +57,7 @@ function drawTable() {
   byId("shown").textContent = rows.length ? `${whole(first + 1)} to ${whole(first + rows.length)} of ${whole(listed.length)}` : none;
 }
 
-const axesShown = () => [state.x, state.y].map((given, k) => (given in study.assays ? Number(given) : k));
+const axesShown = () => [state.x, state.y].map((given, k) => (isAssay(parseFloat(given)) ? parseFloat(given) : k));
 
 function drawScatter() {
   const group = currentGroup();
@@ -66,10 +66,9 @@ function drawScatter() {
 }
 
 async function chosenEntry() {
-  if (state.gene && !genes.gene_id.includes(state.gene)) await loadOthers();
-  const gene = state.gene ? genes.gene_id.indexOf(state.gene) : -1;
-  if (gene >= 0) return entryOf(currentGroup(), gene);
-  return view.listed.length ? entryOf(currentGroup(), view.listed[0].gene) : null;
+  let gene = state.gene ? genes.gene_id.indexOf(state.gene) : view.listed[0]?.gene;
+  if (gene < 0) gene = await loadNames().then(() => genesNamed(state.gene)[0]);
+  return gene === undefined ? null : entryOf(currentGroup(), gene);
 }
 
 // Runs `work` only if what it depends on has changed since it last ran.
@@ -127,9 +126,15 @@ function saveGenes() {
     const there = (entry) => entryOf(group, entry.gene);
     columns.push({ key: `${group.key}_result`, value: (entry) => reasonOf(there(entry)) }, { key: `${group.key}_q_value`, value: (entry) => group.q[there(entry).row] ?? NaN });
   }
-  const typed = state.search.trim();
-  const name = [typed ? "search" : currentGroup().key, typed.slice(0, 30), ...view.filters.map((filter) => filter.name), state.found ? "discoveries" : "genes"];
+  const name = [state.search.trim() ? "" : currentGroup().key, ...withSearch(view.filters).map((filter) => filter.name), state.found ? "discoveries" : "genes"];
   saveTsv(name, [columns.map((column) => column.key), ...view.listed.map((entry) => columns.map((column) => toSave(column.value(entry))))]);
+}
+
+function saveScatter() {
+  const [group, filters] = [currentGroup(), view.narrowed ? withSearch(view.filters) : []];
+  const faded = filters.length > 0 && `Genes are faded unless they fit: ${filters.map((filter) => filter.words).join("; ")}`;
+  const name = [group.key, ...axesShown().map((k) => study.assays[k]), ...filters.map((filter) => filter.name), "scatter"];
+  saveSvg(name, scatter.picture(), [group.values.length > 0 && group.title, group.count, faded]);
 }
 
 const scatter = new Scatter(byId("scatter"), byId("axes"), byId("tip"), {
@@ -153,9 +158,7 @@ byId("group")?.addEventListener("change", ({ target }) => go({ group: target.val
 byId("across").addEventListener("change", ({ target }) => go({ x: target.value }));
 byId("upward").addEventListener("change", ({ target }) => go({ y: target.value }));
 byId("save-genes").addEventListener("click", () => inTurn(saveGenes));
-byId("save-scatter").addEventListener("click", () =>
-  inTurn(() => saveSvg([currentGroup().key, ...axesShown().map((k) => study.assays[k]), "scatter"], scatter.picture(), [currentGroup().values.length ? currentGroup().title : "", currentGroup().count])),
-);
+byId("save-scatter").addEventListener("click", () => inTurn(saveScatter));
 for (const link of document.querySelectorAll("#answer [data-row]")) {
   link.addEventListener("click", () =>
     inTurn(async () => {

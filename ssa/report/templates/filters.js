@@ -2,9 +2,11 @@
 
 const titlesOf = (groups) => groups.map((group) => group.title).join(" and ");
 
+const isAssay = (k) => Number.isInteger(k) && k >= 0 && k < study.assays.length;
+
 function boxOf(text) {
   const [a, b, ...limits] = text.split(",").map(Number);
-  const isValid = [a, b].every((k) => k in study.assays) && limits.length === 4 && !limits.some(isNaN);
+  const isValid = [a, b].every(isAssay) && limits.length === 4 && !limits.some(isNaN);
   return isValid ? { assays: [a, b], limits: [limits.slice(0, 2), limits.slice(2)] } : null;
 }
 
@@ -19,7 +21,7 @@ async function filtersOf() {
       return value >= low && value <= high;
     };
     const words = `In the box (${box.assays.map((a, k) => `${study.assays[a]} ${box.limits[k].map((limit) => rounded(limit, 2)).join(" to ")}`).join(", ")})`;
-    filters.push({ words, cleared: { box: "" }, name: "box", keeps: (entry) => within(entry, 0) && within(entry, 1) });
+    filters.push({ words, cleared: { box: "" }, name: `box_${box.limits.flat().map((limit) => String(Number(limit.toPrecision(2))).replace("inity", "")).join("_")}`, keeps: (entry) => within(entry, 0) && within(entry, 1) });
   }
   const [, direction, name] = /^(all|up|down):(.*)$/s.exec(state.set) ?? [];
   if (name && study.sets) {
@@ -45,7 +47,7 @@ async function listing(columns) {
   const [group, typed] = [currentGroup(), state.search.trim()];
   await loadResults(typed ? study.groups : [group]);
   const filters = await filtersOf();
-  const { fit, unknown } = typed ? await loadNames().then(() => search(typed)) : { unknown: [] };
+  const { fit, unknown, isPart } = typed ? await loadNames().then(() => search(typed)) : { unknown: [] };
   const candidates = fit ? [...fit.keys()] : (filters.find((filter) => filter.shared)?.shared ?? [...group.gene]);
   const all = (fit ? study.groups : [group]).flatMap((own) => candidates.map((gene) => entryOf(own, gene)));
   const isKept = (entry) => filters.every((filter) => filter.keeps(entry));
@@ -60,15 +62,19 @@ async function listing(columns) {
     const merit = (entry) => 8 * fitOf(entry) + 4 * (entry.group === group) + 2 * (entry.row >= 0) + isFound(entry);
     listed.sort((a, b) => merit(b) - merit(a) || a.row - b.row);
   }
-  return { listed, filters, unknown, hidden: fit ? all.filter((entry) => !isKept(entry)) : [], narrowed: Boolean(fit) || filters.some((filter) => filter.name) };
+  return { listed, filters, unknown, isPart, hidden: fit ? all.filter((entry) => !isKept(entry)) : [], narrowed: Boolean(fit) || filters.some((filter) => filter.name) };
 }
 
-function drawFilters({ filters, hidden, unknown }) {
+// The filters, after any search.
+function withSearch(filters) {
   const typed = state.search.trim();
-  const shown = [...(typed ? [{ words: `Search: ${shortened(typed, 40)}`, cleared: { search: "" } }] : []), ...filters];
+  return typed ? [{ words: `Search: ${shortened(typed, 40)}`, cleared: { search: "" }, name: `search_${typed.slice(0, 30)}` }, ...filters] : filters;
+}
+
+function drawFilters({ filters, hidden, unknown, isPart, chosen }) {
   const chip = ({ words, cleared }) =>
     button([words, " ×"], () => go({ ...cleared, page: "" }), { class: "chip", "aria-label": `Remove the filter: ${words}` });
-  byId("filters").replaceChildren(...shown.map(chip));
+  byId("filters").replaceChildren(...withSearch(filters).map(chip));
 
   const notes = [];
   if (hidden.length) {
@@ -77,7 +83,11 @@ function drawFilters({ filters, hidden, unknown }) {
     const text = `${counted(hidden.length, "result")} of the search ${hidden.length > 1 ? "are" : "is"} hidden by ${hiding.map((filter) => `“${filter.words}”`).join(" and ")}: ${names.join(", ")}${hidden.length > 6 ? " and more" : ""}. `;
     notes.push(html("p", { id: "hidden" }, text, button("Show them", () => go(Object.assign({ page: "" }, ...hiding.map((filter) => filter.cleared))))));
   }
-  if (unknown.length) {
+  if (state.gene && !chosen) notes.push(html("p", {}, `The address names a gene that this study lacks: ${state.gene}`));
+  if (state.search.includes("...")) notes.push(html("p", {}, "The pasted list was cut short at “...”. In Python, print it with .tolist()."));
+  if (isPart) {
+    notes.push(html("p", { id: "unknown" }, `No gene is named ${unknown.join(" ")}. These have it as part of their names.`));
+  } else if (unknown.length) {
     const hinted = unknown.map((word, k) => (k < 20 && nearestName(word) ? `${word} (did you mean ${nearestName(word)}?)` : word));
     const where = study.hasAnnotation ? "the assays' tables or the annotation" : "the assays' tables";
     notes.push(html("p", { id: "unknown" }, `No gene in ${where} has ${unknown.length > 1 ? "these names" : "this name"}: ${hinted.join(", ")}`));

@@ -24,12 +24,19 @@ function unwrapped(word) {
   return options.find((option) => genesNamed(option).length) ?? opened.replace(/[\])}"']+$/, "");
 }
 
+// pandas prints a Series beside its index. The names may be either, and are the cells with letters.
+function wordsInSeries(text) {
+  const cells = text.replace(/\b(Name|Length|dtype): .*$/, "").split(/\s+/).filter((cell) => cell && !/^(\.\.+|True|False|NaN)$/.test(cell));
+  const names = cells.filter((cell) => isNaN(cell));
+  if (cells.length % 2 && !genesNamed(cells[0]).length) names.shift(); // the index's own name
+  return names.length ? names : cells.slice(cells.length % 2).filter((_, k) => k % 2);
+}
+
 function wordsIn(typed) {
   if (genesNamed(typed).length) return [typed];
-  const text = typed.replace(/[“”]/g, '"').replace(/[‘’]/g, "'").replace(/\b(dtype|name|length)=\S+|np\.str_|\[\d+\]/g, " ");
-  const [, series] = /^(.*?)(?:Name: .*)?(?:Length: .*)?dtype: \S+$/.exec(text) ?? [];
-  if (series) return series.trim().split(/\s+/).filter((_, k) => k % 2); // pandas prints the index too
-  const inner = text.replace(/^\s*(\w+\s*(<-|=)\s*)?((pd\.|np\.)?(array|Index|list|set)\(|<\w+>)?/, "").replace(/Length: \d+, dtype: \S+$/, "");
+  if (/^[^[]*dtype: \S+$/.test(typed)) return wordsInSeries(typed);
+  const text = typed.replace(/[“”]/g, '"').replace(/[‘’]/g, "'").replace(/\b(dtype|name|length|shape)=\S+|np\.str_|\[\d+\]|\.\.\.|Length: \d+, dtype: \S+$/g, " ");
+  const inner = text.replace(/^\s*(\w+\s*(<-|=)\s*)?((pd\.|np\.)?(array|Index|list|set)\(|<\w+>)?/, "");
   const words = inner.match(/"[^"]*"|'[^']*'(?![^\s,;\])}])|[^\s,;]+/g) ?? [];
   return [...new Set(words.map(unwrapped).filter(Boolean))];
 }
@@ -60,7 +67,7 @@ function search(typed) {
     const tested = holding.filter((gene) => gene < genes.tested); // the others would swamp these
     for (const gene of tested.length || !unknown.length ? tested : holding) fit.set(gene, 1);
   }
-  const isPart = fit.size > 0;
+  const isPart = fit.size > 0 && unknown.length > 0;
   for (const gene of words.flatMap(genesNamed)) fit.set(gene, 2);
-  return { fit, unknown: isPart ? [] : unknown };
+  return { fit, unknown, isPart };
 }

@@ -102,7 +102,7 @@ class Scatter {
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     keys.forEach(([way, words], k) => {
       const y = height + 10 + 15 * k;
-      picture.append(shape(COLOURS[way] ?? "#999", 1, (CORNERS[way] ?? SQUARE).map(([right, down]) => [74 + 4 * right, y + 4 * down])), label(84, y, words, "start"));
+      picture.append(shape(COLOURS[way] ?? (this.listed ? "#333" : "#999"), 1, (CORNERS[way] ?? SQUARE).map(([right, down]) => [74 + 4 * right, y + 4 * down])), label(84, y, words, "start"));
     });
     picture.setAttribute("viewBox", `0 0 ${width} ${height + 15 * keys.length + 4}`);
     return picture;

@@ -51,6 +51,7 @@ function setsSentence(tests) {
   const [group, list] = [currentGroup(), study.lists[listChosen()]];
   if (!group.discoveries) return "With no discoveries, there is no list to test.";
   if (!tests) return `No discovery is ${list}, so there is no list to test.`;
+  if (!tests.tested) return "No gene set could be tested, and the warnings say why.";
   const start = `Of ${counted(tests.tested, "tested set")}, `;
   if (!tests.enriched) return `${start}none is enriched (${list}).${tests.set.length ? " These came nearest." : ""}`;
   return `${start}${whole(tests.enriched)} ${tests.enriched > 1 ? "are" : "is"} enriched (${list}). Sets with much the same genes are folded into the best of them.`;
@@ -81,7 +82,7 @@ async function drawSets() {
   byId("save-sets").disabled = !rows.length;
   byId("sets-found").textContent = setsSentence(tests);
   const cut = tests?.isCut ? ` This page has the best ${whole(tests.set.length)} sets, and enrichment.tsv has all.` : "";
-  const none = tests && state.setsearch ? "No set of that name has a gene on this list." : "";
+  const none = tests && state.setsearch ? `No tested set of that name has a gene on this list. A set with under ${study.sets.fewest} tested genes is not tested.` : "";
   byId("sets-shown").textContent = (listed.length ? `${whole(first + 1)} to ${whole(Math.min(first + SET_PAGE, listed.length))} of ${whole(listed.length)}.` : none) + cut;
 }
 

@@ -1,0 +1,61 @@
+import gzip
+
+import pytest
+
+from ssa import InputError
+from ssa.formats.gene_sets import GeneSet, read_gene_sets
+from ssa.messages import collected
+from tests.fuzzing import fuzz
+
+GMT = "First set\tWhat it is\tA\tB\tA\nSECOND\thttps://example.org/x\tC\tNA\nEMPTY\tna\n"
+SETS = [
+    GeneSet("First set", "What it is", ["A", "B"]),
+    GeneSet("SECOND", "", ["C", "NA"]),
+    GeneSet("EMPTY", "", []),
+]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GMT,
+        gzip.compress(GMT.encode()),
+        "# made up\n" + GMT.replace("\n", "\t\t\r\n"),
+        GMT.replace("\tB", "\tB,1.0"),
+        GMT.replace("\t", ";").encode("utf-16"),
+    ],
+)
+def test_a_gmt_file_as_tools_and_spreadsheets_save_it(write, content):
+    assert read_gene_sets(write("sets.gmt", content)) == SETS
+
+
+def test_two_columns_have_a_row_for_each_member(write):
+    sets = read_gene_sets(write("sets.tsv", "x\tA\ny\tB\nx\tC\n"))
+    assert sets == [GeneSet("x", "", ["A", "C"]), GeneSet("y", "", ["B"])]
+
+
+def test_a_set_on_two_lines_is_merged_with_a_warning(write):
+    with collected() as messages:
+        (merged,) = read_gene_sets(write("sets.gmt", "x\t\tA\tB\nx\t\tC\n"))
+    assert merged.genes == ["A", "B", "C"]
+    assert "several lines (x)" in messages.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "sets.gmt: has no gene sets"),
+        ("A\nB\nC\n", "sets.gmt: has no gene sets"),
+        (GMT + "\t\tD\tE\n", "sets.gmt, line 4: the set has no name"),
+        (GMT + "THIRD na D E\n", "sets.gmt, line 4: its cells are not separated"),
+    ],
+)
+def test_what_is_no_gmt_file_is_refused(write, content, words):
+    with pytest.raises(InputError, match=words):
+        read_gene_sets(write("sets.gmt", content))
+
+
+def test_fuzz_gene_sets(tmp_path):
+    accepted = list(fuzz(GMT.encode(), tmp_path / "sets.gmt", read_gene_sets, 100))
+    assert accepted
+    assert all(each.name and all(each.genes) for sets in accepted for each in sets)

@@ -1,0 +1,71 @@
+"""results.xlsx, as another library reads it."""
+
+import openpyxl
+import pandas as pd
+
+from ssa.output import read_tsv
+from ssa.pipeline.planner import local_study
+from ssa.steps.report import write_workbook
+from ssa.study.config import load_config
+from tests.report.awkward_study import NAMES
+
+
+def sheets_of(results):
+    """Each as a table of the cells' own values."""
+    book = openpyxl.load_workbook(results / "results.xlsx")
+    assert not [c for sheet in book for row in sheet for c in row if c.data_type in ("f", "d", "e")]
+    rows = {sheet.title: list(sheet.values) for sheet in book}
+    return {name: pd.DataFrame(own[1:], columns=own[0]) for name, own in rows.items()}
+
+
+def test_the_sheets_are_the_tables(days):
+    sheets = sheets_of(days)
+    assert list(sheets) == ["Discoveries", "Tested genes", "Enrichment", "Columns", "About"]
+    for name, files in {
+        "Discoveries": ["discoveries.tsv"],
+        "Tested genes": [f"groups/{day}/genes.tsv" for day in (5, 8, 12)],
+        "Enrichment": ["enrichment.tsv"],
+    }.items():
+        table = pd.concat([read_tsv(days / file, ("day",)) for file in files], ignore_index=True)
+        pd.testing.assert_frame_equal(
+            sheets[name].astype(object).fillna(""),
+            table.astype(object).fillna(""),
+            check_dtype=False,
+            rtol=0,
+            atol=0,
+        )
+    assert "SEPT7" in sheets["Discoveries"]["symbol"].tolist()
+    assert "private inputs" not in sheets["About"].to_csv()
+
+
+def test_names_stay_text_and_the_workbook_says_how_far_to_trust_it(awkward):
+    sheets = sheets_of(awkward)
+    assert sorted(sheets["Tested genes"]["symbol"]) == sorted(NAMES)
+    assert sheets["Tested genes"]["protein_statistic"][0] == "Inf"
+    about = sheets["About"].set_index("topic")["text"]
+    assert about["Can it be trusted?"].startswith("The FDR was only partly checked")
+
+
+def test_every_column_is_explained_in_the_study_s_own_terms(days, two_of_three, example):
+    meanings = {}
+    for results in (days, two_of_three, example / "results/example"):
+        sheets = sheets_of(results)
+        columns = [*sheets["Tested genes"], *sheets.get("Enrichment", [])]
+        assert sheets["Columns"]["column"].tolist() == columns
+        meanings = dict(sheets["Columns"][["column", "meaning"]].to_numpy()) | meanings
+    assert "log2 fold change (infected / mock)" in meanings["atac_effect"]
+    assert "natural log ratio" in meanings["h3k27ac_effect"]
+
+
+def test_what_excel_cannot_hold_goes_on_or_is_marked(awkward, tmp_path, monkeypatch):
+    monkeypatch.setattr("ssa.report.supplement._MOST_ROWS", 700)
+    monkeypatch.setattr("ssa.report.supplement._MOST_LETTERS", 300)
+    study = local_study(load_config([awkward.parent.parent / "config.yaml"]))
+    saved = next(awkward.glob("work/results/*"))
+    write_workbook([saved], [], [], study, str(tmp_path / "results.xlsx"))
+    sheets = sheets_of(tmp_path)
+    assert sorted(
+        [*sheets["Tested genes"]["symbol"], *sheets["Tested genes 2"]["symbol"]]
+    ) == sorted(NAMES)
+    methods = sheets["About"].set_index("topic")["text"]["Methods"]
+    assert len(methods) == 300 and "too long for a cell" in methods
