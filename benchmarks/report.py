@@ -61,7 +61,7 @@ def write_study(folder: Path, genes: int, groups: int, replicates: int, peaks: i
 
 
 def write_sets(path: Path, ids: np.ndarray, rng: np.random.Generator) -> None:
-    """10,000 sets of about the sizes in the Gene Ontology. A fifth favour the genes that respond."""
+    """10,000 sets, of 5 to 2,000 genes. A fifth favour the genes that respond."""
     lines = []
     for k, size in enumerate(np.clip(rng.lognormal(3.6, 1.3, 10_000), 5, 2000).astype(int)):
         members = rng.choice(len(ids), size, replace=False)

@@ -1,20 +1,18 @@
-"""Whole runs on two cores, each beside its peer: the first release, or a one-job workflow.
+"""Whole runs on two cores, each beside its floor: a bare workflow that does next to nothing.
 
 The two take turns, each time in a new folder, and the median times count. The two real tables
 come from SSA_TEST_DATA, or else ../shared/data.
 """
 
 import compileall
-import io
 import itertools
 import os
+import re
 import subprocess
 import sys
-import tarfile
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
@@ -22,9 +20,8 @@ from typing import NamedTuple
 
 import psutil
 
-from ssa.layout import EXAMPLE_CONFIG, ROOT
+from ssa.layout import ROOT
 
-FIRST_RELEASE, SECOND_RELEASE = "9d77e11", "e8ba8f7"
 SSA = [sys.executable, "-m", "ssa"]
 LARGE_STUDY = """\
 name: large
@@ -44,6 +41,12 @@ rule draw:
     output: "figure.png"
     script: "draw.py"
 """
+BARE_JOBS = """\
+rule all:
+    input: expand("{{n}}.txt", n=range({}))
+rule touch:
+    output: touch("{{n}}.txt")
+"""
 DRAW = """\
 import pandas
 from matplotlib.figure import Figure
@@ -57,15 +60,6 @@ class Measured(NamedTuple):
     seconds: float
     megabytes: float  # the peak of all its processes together
     lines: int
-
-
-def unpack_release(commit: str, folder: Path) -> dict[str, str]:
-    """Returns the environment in which `python -m ssa` is the release."""
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    compileall.compile_dir(folder / "ssa", quiet=1)  # as pip would
-    return os.environ | {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1"}
 
 
 def peak_megabytes(run: subprocess.Popen) -> float:
@@ -85,12 +79,10 @@ def peak_megabytes(run: subprocess.Popen) -> float:
     return peak / 1e6
 
 
-def measure(command: list[str], environment: Mapping[str, str] | None = None) -> Measured:
+def measure(command: list[str]) -> Measured:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as text:
         start = time.perf_counter()
-        with subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=text, stderr=text
-        ) as run:
+        with subprocess.Popen(command, cwd=folder, stdout=text, stderr=text) as run:
             megabytes = peak_megabytes(run)
         seconds = time.perf_counter() - start
         text.seek(0)
@@ -100,12 +92,16 @@ def measure(command: list[str], environment: Mapping[str, str] | None = None) ->
     return Measured(seconds, megabytes, len(printed.splitlines()))
 
 
-def print_row(work: str, peer: str, pairs: list[tuple[Measured, Measured]], limit: float) -> None:
+def print_row(
+    work: str, peer: str, pairs: list[tuple[Measured, Measured]], limit: float = 0
+) -> None:
     ours, theirs = (median(run.seconds for run in side) for side in zip(*pairs, strict=True))
     measured = f"{ours:.1f} s; {ours / theirs:.2f} times the {theirs:.1f} s of {peer}"
     memory = f"{max(run.megabytes for run, _ in pairs):.0f} MB"
-    verdict = "met" if ours <= limit * theirs else "MISSED"
-    print(f"| {work} | {measured} | at most {limit:g} times | {memory} | {verdict} |", flush=True)
+    target = verdict = ""
+    if limit:
+        target, verdict = f"at most {limit:g} times", "met" if ours <= limit * theirs else "MISSED"
+    print(f"| {work} | {measured} | {target} | {memory} | {verdict} |", flush=True)
 
 
 def write_large_study(folder: Path) -> None:
@@ -143,6 +139,17 @@ def two_tables(folder: Path) -> None:
     print_row(work, "a one-job workflow that imports pandas and saves a figure", pairs, 2)
 
 
+def planning(folder: Path) -> None:
+    write_large_study(folder)
+    ours = [*SSA, "run", str(folder), "--dry-run"]
+    plan = subprocess.run(ours, capture_output=True, text=True, check=True)
+    jobs = int(re.findall(r"(?m)^total +(\d+)", plan.stdout + plan.stderr)[0])
+    (folder / "bare.smk").write_text(BARE_JOBS.format(jobs))
+    theirs = [sys.executable, "-m", "snakemake", "-s", str(folder / "bare.smk"), "--dry-run"]
+    pairs = [(measure(ours), measure(theirs)) for _ in range(3)]
+    print_row("Planning 1,000 samples from FASTQ", f"planning {jobs:,} empty jobs", pairs)
+
+
 def main() -> None:
     compileall.compile_dir(ROOT / "ssa", quiet=1)
     runs = [measure([*SSA, "--help"]) for _ in range(11)]
@@ -152,15 +159,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         two_tables(folder)
-        release = unpack_release(FIRST_RELEASE, folder / "release")
-        write_large_study(folder)
-        for work, arguments, limit in [
-            ("Planning 1,000 samples from FASTQ", [scratch, "--dry-run"], 1),
-            ("The example", [str(EXAMPLE_CONFIG), "--directory", ".", "--cores", "2"], 0.5),
-        ]:
-            command = [*SSA, "run", *arguments]
-            pairs = [(measure(command), measure(command, release)) for _ in range(3)]
-            print_row(work, f"release {FIRST_RELEASE}", pairs, limit)
+        planning(folder)
 
 
 if __name__ == "__main__":

@@ -18,10 +18,15 @@ ASSAYS, STUDY, ARCHIVES, PEAKS = (
 DESIGNS = "tests/wiring/test_design_settings.py"
 STEADY = "tests/wiring/test_steady_genes.py"
 JOINT = "tests/wiring/test_joint_settings.py"
+SETS = "tests/wiring/test_gene_sets.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "up and down lists swapped": (
+        "ssa/analysis/gene_lists.py", "[1.0, -1.0]", "[-1.0, 1.0]", SETS),
+    "sets tested without their loci": (
+        "ssa/report/gene_sets.py", "if result.loci is not None:", "if False:", SETS),
     "treated and control swapped": (
         "ssa/study/samples.py", "        terms.treated,\n", "        terms.control,\n", ASSAYS),
     "covariates dropped": (

@@ -50,7 +50,7 @@ def write_page(
         files = [path.parent / f"{name}.png" for name in names]
         pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
     room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
-    data = _data(findings, annotation, path.parent, ["gene_table", *names], room)
+    data, blobs = _data(findings, annotation, path.parent, ["gene_table", *names], room)
     symbols, hidden = next(iter(results.values())).genes["symbol"], without_folders(findings)
     page = _template().render(
         config=config,
@@ -70,6 +70,7 @@ def write_page(
         },
         lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
         data=data,
+        blobs=blobs,
         pictures=pictures,
         sharing=_sharing(findings),
         gene_table=gene_table(findings),
@@ -82,7 +83,7 @@ def write_page(
 
 def _data(
     findings: Findings, annotation: Annotation | None, folder: Path, figures: list[str], room: int
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], Blobs]:
     """What the script works from. The last PDFs, and then counts, give way if room is short."""
     config, results, blobs = findings.config, findings.results, Blobs()
     lists = answer.list_words(next(iter(results.values())))
@@ -105,7 +106,7 @@ def _data(
         content = (folder / f"{name}.pdf").read_bytes()
         if blobs.size + least_counts + len(content) * 4 / 3 <= room:
             data["pdfs"][name] = blobs.file(content)
-    return data | {"blobs": list(with_counts(data["groups"], results.values(), blobs, room))}
+    return data, with_counts(data["groups"], results.values(), blobs, room)
 
 
 def _sharing(findings: Findings) -> dict[str, list[Any]]:

@@ -23,6 +23,12 @@ from ssa.report.privacy import without_folders
 _MOST_ROWS, _MOST_LETTERS = 2**20 - 1, 32_767
 _CUT = "… (too long for a cell; the TSV file has it all)"
 
+_MOST_SETS = 20_000  # rows, beyond which they would take a minute to write
+_SOME_SETS = (
+    "Of {:,} tests, that sheet has those that are enriched or have a p-value under 0.05. "
+    "enrichment.tsv has them all."
+)
+
 
 def write_supplement(findings: Findings, path: Path) -> None:
     """Each cell is written as text, a number or a truth value, so no name is reinterpreted."""
@@ -30,17 +36,20 @@ def write_supplement(findings: Findings, path: Path) -> None:
         "Discoveries": tables.discoveries_table(findings),
         "Tested genes": tables.tested_table(findings),
     }
-    meanings = group_columns(findings) | gene_columns(findings)
+    about, meanings = _about(findings), group_columns(findings) | gene_columns(findings)
     explained = [
         ("Discoveries; Tested genes", c, meanings[c]) for c in sheets["Discoveries"].columns
     ]
     if findings.enrichment:
-        sheets["Enrichment"] = enrichment_table(findings.enrichment, findings.results)
+        sheets["Enrichment"] = sets = enrichment_table(findings.enrichment, findings.results)
+        if len(sets) > _MOST_SETS:
+            sheets["Enrichment"] = sets[sets["enriched"] | (sets["p_value"] < 0.05)]
+            about.append(("Enrichment", _SOME_SETS.format(len(sets))))
         meanings = group_columns(findings) | set_columns(findings)
         explained += [("Enrichment", name, meanings[name]) for name in sheets["Enrichment"].columns]
     prose = {
         "Columns": pd.DataFrame(explained, columns=["sheet", "column", "meaning"]),
-        "About": pd.DataFrame(_about(findings), columns=["topic", "text"]),
+        "About": pd.DataFrame(about, columns=["topic", "text"]),
     }
     with replacing(path) as scratch, TemporaryDirectory() as folder, scratch.open("wb") as file:
         book = xlsxwriter.Workbook(

@@ -71,7 +71,12 @@ class Page:
         return " ".join(" ".join(texts).split())
 
     def script(self, code, *arguments):
-        return self.browser.execute_script(code, *arguments)
+        """Firefox's driver can't see the page's constants, but the page's own `eval` can."""
+        return self.browser.execute_script(
+            "return window.eval(arguments[0])(...arguments[1])",
+            f"(function () {{ {code} }})",
+            list(arguments),
+        )
 
     def each(self, selector, value="e.textContent"):
         return self.script(

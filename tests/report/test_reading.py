@@ -193,7 +193,7 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
         lambda: page.click("#only-found"),
         lambda: page.click("#genes th:nth-child(5)"),
         lambda: page.click("#later"),
-        lambda: page.click("#genes tbody tr:nth-child(2)"),
+        lambda: page.click("#genes tbody tr:nth-child(2) td:last-child"),
     ):
         act()
         assert seen() not in views
@@ -243,6 +243,8 @@ def test_no_column_is_cut_off_at_1280_pixels_and_one_tab_reaches_the_search(page
     assert page.text("#panel details[open] th:last-child") == "Normalised"
     boxes = "#panel, #panel details[open] .scroll, #gene-rows"
     assert page.each(boxes, "e.scrollWidth - e.clientWidth") == [0, 0, 0]
+    page.resize(375, 700)
+    assert page.each("#panel details[open] .scroll", "e.scrollWidth - e.clientWidth") == [0]
 
 
 def test_a_group_with_no_discoveries_says_so_and_its_captions_fit(page, days):

@@ -69,3 +69,13 @@ def test_what_excel_cannot_hold_goes_on_or_is_marked(awkward, tmp_path, monkeypa
     ) == sorted(NAMES)
     methods = sheets["About"].set_index("topic")["text"]["Methods"]
     assert len(methods) == 300 and "too long for a cell" in methods
+
+
+def test_of_very_many_tests_the_sheet_keeps_the_best_and_says_so(days, tmp_path, monkeypatch):
+    monkeypatch.setattr("ssa.report.supplement._MOST_SETS", 10)
+    study = local_study(load_config([days.parent.parent / "config.yaml"]))
+    saved = [days / f"work/results/{group.key}.pickle" for group in study.analysed]
+    write_workbook(saved, [], [days / "work/enrichment.pickle"], study, tmp_path / "results.xlsx")
+    sheets, every = sheets_of(tmp_path), read_tsv(days / "enrichment.tsv")
+    assert sheets["Enrichment"]["p_value"].tolist() == [p for p in every["p_value"] if p < 0.05]
+    assert sheets["About"]["text"].iloc[-1].startswith(f"Of {len(every)} tests")

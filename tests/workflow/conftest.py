@@ -1,15 +1,18 @@
+import compileall
+import io
 import os
 import subprocess
+import tarfile
 
 import pytest
 
-from benchmarks.workflow import FIRST_RELEASE, SECOND_RELEASE, unpack_release
 from tests.conftest import ROOT
 from tests.standin import offline_sra_tools  # noqa: F401
 from tests.workflow.mixed_study import write_study
 from tests.workflow.running import run
 
 EXAMPLE = ROOT / "config/config.yaml"
+FIRST_RELEASE, SECOND_RELEASE = "9d77e11", "e8ba8f7"
 
 
 @pytest.fixture(scope="session")
@@ -20,10 +23,14 @@ def example(run_once):
 
 def environment_of(commit, tmp_path_factory):
     """One in which `python -m ssa` is that release."""
-    try:
-        return unpack_release(commit, tmp_path_factory.mktemp("release"))
-    except subprocess.CalledProcessError:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+    if archive.returncode:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {commit}")
+    folder = tmp_path_factory.mktemp("release")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    compileall.compile_dir(folder / "ssa", quiet=1)  # as pip would
+    return os.environ | {"PYTHONPATH": str(folder), "PYTHONSAFEPATH": "1"}
 
 
 @pytest.fixture(scope="session")

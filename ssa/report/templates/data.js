@@ -5,10 +5,16 @@ const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, int16: Int16Array, uint
 const [UNTESTED, INFINITE] = [-32768, 32767];
 const unpacked = new Map();
 
+function decoded(base64) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64); // far faster, and new
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 async function inflate(type, place) {
-  const text = atob(study.blobs[place]);
-  const packed = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+  const packed = decoded(byId("blobs").children[place].dataset.blob);
   const content = new Response(new Response(packed).body.pipeThrough(new DecompressionStream("deflate")));
   if (type === "json") return content.json();
   const planes = new Uint8Array(await content.arrayBuffer());
@@ -90,5 +96,5 @@ function peaksOf(assay, row) {
     const name = assay.peaks[k];
     peaks.push({ name, place: placeOf(name), effect: value(assay.peakEffects[k]) * assay.effectStep, score: value(assay.peakScores[k]), best: k === assay.best[row] });
   }
-  return peaks.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  return peaks.sort((a, b) => collator.compare(a.name, b.name));
 }

@@ -19,8 +19,10 @@ const button = (text, click, attributes) => html("button", { type: "button", cli
 
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const thousands = new Intl.NumberFormat("en");
+
 function whole(value) {
-  return Number.isNaN(value) ? "" : Math.round(value).toLocaleString("en");
+  return Number.isNaN(value) ? "" : thousands.format(Math.round(value));
 }
 
 function rounded(value, digits = 3) {

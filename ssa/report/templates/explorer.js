@@ -143,6 +143,7 @@ const scatter = new Scatter(byId("scatter"), byId("axes"), byId("tip"), {
 });
 
 async function startExplorer() {
+  loadDetails(currentGroup()).catch(() => {}); // a head start for the panel, which reports any failure
   await loadGenes();
   view.columns = geneColumns();
   const header = ({ title, key, text }) =>

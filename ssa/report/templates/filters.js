@@ -58,7 +58,7 @@ async function listing(columns) {
   if (column) {
     const direction = state.sort.startsWith("-") ? -1 : 1;
     listed.sort((a, b) => fitOf(b) - fitOf(a) || compare(column.value(a), column.value(b), direction));
-  } else {
+  } else if (fit || state.in) {
     const merit = (entry) => 8 * fitOf(entry) + 4 * (entry.group === group) + 2 * (entry.row >= 0) + isFound(entry);
     listed.sort((a, b) => merit(b) - merit(a) || a.row - b.row);
   }

@@ -14,7 +14,7 @@ function smallTable(header, rows, numeric) {
 
 function folded(summary, name, table) {
   const save = button("Save as TSV", () => saveTable(name, table));
-  return html("details", {}, html("summary", {}, summary), html("div", { class: "scroll tall" }, table), html("p", {}, save));
+  return html("details", {}, html("summary", {}, summary), html("div", { class: "scroll" }, table), html("p", {}, save));
 }
 
 function withSaving(chart, name, heading) {

@@ -43,15 +43,17 @@ class Scatter {
     pen.scale(devicePixelRatio, devicePixelRatio);
     const values = numbers.map((k) => plotted(group.assays[k]));
     const scales = [linearScale(...extent(values[0]), 70, width - 8, 8), linearScale(...extent(values[1]), height - 56, 8, 8)];
-    const [x, y] = scales.map((scale, k) => Float32Array.from(values[k], scale));
+    const [x, y] = scales.map((scale, k) => values[k].map((value) => scale(value)));
     const isBoxed = box && String(box.assays) === String(numbers);
     const corners = isBoxed ? [0, 1].map((end) => scales.map((scale, k) => scale(box.limits[k][end]))) : null;
     Object.assign(this, { group, listed, scales, x, y, corners });
     this.drawAxes(numbers, width, height);
-    this.eachDot((colour, opacity, points) => {
-      Object.assign(pen, { fillStyle: colour, globalAlpha: opacity });
+    let last = [];
+    this.eachDot((colour, opacity, corners, x, y, size) => {
+      if (colour !== last[0] || opacity !== last[1]) [pen.fillStyle, pen.globalAlpha] = last = [colour, opacity];
+      if (corners === SQUARE) return pen.fillRect(x - 0.8 * size, y - 0.8 * size, 1.6 * size, 1.6 * size);
       pen.beginPath();
-      for (const point of points) pen.lineTo(...point);
+      for (const [right, down] of corners) pen.lineTo(x + size * right, y + size * down);
       pen.fill();
     });
     pen.globalAlpha = 1;
@@ -77,7 +79,7 @@ class Scatter {
     );
   }
 
-  // Calls `paint` with each gene's colour, opacity and corners, from the back to the front.
+  // Calls `paint` with each gene's colour, opacity, shape, place and size, from the back to the front.
   eachDot(paint) {
     const { group, listed } = this;
     const dot = (row, isListed) => {
@@ -85,8 +87,7 @@ class Scatter {
       const [way] = row < group.discoveries ? wayOf({ group, row }) : [];
       const size = way ? (group.discoveries < 300 ? 4 : 2.5) : isListed ? 2.5 : 1.6;
       const opacity = (listed && !isListed ? 0.25 : 1) * (way || isListed ? 1 : 0.6);
-      const points = (CORNERS[way] ?? SQUARE).map(([right, down]) => [this.x[row] + size * right, this.y[row] + size * down]);
-      paint(COLOURS[way] ?? (isListed ? "#333" : "#999"), opacity, points);
+      paint(COLOURS[way] ?? (isListed ? "#333" : "#999"), opacity, CORNERS[way] ?? SQUARE, this.x[row], this.y[row], size);
     };
     for (let row = group.gene.length - 1; row >= 0; row--) dot(row, false);
     for (const row of listed ?? []) dot(row, true);
@@ -95,14 +96,17 @@ class Scatter {
   // All of it as SVG, with a key.
   picture() {
     const [picture, { group }] = [selfContained(this.axes), this];
-    const shape = (fill, opacity, points) => svg("polygon", { fill, "fill-opacity": opacity, points: points.flat().map((v) => v.toFixed(1)).join(" ") });
+    const shape = (fill, opacity, corners, x, y, size) => {
+      const points = corners.map(([right, down]) => `${(x + size * right).toFixed(1)},${(y + size * down).toFixed(1)}`);
+      return svg("polygon", { fill, "fill-opacity": opacity, points: points.join(" ") });
+    };
     this.eachDot((...dot) => picture.append(shape(...dot)));
     const seen = new Set(group.direction.subarray(0, group.discoveries));
     const keys = [...study.ways.filter((_, k) => seen.has(k)), ["", "not discovered"]];
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     keys.forEach(([way, words], k) => {
       const y = height + 10 + 15 * k;
-      picture.append(shape(COLOURS[way] ?? (this.listed ? "#333" : "#999"), 1, (CORNERS[way] ?? SQUARE).map(([right, down]) => [74 + 4 * right, y + 4 * down])), label(84, y, words, "start"));
+      picture.append(shape(COLOURS[way] ?? (this.listed ? "#333" : "#999"), 1, CORNERS[way] ?? SQUARE, 74, y, 4), label(84, y, words, "start"));
     });
     picture.setAttribute("viewBox", `0 0 ${width} ${height + 15 * keys.length + 4}`);
     return picture;
