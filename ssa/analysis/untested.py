@@ -100,7 +100,7 @@ class Untested:
 
         with_data = listed
         if scores.windows and scores.counts is not None:  # a chromosome that it lacks counts 0
-            with_data = listed[scores.counts.any(axis=1)]
+            with_data = listed.iloc[np.flatnonzero(scores.counts.any(axis=1))]
         chromosomes = pd.Series(keys, keys).map(self._lacking_chromosomes(with_data))
         is_lacking = chromosomes.notna() & ~genes["symbol"].isin(with_data)
         words = words.mask(is_lacking, f"{name} has no data on " + chromosomes.astype(str))

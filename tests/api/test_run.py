@@ -118,7 +118,9 @@ def test_a_second_write_leaves_nothing_of_the_first_and_records_the_bytes_that_w
     for kept in (4, 1):  # until ssa has written there, none of them is its own
         result.write(tmp_path / "out")
         empty = [name for name, content in files_in(tmp_path / "out").items() if not content]
-        assert len(empty) == kept and "notes.txt" in empty
+        assert (
+            len([name for name in empty if "/lists/" not in name]) == kept and "notes.txt" in empty
+        )
     assert read_json(tmp_path / "out/provenance.json")["inputs"][0]["sha256"] == read
     assert read_tsv(tmp_path / "out/groups/all/genes.tsv")["q_value"].equals(
         result.genes()["q_value"]

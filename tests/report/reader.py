@@ -48,6 +48,11 @@ class Page:
         self.browser.get("about:blank")
         copy = shutil.copy(results / "report.html", self.folder / "alone.html")
         open_report(self.browser, copy, view)
+        # Firefox's driver sees the window's properties, and not the page's constants.
+        self.script(
+            "document.body.appendChild(document.createElement('script')).text = arguments[0]",
+            "window.scatter = scatter",
+        )
 
     @property
     def view(self):
@@ -71,12 +76,7 @@ class Page:
         return " ".join(" ".join(texts).split())
 
     def script(self, code, *arguments):
-        """Firefox's driver can't see the page's constants, but the page's own `eval` can."""
-        return self.browser.execute_script(
-            "return window.eval(arguments[0])(...arguments[1])",
-            f"(function () {{ {code} }})",
-            list(arguments),
-        )
+        return self.browser.execute_script(code, *arguments)
 
     def each(self, selector, value="e.textContent"):
         return self.script(

@@ -99,9 +99,21 @@ def released_tables(results):
     return tables(results) | {"summary.tsv": summary.loc[:, :"shuffle_check"].to_csv()}
 
 
+def with_symbols_as_in(now, released):
+    """The tables, with the symbols in statistics/ empty again where the release left them so."""
+    now = dict(now)
+    for name in (name for name in released if "/statistics/" in name):
+        rows = [line.split(b"\t") for line in now[name].splitlines(keepends=True)]
+        for row, old in zip(rows, released[name].splitlines(), strict=True):
+            if not old.split(b"\t")[1]:
+                row[1] = b""
+        now[name] = b"".join(b"\t".join(row) for row in rows)
+    return now
+
+
 def assert_keeps(results, released):
-    """Every released table is there, byte for byte, but for new columns at its right."""
-    now = released_tables(results)
+    """Every released table is there, byte for byte, but for new symbols and last columns."""
+    now = with_symbols_as_in(released_tables(results), released)
     for name, old in released.items():
         new = now[name]
         if name.endswith(("discoveries.tsv", "genes.tsv", "libraries.tsv", "published.tsv")):

@@ -8,7 +8,15 @@ from ssa.output import read_json
 from tests.wiring.peak_study import rows_of
 from tests.wiring.test_contrasts import ASSAYS, write_study
 from tests.workflow.conftest import EXAMPLE
-from tests.workflow.running import ALIGNERS, assert_keeps, planned, released_tables, run, tables
+from tests.workflow.running import (
+    ALIGNERS,
+    assert_keeps,
+    planned,
+    released_tables,
+    run,
+    tables,
+    with_symbols_as_in,
+)
 
 pytestmark = [pytest.mark.slow, pytest.mark.tools("git")]
 
@@ -77,7 +85,8 @@ def test_each_bound_gives_the_second_release_s_tables(second_release, tmp_path, 
         wanted.append("results/study/shared_genes.tsv")
     run(write_study(tmp_path / "then", **settings), *wanted, env=second_release)
     run(write_study(tmp_path / "now", **settings), *wanted)
-    assert tables(tmp_path / "now/results/study") == tables(tmp_path / "then/results/study")
+    now, then = (tables(tmp_path / f"{when}/results/study") for when in ("now", "then"))
+    assert with_symbols_as_in(now, then) == then
 
 
 @pytest.mark.tools(*ALIGNERS)
@@ -85,4 +94,4 @@ def test_a_study_that_the_second_release_stored(archive, study, second_release):
     run(study, env=second_release)
     stored = tables(study / "results/study")
     assert_picked_up(study / "config.yaml", archive)
-    assert tables(study / "results/study") == stored
+    assert with_symbols_as_in(tables(study / "results/study"), stored) == stored

@@ -106,8 +106,10 @@ async function drawExplorer() {
 function choose(entry) {
   const group = entry.group === currentGroup() ? state.group : entry.group.key;
   go({ group, gene: idOf(entry), page: "" }, () => {
-    const isBeside = getComputedStyle(byId("panel")).position === "sticky";
-    if (reveal(byId("panel"), isBeside ? "nearest" : "start")) byId("panel").focus({ preventScroll: true });
+    // Beside the table it moves as the page does, and is whole once they fill the screen together.
+    const panel = byId("panel");
+    const wasHidden = getComputedStyle(panel).position === "sticky" ? reveal(panel, "nearest", panel.parentElement) : reveal(panel);
+    if (wasHidden) panel.focus({ preventScroll: true });
   });
 }
 

@@ -80,10 +80,10 @@ function showValue(input, value) {
 }
 
 // Scrolls only if the top of the element, or too little below that, is out of sight.
-function reveal(element, block = "start") {
+function reveal(element, block = "start", moved = element) {
   const { top, height } = element.getBoundingClientRect();
   const isHidden = top < byId("bar").getBoundingClientRect().bottom - 1 || top + Math.min(height, 300) > innerHeight;
-  if (isHidden) element.scrollIntoView({ block });
+  if (isHidden) moved.scrollIntoView({ block });
   return isHidden;
 }
 
