@@ -10,7 +10,7 @@ from ssa.messages import Messages
 from ssa.models.measurements import Library
 from ssa.report.gene_sets import Enrichment
 from ssa.report.lettering import lettering_warnings
-from ssa.study.config import Config
+from ssa.study.config import ANALYSE, Config
 from ssa.study.samples import Group
 from ssa.study.study import Study
 
@@ -68,7 +68,9 @@ class Findings:
     def warnings(self) -> list[tuple[str, str]]:
         """Each once, after the groups that it is about, unless it is about all."""
         own = {group: result.messages.warnings for group, result in self.results.items()}
-        later = [*self._set_messages.warnings, *lettering_warnings(*self._names())]
+        later = list(self._set_messages.warnings)
+        if self.config.source != ANALYSE:  # which draws nothing
+            later += lettering_warnings(*self._names())
         return [
             *(("", text) for text in self.study_warnings),
             *_by_text(self._said_once(own)),
