@@ -65,7 +65,7 @@ def test_a_run_prints_its_progress_and_result_and_logs_the_rest(config):
     printed = call(*SSA, "run", "--config", "alpha=0.2", config)
     results = config.parent / "results/study"
     progress, _, ending = printed.partition("\n\n")
-    assert re.fullmatch(r"(\[[\d:]+\] \d+ of 11 jobs done; [a-z ]+\n?)+", progress)
+    assert re.fullmatch(r"(\[[\d:]+\] \d+ of 12 jobs done; [a-z ]+\n?)+", progress)
     where = f"Results are in {results}/. Start with report.html."
     unchecked, table = ((results / name).read_text() for name in ("warnings.txt", "answer.txt"))
     assert unchecked.startswith("warning: The FDR is unchecked")
