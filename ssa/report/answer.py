@@ -73,15 +73,19 @@ def fdr_caveat(result: Result) -> str:
 
 def caveats_text(findings: Findings) -> str:
     """The same as sentences, for a figure of every group."""
-    titles = defaultdict(list)
+    groups = defaultdict(list)
     for group, result in findings.results.items():
-        titles[fdr_caveat(result)].append(group.title)
-    sentences = []
-    for caveat, own in titles.items():
-        where = f" in {'; '.join(own) if len(own) <= _MOST_GROUPS else counted(len(own), 'group')}"
-        if caveat:
-            sentences.append(f"The FDR {caveat}{where if len(titles) > 1 else ''}.")
-    return " ".join(sentences)
+        if caveat := fdr_caveat(result):
+            groups[caveat].append(group)
+    return " ".join(f"The FDR {text}{_in_groups(own, findings)}." for text, own in groups.items())
+
+
+def _in_groups(groups: Sequence[Group], findings: Findings) -> str:
+    """Nothing, if they are all the study's groups."""
+    if len(groups) == len(findings.results):
+        return ""
+    titles = "; ".join(group.title for group in groups)
+    return f" in {titles}" if len(groups) <= 3 else f" in {len(groups)} groups"
 
 
 def none_text(group: Group, result: Result) -> str:
@@ -111,8 +115,7 @@ def sets_text(findings: Findings, table: str) -> list[str]:
     if not enrichment.lists:
         return ["No gene set could be tested, and the warnings say why."]
     for group, result in findings.results.items():
-        best = {name: enrichment.leaders(group, name) for name in enrichment.tests[group]}
-        best = {name: sets for name, sets in best.items() if len(sets)}
+        best = enrichment.leaders(group)
         for name in [name for name in best if name != "all"] or best:
             where = f"{group.title}, " if group.values else ""
             labels = listing((enrichment.labels[k] for k in best[name].index), 3)
@@ -247,22 +250,17 @@ def trust(findings: Findings) -> tuple[str, str]:
     """The worst of the groups' verdicts, as `passed`, `unchecked` or `failed`, and a sentence."""
     procedure, results = findings.config.method.procedure, findings.results
 
-    def in_groups(groups: Sequence[Group]) -> str:
-        if len(groups) == len(results):
-            return ""
-        titles = "; ".join(group.title for group in groups)
-        return f" in {titles}" if len(groups) <= 3 else f" in {len(groups)} groups"
-
     def where(*verdicts: str) -> str | None:
         groups = [group for group, each in results.items() if each.check.verdict in verdicts]
-        return in_groups(groups) if groups else None
+        return _in_groups(groups, findings) if groups else None
 
     if (groups := where("failed")) is not None:
         verdict, text = "failed", f"Don't quote the FDR{groups}: {findings.failures}."
     elif not procedure.one_threshold:
         verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
     elif findings.doubts:
-        groups = in_groups([group for group, each in results.items() if each.check.doubts])
+        doubted = [group for group, each in results.items() if each.check.doubts]
+        groups = _in_groups(doubted, findings)
         verdict, text = "unchecked", f"The list is in doubt{groups}: {findings.doubts}."
     elif procedure.uses_decoys:
         verdict, text = "passed", "The FDR was estimated from decoys, with the samples' own noise."

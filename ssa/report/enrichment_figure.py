@@ -28,8 +28,8 @@ _LEAST_Q = 1e-300
 
 def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, heading: str) -> Drawing:
     """A panel for each list that has an enriched set."""
-    every = {name: enrichment.leaders(group, name) for name in enrichment.tests[group]}
-    shown = {name: own.head(_MOST_SETS) for name, own in every.items() if len(own)}
+    every = enrichment.leaders(group)
+    shown = {name: own.head(_MOST_SETS) for name, own in every.items()}
     title = f"Gene sets enriched at an FDR of {result.method.alpha:g}"
     if not shown:
         reason = "No gene set is enriched." if result.count else "No gene was discovered."
@@ -44,7 +44,7 @@ def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, headin
     heights, labels = [len(own) + 0.4 for own in shown.values()], enrichment.labels
     longest = max(_lengths(own).max() for own in shown.values())
     with figure(7, 0.29 * sum(heights) + 0.45 * len(shown) + 1.1) as drawing:
-        add_title(drawing, heading, *title.splitlines())
+        add_title(drawing, heading, title)
         grid = drawing.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
         for axes, (name, own) in zip(grid, shown.items(), strict=True):
             _bars(axes, own, [labels[k] for k in own.index], _COLOURS[name])

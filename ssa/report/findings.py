@@ -90,8 +90,8 @@ class Findings:
                 others += [*samples.design.samples, *samples.design.levels, samples.design.term]
             if self.enrichment:
                 labels = self.enrichment.labels
-                for direction in self.enrichment.tests[group]:
-                    others += [labels[k] for k in self.enrichment.leaders(group, direction).index]
+                for sets in self.enrichment.leaders(group).values():
+                    others += [labels[k] for k in sets.index]
         return in_table, others
 
     def _said_once(self, warnings: dict[Group, list[str]]) -> dict[Group, list[str]]:

@@ -43,18 +43,19 @@ def gene_data(
     return {"genes": genes, "others": others, "groups": groups}
 
 
-def with_counts(
-    groups: Sequence[dict[str, Any]],
-    results: Iterable[Result],
-    blobs: Blobs,
-    room: float,
-    share: float = 1.0,
-) -> Blobs:
-    """A copy of the blobs with those added. To stay within `room`, the weakest genes go without.
+def least_counts_size(groups: Sequence[dict[str, Any]], results: Iterable[Result]) -> int:
+    """Of the counts that `with_counts` adds however little room there is."""
+    blobs = Blobs()
+    for group, result in zip(groups, results, strict=True):
+        _add_counts(group, result, 0, blobs)
+    return blobs.size
 
-    `share` is the share of the genes to try first.
-    """
-    pairs = list(zip(groups, results, strict=True))
+
+def with_counts(
+    groups: Sequence[dict[str, Any]], results: Iterable[Result], blobs: Blobs, room: float
+) -> Blobs:
+    """A copy of the blobs with those added. To stay within `room`, the weakest genes go without."""
+    share, pairs = 1.0, list(zip(groups, results, strict=True))
     for _ in range(3):  # the first try measures them
         fuller = Blobs(blobs)
         for group, result in pairs:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ssa.analysis.enrichment import FEWEST_GENES, over_representation
 from ssa.analysis.gene_lists import lists_of, numbered_genes
@@ -34,6 +35,7 @@ _ACCESSION = re.compile(r"[A-Za-z:_-]*\d+")
 class Enrichment:
     sets: pd.DataFrame  # `gene_set`, `description`, and the `source` that it is from
     members: "csr_array"  # sets by the genes that `numbered_genes` gives
+    numbers: dict[Group, NDArray[np.intp]]  # of each group's own genes, among those
     # By group, and then by each of `LISTS` that has genes, as `over_representation` gives them.
     tests: dict[Group, dict[str, pd.DataFrame]]
     ignores_case: bool
@@ -57,11 +59,18 @@ class Enrichment:
         """Those of `LISTS` on which a set was tested, in any group."""
         return {name for own in self.tests.values() for name, table in own.items() if len(table)}
 
-    def leaders(self, group: Group, direction: str) -> pd.DataFrame:
-        """The enriched sets that aren't folded into others, with the number `folded` into each."""
-        table = self.tests[group][direction]
-        own = table[table["enriched"] & (table["folded_into"] < 0)]
-        return own.assign(folded=table["folded_into"].value_counts().reindex(own.index).fillna(0))
+    def leaders(self, group: Group) -> dict[str, pd.DataFrame]:
+        """By each list that has any: its enriched sets that aren't folded into others.
+
+        The column `folded` counts those that each stands for.
+        """
+        found = {}
+        for name, table in self.tests[group].items():
+            own = table[table["enriched"] & (table["folded_into"] < 0)]
+            if len(own):
+                folded = table["folded_into"].value_counts().reindex(own.index).fillna(0)
+                found[name] = own.assign(folded=folded)
+        return found
 
     def save(self, path: str | Path) -> None:
         save_object(self, path)
@@ -94,12 +103,10 @@ def enrich(
             f"No gene set has {FEWEST_GENES} or more tested genes, so none was tested. Check the "
             "files under `gene_sets`."
         )
-    tests = {
-        group: _tests(matrix[:, own], result)
-        for (group, result), own in zip(results.items(), numbers, strict=True)
-    }
+    by_group = dict(zip(results, numbers, strict=True))
+    tests = {group: _tests(matrix[:, own], results[group]) for group, own in by_group.items()}
     table = pd.DataFrame(rows, columns=["gene_set", "description", "source"])
-    return Enrichment(table, matrix, tests, ignores_case, messages)
+    return Enrichment(table, matrix, by_group, tests, ignores_case, messages)
 
 
 def _tests(members: "csr_array", result: Result) -> dict[str, pd.DataFrame]:
@@ -117,7 +124,7 @@ def enrichment_table(enrichment: Enrichment, results: Mapping[Group, Result]) ->
     """enrichment.tsv."""
     names = np.append(enrichment.sets["gene_set"].to_numpy(object), "")  # the last is for -1
     parts = []
-    for group, numbers in zip(results, numbered_genes(results.values())[1], strict=True):
+    for group, numbers in enrichment.numbers.items():
         symbols, lists = results[group].genes["symbol"], lists_of(results[group])
         for direction, tests in enrichment.tests[group].items():
             hits = enrichment.members[tests.index.to_numpy()][:, numbers[lists[direction]]]

@@ -23,7 +23,7 @@ from ssa.report.blobs import Blobs
 from ssa.report.design_words import direction_text, sizes_text, tested_text
 from ssa.report.findings import Findings
 from ssa.report.folder import figures_of
-from ssa.report.gene_data import gene_data, with_counts
+from ssa.report.gene_data import gene_data, least_counts_size, with_counts
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.privacy import without_folders
@@ -72,7 +72,7 @@ def write_page(
         data=data,
         blobs=blobs,
         pictures=pictures,
-        sharing=_sharing(findings),
+        sharing=_sharing(findings) if len(results) > 1 else None,
         gene_table=gene_table(findings),
         libraries=libraries_table(findings).astype(object).to_dict("records"),
         published=[] if published is None else [published.astype(object).to_dict("records")],
@@ -101,7 +101,7 @@ def _data(
         "hasAnnotation": annotation is not None,
         "pdfs": {},
     }
-    least_counts = with_counts(data["groups"], results.values(), Blobs(), 0, share=0).size
+    least_counts = least_counts_size(data["groups"], results.values())
     for name in figures:
         content = (folder / f"{name}.pdf").read_bytes()
         if blobs.size + least_counts + len(content) * 4 / 3 <= room:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ssa.analysis.enrichment import FEWEST_GENES
-from ssa.analysis.gene_lists import numbered_genes
 from ssa.analysis.result import Result
 from ssa.report.blobs import Blobs
 from ssa.report.gene_sets import Enrichment
@@ -24,10 +23,9 @@ def set_data(
         {name: _best(table) for name, table in enrichment.tests[group].items()} for group in results
     ]
     sets = pd.Index(sorted({k for own in kept for table in own.values() for k in table.index}))
-    genes, numbers = numbered_genes(results.values())
-    found = np.zeros(len(genes), bool)
-    for result, own in zip(results.values(), numbers, strict=True):
-        found[own[: result.count]] = True
+    found = np.zeros(enrichment.members.shape[1], bool)
+    for group, numbers in enrichment.numbers.items():
+        found[numbers[: results[group].count]] = True
     members = enrichment.members[sets.to_numpy(np.intp)][:, np.flatnonzero(found)]
     members.sort_indices()
     # Each member is kept as its step from the one before in its set, which compresses better.

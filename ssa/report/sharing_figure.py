@@ -29,7 +29,7 @@ def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> 
     """`found` is genes by groups. The panels share a row for each group."""
     if not found.size:
         with figure(5.4, 1.5) as drawing:
-            add_title(drawing, *heading.splitlines())
+            add_title(drawing, heading)
             explain(drawing.subplots(), "No group has a discovery.")
         return drawing
     n, sets = len(titles), commonest_sets(found)
@@ -38,7 +38,7 @@ def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> 
     widths = [max(side, 1.6), max(0.32 * len(sets), 1.8)]
     margin = max(text_width(name, 8) for name in names) / 72
     with figure(sum(widths) + margin + 0.8, side + margin + 2.1) as drawing:
-        add_title(drawing, *heading.splitlines())
+        add_title(drawing, heading)
         (corner, bars), (pairs, dots) = drawing.subplots(
             2, 2, width_ratios=widths, height_ratios=[1.3, side]
         )

@@ -137,7 +137,8 @@ def _place_labels(axes: Axes) -> None:
 
 def add_title(drawing: Figure, *lines: str) -> None:
     letters = int(drawing.get_figwidth() * 12)
-    drawing.suptitle("\n".join(textwrap.fill(drawable(line), letters) for line in lines if line))
+    own = "\n".join(lines).splitlines()
+    drawing.suptitle("\n".join(textwrap.fill(drawable(line), letters) for line in own if line))
 
 
 def panels(count: int, width: float, height: float) -> tuple[int, int, float, float]:

@@ -32,14 +32,16 @@ def genes_table(group: Group, result: Result) -> pd.DataFrame:
 
 def discoveries_table(findings: Findings) -> pd.DataFrame:
     every = [genes_table(group, result) for group, result in findings.results.items()]
-    tables = [genes[genes["discovered"]] for genes in every]
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+    return _stacked([genes[genes["discovered"]] for genes in every])
 
 
 def tested_table(findings: Findings) -> pd.DataFrame:
     """Every group's genes.tsv, one after another."""
-    every = [genes_table(group, result) for group, result in findings.results.items()]
-    return pd.concat([table for table in every if len(table)] or every[:1], ignore_index=True)
+    return _stacked([genes_table(group, result) for group, result in findings.results.items()])
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
 def summary_table(findings: Findings) -> pd.DataFrame:

@@ -50,8 +50,8 @@ function drawTable() {
   );
   byId("genes").tBodies[0].replaceChildren(...rows);
   columns.forEach(({ key }, k) => {
-    const order = { [key]: "ascending", [`-${key}`]: "descending" }[state.sort];
-    byId("genes").tHead.rows[0].cells[k].setAttribute("aria-sort", typeof order === "string" ? order : "none");
+    const order = state.sort === key ? "ascending" : state.sort === `-${key}` ? "descending" : "none";
+    byId("genes").tHead.rows[0].cells[k].setAttribute("aria-sort", order);
   });
   const none = view.filters.length || view.narrowed ? "No gene fits." : `No gene could be tested, since none is in ${study.enough} with enough data.`;
   byId("shown").textContent = rows.length ? `${whole(first + 1)} to ${whole(first + rows.length)} of ${whole(listed.length)}` : none;

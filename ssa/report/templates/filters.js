@@ -88,7 +88,8 @@ function drawFilters({ filters, hidden, unknown, isPart, chosen }) {
   if (isPart) {
     notes.push(html("p", { id: "unknown" }, `No gene is named ${unknown.join(" ")}. These have it as part of their names.`));
   } else if (unknown.length) {
-    const hinted = unknown.map((word, k) => (k < 20 && nearestName(word) ? `${word} (did you mean ${nearestName(word)}?)` : word));
+    const nearest = unknown.slice(0, 20).map(nearestName);
+    const hinted = unknown.map((word, k) => (nearest[k] ? `${word} (did you mean ${nearest[k]}?)` : word));
     const where = study.hasAnnotation ? "the assays' tables or the annotation" : "the assays' tables";
     notes.push(html("p", { id: "unknown" }, `No gene in ${where} has ${unknown.length > 1 ? "these names" : "this name"}: ${hinted.join(", ")}`));
   }
