@@ -23,15 +23,15 @@ from benchmarks.real_splits import Experiment, Layout, Signals, experiment, macr
 from ssa.analysis.combine import combine
 from ssa.analysis.score import Scores, score, score_finished
 from ssa.fdr.direction import fitting
-from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import Method
 from ssa.formats.name_columns import no_names
 from ssa.formats.statistics import ResultTable
 from ssa.messages import muted
-from ssa.models.evidence import signs_of
+from ssa.methods.procedures import Method
 from ssa.models.log_ratio import LogRatio
-from ssa.models.shuffles import Shuffling, shuffles_of
 from ssa.models.variance_prior import variance_prior
+from ssa.nulls.assay_evidence import signs_of
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import Shuffling, shuffles_of
 
 ALPHAS = (0.05, 0.1)
 NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)

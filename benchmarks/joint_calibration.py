@@ -32,8 +32,8 @@ from benchmarks.joint_cells import (
 from benchmarks.joint_peers import Assays, decoyed
 from benchmarks.real_splits import Experiment, Signals
 from ssa.fdr.direction import fitting_among
-from ssa.fdr.procedures import Method
 from ssa.messages import muted
+from ssa.methods.procedures import Method
 
 PEERS = ("overlap", "AdaFilter", "radjust")
 CALIBRATED_EVERY = 5  # splits, unless hundreds of genes respond, since it is slow

@@ -11,11 +11,11 @@ from benchmarks.real_splits import Experiment
 from ssa.analysis.score import Scores, score
 from ssa.checks.shuffle_check import shuffle_check
 from ssa.fdr.direction import fitting_among
-from ssa.fdr.procedures import Decision, Method
+from ssa.methods.procedures import Decision, Method
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.decoys.draws import decoys_of
-from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import Shuffling
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.decoys import decoys_of
+from ssa.nulls.shuffles import Shuffling
 from ssa.simulation.comparators import radjust
 
 

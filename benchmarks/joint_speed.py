@@ -18,7 +18,7 @@ import ssa
 from benchmarks.joint_peers import Assays, decoyed
 from benchmarks.real_splits import experiment
 from benchmarks.shuffles import GENES, ROUNDS, SHEET, edger_seconds, megabytes, simulated
-from ssa.fdr.procedures import Method
+from ssa.methods.procedures import Method
 
 
 def seconds(tables: list[pd.DataFrame]) -> float:

@@ -25,8 +25,8 @@ from benchmarks.joint_peers import Assays, decoyed
 from benchmarks.real_splits import Experiment
 from benchmarks.sound_studies import TIMES, Study, arabidopsis, colon, snf2, training
 from ssa.analysis.score import Scores
-from ssa.fdr.procedures import Method
 from ssa.messages import muted
+from ssa.methods.procedures import Method
 
 METHOD = Method(0.1, "joint")
 SEEDS = range(1, 6)

@@ -25,9 +25,9 @@ from benchmarks.calibration import NONE, SOME, counted
 from benchmarks.real_splits import Experiment, Layout, Signals, split
 from benchmarks.sound_studies import SPLITS, Study, arabidopsis, real_studies, snf2, training
 from ssa.analysis.combine import combine
-from ssa.fdr.procedures import Method
 from ssa.messages import collected, muted
-from ssa.models.shuffles import Shuffling
+from ssa.methods.procedures import Method
+from ssa.nulls.shuffles import Shuffling
 
 # Each check's warning has these words.
 CHECKS = {

@@ -18,15 +18,15 @@ from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.fdr.direction import fitting_among
-from ssa.fdr.nulls import Evidence, at_rows, passing_genes
-from ssa.fdr.procedures import CALIBRATED, Decision, Method
 from ssa.genes.joining import Joined, join
 from ssa.genes.partial_join import join_partly
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
-from ssa.models.evidence import AssayEvidence
+from ssa.methods.procedures import CALIBRATED, Decision, Method
 from ssa.models.log_ratio import LogRatio
-from ssa.models.shuffles import Shuffling
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.evidence import Evidence, at_rows, passing_genes
+from ssa.nulls.shuffles import Shuffling
 
 
 def combine(

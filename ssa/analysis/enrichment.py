@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.fdr.calibrated import benjamini_hochberg
+from ssa.methods.calibrated import benjamini_hochberg
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

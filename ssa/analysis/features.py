@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.fdr.nulls import Evidence
 from ssa.fdr.simes import Simes
-from ssa.models.evidence import signs_of
 from ssa.models.measurements import Links
 from ssa.models.model import Floats, Test
+from ssa.nulls.assay_evidence import signs_of
+from ssa.nulls.evidence import Evidence
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ssa.analysis.score import Scores
-from ssa.fdr.procedures import Decision, Method
 from ssa.genes.joining import Joined
 from ssa.genome.annotation import Annotation
 from ssa.genome.loci import with_loci
+from ssa.methods.procedures import Decision, Method
 
 RESPONDS_IN = "responds_in"
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
-from ssa.fdr.nulls import Chance, at_rows
-from ssa.fdr.procedures import Decision, Method
 from ssa.messages import Messages
+from ssa.methods.procedures import Decision, Method
+from ssa.nulls.evidence import Chance, at_rows
 from ssa.output import load_object, rounded, save_object
 
 

@@ -19,18 +19,18 @@ from ssa.checks.noise import Noise, logged, thinned
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.fdr.calibrated import benjamini_hochberg
-from ssa.fdr.nulls import Evidence
 from ssa.formats.name_columns import no_names, with_names
 from ssa.formats.statistics import ResultTable
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
+from ssa.methods.calibrated import benjamini_hochberg
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
-from ssa.models.evidence import AssayEvidence, FactorTrial, signs_of
 from ssa.models.measurements import Links, Measurements, Scale
 from ssa.models.model import Fit, FitWithFactors, Floats, Labels, Model, Test
-from ssa.models.shuffles import Shuffles
+from ssa.nulls.assay_evidence import AssayEvidence, FactorTrial, signs_of
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import Shuffles
 from ssa.output import load_object, rounded, save_object
 from ssa.progress import progress
 

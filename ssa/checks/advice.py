@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.fdr.calibrated import caution
-from ssa.fdr.joint import MARGIN, MOST_ASSAYS
-from ssa.fdr.procedures import ADAPTIVE, CALIBRATED, JOINT, Decision, Method, Procedure
-from ssa.fdr.shuffled_counts import too_many
-from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import FEWEST, MOST, Shuffling
+from ssa.methods.calibrated import caution
+from ssa.methods.joint import MARGIN, MOST_ASSAYS
+from ssa.methods.procedures import ADAPTIVE, CALIBRATED, JOINT, Decision, Method, Procedure
+from ssa.methods.shuffled_counts import too_many
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.shuffles import FEWEST, MOST, Shuffling
 
 log = logging.getLogger(__name__)
 

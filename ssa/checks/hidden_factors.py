@@ -8,10 +8,10 @@ import numpy as np
 from ssa.checks.doubts import LOPSIDED, Doubt
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.fdr.joint import joint
-from ssa.fdr.procedures import Method
 from ssa.messages import about
-from ssa.models.evidence import AssayEvidence
+from ssa.methods.joint import joint
+from ssa.methods.procedures import Method
+from ssa.nulls.assay_evidence import AssayEvidence
 
 log = logging.getLogger(__name__)
 

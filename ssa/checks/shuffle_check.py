@@ -14,13 +14,13 @@ from ssa.checks.advice import for_shuffles, or_joint, to_calibrated
 from ssa.checks.doubts import Doubt
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.fdr.calibrated import expected_false
-from ssa.fdr.joint import shared_noise
-from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import CALIBRATED, Decision, Method
-from ssa.fdr.shuffled_counts import too_many
-from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import FEWEST, Shuffling
+from ssa.methods.calibrated import expected_false
+from ssa.methods.joint import shared_noise
+from ssa.methods.procedures import CALIBRATED, Decision, Method
+from ssa.methods.shuffled_counts import too_many
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import FEWEST, Shuffling
 from ssa.progress import progress
 
 # "Well above alpha": twice as much as promised, and too much for chance.

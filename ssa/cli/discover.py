@@ -11,7 +11,6 @@ from ssa.analysis.combine import combine
 from ssa.analysis.score import Scores
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError, raise_all
-from ssa.fdr.procedures import Method
 from ssa.formats.annotation import read_annotation
 from ssa.formats.genes import gene_names
 from ssa.formats.readings import reading_of
@@ -19,7 +18,8 @@ from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
 from ssa.genome.annotation import Annotation
 from ssa.genome.windows import DEFAULT_REACH
-from ssa.models.shuffles import Shuffling
+from ssa.methods.procedures import Method
+from ssa.nulls.shuffles import Shuffling
 from ssa.output import write_tsv
 from ssa.report.answer import loci_text, reference_text
 from ssa.study.kinds import Assay

@@ -12,10 +12,10 @@ from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
-from ssa.fdr.calibrated import benjamini_hochberg
 from ssa.fdr.direction import fitting
-from ssa.fdr.procedures import Method
 from ssa.genome.spellings import unversioned
+from ssa.methods.calibrated import benjamini_hochberg
+from ssa.methods.procedures import Method
 from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
 from ssa.study.samples import Group, in_words

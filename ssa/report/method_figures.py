@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
-from ssa.fdr.nulls import Chance
+from ssa.nulls.evidence import Chance
 from ssa.report.answer import count_text, fdr_caveat
 from ssa.report.scatter import pair_panels
 from ssa.report.style import (

@@ -10,11 +10,11 @@ import pandas as pd
 from ssa.analysis.combine import ranked_genes
 from ssa.analysis.score import Scores
 from ssa.errors import InputError, raise_all, suggestion
-from ssa.fdr.procedures import CALIBRATED, Method
 from ssa.formats.genes import GENE_HEADERS, gene_column
 from ssa.formats.table import Readable, read_table
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
+from ssa.methods.procedures import CALIBRATED, Method
 from ssa.models.log_ratio import LogRatio
 from ssa.output import rounded
 from ssa.study.samples import Group

@@ -6,10 +6,10 @@ import ssa.models.negative_binomial.moderated  # noqa: F401 (or each job would l
 from ssa.analysis.combine import combine
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
-from ssa.fdr.procedures import Method
 from ssa.genome.annotation import Annotation
+from ssa.methods.procedures import Method
 from ssa.models.measurements import Library
-from ssa.models.shuffles import Shuffling
+from ssa.nulls.shuffles import Shuffling
 from ssa.output import read_json, write_tsv
 from ssa.report.gene_sets import enrich, enrichment_table
 from ssa.report.published import published_table

@@ -9,11 +9,11 @@ from typing import Any
 from ssa.analysis.features import FEATURE_COLUMNS, PEAK_COLUMNS
 from ssa.entrance import setting
 from ssa.errors import InputError, nearest, raise_all, suggestion
-from ssa.fdr.procedures import JOINT, Method
 from ssa.formats.table import Readable, Table
 from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
-from ssa.models.shuffles import Shuffling
+from ssa.methods.procedures import JOINT, Method
+from ssa.nulls.shuffles import Shuffling
 from ssa.paths import exists, is_url, locate, slug
 from ssa.study.formulas import formulas_of, with_levels
 from ssa.study.kinds import Assay

@@ -9,9 +9,9 @@ from functools import cached_property
 
 from ssa.entrance import setting
 from ssa.errors import listing, raise_all
-from ssa.fdr.shuffled_counts import too_many
 from ssa.messages import collected
-from ssa.models.shuffles import Shuffling, has_enough
+from ssa.methods.shuffled_counts import too_many
+from ssa.nulls.shuffles import Shuffling, has_enough
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.namesakes import warn_of_two_labels

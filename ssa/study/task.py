@@ -11,12 +11,12 @@ from ssa.genes.steady import with_steady_genes
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.decoys.draws import decoys_of
 from ssa.models.design import Design
 from ssa.models.formula_design import Formula
 from ssa.models.measurements import Library
 from ssa.models.model import Model
-from ssa.models.shuffles import Shuffles, Shuffling, shuffles_of
+from ssa.nulls.decoys import decoys_of
+from ssa.nulls.shuffles import Shuffles, Shuffling, shuffles_of
 from ssa.study.kinds import Assay
 from ssa.study.loading import Context, Source, files_of
 from ssa.study.samples import Sample, Terms, design_of

@@ -8,10 +8,10 @@ from scipy.special import ndtr
 from ssa.checks.advice import advise
 from ssa.checks.sample_checks import warn_if_off_centre
 from ssa.errors import InputError
-from ssa.fdr.nulls import Evidence
-from ssa.fdr.procedures import Method
-from ssa.models.evidence import AssayEvidence
-from ssa.models.shuffles import Shuffling
+from ssa.methods.procedures import Method
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import Shuffling
 from tests.analysis import counts
 
 METHOD = Method(0.1)

@@ -6,10 +6,10 @@ import pytest
 import ssa
 from ssa import progress
 from ssa.fdr import shuffled_counts
-from ssa.fdr.calibrated import calibrated
-from ssa.fdr.nulls import Evidence
 from ssa.messages import muted
+from ssa.methods.calibrated import calibrated
 from ssa.models.negative_binomial.count_model import NegativeBinomial
+from ssa.nulls.evidence import Evidence
 from tests.checks.specimens import GENES, analysed, sheet, simulated
 
 THIRTEEN = [f"assay{k}" for k in range(13)]

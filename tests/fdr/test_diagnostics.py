@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssa.fdr import discover
-from ssa.fdr.procedures import Method
+from ssa.methods.procedures import Method
 
 
 def least_qvalue(table, **settings):

@@ -11,11 +11,11 @@ from scipy import stats
 from ssa.messages import collected
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.decoys.draws import decoys_of
 from ssa.models.decoys.log_counts import log_counts
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import Linear
 from ssa.models.measurements import Measurements, Scale
+from ssa.nulls.decoys import decoys_of
 from tests.checks.specimens import simulated
 
 GENES = 2000

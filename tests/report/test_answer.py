@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from ssa.checks.shuffle_check import ShuffleCheck
-from ssa.fdr.procedures import Method
 from ssa.messages import Messages
+from ssa.methods.procedures import Method
 from ssa.report.answer import count_text, trust
 from ssa.report.findings import Findings
 from ssa.report.gene_data import reasons

@@ -11,7 +11,7 @@ from ssa.analysis.score import Scores
 from ssa.models.design import Design
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
-from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.nulls.shuffles import Shuffling, shuffles_of
 from ssa.output import read_tsv
 from ssa.study.loading import Context, Source, peak_counts
 from ssa.study.samples import Sample

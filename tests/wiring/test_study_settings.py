@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import ssa
-from ssa.fdr.calibrated import calibrated
-from ssa.fdr.nulls import Evidence
+from ssa.methods.calibrated import calibrated
 from ssa.models.design import Design
-from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import Shuffling, shuffles_of
 from ssa.output import read_tsv
 from tests.workflow.running import run, write_config, write_sheet
 

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from ssa.cli.parser import build_parser
-from ssa.fdr.procedures import BOUNDS
+from ssa.methods.procedures import BOUNDS
 from ssa.study.kinds import KINDS
 from ssa.study.schema import load_schema
 from tests.conftest import ROOT

@@ -9,9 +9,9 @@ from scipy.special import ndtr
 from scipy.stats import beta
 
 from benchmarks.joint_peers import adafilter
-from ssa.fdr.joint import _by_decoys, joint, shared_noise
-from ssa.fdr.nulls import Evidence
-from ssa.fdr.states import Mixture
+from ssa.methods.joint import _by_decoys, joint, shared_noise
+from ssa.methods.states import Mixture
+from ssa.nulls.evidence import Evidence
 
 SHAPES = 4.0 ** np.arange(2, 9)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ssa.fdr.nulls import Evidence
-from ssa.models.shuffles import FEWEST
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import FEWEST
 
 
 class FactorTrial(NamedTuple):

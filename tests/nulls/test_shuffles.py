@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssa.models.design import Design
-from ssa.models.shuffles import Shuffling, shuffles_of
+from ssa.nulls.shuffles import Shuffling, shuffles_of
 
 
 def design(names, batches=None):

@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 
 from ssa.fdr.direction import fitting
-from ssa.fdr.nulls import Evidence, tail_shares
 from ssa.fdr.one_threshold import Curve, Discoveries, least_over_looser
-from ssa.fdr.shuffled_counts import ShuffledCounts
+from ssa.methods.shuffled_counts import ShuffledCounts
+from ssa.nulls.evidence import Evidence, tail_shares
 
 # A p-value at or under this is promising, and one above it is taken to be a null's.
 PROMISING = 0.02

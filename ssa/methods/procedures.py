@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.entrance import setting
-from ssa.fdr.calibrated import calibrated
-from ssa.fdr.joint import MOST_ASSAYS, joint
-from ssa.fdr.nulls import Chance, Evidence
 from ssa.fdr.one_threshold import Curve, Discoveries, discover
 from ssa.fdr.two_thresholds import rectangles
+from ssa.methods.calibrated import calibrated
+from ssa.methods.joint import MOST_ASSAYS, joint
+from ssa.nulls.evidence import Chance, Evidence
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssa.fdr.lookup import POINTS, Lookup
-from ssa.fdr.nulls import CUTOFFS, Chance, Evidence
 from ssa.fdr.one_threshold import Curve
-from ssa.fdr.states import WEAKEST, Marks, Mixture, members, parts
+from ssa.methods.states import WEAKEST, Marks, Mixture, members, parts
+from ssa.nulls.evidence import CUTOFFS, Chance, Evidence
 
 MOST_ASSAYS = 8  # the work doubles with each
 

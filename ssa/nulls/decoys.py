@@ -7,7 +7,7 @@ import numpy as np
 
 from ssa.models.design import Design
 from ssa.models.model import Floats
-from ssa.models.shuffles import Shuffles, sharing, specimens
+from ssa.nulls.shuffles import Shuffles, sharing, specimens
 
 DECOYS = 100
 _ROUNDS, _STEP = 100, 0.5

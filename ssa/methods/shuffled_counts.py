@@ -15,7 +15,7 @@ import numpy as np
 
 from ssa.errors import InputError
 from ssa.fdr.direction import sign_patterns
-from ssa.fdr.nulls import Evidence
+from ssa.nulls.evidence import Evidence
 from ssa.progress import progress
 
 MOST_SHUFFLED = 12  # sequences; every set of them is counted

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ssa.fdr.nulls import Evidence, passing_genes
+from ssa.nulls.evidence import Evidence, passing_genes
 
 
 @pytest.mark.parametrize("direction", ["any", "same"])

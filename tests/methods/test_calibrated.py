@@ -10,8 +10,8 @@ import pytest
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control, rankdata
 
-from ssa.fdr.calibrated import benjamini_hochberg, calibrated, expected_false
-from ssa.fdr.nulls import Evidence
+from ssa.methods.calibrated import benjamini_hochberg, calibrated, expected_false
+from ssa.nulls.evidence import Evidence
 
 
 class Definition:

@@ -1,0 +1,1 @@
+"""What an assay's statistics would look like if nothing responded. Start reading at `null.py`."""
