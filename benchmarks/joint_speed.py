@@ -15,16 +15,17 @@ import numpy as np
 import pandas as pd
 
 import ssa
-from benchmarks.joint_peers import Assays, decoyed
+from benchmarks.analyses import q_values, scored
 from benchmarks.real_splits import experiment
 from benchmarks.shuffles import GENES, ROUNDS, SHEET, edger_seconds, megabytes, simulated
 from ssa.methods.procedures import Method
+from ssa.nulls.null import Shuffling
 
 
 def seconds(tables: list[pd.DataFrame]) -> float:
     start = process_time()
     experiments = [experiment(each.astype(float), np.arange(12) < 6) for each in tables]
-    Assays.of(decoyed(experiments, 1)).q_values(Method(0.1, "joint"))
+    q_values(scored(experiments, Method(0.1), Shuffling()), Method(0.1))
     return process_time() - start
 
 
@@ -33,7 +34,7 @@ def whole(tables: list[pd.DataFrame], at_least: int | None = None) -> float:
     named = {f"assay{d}": table for d, table in enumerate(tables)}
     start = process_time()
     with warnings.catch_warnings(action="ignore"):
-        ssa.analyse(named, SHEET, bound="joint", at_least=at_least)
+        ssa.analyse(named, SHEET, at_least=at_least)
     return process_time() - start
 
 
@@ -41,11 +42,11 @@ def main() -> None:
     usual, six = simulated(GENES), simulated(GENES, 6)
     times = [(seconds(usual), whole(usual), edger_seconds(usual[0])) for _ in range(ROUNDS)]
     ours, checked, theirs = np.min(times, axis=0)
-    memory, longer = megabytes(usual, whole), seconds(simulated(10 * GENES)) / ours
+    memory, longer = megabytes(usual, whole), min(map(seconds, [simulated(10 * GENES)] * 2)) / ours
     of_six = seconds(six)
     rows = [
         (
-            f"Joint bound: {GENES:,} genes, 6 against 6 in two assays, one core",
+            f"The default: {GENES:,} genes, 6 against 6 in two assays, both views, one core",
             f"{ours:.1f} s; {ours / theirs:.2f} edgeR fits of one table; {memory:.0f} MB of arrays",
             "under one fit, and 300 MB",
             ours < theirs and memory < 300,

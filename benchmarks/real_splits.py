@@ -25,11 +25,11 @@ DATA = Path(os.environ.get("SSA_TEST_DATA", Path(__file__).resolve().parents[2] 
 LEAST_MEAN = 15
 PROMOTER = 10_000
 # The log2 effect e is the first number, plus an exponential with the second as its mean.
-EFFECTS = {"macrophage": (0.8, 1.0), "yeast": (0.3, 0.6)}
+EFFECTS = {"macrophage": (0.8, 1.0), "yeast": (0.3, 0.6), "muscles": (0.3, 0.4)}
 
 
 class Layout(NamedTuple):
-    data: str  # macrophage or yeast
+    data: str  # macrophage, yeast or muscles
     specimens: str  # same or different; or halves, for one library thinned into two
     treated: int = 3
     controls: int = 3
@@ -47,6 +47,10 @@ class Signals(NamedTuple):
     shared: int
     first: int  # in the first assay alone
     second: int  # in the second alone; with three assays, in all but the first
+
+
+NONE, ONE_SIDED, FEW = Signals(0, 0, 0), Signals(0, 1500, 0), Signals(40, 80, 80)
+SOME, MANY = Signals(200, 300, 300), Signals(1000, 700, 700)
 
 
 @cache
@@ -81,11 +85,27 @@ def yeast() -> list[pd.DataFrame]:
     return [counts[counts.mean(axis=1) >= LEAST_MEAN].astype(int)] * 3
 
 
+@cache
+def muscles() -> list[pd.DataFrame]:
+    """Two muscles' RNA, in the male rats. Their real training is noise that both share."""
+    sheet, *tables = (
+        pd.read_csv(DATA / "rat_muscle" / name, sep="\t", index_col=0)
+        for name in ("samples.tsv", "gastrocnemius_counts.tsv.gz", "vastus_counts.tsv.gz")
+    )
+    males = sheet.index[sheet["sex"] == "male"].unique()
+    rats = males.intersection(tables[0].columns).intersection(tables[1].columns)
+    deep = [table.index[table[rats].mean(axis=1) >= LEAST_MEAN] for table in tables]
+    return [table.loc[deep[0].intersection(deep[1]), rats].round().astype(int) for table in tables]
+
+
+REPLICATES = {"macrophage": macrophage, "yeast": yeast, "muscles": muscles}
+
+
 def split(
     layout: Layout, signals: Signals, rng: np.random.Generator
 ) -> tuple[list[Experiment], np.ndarray]:
     """Each assay's experiment, and the planted signs (assays by genes)."""
-    tables = {"macrophage": macrophage, "yeast": yeast}[layout.data]()[: layout.assays]
+    tables = REPLICATES[layout.data]()[: layout.assays]
     size, genes = layout.treated + layout.controls, len(tables[0])
     order = rng.permutation(tables[0].columns)
     step = size if layout.specimens == "different" else 0

@@ -21,13 +21,13 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from benchmarks.calibration import NONE, SOME, counted
-from benchmarks.real_splits import Experiment, Layout, Signals, split
+from benchmarks.analyses import scored
+from benchmarks.real_splits import NONE, SOME, Experiment, Layout, Signals, split
 from benchmarks.sound_studies import SPLITS, Study, arabidopsis, real_studies, snf2, training
 from ssa.analysis.combine import combine
 from ssa.messages import collected, muted
 from ssa.methods.procedures import Method
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
 
 # Each check's warning has these words.
 CHECKS = {
@@ -45,12 +45,12 @@ Maker = Callable[[Generator], Study]
 Spoiler = Callable[[Study, Generator], tuple[Study, list[str]]]  # also gives the samples at fault
 
 
-def alarms(study: Study, bound: str = "product") -> tuple[dict[str, str], int]:
-    """Each check's warnings, and the number of discoveries."""
+def alarms(study: Study) -> tuple[dict[str, str], int]:
+    """Each check's warnings, and the number of discoveries. The paper's bound is the quickest."""
+    method, shuffling = Method(0.1, "product"), Shuffling(0)
     with muted(), collected() as messages:
-        most = 0 if bound == "product" else 19
-        scores = {str(k): each for k, each in enumerate(counted(study, 1, most))}
-        found = combine(scores, Method(0.1, bound), Shuffling(0)).count if study[1:] else 0
+        scores = scored(study, method, shuffling)
+        found = combine(scores, method, shuffling).count if study[1:] else 0
     texts = {
         check: " ".join(text for text in messages.warnings if words in text)
         for check, words in CHECKS.items()

@@ -18,9 +18,11 @@ import numpy as np
 import pandas as pd
 
 import ssa
-from benchmarks.calibration import counted, q_values
+from benchmarks.analyses import q_values, scored
 from benchmarks.expression import run_edger
 from benchmarks.real_splits import experiment
+from ssa.methods.procedures import Method
+from ssa.nulls.null import Shuffling
 
 GENES, ROUNDS, TARGET = 20_000, 3, 3
 SHEET = pd.DataFrame({"condition": ["treated"] * 6 + ["control"] * 6}).add_prefix("s", axis=0)
@@ -40,8 +42,8 @@ def simulated(genes: int, assays: int = 2) -> list[pd.DataFrame]:
 def seconds(tables: list[pd.DataFrame], shuffles: int = 19) -> float:
     start = process_time()
     experiments = [experiment(each.astype(float), np.arange(12) < 6) for each in tables]
-    assays = counted(experiments, 1, shuffles)
-    q_values(assays, "any", ["calibrated"])
+    method = Method(0.1, "calibrated")
+    q_values(scored(experiments, method, Shuffling(shuffles)), method)
     return process_time() - start
 
 

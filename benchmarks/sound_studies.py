@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from benchmarks import design_calibration
+from benchmarks import rat_splits
 from benchmarks.real_splits import DATA, LEAST_MEAN, Experiment, Layout, Signals, split
 from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
@@ -151,8 +151,8 @@ def _replicates(layout: Layout) -> Callable[[Signals, np.random.Generator], Stud
 
 
 def _rats(label: str) -> Callable[[Signals, np.random.Generator], Study]:
-    layout = design_calibration.ROWS[label]
-    return lambda signals, rng: design_calibration.split(layout, signals, rng)[0]
+    layout = rat_splits.ROWS[label]
+    return lambda signals, rng: rat_splits.split(layout, signals, rng)[0]
 
 
 SPLITS = {

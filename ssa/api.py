@@ -67,7 +67,7 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(checked)
         inputs = _Inputs(study.config, folder)
-        findings, annotation, published = _analysed(study, inputs, as_written=True)
+        findings, annotation, published = _analysed(study, inputs)
         result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
     return result
@@ -81,9 +81,9 @@ def analyse(
     control: str = "control",
     covariates: Columns = (),
     numeric_covariates: Columns = (),
-    statistic: str | Mapping[str, str] = "z",
+    statistic: str | Mapping[str, str] = "auto",
     alpha: float = 0.05,
-    bound: str = "product",
+    bound: str = "auto",
     direction: str = "any",
     shuffles: int = 100,
     seed: int = 1,
@@ -94,7 +94,7 @@ def analyse(
     test: str | None = None,
     baseline: Mapping[str, Any] | None = None,
     at_least: int | None = None,
-    hidden_factors: bool | Mapping[str, bool] = False,
+    hidden_factors: bool | Mapping[str, bool] | None = None,
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
@@ -107,9 +107,9 @@ def analyse(
             the samples that it has. One name in two assays means one specimen.
         covariates: Columns of `samples` to adjust for as categories, in every assay of counts, or
             in a dict by assay. `numeric_covariates` are the same as numbers.
-        statistic: "z", "log_ratio" or "scaled_ratio", for every assay of counts or by assay.
-        bound: "product", the paper's; "adaptive"; "calibrated"; or "joint", which suits most
-            real studies.
+        statistic: "auto", "z", "log_ratio" or "scaled_ratio", for all counts or by assay.
+        bound: "auto", to let ssa choose by the design; "product", the paper's; "adaptive";
+            "calibrated"; or "joint".
         kinds: The config's `kind` for some of the assays, such as {"protein": "continuous"}.
         annotation: A file or a DataFrame of genes, which links peaks to genes, matches IDs with
             symbols, and adds up transcripts.
@@ -118,15 +118,15 @@ def analyse(
             them by assay. It takes the place of `treated`, `control` and the covariates.
         test: The term to test, by default the last.
         baseline: Each factor's reference level, such as {"timepoint": "SED"}.
-        at_least: Under the joint bound, in how many of the assays a gene must respond.
-        hidden_factors: Under the joint bound, whether to remove unrecorded batches, from every
-            assay with samples or in a dict by assay.
+        at_least: In how many of the assays a gene must respond.
+        hidden_factors: Whether to remove unrecorded batches, from every assay with samples or in a
+            dict by assay. By default, genes are tested both ways.
 
     The other arguments are the config's keys of the same names.
 
     Returns:
-        The workflow's genes.tsv. Its `attrs` has the group's cells of summary.tsv, and `warnings`,
-        each of which is also issued as a UserWarning.
+        The workflow's genes.tsv. Its `attrs` has the group's cells of summary.tsv; `choice`, which
+        says why ssa chose its method; and `warnings`, each of which is also a UserWarning.
 
     Raises:
         InputError: For a table or a setting that the workflow would refuse.
@@ -164,9 +164,11 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()), as_written=False)
+        findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()))
     (result,) = findings.results.values()
-    result.genes.attrs.update(result.summary.items(), warnings=findings.warning_lines)
+    result.genes.attrs.update(
+        result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines
+    )
     _issue(findings.warning_lines)
     return result.genes
 
@@ -236,9 +238,9 @@ class _Inputs:
 
 
 def _analysed(
-    study: Study, inputs: _Inputs, *, as_written: bool
+    study: Study, inputs: _Inputs
 ) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:
-    """The findings, with any annotation and published.tsv. `as_written` rounds as files do."""
+    """The findings, with any annotation and published.tsv."""
     config = study.config
     with collected() as messages:
         annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
@@ -247,15 +249,13 @@ def _analysed(
         task = study.task(group, name)
         tables = [inputs.get(sample.file) for sample in task.samples]
         beside = {key: inputs.get(file) for key, file in task.assay.side_files.items()}
-        scores = task.run(tables, annotation, None, **beside)
-        return scores.as_written() if as_written else scores
+        return task.run(tables, annotation, None, **beside)
 
     published = inputs.get(config.settings["published"])
     results, kept = {}, {}
     for group in study.analysed:
         scores = {name: scored(group, name) for name in config.assays}
-        result = combine(scores, config.method, config.shuffling, annotation)
-        results[group] = result.as_written() if as_written else result
+        results[group] = combine(scores, config.method, config.shuffling, annotation)
         if published:
             kept[group] = scores
     table = published_table(published, study, kept.__getitem__, annotation) if published else None

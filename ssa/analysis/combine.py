@@ -1,5 +1,6 @@
 """From a group's Scores to its Result: join the genes, apply the method, and check the answer."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,9 +12,9 @@ from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
 from ssa.checks.doubts import Doubt
-from ssa.checks.hidden_factors import check_hidden_factors
 from ssa.checks.influence import check_influence
-from ssa.checks.shuffle_check import shuffle_check
+from ssa.checks.shared_noise import check_shared_noise
+from ssa.checks.shuffle_check import ShuffleCheck, shuffle_check
 from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
 from ssa.errors import InputError
@@ -21,12 +22,17 @@ from ssa.fdr.direction import fitting_among
 from ssa.genes.joining import Joined, join
 from ssa.genes.partial_join import join_partly
 from ssa.genome.annotation import Annotation
-from ssa.messages import Messages, collected
-from ssa.methods.procedures import CALIBRATED, Decision, Method
+from ssa.messages import Messages, collected, muted
+from ssa.methods.chance import passing_genes
+from ssa.methods.choice import AUTO, choose
+from ssa.methods.procedures import Decision, Method
 from ssa.models.log_ratio import LogRatio
-from ssa.nulls.assay_evidence import AssayEvidence
-from ssa.nulls.evidence import Evidence, at_rows, passing_genes
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.assay_evidence import SIGNIFICANT_ONLY, AssayEvidence
+from ssa.nulls.evidence import Evidence, at_rows
+from ssa.nulls.null import Null, Shuffling
+from ssa.nulls.ranks import RANKS
+
+log = logging.getLogger(__name__)
 
 
 def combine(
@@ -39,42 +45,50 @@ def combine(
 
     Args:
         scores: Those of one group, by assay.
-        method: How to choose the genes.
+        method: As the settings give it. If they leave the bound to ssa, a list that fails its
+            check is withheld.
         shuffling: How the scores' shuffles were drawn. The check's reruns are drawn alike.
         annotation: For matching IDs with symbols, and for the genes' positions.
     """
-    uses_nulls = method.procedure.uses_nulls
-    with collected() as own:
-        joined, assays, evidence = _lined_up(scores, method, annotation)
-        decision = method.decide(evidence)
-        doubts = _doubts(joined, scores, decision)
+    method = choose(method, {name: assay.evidence.offer for name, assay in scores.items()}).method
+    with collected() as group_messages:
+        joined, assays, evidence, nulls = _lined_up(scores, method, annotation)
+        method = method.with_margin(len(joined.statistics))
+        decision = method.decide(evidence, list(nulls.values()))
+        doubts = _doubts(joined, scores, decision) + check_shared_noise(assays, decision)
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
-        _check_depths(joined, scores, trust_shuffles=uses_nulls or check.verdict == "passed")
-        if len(joined.statistics):
-            check_hidden_factors(assays, method, decision.count, doubts)
+        trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
+        _check_depths(joined, scores, trust_shuffles=trust_shuffles)
         check.warn()
+        if check.failed and decision.count:
+            _warn_of_failure(check, method)
 
+    is_withheld = bool(method.reason and check.failed and decision.count)
+    if is_withheld:
+        decision = decision.withdrawn()
+        check = replace(check, expected_false=None)
     genes = gene_rows(joined, decision, method)
     order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
     rows = {name: each[order] for name, each in joined.rows.items()}
     messages = Messages()
     for name, each in scores.items():
         messages.add(each.messages, assay=name)
-    messages.add(own)
+    messages.add(group_messages)
     chance = decision.chance
-    if not method.procedure.uses_decoys:
-        chance = passing_genes([each.for_bound for each in assays.values()], method.direction)
+    if method.procedure.has_cutoffs:
+        drawn = [assay.for_bound for assay in assays.values()]
+        chance = passing_genes(drawn, [assay.null for assay in assays.values()], method.direction)
     return Result(
         genes=explained(genes, scores, rows, annotation),
-        scores={name: each.without_shuffles() for name, each in scores.items()},
+        scores={name: each.without_draws() for name, each in scores.items()},
         rows=rows,
         gene_of=joined.gene_of,
         method=method,
         decision=decision,
         check=check,
         chance=chance,
-        nulls={n: each.null if uses_nulls else "ranks" for n, each in assays.items()},
+        nulls=nulls,
         significant={
             name: int(np.sum(each.evidence.own_fdr <= method.alpha))
             for name, each in scores.items()
@@ -82,20 +96,39 @@ def combine(
         },
         overlap=_overlap(joined, scores, method),
         messages=messages,
+        is_withheld=is_withheld,
     )
 
 
 def ranked_genes(
-    scores: Mapping[str, Scores], method: Method, annotation: Annotation | None = None
+    scores: Mapping[str, Scores],
+    method: Method,
+    shuffling: Shuffling,
+    annotation: Annotation | None = None,
 ) -> pd.DataFrame:
-    """The first columns of a Result's genes, with no checks."""
-    joined, _, evidence = _lined_up(scores, method, annotation)
-    return gene_rows(joined, method.decide(evidence), method)
+    """The first columns of a Result's genes. The checks are run only if they could change them."""
+    if method.bound == AUTO:
+        with muted():
+            return combine(scores, method, shuffling, annotation).genes
+    joined, _, evidence, nulls = _lined_up(scores, method, annotation)
+    return gene_rows(joined, method.decide(evidence, list(nulls.values())), method)
+
+
+def _warn_of_failure(check: ShuffleCheck, method: Method) -> None:
+    if method.reason:
+        log.warning(
+            "No gene is reported, since the list failed its check: %s. To see it all the same, "
+            "with no FDR to quote, set %s.",
+            check.failure,
+            setting("bound", method.bound),
+        )
+    else:
+        log.warning("Don't quote the FDR for this list: %s.", check.failure)
 
 
 def _lined_up(
     scores: Mapping[str, Scores], method: Method, annotation: Annotation | None
-) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence]]:
+) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence], dict[str, Null]]:
     """The genes that can be tested, all that is known of them, and what the procedure goes by."""
     tables = {name: each.table for name, each in scores.items()}
     sources = {name: each.source for name, each in scores.items()}
@@ -108,13 +141,15 @@ def _lined_up(
     for name, each in scores.items():
         _refuse_unusable(each, joined.effects[name], method)
         assays[name] = each.evidence.of(joined.rows[name])
-    if method.procedure.uses_nulls:
-        real = {name: each.values.statistics[0] for name, each in assays.items()}
-        joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
-        return joined, assays, [each.for_bound for each in assays.values()]
-    statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
-    pairs = zip(statistics, signs, strict=True)
-    return joined, assays, [Evidence(statistic[None], sign[None]) for statistic, sign in pairs]
+    if method.is_on_ranks:
+        statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
+        pairs = zip(statistics, signs, strict=True)
+        evidence = [Evidence(statistic[None], sign[None]) for statistic, sign in pairs]
+        return joined, assays, evidence, dict.fromkeys(assays, RANKS)
+    real = {name: assay.values.statistics[0] for name, assay in assays.items()}
+    joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
+    evidence = [assay.for_bound for assay in assays.values()]
+    return joined, assays, evidence, {name: assay.null for name, assay in assays.items()}
 
 
 def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None:
@@ -124,16 +159,20 @@ def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None
             f"{setting('direction', method.direction)} can't be applied. Add a column of log fold "
             f"changes, name it as {setting('effect_column')}, or leave the direction at `any`."
         )
-    if method.procedure.uses_nulls and scores.evidence.significant_only:
+    if method.is_on_ranks:
+        return
+    if scores.evidence.offer == SIGNIFICANT_ONLY:
         raise InputError(
             f"{scores.source}: with significant genes only, the {method.bound} bound would pass "
             "them all. Give the table of every gene that was tested."
         )
-    if method.procedure.uses_decoys and not scores.evidence.suits_joint:
+    if scores.evidence.null not in method.procedure.nulls:
+        asking = setting("at_least" if method.at_least else "hidden_factors")
+        asking = asking if method.reason else setting("bound")
         raise InputError(
             f"{scores.source}: the {method.bound} bound needs a table's p-values, and the "
             f"statistic here is {scores.labels.statistic}. Name a column of them with "
-            f"{setting('column')}, or set {setting('bound', CALIBRATED.name)}."
+            f"{setting('column')}, or remove {asking}."
         )
 
 
@@ -174,7 +213,7 @@ def _check_specimens(joined: Joined, sampled: Mapping[str, Scores]) -> list[Doub
 def _check_depths(joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool) -> None:
     ratios = {}
     for name, each in scores.items():
-        allowed_for = trust_shuffles and each.evidence.for_bound.shuffles
+        allowed_for = trust_shuffles and each.evidence.for_bound.draws
         if isinstance(each.model, LogRatio) and each.counts is not None and not allowed_for:
             reads = each.counts[joined.rows[name]].sum(axis=1)
             ratios[name] = Ratio(reads, each.model.scaled, each.evidence.pools_replicates)

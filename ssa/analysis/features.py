@@ -14,8 +14,7 @@ from ssa.errors import InputError
 from ssa.fdr.simes import Simes
 from ssa.models.measurements import Links
 from ssa.models.model import Floats, Test
-from ssa.nulls.assay_evidence import signs_of
-from ssa.nulls.evidence import Evidence
+from ssa.nulls.evidence import Evidence, signs_of
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +29,7 @@ class Features:
 
     names: pd.Index
     scores: Floats  # -log10(p), and NaN where one wasn't tested
+    unmixed: Floats  # the same, or where that is the better of two tests, the first one's
     effects: Floats
     links: Links
 
@@ -73,7 +73,7 @@ class Features:
         pairs = self.links.pairs
         for gene, peak in zip(pairs["gene_id"].tolist(), pairs["peak"].tolist(), strict=True):
             genes[peak].append(gene)
-        columns = {self.heading: self.names, "effect": self.effects, "p_value": 10**-self.scores}
+        columns = {self.heading: self.names, "effect": self.effects, "p_value": 10**-self.unmixed}
         return pd.DataFrame(columns).assign(genes=list(map(";".join, genes)))
 
 
@@ -115,7 +115,7 @@ class Combiner:
         columns = {
             "effect": features.effects[best],
             "statistic": statistic,
-            "p_value": 10**-statistic,
+            "p_value": 10 ** -simes.combine(features.unmixed)[0],
             count: simes.sizes,
             features.best: features.names[best].to_numpy(),
         }
@@ -129,18 +129,19 @@ class Combiner:
         """`table` is this one's own."""
         statistics = [table["statistic"].to_numpy()]
         signs = [signs_of(table["effect"].to_numpy())]
-        for each in map(self.evidence_of, shuffled):
-            statistics.append(each.statistics[0])
-            signs.append(each.signs[0])
-        return Evidence(np.array(statistics), np.array(signs), 10.0 ** -statistics[0])
+        for test in shuffled:
+            combined, best_signs = self._combined(test)
+            statistics.append(combined)
+            signs.append(best_signs)
+        return Evidence(np.array(statistics), np.array(signs), table["p_value"].to_numpy())
 
-    def evidence_of(self, test: Test) -> Evidence:
-        """That of one test of the same features, as though it were the real one."""
+    def _combined(self, test: Test) -> tuple[Floats, NDArray[np.int8]]:
+        """Each gene's statistic and sign, from another test of the same features."""
         tested, sets, genes = self._features.tested, self._simes.sets, len(self._features.genes)
         combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
         statistics, signs = np.full(genes, np.nan), np.zeros(genes, np.int8)
         statistics[sets], signs[sets] = combined, signs_of(spread(test.scores, tested)[best])
-        return Evidence(statistics[None], signs[None], 10.0**-statistics)
+        return statistics, signs
 
 
 def spread(values: Floats, kept: NDArray[np.bool_]) -> Floats:

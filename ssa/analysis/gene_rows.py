@@ -68,8 +68,6 @@ def explained(
 ) -> pd.DataFrame:
     """Add the rows behind each gene, its position, and the discoveries' loci."""
     best_rows, windows = [], []
-    # Other studies keep the columns that they were released with.
-    with_ids = any(each.rows_folder == "features" for each in scores.values())
     for name, each in scores.items():
         tested = rows[name] >= 0
         own = each.table.iloc[rows[name][tested]]
@@ -85,6 +83,6 @@ def explained(
             own = own[list(columns)].astype(columns).set_axis(genes.index[tested])
             genes = genes.join(own.add_prefix(f"{name}_"))
             best_rows.append(genes[f"{name}_{each.features.best}"][responding])
-        elif with_ids and own.index.tolist() != list(genes["gene_id"][tested]):
+        elif own.index.tolist() != list(genes["gene_id"][tested]):
             genes[f"{name}_id"] = pd.Series(own.index.tolist(), genes.index[tested])
     return with_loci(genes, annotation, windows, best_rows)

@@ -1,6 +1,6 @@
 """One group's finished analysis: all that its tables, figures and report are made from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
 from ssa.messages import Messages
+from ssa.methods.chance import Chance
 from ssa.methods.procedures import Decision, Method
-from ssa.nulls.evidence import Chance, at_rows
-from ssa.output import load_object, rounded, save_object
+from ssa.nulls.evidence import at_rows
+from ssa.nulls.null import Null
+from ssa.output import load_object, save_object
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,17 +23,18 @@ class Result:
     """Its dicts are by assay."""
 
     genes: pd.DataFrame  # a row for each tested gene, the strongest first
-    scores: dict[str, Scores]  # without their shuffles
+    scores: dict[str, Scores]  # without their draws
     rows: dict[str, NDArray[np.intp]]  # where each of the genes is in the assay's own table, or -1
     gene_of: dict[str, NDArray[np.intp]]  # as in `Joined`
-    method: Method
+    method: Method  # as it was chosen for this group
     decision: Decision
     check: ShuffleCheck
     chance: Chance | None
-    nulls: dict[str, str]  # decoys, shuffles, p_values or ranks
+    nulls: dict[str, Null]
     significant: dict[str, int]  # by the assay's own p-values, where it has them
     overlap: int | None  # of those lists, if every assay has one
     messages: Messages  # its assays' too
+    is_withheld: bool = False  # whether a list was found, and is not given since its check failed
 
     @property
     def tested(self) -> int:
@@ -81,14 +84,14 @@ class Result:
         }
         for k, (name, null) in enumerate(self.nulls.items()):
             cells[f"{name}_threshold"] = corners[0][k] if corners else None
-            cells[f"{name}_null"] = null
+            cells[f"{name}_null"] = null.name
             cells[f"{name}_significant"] = self.significant.get(name)
         return cells
 
     def label(self, assay: str) -> str:
         """Of the statistic that the genes were chosen by."""
         labels = self.scores[assay].labels
-        if self.method.procedure.uses_nulls and labels.shuffled:
+        if labels.shuffled and not self.method.is_on_ranks:
             return labels.shuffled
         return labels.statistic
 
@@ -102,10 +105,6 @@ class Result:
         counts = self.scores[assay].counts
         assert counts is not None
         return at_rows(counts, self.rows[assay][:most])
-
-    def as_written(self) -> Self:
-        """With the digits that its file keeps, so that all that is made of it agrees with that."""
-        return replace(self, genes=rounded(self.genes))
 
     def save(self, path: str | Path) -> None:
         save_object(self, path)

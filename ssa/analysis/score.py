@@ -16,6 +16,7 @@ from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
 from ssa.checks.lopsided import check_balance, check_finished_balance, warn_if_few_steady
 from ssa.checks.noise import Noise, logged, thinned
+from ssa.checks.noisy_group import WIDENED, shuffle_inflations
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
@@ -24,14 +25,21 @@ from ssa.formats.statistics import ResultTable
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
-from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.measurements import Links, Measurements, Scale
-from ssa.models.model import Fit, FitWithFactors, Floats, Labels, Model, Test
-from ssa.nulls.assay_evidence import AssayEvidence, FactorTrial, signs_of
-from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import Shuffles
-from ssa.output import load_object, rounded, save_object
+from ssa.models.model import Fit, Floats, Labels, Model, Test
+from ssa.nulls.assay_evidence import (
+    FINISHED,
+    NULLS,
+    SIGNIFICANT_ONLY,
+    WITHOUT_P_VALUES,
+    AssayEvidence,
+    Offer,
+)
+from ssa.nulls.evidence import Evidence, signs_of
+from ssa.nulls.null import Draws
+from ssa.nulls.shuffles import SHUFFLES
+from ssa.output import load_object, save_object
 from ssa.progress import progress
 
 
@@ -83,14 +91,10 @@ class Scores:
             table = table.rename_axis("feature").reset_index()
         return table if self.gaps is None else table.join(self.gaps.reset_index(drop=True))
 
-    def as_written(self) -> Self:
-        """With the digits that its file keeps. A study's released numbers rest on those alone."""
-        return replace(self, table=rounded(self.table))
-
-    def without_shuffles(self) -> Self:
+    def without_draws(self) -> Self:
         """They take most of its memory, and are done with once it is combined."""
-        real = self.evidence.values.without_shuffles()
-        return replace(self, evidence=replace(self.evidence, values=real, factor_trial=None))
+        real = self.evidence.values.without_draws()
+        return replace(self, evidence=replace(self.evidence, values=real))
 
     def save(self, path: str | Path) -> None:
         save_object(self, path)
@@ -100,7 +104,9 @@ class Scores:
         return load_object(cls, path)
 
 
-def score(measurements: Measurements, model: Model, design: Design, shuffles: Shuffles) -> Scores:
+def score(
+    measurements: Measurements, model: Model, design: Design, draws: Draws, offer: Offer
+) -> Scores:
     """Test each feature, under the real labels and each shuffle or decoy, and check the samples."""
     values, source = measurements.values, measurements.source
     try:
@@ -115,23 +121,29 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         warn_if_off_centre(table["effect"].dropna().to_numpy())
 
     gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
+    noise, labels = _noise(measurements, design, fit), fit.labels
+    tests = fit.tests(draws.designs)
+    if draws.null == SHUFFLES.name:
+        inflations = shuffle_inflations(noise, draws, is_ratio=model.pools)
+        tests = map(Test.inflated, tests, [1, *inflations])
+        if np.any(inflations > 1):
+            labels = labels._replace(steps=(*labels.steps, WIDENED))
     what = f"Labellings of {measurements.assay or source} tested"
-    tests = progress(fit.tests(shuffles.designs), what, 1 + len(shuffles.designs))
-    factor_tests = fit.factor_tests() if isinstance(fit, FitWithFactors) else []
-    features, labels = None, fit.labels
+    tests = progress(tests, what, 1 + len(draws.designs))
+    features = None
     if measurements.links:
-        real = spread(next(tests).minus_log10_p(), fit.kept)
-        features = Features(values.index, real, table["effect"].to_numpy(), measurements.links)
+        real, effects = next(tests), table["effect"].to_numpy()
+        scores = spread(real.minus_log10_p(), fit.kept)
+        unmixed = spread(real.unmixed.minus_log10_p(), fit.kept) if real.unmixed else scores
+        features = Features(values.index, scores, unmixed, effects, measurements.links)
         combiner = Combiner(features, source)
         table = combiner.table()
         evidence = combiner.evidence(table, tests)
         p_values = evidence.p_values
-        trial = [combiner.evidence_of(test) for test in factor_tests]
         values = values.reindex(table[features.best], fill_value=0)
-        labels = Labels(SIMES, labels.effect, labels.to_log2)
+        labels = Labels(SIMES, labels.effect, labels.to_log2, steps=labels.steps)
     else:
         evidence = _evidence(tests, fit.kept)
-        trial = [_evidence(iter([test]), fit.kept) for test in factor_tests]
         p_values = table["p_value"].to_numpy() if "p_value" in table else None
         if gaps is not None:
             table = table.join(gaps)
@@ -140,16 +152,13 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         table=with_names(table, no_names() if measurements.names is None else measurements.names),
         evidence=AssayEvidence(
             evidence,
+            offer,
+            NULLS[draws.null],
             own_fdr=None if p_values is None else benjamini_hochberg(p_values),
             pools_replicates=model.pools and len(design.samples) > 2,
-            moves_with=shuffles.moves_with,
-            parted_from=shuffles.parted_from,
-            lacks=shuffles.lacks,
-            leaks=design.shape == "levels" and max(design.sizes.values()) <= 3,
-            could_have_decoys=not design.missing_for_decoys,
-            has_decoys=isinstance(model, DecoyModel),
-            without_factors=isinstance(model, DecoyModel) and model.hidden_factors,
-            factor_trial=FactorTrial(*trial) if trial else None,
+            moves_with=draws.moves_with,
+            parted_from=draws.parted_from,
+            lacks=draws.lacks,
         ),
         labels=labels,
         source=source,
@@ -161,7 +170,7 @@ def score(measurements: Measurements, model: Model, design: Design, shuffles: Sh
         scale=measurements.scale,
         gaps=gaps,
         steady=steady,
-        doubts=_doubts(measurements, design, fit),
+        doubts=_doubts(measurements, noise, fit),
     )
 
 
@@ -179,7 +188,7 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
                 f"{source}: {links.unit}s are combined by their p-values, and the statistic here "
                 f"is {results.label}. Name a column of p-values with {setting('column')}."
             )
-        features = Features(table.index, scores, effects, links)
+        features = Features(table.index, scores, scores, effects, links)
         table, labels = Combiner(features, source).table(), labels._replace(statistic=SIMES)
 
     statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
@@ -187,19 +196,20 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     if results.p_values in ("raw", "adjusted"):
         p_values = 10.0**-statistic
         own_fdr = benjamini_hochberg(p_values) if results.p_values == "raw" else p_values
-    evidence = AssayEvidence(
-        Evidence(statistic[None], signs_of(effect[None]), p_values),
-        own_fdr,
-        significant_only=results.p_values == "significant",
-    )
+    offer = {"": WITHOUT_P_VALUES, "significant": SIGNIFICANT_ONLY}.get(results.p_values, FINISHED)
+    real = Evidence(statistic[None], signs_of(effect[None]), p_values)
+    evidence = AssayEvidence(real, offer, own_fdr=own_fdr)
     table = with_names(table, results.names)
     return Scores(table, evidence, labels, source, features, doubts=doubts)
 
 
-def _doubts(measurements: Measurements, design: Design, fit: Fit) -> list[Doubt]:
+def _noise(measurements: Measurements, design: Design, fit: Fit) -> Noise:
     """Of the features themselves: each gene's best one was chosen for fitting the labels."""
     values = measurements.values.to_numpy(float)[thinned(np.flatnonzero(fit.kept))]
-    noise = Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
+    return Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
+
+
+def _doubts(measurements: Measurements, noise: Noise, fit: Fit) -> list[Doubt]:
     doubts = check_labels(noise)
     if measurements.steady is None and not fit.labels.raw:
         doubts += check_balance(noise, measurements.links.unit if measurements.links else "gene")
@@ -209,5 +219,5 @@ def _doubts(measurements: Measurements, design: Design, fit: Fit) -> list[Doubt]
 def _evidence(tests: Iterator[Test], kept: np.ndarray) -> Evidence:
     real = next(tests)
     scores = np.array([spread(test.scores, kept) for test in chain([real], tests)])
-    p_values = None if real.df is None else spread(real.p_values(), kept)
+    p_values = None if real.df is None else spread((real.unmixed or real).p_values(), kept)
     return Evidence(np.abs(scores), signs_of(scores), p_values)

@@ -12,20 +12,18 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import listing
+from ssa.methods import joint
 from ssa.methods.calibrated import caution
-from ssa.methods.joint import MARGIN, MOST_ASSAYS
-from ssa.methods.procedures import ADAPTIVE, CALIBRATED, JOINT, Decision, Method, Procedure
-from ssa.methods.shuffled_counts import too_many
-from ssa.nulls.assay_evidence import AssayEvidence
-from ssa.nulls.shuffles import FEWEST, MOST, Shuffling
+from ssa.methods.procedures import Decision, Method
+from ssa.nulls.assay_evidence import WITHOUT_P_VALUES, AssayEvidence
+from ssa.nulls.null import Shuffling
+from ssa.nulls.p_values import HALF_A_GENE
+from ssa.nulls.permutations import FEWEST, MOST
 
 log = logging.getLogger(__name__)
 
 _CORRELATED = 0.3
 _CAUTIOUS = 3
-# On sparse signals the bounds differ by the odd gene, which is no reason to change method.
-_LEAST_GAIN = 5
-_LEAST_RELATIVE_GAIN = 0.25
 
 _BINS = 5
 _TOP = 0.05
@@ -33,7 +31,7 @@ _TOO_MUCH = 1.5
 _STANDARD_ERRORS = 2.5
 
 _FOR_SHUFFLES = {
-    "counts": "Give {} as counts, with replicates, for labels to shuffle.",
+    "counts": "To have it checked, give {} as counts or values, with replicates.",
     "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
     "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
     "or add replicates: 4 pairs are enough.",
@@ -61,12 +59,12 @@ def advise(
         return
     if not method.procedure.one_threshold:
         _warn_of_two_thresholds(decision)
-    if method.procedure.uses_decoys:
-        _warn_if_too_short(decision, method)
-    elif method.procedure.uses_nulls:
+    if not method.procedure.has_cutoffs:
+        _warn_if_too_short(decision, method, joint.margin([a.for_bound for a in assays.values()]))
+    elif not method.is_on_ranks:
         _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
-    elif not _warn_if_impossible(statistics, assays, decision, method):
-        _warn_if_held_back(assays, decision, method, verdict)
+    elif not _warn_if_impossible(statistics, decision, method) and method.has_margin:
+        _warn_if_too_short(decision, method, HALF_A_GENE)
     if verdict != "failed":
         _warn_if_correlated(statistics, assays)
 
@@ -75,14 +73,13 @@ def _warn_if_calibrated_is_weak(
     assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, shuffling: Shuffling
 ) -> None:
     evidence = [each.for_bound for each in assays.values()]
-    shuffles = max(each.shuffles for each in evidence)
+    shuffles = max(each.draws for each in evidence)
     remedy = "raise `shuffles`" if shuffles == shuffling.most < MOST else "add replicates"
     if names := pooled(assays):
         log.warning(
             "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
-            "the %s bound may find few or none. Set %s.",
+            "few genes or none may be found. Set %s.",
             names,
-            method.bound,
             setting("statistic", "z"),
         )
     elif caution(evidence) > _CAUTIOUS:
@@ -92,43 +89,26 @@ def _warn_if_calibrated_is_weak(
             "run the assays on separate specimens.",
             remedy,
         )
-    elif _suits_joint(assays) and (few := listing(n for n, each in assays.items() if each.leaks)):
-        log.warning(
-            "With several levels and few replicates in %s, many shuffles repeat the true "
-            "response, so the %s bound misses genes. Set %s, which needs no shuffles.",
-            *(few, method.bound, setting("bound", JOINT.name)),
-        )
-    _warn_if_few_shuffles(shuffles, decision, method, "" if shuffles == MOST else f", or {remedy}")
+    margin = 1 / shuffles if shuffles else 0
+    if all(assay.draws for assay in evidence):
+        _warn_if_too_short(decision, method, margin, "" if shuffles == MOST else f", or {remedy}")
+    else:
+        _warn_if_too_short(decision, method, margin + HALF_A_GENE)
 
 
-def _warn_if_few_shuffles(shuffles: int, decision: Decision, method: Method, remedy: str) -> None:
-    if not shuffles or decision.count or decision.curve is None:
-        return
-    taken, fdp = decision.curve.n_rejected, decision.curve.fdp
-    # These lists would pass but for the least that the bound adds, which is 1 / shuffles.
-    nearly = taken[fdp - 1 / (shuffles * taken) <= method.alpha]
-    shortest = math.ceil(1 / (shuffles * method.alpha) - 1e-9)
-    if nearly.size and nearly[0] < shortest:
-        log.warning(
-            "With %d shuffles, no list of under %d genes can reach an FDR of %g, and here the top "
-            "%d would otherwise have passed. Their q-values are in the table of genes. Raise "
-            "`alpha` to accept more doubt%s.",
-            *(shuffles, shortest, method.alpha, nearly[nearly < shortest][-1], remedy),
-        )
-
-
-def _warn_if_too_short(decision: Decision, method: Method) -> None:
-    shortest = math.ceil(MARGIN / method.alpha)
+def _warn_if_too_short(decision: Decision, method: Method, margin: float, remedy: str = "") -> None:
+    """`margin` is the least number of false genes that the method counts in any list."""
     if decision.count or decision.curve is None:
         return
+    shortest = math.ceil(margin / method.alpha - 1e-9)
     taken, fdp = decision.curve.n_rejected, decision.curve.fdp
-    nearly = taken[(fdp - MARGIN / taken <= method.alpha) & (taken <= shortest)]
+    nearly = taken[(fdp - margin / taken <= method.alpha) & (taken <= shortest)]
     if nearly.size:
         log.warning(
-            "Under the %s bound, no list of under %d genes can reach an FDR of %g, and here the "
-            "top %d would otherwise have passed. Their q-values are in the table of genes. Raise "
-            "`alpha` to accept more doubt.",
-            *(method.bound, shortest, method.alpha, nearly[-1]),
+            "No list of under %d genes can reach an FDR of %g with these data, and the top %d "
+            "would otherwise have passed. Their q-values are in the table of genes. Raise %s to "
+            "accept more doubt%s.",
+            *(shortest, method.alpha, nearly[-1], setting("alpha"), remedy),
         )
 
 
@@ -145,14 +125,10 @@ def _warn_of_two_thresholds(decision: Decision) -> None:
         )
 
 
-def _warn_if_impossible(
-    statistics: pd.DataFrame,
-    assays: Mapping[str, AssayEvidence],
-    decision: Decision,
-    method: Method,
-) -> bool:
+def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Method) -> bool:
     n, width = statistics.shape
-    rho, rank = method.rho, method.rank
+    rank = method.rank
+    rho = 0 if method.has_margin else method.rho
     least = method.least_q_value(statistics.to_numpy())
     if least <= method.alpha or decision.count:
         return False
@@ -163,44 +139,12 @@ def _warn_if_impossible(
     else:
         cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
         remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
-    if any(each.for_bound.null != "ranks" for each in assays.values()):
-        remedy += f". Or set {to_calibrated(method, assays)}"
     log.warning(
         "Discovery is impossible here: %s. Even perfect agreement would give q = %.2g, above "
         "alpha, so finding nothing says nothing about the biology. %s.",
         *(cause, least, remedy),
     )
     return True
-
-
-def _warn_if_held_back(
-    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, verdict: str
-) -> None:
-    procedure = method.procedure
-    if not procedure.one_threshold or any(each.significant_only for each in assays.values()):
-        return
-    evidence = [each.for_bound for each in assays.values()]
-
-    def found_by(other: Procedure) -> int:
-        return other.decide(evidence, method).count
-
-    gain = "It finds {:,} genes, not {:,}, but is not peer reviewed."
-    can_calibrate = not too_many(sum(bool(each.shuffles) for each in evidence))
-    if can_calibrate and pooled(assays):
-        # What z-scores would find isn't known, but either bound can show the loss.
-        more = max(found_by(CALIBRATED), 0 if verdict == "failed" else found_by(ADAPTIVE))
-        remedy = f"Set {to_calibrated(method, assays)}. That bound is not peer reviewed."
-    elif can_calibrate and any(each.null != "ranks" for each in evidence):
-        more = found_by(CALIBRATED)
-        remedy = f"Set {to_calibrated(method, assays)}. {gain.format(more, decision.count)}"
-    else:  # with ranks alone, the calibrated bound has nothing to gain from
-        more = found_by(ADAPTIVE)
-        remedy = f"Set {setting('bound', ADAPTIVE.name)}. {gain.format(more, decision.count)}"
-    if more - decision.count >= max(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * decision.count):
-        log.warning(
-            "The %s bound is held back here, as it is by many responding genes or many assays. %s",
-            *("paper's" if procedure.peer_reviewed else procedure.name, remedy),
-        )
 
 
 def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence]) -> None:
@@ -220,7 +164,7 @@ def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvid
             "respond, they share specimens or noise, which breaks the FDR. %s",
             *(first, second, correlation),
             "If they share specimens, give each specimen one sample name in both."
-            if assays[first].for_bound.shuffles and assays[second].for_bound.shuffles
+            if assays[first].for_bound.draws and assays[second].for_bound.draws
             else "Check that they come from separate specimens.",
         )
 
@@ -276,34 +220,15 @@ def for_shuffles(assays: Mapping[str, AssayEvidence]) -> str:
         text: [name for name, each in assays.items() if each.lacks == lack]
         for lack, text in _FOR_SHUFFLES.items()
     }
-    return " ".join(text.format(listing(names)) for text, names in lacking.items() if names)
+    sentences = [text.format(listing(names)) for text, names in lacking.items() if names]
+    if tables := [name for name, assay in assays.items() if assay.offer == WITHOUT_P_VALUES]:
+        sentences.append(f"For more genes, give {listing(tables)} a column of plain p-values.")
+    return " ".join(sentences)
 
 
 def pooled(assays: Mapping[str, AssayEvidence]) -> str:
     """The assays that have replicates, and throw away what those say by taking a ratio of sums."""
     return listing(name for name, each in assays.items() if each.pools_replicates)
-
-
-def to_calibrated(method: Method, assays: Mapping[str, AssayEvidence]) -> str:
-    """What to set."""
-    text = setting("bound", CALIBRATED.name)
-    if names := pooled(assays):
-        text += f", with {setting('statistic', 'z')} for {names}"
-    if method.rank_settings:
-        text += f", and remove {listing(method.rank_settings)}"
-    return text
-
-
-def or_joint(assays: Mapping[str, AssayEvidence]) -> str:
-    """A sentence to follow `for_shuffles`, where decoys could do what shuffles can't."""
-    unshuffled = [each for each in assays.values() if not each.for_bound.shuffles]
-    if _suits_joint(assays) and any(each.could_have_decoys for each in unshuffled):
-        return f" Or set {setting('bound', JOINT.name)}, which has a null for this design."
-    return ""
-
-
-def _suits_joint(assays: Mapping[str, AssayEvidence]) -> bool:
-    return len(assays) <= MOST_ASSAYS and all(each.suits_joint for each in assays.values())
 
 
 def in_enough(method: Method, assays: int) -> str:

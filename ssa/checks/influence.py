@@ -31,7 +31,7 @@ def check_influence(discoveries: Mapping[str, Noise]) -> list[Doubt]:
     for sample, names in assays.items():
         log.warning(
             "Sample %s is an outlier in %s: without it, %s of the %s genes found lose most of "
-            "their effect. Don't quote the FDR for this list. Leave the sample out, and run again.",
+            "their effect. Leave the sample out, and run again.",
             *(sample, listing(names), f"{counts[sample]:,}", f"{listed:,}"),
         )
     return [ONE_SAMPLE] if assays else []

@@ -10,23 +10,21 @@ from typing import Self
 import numpy as np
 from scipy.special import bdtrc, gammainc
 
-from ssa.checks.advice import for_shuffles, or_joint, to_calibrated
+from ssa.checks.advice import for_shuffles
 from ssa.checks.doubts import Doubt
-from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.methods.calibrated import expected_false
-from ssa.methods.joint import shared_noise
-from ssa.methods.procedures import CALIBRATED, Decision, Method
+from ssa.methods.procedures import Decision, Method
 from ssa.methods.shuffled_counts import too_many
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import FEWEST, Shuffling
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import FEWEST
 from ssa.progress import progress
 
 # "Well above alpha": twice as much as promised, and too much for chance.
 _TIMES_ALPHA = 2
 _CHANCE = 0.01
-_MUCH_SHARED, _SHORT_LIST = 0.3, 100
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +80,7 @@ def shuffle_check(
     unchecked = "too_few" if shuffling.most else "off"
     if not len(decision.discovered):
         return ShuffleCheck(unchecked)
-    if method.procedure.uses_nulls:
+    if not method.is_on_ranks:
         check = _of_nulls(assays, decision, method)
     else:
         check = _of_reruns(real, assays, decision, method, shuffling)
@@ -94,7 +92,7 @@ def shuffle_check(
             "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
             "they are different specimens, and confirm the genes another way if not."
         )
-    shuffled = [each for each in assays.values() if each.for_bound.shuffles]
+    shuffled = [each for each in assays.values() if each.for_bound.draws]
     if shuffled[1:] and not any(each.moves_with[1:] or each.parted_from for each in shuffled):
         text += " No sample name is in two assays, so their specimens count as separate."
     if check.failed:
@@ -110,62 +108,17 @@ def _of_nulls(
     assays: Mapping[str, AssayEvidence], decision: Decision, method: Method
 ) -> ShuffleCheck:
     """A bound that is made of the shuffles leaves them only to say what it rests on."""
-
-    def using(null: str) -> dict[str, AssayEvidence]:
-        return {name: each for name, each in assays.items() if each.null == null}
-
-    text, false, caveats = "", None, []
-    shuffles = max(each.for_bound.shuffles for each in assays.values())
-    if decoyed := using("decoys"):
-        text = (
-            f"The FDR is estimated from {shuffles} decoys, which are made-up covariates that were "
-            f"tested among the residuals of {listing(decoyed)}."
-        )
-        caveats += _of_shared_noise(assays, decision)
-    elif shuffles:
-        text = (
-            f"The FDR is estimated from {shuffles} shuffles of the labels of "
-            f"{listing(using('shuffles'))}, which allow for genes that are noisy in several assays."
-        )
+    draws = max(assay.for_bound.draws for assay in assays.values())
+    texts, caveats, false = [], [], None
+    for null in method.procedure.nulls:
+        using = {name: assay for name, assay in assays.items() if assay.null == null}
+        if using:
+            texts.append(null.basis(listing(using), draws))
+        if using and (caveat := null.caveat(listing(using))):
+            caveats.append(f"{caveat} {for_shuffles(using)}".strip())
     if decision.count:
         false = decision.count * decision.q_values[decision.discovered].max()
-    if tested := using("p_values"):
-        remedy = for_shuffles(tested) + or_joint(assays)
-        if method.procedure.uses_decoys:
-            remedy = (
-                "Even then, with few replicates, that of a short list can reach twice alpha. Give "
-                f"{listing(tested)} as counts or values, or set the more careful "
-                f"{setting('bound', CALIBRATED.name)}."
-            )
-        caveats.append(
-            f"The FDR rests on the p-values of {listing(tested)}, and is unchecked there. It holds "
-            f"if they are right, and the assays share no specimens. {remedy}"
-        )
-    if ranked := using("ranks"):
-        remedy = for_shuffles(ranked) + or_joint(assays)
-        if tables := listing(name for name, each in ranked.items() if each.lacks == "counts"):
-            remedy += f" Or give {tables} a column of plain p-values."
-        caveats.append(
-            f"The FDR rests on the ranks of {listing(ranked)}, and is unchecked there. It fails if "
-            "the same genes are noisy in every assay, and where many genes respond, few are found. "
-            + remedy
-        )
-    return ShuffleCheck(shuffles=shuffles, expected_false=false, text=text, caveats=caveats)
-
-
-def _of_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) -> list[str]:
-    if not 0 < decision.count < _SHORT_LIST:
-        return []
-    sharing = [(a, b) for a, b in itertools.combinations(assays, 2) if b in assays[a].moves_with]
-    found = [(abs(shared_noise(assays[a].values, assays[b].values)), a, b) for a, b in sharing]
-    correlation, first, second = max(found, default=(0, "", ""))
-    if correlation < _MUCH_SHARED:
-        return []
-    return [
-        f"The noise of {first} and {second} has a correlation of {correlation:.2f}, "
-        "as two measures of one library would. The FDR of so short a list can then reach twice "
-        f"alpha. Confirm it with {setting('bound', CALIBRATED.name)}, or on separate specimens."
-    ]
+    return ShuffleCheck(shuffles=draws, expected_false=false, text="".join(texts), caveats=caveats)
 
 
 def _of_reruns(
@@ -175,8 +128,8 @@ def _of_reruns(
     method: Method,
     shuffling: Shuffling,
 ) -> ShuffleCheck:
-    remedy = for_shuffles(assays) + or_joint(assays)
-    sets = {e.moves_with: e.values.shuffles for e in assays.values() if e.values.shuffles}
+    remedy = for_shuffles(assays)
+    sets = {e.moves_with: e.values.draws for e in assays.values() if e.values.draws}
     if math.prod(sets.values()) < FEWEST:
         caveat = (
             "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
@@ -187,9 +140,8 @@ def _of_reruns(
     estimate = _expected_false(real, assays, decision, method)
     check = _judged(found, estimate, decision.count, method.alpha)
     if check.failed:
-        remedy = f"Set {to_calibrated(method, assays)}. That allows for such noise."
-        return replace(check, text=f"{check.text} {remedy}")
-    if fixed := listing(name for name, each in assays.items() if not each.values.shuffles):
+        return check
+    if fixed := listing(name for name, each in assays.items() if not each.values.draws):
         caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"
         return replace(check, caveats=[caveat])
     return check
@@ -202,7 +154,7 @@ def _expected_false(
     method: Method,
 ) -> tuple[float, int] | None:
     """How many of the discoveries, if there are any, and from how many shuffles."""
-    able = [name for name, each in assays.items() if each.for_bound.shuffles]
+    able = [name for name, each in assays.items() if each.for_bound.draws]
     if not decision.count or too_many(len(able)):
         return None
     cuts = zip(real, decision.thresholds[0], strict=True)
@@ -211,7 +163,7 @@ def _expected_false(
     estimates = []
     for names in [able, *([name] for name in assays if name not in able)]:
         values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
-        if shuffles := max(each.shuffles for each in values):
+        if shuffles := max(each.draws for each in values):
             false = expected_false(values, passing, method.direction)
             estimates.append((false, shuffles))
     return max(estimates)
@@ -242,8 +194,6 @@ def _judged(
             text += " A rerun found as many genes as the real labels did, so all could be false."
     if failed:
         text += " The same genes seem to stand out in more than one assay by noise."
-        if count:
-            text += " Don't quote the FDR for this list."
     elif often:
         text += " Noise that the assays share accounts for that, but for little of this list."
     verdict = "failed" if failed else "passed"
@@ -257,7 +207,7 @@ def _reruns(
     shuffling: Shuffling,
 ) -> list[int]:
     """The discoveries with every assay that can be shuffled under shuffled labels."""
-    shuffled = {name: each.values for name, each in assays.items() if each.values.shuffles}
+    shuffled = {name: each.values for name, each in assays.items() if each.values.draws}
     # A true response leaks into most shuffles, and would pass for a false discovery.
     doubted = np.flatnonzero(~np.any([each.real_leads for each in shuffled.values()], axis=0))
     tables = {
@@ -266,7 +216,7 @@ def _reruns(
     }
     sets = list(dict.fromkeys(assays[name].moves_with for name in shuffled))
     found = []
-    choices = _choices([shuffled[names[0]].shuffles for names in sets], shuffling)
+    choices = _choices([shuffled[names[0]].draws for names in sets], shuffling)
     for choice in progress(choices, "Reruns with shuffled labels", len(choices)):
         rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
         rerun = [each.under(rows.get(name, 0)) for name, each in tables.items()]

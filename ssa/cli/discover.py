@@ -18,8 +18,9 @@ from ssa.formats.statistics import results_table
 from ssa.formats.table import Table
 from ssa.genome.annotation import Annotation
 from ssa.genome.windows import DEFAULT_REACH
+from ssa.methods.choice import setting_problems
 from ssa.methods.procedures import Method
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
 from ssa.output import write_tsv
 from ssa.report.answer import loci_text, reference_text
 from ssa.study.kinds import Assay
@@ -61,7 +62,7 @@ def main(arguments: Namespace) -> None:
         looseness,
         arguments.direction,
     )
-    raise_all("ssa discover", list(method.problems(len(files))))
+    raise_all("ssa discover", list(setting_problems(method, len(files))))
 
     annotation = read_annotation(arguments.genes) if arguments.genes else None
     names = _names(files)
@@ -86,7 +87,7 @@ def main(arguments: Namespace) -> None:
         )
     result = combine(scores, method, Shuffling(), annotation)
     write_tsv(result.genes, arguments.output)
-    for text in filter(None, [loci_text(result), reference_text(result)]):
+    for text in filter(None, [result.method.reason, loci_text(result), reference_text(result)]):
         log.info("%s", text)
     log.info("%d of %d genes discovered at FDR %g.", result.count, result.tested, method.alpha)
 

@@ -13,7 +13,7 @@ from ssa.genes.namings import with_symbols
 from ssa.genome.windows import DEFAULT_REACH
 from ssa.models.formula_design import Formula
 from ssa.models.model import LOG2_CHANGE
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
 from ssa.output import write_tsv
 from ssa.report.design_words import compared
 from ssa.report.tables import statistics_table

@@ -113,10 +113,9 @@ def _discover(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
     add(
         "--bound",
-        choices=["product", "adaptive", "calibrated", "joint"],
-        default="product",
-        help="product (the default) is Zhao and Nguyen's; joint and calibrated use the tables' "
-        "p-values, and find far more where many genes respond",
+        choices=["auto", "product", "adaptive", "calibrated", "joint"],
+        default="auto",
+        help="the method: auto (the default) lets ssa choose, and product is Zhao and Nguyen's",
     )
     add(
         "--direction",

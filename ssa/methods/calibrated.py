@@ -12,8 +12,13 @@ import numpy as np
 
 from ssa.fdr.direction import fitting
 from ssa.fdr.one_threshold import Curve, Discoveries, least_over_looser
+from ssa.methods.chance import tail_shares
 from ssa.methods.shuffled_counts import ShuffledCounts
-from ssa.nulls.evidence import Evidence, tail_shares
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.null import Null
+from ssa.nulls.p_values import HALF_A_GENE, P_VALUES
+from ssa.nulls.ranks import RANKS
+from ssa.nulls.shuffles import SHUFFLES
 
 # A p-value at or under this is promising, and one above it is taken to be a null's.
 PROMISING = 0.02
@@ -24,26 +29,28 @@ FEW = 19
 MUCH_SHARING = 0.25
 
 
-def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any") -> Discoveries:
+def calibrated(
+    evidence: Sequence[Evidence], nulls: Sequence[Null], alpha: float, direction: str = "any"
+) -> Discoveries:
     """Find the features that are non-null in every sequence, with signs that fit `direction`."""
-    shares = tail_shares(evidence)
+    shares = tail_shares(evidence, nulls)
     real = np.array([each[0] for each in shares])
     fits = fitting([each.signs[0] for each in evidence], direction)
     t, entry, entering = np.unique(real.max(axis=0)[fits], return_inverse=True, return_counts=True)
     G = np.cumsum(entering)
 
-    V = np.zeros(len(t))
-    for d, each in enumerate(evidence):
+    V = np.full(len(t), 0 if all(null == SHUFFLES for null in nulls) else HALF_A_GENE, float)
+    for d, null in enumerate(nulls):
         elsewhere = np.delete(real, d, axis=0).max(axis=0)
-        if each.null == "ranks":
+        if null == RANKS:
             V += t * _at_or_under(elsewhere, t)
-        elif each.null == "p_values":
+        elif null == P_VALUES:
             # Paying for every promising feature, however strict t is, leaves room for p-values
             # that run small in the far tail (Bogomolov and Heller 2018).
-            nulls = _at_or_under(elsewhere[real[d] > PROMISING], np.maximum(t, PROMISING))
-            V += t * (1 + nulls) / (1 - PROMISING)
+            unpromising = _at_or_under(elsewhere[real[d] > PROMISING], np.maximum(t, PROMISING))
+            V += t * (1 + unpromising) / (1 - PROMISING)
     B, under_shuffles = 1, np.zeros(len(t))
-    if any(each.shuffles for each in evidence):
+    if any(each.draws for each in evidence):
         counts = ShuffledCounts(evidence, shares, [t] * len(evidence), direction)
         B, H = counts.B, counts.alone()
         under_shuffles = _least_under_shuffles(H)
@@ -60,7 +67,7 @@ def calibrated(evidence: Sequence[Evidence], alpha: float, direction: str = "any
     qvalues = np.ones(len(fits))
     qvalues[fits] = least_over_looser(curve.fdp)[entry]
     own = np.zeros(real.shape)
-    if all(each.null == "p_values" for each in evidence):
+    if all(null == P_VALUES for null in nulls):
         # Nothing here can check the p-values, so claim no more than each sequence's own list does.
         own = np.array([benjamini_hochberg(p) for p in real])
         qvalues = np.maximum(qvalues, own.max(axis=0))
@@ -81,7 +88,7 @@ def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], directi
 
     It has no margin, and leaves out those that are null only in sequences with no shuffles.
     """
-    shares = tail_shares(evidence)
+    shares = tail_shares(evidence, [SHUFFLES if assay.draws else RANKS for assay in evidence])
     thresholds = [np.sort(each[0])[[k - 1]] for each, k in zip(shares, passing, strict=True)]
     for share, t, k in zip(shares, thresholds, passing, strict=True):
         # Ranks are blind to a labelling that inflates every statistic, so each shuffle passes
@@ -132,7 +139,7 @@ def caution(evidence: Sequence[Evidence]) -> float:
     Then one labelling's luck decides all the sequences at once, and the real one is the luckiest
     too often. The form was chosen on real replicates, to spare all but near-duplicate assays.
     """
-    shuffled = [each for each in evidence if 0 < each.shuffles < FEW]
+    shuffled = [each for each in evidence if 0 < each.draws < FEW]
     agreements = [0.0]
     for first, second in combinations(shuffled, 2):
         doubted = ~(first.real_leads | second.real_leads)

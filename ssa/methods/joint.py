@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa.fdr.lookup import POINTS, Lookup
 from ssa.fdr.one_threshold import Curve
+from ssa.methods.chance import CUTOFFS, Chance
 from ssa.methods.states import WEAKEST, Marks, Mixture, members, parts
-from ssa.nulls.evidence import CUTOFFS, Chance, Evidence
+from ssa.nulls.decoys import COUNT
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.null import Null
+from ssa.nulls.p_values import HALF_A_GENE, stand_in_decoys
 
 MOST_ASSAYS = 8  # the work doubles with each
 
@@ -21,7 +24,6 @@ MOST_ASSAYS = 8  # the work doubles with each
 SLACK, MARGIN = 0.5, 0.25
 
 _NEGLIGIBLE = 1e-4  # a posterior
-_LAST_SURE = 10  # decoys; beyond the last so many, the tail is too thin to count
 _SHOWN_DECOYS = 40
 
 
@@ -33,28 +35,30 @@ class JointDiscoveries(NamedTuple):
 
 
 def joint(
-    evidence: Sequence[Evidence], needed: int, direction: str, uniform_decoys: int = 100
+    evidence: Sequence[Evidence], nulls: Sequence[Null], needed: int, direction: str
 ) -> JointDiscoveries:
     """The q-value of each feature's claim to respond in at least `needed` assays.
 
     Args:
         evidence: Each assay's statistics with their decoys, which must be free of signal, or else
             its p-values. A feature that an assay didn't test has NaN there.
+        nulls: Which of those each assay has.
         needed: From 2 to the number of assays.
         direction: `any`; `same`, for `needed` assays with one sign; or `opposite`, for two assays.
-        uniform_decoys: How many stand for each p-value, if no assay has decoys of its own.
     """
-    rows = 1 + (max(each.shuffles for each in evidence) or uniform_decoys)
+    rows = 1 + (max(each.draws for each in evidence) or COUNT)
     shape = len(evidence), rows, evidence[0].statistics.shape[1]
     p, votes = np.empty(shape, np.float32), np.empty(shape, np.int8)
-    for d, each in enumerate(evidence):
-        p[d], votes[d] = _by_decoys(each) if each.shuffles else _by_p_values(each, rows, d)
+    for d, (assay, null) in enumerate(zip(evidence, nulls, strict=True)):
+        p[d], votes[d] = null.tail(evidence, d), assay.signs
+        if not assay.draws:
+            p[d, 1:], votes[d, 1:] = stand_in_decoys(p[d, 0], rows - 1, seed=d)
     if direction == "any":
         votes[:] = 1
     elif direction == "opposite":
         votes[1] *= -1
     votes[np.isnan(p)] = 0
-    chance = _chance(p, votes, needed, [not each.shuffles for each in evidence])
+    chance = _chance(p, votes, needed, [not each.draws for each in evidence])
     votes[p > WEAKEST] = 0
 
     mixture = Mixture.fitted(p[:, 0].astype(float))
@@ -65,11 +69,16 @@ def joint(
     cuts, places, ties = np.unique(-odds, return_inverse=True, return_counts=True)
     false, responds = _false_discoveries(mixture, ratios, votes, needed, -cuts)
     listed = np.cumsum(ties)
-    fdp = (false + SLACK * np.sqrt(false) + MARGIN) / listed
+    fdp = (false + SLACK * np.sqrt(false) + margin(evidence)) / listed
     possible = cuts < 0
     least = np.minimum.accumulate(np.where(possible, fdp, 1)[::-1])[::-1]
     curve = Curve(listed[possible], fdp[possible])
     return JointDiscoveries(np.minimum(least, 1)[places], responds, curve, chance)
+
+
+def margin(evidence: Sequence[Evidence]) -> float:
+    """The false discoveries that are added to those of any list."""
+    return MARGIN if all(assay.draws for assay in evidence) else HALF_A_GENE
 
 
 def _false_discoveries(
@@ -114,36 +123,6 @@ def _decoyed(
     return features[chosen], Marks(marks.ratios[at], marks.votes[at])
 
 
-def _by_decoys(evidence: Evidence) -> tuple[np.ndarray, np.ndarray]:
-    """Each statistic's p-value, which is the share of all decoys that are as large, and sign."""
-    statistics = evidence.statistics
-    pooled = statistics[1:, ~np.isnan(statistics[0])].ravel()
-    if not pooled.size:
-        return statistics, evidence.signs
-    pooled.sort()
-    counts = np.geomspace(len(pooled), min(_LAST_SURE, len(pooled)), 400).round().astype(int)
-    knots, first = np.unique(pooled[-counts], return_index=True)
-    last = max(float(knots[-1]), 1e-12)
-    log_shares = np.log(counts[first] / (len(pooled) + 1))
-    shares = Lookup(0, last, np.exp(np.interp(np.linspace(0, last, POINTS), knots, log_shares)))
-    p = np.empty(statistics.shape, np.float32)
-    for row, own in zip(p, statistics, strict=True):
-        row[:] = shares.at(own)
-        row[own > last] *= (last / own[own > last]) ** 4  # a heavy tail only keeps the order
-    return p, evidence.signs
-
-
-def _by_p_values(evidence: Evidence, rows: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """The same where the p-values are trusted, so that a decoy is a uniform number."""
-    assert evidence.p_values is not None
-    rng = np.random.default_rng(seed)
-    p = rng.random((rows, len(evidence.p_values)), np.float32)
-    signs = 2 * rng.integers(2, size=p.shape, dtype=np.int8) - 1
-    p[0], signs[0] = evidence.p_values, evidence.signs[0]
-    p[:, np.isnan(evidence.p_values)] = np.nan
-    return p, signs
-
-
 def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) -> Chance | None:
     """The features that pass each cut-off in enough assays, with real labels and with decoys."""
     if all(fixed):
@@ -158,10 +137,3 @@ def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) ->
             weakest = np.min(np.sort(ways, axis=1)[:, needed - 1], axis=0)
         counts.append(np.searchsorted(np.sort(weakest), CUTOFFS, "right").tolist())
     return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)
-
-
-def shared_noise(first: Evidence, second: Evidence) -> float:
-    """The correlation of two assays' decoys, by how often their signs agree."""
-    agreeing = first.signs[1:] * second.signs[1:]
-    mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
-    return float(np.sin(np.pi / 2 * mean))

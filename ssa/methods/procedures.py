@@ -1,7 +1,7 @@
 """The ways to choose a list of features. Other code asks for their traits, never their names."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,8 +11,16 @@ from ssa.entrance import setting
 from ssa.fdr.one_threshold import Curve, Discoveries, discover
 from ssa.fdr.two_thresholds import rectangles
 from ssa.methods.calibrated import calibrated
+from ssa.methods.chance import Chance
 from ssa.methods.joint import MOST_ASSAYS, joint
-from ssa.nulls.evidence import Chance, Evidence
+from ssa.nulls.decoys import DECOYS
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.null import Null
+from ssa.nulls.p_values import HALF_A_GENE, P_VALUES
+from ssa.nulls.ranks import RANKS
+from ssa.nulls.shuffles import SHUFFLES
+
+ON_RANKS: tuple[Null, ...] = (RANKS,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +47,24 @@ class Decision:
     def count(self) -> int:
         return int(self.discovered.sum())
 
+    def withdrawn(self) -> "Decision":
+        """With no discoveries, and no q-values that anyone could make a list from."""
+        return replace(self.nothing(len(self.discovered)), chance=self.chance)
+
 
 class Method(NamedTuple):
     """The config's keys of these names. `looseness` has a factor for each assay, or is None."""
 
     alpha: float
-    bound: str = "product"
+    bound: str = "auto"  # until `choose` has put another in its place
     rho: float = 0.0
     rank: bool = True
     thresholds: str = "one"
     looseness: tuple[float, ...] | None = None
     direction: str = "any"
     at_least: int | None = None
+    hidden_factors: bool = False  # whether the study or any assay sets it to true
+    reason: str = ""  # why ssa chose the bound, if it did
 
     def needed(self, assays: int) -> int:
         """In how many of them a discovery responds."""
@@ -59,6 +73,11 @@ class Method(NamedTuple):
     @property
     def procedure(self) -> "Procedure":
         return TWO_THRESHOLDS if self.thresholds == "two" else BOUNDS[self.bound]
+
+    @property
+    def is_on_ranks(self) -> bool:
+        """Whether it goes by the real statistics alone, with no other null."""
+        return self.procedure.nulls == ON_RANKS
 
     @property
     def rank_settings(self) -> list[str]:
@@ -71,27 +90,27 @@ class Method(NamedTuple):
         }
         return [name for name, is_used in used.items() if is_used]
 
-    def problems(self, assays: int) -> Iterator[str]:
-        """Why its settings don't go together, or don't suit so many assays."""
-        yield from self.procedure.problems(self, assays)
-        if self.needed(assays) > assays:
-            yield f"{setting('at_least')} is {self.at_least}, of only {assays} assays. Lower it."
-        if self.needed(assays) < assays and not self.procedure.uses_decoys:
-            yield (
-                f"the {self.bound} bound asks for a response in all {assays} assays. For "
-                f"{setting('at_least')}, set {setting('bound', JOINT.name)}."
-            )
-        if not self.rank and self.looseness:
-            yield "looseness is a factor on ranks. Leave ranking on."
-        if self.direction == "opposite" and assays != 2:
-            opposite = setting("direction", "opposite")
-            yield f"{opposite} needs exactly two assays. Use `same` or `any`."
+    def joint_settings(self, assays: int) -> list[str]:
+        """Those that only the joint bound takes."""
+        used = {
+            setting("at_least"): self.needed(assays) < assays,
+            setting("hidden_factors", "true"): self.hidden_factors,
+        }
+        return [name for name, is_used in used.items() if is_used]
 
-    def decide(self, evidence: Sequence[Evidence]) -> Decision:
-        """`evidence` has an entry for each assay, all with the same features."""
+    @property
+    def has_margin(self) -> bool:
+        """Whether its rho is half a gene, as it is where ssa chose ranks for the design."""
+        return bool(self.reason) and self.procedure is ADAPTIVE
+
+    def with_margin(self, features: int) -> "Method":
+        return self._replace(rho=HALF_A_GENE / max(features, 1)) if self.has_margin else self
+
+    def decide(self, evidence: Sequence[Evidence], nulls: Sequence[Null] = ()) -> Decision:
+        """Both have an entry for each assay. A procedure on ranks needs no `nulls`."""
         if not evidence[0].statistics.size:
             return Decision.nothing(0)
-        return self.procedure.decide(evidence, self)
+        return self.procedure.decide(evidence, nulls, self)
 
     def least_q_value(self, statistics: NDArray[np.float64]) -> float:
         """That if the assays (columns), with their ties, put the features in the same order.
@@ -107,29 +126,35 @@ class Method(NamedTuple):
 class Procedure(Protocol):
     name: str  # the config's `bound`
     peer_reviewed: bool
-    uses_nulls: bool  # whether it goes by shuffles and p-values, or by the real statistics alone
-    uses_decoys: bool  # in place of shuffles; only then can a gene do without an assay
+    nulls: tuple[Null, ...]  # those that it can go by, the best first
+    drawn_by: Null  # for assays with samples. A procedure on ranks has shuffles only as a check.
+    has_cutoffs: bool  # whether each assay has its own, or they are weighed together
     one_threshold: bool  # only then are there q-values, and an FDR that holds
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
         """The settings that it can't take."""
 
-    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+    def decide(
+        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
+    ) -> Decision:
         """The features that respond in as many assays as the method needs."""
 
 
 class RankBound:
-    uses_nulls = False
-    uses_decoys = False
+    nulls = ON_RANKS
+    drawn_by: Null = SHUFFLES
+    has_cutoffs = True
     one_threshold = True
 
     def __init__(self, name: str, *, peer_reviewed: bool) -> None:
         self.name, self.peer_reviewed = name, peer_reviewed
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
-        return iter(())
+        return _unusable(method.joint_settings(assays), method)
 
-    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+    def decide(
+        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
+    ) -> Decision:
         found = discover(
             np.column_stack([each.statistics[0] for each in evidence]),
             alpha=method.alpha,
@@ -146,56 +171,68 @@ class RankBound:
 class CalibratedBound:
     name = "calibrated"
     peer_reviewed = False
-    uses_nulls = True
-    uses_decoys = False
+    nulls: tuple[Null, ...] = (SHUFFLES, P_VALUES, RANKS)
+    drawn_by: Null = SHUFFLES
+    has_cutoffs = True
     one_threshold = True
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
-        return _rank_problems(method)
+        return _unusable(method.rank_settings + method.joint_settings(assays), method)
 
-    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
-        return Decision.of(calibrated(evidence, method.alpha, method.direction))
+    def decide(
+        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
+    ) -> Decision:
+        return Decision.of(calibrated(evidence, nulls, method.alpha, method.direction))
 
 
 class JointBound:
     name = "joint"
     peer_reviewed = False
-    uses_nulls = True
-    uses_decoys = True
+    nulls: tuple[Null, ...] = (DECOYS, P_VALUES)
+    drawn_by: Null = DECOYS
+    has_cutoffs = False
     one_threshold = True  # on the odds
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
-        yield from _rank_problems(method)
+        yield from _unusable(method.rank_settings, method)
         if assays > MOST_ASSAYS:
+            asking = " and ".join(method.joint_settings(assays)) or setting("bound")
             yield (
                 f"the joint bound takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
-                f"some out, or set {setting('bound', CALIBRATED.name)}."
+                f"some out, or remove {asking}."
             )
 
-    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+    def decide(
+        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
+    ) -> Decision:
         q_values, responds, curve, chance = joint(
-            evidence, method.needed(len(evidence)), method.direction
+            evidence, nulls, method.needed(len(evidence)), method.direction
         )
         discovered = q_values <= method.alpha
         return Decision(discovered, q_values, curve=curve, responds=responds, chance=chance)
 
 
-def _rank_problems(method: Method) -> Iterator[str]:
-    for name in method.rank_settings:
-        yield (
-            f"{name} doesn't apply to the {method.bound} bound. Remove it, or change "
-            f"{setting('bound')}."
-        )
+def _unusable(settings: list[str], method: Method) -> Iterator[str]:
+    for name in settings:
+        if method.reason:
+            yield f"{name} doesn't go with another setting: {method.reason} Remove one of them."
+        else:
+            yield (
+                f"{name} doesn't apply to the {method.bound} bound. Remove it, or remove "
+                f"{setting('bound')}."
+            )
 
 
 class TwoThresholds:
     name = "product"
     peer_reviewed = True
-    uses_nulls = False
-    uses_decoys = False
+    nulls = ON_RANKS
+    drawn_by: Null = SHUFFLES
+    has_cutoffs = True
     one_threshold = False
 
     def problems(self, method: Method, assays: int) -> Iterator[str]:
+        yield from _unusable(method.joint_settings(assays), method)
         if assays != 2 or method.bound != self.name or method.looseness:
             yield (
                 "two thresholds need exactly two assays, the product bound and no looseness. "
@@ -204,7 +241,9 @@ class TwoThresholds:
         if method.direction != "any":
             yield "a direction needs one threshold. Use one, or leave the direction at `any`."
 
-    def decide(self, evidence: Sequence[Evidence], method: Method) -> Decision:
+    def decide(
+        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
+    ) -> Decision:
         first, second = (each.statistics[0] for each in evidence)
         regions = rectangles(first, second, method.alpha, method.rho)
         if not regions:

@@ -50,9 +50,9 @@ class ShuffledCounts:
         thresholds: Sequence[np.ndarray],
         direction: str,
     ) -> None:
-        self.B = max(each.shuffles for each in evidence)
+        self.B = max(each.draws for each in evidence)
         self._never = len(thresholds[0])
-        self._doubted = {d: ~each.real_leads for d, each in enumerate(evidence) if each.shuffles}
+        self._doubted = {d: ~each.real_leads for d, each in enumerate(evidence) if each.draws}
         self.shuffled = list(self._doubted)
         if problem := too_many(len(self.shuffled)):
             raise InputError(problem)

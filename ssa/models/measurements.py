@@ -31,7 +31,7 @@ class Library:
     too_short_rate: float | None = None
     from_sra: list[str] = field(default_factory=list)  # its runs that came from there
     primary_only: bool = False  # whether alternates were left out of the genome
-    poly_g_rate: float | None = None  # unknown if an earlier release aligned it
+    poly_g_rate: float | None = None
     index_reads: list[str] = field(default_factory=list)  # its files that were left out as such
 
 

@@ -1,7 +1,7 @@
 """What every model offers, so that the analysis needn't know which one it has."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ class Labels(NamedTuple):
     shuffled: str = ""  # the statistic that is redone under shuffles, if that is another
     signed: str = ""  # the table's column that has the statistic with its sign, if one has
     raw: bool = False  # whether the effect ignores depth, which the normalised counts don't
+    steps: tuple[str, ...] = ()  # clauses for the methods, on what these data led the model to do
 
     @property
     def unit(self) -> str:
@@ -56,6 +57,14 @@ class Test(NamedTuple):
     scores: Floats
     df: Floats | None = None  # of the noise, where the scores have such distributions
     tested: Floats | None = None  # an F's first degrees of freedom
+    # Where the scores are the better of two tests, only the draws can judge them, and this one
+    # gives the p-values.
+    unmixed: "Test | None" = None
+
+    def inflated(self, variance: float) -> "Test":
+        """As it would be with so many times the variance in the tested directions."""
+        factor = variance if self.tested is not None else variance**0.5
+        return self._replace(scores=self.scores * factor)
 
     def p_values(self) -> Floats:
         from scipy.special import fdtrc, stdtr  # planning a run needs no SciPy
@@ -94,12 +103,6 @@ class Fit(Protocol):
 
     def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
         """Under the real labels, and then under each shuffle."""
-
-
-@runtime_checkable
-class FitWithFactors(Protocol):
-    def factor_tests(self) -> list[Test]:
-        """Rough tests with hidden factors left in and removed, or none if its rows are too few."""
 
 
 class Model(Protocol):

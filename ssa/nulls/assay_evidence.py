@@ -1,4 +1,4 @@
-"""What one assay offers for judging its genes: decoys, shuffles, p-values, or none."""
+"""What one assay offers for judging its genes: decoys, shuffles, p-values, or only ranks."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -6,15 +6,40 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ssa.models.design import Design
+from ssa.models.model import Model
+from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import FEWEST
+from ssa.nulls.null import Null, Shuffling
+from ssa.nulls.p_values import P_VALUES
+from ssa.nulls.permutations import FEWEST, has_enough
+from ssa.nulls.ranks import RANKS
+from ssa.nulls.shuffles import SHUFFLES
+
+NULLS: dict[str, Null] = {null.name: null for null in (DECOYS, SHUFFLES, P_VALUES, RANKS)}
 
 
-class FactorTrial(NamedTuple):
-    """An assay's p-values with its hidden factors left in, and with them removed."""
+class Offer(NamedTuple):
+    """The best null that an assay's design allows. The choice of method goes by these alone."""
 
-    plain: Evidence
-    adjusted: Evidence
+    null: str
+    limit: str = ""  # what keeps it from decoys, as in "there is only <limit> for rna"
+
+
+FINISHED = Offer(P_VALUES.name, "a finished table")
+WITHOUT_P_VALUES = Offer(RANKS.name, "a score with no p-value")
+SIGNIFICANT_ONLY = Offer(RANKS.name, "a table of significant genes")
+
+
+def offer_of(model: Model, design: Design, shuffling: Shuffling) -> Offer:
+    """That of an assay with samples, whose own model this is."""
+    if not model.pools:
+        is_small = bool(design.missing_for_decoys)
+        return Offer(P_VALUES.name, "a very small design") if is_small else Offer(DECOYS.name)
+    if len(design.samples) == 2:
+        return Offer(RANKS.name, "one library of each condition")
+    null = SHUFFLES if has_enough(design, shuffling) else RANKS
+    return Offer(null.name, "a ratio of summed counts")
 
 
 @dataclass(frozen=True)
@@ -22,40 +47,25 @@ class AssayEvidence:
     """Its arrays follow the rows of the assay's table."""
 
     values: Evidence
+    offer: Offer = FINISHED
+    drawn_by: Null | None = None  # where it has samples
     own_fdr: NDArray[np.float64] | None = None  # the assay's own adjusted p-values
     pools_replicates: bool = False  # whether it is a ratio, where the count model could be used
-    moves_with: tuple[str, ...] = ()  # these three are as in Shuffles
+    moves_with: tuple[str, ...] = ()  # these three are as in Draws
     parted_from: tuple[str, ...] = ()
     lacks: str = "counts"
-    significant_only: bool = False  # whether it is a table cut down to its significant genes
-    leaks: bool = False  # whether many of its shuffles keep a level's samples together
-    could_have_decoys: bool = False  # whether it has samples enough for the joint bound
-    has_decoys: bool = False  # in place of shuffles
-    without_factors: bool = False
-    factor_trial: FactorTrial | None = None
 
     def of(self, rows: NDArray[np.intp]) -> Self:
-        trial = self.factor_trial and FactorTrial(*(each.of(rows) for each in self.factor_trial))
-        return replace(self, values=self.values.of(rows), factor_trial=trial)
+        return replace(self, values=self.values.of(rows))
 
     @property
-    def null(self) -> str:
-        """Decoys, shuffles, p_values or ranks: what a bound that uses nulls has."""
-        return "decoys" if self.has_decoys else self.for_bound.null
-
-    @property
-    def suits_joint(self) -> bool:
-        if self.lacks == "counts":  # a finished table
-            return self.values.p_values is not None and not self.significant_only
-        return self.could_have_decoys
+    def null(self) -> Null:
+        """The best that it has. A few shuffles serve only to check a method that needs none."""
+        if self.drawn_by and self.values.draws >= FEWEST:
+            return self.drawn_by
+        return RANKS if self.values.p_values is None else P_VALUES
 
     @property
     def for_bound(self) -> Evidence:
-        """What a bound that uses nulls goes by. A few shuffles serve only to check another."""
-        if self.values.shuffles >= FEWEST:
-            return self.values
-        return self.values.without_shuffles()
-
-
-def signs_of(values: NDArray[np.float64]) -> NDArray[np.int8]:
-    return np.nan_to_num(np.sign(values)).astype(np.int8)
+        """With the draws of its `null` alone."""
+        return self.values if self.values.draws >= FEWEST else self.values.without_draws()

@@ -1,19 +1,66 @@
-"""Made-up covariates, in which a specimen has the same values in all of its assays."""
+"""The null of decoys: made-up covariates, in which a specimen has one value in all its assays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ssa.fdr.lookup import POINTS, Lookup
 from ssa.models.design import Design
 from ssa.models.model import Floats
-from ssa.nulls.shuffles import Shuffles, sharing, specimens
+from ssa.nulls.evidence import Evidence
+from ssa.nulls.null import Draws, Shuffling
+from ssa.nulls.permutations import sharing, specimens
 
-DECOYS = 100
+COUNT = 100
 _ROUNDS, _STEP = 100, 0.5
+_LAST_SURE = 10  # decoy statistics; beyond the last so many, the tail is too thin to count
 
 
-def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Shuffles]:
+@dataclass(frozen=True)
+class Decoys:
+    name: str = "decoys"
+
+    def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
+        return decoys_of(designs, shuffling.seed)
+
+    def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
+        """It is NaN for a feature that wasn't tested."""
+        statistics = evidence[assay].statistics
+        pooled = statistics[1:, ~np.isnan(statistics[0])].ravel()
+        if not pooled.size:
+            return statistics
+        pooled.sort()
+        counts = np.geomspace(len(pooled), min(_LAST_SURE, len(pooled)), 400).round().astype(int)
+        knots, first = np.unique(pooled[-counts], return_index=True)
+        last = max(float(knots[-1]), 1e-12)
+        log_shares = np.log(counts[first] / (len(pooled) + 1))
+        grid = np.linspace(0, last, POINTS)
+        shares = Lookup(0, last, np.exp(np.interp(grid, knots, log_shares)))
+        p = np.empty(statistics.shape, np.float32)
+        for row, values in zip(p, statistics, strict=True):
+            row[:] = shares.at(values)
+            beyond = values > last
+            row[beyond] *= (last / values[beyond]) ** 4  # a heavy tail only keeps the order
+        return p
+
+    def basis(self, assays: str, draws: int) -> str:
+        return (
+            f"The FDR is estimated from {draws} decoys, which are made-up covariates that were "
+            f"tested among the residuals of {assays}."
+        )
+
+    def caveat(self, assays: str) -> str:
+        return ""
+
+    def source(self, draws: int, design: Design | None) -> str:
+        return f"{draws} made-up covariates, tested among the model's residuals"
+
+
+DECOYS = Decoys()
+
+
+def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
     """For each assay, designs whose tested columns are made up.
 
     The sheet's order plays no part. Assays that share no name get like numbers for like labels, so
@@ -28,12 +75,12 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Shuffles]:
             np.eye(len(everyone))[:, own] @ design.residual_basis
             for own, design in zip(places, designs, strict=True)
         ]
-        shape = max(len(design.tested) for design in designs), DECOYS, len(everyone)
+        shape = max(len(design.tested) for design in designs), COUNT, len(everyone)
         draws = _spread_out(np.random.default_rng(seed).normal(size=shape), bases)
         for name, design, own in zip(names, designs, places, strict=True):
             columns = draws[: len(design.tested), :, own].transpose(1, 2, 0)
             made_up = [replace(design, matrix=np.hstack([design.adjusted, c])) for c in columns]
-            result[name] = Shuffles(made_up, moves_with=tuple(sorted(names)))
+            result[name] = Draws(DECOYS.name, made_up, moves_with=tuple(sorted(names)))
     return {name: result[name] for name in assays}
 
 

@@ -15,7 +15,7 @@ from ssa.archives.references import AT_UCSC, reference_name, reference_source
 from ssa.archives.resolution import Resolution, edits
 from ssa.genome.chromosomes import BUILDS_WITH_ALTERNATES
 from ssa.paths import digest, slug
-from ssa.pipeline.releases import genome_folder
+from ssa.pipeline.releases import began_untrimmed, genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.simulation.example_design import example_files, libraries
 from ssa.study.config import Config
@@ -73,6 +73,12 @@ class Planner:
     def _samples(self) -> dict[tuple[str, str], Sample]:
         return {(slug(sample.assay), slug(sample.name)): sample for sample in self.study.samples}
 
+    @cached_property
+    def trim(self) -> bool:
+        """Unless the config says, a stored study goes on as it began, and a new one is trimmed."""
+        settings = self.config.settings
+        return settings["trim"] if "trim" in settings else not began_untrimmed(self.config.results)
+
     def assays_with_rows_in(self, folder: str) -> list[str]:
         """Those whose own rows are written to `peaks`, to `features`, or with no name nowhere."""
         return [key for key, assay in self.assays.items() if assay.rows_folder == folder]
@@ -86,7 +92,8 @@ class Planner:
         config = self.config
         assays: list[object] = []
         for assay in config.assays.values():
-            replicated = bool(assay.model and not assay.model.pools)
+            model = assay.with_samples(2).model_under(config.settled_null)
+            replicated = bool(model and not model.pools)  # whether it must have replicates
             assays.append((assay.name, assay.settings["kind"], assay.file, assay.terms, replicated))
         assays += [a.treated for a in config.assays.values() if config.contrasts]
         sheet = [config.sheet, edits(config.sheet)] if config.sheet else []
@@ -146,7 +153,7 @@ class Planner:
         against = [self.config.settings["reference"]["build"], self.reference_ids["genome"]]
         if wildcards.assay in self.assays_for("align_with_hisat2"):  # it is told of introns
             against.append(self.reference_ids["annotation"])
-        if self.config.settings["trim"]:
+        if self.trim:
             against.append("trimmed")
         return digest(repr([wildcards.assay, wildcards.sample, reads, against]))
 

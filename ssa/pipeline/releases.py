@@ -9,9 +9,9 @@ from ssa.atomic import write_text
 from ssa.genome.chromosomes import LEFT_OUT, is_alternate
 from ssa.output import read_json
 from ssa.pipeline.reruns import remembered
+from ssa.reads.libraries import was_trimmed
 
 _SUFFIX = "-primary"
-_UNWEIGHED = "have no mate, and is left out."  # a note in format 1's lookups
 
 
 def hide_edits_to_lookup(rule: Any) -> None:
@@ -22,14 +22,14 @@ def hide_edits_to_lookup(rule: Any) -> None:
     rule.run_func_src = '        "../scripts/look_up_samples.py"\n'
 
 
-def lookup_warnings(notes: list[str], results: str) -> list[str]:
-    """What an older release's lookup should have warned of, and only noted."""
-    if not any(text.endswith(_UNWEIGHED) for text in notes):
-        return []
-    return [
-        "An earlier ssa left out some runs' unpaired reads, though they may be most of a "
-        f"run. Delete {results}/work/samples.json and run again to check."
-    ]
+def began_untrimmed(results: str) -> bool:
+    """Whether a study's BAMs are of untrimmed reads, as they were by default before ssa 0.2.
+
+    A study that has tried both goes by the kind that it has more of, and so has less to align.
+    """
+    reports = Path(results).glob("alignments/*/*.txt")
+    trimmed = [was_trimmed(report) for report in reports]
+    return bool(trimmed) and trimmed.count(False) >= trimmed.count(True)
 
 
 def genome_folder(folder: str, name: str, results: str, known_to_have_alternates: bool) -> str:

@@ -38,6 +38,11 @@ def preface(staged: Staged, runs: Mapping[str, Mapping[str, Any]]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
+def was_trimmed(report: Path) -> bool:
+    """Whether an alignment's report has fastp's part."""
+    return b"Read1 before filtering:" in report.read_bytes()
+
+
 def add_alignment_report(library: Library, path: str | Path) -> None:
     """Read the aligner's summary, and the statistics and versions that the rule puts after it."""
     text = Path(path).read_text(encoding="utf-8", errors="replace")
@@ -155,26 +160,10 @@ def warn_of_lost_reads(assay: str, libraries: Mapping[str, Library]) -> None:
 
 
 def _warn_of_tails(assay: str, libraries: Mapping[str, Library]) -> None:
-    """An earlier release didn't measure tails, so its samples are judged by the newer ones."""
-    rates = {name: library.poly_g_rate for name, library in libraries.items()}
-    tailed = {name: rate for name, rate in rates.items() if rate and rate >= _MOST_TAILS}
-    earlier = [name for name, rate in rates.items() if rate is None and libraries[name].trimmed]
-    if uncut := [f"{rate:.0%} in {n}" for n, rate in tailed.items() if not libraries[n].trimmed]:
+    rates = {name: each.poly_g_rate or 0 for name, each in libraries.items() if not each.trimmed}
+    if tailed := [f"{rate:.0%} in {name}" for name, rate in rates.items() if rate >= _MOST_TAILS]:
         log.warning(
             "Reads of %s end in poly-G tails (%s), which keep many of them from aligning. Set "
             "`trim: true`.",
-            *(assay, listing(uncut, 4)),
-        )
-    elif tailed and earlier:
-        log.warning(
-            "Poly-G tails were cut from the %s reads of %s, but perhaps not from those of %s, "
-            "which an earlier ssa aligned. That can look like a change. Delete the earlier "
-            "samples' BAMs in alignments/, and run again.",
-            *(assay, listing(tailed, 4), listing(earlier)),
-        )
-    elif earlier:
-        log.info(
-            "An earlier ssa aligned the %s reads of %s. It cut poly-G tails only if the reads' "
-            "names were those of a NextSeq or NovaSeq, which in the archives they never are.",
-            *(assay, listing(earlier, 4)),
+            *(assay, listing(tailed, 4)),
         )

@@ -16,6 +16,8 @@ from ssa.fdr.direction import fitting
 from ssa.genome.spellings import unversioned
 from ssa.methods.calibrated import benjamini_hochberg
 from ssa.methods.procedures import Method
+from ssa.nulls.decoys import DECOYS
+from ssa.nulls.p_values import P_VALUES
 from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
 from ssa.study.samples import Group, in_words
@@ -93,6 +95,8 @@ def none_text(group: Group, result: Result) -> str:
     where = f" in {group.title}" if group.values else ""
     if not result.tested:
         return f"No gene could be tested{where}."
+    if result.is_withheld:
+        return f"No gene is reported{where}, as the list failed its check: {result.check.failure}."
     return (
         f"No gene was discovered{where}: none of the {result.tested:,} tested had strong enough "
         f"evidence for an FDR of {result.method.alpha:g}. That doesn't show that none responds."
@@ -146,7 +150,7 @@ def reference_text(result: Result) -> str:
 
 def _shared_overlap(result: Result) -> int:
     """The overlap that limits a list from p-values alone, and 0 for any other list."""
-    if set(result.nulls.values()) != {"p_values"} or result.method.procedure.uses_decoys:
+    if set(result.nulls.values()) != {P_VALUES} or not result.method.procedure.has_cutoffs:
         return 0
     assays = [each.evidence.values.of(result.rows[name]) for name, each in result.scores.items()]
     on_lists = fitting([each.signs[0] for each in assays], result.method.direction)
@@ -221,12 +225,15 @@ def answer(findings: Findings) -> str:
     count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
     claim = f"{respond}{WANTED.get(config.method.direction, '')} in "
-    claim += which_assays(config.assays, config.method)
+    assays = which_assays(config.assays, config.method)
+    claim += assays
     rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
     unit = "contrast" if config.contrasts and not config.group_by else "group"
     if not any(result.tested for result in results):
         enough = in_enough(config.method, len(config.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
+    elif all(result.is_withheld for result in results):
+        text = f"ssa can't say which genes respond in {assays}"
     elif not results[1:]:
         where = f" ({findings.study.analysed[0].title})" if config.group_columns else ""
         genes = f"{count:,}" if count else "none"
@@ -246,9 +253,23 @@ def answer(findings: Findings) -> str:
     return f"Simulated data. {text}" if findings.simulated else text
 
 
+def choice_text(findings: Findings) -> str:
+    """A sentence for each method that ssa chose, with its groups if they differ."""
+    groups = defaultdict(list)
+    for group, result in findings.results.items():
+        if reason := result.method.reason:
+            groups[reason].append(group)
+    sentences = []
+    for reason, chosen_for in groups.items():
+        where = _in_groups(chosen_for, findings)
+        sentences.append(f"In{where.removeprefix(' in')}, {reason}" if where else reason)
+    return " ".join(sentences)
+
+
 def trust(findings: Findings) -> tuple[str, str]:
     """The worst of the groups' verdicts, as `passed`, `unchecked` or `failed`, and a sentence."""
-    procedure, results = findings.config.method.procedure, findings.results
+    results = findings.results
+    methods = [result.method for result in results.values()]
 
     def where(*verdicts: str) -> str | None:
         groups = [group for group, each in results.items() if each.check.verdict in verdicts]
@@ -256,39 +277,44 @@ def trust(findings: Findings) -> tuple[str, str]:
 
     if (groups := where("failed")) is not None:
         verdict, text = "failed", f"Don't quote the FDR{groups}: {findings.failures}."
-    elif not procedure.one_threshold:
+        if methods[0].reason:
+            text = f"No gene is reported{groups}, as the check failed: {findings.failures}."
+    elif findings.has_two_thresholds:
         verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
     elif findings.doubts:
         doubted = [group for group, each in results.items() if each.check.doubts]
         groups = _in_groups(doubted, findings)
         verdict, text = "unchecked", f"The list is in doubt{groups}: {findings.doubts}."
-    elif procedure.uses_decoys:
-        verdict, text = "passed", "The FDR was estimated from decoys, with the samples' own noise."
-        if (groups := where("too_few", "off", "partial")) is not None:
-            verdict, text = (
-                "unchecked",
-                f"The FDR{groups} rests on assumptions that the warnings give.",
-            )
     elif (groups := where("too_few", "off", "partial")) is not None:
         verdict, partly = "unchecked", where("too_few", "off") is None
         text = (
-            f"The FDR was {'only partly' if partly else 'not'} checked by shuffling the samples' "
+            f"The FDR was {'only partly' if partly else 'not'} checked against the samples' own "
+            f"noise{groups}, so it rests on assumptions that the warnings give."
         )
-        text += f"labels{groups}, so it rests on assumptions that the warnings give."
-    elif procedure.uses_nulls:
-        verdict, text = "passed", "The FDR was estimated by shuffling the samples' labels."
     else:
-        verdict, text = "passed", "The FDR passed a check with the samples' labels shuffled."
-    if not procedure.peer_reviewed:
-        text += f" The method (the {procedure.name} bound) is ssa's own, and is not peer reviewed."
+        verdict, text = "passed", " ".join(dict.fromkeys(map(_how_checked, methods)))
+    names = [method.procedure.name for method in methods if not method.procedure.peer_reviewed]
+    if len(set(names)) == 1:
+        text += f" The {names[0]} method is ssa's own, and is not peer reviewed."
+    elif names:
+        text += " These methods are ssa's own, and are not peer reviewed."
     if not findings.has_discoveries:
         text += " An empty list doesn't show that no gene responds."
     return verdict, text
 
 
+def _how_checked(method: Method) -> str:
+    if method.is_on_ranks:
+        return "The FDR passed a check with the samples' labels shuffled."
+    if method.procedure.drawn_by == DECOYS:
+        return "The FDR was estimated from decoys, with the samples' own noise."
+    return "The FDR was estimated by shuffling the samples' labels."
+
+
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """`tables` is a pattern that says where to find one."""
-    paragraphs = [textwrap.wrap(f"{answer(findings)} {trust(findings)[1]}", _WIDTH)]
+    opening = [answer(findings), choice_text(findings), trust(findings)[1]]
+    paragraphs = [textwrap.wrap(" ".join(filter(None, opening)), _WIDTH)]
     paragraphs.append(textwrap.wrap(tested_text(findings), _WIDTH))
     first, *others = findings.results.values()
     if findings.has_discoveries:

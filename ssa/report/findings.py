@@ -36,6 +36,10 @@ class Findings:
         return any(result.count for result in self.results.values())
 
     @property
+    def has_two_thresholds(self) -> bool:
+        return any(not result.method.procedure.one_threshold for result in self.results.values())
+
+    @property
     def failures(self) -> str:
         """Why the groups that failed their check did, if any did."""
         checks = [result.check for result in self.results.values()]

@@ -17,7 +17,6 @@ from ssa.fdr.direction import fitting_among
 from ssa.genome.annotation import Annotation
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import split_names
-from ssa.output import rounded_numbers
 from ssa.report.answer import WANTED, count_text, ways
 from ssa.report.blobs import Blobs, Packed
 from ssa.report.design_words import and_list, over_what
@@ -216,13 +215,15 @@ def reasons(result: Result) -> pd.Series:
         genes[[f"{name}_{column}" for name in names]].to_numpy(float, na_value=np.nan)
         for column in ("statistic", "rank", "effect")
     )
-    if result.method.procedure.uses_decoys:
+    if result.is_withheld:
+        return pd.Series("no gene is reported, since the list failed its check", genes.index)
+    if not result.method.procedure.has_cutoffs:
         shares = ranks / np.nanmax(ranks, axis=0, initial=1)
         weak = shares >= np.sort(shares, axis=1)[:, [result.needed - 1]]
         sets, which = np.unique(weak, axis=0, return_inverse=True)
         words = [f"too weak, above all in {and_list(compress(names, own))}" for own in sets]
     elif thresholds := result.decision.thresholds:
-        cutoffs = rounded_numbers(thresholds[0])  # as the table's are
+        cutoffs = thresholds[0]
         sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
         words = [
             f"too weak in {and_list(compress(names, own))}" if own.any() else "just misses"

@@ -65,11 +65,13 @@ def gene_table(findings: Findings) -> GeneTable:
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"
     way = f",{WANTED[config.method.direction]}," if config.method.direction in WANTED else ""
     caption += f"{found} to respond in {assays}{way} at {rate}."
-    if not config.method.procedure.one_threshold:
+    if findings.has_two_thresholds:
         caption += " Two thresholds were used, and these often exceed the nominal rate."
     if findings.failures:
-        caption += f" † This rate is not to be trusted there: {findings.failures}."
-    is_said = findings.failures or not config.method.procedure.one_threshold
+        is_chosen = any(result.method.reason for result in findings.results.values())
+        outcome = "No gene is reported" if is_chosen else "This rate is not to be trusted"
+        caption += f" † {outcome} there: {findings.failures}."
+    is_said = findings.failures or findings.has_two_thresholds
     return GeneTable(columns, caption, "" if is_said else caveats_text(findings))
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
-from ssa.nulls.evidence import Chance
+from ssa.methods.chance import Chance
 from ssa.report.answer import count_text, fdr_caveat
 from ssa.report.scatter import pair_panels
 from ssa.report.style import (
@@ -58,7 +58,9 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
         add_title(drawing, heading, "The estimated FDR of each length of list", caveat)
         if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
-            if result.method.procedure.uses_decoys:
+            if result.is_withheld:
+                reason = "The list failed its check, so there is no estimate."
+            elif not result.method.procedure.has_cutoffs:
                 reason = "No gene comes near to being a discovery."
             explain(axes, reason if result.tested else "No gene was tested.")
             return drawing
@@ -83,7 +85,7 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
     """The genes that pass each cut-off, and those that the method found when it was rerun."""
     chance, reruns = result.chance, result.check.found
     count = bool(chance) + bool(reruns)
-    null = "decoys" if result.method.procedure.uses_decoys else "shuffles"
+    null = result.method.procedure.drawn_by.name
     title = "real labels and with decoys" if null == "decoys" else "real and with shuffled labels"
     with figure(8.8 if count > 1 else 5.4, 4.4 if count else 1.5) as drawing:
         add_title(drawing, heading, f"Genes that stand out with {title}")

@@ -1,31 +1,29 @@
 """A methods paragraph, written from the settings and the programs that ran."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import ssa
 from ssa.analysis.enrichment import FEWEST_GENES
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
+from ssa.methods.procedures import Method
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
+from ssa.nulls.p_values import HALF_A_GENE
 from ssa.report.design_words import and_list, designs_of, sizes_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
+from ssa.study.samples import Group
 
 _YEAR = 2015
 _REFERENCE = (
     f"Reference: Zhao SD and Nguyen YT ({_YEAR}). Nonparametric false discovery rate control for "
     "identifying simultaneous signals. arXiv:1512.04499."
 )
-_NULLS = {
-    "decoys": "{} made-up covariates, tested among the model's residuals",
-    "shuffles": "{} permutations of the {} labels",
-    "p_values": "its p-values, which were taken as valid",
-    "ranks": "its ranks among the genes that ranked low in another assay",
-}
 _WAYS = {"up": "those that rose", "down": "those that fell"}
 _NORMALIZED = {
     "median": "centred on its median",
@@ -48,9 +46,11 @@ def methods_paragraph(findings: Findings) -> str:
     for assay in config.assays.values():
         sentences += [*_samples(assay, findings), *_reads(assay, findings)]
         sentences += _tests(assay, findings, described)
-    checks = _nulls(findings) if config.method.procedure.uses_nulls else _shuffles(findings)
+    checks = [*_nulls(findings), *_shuffles(findings)]
     if findings.doubts:
         checks.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
+    if withheld := [group for group, result in findings.results.items() if result.is_withheld]:
+        checks.append(f"No gene was reported{_where(withheld, findings)}, as the check failed.")
     sentences += [*_discovery(findings), *checks, *_gene_sets(findings), _REFERENCE]
     return " ".join(dict.fromkeys(sentences))
 
@@ -88,10 +88,9 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
 
     if "reads" in stages:
         reads = f"Untrimmed {assay.name} reads"
-        if settings["trim"]:
-            tails = all(each.poly_g_rate is not None for each in libraries if each.trimmed)
-            cut = "adapters and poly-G tails" if tails else "adapters"
-            reads = f"After {cut} were trimmed with {program('fastp')}, {assay.name} reads"
+        if any(library.trimmed for library in libraries):
+            cut = f"adapters and poly-G tails were trimmed with {program('fastp')}"
+            reads = f"After {cut}, {assay.name} reads"
         genome = PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome"
         if any(library.primary_only for library in libraries):
             genome += " without its alternate haplotypes and patches"
@@ -120,10 +119,45 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         yield f"Other {assay.name} samples were supplied as counts."
 
 
+def _where(groups: Sequence[Group], findings: Findings) -> str:
+    """Nothing, if they are all that were analysed."""
+    if len(groups) == len(findings.results):
+        return ""
+    return f" in {'; '.join(group.title for group in groups)}"
+
+
 def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
-    name, model, results = assay.name, assay.model, findings.results.values()
+    name, results = assay.name, findings.results.values()
     features = [each for result in results if (each := result.scores[name].features)]
     unit = features[0].unit if features else ""
+    groups = defaultdict(list)
+    for group, result in findings.results.items():
+        groups[result.scores[name].model, result.label(name)].append(group)
+    for tested_alike in groups.values():
+        alike = replace(findings, results={g: findings.results[g] for g in tested_alike})
+        first, *others = _statistic(assay, alike, described)
+        if where := _where(tested_alike, findings):
+            first = f"In{where.removeprefix(' in')}, {first[0].lower()}{first[1:]}"
+        yield from [first, *others]
+    if assay.steady_genes:
+        steady = sorted({result.scores[name].steady for result in results})
+        span = f"{steady[0]:,} to {steady[-1]:,}" if steady[1:] else f"{steady[0]:,}"
+        yield (
+            f"That normalisation of {name} used only the {span} {unit or 'gene'}s that were listed "
+            "as unchanging and could be tested."
+        )
+    if rules := sorted({each.links.rule for each in features}):
+        yield (
+            f"A gene's {name} p-value was Simes' combination over {' or '.join(rules)}, and its "
+            f"effect that of the most significant {unit}."
+        )
+
+
+def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
+    """`findings` has groups in which the assay was tested alike."""
+    name, result = assay.name, next(iter(findings.results.values()))
+    model, features = result.scores[name].model, result.scores[name].features
+    unit = features.unit if features else ""
     rows = unit if unit == name else f"{name} {unit}"
     if isinstance(model, LogRatio):
         yield _ratio(assay, model)
@@ -142,30 +176,18 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
                 f"{_model('weighted linear model of log counts,', details, assay, described)}."
             )
         else:
-            moderated = bool(features) or findings.config.method.procedure.uses_nulls
+            moderated = bool(features) or not result.method.is_on_ranks
             yield from _count_model(assay, design, start, described, moderated=moderated)
-        if isinstance(model, DecoyModel) and model.hidden_factors:
-            yield (
-                f"Hidden factors were removed from {name}, by a robust regression of the effects "
-                "on the residuals, after RUV-inv."
-            )
+        groups = defaultdict(list)
+        for group, found in findings.results.items():
+            for step in found.scores[name].labels.steps:
+                groups[step].append(group)
+        for step, taking in groups.items():
+            yield f"For {name}{_where(taking, findings)}, {step}."
     elif features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
-        labels = sorted({result.label(name) for result in results})
-        yield f"The {name} statistic was {' or '.join(labels)} from a supplied table."
-    if assay.steady_genes:
-        steady = sorted({result.scores[name].steady for result in results})
-        span = f"{steady[0]:,} to {steady[-1]:,}" if steady[1:] else f"{steady[0]:,}"
-        yield (
-            f"That normalisation of {name} used only the {span} {unit or 'gene'}s that were listed "
-            "as unchanging and could be tested."
-        )
-    if rules := sorted({each.links.rule for each in features}):
-        yield (
-            f"A gene's {name} p-value was Simes' combination over {' or '.join(rules)}, and its "
-            f"effect that of the most significant {unit}."
-        )
+        yield f"The {name} statistic was {result.label(name)} from a supplied table."
 
 
 def _ratio(assay: Assay, model: LogRatio) -> str:
@@ -230,34 +252,52 @@ def _count_model(
         yield "Unlike edgeR, ssa limits how far the largest variances are shrunk."
 
 
-def _discovery(findings: Findings) -> list[str]:
-    config = findings.config
-    method, procedure = config.method, config.method.procedure
-    scope = " and ".join(config.group_columns)
-    scope = scope and f", separately for each {scope}"
-    form = "procedure" if procedure.one_threshold else "two-threshold procedure"
-    way = (
-        f"the nonparametric {form} of Zhao and Nguyen ({_YEAR}), applied to "
-        f"{'rank-transformed' if method.rank else 'untransformed'} statistics with "
-        f"rho = {method.rho:g}"
-    )
-    if procedure.uses_decoys:
-        way = (
+def _way(method: Method) -> str:
+    """It reads on from `by`."""
+    procedure = method.procedure
+    if not procedure.has_cutoffs:
+        return (
             f"its {procedure.name} bound. That ranks genes by a mixture model of which assays they "
             "respond in, and estimates the false discoveries from each assay's null. It is ssa's "
             f"own, and is not peer reviewed; the problem is that of Zhao and Nguyen ({_YEAR})"
         )
-    elif procedure.uses_nulls:
-        way = (
+    if not method.is_on_ranks:
+        return (
             f"its {procedure.name} bound. That takes one threshold for all assays, as Zhao and "
             f"Nguyen ({_YEAR}) do, but its estimate of the false discovery rate is ssa's own, "
             "and is not peer reviewed"
         )
-    sentences = [
+    form = "procedure" if procedure.one_threshold else "two-threshold procedure"
+    rho = f"{HALF_A_GENE:g} over the number of genes" if method.has_margin else f"{method.rho:g}"
+    way = (
+        f"the nonparametric {form} of Zhao and Nguyen ({_YEAR}), applied to "
+        f"{'rank-transformed' if method.rank else 'untransformed'} statistics with rho = {rho}"
+    )
+    if not procedure.peer_reviewed:
+        way += (
+            f". Their bound was replaced by ssa's {procedure.name} one, which is not peer reviewed"
+        )
+    return way
+
+
+def _discovery(findings: Findings) -> list[str]:
+    config, method = findings.config, findings.config.method
+    scope = " and ".join(config.group_columns)
+    scope = scope and f", separately for each {scope}"
+    groups = defaultdict(list)
+    for group, result in findings.results.items():
+        groups[_way(result.method)].append(group)
+    start = (
         f"Genes responding in {in_enough(method, len(config.assays))} were identified with ssa "
-        f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}, "
-        f"by {way}."
-    ]
+        f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}"
+    )
+    if len(groups) == 1:
+        sentences = [f"{start}, by {next(iter(groups))}."]
+    else:
+        sentences = [f"{start}, by a method that depended on the group's design."]
+        sentences += [
+            f"The method{_where(using, findings)} was {way}." for way, using in groups.items()
+        ]
     if method.needed(len(config.assays)) < len(config.assays):
         sentences.append(
             "The assays named for each gene are its most probable set, to which that rate does not "
@@ -273,12 +313,8 @@ def _discovery(findings: Findings) -> list[str]:
             f"Only genes that changed in {signs} were counted, both as discoveries and in the "
             "rate's denominator. This restriction is ssa's own, and is not peer reviewed."
         )
-    if not procedure.one_threshold:
+    if findings.has_two_thresholds:
         sentences.append("That procedure can exceed the nominal rate when shared signals are few.")
-    if not (procedure.peer_reviewed or procedure.uses_nulls):
-        sentences.append(
-            f"Their bound was replaced by ssa's {procedure.name} one, which is not peer reviewed."
-        )
     if method.looseness:
         pairs = zip(config.assays, method.looseness, strict=True)
         factors = ", ".join(f"{factor:g} for {name}" for name, factor in pairs)
@@ -295,26 +331,20 @@ def _nulls(findings: Findings) -> list[str]:
         for group, result in findings.results.items():
             samples = result.scores[assay].samples
             design = samples.design if samples else None
-            groups[_null(result.nulls[assay], result.check.shuffles, design)].append(group.title)
-        sources = [
-            f"{source} ({'; '.join(titles)})" if len(groups) > 1 else source
-            for source, titles in groups.items()
-        ]
-        sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
+            if not result.method.is_on_ranks:
+                groups[result.nulls[assay].source(result.check.shuffles, design)].append(group)
+        sources = [f"{source}{_where(using, findings)}" for source, using in groups.items()]
+        if sources:
+            sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
     return sentences
 
 
-def _null(source: str, shuffles: int, design: Design | None) -> str:
-    text = _NULLS[source].format(shuffles, design.along.column if design else "")
-    if design and design.shape == "interaction" and source != "decoys":
-        return f"{text}, since permuted labels are no null for an interaction"
-    if design and design.formula and source == "shuffles" and len(set(design.strata)) > 1:
-        return f"{text} within the strata of the other terms"
-    return text
-
-
 def _shuffles(findings: Findings) -> list[str]:
-    checks = {group.title: result.check for group, result in findings.results.items()}
+    """The check of the groups whose method goes by ranks."""
+    results = findings.results.items()
+    checks = {group.title: result.check for group, result in results if result.method.is_on_ranks}
+    if not checks:
+        return []
     found = [count for check in checks.values() for count in check.found]
     if not found:
         return ["The independence of the assays' null statistics was not checked."]

@@ -68,6 +68,7 @@ def write_page(
         directions={
             group: each.discoveries["direction"].tolist() for group, each in results.items()
         },
+        choice=answer.choice_text(findings),
         lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
         data=data,
         blobs=blobs,

@@ -14,6 +14,7 @@ from ssa.formats.genes import GENE_HEADERS, gene_column
 from ssa.formats.table import Readable, read_table
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
+from ssa.methods.choice import choose
 from ssa.methods.procedures import CALIBRATED, Method
 from ssa.models.log_ratio import LogRatio
 from ssa.output import rounded
@@ -39,12 +40,13 @@ def published_table(
             rows += [group.labels | {"gene": name} | skipped for name in names]
             continue
         scores, calibrated = scores_of(group), None
-        if not method.procedure.uses_decoys:  # which leaves no shuffles to calibrate by
+        choice = choose(method, {name: assay.evidence.offer for name, assay in scores.items()})
+        if choice.null in CALIBRATED.nulls:  # decoys leave no shuffles to calibrate by
             other = Method(method.alpha, CALIBRATED.name, direction=method.direction)
             with suppress(InputError):  # it refuses a table of significant genes only
-                calibrated = ranked_genes(scores, other, annotation)
-        for normalization, normalized in normalizations(scores, method).items():
-            genes = ranked_genes(normalized, method, annotation)
+                calibrated = ranked_genes(scores, other, config.shuffling, annotation)
+        for normalization, normalized in normalizations(scores, choice.method).items():
+            genes = ranked_genes(normalized, method, config.shuffling, annotation)
             for row in against_published(genes, names, assays, calibrated):
                 rows.append(group.labels | {"normalization": normalization} | row)
     ranks = [f"{assay}_rank" for assay in assays]
@@ -87,7 +89,7 @@ def normalizations(scores: Mapping[str, Scores], method: Method) -> dict[str, di
     }
     if not ratios:
         return {"not applicable": dict(scores)}
-    if method.procedure.uses_nulls:  # its shuffles were made under the study's own setting
+    if not method.is_on_ranks:  # its shuffles were made under the study's own setting
         plain = all(each.labels.raw for each in ratios.values())
         return {"without" if plain else "with": dict(scores)}
     ways = {}

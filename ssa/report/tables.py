@@ -57,9 +57,7 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     if any(result.loci is not None for result in findings.results.values()):
         columns.append("separate_loci")
         whole.append("separate_loci")
-    assays = config.assays.values()
-    if any(assay.formula or assay.kind.has_values for assay in assays):
-        columns += [f"{name}_unit" for name in config.assays]
+    columns += [f"{name}_unit" for name in config.assays]
     rows = [group.labels | _summary_row(findings, group) for group in findings.study.groups]
     types = dict.fromkeys(whole, "Int64") | {"expected_false": "float"}
     return pd.DataFrame(rows, columns=columns).astype(types)
@@ -74,7 +72,7 @@ def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
     for name, scores in result.scores.items():
         row[f"{name}_left_out"] = len(scores.table) - result.tested_in(name)
         row[f"{name}_unit"] = scores.labels.effect
-    if not result.count:
+    if not (result.count or result.is_withheld):
         notes.append("No gene was discovered.")
     return row | {"note": " ".join([*notes, *findings.study_warnings, *result.messages.warnings])}
 

@@ -9,7 +9,7 @@ from ssa.analysis.score import Scores
 from ssa.genome.annotation import Annotation
 from ssa.methods.procedures import Method
 from ssa.models.measurements import Library
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
 from ssa.output import read_json, write_tsv
 from ssa.report.gene_sets import enrich, enrichment_table
 from ssa.report.published import published_table
@@ -42,7 +42,7 @@ def assay_statistics(
         regions="".join(regions),
         features="".join(features),
         steady_genes="".join(steady_genes),
-    ).as_written()
+    )
     write_tsv(statistics_table(found, genes), table)
     if found.rows_folder:
         write_tsv(found.rows_table(), rows)
@@ -59,9 +59,7 @@ def discover(
     table: str,
     result: str,
 ) -> None:
-    found = combine(
-        _scores(assays, scores), method, shuffling, _annotation(annotation)
-    ).as_written()
+    found = combine(_scores(assays, scores), method, shuffling, _annotation(annotation))
     write_tsv(genes_table(group, found), table)
     found.save(result)
 

@@ -9,7 +9,6 @@ from ssa.archives.ena import Run
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages
 from ssa.output import read_json, read_tsv, write_json
-from ssa.pipeline.releases import lookup_warnings
 from ssa.pipeline.reruns import digest_of_content
 from ssa.report import folder, style
 from ssa.report import lists as gene_lists
@@ -114,7 +113,6 @@ def _findings(
     for notice in map(read_json, notices):
         messages.add(Messages(notice["notes"], notice["warnings"]))
         gene_set += notice.get("gene_set", "")
-    messages.warnings += lookup_warnings(messages.notes, study.config.results)
     loaded = dict(zip(study.analysed, map(Result.load, results), strict=True))
     sets = Enrichment.load(enrichment[0]) if enrichment else None
     return Findings(study, loaded, messages, gene_set, sets)

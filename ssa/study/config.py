@@ -12,8 +12,9 @@ from ssa.errors import InputError, nearest, raise_all, suggestion
 from ssa.formats.table import Readable, Table
 from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
-from ssa.methods.procedures import JOINT, Method
-from ssa.nulls.shuffles import Shuffling
+from ssa.methods.choice import setting_problems, settled_null
+from ssa.methods.procedures import Method
+from ssa.nulls.null import Null, Shuffling
 from ssa.paths import exists, is_url, locate, slug
 from ssa.study.formulas import formulas_of, with_levels
 from ssa.study.kinds import Assay
@@ -41,6 +42,7 @@ _OUTPUT_COLUMNS = [
     *("expected_false", "significant_in_all", "separate_loci", *POSITION_COLUMNS, *LOCUS_COLUMNS),
 ]
 _ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out", "null", "significant"]
+_ASSAY_COLUMNS += ["id", "unit"]
 _PUBLISHED_COLUMNS = ["gene", "normalization", "calibrated_status", "calibrated_q_value"]
 ENRICHMENT_COLUMNS = [
     *("gene_set", "direction", "genes_in_set", "overlap", "overlap_loci", "list_size"),
@@ -84,6 +86,10 @@ class Config:
         return Shuffling(self.settings["shuffles"], self.settings["seed"])
 
     @property
+    def settled_null(self) -> Null:
+        return settled_null(self.method, len(self.assays))
+
+    @property
     def group_by(self) -> tuple[str, ...]:
         return tuple(self.settings["group_by"])
 
@@ -104,11 +110,8 @@ class Config:
             name: assay.given([row for row in rows if row.get("assay") == name], self.group_by)
             for name, assay in self.assays.items()
         }
-        problems = [
-            text for each in assays.values() for text in each.config_problems(self.group_by)
-        ]
         config = replace(self, assays=assays)
-        raise_all(self.source, [*problems, *_factor_problems(config)])
+        raise_all(self.source, list(_assay_problems(config)))
         return config
 
     def with_levels(self, samples: Sequence[Sample], source: str) -> "Config":
@@ -176,15 +179,17 @@ def checked_config(
     """`given` has its paths located, and `source` is what to call it in messages."""
     settings = checked(given, "config", source)
     factors = tuple(own["looseness"] for own in settings["assays"].values())
-    method = Method(
-        **{key: settings[key] for key in Method._fields if key in settings},
+    every_level = [settings, *settings["assays"].values()]
+    given_keys = {key: settings[key] for key in Method._fields if key in settings}
+    method = Method(**given_keys)._replace(
         looseness=factors if set(factors) != {1} else None,
+        hidden_factors=any(level.get("hidden_factors") for level in every_level),
     )
-    assays = {name: _assay(name, own, settings, method) for name, own in settings["assays"].items()}
+    assays = {name: _assay(name, own, settings) for name, own in settings["assays"].items()}
     for name, formula in formulas_of(settings, given, source).items():
         assays[name] = assays[name].with_formula(formula)
     config = Config(source, settings, assays, method, frames or {})
-    checks = [method.problems(len(assays)), _conflicts(config), _missing_files(config)]
+    checks = [setting_problems(method, len(assays)), _conflicts(config), _missing_files(config)]
     if config.geo:
         checks.append(_geo_problems(config))
     raise_all(source, [problem for check in checks for problem in check])
@@ -219,13 +224,12 @@ def _located(settings: Any, folder: Path) -> Any:
     return with_files(settings, lambda f, _: locate(f, folder) if isinstance(f, str) else f)
 
 
-def _assay(name: str, own: dict[str, Any], study: dict[str, Any], method: Method) -> Assay:
+def _assay(name: str, own: dict[str, Any], study: dict[str, Any]) -> Assay:
     # `looseness` belongs to the method, and changes no assay's statistics.
     settings = {key: own[key] for key in sorted(own) if key != "looseness"}
     settings |= {key: own.get(key) or study[key] for key in ("treated", "control")}
     settings["treated"] = _levels(settings["treated"])
-    if method.procedure.uses_decoys:
-        settings["decoys"] = True
+    if "hidden_factors" in study:
         settings.setdefault("hidden_factors", study["hidden_factors"])
     return Assay(name, settings).given([], ())
 
@@ -248,9 +252,7 @@ def _conflicts(config: Config) -> Iterator[str]:
         reserved.append("responds_in")
     peaks = [name.casefold() for name, assay in config.assays.items() if assay.kind.links_peaks]
     reserved += [f"{name}_{end}" for name in peaks for end in PEAK_COLUMNS]
-    if any(assay.formula or assay.rows_folder == "features" for assay in config.assays.values()):
-        ends = [*FEATURE_COLUMNS, "id", "unit"]
-        reserved += [f"{name.casefold()}_{end}" for name in config.assays for end in ends]
+    reserved += [f"{name.casefold()}_{end}" for name in config.assays for end in FEATURE_COLUMNS]
     for column in config.group_by:
         if column.casefold() in reserved or config.group_by.count(column) > 1:
             yield f"`group_by` can't use '{column}', which has another job. Rename the column."
@@ -258,9 +260,8 @@ def _conflicts(config: Config) -> Iterator[str]:
         if column not in config.group_by:
             hint = suggestion(column, config.group_by)
             yield f"`group_units.{column}` isn't in `group_by`. {hint}"
-    yield from _factor_problems(config)
+    yield from _assay_problems(config)
     for assay in config.assays.values():
-        yield from assay.config_problems(config.group_by)
         levels = _levels(settings["treated"])
         if assay.treated != levels and sorted(assay.treated) == sorted(levels):
             yield (
@@ -280,15 +281,12 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield "`samples` is missing. Name a sample sheet, a `geo` series, or each table's `file`."
 
 
-def _factor_problems(config: Config) -> Iterator[str]:
-    key, for_all = setting("hidden_factors"), config.settings["hidden_factors"]
+def _assay_problems(config: Config) -> Iterator[str]:
+    for assay in config.assays.values():
+        yield from assay.config_problems(config.group_by, null=config.settled_null)
+    key, for_all = setting("hidden_factors"), config.settings.get("hidden_factors")
     own = [name for name, each in config.settings["assays"].items() if each.get("hidden_factors")]
-    if (for_all or own) and not config.method.procedure.uses_decoys:
-        yield (
-            f"the {config.method.bound} bound can't remove hidden factors. For {key}, set "
-            f"{setting('bound', JOINT.name)}."
-        )
-    elif for_all and not any(assay.model for assay in config.assays.values()):
+    if for_all and not any(assay.model for assay in config.assays.values()):
         yield f"every assay is a finished table, with no samples to find {key} in. Remove it."
     for name in (name for name in own if config.assays[name].is_finished):
         yield f"assay {name} is a finished table, so remove its {key}."

@@ -106,7 +106,10 @@ def one_group(
             compared = [Sample(name)]
             if assay.model:
                 rows = replace(sheets[name], source=f"samples (assay {name})")
-                compared = read_comparison(rows, assay.terms, assay.model)
+                # Windows may do without replicates. `check_designs` knows how many there are.
+                model = assay.with_samples(2).model_under(config.settled_null)
+                assert model
+                compared = read_comparison(rows, assay.terms, model)
             listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
         study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
         check_designs(study)
@@ -267,7 +270,7 @@ def _assay_settings(
                 f"{ANALYSE}: `{key}` names {listing(strays)}, which is not an assay of counts with "
                 f"rows in `samples`. {suggestion(strays[0], counted)}"
             )
-        if not counted and value not in ((), [], "z"):
+        if not counted and value not in ((), [], "auto", "z"):
             raise InputError(f"{ANALYSE}: `{key}` applies to counts, and `samples` describes none.")
         for name, own in values.items():
             settings[name][key] = own
@@ -275,12 +278,13 @@ def _assay_settings(
         if name not in counted:
             own |= {"kind": kinds.get(name, "table"), "file": tables[name]}
             continue
-        statistic = own.pop("statistic", "z")
-        own["kind"] = kinds.get(name, "expression" if statistic == "z" else "windows")
+        statistic = own.pop("statistic", "auto")
+        is_ratio = statistic not in ("auto", "z")
+        own["kind"] = kinds.get(name, "windows" if is_ratio else "expression")
         own["values" if KINDS[own["kind"]].has_values else "counts"] = tables[name]
         if own["kind"] == "windows":
             own["statistic"] = statistic
-        elif statistic != "z":
+        elif is_ratio:
             raise InputError(
                 f"{ANALYSE}: {name} is of the kind '{own['kind']}', whose `statistic` is always z. "
                 "Give `statistic` as a dict of the other assays."

@@ -13,6 +13,8 @@ from ssa.models.log_ratio import LogRatio
 from ssa.models.measurements import Measurements
 from ssa.models.model import Model
 from ssa.models.negative_binomial.count_model import NegativeBinomial
+from ssa.nulls.decoys import DECOYS
+from ssa.nulls.null import Null
 from ssa.study import loading
 from ssa.study.loading import Context, Source
 from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample, Terms, comparison_problems
@@ -27,7 +29,7 @@ def _linear_model(settings: Mapping[str, Any]) -> Model:
 
 
 def _window_model(settings: Mapping[str, Any]) -> Model:
-    if settings["statistic"] == "z":
+    if settings["statistic"] in ("auto", "z"):
         return NegativeBinomial()
     scaled = settings["statistic"] == "scaled_ratio"
     return LogRatio(settings["pseudocount"], settings["min_count"], settings["normalize"], scaled)
@@ -97,14 +99,13 @@ class Assay(NamedTuple):
 
     @property
     def model(self) -> Model | None:
-        if self.kind.model and self.settings.get("decoys"):
-            return DecoyModel(self.settings["hidden_factors"])
-        return self.own_model
-
-    @property
-    def own_model(self) -> Model | None:
-        """That of its kind and settings. The joint bound puts its own in place of any."""
+        """That of its kind and settings. Decoys bring their own in place of any."""
         return self.kind.model(self.settings) if self.kind.model else None
+
+    def model_under(self, null: Null) -> Model | None:
+        if self.model and null == DECOYS:
+            return DecoyModel(self.settings.get("hidden_factors"))
+        return self.model
 
     @property
     def file(self) -> str:
@@ -176,6 +177,24 @@ class Assay(NamedTuple):
         level = self.treated[contrast if self.treated[1:] else 0]
         return self._replace(settings=self.settings | {"treated": (level,)})
 
+    def with_samples(self, count: int) -> Self:
+        """With the statistic that suits so many samples of two conditions, if that is `auto`."""
+        is_open = self.windows and self.settings["statistic"] == "auto"
+        if is_open and count <= 2 and not self._beyond_a_ratio:
+            return self._replace(settings=self.settings | {"statistic": "scaled_ratio"})
+        return self
+
+    @property
+    def _beyond_a_ratio(self) -> list[str]:
+        """The settings in use that only a model of each sample can take, in words."""
+        settings = self.settings
+        used = {
+            "covariates": settings.get("covariates") or settings.get("numeric_covariates"),
+            f"a {setting('design')}": self.formula,
+            setting("features"): self.features,
+        }
+        return [name for name, is_used in used.items() if is_used]
+
     def given(self, rows: Sequence[Mapping[str, str]], group_by: Sequence[str]) -> Self:
         """As finished, if its settings or its rows in the sheet show that it is.
 
@@ -196,19 +215,14 @@ class Assay(NamedTuple):
         listed = bool(rows) and all(tables) and len(set(cells)) == len(cells)
         return self._replace(is_finished=listed and not self.settings["counts"])
 
-    def config_problems(self, group_by: Sequence[str]) -> Iterator[str]:
+    def config_problems(self, group_by: Sequence[str], null: Null) -> Iterator[str]:
         """Settings that the schema allows, but that don't go together."""
         own = self.settings
         has_covariates = own.get("covariates") or own.get("numeric_covariates")
-        if self.model:
+        if model := self.model_under(null):
             if own["control"] in self.treated:
                 yield f"`treated` and `control` are both '{own['control']}'. Name two conditions."
-            unusable = {
-                "covariates": has_covariates,
-                f"a {setting('design')}": self.formula,
-                setting("features"): self.features,
-            }
-            for name in (name for name, used in unusable.items() if used and self.model.pools):
+            for name in self._beyond_a_ratio if model.pools else []:
                 yield (
                     f"assay {self.name} has {name}, which a ratio can't use. "
                     f"Set {setting('statistic', 'z')}."
@@ -231,13 +245,13 @@ class Assay(NamedTuple):
         for key in (key for key in ("design", "steady_genes") if own.get(key)):
             yield f"assay {self.name} is a finished table, so remove its {setting(key)}."
 
-    def design_problems(self, samples: Sequence[Sample]) -> Iterator[str]:
+    def design_problems(self, samples: Sequence[Sample], null: Null) -> Iterator[str]:
         """Why one group's samples give no statistic. Each reads on from the assay's name."""
-        if not self.model:
+        if not (model := self.model_under(null)):
             if len(samples) > 1:
                 yield f"has {len(samples)} tables. Keep one, or part them with `group_by`."
             return
-        for problem in comparison_problems(samples, self.terms, self.model):
+        for problem in comparison_problems(samples, self.terms, model):
             if self.kind.links_peaks and len(samples) == 2 and "replicates" in problem:
                 problem += f" Or use {setting('kind', 'windows', self.name)}, which needs none."
             yield problem

@@ -10,16 +10,23 @@ from functools import cached_property
 from ssa.entrance import setting
 from ssa.errors import listing, raise_all
 from ssa.messages import collected
+from ssa.methods.choice import Choice, choose
 from ssa.methods.shuffled_counts import too_many
-from ssa.nulls.shuffles import Shuffling, has_enough
+from ssa.nulls.assay_evidence import FINISHED, Offer, offer_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import has_enough
+from ssa.nulls.shuffles import SHUFFLES
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.namesakes import warn_of_two_labels
 from ssa.study.samples import Group, Sample, design_of
+from ssa.study.schema import load_schema
 from ssa.study.sheet import Row, samples_from, sheet_rows
 from ssa.study.task import Task
 
 log = logging.getLogger(__name__)
+
+_RATIO_KEYS = ("statistic", "pseudocount", "min_count", "normalize")
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Study:
 
     def compared(self, group: Group, name: str) -> list[Sample]:
         """One assay's samples in a group, as a study with its contrast alone would have them."""
-        config, assay = self.config, self.assay(group, name)
+        config, assay = self.config, self.config.assays[name].in_contrast(group.contrast)
         own = self._by_sheet_group.get((group.values[: len(config.group_by)], name), [])
         treated = [sample for sample in own if sample.condition in assay.treated]
         if assay.is_finished:  # a table with no condition serves every contrast
@@ -49,7 +56,25 @@ class Study:
         return [s for s in own if s.condition in (*assay.treated, assay.control)]
 
     def assay(self, group: Group, name: str) -> Assay:
-        return self.config.assays[name].in_contrast(group.contrast)
+        """As this group has it."""
+        assay = self.config.assays[name].in_contrast(group.contrast)
+        return assay.with_samples(len(self.compared(group, name)))
+
+    @cached_property
+    def choices(self) -> dict[Group, Choice]:
+        """For each analysed group, as far as is known before any table is read."""
+        config = self.config
+        return {
+            group: choose(config.method, {name: self._offer(group, name) for name in config.assays})
+            for group in self.analysed
+        }
+
+    def _offer(self, group: Group, name: str) -> Offer:
+        assay = self.assay(group, name)
+        if not assay.model:
+            return FINISHED
+        design = design_of(self.compared(group, name), assay.terms)
+        return offer_of(assay.model, design, self.config.shuffling)
 
     def task(self, group: Group, name: str) -> Task:
         assay, samples = self.assay(group, name), self.compared(group, name)
@@ -63,7 +88,8 @@ class Study:
         files, others = [sample.file for sample in samples if sample.stage == "table"], []
         if any(files.count(file) == 1 for file in files):  # it might be given for the wrong sample
             others = [sample.header for sample in self.listed if sample.assay == name]
-        return Task(assay, samples, comparisons, self.config.shuffling, others)
+        null = self.choices[group].null.name
+        return Task(assay, samples, comparisons, self.config.shuffling, others, null)
 
     def heading(self, group: Group) -> str:
         """Of a group's figures."""
@@ -138,7 +164,7 @@ def check_designs(study: Study) -> None:
     raise_all(study.config.sheet or study.config.source, list(_design_problems(study)))
     raise_all(study.config.source, [*_direction_problems(study), *_size_problems(study)])
     warn_of_two_labels(study.samples, study.config.assays)
-    _warn_of_unused_ratios(study.config)
+    _warn_of_unused_ratios(study)
     _warn_of_skipped_groups(study)
 
 
@@ -153,25 +179,36 @@ def _warn_of_skipped_groups(study: Study) -> None:
         )
 
 
-def _warn_of_unused_ratios(config: Config) -> None:
-    if not config.method.procedure.uses_decoys:
-        return
-    if names := listing(n for n, a in config.assays.items() if a.own_model and a.own_model.pools):
-        log.warning(
-            "The %s bound tests the replicates' counts in %s, so its ratio and that ratio's "
-            "settings are not used. To confirm that, set %s.",
-            *(config.method.bound, names, setting("statistic", "z")),
-        )
+def _warn_of_unused_ratios(study: Study) -> None:
+    windows = load_schema("config")["$defs"]["windows"]["properties"]
+    for name, assay in study.config.assays.items():
+        if not assay.windows:
+            continue
+        keys = [k for k in _RATIO_KEYS if assay.settings[k] != windows[k]["default"]]
+        models = [
+            study.assay(group, name).model_under(choice.null)
+            for group, choice in study.choices.items()
+        ]
+        is_asked = assay.settings["statistic"] != "z"
+        if keys and is_asked and not any(model and model.pools for model in models):
+            log.warning(
+                "The replicates of %s are tested one by one, and not summed into a ratio, so "
+                "these settings are not used: %s. To confirm that, set %s.",
+                name,
+                listing(map(setting, keys)),
+                setting("statistic", "z"),
+            )
 
 
 def _size_problems(study: Study) -> Iterator[str]:
     """Before any reads are counted, or models fitted."""
     config = study.config
     sampled = [name for name, assay in config.assays.items() if assay.model]
-    procedure = config.method.procedure
-    if procedure.uses_decoys or not (procedure.uses_nulls and too_many(len(sampled))):
+    if not too_many(len(sampled)):
         return
-    for group in study.analysed:
+    for group, choice in study.choices.items():
+        if choice.null != SHUFFLES or choice.method.is_on_ranks:
+            continue
         designs = [
             design_of(study.compared(group, n), study.assay(group, n).terms) for n in sampled
         ]
@@ -214,14 +251,14 @@ def _ordered(values: tuple[str, ...]) -> dict[str, int]:
 
 
 def _design_problems(study: Study) -> Iterator[str]:
-    config = study.config
+    config, null = study.config, study.config.settled_null
     if not study.analysed:
         lacks = listing(f"{group.title} lacks {listing(group.missing)}" for group in study.groups)
         yield f"no group has every assay ({lacks}). Spell each group alike in all assays."
     for group, name in itertools.product(study.analysed, config.assays):
         assay, samples = study.assay(group, name), study.compared(group, name)
         where = f"assay {assay.name}" + (f" in group {group.title}" if group.values else "")
-        yield from (f"{where} {problem}" for problem in assay.design_problems(samples))
+        yield from (f"{where} {problem}" for problem in assay.design_problems(samples, null))
     required = config.geo.get("required_groups", {})
     analysed = [dict(zip(config.group_columns, g.values, strict=True)) for g in study.analysed]
     for values in itertools.product(*required.values()) if required else []:

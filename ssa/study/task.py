@@ -10,13 +10,11 @@ from ssa.formats.table import Readable, Table
 from ssa.genes.steady import with_steady_genes
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
-from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.design import Design
 from ssa.models.formula_design import Formula
 from ssa.models.measurements import Library
-from ssa.models.model import Model
-from ssa.nulls.decoys import decoys_of
-from ssa.nulls.shuffles import Shuffles, Shuffling, shuffles_of
+from ssa.nulls.assay_evidence import NULLS, offer_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.shuffles import SHUFFLES
 from ssa.study.kinds import Assay
 from ssa.study.loading import Context, Source, files_of
 from ssa.study.samples import Sample, Terms, design_of
@@ -32,6 +30,7 @@ class Task(NamedTuple):
     comparisons: Mapping[str, tuple[Sequence[Sample], Terms | Formula]]
     shuffling: Shuffling
     others: Sequence[str] = ()  # as in `Context`
+    null: str = SHUFFLES.name  # by name, since Snakemake sees changes only in plain values
 
     def run(
         self,
@@ -53,7 +52,8 @@ class Task(NamedTuple):
             features: The assay's table of its rows' genes, if it has one.
             steady_genes: The assay's list of them, if it has one.
         """
-        assay, kind, model = self.assay, self.assay.kind, self.assay.model
+        assay, kind, null = self.assay, self.assay.kind, NULLS[self.null]
+        model = assay.model_under(null)
         sources = [
             Source(sample, table, (libraries or {}).get(sample.name))
             for sample, table in zip(self.samples, tables, strict=True)
@@ -61,13 +61,14 @@ class Task(NamedTuple):
         with collected() as messages:
             genes = FeatureMap(features, assay.settings["gene_column"]) if features else None
             context = Context(assay.settings, self.others, annotation, regions, genes)
-            if kind.reader and model:
+            if kind.reader and assay.model and model:
                 designs = {name: design_of(*each) for name, each in self.comparisons.items()}
-                shuffles = nulls_of(designs, model, self.shuffling)[assay.name]
+                design, draws = designs[assay.name], null.draws(designs, self.shuffling)[assay.name]
+                offer = offer_of(assay.model, design, self.shuffling)
                 measurements = kind.reader(sources, context)
                 if steady_genes:
                     measurements = with_steady_genes(measurements, steady_genes, annotation)
-                scores = score(measurements, model, designs[assay.name], shuffles)
+                scores = score(measurements, model, design, draws, offer)
             else:
                 assert kind.finished
                 scores = kind.finished(sources[0], context)
@@ -80,12 +81,3 @@ class Task(NamedTuple):
             has_gene_column=bool(assay.settings.get("gene_column")),
             messages=messages,
         )
-
-
-def nulls_of(
-    designs: Mapping[str, Design], model: Model, shuffling: Shuffling
-) -> dict[str, Shuffles]:
-    """The decoys or shuffles of a group's assays. If one has the decoys' model, all have."""
-    if isinstance(model, DecoyModel):
-        return decoys_of(designs, shuffling.seed)
-    return shuffles_of(designs, shuffling)

@@ -24,7 +24,7 @@ rule check_reads:
     params:
         mates=lambda w: list(map(len, planner.runs(planner.sample(w)))),
         order=fastq_files,
-        trim=SETTINGS["trim"],
+        trim=planner.trim,
         code=code_of("check_reads"),
     run:
         run_step("align.check_reads", locals())

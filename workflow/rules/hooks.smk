@@ -29,7 +29,7 @@ onstart:
     planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
-    if SETTINGS["trim"] and any(name.startswith("align_with") for name in planned):
+    if planner.trim and any(name.startswith("align_with") for name in planned):
         planned.add("trim")
     runs = {job.wildcards.run for job in jobs if job.rule.name == "download_run"}
     if runs and any(run.accession in runs and not run.files for run in planner.run_downloads):

@@ -57,17 +57,16 @@ properties:
     exclusiveMaximum: 1
     default: 0.05
   bound:
-    description: The bound on the share of false discoveries.
-    enum: [product, adaptive, calibrated, joint]
-    default: product
+    description: The method, by its bound on the false discoveries. With auto, ssa chooses by the design.
+    enum: [auto, product, adaptive, calibrated, joint]
+    default: auto
   at_least:
-    description: Under the joint bound, in how many assays a gene must respond. Without it, in all.
+    description: In how many assays a gene must respond. Without it, in all.
     type: integer
     minimum: 2
   hidden_factors:
-    description: Under the joint bound, whether unrecorded batches are removed from each assay.
+    description: Whether unrecorded batches are removed from each assay. Without it, genes are tested both ways.
     type: boolean
-    default: false
   direction:
     description: Which signs of change count as a joint response.
     enum: [any, same, opposite]
@@ -97,9 +96,8 @@ properties:
     minimum: 0
     default: 1
   trim:
-    description: Whether adapters are cut from reads before they are aligned.
+    description: Whether adapters are cut from reads before they are aligned. Without it they are, unless the study has untrimmed BAMs.
     type: boolean
-    default: false
   published:
     description: A table of published genes to compare the result with.
     type: string
@@ -382,9 +380,9 @@ $defs:
         maximum: 255
         default: 10
       statistic:
-        description: The log ratio of pooled counts, that over its counting error, or the count model's z-score.
-        enum: [log_ratio, scaled_ratio, z]
-        default: log_ratio
+        description: The log ratio of pooled counts, that over its counting error, or the count model's z-score. With auto, it is z with replicates and scaled_ratio without.
+        enum: [auto, log_ratio, scaled_ratio, z]
+        default: auto
       pseudocount:
         description: Added to both counts of a log ratio.
         type: number
@@ -474,7 +472,7 @@ $defs:
       min_mapq: *min_mapq
       statistic:
         description: Peaks are always tested with the count model.
-        enum: [z]
+        enum: [auto, z]
         default: z
       column: *column
       effect_column: *effect_column

@@ -4,8 +4,9 @@ If a row doesn't respond, all k + m numbers have one variance. So any k of the r
 can stand in for the tested ones, and no true effect can leak into them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -40,6 +41,7 @@ class Coordinates:
     lower: Floats  # k x k x rows; see `Addition`
     deviation: Floats  # the prior one
     prior_df: float
+    common_df: float  # those of the noise, in the F that every statistic is converted to
 
     @property
     def k(self) -> int:
@@ -72,6 +74,7 @@ class Coordinates:
         df = np.maximum(self.df - (self.m - directions.shape[1]), 1)
         prior, prior_df = variance_prior(np.mean(residuals**2, axis=1), df, self.average)
         deviation = np.sqrt(prior)
+        prior_df = float(np.clip(prior_df, *_PRIOR_DF))
         return replace(
             self,
             effects=effects / deviation[:, None],
@@ -79,7 +82,8 @@ class Coordinates:
             basis=self.basis @ directions,
             df=df,
             deviation=self.deviation * deviation,
-            prior_df=float(np.clip(prior_df, *_PRIOR_DF)),
+            prior_df=prior_df,
+            common_df=prior_df + directions.shape[1],
         )
 
     @cached_property
@@ -96,21 +100,27 @@ class Coordinates:
 
     @cached_property
     def real_f(self) -> Floats:
-        """The F with the same p-value on k and d0 + m, which puts all rows on one scale."""
+        """The F with the same p-value on k and `common_df`, which puts all rows on one scale."""
         f = self.own_f.copy()
-        gapped = (self.tested < self.k) | (self.df < self.m)
+        gapped = (self.tested < self.k) | (self.prior_df + self.df != self.common_df)
         for tested, df in set(zip(self.tested[gapped], self.df[gapped], strict=True)):
             rows = (self.tested == tested) & (self.df == df)
             f[rows] = _converted(f[rows], self._equivalents(tested, df))
         return f
 
-    def decoy_f(self, directions: Floats) -> Floats:
-        """The same for m x k orthonormal directions, with the sign of the last."""
-        parts = self.residuals @ directions
-        explained = np.einsum("gk,gk->g", parts, parts)
-        variances = (self.prior_df + self.squares - explained) / (self.prior_df + self.m - self.k)
-        f = _converted(explained / self.k / variances, self._decoy_equivalents)
-        return np.copysign(f, parts[:, -1])
+    def decoy_f(self, directions: Floats, rows: slice = slice(None)) -> tuple[Floats, Floats]:
+        """The same for m x k orthonormal directions, and the rows' effects along them."""
+        effects = self.residuals[rows] @ directions
+        explained = np.einsum("gk,gk->g", effects, effects)
+        left = self.prior_df + self.squares[rows] - explained
+        f = explained / left * ((self.prior_df + self.m - self.k) / self.k)
+        return _converted(f, self._decoy_equivalents), effects
+
+    def times_p(self, factor: float) -> Callable[[Floats], Floats]:
+        """What turns F values into those whose p-values are this many times theirs."""
+        surprise = _surprise(self.k, self.common_df)
+        equivalents = np.interp(surprise - np.log(factor), surprise, np.exp(_LOG_F))
+        return partial(_converted, equivalents=equivalents)
 
     @cached_property
     def _decoy_equivalents(self) -> Floats:
@@ -118,11 +128,13 @@ class Coordinates:
 
     def _equivalents(self, tested: float, df: float) -> Floats:
         """Those of the grid's F values, if they have these degrees of freedom."""
-        own, common = (
-            -np.log(fdtrc(first, self.prior_df + second, np.exp(_LOG_F)) + 1e-300)
-            for first, second in ((tested, df), (self.k, self.m))
-        )
-        return np.interp(own, common, np.exp(_LOG_F))
+        common = _surprise(self.k, self.common_df)
+        return np.interp(_surprise(tested, self.prior_df + df), common, np.exp(_LOG_F))
+
+
+def _surprise(tested: float, df: float) -> Floats:
+    """-log p, for the grid's F values."""
+    return -np.log(fdtrc(tested, df, np.exp(_LOG_F)) + 1e-300)
 
 
 def _converted(f: Floats, equivalents: Floats) -> Floats:
@@ -152,6 +164,7 @@ def coordinates_of(
         lower=added.lower,
         deviation=np.ones(len(residuals)),
         prior_df=0,
+        common_df=0,
     )
     return kept, _without_used_up(raw.within(np.eye(raw.m), raw.effects, raw.residuals))
 

@@ -13,7 +13,7 @@ from ssa.models.model import Fit
 class DecoyModel:
     """It takes counts or continuous values. Its fit's `tests` take the designs of `decoys_of`."""
 
-    hidden_factors: bool = False
+    hidden_factors: bool | None = None  # None tests with and without them
 
     pools = False
 
@@ -24,9 +24,10 @@ class DecoyModel:
             samples = len(design.samples)
             remedy = "Add replicates, drop a covariate" if design.adjusted_for else "Add replicates"
             yield (
-                f"has too few degrees of freedom for the joint bound: it has {samples} samples, "
+                f"has too few degrees of freedom for the joint method: it has {samples} samples, "
                 f"and its design would need {samples + design.missing_for_decoys}. {remedy}, or "
-                f"set {setting('bound', 'calibrated')}."
+                f"leave {setting('bound')}, {setting('at_least')} and {setting('hidden_factors')} "
+                "unset."
             )
 
     def fit(self, measurements: Measurements, design: Design) -> Fit:

@@ -4,10 +4,13 @@ What moves many rows together shows in their residuals, so across rows the resid
 of the effects. That part is taken off.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ssa.models.decoys.coordinates import Coordinates
-from ssa.models.decoys.width import Limits, adjusted_limits
+from ssa.models.decoys.views import View
+from ssa.models.decoys.width import adjusted_limits
 from ssa.models.design import Design
 from ssa.models.model import Floats
 
@@ -17,10 +20,8 @@ _ALL_FACTOR = 8  # times the median direction's variance
 _MOST_ROWS = 20_000  # to learn the factors from
 
 
-def without_factors(
-    plain: Coordinates, design: Design, *, recentre: bool
-) -> tuple[Coordinates, Limits]:
-    """The adjusted coordinates, and the limits of their null's width.
+def without_factors(plain: Coordinates, design: Design, *, recentre: bool) -> View:
+    """The adjusted view, whose statistics are on the scale of the plain one's.
 
     With `recentre`, a shift of all rows alike is taken for an error in the normalisation.
     """
@@ -41,7 +42,8 @@ def without_factors(
     telling = variances <= _ALL_FACTOR * variances[(plain.m - 1) // 2]
     if telling.sum() <= plain.k:
         telling[:] = True
-    return plain.within(vectors[:, telling], effects, whitened), limits
+    adjusted = plain.within(vectors[:, telling], effects, whitened)
+    return View(replace(adjusted, common_df=plain.common_df), limits)
 
 
 def _covariance(residuals: Floats, prior_df: float) -> tuple[Floats, Floats]:

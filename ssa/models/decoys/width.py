@@ -2,7 +2,8 @@
 
 Genes move in blocks, so one labelling's null differs in width from another's. The middle of the
 real statistics shows that. But a treatment that moves most genes a little widens the middle too,
-so only as much is put down to chance as the residuals show that chance can do.
+so only as much is put down to chance as the residuals show that chance can do. A width that is
+far beyond that is a response, and tells nothing of the chance part.
 """
 
 import math
@@ -15,22 +16,18 @@ from ssa.models.design import Design
 from ssa.models.model import Floats
 
 NARROWEST, WIDEST = 0.6, 1.5
-_MIDDLE = 0.9  # of the null
 # False genes come mostly from the labellings that are wide by chance. If the log of the width has
 # the variance v, and the number of false genes grows as its power c, their mean log is c v.
 _POWER = 6
+_SELDOM, _TRIALS = 0.02, 5000
 
 
-def observed_width(real: Floats, null: Floats) -> float:
-    """The s at which the middle of real / s has the same mean as the null's. Both are |t|."""
-    cut = np.quantile(null, _MIDDLE)
-    middle = null[null <= cut].mean()
-    ordered = np.sort(real)
-    sums, width = np.cumsum(ordered), 1.0
-    for _ in range(50):
-        inside = max(int(np.searchsorted(ordered, width * cut)), 1)
-        width = sums[inside - 1] / inside / middle
-    return float(width)
+class Width(NamedTuple):
+    """Of the real labels' statistics, against the average decoy's."""
+
+    seen: float  # in their middle
+    used: float  # the part of that which is put down to chance
+    is_response: bool = False  # whether chance can't reach the one that was seen
 
 
 class Limits(NamedTuple):
@@ -38,9 +35,13 @@ class Limits(NamedTuple):
 
     narrowest: float
     widest: float
+    expected: float  # from the noise of the groups that weigh most, and at least 1
+    unreachable: float
 
-    def apply(self, width: float) -> float:
-        return min(max(width, self.narrowest), self.widest)
+    def apply(self, seen: float) -> Width:
+        if seen > max(self.widest, self.unreachable):
+            return Width(seen, self.expected, is_response=True)
+        return Width(seen, min(max(seen, self.narrowest), self.widest))
 
 
 def plain_limits(coordinates: Coordinates, design: Design) -> Limits:
@@ -76,4 +77,16 @@ def _limits(principal: Floats, of_samples: Floats, design: Design) -> Limits:
     # A small group weighs more in the test than in the residuals, and may be the noisier one.
     tested = np.linalg.qr(design.matrix)[0][:, -k:]
     expected = math.sqrt(np.sum(tested**2, axis=1) @ of_samples / k)
-    return Limits(max(NARROWEST, widest**-2) * min(expected, 1), widest * max(expected, 1))
+    narrowest, expected = max(NARROWEST, widest**-2) * min(expected, 1), max(expected, 1)
+    return Limits(narrowest, widest * expected, expected, _unreachable(principal, k) * expected)
+
+
+def _unreachable(principal: Floats, k: int) -> float:
+    """The width that chance seldom passes, if each direction's excess is a factor of its own.
+
+    The labels line up with each factor as far as an F says, apart from the other factors.
+    """
+    m, least = len(principal), principal.min()
+    alignments = np.random.default_rng(0).f(k, m, (_TRIALS, m))
+    variances = least + alignments @ (np.sort(principal) - least) / m
+    return math.sqrt(np.quantile(variances, 1 - _SELDOM) / principal.mean())

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ssa.models.linear.moderated import Moderated
 
 
+@dataclass(frozen=True)
 class Linear:
     pools = False
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ssa.models.negative_binomial.comparison import Comparison
 
 
+@dataclass(frozen=True)
 class NegativeBinomial:
     pools = False
 

@@ -1,37 +1,16 @@
-"""The FDR and power of designs, on real RNA and protein of the same rats: docs/evidence.md.
-
-python -m benchmarks.design_calibration [SPLITS [WORD ...]]
+"""Real RNA and protein of the same rats, with simulated designs and signals.
 
 Rats are drawn at random and given simulated labels, so their real training is noise that both
-assays share. With words, only the rows whose labels hold one of them are run.
+assays share.
 """
 
-import os
-
-os.environ["OMP_NUM_THREADS"] = "1"  # splits run side by side
-
-import sys
-import zlib
-from collections.abc import Sequence
 from functools import cache
-from multiprocessing import Pool
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration import (
-    ALPHAS,
-    FEW,
-    MANY,
-    NONE,
-    cell_text,
-    counted,
-    print_tables,
-    q_values,
-)
-from benchmarks.real_splits import DATA, LEAST_MEAN, Experiment, Signals
-from ssa.messages import muted
+from benchmarks.real_splits import DATA, FEW, LEAST_MEAN, MANY, NONE, Experiment, Signals
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import prepared
@@ -140,37 +119,3 @@ def split(
     values, scale = prepared(shifted, "none", "median", "the split")
     proteins = Measurements(values, "the split", links=data.links, scale=scale)
     return [Experiment(counts, design), Experiment(proteins, design, Linear())], roles == 0
-
-
-def one_split(label: str, signals: Signals, seed: int) -> dict[tuple[float, str], list[float]]:
-    """The share of false discoveries and the number of true ones, by each method."""
-    rng = np.random.default_rng([zlib.crc32(label.encode()), *signals, seed])
-    with muted():
-        experiments, true = split(ROWS[label], signals, rng)
-        found = q_values(counted(experiments, seed), "any", ["calibrated", "product"])
-    cells = {}
-    for alpha in ALPHAS:
-        for column, q in found.items():
-            count, hits = np.sum(q <= alpha), np.sum(q[true] <= alpha)
-            cells[alpha, column] = [(count - hits) / max(count, 1), hits]
-    return cells
-
-
-def main(splits: int, words: Sequence[str]) -> None:
-    muscle()  # before the fork
-    table = []
-    with Pool() as pool:
-        for label in (label for label in ROWS if not words or any(w in label for w in words)):
-            for signals in SETTINGS:
-                runs = pool.starmap(one_split, [(label, signals, seed) for seed in range(splits)])
-                row = {"design": label, "signals": ", ".join(map(str, signals))}
-                for alpha, column in runs[0]:
-                    results = np.array([run[alpha, column] for run in runs])
-                    row[f"{column}, {alpha}"] = cell_text(results, alpha)
-                print(*row.values(), sep=" | ", file=sys.stderr, flush=True)
-                table.append(row)
-    print_tables({"RNA with protein": table}, splits)
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 100, sys.argv[2:])

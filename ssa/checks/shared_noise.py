@@ -1,0 +1,95 @@
+"""Assays that share much of their noise, as two measures of one library do.
+
+A gene that is extreme by chance in one is then extreme in the other. A long list can bear a few
+such genes, and a short one can't.
+"""
+
+import logging
+import math
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ssa.checks.doubts import MOSTLY_ONE_NOISE, SHARED_NOISE, Doubt
+from ssa.methods.procedures import Decision
+from ssa.models.model import Floats
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.decoys import DECOYS
+from ssa.nulls.evidence import Evidence
+
+log = logging.getLogger(__name__)
+
+MUCH, MOST = 0.3, 0.45  # correlations
+SHORT_LIST = 200
+_WEAK = 2  # a z-score
+_FEWEST_WEAK = 300  # genes
+_SQUARED = 0.85  # the sizes of two weak z-scores correlate about this many times r squared
+
+
+def check_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) -> list[Doubt]:
+    """Draws allow for most of it, where both assays have them. P-values and ranks don't."""
+    if not 0 < decision.count < SHORT_LIST:
+        return []
+    unseen, in_decoys = [(0.0, "", "")], [(0.0, "", "")]
+    for (name, assay), (other_name, other) in combinations(assays.items(), 2):
+        if not (assay.for_bound.draws and other.for_bound.draws):
+            unseen.append((noise_correlation(assay.values, other.values), name, other_name))
+        elif assay.null == DECOYS and other_name in assay.moves_with:
+            in_decoys.append((decoy_correlation(assay.values, other.values), name, other_name))
+    correlation, first, second = max(unseen)
+    if correlation >= MOST:
+        log.warning(
+            "Even the genes that don't respond agree in %s and %s (a correlation of %.2f), as in "
+            "two analyses of the same samples. So short a list could be that shared noise alone. "
+            "Give both as counts or values, with one name for each specimen, or use separate "
+            "specimens.",
+            *(first, second, correlation),
+        )
+        return [MOSTLY_ONE_NOISE]
+    correlation, first, second = max(in_decoys)
+    if correlation >= MUCH:
+        log.warning(
+            "The noise of %s and %s has a correlation of %.2f, as two measures of one library "
+            "would. The FDR of so short a list is then less sure. Confirm it on separate "
+            "specimens.",
+            *(first, second, correlation),
+        )
+        return [SHARED_NOISE]
+    return []
+
+
+def decoy_correlation(first: Evidence, second: Evidence) -> float:
+    """Its size, by how often two assays' decoys agree in sign."""
+    agreeing = first.signs[1:] * second.signs[1:]
+    mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
+    return abs(float(np.sin(np.pi / 2 * mean)))
+
+
+def noise_correlation(first: Evidence, second: Evidence) -> float:
+    """Its size among the weak genes, less all that a broad response could account for.
+
+    A response that moves most genes a little makes them agree too. But it also widens each assay's
+    z-scores, and can add no more to their covariance than it adds to their variances.
+    """
+    sizes = np.array([_z_sizes(first), _z_sizes(second)])
+    weak = np.all(sizes < _WEAK, axis=0)
+    if weak.sum() < _FEWEST_WEAK or not np.ptp(sizes[:, weak], axis=1).all():
+        return 0.0
+    signs = np.array([first.signs[0], second.signs[0]])[:, weak]
+    if np.all(signs.min(axis=1) < 0) and np.all(signs.max(axis=1) > 0):
+        seen = abs(np.corrcoef(sizes[:, weak] * signs)[0, 1])
+    else:
+        seen = math.sqrt(np.clip(np.corrcoef(sizes[:, weak])[0, 1] / _SQUARED, 0, 1))
+    variances = np.maximum(np.nanmedian(sizes, axis=1) / ndtri(0.75), 1) ** 2
+    return float(min(seen, seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())))
+
+
+def _z_sizes(evidence: Evidence) -> Floats:
+    """|z| for each gene's p-value, or else for its rank."""
+    p_values = evidence.p_values
+    if p_values is None:
+        p_values = pd.Series(evidence.statistics[0]).rank(ascending=False, pct=True).to_numpy()
+    return -ndtri(np.maximum(p_values, 1e-300) / 2)

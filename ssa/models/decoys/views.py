@@ -1,0 +1,59 @@
+"""An assay as it was measured, or with its hidden factors removed, and that view's decoys."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.models.decoys.coordinates import Coordinates
+from ssa.models.decoys.width import Limits, Width
+from ssa.models.middle import observed_width
+from ssa.models.model import Floats
+
+_FOR_THE_MIDDLE = 200_000  # decoy statistics are plenty
+_MOST_GAIN, _FULL_DISAGREEMENT = 0.3, 0.2
+
+
+class Decoys(NamedTuple):
+    """One view's, ready to be tested one at a time."""
+
+    directions: Floats  # decoys x m x k
+    factors: Floats  # what each one's F is multiplied by
+    width: Width
+
+
+class View(NamedTuple):
+    coordinates: Coordinates
+    limits: Limits
+
+    def decoys(self, draws: Floats) -> Decoys:
+        """`draws` is decoys x samples x k. They are scaled to the width of the real null."""
+        directions, triangles = np.linalg.qr(self.coordinates.basis.T @ draws)
+        directions *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None]
+        coordinates = self.coordinates
+        rows = slice(None, None, 1 + len(draws) * len(coordinates.effects) // _FOR_THE_MIDDLE)
+        roots = np.sqrt([coordinates.decoy_f(decoy, rows)[0] for decoy in directions])
+        middles = np.maximum(np.median(roots, axis=1), 1e-6)
+        evening = middles.mean() / middles
+        null = (roots * evening[:, None]).ravel()
+        width = self.limits.apply(observed_width(np.sqrt(coordinates.real_f), null))
+        if width.is_response:  # which says nothing of the chance part, so each keeps its own
+            evening[:] = 1
+        return Decoys(directions, (evening * width.used) ** 2, width)
+
+
+def agreeing(effects: Floats, others: Floats) -> NDArray[np.bool_]:
+    """Whether each row's effect points the same way in two views. Both are rows x k."""
+    return np.einsum("gk,gk->g", effects, others) > 0
+
+
+def second_chance(plain: Coordinates) -> float:
+    """What the decoys' p-values are divided by, where each row takes the better of two views.
+
+    The views agree less about the real labels than about a decoy, so the real labels gain more by
+    chance. Where the residuals show no factor, the two are one view, and nothing is gained.
+    """
+    variances = np.maximum(plain.spectrum[0], np.finfo(float).tiny ** 0.5)
+    agreement = 1 / (np.mean(variances) * np.mean(1 / variances))  # their squared correlation
+    disagreement = float(np.sqrt(max(1 - agreement, 0)))
+    return 1 + _MOST_GAIN * min(disagreement / _FULL_DISAGREEMENT, 1)
