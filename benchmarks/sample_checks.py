@@ -45,9 +45,9 @@ Maker = Callable[[Generator], Study]
 Spoiler = Callable[[Study, Generator], tuple[Study, list[str]]]  # also gives the samples at fault
 
 
-def alarms(study: Study) -> tuple[dict[str, str], int]:
+def alarms(study: Study, bound: str = "product") -> tuple[dict[str, str], int]:
     """Each check's warnings, and the number of discoveries. The paper's bound is the quickest."""
-    method, shuffling = Method(0.1, "product"), Shuffling(0)
+    method, shuffling = Method(0.1, bound), Shuffling(0)
     with muted(), collected() as messages:
         scores = scored(study, method, shuffling)
         found = combine(scores, method, shuffling).count if study[1:] else 0
@@ -164,7 +164,7 @@ def main(splits: int, words: Sequence[str]) -> None:
         with muted():
             studies = dict(real_studies())
         for label, study in studies.items():
-            for text in filter(None, alarms(study, "calibrated")[0].values()):
+            for text in filter(None, alarms(study, "auto")[0].values()):
                 print(f"{label}: {text}")
         print(f"That is every alarm in {len(studies)} real studies.", flush=True)
     with Pool() as pool:

@@ -6,6 +6,7 @@ example: true
 group_by: [tissue, time]
 group_units: {time: min}
 alpha: 0.1
+bound: product  # the paper's method; leave this line out for your own data
 
 assays:
   rna:
@@ -13,3 +14,4 @@ assays:
   h3k27ac:
     kind: windows
     window: 100000
+    statistic: log_ratio  # the paper's too

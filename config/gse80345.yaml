@@ -8,6 +8,7 @@ group_units: {time: min}
 treated: intruder
 control: control
 alpha: 0.1
+bound: product  # the paper's method
 trim: true
 published: gse80345_published.tsv
 
@@ -20,6 +21,7 @@ assays:
   h3k27ac:
     kind: windows
     window: 100000
+    statistic: log_ratio
     normalize: none  # the paper's ratio is of raw counts
 
 geo:

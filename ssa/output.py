@@ -5,7 +5,6 @@ import gzip
 import json
 import pickle
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,15 +33,12 @@ def tsv_bytes(table: pd.DataFrame, path: str | Path | None = None) -> bytes:
     return gzip.compress(content, mtime=0) if str(path).endswith(".gz") else content
 
 
-def rounded_numbers(numbers: Iterable[float]) -> list[float]:
-    """As they would be read back from a table's file."""
-    return [float(_DIGITS % number) for number in numbers]
-
-
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """With the numbers that would be read back from its file."""
     columns = table.select_dtypes(float).items()
-    return table.assign(**{str(name): rounded_numbers(values.tolist()) for name, values in columns})
+    return table.assign(
+        **{str(name): [float(_DIGITS % x) for x in values.tolist()] for name, values in columns}
+    )
 
 
 def write_tsv(table: pd.DataFrame, path: str | Path | None) -> None:

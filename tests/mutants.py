@@ -19,10 +19,22 @@ DESIGNS = "tests/wiring/test_design_settings.py"
 STEADY = "tests/wiring/test_steady_genes.py"
 JOINT = "tests/wiring/test_joint_settings.py"
 SETS = "tests/wiring/test_gene_sets.py"
+DEFAULTS = "tests/wiring/test_defaults.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "default: a failed list is given": (
+        "ssa/analysis/combine.py", "decision = decision.withdrawn()", "pass", DEFAULTS),
+    "default: ranks get no margin": (
+        "ssa/analysis/combine.py", "method = method.with_margin(len(joined.statistics))", "pass",
+        DEFAULTS),
+    "default: clusters ignored": (
+        "ssa/models/decoys/fit.py", "clusters_in(coordinates, design):", "None:", DEFAULTS),
+    "default: shuffles not widened": (
+        "ssa/analysis/score.py", "[1, *inflations]", "[1, *inflations**0]", DEFAULTS),
+    "default: a view counts against the counts' sign": (
+        "ssa/models/decoys/views.py", "others) > 0", "others) != 0", "tests/models/test_decoys.py"),
     "up and down lists swapped": (
         "ssa/analysis/gene_lists.py", "[1.0, -1.0]", "[-1.0, 1.0]", SETS),
     "sets tested without their loci": (
@@ -43,28 +55,28 @@ EDITS = {
         "ssa/models/negative_binomial/moderated.py", "if not k:", "if True:",
         "tests/models/negative_binomial/test_moderated.py"),
     "shared specimens shuffled apart": (
-        "ssa/models/shuffles.py", "in sharing(able):", "in ([n] for n in able):",
-        "tests/models/test_shuffles.py"),
+        "ssa/nulls/permutations.py", "in sharing(able):", "in ([n] for n in able):",
+        "tests/nulls/test_permutations.py"),
     "covariates dropped from the shuffles": (
         COUNT_MODEL, "self.design.covariates,", "self.design.covariates[:, :0],",
         "tests/api/test_analyse.py"),
     "at_least ignored by the joint bound": (
-        "ssa/fdr/procedures.py", "method.needed(len(evidence))", "len(evidence)", JOINT),
+        "ssa/methods/procedures.py", "method.needed(len(evidence))", "len(evidence)", JOINT),
     "an assay's own hidden_factors ignored": (
         "ssa/study/config.py", "settings.setdefault(", "settings.__setitem__(", JOINT),
     "shared specimens given other decoys": (
-        "ssa/models/decoys/draws.py", "in sharing(assays):", "in ([n] for n in assays):",
+        "ssa/nulls/decoys.py", "in sharing(assays):", "in ([n] for n in assays):",
         "tests/models/test_decoys.py"),
     "the null's width ignored": (
-        "ssa/models/decoys/fit.py", " * factor * width**2", " * factor",
+        "ssa/models/decoys/fit.py", "f * leading_decoys.width.used**2", "f",
         "tests/models/test_decoys.py"),
     "direction ignored by the calibrated bound": (
-        "ssa/fdr/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
+        "ssa/methods/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
     "direction ignored in expected_false": (
         "ssa/checks/shuffle_check.py", "passing, method.direction)", 'passing, "any")',
         "tests/checks/test_shuffle_check.py"),
     "direction ignored in expected_false's counts": (
-        "ssa/fdr/calibrated.py", "shares, thresholds, direction)", 'shares, thresholds, "any")',
+        "ssa/methods/calibrated.py", "shares, thresholds, direction)", 'shares, thresholds, "any")',
         "tests/checks/test_shuffle_check.py"),
     "adjusted p-values of finished peaks taken as raw": (
         "ssa/study/loading.py", "replace(results, names=names), peaks",
@@ -104,7 +116,7 @@ EDITS = {
         "ssa/analysis/features.py", "spread(test.scores, tested)[best]",
         "self._features.effects[best]", PEAKS),
     "every contrast given the first condition": (
-        "ssa/study/study.py", "in_contrast(group.contrast)", "in_contrast(0)",
+        "ssa/study/kinds.py", "[contrast if self.treated[1:] else 0]", "[0]",
         "tests/wiring/test_contrasts.py"),
     "a gene shown with another's counts": (
         "ssa/analysis/result.py", "self.rows[assay][:most]", ":most",
@@ -120,7 +132,7 @@ EDITS = {
         "ssa/models/formula_design.py", "fixed.append(column.cells)", "pass",
         "tests/models/test_formula.py"),
     "an interaction shuffled": (
-        "ssa/models/shuffles.py", 'design.shape != "interaction"', "True", DESIGNS),
+        "ssa/nulls/permutations.py", 'design.shape != "interaction"', "True", DESIGNS),
     "features not given to the workflow's job": (
         "ssa/steps/analyse.py", '"".join(features)', '""', DESIGNS),
     "the transform ignored": ("ssa/study/loading.py", 'settings["transform"]', '"auto"', DESIGNS),
@@ -133,12 +145,12 @@ EDITS = {
         "ssa/models/log_ratio.py", "steady=steady, ", "", STEADY),
     "doubts kept from the verdict": (
         "ssa/analysis/combine.py", ".with_doubts(doubts)", "", "tests/checks/test_samples.py"),
-    "rho ignored": ("ssa/fdr/procedures.py", "rho=method.rho,", "", STUDY),
+    "rho ignored": ("ssa/methods/procedures.py", "rho=method.rho,", "", STUDY),
     "looseness reversed": (
         "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
     "the seed ignored": (
-        "ssa/study/task.py", "designs, self.shuffling)",
-        "designs, self.shuffling._replace(seed=1))", STUDY),
+        "ssa/study/task.py", "(designs, self.shuffling)",
+        "(designs, self.shuffling._replace(seed=1))", STUDY),
     "published genes set against the first group": (
         "ssa/steps/analyse.py", "study.analysed.index(group) * len(assays)", "0", STUDY),
     "groups given each other's tables": (

@@ -24,7 +24,7 @@ from ssa.genes.partial_join import join_partly
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected, muted
 from ssa.methods.chance import passing_genes
-from ssa.methods.choice import AUTO, choose
+from ssa.methods.choice import choose
 from ssa.methods.procedures import Decision, Method
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.assay_evidence import SIGNIFICANT_ONLY, AssayEvidence
@@ -107,7 +107,7 @@ def ranked_genes(
     annotation: Annotation | None = None,
 ) -> pd.DataFrame:
     """The first columns of a Result's genes. The checks are run only if they could change them."""
-    if method.bound == AUTO:
+    if method.is_open:
         with muted():
             return combine(scores, method, shuffling, annotation).genes
     joined, _, evidence, nulls = _lined_up(scores, method, annotation)

@@ -143,7 +143,7 @@ def score(
         values = values.reindex(table[features.best], fill_value=0)
         labels = Labels(SIMES, labels.effect, labels.to_log2, steps=labels.steps)
     else:
-        evidence = _evidence(tests, fit.kept)
+        evidence = _evidence(tests, len(draws.designs), fit.kept)
         p_values = table["p_value"].to_numpy() if "p_value" in table else None
         if gaps is not None:
             table = table.join(gaps)
@@ -216,8 +216,10 @@ def _doubts(measurements: Measurements, noise: Noise, fit: Fit) -> list[Doubt]:
     return doubts
 
 
-def _evidence(tests: Iterator[Test], kept: np.ndarray) -> Evidence:
-    real = next(tests)
-    scores = np.array([spread(test.scores, kept) for test in chain([real], tests)])
+def _evidence(tests: Iterator[Test], draws: int, kept: np.ndarray) -> Evidence:
+    real, shape = next(tests), (1 + draws, len(kept))
+    statistics, signs = np.full(shape, np.nan), np.zeros(shape, np.int8)
+    for row, test in enumerate(chain([real], tests)):
+        statistics[row][kept], signs[row][kept] = np.abs(test.scores), signs_of(test.scores)
     p_values = None if real.df is None else spread((real.unmixed or real).p_values(), kept)
-    return Evidence(np.abs(scores), signs_of(scores), p_values)
+    return Evidence(statistics, signs, p_values)

@@ -16,8 +16,6 @@ from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.ranks import RANKS
 from ssa.nulls.shuffles import SHUFFLES
 
-AUTO = "auto"
-
 
 class Choice(NamedTuple):
     method: Method  # its bound is never `auto`
@@ -33,7 +31,7 @@ def choose(method: Method, offers: Mapping[str, Offer]) -> Choice:
             other assays get the same null whether it has or not.
     """
     method = _by_settings(method, len(offers))
-    if method.bound != AUTO:
+    if not method.is_open:
         return Choice(method, method.procedure.drawn_by)
 
     ranked = {name: offer for name, offer in offers.items() if offer.null == RANKS.name}
@@ -55,13 +53,13 @@ def choose(method: Method, offers: Mapping[str, Offer]) -> Choice:
 def settled_null(method: Method, assays: int) -> Null:
     """The null that every group must suit. Shuffles ask nothing of a design, and decoys do."""
     method = _by_settings(method, assays)
-    return SHUFFLES if method.bound == AUTO else method.procedure.drawn_by
+    return SHUFFLES if method.is_open else method.procedure.drawn_by
 
 
 def setting_problems(method: Method, assays: int) -> Iterator[str]:
     """Why the settings don't go together, or don't suit so many assays, whatever the design."""
     method = _by_settings(method, assays)
-    if method.bound != AUTO:
+    if not method.is_open:
         yield from method.procedure.problems(method, assays)
     if method.needed(assays) > assays:
         yield f"{setting('at_least')} is {method.at_least}, of only {assays} assays. Lower it."
@@ -74,7 +72,7 @@ def setting_problems(method: Method, assays: int) -> Iterator[str]:
 
 def _by_settings(method: Method, assays: int) -> Method:
     """Some settings belong to one method alone."""
-    if method.bound != AUTO:
+    if not method.is_open:
         return method
     if names := method.joint_settings(assays):
         return _chosen(method, JOINT.name, "which weighs the assays together", _are_set(names))

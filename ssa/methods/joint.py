@@ -63,8 +63,8 @@ def joint(
 
     mixture = Mixture.fitted(p[:, 0].astype(float))
     ratios = p  # which are done with
-    for d, own in enumerate(p):
-        ratios[d] = mixture.ratios(d, own)
+    for d in range(len(p)):
+        mixture.turn_into_ratios(d, ratios[d])
     odds = mixture.odds(Marks(ratios[:, 0], votes[:, 0]), needed)
     cuts, places, ties = np.unique(-odds, return_inverse=True, return_counts=True)
     false, responds = _false_discoveries(mixture, ratios, votes, needed, -cuts)

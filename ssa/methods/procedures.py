@@ -71,6 +71,11 @@ class Method(NamedTuple):
         return self.at_least or assays
 
     @property
+    def is_open(self) -> bool:
+        """Whether the bound is still to be chosen."""
+        return self.bound == "auto"
+
+    @property
     def procedure(self) -> "Procedure":
         return TWO_THRESHOLDS if self.thresholds == "two" else BOUNDS[self.bound]
 

@@ -49,17 +49,18 @@ class Mixture(NamedTuple):
             shares /= shares.sum(axis=1, keepdims=True)
         return cls(prior / prior.sum(), shares)
 
-    def ratios(self, assay: int, p: np.ndarray) -> np.ndarray:
-        """L_d at these p-values. A slight slope keeps the very strongest in order."""
+    def turn_into_ratios(self, assay: int, rows: np.ndarray) -> None:
+        """Put L_d(p) in place of each p. A slight slope keeps the very strongest in order."""
         curve = (
             self.shares[assay] @ _densities(np.minimum(np.exp(_LOG_GRID), WEAKEST))
             - 1e-3 * _LOG_GRID
         )
-        ratios = np.isnan(p).astype(p.dtype)
-        strong = p <= WEAKEST
-        logs = np.log(np.maximum(p[strong], 1e-37))
-        ratios[strong] = Lookup(_LOG_GRID[0], _LOG_GRID[-1], curve).at(logs)
-        return ratios
+        ratios = Lookup(_LOG_GRID[0], _LOG_GRID[-1], curve)
+        for p in rows:
+            strong = np.flatnonzero(p <= WEAKEST)
+            logs = np.log(np.maximum(p[strong], 1e-37))
+            p[:] = np.isnan(p)
+            p[strong] = ratios.at(logs)
 
     def weigh(self, marks: Marks, needed: int) -> tuple[np.ndarray, np.ndarray]:
         """States x features: each one's posterior, and whether it has the votes of a discovery."""

@@ -27,10 +27,12 @@ class Decoys:
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         """It is NaN for a feature that wasn't tested."""
         statistics = evidence[assay].statistics
-        pooled = statistics[1:, ~np.isnan(statistics[0])].ravel()
-        if not pooled.size:
+        tested = np.count_nonzero(~np.isnan(statistics[0]))
+        if not tested:
             return statistics
+        pooled = statistics[1:].astype(np.float32).ravel()
         pooled.sort()
+        pooled = pooled[: tested * (len(statistics) - 1)]  # NaN sorts last
         counts = np.geomspace(len(pooled), min(_LAST_SURE, len(pooled)), 400).round().astype(int)
         knots, first = np.unique(pooled[-counts], return_index=True)
         last = max(float(knots[-1]), 1e-12)

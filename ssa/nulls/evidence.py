@@ -36,7 +36,7 @@ class Evidence(NamedTuple):
     def of(self, features: np.ndarray) -> "Evidence":
         """Those at these places. A place of -1 gives a feature that wasn't tested."""
         p_values = None if self.p_values is None else at_rows(self.p_values, features)
-        statistics, signs = self.statistics[:, features], self.signs[:, features]
+        statistics, signs = self.statistics.take(features, 1), self.signs.take(features, 1)
         if (lacking := features < 0).any():
             statistics[:, lacking], signs[:, lacking] = np.nan, 0
         return Evidence(statistics, signs, p_values)
@@ -56,4 +56,5 @@ def count_as_large(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
 
 
 def signs_of(values: NDArray[np.float64]) -> NDArray[np.int8]:
-    return np.nan_to_num(np.sign(values)).astype(np.int8)
+    """NaN has none."""
+    return np.subtract(values > 0, values < 0, dtype=np.int8)

@@ -13,6 +13,7 @@ from ssa.checks.sample_checks import SampleChecks
 from ssa.genes.namings import annotated_symbols
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import split_names, unversioned
+from ssa.output import rounded
 from ssa.report.findings import Findings, skip_note
 from ssa.study.samples import Group
 
@@ -27,12 +28,17 @@ def statistics_table(scores: Scores, annotation: Annotation | None) -> pd.DataFr
 
 
 def genes_table(group: Group, result: Result) -> pd.DataFrame:
-    return result.genes.assign(**group.labels)[[*group.labels, *result.genes.columns]]
+    return _labelled(group, result.genes)
+
+
+def _labelled(group: Group, genes: pd.DataFrame) -> pd.DataFrame:
+    """With the digits that its file keeps, so that the workbook and Python agree with that."""
+    return rounded(genes.assign(**group.labels)[[*group.labels, *genes.columns]])
 
 
 def discoveries_table(findings: Findings) -> pd.DataFrame:
-    every = [genes_table(group, result) for group, result in findings.results.items()]
-    return _stacked([genes[genes["discovered"]] for genes in every])
+    results = findings.results.items()
+    return _stacked([_labelled(group, result.discoveries) for group, result in results])
 
 
 def tested_table(findings: Findings) -> pd.DataFrame:

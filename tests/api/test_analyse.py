@@ -44,9 +44,9 @@ def test_dense_signals_are_found_with_the_best_null_that_each_assay_has(second, 
     assert (inside[0] & inside[1]).equals(result["discovered"])
 
 
-def test_the_paper_s_bound_is_the_default_and_says_that_it_is_held_back():
-    with pytest.warns(UserWarning, match='held back.*`bound="calibrated"`'):
-        result = ssa.analyse({"a": RNA, "b": CHIP}, sheet(RNA)).set_index("gene_id").loc[GENES]
+def test_the_paper_s_bound_is_ssa_discover_on_z_scores():
+    result = ssa.analyse({"a": RNA, "b": CHIP}, sheet(RNA), bound="product")
+    result = result.set_index("gene_id").loc[GENES]
     np.testing.assert_allclose(result["b_statistic"], abs(FIT.z))
     expected = ssa.discover(result[["a_statistic", "b_statistic"]])
     assert result["q_value"].equals(expected.qvalues)

@@ -3,7 +3,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtr
 
 from ssa.checks.advice import advise
 from ssa.checks.sample_checks import warn_if_off_centre
@@ -11,10 +10,10 @@ from ssa.errors import InputError
 from ssa.methods.procedures import Method
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
 from tests.analysis import counts
 
-METHOD = Method(0.1)
+METHOD = Method(0.1, "product")
 
 
 def simulated(n, shared, seed=0):
@@ -23,14 +22,13 @@ def simulated(n, shared, seed=0):
     return pd.DataFrame(np.abs(values), columns=["a", "b"])
 
 
-def advice(caplog, statistics, method, p_values=False, verdict="too_few"):
+def advice(caplog, statistics, method):
     evidence = {
-        name: Evidence(z[None], np.ones((1, len(z))), 2 * ndtr(-z) if p_values else None)
+        name: Evidence(z[None], np.ones((1, len(z))))
         for name, z in zip(statistics, statistics.to_numpy().T, strict=True)
     }
     assays = {name: AssayEvidence(each) for name, each in evidence.items()}
-    caplog.clear()
-    advise(statistics, assays, method.decide([*evidence.values()]), method, Shuffling(), verdict)
+    advise(statistics, assays, method.decide([*evidence.values()]), method, Shuffling(), "too_few")
     return caplog.text
 
 
@@ -41,7 +39,6 @@ def advice(caplog, statistics, method, p_values=False, verdict="too_few"):
         (simulated(8, 2), METHOD, "impossible here: 8 genes are too few"),
         (simulated(2000, 10).clip(upper=1), METHOD, "too many genes tie at the top"),
         (simulated(2000, 10), METHOD._replace(rho=0.05), "too few at rho = 0.05"),
-        (simulated(5000, 450), METHOD, "`bound: adaptive`"),
         (simulated(5000, 450), METHOD._replace(bound="adaptive"), None),
         (simulated(2000, 0).assign(b=lambda table: table["a"]), METHOD, "rank correlation of 1.00"),
         (simulated(2000, 10), METHOD._replace(thresholds="two"), "don't control the FDR"),
@@ -51,21 +48,6 @@ def advice(caplog, statistics, method, p_values=False, verdict="too_few"):
 def test_advice(caplog, statistics, method, warning):
     text = advice(caplog, statistics, method)
     assert warning in text if warning else not text
-
-
-@pytest.mark.parametrize("bound", ["product", "adaptive"])
-def test_a_rank_bound_that_is_held_back_says_what_to_set(caplog, bound):
-    statistics = simulated(3000, 1800)
-    text = advice(caplog, statistics, Method(0.05, bound), p_values=True)
-    assert "Set `bound: calibrated`" in text
-    assert "held back" not in advice(caplog, statistics, Method(0.05, "calibrated"), p_values=True)
-
-
-@pytest.mark.parametrize("signals", [0, 10, 25])
-@pytest.mark.parametrize("p_values", [False, True])
-def test_sparse_or_null_data_seldom_looks_held_back(caplog, signals, p_values):
-    texts = [advice(caplog, simulated(3000, signals, seed), METHOD, p_values) for seed in range(40)]
-    assert texts.count("") >= 38
 
 
 def test_shared_specimens_are_warned_of_only_under_different_names():
@@ -78,28 +60,11 @@ def test_shared_specimens_are_warned_of_only_under_different_names():
     assert "give each specimen one sample name in both" in counts.warned(other)
 
 
-@pytest.mark.parametrize(
-    ("change", "removed"),
-    [({"rho": 1e-4}, "`rho`"), ({"looseness": (1, 2)}, "`looseness`"), ({}, "")],
-)
-def test_advice_removes_what_the_calibrated_bound_would_refuse(caplog, change, removed):
-    text = advice(caplog, simulated(3000, 1800), Method(0.05)._replace(**change), p_values=True)
-    assert f"Set `bound: calibrated`{f', and remove {removed}' * bool(removed)}. It finds" in text
-
-
-@pytest.mark.parametrize(
-    ("bound", "words"),
-    [
-        ("product", 'held back.* Set `bound="calibrated"`, with `statistic="z"` for a, b\\.'),
-        ("calibrated", 'sums the replicates of a, b.* Set `statistic="z"`'),
-    ],
-)
-def test_a_ratio_of_replicates_is_told_to_use_z(bound, words):
+def test_a_ratio_of_replicates_is_told_to_use_z():
     rng = np.random.default_rng(0)
     tables = [counts.simulated(rng, name, signals=300) for name in "ab"]
-    assert re.search(
-        words, counts.warned(counts.analysed(*tables, statistic="log_ratio", bound=bound))
-    )
+    warnings = counts.warned(counts.analysed(*tables, statistic="log_ratio"))
+    assert re.search('sums the replicates of a, b.* Set `statistic="z"`', warnings)
 
 
 def test_tables_of_significant_genes_are_not_sent_to_the_calibrated_bound():
@@ -107,7 +72,7 @@ def test_tables_of_significant_genes_are_not_sent_to_the_calibrated_bound():
     tables = [pd.DataFrame({"PValue": each}, counts.GENES) for each in p]
     result = counts.analysed(*tables)
     assert "give the whole table" in counts.warned(result)
-    assert "calibrated" not in counts.warned(result)
+    assert (result.attrs["bound"], result.attrs["discoveries"]) == ("adaptive", 0)
     assert result.attrs["a_significant"] is None
     with pytest.raises(InputError, match="assay a: with significant genes only"):
         counts.analysed(*tables, bound="calibrated")
@@ -118,9 +83,7 @@ def test_it_says_when_few_shuffles_are_the_limit():
     tables = [counts.simulated(rng, name, signals=2) for name in "ab"]
     result = counts.analysed(*tables, bound="calibrated", alpha=0.05)
     assert result["q_value"][:2].tolist() == [1 / 18] * 2
-    assert re.search(
-        "With 9 shuffles, no list of under 3 genes.*add replicates", counts.warned(result)
-    )
+    assert re.search("No list of under 3 genes.*add replicates", counts.warned(result))
     assert "raise `shuffles`" in counts.warned(
         counts.analysed(*tables, bound="calibrated", alpha=0.05, shuffles=8)
     )

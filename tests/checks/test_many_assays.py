@@ -5,11 +5,12 @@ import pytest
 
 import ssa
 from ssa import progress
-from ssa.fdr import shuffled_counts
 from ssa.messages import muted
+from ssa.methods import shuffled_counts
 from ssa.methods.calibrated import calibrated
 from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.nulls.evidence import Evidence
+from ssa.nulls.shuffles import SHUFFLES
 from tests.checks.specimens import GENES, analysed, sheet, simulated
 
 THIRTEEN = [f"assay{k}" for k in range(13)]
@@ -20,7 +21,7 @@ def test_thirteen_shuffled_assays_are_refused_before_any_is_fitted(monkeypatch):
     with pytest.raises(ssa.InputError, match="at most 12 assays with shuffled labels"):
         analysed(simulated(assays=THIRTEEN), bound="calibrated")
     with pytest.raises(ssa.InputError, match="here there are 13"):
-        calibrated([Evidence(np.ones((8, 5)), np.ones((8, 5)))] * 13, 0.1)
+        calibrated([Evidence(np.ones((8, 5)), np.ones((8, 5)))] * 13, [SHUFFLES] * 13, 0.1)
 
 
 def test_past_the_limit_other_bounds_and_designs_with_no_shuffles_still_work(monkeypatch):
@@ -38,7 +39,7 @@ def test_a_step_shows_its_progress_once_it_has_taken_long(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
 
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    assert " of 20" not in analysed(tables)[2]
+    assert " of 20" not in analysed(tables, bound="product")[2]
     shown = capsys.readouterr().err
     for step in ("Labellings of rna tested: 0 of 20", "Reruns with", "Sets of assays counted"):
         assert step in shown

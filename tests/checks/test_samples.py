@@ -119,7 +119,8 @@ def test_a_list_that_rests_on_one_specimen_fails():
     factors = np.random.default_rng(1).integers(4, 30, 40)
     for table in tables.values():
         table.loc[GENES[:40], "t3"] *= factors
-    found = study(tables)
+    assert study(tables).discoveries.empty
+    found = study(tables, bound="product")
     assert len(found.discoveries) >= 8
     assert found.summary["shuffle_check"].tolist() == ["failed"]
     assert "Sample t3 is an outlier in rna, ribo" in str(found.warnings)

@@ -10,14 +10,15 @@ from ssa.genes.count_files import combine_counts
 from ssa.methods.procedures import Method
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import Shuffling
+from ssa.nulls.null import Shuffling
+from ssa.nulls.shuffles import SHUFFLES
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
 
 
 def ratios(*tables, **settings):
-    return analysed(*tables, statistic="log_ratio", **settings)
+    return analysed(*tables, statistic="log_ratio", **{"bound": "product", **settings})
 
 
 def test_shared_noise_fails_and_strong_true_signals_do_not():
@@ -25,7 +26,7 @@ def test_shared_noise_fails_and_strong_true_signals_do_not():
         noisy = ratios(*(simulated(rng, name, noise=WILD) for name in "ab"))
         assert noisy.attrs["shuffle_check"] == "failed"
         assert noisy.attrs["expected_false"] > 0.5 * noisy.attrs["discoveries"] > 0
-        assert 'the FDR for this list. Set `bound="calibrated"`, with' in warned(noisy)
+        assert "Don't quote the FDR for this list" in warned(noisy)
         true = ratios(*(simulated(rng, name, signals=30) for name in "ab"))
         assert (true.attrs["shuffle_check"], true.attrs["warnings"]) == ("passed", [])
 
@@ -110,7 +111,8 @@ def test_real_null_replicates_are_warned_of(data):
         counts.iloc[:, start::2].set_axis(simulated(np.random.default_rng(0), name).columns, axis=1)
         for start, name in enumerate("ab")
     ]
-    assert analysed(*tables).attrs["shuffle_check"] == "failed"
+    assert analysed(*tables, bound="product").attrs["shuffle_check"] == "failed"
+    assert analysed(*tables).attrs["discoveries"] == 0
     assert analysed(*tables, bound="calibrated").attrs["discoveries"] == 0
 
 
@@ -123,12 +125,14 @@ def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes(di
     signs = np.ones(statistics.shape, np.int8)
     signs[1, :, 20:] = -1
     assays = {
-        name: AssayEvidence(Evidence(statistics[d], signs[d]), moves_with=("a", "b"), lacks="")
+        name: AssayEvidence(
+            Evidence(statistics[d], signs[d]), drawn_by=SHUFFLES, moves_with=("a", "b"), lacks=""
+        )
         for d, name in enumerate("ab")
     }
     real, method = (
         [each.values.under(0) for each in assays.values()],
-        Method(0.15, direction=direction),
+        Method(0.15, "product", direction=direction),
     )
     decision = method.decide(real)
     check = shuffle_check(real, assays, decision, method, Shuffling())

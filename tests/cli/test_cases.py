@@ -21,35 +21,33 @@ def case(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "words", "found", "direction"),
+    ("name", "words", "direction"),
     [
-        ("cuffdiff-xloc-ids", "run1.diff run2.diff --alpha 0.1", 21, "up"),
-        ("cuffdiff-xloc-ids", "run1.diff chip.tsv", 14, "up"),
-        ("headerless-deseq2", "rna.tabular chip.tsv", 14, "up"),
-        ("headerless-deseq2", "rna.tabular chip.tsv --column 6 --column pvalue", 14, "up"),
-        ("id-to-symbol-map", "rna.tsv chip.tsv --genes mart_export.txt", 14, "up"),
-        ("log-p-called-down", "rna.tsv chip.tsv", 14, "unknown"),
+        ("cuffdiff-xloc-ids", "run1.diff run2.diff --alpha 0.1", "up"),
+        ("cuffdiff-xloc-ids", "run1.diff chip.tsv", "up"),
+        ("headerless-deseq2", "rna.tabular chip.tsv", "up"),
+        ("headerless-deseq2", "rna.tabular chip.tsv --column 6 --column pvalue", "up"),
+        ("id-to-symbol-map", "rna.tsv chip.tsv --genes mart_export.txt", "up"),
+        ("log-p-called-down", "rna.tsv chip.tsv", "unknown"),
         (
             "merged-table-wrong-direction",
             "merged.csv merged.csv --column pvalue --column p.value",
-            14,
             "mixed",
         ),
-        ("peak-ids-drop-genes", "rna.tsv atac.tsv", 14, "up"),
-        ("second-id-column", "rna.tsv chip.csv", 14, "up"),
-        ("second-id-column", "chip.csv rna.tsv", 14, "up"),
+        ("peak-ids-drop-genes", "rna.tsv atac.tsv", "up"),
+        ("second-id-column", "rna.tsv chip.csv", "up"),
+        ("second-id-column", "chip.csv rna.tsv", "up"),
     ],
 )
-def test_tables(case, command, name, words, found, direction):
+def test_tables(case, command, name, words, direction):
     case(name)
     genes = command("discover", *words.split())
     hits = genes[genes["discovered"]]
-    assert (len(genes), len(hits)) == (300, found)
-    assert len(TRUE.intersection(hits["symbol"])) == min(found, 20)
+    assert (len(genes), set(hits["symbol"])) == (300, TRUE)
     assert set(hits.loc[hits["symbol"].isin(TRUE), "direction"]) == {direction}
     assert genes["gene_id"].str.match("Abc|ENSMUSG").all()
     doubts = [line for line in command.said.splitlines() if line.startswith("warning")]
-    assert all("bound" in line or "unchecked" in line or "XLOC" in line for line in doubts)
+    assert all("unchecked" in line or "XLOC" in line for line in doubts)
 
 
 def planted():
@@ -212,4 +210,4 @@ def test_the_workflow_goes_by_other_columns_and_by_the_chosen_one(case):
     assert "names disagree" in run(write_config(folder, assays=assays), target, status=2)
     assays["chip"]["gene_column"] = "ENSEMBL"
     run(write_config(folder, assays=assays), target)
-    assert read_tsv(folder / target)["discovered"].sum() == 14
+    assert read_tsv(folder / target)["discovered"].sum() == len(TRUE)

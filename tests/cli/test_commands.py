@@ -26,7 +26,8 @@ def scores(write):
 @pytest.mark.parametrize(("alpha", "found"), [(0.05, 1), (0.1, 4), (0.2, 29)])
 def test_discover_on_real_tables(data, command, alpha, found):
     folder = data / "rna_acetylation"
-    table = command("discover", folder / "rna.tsv", folder / "k9a.tsv", "--alpha", alpha)
+    files = folder / "rna.tsv", folder / "k9a.tsv"
+    table = command("discover", *files, "--alpha", alpha, "--bound", "product")
     assert (len(table), table["discovered"].sum()) == (12_949, found)
     assert table["discovered"].equals(table["q_value"] <= alpha)
     assert "TTN" in table["gene_id"][:found].tolist()

@@ -68,9 +68,9 @@ def test_a_run_prints_its_progress_and_result_and_logs_the_rest(config):
     assert re.fullmatch(r"(\[[\d:]+\] \d+ of 12 jobs done; [a-z ]+\n?)+", progress)
     where = f"Results are in {results}/. Start with report.html."
     unchecked, table = ((results / name).read_text() for name in ("warnings.txt", "answer.txt"))
-    assert unchecked.startswith("warning: The FDR is unchecked")
+    assert unchecked.startswith("warning: The FDR rests on the p-values of a, b")
     assert ending == f"{unchecked}\n{table}\n{where}\n"
-    assert ending.endswith(f"; 5 overlap, with no FDR of their own.\n\n{where}\n")
+    assert ending.endswith(f"; 12 overlap, with no FDR of their own.\n\n{where}\n")
     assert "(FDR) of 0.2" in " ".join(ending.split())
     assert "localrule discover:" in (results / "logs/snakemake.log").read_text()
 

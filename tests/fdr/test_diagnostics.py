@@ -8,7 +8,7 @@ from ssa.methods.procedures import Method
 
 
 def least_qvalue(table, **settings):
-    return Method(0.05, **settings).least_q_value(table)
+    return Method(0.05, **{"bound": "product", **settings}).least_q_value(table)
 
 
 def test_least_qvalue_of_untied_columns_is_the_number_of_pairs_over_n():

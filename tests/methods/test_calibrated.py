@@ -12,6 +12,7 @@ from scipy.stats import false_discovery_control, rankdata
 
 from ssa.methods.calibrated import benjamini_hochberg, calibrated, expected_false
 from ssa.nulls.evidence import Evidence
+from tests.nulls.sources import nulls_of
 
 
 class Definition:
@@ -85,6 +86,7 @@ class Definition:
 
     def false(self, t):
         total = sum(self.under_shuffles([t] * len(self.assays))) if self.shuffled else 0
+        total += 0.5 * (len(self.shuffled) < len(self.assays))
         for d in set(self.assays) - set(self.shuffled):
             worst = [max(self.u[e][0][g] for e in self.assays if e != d) for g in self.genes]
             if (p := self.evidence[d].p_values) is None:
@@ -131,7 +133,7 @@ def test_q_values_equal_the_definition(nulls):
         evidence = tied(nulls, np.random.default_rng(seed))
         expected, found = (
             Definition(evidence, direction).q_values(),
-            calibrated(evidence, 0.41, direction),
+            calibrated(evidence, nulls_of(evidence), 0.41, direction),
         )
         np.testing.assert_allclose(found.qvalues, expected, rtol=1e-12)
         assert found.rejected.tolist() == (expected <= 0.41).tolist()
@@ -163,7 +165,8 @@ def test_the_expected_false_of_another_bound_s_list(nulls, direction):
 
 def test_a_direction_that_no_gene_fits():
     first, second = tied("ss", np.random.default_rng(0))
-    found = calibrated([first, second._replace(signs=-first.signs)], 0.9, "same")
+    evidence = [first, second._replace(signs=-first.signs)]
+    found = calibrated(evidence, nulls_of(evidence), 0.9, "same")
     assert (found.qvalues.min(), found.thresholds, len(found.curve.fdp)) == (1, None, 0)
 
 
@@ -193,7 +196,7 @@ def with_noisy_genes(nulls, sharing):
             z[0, : 150 if d else 300] += 6
             p_values = 2 * ndtr(-abs(z[0])) if null == "p" else None
             evidence.append(Evidence(abs(z), np.sign(z), p_values))
-        found = calibrated(evidence, 0.1).rejected
+        found = calibrated(evidence, nulls_of(evidence), 0.1).rejected
         shares.append(found[150:].sum() / max(found.sum(), 1))
         hits.append(found[:150].sum())
     return shares, hits

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from ssa.nulls.evidence import Evidence, passing_genes
+from ssa.methods.chance import passing_genes
+from ssa.nulls.evidence import Evidence
+from tests.nulls.sources import nulls_of
 
 
 @pytest.mark.parametrize("direction", ["any", "same"])
@@ -10,7 +12,8 @@ def test_the_counts_equal_brute_force(direction):
     z, p = rng.normal(size=(3, 9, 200)), rng.random(200) ** 4
     z[:, 0, :20] += 3
     shuffled = [Evidence(abs(each), np.sign(each)) for each in z[:2]]
-    chance = passing_genes([*shuffled, Evidence(-p[None], np.sign(z[2, :1]), p)], direction)
+    evidence = [*shuffled, Evidence(-p[None], np.sign(z[2, :1]), p)]
+    chance = passing_genes(evidence, nulls_of(evidence), direction)
     assert chance.fixed == [False, False, True]
     for k, counts in enumerate([chance.real, *chance.shuffled]):
         shares = [[np.mean(abs(each[1:]) >= abs(value)) for value in each[k]] for each in z[:2]]
@@ -22,4 +25,5 @@ def test_the_counts_equal_brute_force(direction):
 
 
 def test_there_is_nothing_to_count_without_shuffles():
-    assert passing_genes([Evidence(np.ones((1, 5)), np.ones((1, 5)))] * 2, "any") is None
+    evidence = [Evidence(np.ones((1, 5)), np.ones((1, 5)))] * 2
+    assert passing_genes(evidence, nulls_of(evidence), "any") is None

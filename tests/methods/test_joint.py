@@ -8,10 +8,13 @@ import pytest
 from scipy.special import ndtr
 from scipy.stats import beta
 
-from benchmarks.joint_peers import adafilter
-from ssa.methods.joint import _by_decoys, joint, shared_noise
+from benchmarks.peers import adafilter
+from ssa.checks.shared_noise import decoy_correlation
+from ssa.methods import joint as joint_bound
 from ssa.methods.states import Mixture
+from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
+from tests.nulls.sources import nulls_of
 
 SHAPES = 4.0 ** np.arange(2, 9)
 
@@ -29,12 +32,16 @@ def simulated(states, decoys=20, seed=0, shift=4.0, shared=0.0):
     return evidence
 
 
+def joint(evidence, needed, direction):
+    return joint_bound.joint(evidence, nulls_of(evidence, DECOYS), needed, direction)
+
+
 def rows(*blocks):
     return np.vstack([np.tile(state, (count, 1)) for count, state in blocks])
 
 
 def by_the_definition(evidence, needed, direction):
-    p = np.array([_by_decoys(each)[0] for each in evidence], float)
+    p = np.array([DECOYS.tail([each], 0) for each in evidence], float)
     signs = np.array([each.signs for each in evidence])
     width, labellings, genes = p.shape
     mixture = Mixture.fitted(p[:, 0])
@@ -87,7 +94,7 @@ def test_the_q_values_follow_the_definition(states, needed, direction):
 
 def test_a_p_value_is_the_share_of_the_decoys_that_are_as_large():
     evidence = simulated(THREE, decoys=100)[2]
-    statistics, p = evidence.statistics, _by_decoys(evidence)[0]
+    statistics, p = evidence.statistics, DECOYS.tail([evidence], 0)
     pooled = np.sort(statistics[1:][~np.isnan(statistics[1:])])
     shares = (len(pooled) - np.searchsorted(pooled, statistics)) / (len(pooled) + 1)
     counted, beyond = statistics <= pooled[-10], statistics > pooled[-10]
@@ -118,11 +125,32 @@ def test_the_fdr_holds_beside_genes_that_respond_in_too_few(shared):
     assert 0.04 < np.mean(shares) < 0.1
 
 
-def test_p_values_stand_in_for_decoys():
+def as_tables(evidence, width=1.0):
+    """Their p-values take the z-scores to be `width` times narrower than they are."""
+    return [
+        assay.under(0)._replace(p_values=2 * ndtr(-width * assay.statistics[0]))
+        for assay in evidence
+    ]
+
+
+def test_p_values_stand_in_for_decoys_with_more_care():
     first, second = simulated(rows((150, [1, 1]), (300, [1, 0]), (1500, [0, 0])), 100)
-    table = second.under(0)._replace(p_values=2 * ndtr(-second.statistics[0]))
-    with_decoys, with_table = (joint([first, each], 2, "any").qvalues for each in (second, table))
-    assert np.sum((with_decoys <= 0.1) != (with_table <= 0.1)) <= 3 < np.sum(with_table <= 0.1)
+    with_decoys, with_table = (
+        joint([first, other], 2, "any").qvalues <= 0.1 for other in (second, *as_tables([second]))
+    )
+    assert not np.any(with_table & ~with_decoys)
+    assert 0.85 * with_decoys.sum() < with_table.sum() < with_decoys.sum()
+
+
+@pytest.mark.parametrize("width", [1, 1.2])
+def test_the_fdr_holds_on_tables_whose_p_values_run_small(width):
+    states = rows((60, [1, 1, 0]), (400, [1, 0, 0]), (1500, [0, 0, 0]))
+    shares = []
+    for seed in range(8):
+        found = joint(as_tables(simulated(states, 0, seed), width), 2, "any").qvalues <= 0.1
+        assert found[:60].sum() > 35
+        shares.append(found[60:].sum() / found.sum())
+    assert np.mean(shares) < 0.1 + 2 * np.std(shares) / np.sqrt(len(shares))
 
 
 def test_a_discovery_is_said_to_respond_where_it_does():
@@ -136,7 +164,7 @@ def test_a_discovery_is_said_to_respond_where_it_does():
 @pytest.mark.parametrize("shared", [0, 0.5])
 def test_shared_noise_is_the_correlation_of_the_decoys(shared):
     evidence = simulated(np.ones((2000, 2)), shared=shared)
-    assert shared_noise(*evidence) == pytest.approx(shared, abs=0.02)
+    assert decoy_correlation(*evidence) == pytest.approx(shared, abs=0.02)
 
 
 def test_adafilter_rejects_at_the_largest_threshold_that_its_paper_allows():

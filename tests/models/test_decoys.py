@@ -62,7 +62,7 @@ def spread(scores):
 def test_the_real_test_is_the_linear_model_s_even_with_gaps(design):
     values = noise()
     values[np.random.default_rng(1).random(values.shape) < 0.08] = np.nan
-    ours, theirs = (each.fit(measured(values), design) for each in (DecoyModel(), Linear()))
+    ours, theirs = (each.fit(measured(values), design) for each in (DecoyModel(False), Linear()))
     columns = ours.table.columns.drop("statistic")
     pd.testing.assert_frame_equal(ours.table[columns], theirs.table[columns], rtol=1e-6)
     on_one_scale = next(ours.tests([])).p_values()
@@ -112,7 +112,7 @@ def test_a_decoy_is_the_test_of_a_made_up_covariate_beside_the_real_model(design
     )
     df = own.prior_df + own.m - k
     f = (before - after) / k / ((own.prior_df * own.deviation**2 + after) / df)
-    ours = own.decoy_f(np.linalg.qr(own.basis.T @ made_up)[0])
+    ours = own.decoy_f(own.residuals @ np.linalg.qr(own.basis.T @ made_up)[0])
     np.testing.assert_allclose(
         stats.f.sf(np.abs(ours), k, own.prior_df + own.m), stats.f.sf(f, k, df), rtol=1e-3
     )
@@ -148,8 +148,9 @@ def test_hidden_factors_are_taken_out_of_the_effects():
     truth = np.where(np.arange(GENES) < 200, 4.0, 0)
     values = with_factor(noise(), [4, -2, 3, 0, 2, -4, 0, -3]) + np.outer(truth, DESIGN.treated)
     (plain, before, _), (adjusted, after, _) = fitted(values), fitted(values, hidden=True)
-    assert np.std(adjusted["effect"] - truth) < 0.5 * np.std(plain["effect"] - truth)
-    assert adjusted["effect"][:200].mean() == pytest.approx(4, abs=0.3)
+    assert np.std(adjusted["adjusted_effect"] - truth) < 0.5 * np.std(plain["effect"] - truth)
+    assert adjusted["effect"].equals(plain["effect"])
+    assert adjusted["adjusted_effect"][:200].mean() == pytest.approx(4, abs=0.3)
     assert spread(after[:200]) > 1.5 * spread(before[:200])
 
 
@@ -207,3 +208,26 @@ def test_a_small_and_noisy_group_widens_the_null(hidden):
     _, real, decoys = fitted(values + np.arange(GENES)[:, None] / 100, design, hidden)
     assert spread(real) > 1.25 * stats.t.ppf(0.75, 16)
     assert spread(decoys) == pytest.approx(spread(real), rel=0.03)
+
+
+def test_a_width_that_chance_cannot_reach_leaves_the_decoys_as_they_are():
+    batched = with_factor(noise(), [1, -1, 1, -1, 1, -1, 1, -1])
+    _, real, decoys = fitted(with_factor(batched, [3] * 4 + [-3] * 4, seed=4))
+    _, coordinates = coordinates_of(batched, DESIGN, None)
+    made_up = decoys_of({"": DESIGN}, 1)[""].designs[0].tested_columns
+    direction = np.linalg.qr(coordinates.basis.T @ made_up)[0]
+    natural = coordinates.decoy_f(coordinates.residuals @ direction)
+    assert spread(real) > 4 * spread(decoys)
+    assert spread(decoys[0]) == pytest.approx(spread(np.sqrt(natural)), rel=0.01)
+
+
+@pytest.mark.parametrize("hidden", [None, True])
+def test_the_adjusted_view_counts_only_where_it_agrees_in_sign(hidden):
+    """The first rows rise, but a batch that leans on the labels hides that, and lowers them."""
+    batch = np.array([4, -2, 3, 0, 2, -4, 0, -3])
+    values = with_factor(noise(), batch)
+    values[:20] = noise()[:20] + 8 * DESIGN.treated - 5 * batch
+    table, real, _ = fitted(values, hidden=hidden)
+    plain = fitted(values)[1]
+    assert (table["effect"][:20] < 0).all() and table["adjusted_effect"][:20].median() > 4
+    np.testing.assert_allclose(real[:20], 0 if hidden else plain[:20])

@@ -8,7 +8,8 @@ from formulaic import model_matrix
 
 from ssa.errors import InputError
 from ssa.models.formula import name_of, terms_of
-from ssa.nulls.shuffles import Shuffling, shuffles_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import shuffles_of
 from ssa.study.formulas import parsed
 
 CELLS = itertools.product("fm", ["10W", "2W", "SED"], "123")

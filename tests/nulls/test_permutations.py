@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ssa.models.design import Design
-from ssa.nulls.shuffles import Shuffling, shuffles_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import shuffles_of
 
 
 def design(names, batches=None):

@@ -1,21 +1,29 @@
-from types import SimpleNamespace
-
 import pytest
 
-from ssa.archives.ena import chosen_files
-from ssa.messages import collected
-from ssa.output import write_json
-from ssa.steps.report import _findings
+from ssa.pipeline.planner import Planner
+from ssa.study.config import load_config
+from tests.reads.test_trimming import SUMMARY, TRIMMED
+from tests.workflow.running import write_config
+from tests.workflow.two_tables import two_tables
 
 
-@pytest.mark.parametrize("stored", [True, False])
-def test_unpaired_reads_that_format_1_left_out_unweighed_get_a_warning(tmp_path, stored):
-    with collected() as messages:
-        chosen_files("SRR1", {"SRR1_1.fastq": 99, "SRR1_2.fastq": 99, "SRR1.fastq": 1})
-    old = "Run SRR1 (SRR1.fastq.gz) holds the reads that have no mate, and is left out."
-    (note,) = [old] if stored else messages.notes
-    write_json({"notes": [note], "warnings": []}, tmp_path / "samples.json")
-    config = SimpleNamespace(group_columns=(), results="results/s")
-    study = SimpleNamespace(config=config, warnings=[], analysed=[])
-    warnings = _findings(study, [], [tmp_path / "samples.json"]).study_warnings
-    assert ["Delete results/s/work/samples.json" in text for text in warnings] == [True] * stored
+@pytest.mark.parametrize(
+    ("stored", "settings", "trimmed"),
+    [
+        ([], {}, True),
+        ([], {"trim": False}, False),
+        ([TRIMMED], {}, True),
+        ([SUMMARY], {}, False),
+        ([SUMMARY], {"trim": True}, True),
+        ([SUMMARY, TRIMMED], {}, False),
+        ([SUMMARY, TRIMMED, TRIMMED], {}, True),
+    ],
+)
+def test_a_study_that_does_not_set_trim_goes_on_as_it_began(
+    tmp_path, write, monkeypatch, stored, settings, trimmed
+):
+    monkeypatch.chdir(tmp_path)
+    for number, report in enumerate(stored):
+        write(f"results/study/alignments/rna/sample.{number}.txt", report)
+    config = load_config([write_config(tmp_path, **two_tables(tmp_path), **settings)])
+    assert Planner(config, None, look_up=None).trim == trimmed

@@ -117,15 +117,11 @@ def test_poly_g_tails_are_cut_whatever_the_reads_are_called(instrument):
     assert trimmed([fastq("r.fq", TAILED, instrument)])[:2] == (0, [[each] for each in FRAGMENTS])
 
 
-def test_tails_get_a_warning_only_where_they_may_not_have_been_cut():
+def test_tails_get_a_warning_only_where_they_were_not_cut():
     tailed, clean = checked([fastq("t.fq", TAILED)]), checked([fastq("c.fq", FRAGMENTS)])
-    stored = f"adapter rate: 0.000000\n{TRIMMED}"  # as earlier releases wrote it
     (uncut,) = warnings_of(a=tailed + SUMMARY, b=clean + SUMMARY)
     assert "poly-G tails (100% in a)" in uncut
-    (mixed,) = warnings_of(a=tailed + TRIMMED, b=stored, c=clean + TRIMMED)
-    assert "reads of a, but perhaps not from those of b, which an earlier" in mixed
     assert warnings_of(a=tailed + TRIMMED, b=clean + TRIMMED) == []
-    assert warnings_of(a=clean + TRIMMED, b=stored) == []
     nothing_but_tails = checked([fastq("g.fq", ["G" * 75] * 10 + FRAGMENTS)])
     assert warnings_of(a=nothing_but_tails + SUMMARY) == []  # trimming would save none
 

@@ -13,6 +13,8 @@ from ssa.report.findings import Findings
 from ssa.report.gene_data import reasons
 from ssa.study.samples import Group
 
+PAPER = Method(0.1, "product")
+
 
 @pytest.mark.parametrize(
     ("verdicts", "settings", "expected", "words"),
@@ -20,23 +22,26 @@ from ssa.study.samples import Group
         ("passed passed", {}, "passed", "passed a check"),
         ("passed", {"bound": "calibrated"}, "passed", "ssa's own, and is not peer reviewed"),
         ("passed failed too_few", {}, "failed", "Don't quote the FDR in g1:"),
+        ("passed failed", {"reason": "chosen"}, "failed", "No gene is reported in g1,"),
         ("passed", {"thresholds": "two"}, "failed", "two thresholds"),
         (
             "passed partial",
             {},
             "unchecked",
-            "only partly checked by shuffling the samples' labels in g1,",
+            "only partly checked against the samples' own noise in g1,",
         ),
-        ("off partial", {}, "unchecked", "not checked by shuffling the samples' labels,"),
+        ("off partial", {}, "unchecked", "not checked against the samples' own noise,"),
     ],
 )
 def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words):
+    method = PAPER._replace(**settings)
     results = {
-        Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(check=ShuffleCheck(verdict), count=1)
+        Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(
+            check=ShuffleCheck(verdict), count=1, method=method
+        )
         for k, verdict in enumerate(verdicts.split())
     }
-    config = SimpleNamespace(method=Method(0.1, **settings))
-    verdict, text = trust(Findings(SimpleNamespace(config=config), results, Messages(), ""))
+    verdict, text = trust(Findings(None, results, Messages(), ""))
     assert verdict == expected
     assert words in text
 
@@ -45,7 +50,7 @@ def why(thresholds, direction="any", **columns):
     genes = pd.DataFrame(
         [
             (5, 5, 1, 2, 1, 1),
-            (0.33333333, 1, 3, 3, 1, 1),
+            (1 / 3, 1, 3, 3, 1, 1),
             (0.1, 0.5, 4, 4, -1, -1),
             (4, 9, 2, 1, 1, -1),
         ],
@@ -55,7 +60,8 @@ def why(thresholds, direction="any", **columns):
     result = SimpleNamespace(
         genes=genes.assign(**columns),
         scores=dict.fromkeys("ab"),
-        method=Method(0.1, direction=direction),
+        method=PAPER._replace(direction=direction),
+        is_withheld=False,
         decision=SimpleNamespace(thresholds=thresholds),
         needed=2,
         is_partial=False,
@@ -63,7 +69,7 @@ def why(thresholds, direction="any", **columns):
     return reasons(result).tolist()
 
 
-def test_a_gene_at_a_cutoff_is_not_too_weak_though_its_table_rounds_it_down():
+def test_a_gene_at_a_cutoff_is_not_too_weak():
     assert why([(1 / 3, 2)], "same") == [
         "discovered",
         "too weak in b",
@@ -95,7 +101,7 @@ def test_a_missing_effect_is_not_called_the_wrong_direction():
 )
 def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
     result = SimpleNamespace(
-        count=3, tested=1500, method=Method(0.1, **settings), check=ShuffleCheck(verdict)
+        count=3, tested=1500, method=PAPER._replace(**settings), check=ShuffleCheck(verdict)
     )
     result.is_partial = False
     assert count_text(result) == f"3 of 1,500 genes{ending}"

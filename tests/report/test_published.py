@@ -11,10 +11,11 @@ from ssa.formats.name_columns import no_names
 from ssa.formats.statistics import ResultTable
 from ssa.methods.procedures import Method
 from ssa.models.log_ratio import LogRatio
+from ssa.nulls.null import Shuffling
 from ssa.report.published import against_published, normalizations, read_published
 from ssa.study.samples import Group
 
-METHOD = Method(0.1)
+METHOD = Method(0.1, "product")
 
 
 def test_published_genes_are_ranked_with_and_without_normalisation():
@@ -27,7 +28,7 @@ def test_published_genes_are_ranked_with_and_without_normalisation():
     rna, chip = (score_finished(ResultTable(each, no_names(), "", ""), "") for each in (rna, chip))
     rows, chip = {}, replace(chip, model=LogRatio(0.5, 20, "median"))
     for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
-        genes = ranked_genes(tables, METHOD)
+        genes = ranked_genes(tables, METHOD, Shuffling())
         rows[label] = [
             list(row.values())[:4] for row in against_published(genes, ["SIM0", "Gone"], tables)
         ]

@@ -30,10 +30,10 @@ def load(write):
 def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     config = load(VALID)
     assert config.sheet == str(tmp_path / "study/samples.tsv")
-    assert config.method == (0.05, "product", 0, True, "one", None, "any", None)
+    assert config.method == (0.05, "auto", 0, True, "one", None, "any", None, False, "")
     chip = config.assays["chip"].settings
     assert (chip["window"], chip["anchor"], chip["min_mapq"]) == (100_000, "body", 10)
-    assert config.assays["chip"].model == LogRatio(0.5, 20, "median", False)
+    assert config.assays["chip"].with_samples(2).model == LogRatio(0.5, 20, "median", scaled=True)
 
 
 def test_yaml_does_not_retype_names(load):
@@ -79,7 +79,7 @@ def test_all_problems_are_listed_at_once_with_the_nearest_name(load):
         (VALID + "alpha: nan\n", "`alpha` must be a number"),
         (VALID + "alpha: [\n", "line 8"),
         (VALID + "x: &a [*a]\n", "aliases unfold"),
-        (VALID + "    covariates: [batch]\n", "Set `statistic: z`"),
+        (VALID + "    statistic: log_ratio\n    covariates: [batch]\n", "Set `statistic: z`"),
         (VALID + "    column: p\n", "unknown key `assays.chip.column`"),
         (VALID + "thresholds: two\nbound: adaptive\n", "two thresholds need"),
         (VALID + "example: true\n", "simulates its own data"),

@@ -15,7 +15,7 @@ from tests.workflow.running import write_config, write_sheet
 def test_format_1_still_loads():
     config = load_config([Path(__file__).parent / "format_1/config.yaml"])
     study = build_study(config, sheet_rows(config))
-    assert config.method == (0.1, "adaptive", 1e-4, True, "one", (2, 1, 1), "any", None)
+    assert config.method[:8] == (0.1, "adaptive", 1e-4, True, "one", (2, 1, 1), "any", None)
     assert [group.title for group in study.analysed] == ["liver cells"]
     stages = [sample.stage for sample in study.samples]
     assert stages == ["table", "reads", "table", "table", "table", "alignments", "reads", "table"]

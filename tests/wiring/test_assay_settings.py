@@ -94,7 +94,10 @@ def write_and_run(folder):
         "table": table,
         "signed": table | {"column": "score", "scale": "signed"},
         "larger": table | {"column": "3", "scale": "larger", "effect_column": "score"},
-        **{name: {"kind": "windows", "window": 300} | own for name, own in WINDOWS.items()},
+        **{
+            name: {"kind": "windows", "window": 300, "statistic": "log_ratio"} | own
+            for name, own in WINDOWS.items()
+        },
     }
     rows = []
     for name, assay in assays.items():
@@ -107,6 +110,7 @@ def write_and_run(folder):
         samples=write_sheet(folder, rows),
         treated="ko",
         control="wt",
+        bound="product",
         shuffles=0,
         reference={"annotation": "genes.bed"},
         assays=assays,

@@ -337,7 +337,10 @@ def changed(**columns):
         ({"control": "rest"}, "name the reference level under `baseline`"),
         ({"rna": {"covariates": ["sex"]}}, "add its columns to the formula"),
         ({"rna": {"design": "~ sex"}}, "in `assays.rna.design`, `test: time` isn't one"),
-        ({"rna": {"kind": "windows"}}, "which a ratio can't use. Set `statistic: z`"),
+        (
+            {"rna": {"kind": "windows", "statistic": "log_ratio"}},
+            "which a ratio can't use. Set `statistic: z`",
+        ),
         ({"direction": "same"}, "has no sign for `direction: same` to go by"),
         ({"design": "~ time + print('ran')"}, "can't have 'print('ran')'"),
         ({"design": "~ log(day)"}, "Add a number first, as in log(day + 1)"),

@@ -47,24 +47,21 @@ def test_all_four_give_the_same_table_and_the_same_warnings(tmp_path, monkeypatc
     run(config, "results/study/summary.tsv")
     table = (tmp_path / "results/study/groups/all/genes.tsv").read_bytes()
     expected = warnings_in((tmp_path / "results/study/warnings.txt").read_text())
-    assert [text.split(",")[0] for text in expected[:2]] == [
-        "rna: rna.csv has no raw p-values",
-        "The paper's bound is held back here",
-    ]
-    assert "`bound: calibrated`" in expected[1]
+    assert expected[0].startswith("rna: rna.csv has no raw p-values")
+    assert expected[-1].startswith("The FDR rests on the p-values of rna, atac")
 
     result = ssa.run(config)
     assert (tsv_bytes(result.genes()), result.warnings) == (table, expected)
 
     genes = ssa.analyse(frames, kinds=kinds, annotation="genes.tsv")
-    spelt = [text.replace("`bound: calibrated`", '`bound="calibrated"`') for text in expected]
     assert tsv_bytes(genes) == table
-    assert genes.attrs["warnings"] == [text.replace("rna: rna.csv", "assay rna") for text in spelt]
+    assert genes.attrs["warnings"] == [
+        text.replace("rna: rna.csv", "assay rna") for text in expected
+    ]
 
     assert main(["discover", "rna.csv", "atac.csv", "--genes", "genes.tsv", "-o", "out.tsv"]) == 0
-    spelt = [text.replace("`bound: calibrated`", "--bound calibrated") for text in expected]
     assert (tmp_path / "out.tsv").read_bytes() == table
-    assert warnings_in(capsys.readouterr().err) == [text.removeprefix("rna: ") for text in spelt]
+    assert warnings_in(capsys.readouterr().err) == [text.removeprefix("rna: ") for text in expected]
 
 
 def test_each_flags_a_shallow_library_and_gives_counts_the_same_scores(

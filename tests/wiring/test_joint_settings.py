@@ -53,17 +53,15 @@ SMALL = {
 
 
 @pytest.mark.parametrize("design", SMALL)
-def test_designs_that_can_t_be_shuffled_get_a_null_and_other_bounds_say_so(design):
+def test_designs_that_can_t_be_shuffled_get_a_null(design):
     tables, samples, settings = SMALL[design]
     genes, verdict, _ = joint(tables, samples, **settings)
     assert_sound(genes)
     assert (verdict, genes.attrs["rna_null"], genes.attrs["shuffles"]) == ("passed", "decoys", 100)
-    assert 'set `bound="joint"`' in joint(tables, samples, **settings, bound="calibrated")[2]
 
 
-def test_several_levels_of_few_replicates_are_pointed_to_it():
+def test_several_levels_of_few_replicates_lose_nothing():
     samples = sheet().assign(dose=list("aabbccdd"))
-    assert 'Set `bound="joint"`' in joint(samples=samples, design="~ dose", bound="calibrated")[2]
     assert_sound(joint(samples=samples, design="~ dose")[0])
 
 
@@ -108,14 +106,14 @@ def test_a_finished_table_s_p_values_are_its_null(tmp_path):
     assert main(["discover", *files, "--bound", "joint", "--alpha", "0.1", "-o", str(output)]) == 0
     assert_sound(read_tsv(output))
     scores = tables["ribo"][["logFC"]].rename(columns={"logFC": "stat"})
-    with pytest.raises(InputError, match=r"needs a table's p-values.*bound=\"calibrated\""):
+    with pytest.raises(InputError, match=r"needs a table's p-values.*remove `bound`"):
         joint(TABLES | {"ribo": scores})
 
 
 def test_a_ratio_with_replicates_is_tested_by_its_counts():
     genes, _, warnings = joint(statistic="log_ratio")
     assert genes.equals(joint()[0])
-    assert "its ratio and that ratio's settings are not used" in warnings
+    assert "these settings are not used: `statistic`" in warnings
 
 
 def test_a_short_list_from_assays_with_the_same_noise_is_flagged():
@@ -127,7 +125,7 @@ def test_a_short_list_from_assays_with_the_same_noise_is_flagged():
 def test_a_list_that_is_too_short_to_pass_says_so():
     genes, _, warnings = joint(simulated(3, 0, shared=0), alpha=0.05)
     assert not found_in(genes)
-    assert "no list of under 5 genes" in warnings
+    assert "No list of under 5 genes" in warnings
 
 
 def batched():
@@ -148,41 +146,54 @@ def study(tables, own=None, **settings):
     )
 
 
-def notes_of(result):
-    return str(result._findings.notes)
-
-
 @pytest.mark.settings("hidden_factors", "assays.hidden_factors")
 def test_hidden_factors_are_removed_where_they_are_asked_to_be():
     tables = batched()
-    plain, both = study(tables), study(tables, hidden_factors=True)
+    plain, both = study(tables, hidden_factors=False), study(tables, hidden_factors=True)
     assert len(found_in(plain.genes())) < 60
-    assert "There seem to be hidden factors" in str(plain.warnings)
+    assert "hidden factors" not in methods_of(plain)
     assert_sound(both.genes())
-    assert "from rna, ribo seems to help" in notes_of(both)
-    assert "Hidden factors were removed from ribo" in methods_of(both)
+    assert "For ribo, hidden factors were removed" in methods_of(both)
 
     one = study(tables, {"hidden_factors": False}, hidden_factors=True).genes()
-    in_python = joint(tables, hidden_factors={"rna": True})[0]
+    in_python = joint(tables, hidden_factors={"rna": True, "ribo": False})[0]
     for genes in (one, in_python):
         for column, like in {"rna_statistic": both, "ribo_statistic": plain}.items():
             np.testing.assert_allclose(sorted(genes[column]), sorted(like.genes()[column]), 1e-6)
 
 
-def test_a_run_warns_when_the_response_is_taken_for_a_factor():
+def test_left_unset_it_gains_from_removing_a_batch():
+    result = study(batched())
+    assert_sound(result.genes())
+    assert "For rna, each row was also tested with hidden factors removed" in methods_of(result)
+
+
+def test_left_unset_it_keeps_a_response_that_looks_like_a_factor():
     rng = np.random.default_rng(0)
     logs = np.outer(rng.normal(0, 0.6, len(GENES)), [0.4, 0.8, 1.2, 1.6, 0, 0, 0, 0])
     tables = {name: (table * 2**logs).round() for name, table in simulated(0, 0, shared=0).items()}
-    assert "hidden factors from rna, ribo seems to harm" in joint(tables, hidden_factors=True)[2]
-    assert "harm" not in joint(hidden_factors=True)[2]
+    plain, both, adjusted = (
+        len(found_in(joint(tables, hidden_factors=way)[0])) for way in (False, None, True)
+    )
+    assert adjusted < 0.5 * plain
+    assert both > 0.8 * plain > 100
+
+
+@pytest.mark.parametrize("hidden_factors", [None, True])
+def test_effects_and_directions_are_those_of_the_counts(hidden_factors):
+    tables = batched()
+    plain = joint(tables, hidden_factors=False)[0].set_index("gene_id").loc[GENES]
+    genes = joint(tables, hidden_factors=hidden_factors)[0].set_index("gene_id").loc[GENES]
+    columns = ["rna_effect", "ribo_effect", "direction"]
+    assert genes[columns].equals(plain[columns])
 
 
 @pytest.mark.parametrize(
     ("tables", "settings", "message"),
     [
-        (TABLES, {"bound": "calibrated", "hidden_factors": True}, 'factors.*set `bound="joint"`'),
-        (TABLES, {"bound": "product", "hidden_factors": {"rna": True}}, 'set `bound="joint"`'),
-        (TABLES | {"c": TABLES["rna"]}, {"bound": "product", "at_least": 2}, 'set `bound="joint"`'),
+        (TABLES, {"bound": "calibrated", "hidden_factors": True}, "factors.* remove `bound`"),
+        (TABLES, {"bound": "product", "hidden_factors": {"rna": True}}, "or remove `bound`"),
+        (TABLES | {"c": TABLES["rna"]}, {"bound": "product", "at_least": 2}, "or remove `bound`"),
         (TABLES, {"at_least": 3}, "`at_least` is 3, of only 2 assays"),
         (TABLES, {"at_least": 1}, "at least 2"),
         (dict.fromkeys("abcdefghi", TABLES["rna"]), {}, "at most 8 assays"),

@@ -11,7 +11,8 @@ from ssa.analysis.score import Scores
 from ssa.models.design import Design
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
-from ssa.nulls.shuffles import Shuffling, shuffles_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import shuffles_of
 from ssa.output import read_tsv
 from ssa.study.loading import Context, Source, peak_counts
 from ssa.study.samples import Sample
@@ -76,6 +77,7 @@ def write_and_run(folder):
         samples=write_sheet(folder, rows),
         treated="low",
         control="none",
+        bound="product",
         reference={"annotation": "genes.tsv"},
         assays=assays,
     )
@@ -95,7 +97,7 @@ def peak_tests(counts, labellings=(TREATED,), covariates=None):
     """Each peak's effect and p-value, under each labelling."""
     covariates = np.empty((6, 0)) if covariates is None else covariates
     fit = differential_expression(counts[NAMES], TREATED, covariates)
-    for k, (t, df, _) in enumerate(
+    for k, (t, df, *_) in enumerate(
         moderated_tests(counts[NAMES].to_numpy(float), labellings, covariates, fit)
     ):
         columns = {"effect": t if k else fit.log2_fold_change, "p": 2 * stdtr(df, -abs(t))}
@@ -141,7 +143,7 @@ def test_each_shuffle_is_combined_as_the_real_labels_are(results):
     design = Design.two_conditions({r["sample"]: r["condition"] for r in rows_of("a")[:6]}, "low")
     labels = [each.treated for each in shuffles_of({"a": design}, Shuffling())["a"].designs]
     values = Scores.load(results / "work/scores/all/body.pickle").evidence.values
-    assert values.shuffles == len(labels) == 9
+    assert values.draws == len(labels) == 9
     for k, tests in enumerate(peak_tests(ATAC, [TREATED, *labels[:2]])):
         expected = combined(tests)
         np.testing.assert_allclose(10 ** -values.statistics[k, :-1], expected["p_value"], rtol=1e-6)

@@ -14,8 +14,10 @@ import ssa
 from ssa.methods.calibrated import calibrated
 from ssa.models.design import Design
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.shuffles import Shuffling, shuffles_of
+from ssa.nulls.null import Shuffling
+from ssa.nulls.permutations import shuffles_of
 from ssa.output import read_tsv
+from tests.nulls.sources import nulls_of
 from tests.workflow.running import run, write_config, write_sheet
 
 GENES = pd.Index([f"Sim{number:03d}" for number in range(800)])
@@ -57,7 +59,8 @@ def write_and_run(folder):
         shuffles=9,
         seed=12,
         published="known.csv",
-        assays={name: {"kind": "windows"} for name in "ab"},
+        bound="product",
+        assays={name: {"kind": "windows", "statistic": "log_ratio"} for name in "ab"},
     )
     return run(config, "results/two_times/summary.tsv", "results/two_times/published.tsv")
 
@@ -140,7 +143,7 @@ def shuffled_discoveries(time, most):
 
 def calibrated_q(time, most, seed, direction):
     evidence = [Evidence(abs(each), np.sign(each)) for each in shuffled(time, most, seed)]
-    return calibrated(evidence, ALPHA, direction).qvalues
+    return calibrated(evidence, nulls_of(evidence), ALPHA, direction).qvalues
 
 
 @pytest.mark.settings("name", "alpha", "group_by", "group_units")

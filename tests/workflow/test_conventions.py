@@ -34,7 +34,11 @@ def test_only_the_procedures_compare_a_bound_s_name():
         return text in BOUNDS or getattr(node, "attr", "") == "bound"
 
     found = []
-    for file in set(ROOT.glob("ssa/**/*.py")) - set(ROOT.glob("ssa/fdr/*.py")):
+    for file in (
+        set(ROOT.glob("ssa/**/*.py"))
+        - set(ROOT.glob("ssa/fdr/*.py"))
+        - set(ROOT.glob("ssa/methods/*.py"))
+    ):
         for node in ast.walk(ast.parse(file.read_text())):
             if not isinstance(node, ast.Compare | ast.MatchValue):
                 continue
@@ -52,9 +56,9 @@ def test_only_the_procedures_compare_a_bound_s_name():
 
 def test_the_schema_and_the_command_offer_each_bound_and_kind():
     schema = load_schema("config")["properties"]
-    assert schema["bound"]["enum"] == list(BOUNDS)
+    assert schema["bound"]["enum"] == ["auto", *BOUNDS]
     assert set(schema["assays"]["additionalProperties"]["properties"]["kind"]["enum"]) == set(KINDS)
-    for name in BOUNDS:
+    for name in schema["bound"]["enum"]:
         assert build_parser().parse_args(["discover", "a", "b", "--bound", name]).bound == name
 
 

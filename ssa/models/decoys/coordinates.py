@@ -41,7 +41,6 @@ class Coordinates:
     lower: Floats  # k x k x rows; see `Addition`
     deviation: Floats  # the prior one
     prior_df: float
-    common_df: float  # those of the noise, in the F that every statistic is converted to
 
     @property
     def k(self) -> int:
@@ -50,6 +49,11 @@ class Coordinates:
     @property
     def m(self) -> int:
         return self.residuals.shape[1]
+
+    @property
+    def common_df(self) -> float:
+        """Those of the noise in a row with no gaps, d0 + m."""
+        return self.prior_df + self.m
 
     @cached_property
     def squares(self) -> Floats:
@@ -74,7 +78,6 @@ class Coordinates:
         df = np.maximum(self.df - (self.m - directions.shape[1]), 1)
         prior, prior_df = variance_prior(np.mean(residuals**2, axis=1), df, self.average)
         deviation = np.sqrt(prior)
-        prior_df = float(np.clip(prior_df, *_PRIOR_DF))
         return replace(
             self,
             effects=effects / deviation[:, None],
@@ -82,8 +85,7 @@ class Coordinates:
             basis=self.basis @ directions,
             df=df,
             deviation=self.deviation * deviation,
-            prior_df=prior_df,
-            common_df=prior_df + directions.shape[1],
+            prior_df=float(np.clip(prior_df, *_PRIOR_DF)),
         )
 
     @cached_property
@@ -102,24 +104,23 @@ class Coordinates:
     def real_f(self) -> Floats:
         """The F with the same p-value on k and `common_df`, which puts all rows on one scale."""
         f = self.own_f.copy()
-        gapped = (self.tested < self.k) | (self.prior_df + self.df != self.common_df)
+        gapped = (self.tested < self.k) | (self.df < self.m)
         for tested, df in set(zip(self.tested[gapped], self.df[gapped], strict=True)):
             rows = (self.tested == tested) & (self.df == df)
             f[rows] = _converted(f[rows], self._equivalents(tested, df))
         return f
 
-    def decoy_f(self, directions: Floats, rows: slice = slice(None)) -> tuple[Floats, Floats]:
-        """The same for m x k orthonormal directions, and the rows' effects along them."""
-        effects = self.residuals[rows] @ directions
+    def decoy_f(self, effects: Floats, rows: slice = slice(None)) -> Floats:
+        """The same for some rows' residuals along k orthonormal directions."""
         explained = np.einsum("gk,gk->g", effects, effects)
         left = self.prior_df + self.squares[rows] - explained
         f = explained / left * ((self.prior_df + self.m - self.k) / self.k)
-        return _converted(f, self._decoy_equivalents), effects
+        return _converted(f, self._decoy_equivalents)
 
-    def times_p(self, factor: float) -> Callable[[Floats], Floats]:
-        """What turns F values into those whose p-values are this many times theirs."""
-        surprise = _surprise(self.k, self.common_df)
-        equivalents = np.interp(surprise - np.log(factor), surprise, np.exp(_LOG_F))
+    def onto(self, other: "Coordinates", factor: float = 1) -> Callable[[Floats], Floats]:
+        """What turns its F values into the other's whose p-values are so many times theirs."""
+        surprise = _surprise(self.k, self.common_df) - np.log(factor)
+        equivalents = np.interp(surprise, _surprise(other.k, other.common_df), np.exp(_LOG_F))
         return partial(_converted, equivalents=equivalents)
 
     @cached_property
@@ -164,7 +165,6 @@ def coordinates_of(
         lower=added.lower,
         deviation=np.ones(len(residuals)),
         prior_df=0,
-        common_df=0,
     )
     return kept, _without_used_up(raw.within(np.eye(raw.m), raw.effects, raw.residuals))
 

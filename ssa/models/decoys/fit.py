@@ -12,11 +12,11 @@ from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.messages import about
 from ssa.models.decoys.clusters import Clusters, clusters_in
-from ssa.models.decoys.coordinates import ROWS_A_DIRECTION, Coordinates, coordinates_of
+from ssa.models.decoys.coordinates import ROWS_A_DIRECTION, coordinates_of
 from ssa.models.decoys.hidden_factors import without_factors
 from ssa.models.decoys.log_counts import Logs, log_counts
 from ssa.models.decoys.views import Decoys, View, agreeing, second_chance
-from ssa.models.decoys.width import plain_limits
+from ssa.models.decoys.width import Width, plain_limits
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import linear_labels, linear_table
 from ssa.models.measurements import Measurements
@@ -97,15 +97,13 @@ class DecoyFit:
     counts_plain: bool  # whether the plain view's evidence counts, or only the adjusted one's
 
     @property
-    def _leading(self) -> Coordinates:
+    def _leading(self) -> View:
         """The view whose test is the assay's own."""
-        return (
-            self.adjusted if self.adjusted and not self.counts_plain else self.plain
-        ).coordinates
+        return self.adjusted if self.adjusted and not self.counts_plain else self.plain
 
     @property
     def table(self) -> pd.DataFrame:
-        plain, leading = self.plain.coordinates, self._leading
+        plain, leading = self.plain.coordinates, self._leading.coordinates
         signed_f = np.copysign(leading.own_f, leading.effects[:, -1])
         test = _as_test(signed_f, leading.tested, leading.prior_df + leading.df, leading.k)
         table = linear_table(self.design, test, plain.coefficients, plain.average)
@@ -116,49 +114,43 @@ class DecoyFit:
 
     def tests(self, decoys: Sequence[Design]) -> Iterator[Test]:
         """The real test, and then each decoy's."""
-        leading = self._leading
-        own_test = self._test(leading.real_f, leading.effects)
+        plain, leading = self.plain.coordinates, self._leading.coordinates
+        unmixed = self._test(leading.real_f, leading.effects)
         if not decoys:
-            yield own_test
+            yield unmixed
             return
         draws = np.array([design.tested_columns for design in decoys])
-        plain = self.plain.coordinates
-        plain_decoys = self.plain.decoys(draws)
-        if not self.adjusted:
-            _note_width(plain_decoys)
-            yield own_test
-            for directions, factor in zip(*plain_decoys[:2], strict=True):
-                f, effects = plain.decoy_f(directions)
-                yield self._test(f * factor, effects)
+        leading_decoys = self._leading.decoys(draws)
+        _note_width(leading_decoys.width)
+        if self.adjusted and self.counts_plain:
+            tests = self._of_both_views(leading_decoys, self.adjusted.decoys(draws))
+            yield next(tests)._replace(unmixed=unmixed)
+            yield from tests
             return
+        real_f = leading.real_f * agreeing(plain.effects, leading.effects)
+        yield self._test(real_f, plain.effects)._replace(unmixed=unmixed)
+        for f, effects in leading_decoys.tested():
+            yield self._test(f * leading_decoys.width.used**2, effects)
 
-        adjusted, adjusted_decoys = self.adjusted.coordinates, self.adjusted.decoys(draws)
-        leading_decoys = plain_decoys if self.counts_plain else adjusted_decoys
-        _note_width(leading_decoys)
-        to_one_scale = (leading_decoys.width.used / adjusted_decoys.width.used) ** 2
-
-        def stronger(f: Floats, effects: Floats, other_f: Floats, other_effects: Floats) -> Floats:
-            other_f = other_f * to_one_scale * agreeing(effects, other_effects)
-            return np.maximum(f, other_f) if self.counts_plain else other_f
-
-        real = stronger(plain.real_f, plain.effects, adjusted.real_f, adjusted.effects)
-        yield self._test(real, plain.effects)._replace(unmixed=own_test)
-        handicap = plain.times_p(1 / second_chance(plain)) if self.counts_plain else None
-        for k in range(len(draws)):
-            f, effects = plain.decoy_f(plain_decoys.directions[k])
-            other_f, other_effects = adjusted.decoy_f(adjusted_decoys.directions[k])
-            f, other_f = f * plain_decoys.factors[k], other_f * adjusted_decoys.factors[k]
-            f = stronger(f, effects, other_f, other_effects)
-            if handicap:
-                square = leading_decoys.width.used**2
-                f = handicap(f / square) * square
-            yield self._test(f, effects)
+    def _of_both_views(self, plain_decoys: Decoys, adjusted_decoys: Decoys) -> Iterator[Test]:
+        """Each row takes its stronger view, on the scale of the plain one."""
+        plain, adjusted = plain_decoys.coordinates, adjusted_decoys.coordinates
+        variance = plain_decoys.width.used**2
+        as_plain = adjusted.onto(plain)
+        adjusted_f = as_plain(adjusted.real_f / adjusted_decoys.width.used**2) * variance
+        real_f = np.maximum(plain.real_f, adjusted_f * agreeing(plain.effects, adjusted.effects))
+        yield self._test(real_f, plain.effects)
+        strengthened = plain.onto(plain, 1 / second_chance(plain))
+        pairs = zip(plain_decoys.tested(), adjusted_decoys.tested(), strict=True)
+        for (f, effects), (adjusted_f, adjusted_effects) in pairs:
+            stronger = np.maximum(f, as_plain(adjusted_f) * agreeing(effects, adjusted_effects))
+            yield self._test(strengthened(stronger) * variance, effects)
 
     def _test(self, f: Floats, effects: Floats) -> Test:
-        """From F values on the scale that all rows and both views share."""
-        plain = self.plain.coordinates
-        tested, df = np.full((2, len(f)), [[plain.k], [plain.common_df]], float)
-        return _as_test(np.copysign(f, effects[:, -1]), tested, df, plain.k)
+        """From F values on the scale of the leading view's rows with no gaps."""
+        leading = self._leading.coordinates
+        tested, df = (np.broadcast_to(float(n), f.shape) for n in (leading.k, leading.common_df))
+        return _as_test(np.copysign(f, effects[:, -1]), tested, df, leading.k)
 
 
 def _as_test(signed_f: Floats, tested: Floats, df: Floats, k: int) -> Test:
@@ -167,8 +159,7 @@ def _as_test(signed_f: Floats, tested: Floats, df: Floats, k: int) -> Test:
     return Test(signed_f, df, tested)
 
 
-def _note_width(decoys: Decoys) -> None:
-    width = decoys.width
+def _note_width(width: Width) -> None:
     text = f"Its null is taken to be {width.used:.2f} times as wide as the average decoy's."
     if width.seen > _NOTABLY_WIDER * width.used:
         text += (

@@ -4,8 +4,6 @@ What moves many rows together shows in their residuals, so across rows the resid
 of the effects. That part is taken off.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ssa.models.decoys.coordinates import Coordinates
@@ -21,7 +19,7 @@ _MOST_ROWS = 20_000  # to learn the factors from
 
 
 def without_factors(plain: Coordinates, design: Design, *, recentre: bool) -> View:
-    """The adjusted view, whose statistics are on the scale of the plain one's.
+    """The adjusted view.
 
     With `recentre`, a shift of all rows alike is taken for an error in the normalisation.
     """
@@ -42,8 +40,7 @@ def without_factors(plain: Coordinates, design: Design, *, recentre: bool) -> Vi
     telling = variances <= _ALL_FACTOR * variances[(plain.m - 1) // 2]
     if telling.sum() <= plain.k:
         telling[:] = True
-    adjusted = plain.within(vectors[:, telling], effects, whitened)
-    return View(replace(adjusted, common_df=plain.common_df), limits)
+    return View(plain.within(vectors[:, telling], effects, whitened), limits)
 
 
 def _covariance(residuals: Floats, prior_df: float) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """An assay as it was measured, or with its hidden factors removed, and that view's decoys."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,28 @@ from ssa.models.middle import observed_width
 from ssa.models.model import Floats
 
 _FOR_THE_MIDDLE = 200_000  # decoy statistics are plenty
+_AT_ONCE = 10  # decoys, for one pass over the residuals
 _MOST_GAIN, _FULL_DISAGREEMENT = 0.3, 0.2
 
 
 class Decoys(NamedTuple):
     """One view's, ready to be tested one at a time."""
 
+    coordinates: Coordinates
     directions: Floats  # decoys x m x k
-    factors: Floats  # what each one's F is multiplied by
+    evening: Floats  # what each one's F is multiplied by, to be as wide as the average
     width: Width
+
+    def tested(self) -> Iterator[tuple[Floats, Floats]]:
+        """Each one's F values and effects, before they are scaled to the width."""
+        residuals, k = self.coordinates.residuals, self.coordinates.k
+        for first in range(0, len(self.directions), _AT_ONCE):
+            batch = slice(first, first + _AT_ONCE)
+            parts = np.hstack(list(self.directions[batch])).T @ residuals.T
+            for effects, evening in zip(
+                parts.reshape(-1, k, len(residuals)), self.evening[batch], strict=True
+            ):
+                yield self.coordinates.decoy_f(effects.T) * evening, effects.T
 
 
 class View(NamedTuple):
@@ -27,19 +41,20 @@ class View(NamedTuple):
     limits: Limits
 
     def decoys(self, draws: Floats) -> Decoys:
-        """`draws` is decoys x samples x k. They are scaled to the width of the real null."""
+        """`draws` is decoys x samples x k."""
         directions, triangles = np.linalg.qr(self.coordinates.basis.T @ draws)
         directions *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None]
         coordinates = self.coordinates
         rows = slice(None, None, 1 + len(draws) * len(coordinates.effects) // _FOR_THE_MIDDLE)
-        roots = np.sqrt([coordinates.decoy_f(decoy, rows)[0] for decoy in directions])
+        residuals = np.ascontiguousarray(coordinates.residuals[rows])
+        roots = np.sqrt([coordinates.decoy_f(residuals @ decoy, rows) for decoy in directions])
         middles = np.maximum(np.median(roots, axis=1), 1e-6)
         evening = middles.mean() / middles
         null = (roots * evening[:, None]).ravel()
         width = self.limits.apply(observed_width(np.sqrt(coordinates.real_f), null))
         if width.is_response:  # which says nothing of the chance part, so each keeps its own
             evening[:] = 1
-        return Decoys(directions, (evening * width.used) ** 2, width)
+        return Decoys(coordinates, directions, evening**2, width)
 
 
 def agreeing(effects: Floats, others: Floats) -> NDArray[np.bool_]:

@@ -7,7 +7,6 @@ samples: samples.tsv  # a row a library; a count table's columns are found by sa
 treated: treated  # the two values of the sheet's condition column
 control: control
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 # direction: same  # keep to genes that change the same way in every assay
 # group_by: [tissue, time]  # sheet columns whose combinations are analysed apart
 
@@ -22,4 +21,3 @@ assays:
     kind: windows
     window: 100000  # bases on each side of the gene
     # anchor: tss  # around the start site, not the whole gene
-    statistic: z  # with one library a condition, use scaled_ratio and bound: adaptive

@@ -7,10 +7,8 @@ samples: samples.tsv  # leave fastq_2 empty for single reads; put semicolons bet
 treated: treated  # the two values of the sheet's condition column
 control: control
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 # direction: same  # keep to genes that change the same way in every assay
 # group_by: [tissue, time]  # sheet columns whose combinations are analysed apart
-trim: true  # cut adapters from the reads, with fastp
 
 reference:
   build: mm10  # a UCSC build, which is downloaded unless you name your own files:
@@ -23,4 +21,3 @@ assays:
   chip:
     kind: windows  # Bowtie 2, then the reads near each gene
     window: 100000
-    statistic: z  # with one library a condition, use scaled_ratio and bound: adaptive

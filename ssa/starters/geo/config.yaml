@@ -7,9 +7,7 @@ samples: samples.tsv  # written from GEO, and never overwritten once you edit it
 treated: treated
 control: control
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 # direction: same  # keep to genes that change the same way in every assay
-trim: true  # cut adapters from the reads, with fastp
 
 reference:
   build: mm10  # a UCSC build
@@ -20,7 +18,6 @@ assays:
   chip:
     kind: windows
     window: 100000
-    statistic: z  # with one library a condition, use scaled_ratio and bound: adaptive
 
 # Patterns are regular expressions. They ignore case, and match whole words in a sample's title,
 # source and characteristics.

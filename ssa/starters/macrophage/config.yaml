@@ -14,8 +14,6 @@ samples: samples.tsv
 treated: male
 control: female
 alpha: 0.05
-bound: joint
-hidden_factors: true  # the RNA differs strongly among these donors, for reasons that weren't recorded
 
 reference:
   annotation: https://ftp.ensembl.org/pub/release-110/gtf/homo_sapiens/Homo_sapiens.GRCh38.110.gtf.gz

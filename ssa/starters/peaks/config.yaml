@@ -7,7 +7,6 @@ samples: samples.tsv  # a row a library; a count table's columns are found by sa
 treated: treated  # a value of the sheet's condition column, or several, as in [low, high]
 control: control
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 # direction: same  # keep to genes that change the same way in every assay
 
 reference:

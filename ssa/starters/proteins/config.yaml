@@ -8,7 +8,6 @@ design: ~ condition  # add sheet columns to allow for, as in ~ sex + condition
 test: condition
 baseline: {condition: control}
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 # direction: same  # keep to genes that change the same way in every assay
 
 # reference:

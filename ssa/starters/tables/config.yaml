@@ -4,7 +4,6 @@ format: 1
 name: STUDY_NAME
 samples: samples.tsv  # names each assay's table; give every gene, not just the significant ones
 alpha: 0.1  # the false discovery rate
-bound: calibrated  # uses the tables' p-values; joint finds more, but trusts them further
 # direction: same  # keep to genes that change the same way in every assay
 
 # Two or more assays, under names of your choice, from separate samples.

@@ -5,7 +5,6 @@ name: STUDY_NAME
 samples: samples.tsv  # a row a sample and assay; a table's columns are found by sample name
 # Where two assays were run on one specimen, give its rows the same sample name.
 alpha: 0.1  # the false discovery rate
-bound: joint  # estimates the FDR from the replicates' own noise; it needs 2 against 2, or more
 
 # Keep one of these questions. Add sheet columns to allow for, as in ~ sex + factor(day).
 design: ~ factor(day)  # any change over time, with no direction
