@@ -102,7 +102,7 @@ def _warn_if_too_short(decision: Decision, method: Method, margin: float, remedy
         return
     shortest = math.ceil(margin / method.alpha - 1e-9)
     taken, fdp = decision.curve.n_rejected, decision.curve.fdp
-    nearly = taken[(fdp - margin / taken <= method.alpha) & (taken <= shortest)]
+    nearly = taken[(fdp - margin / taken <= method.alpha) & (taken < shortest)]
     if nearly.size:
         log.warning(
             "No list of under %d genes can reach an FDR of %g with these data, and the top %d "

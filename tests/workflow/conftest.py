@@ -12,7 +12,7 @@ from tests.workflow.mixed_study import write_study
 from tests.workflow.running import run
 
 EXAMPLE = ROOT / "config/config.yaml"
-FIRST_RELEASE, SECOND_RELEASE = "9d77e11", "e8ba8f7"
+RELEASES = ("9d77e11", "e8ba8f7", "db460ee")
 
 
 @pytest.fixture(scope="session")
@@ -35,12 +35,7 @@ def environment_of(commit, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
-    return environment_of(FIRST_RELEASE, tmp_path_factory)
-
-
-@pytest.fixture(scope="session")
-def second_release(tmp_path_factory):
-    return environment_of(SECOND_RELEASE, tmp_path_factory)
+    return environment_of(RELEASES[0], tmp_path_factory)
 
 
 @pytest.fixture

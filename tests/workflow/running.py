@@ -11,7 +11,6 @@ from pathlib import Path
 import yaml
 
 from ssa.cli import main
-from ssa.output import read_tsv
 from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
@@ -90,34 +89,3 @@ def tables(results):
     files = [file for pattern in patterns for file in Path(results).glob(pattern)]
     assert len(files) >= 8
     return {str(file.relative_to(results)): file.read_bytes() for file in files}
-
-
-def released_tables(results):
-    """The same, without the summary's notes and later columns, or the shuffles' own figures."""
-    summary = read_tsv(Path(results, "summary.tsv"))
-    assert set(summary) >= {"shuffles", "shuffles_with_discoveries", "most_in_a_shuffle", "note"}
-    return tables(results) | {"summary.tsv": summary.loc[:, :"shuffle_check"].to_csv()}
-
-
-def with_symbols_as_in(now, released):
-    """The tables, with the symbols in statistics/ empty again where the release left them so."""
-    now = dict(now)
-    for name in (name for name in released if "/statistics/" in name):
-        rows = [line.split(b"\t") for line in now[name].splitlines(keepends=True)]
-        for row, old in zip(rows, released[name].splitlines(), strict=True):
-            if not old.split(b"\t")[1]:
-                row[1] = b""
-        now[name] = b"".join(b"\t".join(row) for row in rows)
-    return now
-
-
-def assert_keeps(results, released):
-    """Every released table is there, byte for byte, but for new symbols and last columns."""
-    now = with_symbols_as_in(released_tables(results), released)
-    for name, old in released.items():
-        new = now[name]
-        if name.endswith(("discoveries.tsv", "genes.tsv", "libraries.tsv", "published.tsv")):
-            width = old.partition(b"\n")[0].count(b"\t") + 1
-            rows = [line.split(b"\t")[:width] for line in new.splitlines()]
-            new = b"".join(b"\t".join(row) + b"\n" for row in rows)
-        assert new == old, name

@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+import ssa
 from ssa.cli.parser import build_parser
 from ssa.methods.procedures import BOUNDS
 from ssa.study.kinds import KINDS
@@ -11,7 +12,12 @@ from ssa.study.schema import load_schema
 from tests.conftest import ROOT
 from tests.workflow.running import SNAKEMAKE, call
 
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "config/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 @pytest.mark.parametrize("config", ["config", "simulations"])
@@ -127,3 +133,13 @@ def test_every_config_key_has_a_test_of_its_effect():
     marks = "".join(re.findall(r"(?s)mark\.settings\((.*?)\)", tests))
     schema = load_schema("config")
     assert set(keys_in(schema, schema)) == set(re.findall('"(.*?)"', marks))
+
+
+def test_the_changelog_starts_with_this_version():
+    first = re.search(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text())
+    assert first[1] == ssa.__version__
+
+
+def test_a_newcomer_need_not_know_what_a_bound_is():
+    for page in ("README.md", "docs/tutorial.md", "docs/recipes.md"):
+        assert "bound" not in (ROOT / page).read_text().partition("## The manual")[0], page

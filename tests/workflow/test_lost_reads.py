@@ -91,7 +91,7 @@ def test_short_inserts_are_counted_when_trimmed_and_warned_of_when_not(archive, 
         return genome.short_inserts(assay, counts, {"rna": 165, "chip": 120}[assay])
 
     truth = write_study(tmp_path, genome, reads, reference={"build": "sim1"}, urls=archive.urls)
-    printed = run(tmp_path)
+    printed = run(tmp_path, "--config", "trim=false")
     assert max(shares_counted(tmp_path, truth)) < 0.8
     assert printed.count("run into adapters") == 2
 
@@ -120,7 +120,7 @@ def test_an_index_read_and_poly_g_tails_lose_nothing(archive, tmp_path):
         index[1::2] = [b"ACGTACGT", b"IIIIIIII"] * (len(lines) // 4)
         return [gzip.compress(b"\n".join([*each, b""]), 1) for each in (tailed, index)]
 
-    settings = {"reference": {"build": "sim1"}, "urls": archive.urls, "trim": True}
+    settings = {"reference": {"build": "sim1"}, "urls": archive.urls}
     truth = write_study(tmp_path, genome, reads, **settings)
     printed = run(tmp_path)
     assert min(shares_counted(tmp_path, truth)) >= 0.95
@@ -133,7 +133,7 @@ def test_an_index_read_and_poly_g_tails_lose_nothing(archive, tmp_path):
 def test_samples_with_no_read_left_get_one_message_and_no_bam(archive, tmp_path):
     genome = Genome()
     genome.publish(archive, "sim1")
-    settings = {"reference": {"build": "sim1"}, "urls": archive.urls, "trim": True}
+    settings = {"reference": {"build": "sim1"}, "urls": archive.urls}
     only_tails = gzip.compress(f"@r\n{'G' * 50}\n+\n{'I' * 50}\n".encode() * 10)
     write_study(tmp_path, genome, lambda *_: [only_tails], **settings)
     printed = run(tmp_path, status=2)

@@ -12,7 +12,7 @@ def test_two_finished_tables(data, tmp_path):
     assays = {
         name: {"kind": "table", "file": str(folder / f"{name}.tsv")} for name in ("rna", "k9a")
     }
-    config = write_config(tmp_path / "elsewhere", assays=assays, alpha=0.1)
+    config = write_config(tmp_path / "elsewhere", assays=assays, alpha=0.1, bound="product")
     printed = call(*SNAKEMAKE, "--configfile", config, "--cores", 2, cwd=tmp_path)
     found = read_tsv(tmp_path / "results/study/discoveries.tsv")
     assert sorted(found["gene_id"]) == ["HSPA1B", "IFRD1", "SLC25A25", "TTN"]
@@ -30,6 +30,7 @@ def test_counts_and_bams_run_through_to_the_gene_table(data, tmp_path):
         tmp_path,
         samples=write_sheet(tmp_path, rna.to_dict("records") + chip.to_dict("records")),
         reference={"annotation": str(data / "annotation/mm10_exons.saf.gz")},
+        bound="product",
         shuffles=8,
         assays={
             "rna": {"kind": "expression", "treated": "luminal", "control": "basal", **expression},
@@ -37,6 +38,7 @@ def test_counts_and_bams_run_through_to_the_gene_table(data, tmp_path):
                 "kind": "windows",
                 "treated": "tet2_ko",
                 "control": "wild_type",
+                "statistic": "log_ratio",
                 "min_count": 3,
             },
         },
@@ -55,7 +57,7 @@ def test_counts_and_bams_run_through_to_the_gene_table(data, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.tools("bowtie2", "samtools", "bedtools")
+@pytest.mark.tools("bowtie2", "fastp", "samtools", "bedtools")
 def test_yeast_reads_go_from_fastq_to_window_counts(data, tmp_path):
     folder = shutil.copytree(data / "yeast_reads", tmp_path / "my $reads, 'raw'")
     before = {file: (file.stat().st_mtime_ns, file.read_bytes()) for file in folder.iterdir()}
@@ -80,8 +82,10 @@ def test_yeast_reads_go_from_fastq_to_window_counts(data, tmp_path):
         file: (file.stat().st_mtime_ns, file.read_bytes()) for file in folder.iterdir()
     } == before
     libraries = read_tsv(results / "libraries.tsv")
-    assert libraries["reads"][0] == 47_228 / 4
-    assert (libraries["aligned_rate"] > 0.4).all()
+    given = libraries["reads"] / (1 - libraries["too_short_rate"])
+    assert round(given[0]) == 47_228 / 4
+    assert libraries["adapters_trimmed"].all()
+    assert (libraries["aligned_rate"] > 0.7).all()
     assert (libraries["duplicate_rate"] > 0).all()
 
     genes = [line.split("\t") for line in (folder / "chrVII.gtf").read_text().splitlines()]

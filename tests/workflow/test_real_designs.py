@@ -47,8 +47,8 @@ def test_training_changes_muscle_rna_and_protein(data, design, times, overlap):
         assert {"Camk2a", "Flnc"} <= set(genes["symbol"])
 
 
-def test_the_joint_bound_keeps_its_list_where_training_moves_most_genes(data):
-    genes = muscle(data / "rat_muscle", "~ sex + timepoint", ["SED", "8W"], "joint")
+def test_the_default_keeps_its_list_where_training_moves_most_genes(data):
+    genes = muscle(data / "rat_muscle", "~ sex + timepoint", ["SED", "8W"], "auto")
     assert len(genes) >= 0.9 * 282  # the calibrated bound's
 
 
