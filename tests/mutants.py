@@ -27,12 +27,11 @@ EDITS = {
     "default: a failed list is given": (
         "ssa/analysis/combine.py", "decision = decision.withdrawn()", "pass", DEFAULTS),
     "default: ranks get no margin": (
-        "ssa/analysis/combine.py", "method = method.with_margin(len(joined.statistics))", "pass",
-        DEFAULTS),
+        "ssa/methods/procedures.py", "if self.has_margin else", "if False else", DEFAULTS),
     "default: clusters ignored": (
-        "ssa/models/decoys/fit.py", "clusters_in(coordinates, design):", "None:", DEFAULTS),
+        "ssa/models/decoys/fit.py", "= clusters_in(coordinates, design)", "= None", DEFAULTS),
     "default: shuffles not widened": (
-        "ssa/analysis/score.py", "[1, *inflations]", "[1, *inflations**0]", DEFAULTS),
+        "ssa/analysis/score.py", "null_inflation(noise)) > 1", "1) > 1", DEFAULTS),
     "default: a view counts against the counts' sign": (
         "ssa/models/decoys/views.py", "others) > 0", "others) != 0", "tests/models/test_decoys.py"),
     "up and down lists swapped": (

@@ -22,7 +22,7 @@ from ssa.fdr.direction import fitting_among
 from ssa.genes.joining import Joined, join
 from ssa.genes.partial_join import join_partly
 from ssa.genome.annotation import Annotation
-from ssa.messages import Messages, collected, muted
+from ssa.messages import Messages, collected
 from ssa.methods.chance import passing_genes
 from ssa.methods.choice import choose
 from ssa.methods.procedures import Decision, Method
@@ -55,7 +55,7 @@ def combine(
         joined, assays, evidence, nulls = _lined_up(scores, method, annotation)
         method = method.with_margin(len(joined.statistics))
         decision = method.decide(evidence, list(nulls.values()))
-        doubts = _doubts(joined, scores, decision) + check_shared_noise(assays, decision)
+        doubts = _doubts(joined, scores, decision) + check_shared_noise(assays, decision, method)
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
@@ -101,16 +101,11 @@ def combine(
 
 
 def ranked_genes(
-    scores: Mapping[str, Scores],
-    method: Method,
-    shuffling: Shuffling,
-    annotation: Annotation | None = None,
+    scores: Mapping[str, Scores], method: Method, annotation: Annotation | None = None
 ) -> pd.DataFrame:
-    """The first columns of a Result's genes. The checks are run only if they could change them."""
-    if method.is_open:
-        with muted():
-            return combine(scores, method, shuffling, annotation).genes
+    """The first columns of a Result's genes, with no checks. The bound must have been chosen."""
     joined, _, evidence, nulls = _lined_up(scores, method, annotation)
+    method = method.with_margin(len(joined.statistics))
     return gene_rows(joined, method.decide(evidence, list(nulls.values())), method)
 
 

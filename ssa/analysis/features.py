@@ -29,7 +29,7 @@ class Features:
 
     names: pd.Index
     scores: Floats  # -log10(p), and NaN where one wasn't tested
-    unmixed: Floats  # the same, or where that is the better of two tests, the first one's
+    for_p_values: Floats  # the same, from the test that gives the p-values
     effects: Floats
     links: Links
 
@@ -73,7 +73,11 @@ class Features:
         pairs = self.links.pairs
         for gene, peak in zip(pairs["gene_id"].tolist(), pairs["peak"].tolist(), strict=True):
             genes[peak].append(gene)
-        columns = {self.heading: self.names, "effect": self.effects, "p_value": 10**-self.unmixed}
+        columns = {
+            self.heading: self.names,
+            "effect": self.effects,
+            "p_value": 10**-self.for_p_values,
+        }
         return pd.DataFrame(columns).assign(genes=list(map(";".join, genes)))
 
 
@@ -115,7 +119,7 @@ class Combiner:
         columns = {
             "effect": features.effects[best],
             "statistic": statistic,
-            "p_value": 10 ** -simes.combine(features.unmixed)[0],
+            "p_value": 10 ** -simes.combine(features.for_p_values)[0],
             count: simes.sizes,
             features.best: features.names[best].to_numpy(),
         }

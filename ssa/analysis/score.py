@@ -16,8 +16,8 @@ from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
 from ssa.checks.lopsided import check_balance, check_finished_balance, warn_if_few_steady
 from ssa.checks.noise import Noise, logged, thinned
-from ssa.checks.noisy_group import WIDENED, shuffle_inflations
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
+from ssa.checks.unequal_samples import WIDENED, null_inflation, widened
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.formats.name_columns import no_names, with_names
@@ -36,9 +36,9 @@ from ssa.nulls.assay_evidence import (
     AssayEvidence,
     Offer,
 )
+from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence, signs_of
 from ssa.nulls.null import Draws
-from ssa.nulls.shuffles import SHUFFLES
 from ssa.output import load_object, save_object
 from ssa.progress import progress
 
@@ -123,19 +123,18 @@ def score(
     gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
     noise, labels = _noise(measurements, design, fit), fit.labels
     tests = fit.tests(draws.designs)
-    if draws.null == SHUFFLES.name:
-        inflations = shuffle_inflations(noise, draws, is_ratio=model.pools)
-        tests = map(Test.inflated, tests, [1, *inflations])
-        if np.any(inflations > 1):
-            labels = labels._replace(steps=(*labels.steps, WIDENED))
+    # Decoys allow for it themselves.
+    if draws.null != DECOYS.name and (inflation := null_inflation(noise)) > 1:
+        tests = widened(tests, inflation, noise, draws.designs)
+        labels = labels._replace(steps=(*labels.steps, WIDENED))
     what = f"Labellings of {measurements.assay or source} tested"
     tests = progress(tests, what, 1 + len(draws.designs))
     features = None
     if measurements.links:
         real, effects = next(tests), table["effect"].to_numpy()
         scores = spread(real.minus_log10_p(), fit.kept)
-        unmixed = spread(real.unmixed.minus_log10_p(), fit.kept) if real.unmixed else scores
-        features = Features(values.index, scores, unmixed, effects, measurements.links)
+        for_p_values = spread((real.for_p_values or real).minus_log10_p(), fit.kept)
+        features = Features(values.index, scores, for_p_values, effects, measurements.links)
         combiner = Combiner(features, source)
         table = combiner.table()
         evidence = combiner.evidence(table, tests)
@@ -221,5 +220,5 @@ def _evidence(tests: Iterator[Test], draws: int, kept: np.ndarray) -> Evidence:
     statistics, signs = np.full(shape, np.nan), np.zeros(shape, np.int8)
     for row, test in enumerate(chain([real], tests)):
         statistics[row][kept], signs[row][kept] = np.abs(test.scores), signs_of(test.scores)
-    p_values = None if real.df is None else spread((real.unmixed or real).p_values(), kept)
+    p_values = None if real.df is None else spread((real.for_p_values or real).p_values(), kept)
     return Evidence(statistics, signs, p_values)

@@ -11,10 +11,10 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from ssa.checks.doubts import MOSTLY_ONE_NOISE, SHARED_NOISE, Doubt
-from ssa.methods.procedures import Decision
+from ssa.checks.doubts import SHARED_NOISE, TOO_MUCH_SHARED, Doubt
+from ssa.methods.procedures import Decision, Method
 from ssa.models.model import Floats
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.decoys import DECOYS
@@ -29,26 +29,36 @@ _FEWEST_WEAK = 300  # genes
 _SQUARED = 0.85  # the sizes of two weak z-scores correlate about this many times r squared
 
 
-def check_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) -> list[Doubt]:
+def check_shared_noise(
+    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method
+) -> list[Doubt]:
     """Draws allow for most of it, where both assays have them. P-values and ranks don't."""
-    if not 0 < decision.count < SHORT_LIST:
+    if not decision.count:
         return []
-    unseen, in_decoys = [(0.0, "", "")], [(0.0, "", "")]
+    needed, is_short = method.needed(len(assays)), decision.count < SHORT_LIST
+    sharing, in_decoys = [], [(0.0, "", "")]
     for (name, assay), (other_name, other) in combinations(assays.items(), 2):
         if not (assay.for_bound.draws and other.for_bound.draws):
-            unseen.append((noise_correlation(assay.values, other.values), name, other_name))
-        elif assay.null == DECOYS and other_name in assay.moves_with:
+            correlation = noise_correlation(assay.values, other.values)
+            is_too_much = is_short and correlation >= MOST
+            if method.is_on_ranks and len(assays) == 2:
+                false = _by_chance(assay.values, other.values, decision, correlation)
+                is_too_much |= false > method.alpha * decision.count
+            if is_too_much:
+                sharing.append((correlation, name, other_name))
+        elif is_short and assay.null == DECOYS and other_name in assay.moves_with:
             in_decoys.append((decoy_correlation(assay.values, other.values), name, other_name))
-    correlation, first, second = max(unseen)
-    if correlation >= MOST:
+    # An assay with noise of its own still vouches for a gene, if the gene can't do without it.
+    if len({name for _, *names in sharing for name in names}) >= needed:
+        correlation, first, second = max(sharing)
         log.warning(
-            "Even the genes that don't respond agree in %s and %s (a correlation of %.2f), as in "
-            "two analyses of the same samples. So short a list could be that shared noise alone. "
-            "Give both as counts or values, with one name for each specimen, or use separate "
+            "Even the weak genes agree in %s and %s (a correlation of %.2f), as they do in two "
+            "analyses of the same samples. If that is shared noise, it could make much of this "
+            "list. Give both as counts or values, with one name for each specimen, or use separate "
             "specimens.",
             *(first, second, correlation),
         )
-        return [MOSTLY_ONE_NOISE]
+        return [TOO_MUCH_SHARED]
     correlation, first, second = max(in_decoys)
     if correlation >= MUCH:
         log.warning(
@@ -59,6 +69,24 @@ def check_shared_noise(assays: Mapping[str, AssayEvidence], decision: Decision) 
         )
         return [SHARED_NOISE]
     return []
+
+
+def _by_chance(first: Evidence, second: Evidence, decision: Decision, correlation: float) -> float:
+    """The genes that would rank as high in both as the list does, if all were correlated noise.
+
+    It counts only those beyond the number that independent assays would give.
+    """
+    shares = [
+        np.mean(assay.statistics[0] >= assay.statistics[0][decision.discovered].min())
+        for assay in (first, second)
+    ]
+    # Both are large where the first is in its upper tail, and the second in either of its own.
+    firsts = -ndtri(shares[0] / 2 * np.linspace(0.005, 0.995, 100))
+    cut, spread = -ndtri(shares[1] / 2), math.sqrt(max(1 - correlation**2, 1e-6))
+    seconds = ndtr((correlation * firsts - cut) / spread) + ndtr(
+        (-correlation * firsts - cut) / spread
+    )
+    return float(len(decision.discovered) * shares[0] * (seconds.mean() - shares[1]))
 
 
 def decoy_correlation(first: Evidence, second: Evidence) -> float:
@@ -84,7 +112,11 @@ def noise_correlation(first: Evidence, second: Evidence) -> float:
     else:
         seen = math.sqrt(np.clip(np.corrcoef(sizes[:, weak])[0, 1] / _SQUARED, 0, 1))
     variances = np.maximum(np.nanmedian(sizes, axis=1) / ndtri(0.75), 1) ** 2
-    return float(min(seen, seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())))
+    if first.p_values is None or second.p_values is None:
+        variances[:] = variances.max()  # ranks have no width, so the other's stands for it
+    return float(
+        max(0, min(seen, seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())))
+    )
 
 
 def _z_sizes(evidence: Evidence) -> Floats:

@@ -57,9 +57,8 @@ class Test(NamedTuple):
     scores: Floats
     df: Floats | None = None  # of the noise, where the scores have such distributions
     tested: Floats | None = None  # an F's first degrees of freedom
-    # Where the scores are the better of two tests, only the draws can judge them, and this one
-    # gives the p-values.
-    unmixed: "Test | None" = None
+    # The test to take p-values from, if these scores would overstate them, as the better of two do.
+    for_p_values: "Test | None" = None
 
     def inflated(self, variance: float) -> "Test":
         """As it would be with so many times the variance in the tested directions."""

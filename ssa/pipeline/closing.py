@@ -28,9 +28,10 @@ def _published(path: Path) -> list[str]:
     calibrated: dict[str, list[str]] = {}
     with path.open(encoding="utf-8") as file:
         for row in csv.DictReader(file, delimiter="\t"):
-            if row["status"] != "group skipped":
-                statuses.setdefault(row["normalization"], []).append(row["status"])
-            if row["status"] not in ("group skipped", "new") and row["calibrated_status"] != "NA":
+            if row["status"] in ("group skipped", "list withheld"):
+                continue
+            statuses.setdefault(row["normalization"], []).append(row["status"])
+            if row["status"] != "new" and row["calibrated_status"] != "NA":
                 calibrated.setdefault(row["normalization"], []).append(row["calibrated_status"])
     lines = []
     for way, each in statuses.items():

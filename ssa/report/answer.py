@@ -220,8 +220,9 @@ def comparison(findings: Findings) -> str:
 
 
 def answer(findings: Findings) -> str:
-    config, results = findings.config, list(findings.results.values())
-    found = pd.concat([result.discoveries for result in results])
+    config, every = findings.config, list(findings.results.values())
+    results = [result for result in every if not result.is_withheld]
+    found = pd.concat([result.discoveries for result in every])
     count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
     claim = f"{respond}{WANTED.get(config.method.direction, '')} in "
@@ -229,13 +230,14 @@ def answer(findings: Findings) -> str:
     claim += assays
     rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
     unit = "contrast" if config.contrasts and not config.group_by else "group"
-    if not any(result.tested for result in results):
+    if not results:
+        text = f"ssa can't say which genes respond in {assays}"
+    elif not any(result.tested for result in results):
         enough = in_enough(config.method, len(config.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
-    elif all(result.is_withheld for result in results):
-        text = f"ssa can't say which genes respond in {assays}"
     elif not results[1:]:
-        where = f" ({findings.study.analysed[0].title})" if config.group_columns else ""
+        (group,) = (group for group, result in findings.results.items() if result is results[0])
+        where = f" ({group.title})" if config.group_columns else ""
         genes = f"{count:,}" if count else "none"
         text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
     elif not count:
@@ -355,7 +357,7 @@ def _by_group(findings: Findings) -> list[str]:
         if left := len(found) - len(genes):
             genes.append(f"and {left:,} more")
         first, _, rest = title.partition(", ")
-        columns.append([first, rest, *(genes or ["none"])])
+        columns.append([first, rest, *(genes or ["withheld" if result.is_withheld else "none"])])
         if found:
             lines.append(f"{title}: {listing(found)}")
     table = list(filter(None, _aligned(columns, headings=2)))

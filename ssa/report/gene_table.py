@@ -61,6 +61,8 @@ def gene_table(findings: Findings) -> GeneTable:
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
     assays = which_assays(config.assays, config.method)
     found = "Genes found" if any(column.genes for column in columns) else "No gene was found"
+    if any(result.is_withheld for result in findings.results.values()):
+        found = "Genes found"
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"
     way = f",{WANTED[config.method.direction]}," if config.method.direction in WANTED else ""

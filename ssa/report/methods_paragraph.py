@@ -139,6 +139,12 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
         if where := _where(tested_alike, findings):
             first = f"In{where.removeprefix(' in')}, {first[0].lower()}{first[1:]}"
         yield from [first, *others]
+    steps = defaultdict(list)
+    for group, result in findings.results.items():
+        for step in result.scores[name].labels.steps:
+            steps[step].append(group)
+    for step, taking in steps.items():
+        yield f"For {name}{_where(taking, findings)}, {step}."
     if assay.steady_genes:
         steady = sorted({result.scores[name].steady for result in results})
         span = f"{steady[0]:,} to {steady[-1]:,}" if steady[1:] else f"{steady[0]:,}"
@@ -178,12 +184,6 @@ def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> I
         else:
             moderated = bool(features) or not result.method.is_on_ranks
             yield from _count_model(assay, design, start, described, moderated=moderated)
-        groups = defaultdict(list)
-        for group, found in findings.results.items():
-            for step in found.scores[name].labels.steps:
-                groups[step].append(group)
-        for step, taking in groups.items():
-            yield f"For {name}{_where(taking, findings)}, {step}."
     elif features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
@@ -245,7 +245,7 @@ def _count_model(
         noise = "a Cox-Reid dispersion trend"
     details = f"that follows edgeR (expression filter, TMM normalisation, and {noise})"
     model = _model("negative binomial model", details, assay, described)
-    if described.setdefault("its noise", noise) != noise:
+    if described.setdefault("its noise", noise) != noise and details not in model:
         model += f", but with {noise}"
     yield f"{start} {test} test of {_of_what(assay, design)} in {model}."
     if moderated:

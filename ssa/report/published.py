@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.analysis.combine import ranked_genes
+from ssa.analysis.combine import combine, ranked_genes
 from ssa.analysis.score import Scores
 from ssa.errors import InputError, raise_all, suggestion
 from ssa.formats.genes import GENE_HEADERS, gene_column
 from ssa.formats.table import Readable, read_table
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
+from ssa.messages import muted
 from ssa.methods.choice import choose
 from ssa.methods.procedures import CALIBRATED, Method
 from ssa.models.log_ratio import LogRatio
@@ -35,24 +36,32 @@ def published_table(
     published = read_published(path, config.group_columns, study.groups)
     for group in study.groups:
         names = published[group.values]
-        if group.missing:
-            skipped = dict.fromkeys(["status", "calibrated_status"], "group skipped")
-            rows += [group.labels | {"gene": name} | skipped for name in names]
+        scores = {} if group.missing else scores_of(group)
+        if group.missing or _is_withheld(scores, study, annotation):
+            status = "group skipped" if group.missing else "list withheld"
+            statuses = dict.fromkeys(["status", "calibrated_status"], status)
+            rows += [group.labels | {"gene": name} | statuses for name in names]
             continue
-        scores, calibrated = scores_of(group), None
+        calibrated = None
         choice = choose(method, {name: assay.evidence.offer for name, assay in scores.items()})
         if choice.null in CALIBRATED.nulls:  # decoys leave no shuffles to calibrate by
             other = Method(method.alpha, CALIBRATED.name, direction=method.direction)
             with suppress(InputError):  # it refuses a table of significant genes only
-                calibrated = ranked_genes(scores, other, config.shuffling, annotation)
+                calibrated = ranked_genes(scores, other, annotation)
         for normalization, normalized in normalizations(scores, choice.method).items():
-            genes = ranked_genes(normalized, method, config.shuffling, annotation)
+            genes = ranked_genes(normalized, choice.method, annotation)
             for row in against_published(genes, names, assays, calibrated):
                 rows.append(group.labels | {"normalization": normalization} | row)
     ranks = [f"{assay}_rank" for assay in assays]
     columns = [*config.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
     columns += ["calibrated_status", "calibrated_q_value"]
     return rounded(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")))
+
+
+def _is_withheld(scores: Mapping[str, Scores], study: Study, annotation: Annotation | None) -> bool:
+    method, shuffling = study.config.method, study.config.shuffling
+    with muted():
+        return method.is_open and combine(scores, method, shuffling, annotation).is_withheld
 
 
 def read_published(

@@ -15,7 +15,7 @@ from ssa.genome.annotation import Annotation
 from ssa.output import rounded, write_json, write_tsv
 from ssa.paths import File, slug
 from ssa.report import tables
-from ssa.report.answer import answer, answer_text, sets_text, trust
+from ssa.report.answer import answer, answer_text, choice_text, sets_text, trust
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
@@ -128,7 +128,8 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         findings, found = self._findings, self.discoveries
-        parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(trust(findings)[1])}</p>"]
+        how = f"{choice_text(findings)} {trust(findings)[1]}".strip()
+        parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(how)}</p>"]
         if tested := tested_text(findings):
             parts.append(f"<p>{html.escape(tested)}</p>")
         if self.warnings:

@@ -190,13 +190,13 @@ def _warn_of_unused_ratios(study: Study) -> None:
             for group, choice in study.choices.items()
         ]
         is_asked = assay.settings["statistic"] != "z"
-        if keys and is_asked and not any(model and model.pools for model in models):
+        if keys and is_asked and not all(model and model.pools for model in models):
             log.warning(
-                "The replicates of %s are tested one by one, and not summed into a ratio, so "
-                "these settings are not used: %s. To confirm that, set %s.",
+                "Where %s has replicates, they are tested one by one, and not summed into a ratio, "
+                "so these settings are not used: %s. Remove them%s.",
                 name,
                 listing(map(setting, keys)),
-                setting("statistic", "z"),
+                "" if "statistic" in keys else f", or set {setting('statistic', 'log_ratio')}",
             )
 
 

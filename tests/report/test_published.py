@@ -11,7 +11,6 @@ from ssa.formats.name_columns import no_names
 from ssa.formats.statistics import ResultTable
 from ssa.methods.procedures import Method
 from ssa.models.log_ratio import LogRatio
-from ssa.nulls.null import Shuffling
 from ssa.report.published import against_published, normalizations, read_published
 from ssa.study.samples import Group
 
@@ -28,7 +27,7 @@ def test_published_genes_are_ranked_with_and_without_normalisation():
     rna, chip = (score_finished(ResultTable(each, no_names(), "", ""), "") for each in (rna, chip))
     rows, chip = {}, replace(chip, model=LogRatio(0.5, 20, "median"))
     for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
-        genes = ranked_genes(tables, METHOD, Shuffling())
+        genes = ranked_genes(tables, METHOD)
         rows[label] = [
             list(row.values())[:4] for row in against_published(genes, ["SIM0", "Gone"], tables)
         ]

@@ -149,6 +149,20 @@ def test_other_tables_that_agree_keep_their_list(z):
     assert genes.attrs["discoveries"] > 20
 
 
+def test_ranks_that_share_their_noise_give_no_list_however_long():
+    tables = tables_of(z_scores(0, shared=0.8, genes=5000))
+    scores = {name: table[["logFC"]].set_axis(["stat"], axis=1) for name, table in tables.items()}
+    assert ssa.analyse(scores, alpha=0.1, bound="adaptive").attrs["discoveries"] > 200
+    assert ssa.analyse(scores, alpha=0.1).attrs["discoveries"] == 0
+
+
+def test_an_assay_with_noise_of_its_own_vouches_for_two_that_share_theirs():
+    z = z_scores(30, shared=0.8, genes=4000, assays=3)
+    z[2, 30:] = np.random.default_rng(1).normal(size=3970)
+    assert ssa.analyse(tables_of(z)).attrs["discoveries"] >= 28
+    assert ssa.analyse(tables_of(z), at_least=2).attrs["discoveries"] == 0
+
+
 def counts_of(logs, names, rng):
     levels = rng.normal(9, 1, (len(GENES), 1))
     return pd.DataFrame(rng.poisson(2 ** (levels + logs)), GENES, names)
@@ -178,6 +192,22 @@ def test_subjects_that_nobody_recorded_count_once_each(sizes, hidden_factors):
     assert found >= set(GENES[:100]) and len(found) < 120
 
 
+@pytest.mark.parametrize(
+    ("design", "values"), [("~ age", [3, 9, 4, 12, 7, 15]), ("~ diet", list("aaabbc"))]
+)
+def test_subjects_give_no_genes_even_where_one_is_a_whole_level(design, values):
+    tables, samples = repeated(3, 0)
+    samples[design.removeprefix("~ ")] = np.repeat(values, 3)
+    assert not found_in(analysed(tables, samples.drop(columns="condition"), design=design)[0])
+
+
+def test_shuffles_allow_for_subjects_too():
+    tables, samples = repeated(3, 0)
+    genes, _, said = analysed(tables | {"ribo": tables_of(z_scores(500))["a"]}, samples)
+    assert (genes.attrs["rna_null"], genes.attrs["discoveries"]) == ("shuffles", 0)
+    assert "samples fall into 6 clusters" in said
+
+
 def test_a_batch_that_crosses_the_labels_is_not_taken_for_subjects():
     batch = np.outer(np.random.default_rng(1).normal(0, 1, len(GENES)), [1, 1, 0, 0] * 2)
     genes, _, said = analysed({name: (table * 2**batch).round() for name, table in COUNTS.items()})
@@ -185,14 +215,15 @@ def test_a_batch_that_crosses_the_labels_is_not_taken_for_subjects():
     assert len(found_in(genes) & TRUE) > 90
 
 
-def test_shuffles_allow_for_a_small_group_that_is_noisier():
+@pytest.mark.parametrize(("shuffles", "null"), [(19, "shuffles"), (0, "p_values")])
+def test_a_small_group_that_is_noisier_is_allowed_for(shuffles, null):
     rng, names = np.random.default_rng(0), [f"s{k}" for k in range(12)]
     logs = rng.normal(size=(len(GENES), 12)) * np.repeat([0.5, 0.15], [3, 9])
     logs[:50, :3] += 3 * (-1) ** np.arange(50)[:, None]
     samples = pd.DataFrame({"sample": names, "condition": ["treated"] * 3 + ["control"] * 9})
     tables = {"rna": counts_of(logs, names, rng), "table": tables_of(z_scores(500))["a"]}
-    genes = analysed(tables, samples)[0]
-    assert genes.attrs["rna_null"] == "shuffles"
+    genes = analysed(tables, samples, shuffles=shuffles)[0]
+    assert genes.attrs["rna_null"] == null
     assert found_in(genes) >= set(GENES[:50]) and len(found_in(genes)) < 60
 
 
@@ -230,9 +261,11 @@ def test_each_group_gets_its_own_method_and_statistic(tmp_path):
 
     result = ssa.run(config)
     assert result.summary["discoveries"].tolist() == summary["discoveries"].tolist()
+    assert "In day 1, ssa chose the joint method" in result._repr_html_()
     methods = methods_of(result)
     assert "In day 2, the ribo statistic was the absolute log ratio" in methods
     assert "The method in day 1 was its joint bound" in methods
+    assert "For rna in day 1, each row was also tested" in methods
     assert "rho = 0.5 over the number of genes" in methods
 
 
@@ -244,11 +277,22 @@ def test_a_withheld_list_is_in_no_output(tmp_path):
         result.write(tmp_path)
     assert read_tsv(tmp_path / "discoveries.tsv").empty
     assert not (tmp_path / "groups/all/lists/discovered_ids.txt").read_text()
-    assert read_tsv(tmp_path / "published.tsv")["status"].tolist() == ["not found"]
+    (published,) = read_tsv(tmp_path / "published.tsv").to_dict("records")
+    assert published["status"] == published["calibrated_status"] == "list withheld"
     for name in ("answer.txt", "gene_table.md", "report.html"):
         text = " ".join((tmp_path / name).read_text().split())
-        assert "No gene is reported" in text and "share most of their noise" in text
+        assert "No gene is reported" in text and "could make much of the list" in text
         assert "had strong enough evidence" not in text
+
+
+def test_the_answer_does_not_count_a_withheld_group_as_empty():
+    days = {1: tables_of(z_scores(30, shared=0.8, genes=4000)), 2: TABLES}
+    rows = [{"day": day, "assay": name, "file": days[day][name]} for day in days for name in "ab"]
+    assays = {name: {"kind": "table"} for name in "ab"}
+    result = ssa.run({"samples": pd.DataFrame(rows), "group_by": ["day"], "assays": assays})
+    answer = " ".join(repr(result).split())
+    assert "1,000 tested genes respond in both a and b (day 2)" in answer
+    assert "No gene is reported in day 1" in answer
 
 
 def test_no_starter_names_a_method():

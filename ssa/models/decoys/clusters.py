@@ -28,6 +28,9 @@ _SHARPNESS = 4
 class Clusters(NamedTuple):
     labels: NDArray[np.intp]  # of each sample
     between: Floats  # orthonormal columns: the residual directions that part no cluster
+    inflation: float  # the variance in those, over that in all directions
+    # If not, they are whole levels, which a curved response or a quiet group could explain.
+    are_subjects: bool
 
 
 def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
@@ -48,11 +51,20 @@ def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
         parting = np.eye(len(labels)) - members @ np.linalg.pinv(members)
         shares, directions = np.linalg.eigh(basis.T @ parting @ basis)
         between, within = directions[:, shares < 0.5], directions[:, shares >= 0.5]
-        if between.shape[1] > coordinates.k and within.size:
-            quietest = np.linalg.eigvalsh(between.T @ covariance @ between)[0]
-            if quietest >= _LEAST_RATIO * np.mean(np.diag(within.T @ covariance @ within)):
-                return Clusters(labels, between)
+        if between.shape[1] <= coordinates.k or not within.size:
+            continue
+        among = np.linalg.eigvalsh(between.T @ covariance @ between)
+        if among[0] >= _LEAST_RATIO * np.mean(np.diag(within.T @ covariance @ within)):
+            inflation = float(among.mean() / variances.mean())
+            return Clusters(labels, between, inflation, _split_levels(labels, design))
     return None
+
+
+def _split_levels(labels: NDArray[np.intp], design: Design) -> bool:
+    """Whether every level has several clusters, or any has several of more than one sample."""
+    _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    levels = np.unique(design.codes, return_inverse=True)[1][firsts]
+    return bool(np.bincount(levels).min() > 1 or np.bincount(levels, sizes > 1).max() > 1)
 
 
 def _are_even(labels: NDArray[np.intp]) -> bool:
@@ -81,7 +93,7 @@ def _distances(covariance: Floats, basis: Floats, design: Design) -> Floats:
 
 
 def _candidates(distances: Floats, design: Design) -> Iterator[NDArray[np.intp]]:
-    """Each sample's cluster, where average linkage takes its longest steps within the levels."""
+    """Each sample's cluster, where average linkage takes its longest steps, and then its level."""
     known, count = np.isfinite(distances), len(distances)
     if not known.any():
         return
@@ -92,9 +104,8 @@ def _candidates(distances: Floats, design: Design) -> Iterator[NDArray[np.intp]]
     heights = np.maximum(tree[:, 2], 1e-9 * farthest)
     clustered = np.cumsum(np.sum(tree[:-1, :2] < count, axis=1))  # samples, after each merge
     merges = np.flatnonzero((clustered >= _LEAST_CLUSTERED * count) & (heights[1:] <= farthest))
-    levels = np.unique(design.codes, return_inverse=True)[1]
     for merge in sorted(merges, key=lambda k: heights[k] / heights[k + 1])[:_CANDIDATES]:
-        labels = fcluster(tree, heights[merge], "distance") - 1
-        clusters_by_level = np.bincount(levels[np.unique(labels, return_index=True)[1]])
-        if clusters_by_level.min() > 1:  # a whole level is close only because the others are noisy
-            yield labels
+        yield fcluster(tree, heights[merge], "distance") - 1
+    levels = np.unique(design.codes, return_inverse=True)[1]
+    if np.mean(np.bincount(levels)[levels] > 1) >= _LEAST_CLUSTERED:
+        yield levels  # a slope leaves residual directions between them

@@ -48,13 +48,19 @@ def decoy_fit(
         logs = log_counts(measurements, design)
     kept, steps = logs.kept.copy(), []
     kept[logs.kept], coordinates = coordinates_of(logs.values, design, logs.weights)
-    if clusters := clusters_in(coordinates, design):
+    clusters = clusters_in(coordinates, design)
+    if clusters and clusters.are_subjects:
         _warn_of_clusters(clusters, design)
         coordinates = coordinates.within(
             clusters.between, coordinates.effects, coordinates.residuals
         )
         steps.append(_CLUSTERED)
     plain = View(coordinates, plain_limits(coordinates, design))
+    if clusters and not clusters.are_subjects:
+        # If they are subjects after all, the adjusted view would take them for factors, and their
+        # width would be taken for a response.
+        plain = plain._replace(limits=plain.limits._replace(unreachable=np.inf))
+        hidden_factors = bool(hidden_factors)
 
     if hidden_factors and not coordinates.has_rows_to_spare:
         raise InputError(
@@ -115,20 +121,20 @@ class DecoyFit:
     def tests(self, decoys: Sequence[Design]) -> Iterator[Test]:
         """The real test, and then each decoy's."""
         plain, leading = self.plain.coordinates, self._leading.coordinates
-        unmixed = self._test(leading.real_f, leading.effects)
+        for_p_values = self._test(leading.real_f, leading.effects)
         if not decoys:
-            yield unmixed
+            yield for_p_values
             return
         draws = np.array([design.tested_columns for design in decoys])
         leading_decoys = self._leading.decoys(draws)
         _note_width(leading_decoys.width)
         if self.adjusted and self.counts_plain:
             tests = self._of_both_views(leading_decoys, self.adjusted.decoys(draws))
-            yield next(tests)._replace(unmixed=unmixed)
+            yield next(tests)._replace(for_p_values=for_p_values)
             yield from tests
             return
         real_f = leading.real_f * agreeing(plain.effects, leading.effects)
-        yield self._test(real_f, plain.effects)._replace(unmixed=unmixed)
+        yield self._test(real_f, plain.effects)._replace(for_p_values=for_p_values)
         for f, effects in leading_decoys.tested():
             yield self._test(f * leading_decoys.width.used**2, effects)
 
