@@ -94,8 +94,8 @@ def _limits(offers: Mapping[str, Offer]) -> str:
     assays = defaultdict(list)
     for name, offer in offers.items():
         assays[offer.limit].append(name)
-    parts = [
-        f"{limit} for {'each of ' if len(names) > 1 else ''}{listing(names)}"
-        for limit, names in assays.items()
-    ]
+    parts = []
+    for limit, (*others, last) in assays.items():
+        names = f"each of {listing(others)} and {last}" if others else last
+        parts.append(f"{limit} for {names}")
     return f"there is only {', and '.join(parts)}"

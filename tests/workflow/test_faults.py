@@ -113,7 +113,7 @@ def check_that_the_right_work_is_redone(folder):
 
 def test_killed_runs_resume_to_the_same_tables(archive, study, tmp_path):
     with (study / "config.yaml").open("a") as file:
-        file.write("trim: true\n")
+        file.write("bound: product\n")  # the default gives no list as short as these four genes
     undisturbed = shutil.copytree(study, tmp_path / "undisturbed")
     run(undisturbed / "config.yaml", "--cores", 4)
     expected = tables(undisturbed / "results/study")

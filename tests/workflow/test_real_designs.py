@@ -71,6 +71,7 @@ def test_the_colon_study_runs_from_beta_values(data):
             "samples": folder / "samples.tsv",
             "design": "~ sex + condition",
             "baseline": {"condition": "normal"},
+            "bound": "calibrated",  # whose p-values are limma's
             "alpha": 0.1,
             "assays": {
                 "rna": {"kind": "continuous", "values": folder / "rna_log2_fpkm_uq.tsv.gz"},
