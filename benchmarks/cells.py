@@ -40,6 +40,7 @@ class Row(NamedTuple):
     settings: Sequence[Signals]
     forms: Sequence[str] = ("counts",)
     at_least: int | None = None
+    fewest_splits: int = 0  # where a rare split goes far wrong, which a few would miss
 
 
 FORMS = {
@@ -209,7 +210,9 @@ TUNING = {
     "Yeast, unequal responses": Row(_shaped("yeast", [0.5, 1, 1.5]), [FEW, MANY]),
     "Yeast, a diffuse response": Row(_shaped("yeast", [1, 1, 1], 0.7), _SHORT),
     "Yeast, 6 subjects with 2 samples": Row(_subjects("yeast", 3, 2, 1), _SHORT),
-    "Yeast, snf2 spliced": Row(splices.snf2, [Signals(300, 0, 0), Signals(3000, 0, 0)]),
+    "Yeast, snf2 spliced": Row(
+        splices.snf2, [Signals(300, 0, 0), Signals(3000, 0, 0)], fewest_splits=40
+    ),
 }
 for label, (donors, settings) in peak_splits.ROWS.items():
     TUNING[f"Macrophages, peaks, {label}"] = Row(_peaks(donors), settings)

@@ -126,7 +126,7 @@ def one_cell(cell: tuple[str, Signals]) -> list[dict[str, str]]:
     while forms:
         with muted():
             runs.append(one_split(label, signals, len(runs), forms))
-        if len(runs) >= _fewest_splits(signals):
+        if len(runs) >= max(_fewest_splits(signals), ROWS[label].fewest_splits):
             forms = [
                 form
                 for form in forms

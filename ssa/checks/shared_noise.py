@@ -24,7 +24,8 @@ log = logging.getLogger(__name__)
 
 MUCH, MOST = 0.3, 0.45  # correlations
 SHORT_LIST = 200
-_WEAK = 2  # a z-score
+_MUCH_OF_A_LIST = 0.25
+_WEAK = 2  # times the width of the z-scores
 _FEWEST_WEAK = 300  # genes
 _SQUARED = 0.85  # the sizes of two weak z-scores correlate about this many times r squared
 
@@ -41,9 +42,11 @@ def check_shared_noise(
         if not (assay.for_bound.draws and other.for_bound.draws):
             correlation = noise_correlation(assay.values, other.values)
             is_too_much = is_short and correlation >= MOST
-            if method.is_on_ranks and len(assays) == 2:
+            if len(assays) == 2:
                 false = _by_chance(assay.values, other.values, decision, correlation)
-                is_too_much |= false > method.alpha * decision.count
+                # On ranks, the list that noise alone gives grows with the number of genes.
+                is_too_much |= method.is_on_ranks and false > method.alpha * decision.count
+                is_too_much |= correlation >= MOST and false > _MUCH_OF_A_LIST * decision.count
             if is_too_much:
                 sharing.append((correlation, name, other_name))
         elif is_short and assay.null == DECOYS and other_name in assay.moves_with:
@@ -72,13 +75,13 @@ def check_shared_noise(
 
 
 def _by_chance(first: Evidence, second: Evidence, decision: Decision, correlation: float) -> float:
-    """The genes that would rank as high in both as the list does, if all were correlated noise.
+    """The genes that would pass as the list's do, if the middle of both were correlated noise.
 
     It counts only those beyond the number that independent assays would give.
     """
     shares = [
-        np.mean(assay.statistics[0] >= assay.statistics[0][decision.discovered].min())
-        for assay in (first, second)
+        max(2 * ndtr(-sizes[decision.discovered].min() / _width(sizes)), 1e-300)
+        for sizes in map(_z_sizes, (first, second))
     ]
     # Both are large where the first is in its upper tail, and the second in either of its own.
     firsts = -ndtri(shares[0] / 2 * np.linspace(0.005, 0.995, 100))
@@ -103,7 +106,8 @@ def noise_correlation(first: Evidence, second: Evidence) -> float:
     z-scores, and can add no more to their covariance than it adds to their variances.
     """
     sizes = np.array([_z_sizes(first), _z_sizes(second)])
-    weak = np.all(sizes < _WEAK, axis=0)
+    widths = np.array([_width(assay) for assay in sizes])
+    weak = np.all(sizes < _WEAK * widths[:, None], axis=0)
     if weak.sum() < _FEWEST_WEAK or not np.ptp(sizes[:, weak], axis=1).all():
         return 0.0
     signs = np.array([first.signs[0], second.signs[0]])[:, weak]
@@ -111,12 +115,18 @@ def noise_correlation(first: Evidence, second: Evidence) -> float:
         seen = abs(np.corrcoef(sizes[:, weak] * signs)[0, 1])
     else:
         seen = math.sqrt(np.clip(np.corrcoef(sizes[:, weak])[0, 1] / _SQUARED, 0, 1))
-    variances = np.maximum(np.nanmedian(sizes, axis=1) / ndtri(0.75), 1) ** 2
+    variances = widths**2
     if first.p_values is None or second.p_values is None:
         variances[:] = variances.max()  # ranks have no width, so the other's stands for it
     return float(
         max(0, min(seen, seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())))
     )
+
+
+def _width(sizes: Floats) -> float:
+    """Of the z-scores' middle, against a normal's, and at least 1."""
+    tested = sizes[~np.isnan(sizes)]
+    return max(float(np.median(tested) / ndtri(0.75)), 1) if len(tested) else 1
 
 
 def _z_sizes(evidence: Evidence) -> Floats:

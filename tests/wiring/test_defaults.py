@@ -156,6 +156,12 @@ def test_ranks_that_share_their_noise_give_no_list_however_long():
     assert ssa.analyse(scores, alpha=0.1).attrs["discoveries"] == 0
 
 
+def test_a_long_list_is_withheld_if_a_shared_batch_could_make_it():
+    tables = tables_of(1.5 * z_scores(0, shared=0.9, genes=8000))
+    assert ssa.analyse(tables, bound="calibrated").attrs["discoveries"] > 200
+    assert ssa.analyse(tables).attrs["discoveries"] == 0
+
+
 def test_an_assay_with_noise_of_its_own_vouches_for_two_that_share_theirs():
     z = z_scores(30, shared=0.8, genes=4000, assays=3)
     z[2, 30:] = np.random.default_rng(1).normal(size=3970)
