@@ -157,7 +157,7 @@ def test_ranks_that_share_their_noise_give_no_list_however_long():
 
 
 def test_a_long_list_is_withheld_if_a_shared_batch_could_make_it():
-    tables = tables_of(1.5 * z_scores(0, shared=0.9, genes=8000))
+    tables = tables_of(1.5 * z_scores(0, shared=0.9, genes=14_000))
     assert ssa.analyse(tables, bound="calibrated").attrs["discoveries"] > 200
     assert ssa.analyse(tables).attrs["discoveries"] == 0
 
