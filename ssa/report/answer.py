@@ -75,19 +75,17 @@ def fdr_caveat(result: Result) -> str:
 
 def caveats_text(findings: Findings) -> str:
     """The same as sentences, for a figure of every group."""
-    groups = defaultdict(list)
-    for group, result in findings.results.items():
-        if caveat := fdr_caveat(result):
-            groups[caveat].append(group)
-    return " ".join(f"The FDR {text}{_in_groups(own, findings)}." for text, own in groups.items())
+    return " ".join(
+        f"The FDR {caveat}{_in_groups(groups, findings)}."
+        for caveat, groups in findings.groups_by(fdr_caveat).items()
+        if caveat
+    )
 
 
 def _in_groups(groups: Sequence[Group], findings: Findings) -> str:
-    """Nothing, if they are all the study's groups."""
-    if len(groups) == len(findings.results):
-        return ""
-    titles = "; ".join(group.title for group in groups)
-    return f" in {titles}" if len(groups) <= 3 else f" in {len(groups)} groups"
+    """As `Findings.where`, but many are counted and not named."""
+    where = findings.where(groups)
+    return f" in {len(groups)} groups" if where and len(groups) > 3 else where
 
 
 def none_text(group: Group, result: Result) -> str:
@@ -257,14 +255,11 @@ def answer(findings: Findings) -> str:
 
 def choice_text(findings: Findings) -> str:
     """A sentence for each method that ssa chose, with its groups if they differ."""
-    groups = defaultdict(list)
-    for group, result in findings.results.items():
-        if reason := result.method.reason:
-            groups[reason].append(group)
     sentences = []
-    for reason, chosen_for in groups.items():
-        where = _in_groups(chosen_for, findings)
-        sentences.append(f"In{where.removeprefix(' in')}, {reason}" if where else reason)
+    for reason, groups in findings.groups_by(lambda result: result.method.reason).items():
+        if reason:
+            where = _in_groups(groups, findings)
+            sentences.append(f"In{where.removeprefix(' in')}, {reason}" if where else reason)
     return " ".join(sentences)
 
 

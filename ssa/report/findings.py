@@ -1,8 +1,9 @@
 """A finished study's results, gathered for its tables and its report."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from ssa.analysis.result import Result
 from ssa.errors import listing
@@ -13,6 +14,8 @@ from ssa.report.lettering import lettering_warnings
 from ssa.study.config import ANALYSE, Config
 from ssa.study.samples import Group
 from ssa.study.study import Study
+
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,19 @@ class Findings:
     def programs(self) -> dict[str, str]:
         """The versions of the outside programs that ran."""
         return dict(sorted(pair for each in self.libraries() for pair in each.versions.items()))
+
+    def groups_by(self, key: Callable[[Result], K]) -> dict[K, list[Group]]:
+        """The analysed groups, gathered by something that their results share."""
+        groups = defaultdict(list)
+        for group, result in self.results.items():
+            groups[key(result)].append(group)
+        return groups
+
+    def where(self, groups: Sequence[Group]) -> str:
+        """Words that name them, or nothing if they are all that were analysed."""
+        if len(groups) == len(self.results):
+            return ""
+        return f" in {'; '.join(group.title for group in groups)}"
 
     def libraries(self, assay: str = "") -> Iterator[Library]:
         """Those of one assay, or of all."""

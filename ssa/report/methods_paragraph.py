@@ -1,7 +1,7 @@
 """A methods paragraph, written from the settings and the programs that ran."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -17,7 +17,6 @@ from ssa.nulls.p_values import HALF_A_GENE
 from ssa.report.design_words import and_list, designs_of, sizes_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
-from ssa.study.samples import Group
 
 _YEAR = 2015
 _REFERENCE = (
@@ -50,7 +49,7 @@ def methods_paragraph(findings: Findings) -> str:
     if findings.doubts:
         checks.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
     if withheld := [group for group, result in findings.results.items() if result.is_withheld]:
-        checks.append(f"No gene was reported{_where(withheld, findings)}, as the check failed.")
+        checks.append(f"No gene was reported{findings.where(withheld)}, as the check failed.")
     sentences += [*_discovery(findings), *checks, *_gene_sets(findings), _REFERENCE]
     return " ".join(dict.fromkeys(sentences))
 
@@ -119,24 +118,15 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         yield f"Other {assay.name} samples were supplied as counts."
 
 
-def _where(groups: Sequence[Group], findings: Findings) -> str:
-    """Nothing, if they are all that were analysed."""
-    if len(groups) == len(findings.results):
-        return ""
-    return f" in {'; '.join(group.title for group in groups)}"
-
-
 def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
     name, results = assay.name, findings.results.values()
     features = [each for result in results if (each := result.scores[name].features)]
     unit = features[0].unit if features else ""
-    groups = defaultdict(list)
-    for group, result in findings.results.items():
-        groups[result.scores[name].model, result.label(name)].append(group)
+    groups = findings.groups_by(lambda result: (result.scores[name].model, result.label(name)))
     for tested_alike in groups.values():
         alike = replace(findings, results={g: findings.results[g] for g in tested_alike})
         first, *others = _statistic(assay, alike, described)
-        if where := _where(tested_alike, findings):
+        if where := findings.where(tested_alike):
             first = f"In{where.removeprefix(' in')}, {first[0].lower()}{first[1:]}"
         yield from [first, *others]
     steps = defaultdict(list)
@@ -144,7 +134,7 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
         for step in result.scores[name].labels.steps:
             steps[step].append(group)
     for step, taking in steps.items():
-        yield f"For {name}{_where(taking, findings)}, {step}."
+        yield f"For {name}{findings.where(taking)}, {step}."
     if assay.steady_genes:
         steady = sorted({result.scores[name].steady for result in results})
         span = f"{steady[0]:,} to {steady[-1]:,}" if steady[1:] else f"{steady[0]:,}"
@@ -284,9 +274,7 @@ def _discovery(findings: Findings) -> list[str]:
     config, method = findings.config, findings.config.method
     scope = " and ".join(config.group_columns)
     scope = scope and f", separately for each {scope}"
-    groups = defaultdict(list)
-    for group, result in findings.results.items():
-        groups[_way(result.method)].append(group)
+    groups = findings.groups_by(lambda result: _way(result.method))
     start = (
         f"Genes responding in {in_enough(method, len(config.assays))} were identified with ssa "
         f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}"
@@ -296,7 +284,7 @@ def _discovery(findings: Findings) -> list[str]:
     else:
         sentences = [f"{start}, by a method that depended on the group's design."]
         sentences += [
-            f"The method{_where(using, findings)} was {way}." for way, using in groups.items()
+            f"The method{findings.where(using)} was {way}." for way, using in groups.items()
         ]
     if method.needed(len(config.assays)) < len(config.assays):
         sentences.append(
@@ -333,7 +321,7 @@ def _nulls(findings: Findings) -> list[str]:
             design = samples.design if samples else None
             if not result.method.is_on_ranks:
                 groups[result.nulls[assay].source(result.check.shuffles, design)].append(group)
-        sources = [f"{source}{_where(using, findings)}" for source, using in groups.items()]
+        sources = [f"{source}{findings.where(using)}" for source, using in groups.items()]
         if sources:
             sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
     return sentences
