@@ -25,6 +25,7 @@ from ssa.report.gene_sets import enrich
 from ssa.report.provenance import checksum
 from ssa.report.published import published_table
 from ssa.report.study_result import StudyResult
+from ssa.stops import accepting
 from ssa.study.config import RUN, Config, load_config
 from ssa.study.frames import config_of, one_group
 from ssa.study.samples import Group
@@ -35,6 +36,7 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
 _SAME_NAMES += ["design", "test", "baseline", "features", "at_least", "hidden_factors"]
+_SAME_NAMES += ["accept"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -67,7 +69,8 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(checked)
         inputs = _Inputs(study.config, folder)
-        findings, annotation, published = _analysed(study, inputs)
+        with accepting(checked.accepted):
+            findings, annotation, published = _analysed(study, inputs)
         result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
     return result
@@ -95,6 +98,7 @@ def analyse(
     baseline: Mapping[str, Any] | None = None,
     at_least: int | None = None,
     hidden_factors: bool | Mapping[str, bool] | None = None,
+    accept: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
@@ -121,6 +125,7 @@ def analyse(
         at_least: In how many of the assays a gene must respond.
         hidden_factors: Whether to remove unrecorded batches, from every assay with samples or in a
             dict by assay. By default, genes are tested both ways.
+        accept: The stops that you have looked into, by the names that their messages give.
 
     The other arguments are the config's keys of the same names.
 
@@ -147,6 +152,7 @@ def analyse(
         "shuffles": shuffles,
         "seed": seed,
         "at_least": at_least,
+        "accept": accept,
         "reference": {"annotation": annotation},
     }
     for key in ("treated", "control"):  # a design is refused only beside those that were set
@@ -164,7 +170,8 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()))
+        with accepting(study.config.accepted):
+            findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()))
     (result,) = findings.results.values()
     result.genes.attrs.update(
         result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines

@@ -1,5 +1,7 @@
 """Naming a setting as the user would type it: a config's key, a flag or an argument."""
 
+import json
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -37,7 +39,7 @@ def has_setting(key: str) -> bool:
     return entrance is None or key in entrance.names
 
 
-def setting(key: str, value: str = "", assay: str = "") -> str:
+def setting(key: str, value: str | list[str] = "", assay: str = "") -> str:
     """The words for a setting. One that the entrance lacks is said to need a config.
 
     Args:
@@ -45,7 +47,8 @@ def setting(key: str, value: str = "", assay: str = "") -> str:
         value: What to set it to, if the advice says.
         assay: The assay that it is for, where an argument is a dict by assay.
     """
-    in_config = f"`{key}: {value}`" if value else f"`{key}`"
+    written = f"[{', '.join(value)}]" if isinstance(value, list) else value
+    in_config = f"`{key}: {written}`" if value else f"`{key}`"
     entrance = _CURRENT.get()
     if entrance is None:
         return in_config
@@ -54,6 +57,10 @@ def setting(key: str, value: str = "", assay: str = "") -> str:
     if key not in entrance.names:
         return f"{in_config} (in a config for `{'ssa run' if entrance.is_command else 'ssa.run'}`)"
     name = entrance.names[key]
+    if isinstance(value, list) and entrance.is_command:
+        return " ".join(f"{name} {shlex.quote(item)}" for item in value)
+    if isinstance(value, list):
+        return f"`{name}={json.dumps(value, ensure_ascii=False)}`"
     if entrance.is_command:
         return name if value in ("", "false") else f"{name} {value}"
     if not value:

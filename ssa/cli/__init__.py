@@ -12,6 +12,7 @@ from pathlib import Path
 from ssa.cli.parser import build_parser
 from ssa.errors import OUT_OF_MEMORY, InputError
 from ssa.messages import shown
+from ssa.stops import accepting
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the gene table is UTF-8 in any locale
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        with shown(), _output_placed(arguments):
+        with shown(), accepting(getattr(arguments, "accept", ())), _output_placed(arguments):
             # A command's module loads only when it runs, which keeps --help quick.
             status = import_module(f"ssa.cli.{arguments.command}").main(arguments)
         sys.stdout.flush()

@@ -34,7 +34,7 @@ T = TypeVar("T")
 ENTRANCE = Entrance.of_command(
     *("alpha", "bound", "direction", "rho", "rank", "thresholds", "looseness"),
     *("column", "effect_column", "gene_column", "scale", "features"),
-    *("reference.annotation", "window", "anchor"),
+    *("reference.annotation", "window", "anchor", "accept"),
 )
 
 

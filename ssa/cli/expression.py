@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 _FLAGS = Entrance.of_command(
     *("gene_column", "reference.annotation", "treated", "control"),
-    *("design", "test", "baseline", "transform", "normalize", "kind"),
+    *("design", "test", "baseline", "transform", "normalize", "kind", "accept"),
 ).names
 ENTRANCE = Entrance(
     {**_FLAGS, "covariates": "--covariate", "numeric_covariates": "--numeric-covariate"}, True

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 import ssa
+from ssa.stops import STOPS
 
 STARTING_POINTS = (
     *("tables", "peaks", "proteins", "time-course"),
@@ -69,6 +70,15 @@ def build_parser() -> argparse.ArgumentParser:
         add(command)
         if name not in ("init", "run"):
             command.add_argument("-o", "--output", metavar="FILE", help="a TSV (default: stdout)")
+        if name in ("discover", "expression"):
+            command.add_argument(
+                "--accept",
+                action="append",
+                default=[],
+                choices=STOPS,
+                metavar="STOP",
+                help="go on past a stop that you have looked into, by the name in its message",
+            )
     return parser
 
 

@@ -28,6 +28,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ssa.errors import OUT_OF_MEMORY, InputError
 from ssa.messages import shown
+from ssa.stops import accepting
 
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
@@ -88,7 +89,7 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
     logging.raiseExceptions = False
     raw = Path(job.log).open("wb", buffering=0)  # noqa: SIM115 (it ends with the fork)
     log = io.TextIOWrapper(raw, "utf-8", write_through=True)
-    with shown(log):
+    with shown(log), accepting(job.arguments.get("accept", ())):
         try:
             module, _, name = step.partition(".")
             work = getattr(import_module(f"ssa.steps.{module}"), name)

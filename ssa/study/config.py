@@ -16,6 +16,7 @@ from ssa.methods.choice import setting_problems, settled_null
 from ssa.methods.procedures import Method
 from ssa.nulls.null import Null, Shuffling
 from ssa.paths import exists, is_url, locate, slug
+from ssa.stops import unknown_stops
 from ssa.study.formulas import formulas_of, with_levels
 from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
@@ -84,6 +85,10 @@ class Config:
     @property
     def shuffling(self) -> Shuffling:
         return Shuffling(self.settings["shuffles"], self.settings["seed"])
+
+    @property
+    def accepted(self) -> tuple[str, ...]:
+        return tuple(self.settings["accept"])
 
     @property
     def settled_null(self) -> Null:
@@ -190,6 +195,7 @@ def checked_config(
         assays[name] = assays[name].with_formula(formula)
     config = Config(source, settings, assays, method, frames or {})
     checks = [setting_problems(method, len(assays)), _conflicts(config), _missing_files(config)]
+    checks.append(unknown_stops(config.accepted))
     if config.geo:
         checks.append(_geo_problems(config))
     raise_all(source, [problem for check in checks for problem in check])

@@ -21,6 +21,7 @@ from ssa.formats.table import Table
 from ssa.formats.values import values_table
 from ssa.messages import collected
 from ssa.paths import locate
+from ssa.stops import accepting
 from ssa.study.config import ANALYSE, RUN, Config, checked_config, with_files
 from ssa.study.kinds import KINDS
 from ssa.study.samples import Sample
@@ -112,7 +113,8 @@ def one_group(
                 compared = read_comparison(rows, assay.terms, model)
             listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
         study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
-        check_designs(study)
+        with accepting(config.accepted):
+            check_designs(study)
     return study
 
 

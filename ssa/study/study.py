@@ -16,6 +16,7 @@ from ssa.nulls.assay_evidence import FINISHED, Offer, offer_of
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import has_enough
 from ssa.nulls.shuffles import SHUFFLES
+from ssa.stops import accepting
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.namesakes import warn_of_two_labels
@@ -151,7 +152,7 @@ def read_study(config: Config) -> Study:
 
 def build_study(config: Config, rows: list[Row]) -> Study:
     config = config.given([row.cells for row in rows])
-    with collected() as messages:
+    with collected() as messages, accepting(config.accepted):
         samples = samples_from(rows, config)
         study = Study(config.with_levels(samples, config.sheet), samples, messages.warnings)
         _warn_of_one_comparison(study)

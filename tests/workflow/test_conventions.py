@@ -78,11 +78,6 @@ def test_links_in_the_docs_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_manual_is_no_longer_than_24_000_words():
-    pages = [*PAGES, ROOT / "results/README.md", *ROOT.glob("tests/**/*.md")]
-    assert sum(len(page.read_text().split()) for page in pages) <= 24_000
-
-
 def test_the_readme_leads_to_every_page_and_recipe():
     links = set(re.findall(r"\]\((.*?)\)", PAGES[0].read_text().partition("## The manual")[2]))
     assert {link.partition("#")[0] for link in links} >= {

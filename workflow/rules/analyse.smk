@@ -22,6 +22,7 @@ rule assay_statistics:
     params:
         task=planner.task,
         version=version_of(lambda w: [sample_tables(w), side_files(w)]),
+        accept=planner.config.accepted,
         code=code_of("assay_statistics"),
     run:
         run_step("analyse.assay_statistics", locals())
@@ -66,6 +67,7 @@ rule discover:
         group=planner.group,
         method=planner.config.method,
         shuffling=planner.config.shuffling,
+        accept=planner.config.accepted,
         code=code_of("discover"),
     run:
         run_step("analyse.discover", locals())
@@ -84,6 +86,7 @@ rule compare_published:
     params:
         digest=planner.study_digest,
         version=version_of(published_genes),
+        accept=planner.config.accepted,
         code=code_of("compare_published"),
     run:
         run_step("analyse.compare_published", locals(), study=planner.study)

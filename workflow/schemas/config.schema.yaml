@@ -50,6 +50,11 @@ properties:
     type: object
     additionalProperties: {type: string, minLength: 1}
     default: {}
+  accept:
+    description: Stops that the user has looked into, which are then only warnings.
+    type: array
+    items: {type: string, minLength: 1}
+    default: []
   alpha:
     description: The false discovery rate in each group.
     type: number

@@ -1,0 +1,56 @@
+"""Stopping where an input would give a wrong list, unless the user has said that it is meant."""
+
+import logging
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ssa.entrance import setting
+from ssa.errors import InputError, suggestion
+
+log = logging.getLogger(__name__)
+
+# What `accept` may list. docs/checks.md says what each means.
+STOPS = (
+    "copies",
+    "technical_replicates",
+    "labels",
+)
+
+_ACCEPTED: ContextVar[Collection[str]] = ContextVar("accepted", default=())
+
+
+def unknown_stops(names: Collection[str]) -> Iterator[str]:
+    """A problem for each name that `accept` can't list."""
+    for name in names:
+        if name not in STOPS:
+            yield f"{setting('accept')} can't list '{name}'. {suggestion(name, STOPS)}"
+
+
+@contextmanager
+def accepting(names: Collection[str]) -> Iterator[None]:
+    """Inside the block, these stops are only warnings."""
+    token = _ACCEPTED.set(tuple(names))
+    try:
+        yield
+    finally:
+        _ACCEPTED.reset(token)
+
+
+def is_accepted(name: str) -> bool:
+    assert name in STOPS
+    return name in _ACCEPTED.get()
+
+
+def stop(name: str, problem: str, remedy: str) -> None:
+    """Raise an InputError, or if the user accepts this stop, log the problem as a warning.
+
+    Args:
+        name: One of STOPS.
+        problem: Sentences that name the file and the place, and say what is wrong.
+        remedy: Sentences that say how to mend it.
+    """
+    accept = setting("accept", [name])
+    if not is_accepted(name):
+        raise InputError(f"{problem} {remedy} If it is as you mean it, set {accept}.")
+    log.warning("%s The run went on because of %s.", problem, accept)
