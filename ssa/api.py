@@ -36,7 +36,7 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
 _SAME_NAMES += ["design", "test", "baseline", "features", "at_least", "hidden_factors"]
-_SAME_NAMES += ["accept"]
+_SAME_NAMES += ["accept", "ignore_columns", "normalize"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -98,6 +98,8 @@ def analyse(
     baseline: Mapping[str, Any] | None = None,
     at_least: int | None = None,
     hidden_factors: bool | Mapping[str, bool] | None = None,
+    normalize: Mapping[str, str] | None = None,
+    ignore_columns: Sequence[str] = (),
     accept: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
@@ -125,6 +127,8 @@ def analyse(
         at_least: In how many of the assays a gene must respond.
         hidden_factors: Whether to remove unrecorded batches, from every assay with samples or in a
             dict by assay. By default, genes are tested both ways.
+        normalize: By assay, "median" or "none", for continuous values and ratios.
+        ignore_columns: Columns of `samples` that you have chosen not to adjust for.
         accept: The stops that you have looked into, by the names that their messages give.
 
     The other arguments are the config's keys of the same names.
@@ -152,6 +156,7 @@ def analyse(
         "shuffles": shuffles,
         "seed": seed,
         "at_least": at_least,
+        "ignore_columns": ignore_columns,
         "accept": accept,
         "reference": {"annotation": annotation},
     }
@@ -166,6 +171,8 @@ def analyse(
         by_assay["hidden_factors"] = hidden_factors
     else:
         settings["hidden_factors"] = hidden_factors
+    if normalize is not None:
+        by_assay["normalize"] = normalize
     kinds = {} if kinds is None else kinds
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():

@@ -39,7 +39,7 @@ def has_setting(key: str) -> bool:
     return entrance is None or key in entrance.names
 
 
-def setting(key: str, value: str | list[str] = "", assay: str = "") -> str:
+def setting(key: str, value: str | list[str] | dict[str, str] = "", assay: str = "") -> str:
     """The words for a setting. One that the entrance lacks is said to need a config.
 
     Args:
@@ -47,7 +47,11 @@ def setting(key: str, value: str | list[str] = "", assay: str = "") -> str:
         value: What to set it to, if the advice says.
         assay: The assay that it is for, where an argument is a dict by assay.
     """
-    written = f"[{', '.join(value)}]" if isinstance(value, list) else value
+    written = value
+    if isinstance(value, list):
+        written = f"[{', '.join(value)}]"
+    elif isinstance(value, dict):
+        written = "{" + ", ".join(map(": ".join, value.items())) + "}"
     in_config = f"`{key}: {written}`" if value else f"`{key}`"
     entrance = _CURRENT.get()
     if entrance is None:
@@ -57,15 +61,16 @@ def setting(key: str, value: str | list[str] = "", assay: str = "") -> str:
     if key not in entrance.names:
         return f"{in_config} (in a config for `{'ssa run' if entrance.is_command else 'ssa.run'}`)"
     name = entrance.names[key]
-    if isinstance(value, list) and entrance.is_command:
-        return " ".join(f"{name} {shlex.quote(item)}" for item in value)
-    if isinstance(value, list):
+    if not isinstance(value, str) and entrance.is_command:
+        items = value if isinstance(value, list) else map("=".join, value.items())
+        return " ".join(f"{name} {shlex.quote(item)}" for item in items)
+    if not isinstance(value, str):
         return f"`{name}={json.dumps(value, ensure_ascii=False)}`"
     if entrance.is_command:
-        return name if value in ("", "false") else f"{name} {value}"
+        return name if value in ("", "false") else f"{name} {shlex.quote(value)}"
     if not value:
         return f'`{name}["{assay}"]`' if assay else f"`{name}`"
-    if key == "kind":
+    if key in ("kind", "normalize"):
         return f'`{name}={{"{assay}": "{value}"}}`' if assay else f'"{value}" in `{name}`'
     if value in ("true", "false"):
         return f"`{name}={value.title()}`"

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 
 # What `accept` may list. docs/checks.md says what each means.
 STOPS = (
+    "normalization",
     "copies",
     "technical_replicates",
     "labels",

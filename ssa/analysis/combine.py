@@ -10,10 +10,11 @@ import pandas as pd
 from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
+from ssa.analysis.stopping import assay_doubts, check_sheet, settled
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
-from ssa.checks.doubts import Doubt
+from ssa.checks.doubts import COPIED, Doubt
 from ssa.checks.influence import check_influence
-from ssa.checks.shared_noise import check_shared_noise
+from ssa.checks.shared_noise import SHORT_LIST, check_shared_noise
 from ssa.checks.shuffle_check import ShuffleCheck, shuffle_check
 from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
@@ -55,7 +56,9 @@ def combine(
         joined, assays, evidence, nulls = _lined_up(scores, method, annotation)
         method = method.with_margin(len(joined.statistics))
         decision = method.decide(evidence, list(nulls.values()))
-        doubts = _doubts(joined, scores, decision) + check_shared_noise(assays, decision, method)
+        doubts = _doubts(joined, scores, decision, method) + check_shared_noise(
+            assays, decision, method
+        )
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
@@ -181,28 +184,33 @@ def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> in
     return int(fitting_among(effects, np.array(on_lists), method.direction, needed).sum())
 
 
-def _doubts(joined: Joined, scores: Mapping[str, Scores], decision: Decision) -> list[Doubt]:
-    doubts = [doubt for each in scores.values() for doubt in each.doubts]
-    if joined.statistics.empty:
-        return doubts
-    sampled = {name: each for name, each in scores.items() if each.samples}
-    doubts += check_names([each.samples.design for each in scores.values() if each.samples])
-    doubts += check_copies(joined.statistics) or _check_specimens(joined, sampled)
-    if decision.count:
-        found = {}
-        for k, (name, rows) in enumerate(joined.rows.items()):
-            responds = True if decision.responds is None else decision.responds[k]
-            if name in sampled and np.any(own := decision.discovered & responds):
-                found[name] = sampled[name].noise(rows[own])
-        doubts += check_influence(found)
-    return doubts
+def _doubts(
+    joined: Joined, scores: Mapping[str, Scores], decision: Decision, method: Method
+) -> list[Doubt]:
+    """A check that goes by a judgement of the samples never stops the paper's own method."""
+    may_stop = not method.procedure.peer_reviewed
+    listed = {}
+    for k, (name, rows) in enumerate(joined.rows.items()):
+        responds = True if decision.responds is None else decision.responds[k]
+        listed[name] = np.where(responds, rows, -1)[decision.discovered]
+    responding = {name: rows[rows >= 0] for name, rows in listed.items()}
+    sampled = {name: assay for name, assay in scores.items() if assay.samples}
 
-
-def _check_specimens(joined: Joined, sampled: Mapping[str, Scores]) -> list[Doubt]:
+    doubts = check_copies(joined.statistics)
+    check_sheet(scores, listed, method.needed(len(scores)))
+    for name, assay in scores.items():
+        doubts += assay_doubts(name, assay, responding[name], may_stop=may_stop)
+    doubts += check_names([assay.samples.design for assay in scores.values() if assay.samples])
     in_all = joined.statistics[list(sampled)].notna().all(axis=1).to_numpy()
-    if not in_all.any():
-        return []
-    return check_specimens({n: each.noise(joined.rows[n][in_all]) for n, each in sampled.items()})
+    if in_all.any() and COPIED not in doubts:
+        noises = {name: assay.noise(joined.rows[name][in_all]) for name, assay in sampled.items()}
+        copies, objections = check_specimens(noises)
+        matters = may_stop and 0 < decision.count < SHORT_LIST
+        doubts += copies + [settled(objection, matters=matters) for objection in objections]
+    found = {
+        name: sampled[name].noise(responding[name]) for name in sampled if len(responding[name])
+    }
+    return doubts + check_influence(found)
 
 
 def _check_depths(joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool) -> None:

@@ -1,6 +1,7 @@
 """One assay in one group: from its measurements, or a finished table, to a score for each gene."""
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -11,12 +12,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.analysis.features import SIMES, Combiner, Features, spread
-from ssa.checks.doubts import Doubt
+from ssa.checks.doubts import Objection
 from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
-from ssa.checks.lopsided import check_balance, check_finished_balance, warn_if_few_steady
+from ssa.checks.lopsided import (
+    check_finished_balance,
+    tilt_of,
+    unchanged_rows,
+    uncorrected,
+    warn_if_few_steady,
+)
 from ssa.checks.noise import Noise, logged, thinned
+from ssa.checks.panels import check_panel
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
+from ssa.checks.technical import check_technical
 from ssa.checks.unequal_samples import WIDENED, null_inflation, widened
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
@@ -25,7 +34,10 @@ from ssa.formats.statistics import ResultTable
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
+from ssa.models.decoys.fit import CLUSTERED
 from ssa.models.design import Design
+from ssa.models.linear.absences import with_absences
+from ssa.models.linear.transform import centred
 from ssa.models.measurements import Links, Measurements, Scale
 from ssa.models.model import Fit, Floats, Labels, Model, Test
 from ssa.nulls.assay_evidence import (
@@ -41,6 +53,14 @@ from ssa.nulls.evidence import Evidence, signs_of
 from ssa.nulls.null import Draws
 from ssa.output import load_object, save_object
 from ssa.progress import progress
+from ssa.stops import is_accepted
+
+log = logging.getLogger(__name__)
+
+_RECENTRED = (
+    "the response was lopsided, so the samples were normalised again by the rows in the densest "
+    "cluster of effects"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +81,9 @@ class Scores:
     steady: int = 0  # the rows that it was normalised by, unless that is all
     windows: Reach | None = None  # where reads were counted in those
     has_gene_column: bool = False  # whether the user chose the column that names the genes
-    doubts: Sequence[Doubt] = ()
+    objections: Sequence[Objection] = ()
+    # The sheet's columns that the design doesn't use, with each sample's cell.
+    spare_columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     messages: Messages = field(default_factory=Messages)
 
     @property
@@ -75,11 +97,14 @@ class Scores:
             return f"{self.features.heading}s"
         return "features" if self.scale else ""
 
+    def logs(self, rows: NDArray[np.intp]) -> Floats:
+        """Those of some of its table's rows, by sample, in an assay that has samples."""
+        assert self.counts is not None and self.scales is not None
+        return logged(self.counts[rows], self.scales, are_counts=not self.scale)
+
     def noise(self, rows: NDArray[np.intp]) -> Noise:
-        """That of some of its table's rows, in an assay that has samples."""
-        assert self.samples and self.counts is not None and self.scales is not None
-        logs = logged(self.counts[thinned(rows)], self.scales, are_counts=not self.scale)
-        return Noise.of(logs, self.samples.design)
+        assert self.samples
+        return Noise.of(self.logs(thinned(rows)), self.samples.design)
 
     def rows_table(self) -> pd.DataFrame:
         """A row for each of the assay's own, with its test and its genes."""
@@ -105,23 +130,40 @@ class Scores:
 
 
 def score(
-    measurements: Measurements, model: Model, design: Design, draws: Draws, offer: Offer
+    measurements: Measurements,
+    model: Model,
+    design: Design,
+    draws: Draws,
+    offer: Offer,
+    *,
+    recentres: bool = True,
 ) -> Scores:
-    """Test each feature, under the real labels and each shuffle or decoy, and check the samples."""
-    values, source = measurements.values, measurements.source
-    try:
-        fit = model.fit(measurements, design)
-        table = fit.table.set_axis(values.index[fit.kept]).reindex(values.index)
-    except InputError as error:
-        raise InputError(f"{source} (samples {listing(design.samples, 24)}): {error}") from error
+    """Test each feature, under the real labels and each shuffle or decoy, and check the samples.
+
+    With `recentres`, a lopsided response is normalised by the rows that don't respond.
+    """
+    source, unit = measurements.source, measurements.links.unit if measurements.links else "gene"
+    fit, noise = _fitted(measurements, model, design)
+    objections = _objections(measurements, design, fit, noise)
     steady = 0 if measurements.steady is None else int(np.sum(measurements.steady & fit.kept))
+    steps: tuple[str, ...] = ()
     if measurements.steady is not None:
         warn_if_few_steady(steady)
-    elif model.pools:
+    elif not fit.labels.raw and (tilt := tilt_of(noise)):
+        is_normalised = not measurements.scale or measurements.scale.centred
+        if recentres and is_normalised and not is_accepted("normalization"):
+            log.info("%s So the samples are normalised by that cluster.", tilt.in_words(unit))
+            measurements, steps = _recentred(measurements, fit, noise), (_RECENTRED,)
+            fit, noise = _fitted(measurements, model, design)
+        else:
+            objections.append(uncorrected(tilt, unit))
+    values = measurements.values
+    table = fit.table.set_axis(values.index[fit.kept]).reindex(values.index)
+    if model.pools and measurements.steady is None:
         warn_if_off_centre(table["effect"].dropna().to_numpy())
 
     gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
-    noise, labels = _noise(measurements, design, fit), fit.labels
+    labels = fit.labels._replace(steps=(*steps, *fit.labels.steps))
     tests = fit.tests(draws.designs)
     # Decoys allow for it themselves.
     if draws.null != DECOYS.name and (inflation := null_inflation(noise)) > 1:
@@ -169,7 +211,7 @@ def score(
         scale=measurements.scale,
         gaps=gaps,
         steady=steady,
-        doubts=_doubts(measurements, noise, fit),
+        objections=objections,
     )
 
 
@@ -178,9 +220,9 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     table, features = results.values, None
     labels = Labels(results.label, results.effect_label, results.to_log2)
     scores, effects = table[["statistic", "effect"]].to_numpy(float).T
-    doubts = []
+    objections = []
     if results.p_values == "raw":
-        doubts = check_finished_balance(effects, 10.0**-scores, links.unit if links else "gene")
+        objections = check_finished_balance(effects, 10.0**-scores, links.unit if links else "gene")
     if links:
         if not results.p_values:
             raise InputError(
@@ -199,20 +241,39 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     real = Evidence(statistic[None], signs_of(effect[None]), p_values)
     evidence = AssayEvidence(real, offer, own_fdr=own_fdr)
     table = with_names(table, results.names)
-    return Scores(table, evidence, labels, source, features, doubts=doubts)
+    return Scores(table, evidence, labels, source, features, objections=objections)
 
 
-def _noise(measurements: Measurements, design: Design, fit: Fit) -> Noise:
-    """Of the features themselves: each gene's best one was chosen for fitting the labels."""
+def _fitted(measurements: Measurements, model: Model, design: Design) -> tuple[Fit, Noise]:
+    """The noise is that of the features themselves, since a gene's best one fits the labels."""
+    try:
+        fit = model.fit(measurements, design)
+    except InputError as error:
+        samples = listing(design.samples, 24)
+        raise InputError(f"{measurements.source} (samples {samples}): {error}") from error
+    if measurements.scale:
+        fit = with_absences(fit, measurements, design)
     values = measurements.values.to_numpy(float)[thinned(np.flatnonzero(fit.kept))]
-    return Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
+    return fit, Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
 
 
-def _doubts(measurements: Measurements, noise: Noise, fit: Fit) -> list[Doubt]:
-    doubts = check_labels(noise)
-    if measurements.steady is None and not fit.labels.raw:
-        doubts += check_balance(noise, measurements.links.unit if measurements.links else "gene")
-    return doubts
+def _recentred(measurements: Measurements, fit: Fit, noise: Noise) -> Measurements:
+    steady, values = np.zeros(len(fit.kept), bool), measurements.values
+    steady[thinned(np.flatnonzero(fit.kept))] = unchanged_rows(noise)
+    if measurements.scale:
+        values = pd.DataFrame(centred(values.to_numpy(float), steady), values.index, values.columns)
+    return replace(measurements, values=values, steady=steady)
+
+
+def _objections(
+    measurements: Measurements, design: Design, fit: Fit, noise: Noise
+) -> list[Objection]:
+    objections = check_labels(noise)
+    if not fit.labels.raw:
+        objections += check_panel(measurements, noise, design)
+    if not measurements.scale and CLUSTERED not in fit.labels.steps:
+        objections += check_technical(measurements.values.to_numpy(float), design)
+    return objections
 
 
 def _evidence(tests: Iterator[Test], draws: int, kept: np.ndarray) -> Evidence:

@@ -1,4 +1,4 @@
-"""What a check of the samples can hold against a list. Each comes with a warning that says more."""
+"""What a check of the samples can hold against a list."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,23 @@ class Doubt(NamedTuple):
     is_fatal: bool = False  # whether the list is known to be wrong, and not only may be
 
 
+class Objection(NamedTuple):
+    """A doubt that may be worth stopping for, which is settled once the list is known."""
+
+    doubt: Doubt
+    problem: str
+    remedy: str
+    stop: str = ""  # its name under `accept`, unless a warning is enough
+    shortens: bool = False  # whether it costs true genes, so that an empty list is in doubt too
+    tilt: float = 0.0  # if only genes with about this effect are in doubt
+
+
 MISLABELLED = Doubt("some samples may be mislabelled")
 LOPSIDED = Doubt("a lopsided response has tilted the normalisation")
 UNDECLARED = Doubt("the assays seem to share specimens under different names")
+TECHNICAL = Doubt("some replicates seem to be technical")
+PANEL = Doubt("a small table may have too few unchanged rows to normalise by")
 ONE_SAMPLE = Doubt("much of the list rests on one sample", is_fatal=True)
-COPIED = Doubt("two assays hold the same data", is_fatal=True)
+COPIED = Doubt("two assays seem to hold the same data")
 SHARED_NOISE = Doubt("the assays share much of their noise")
 TOO_MUCH_SHARED = Doubt("noise that the assays share could make much of the list", is_fatal=True)

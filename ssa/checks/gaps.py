@@ -30,10 +30,13 @@ def gaps_of(measurements: Measurements, design: Design, kept: NDArray[np.bool_])
             "%s of %s %ss can't be tested: they have too few values, or ones that never vary.",
             *(f"{untested:,}", f"{len(kept):,}", unit),
         )
-    if (lone := np.flatnonzero(only != "")).size:
+    if cautious := np.count_nonzero((only != "") & kept):
+        log.info(f"Of the {unit}s that one condition alone has, {cautious:,} get a cautious test.")
+    if (lone := np.flatnonzero((only != "") & ~kept)).size:
         lone = lone[np.argsort(-counts[lone], kind="stable")]
         log.warning(
-            "%s %s seen in one condition only, and can't be tested, though %s may respond most of "
+            "%s %s seen in one condition only, but in too few of its samples, too faintly or among "
+            "too many gaps to be tested, though %s may respond most of "
             "all: %s. The column seen_only_in, in the folder features/, marks each.",
             f"{len(lone):,}",
             f"{unit}s were" if lone[1:].size else f"{unit} was",

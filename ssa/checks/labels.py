@@ -5,7 +5,6 @@ reported only if it brings out a response that is too strong for a batch, or tha
 some of the genes, as a batch's seldom is.
 """
 
-import logging
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,11 +12,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ssa.checks.doubts import MISLABELLED, Doubt
+from ssa.checks.doubts import MISLABELLED, Objection
 from ssa.checks.noise import Noise, leaving, unit_rows
 from ssa.models.design import Design
-
-log = logging.getLogger(__name__)
 
 _GENES = 20  # that must fit better; the genes that tell the sexes apart are fewer
 _CLEAR_GAIN = 16  # in standard deviations
@@ -30,7 +27,7 @@ _MOST_MOVED = 8
 Moves = dict[int, int]  # for a sample, another whose label it takes
 
 
-def check_labels(noise: Noise) -> list[Doubt]:
+def check_labels(noise: Noise) -> list[Objection]:
     design = noise.design
     if design.shape == "interaction":  # a sample in the wrong cell has the wrong main effects too
         names = ("",) * (design.matrix.shape[1] - 1)
@@ -46,13 +43,12 @@ def check_labels(noise: Noise) -> list[Doubt]:
         f"{design.samples[k]} is labelled {design.levels[k]}, but looks like {design.levels[donor]}"
         for k, donor in sorted(moves.items())
     ]
-    log.warning(
-        "Sample %s. If the labels are wrong, the list is too short, or empty. Check the sheet and "
-        "the table's columns against your records; if they are right, look for a batch that the "
-        "design lacks.",
-        "; ".join(misfits),
+    problem = f"Sample {'; '.join(misfits)}. With wrong labels, the list is too short, or empty."
+    remedy = (
+        "Check the sheet and the table's columns against your records; if they are right, look "
+        "for a batch that the design lacks."
     )
-    return [MISLABELLED]
+    return [Objection(MISLABELLED, problem, remedy, stop="labels", shortens=True)]
 
 
 def _relabelled(design: Design, moves: Moves) -> Design:

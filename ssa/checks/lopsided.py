@@ -6,10 +6,12 @@ cluster of effects.
 """
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ssa.checks.doubts import LOPSIDED, Doubt
+from ssa.checks.doubts import LOPSIDED, Objection
 from ssa.checks.noise import FEWEST_ROWS, Noise
 from ssa.entrance import setting
 from ssa.models.model import Floats
@@ -17,40 +19,69 @@ from ssa.models.model import Floats
 log = logging.getLogger(__name__)
 
 _CLUSTER = 0.25  # of the rows
-_APART = 3  # standard errors from the cluster
-_LEAST_TILT = 0.75  # standard errors
-_LEAST_EXCESS = 0.15  # of the share on one side over twice that on the other
+_ROUNDS = 10
+_UNCHANGED = 2  # standard errors from the cluster, at most
+_APART = 3  # standard errors from it
+_LEAST_TILT = 0.4  # standard errors
+_LEAST_EXCESS = 0.05  # of the share on one side over twice that on the other
 _FEW_STEADY = 10
 
 
-def check_balance(noise: Noise, unit: str) -> list[Doubt]:
-    """Of each tested column in turn. `unit` is what a row is."""
+class Tilt(NamedTuple):
+    centre: float  # the effect of the unchanged rows
+    most: float  # the share of the rows that respond in the common direction
+    few: float
+
+    def in_words(self, unit: str) -> str:
+        way, other = ("rise", "fall") if self.centre < 0 else ("fall", "rise")
+        return (
+            f"The response is lopsided: beside the largest cluster of {unit}s, {self.most:.0%} "
+            f"{way} and {self.few:.0%} {other}. Normalisation takes the two ways to balance, so "
+            f"that cluster has an effect of {self.centre:+.2g}, and unchanged {unit}s would be "
+            f"found to {other}."
+        )
+
+
+def tilt_of(noise: Noise) -> Tilt | None:
+    """That of the first tested column that has one."""
     if not noise.is_telling:
-        return []
+        return None
     noise = noise.rows(noise.varies)
+    return next(filter(None, map(_tilt, noise.effects.T, noise.errors.T)), None)
+
+
+def unchanged_rows(noise: Noise) -> NDArray[np.bool_]:
+    """Those in the densest cluster of effects, for every tested column."""
+    varying = noise.rows(noise.varies)
+    centres = list(map(_centre, varying.effects.T, varying.errors.T))
+    unchanged = noise.varies.copy()
+    unchanged[noise.varies] = np.all(
+        np.abs(varying.effects - centres) < _UNCHANGED * varying.errors, axis=1
+    )
+    return unchanged
+
+
+def uncorrected(tilt: Tilt, unit: str) -> Objection:
+    """For samples that the settings keep from being centred again."""
     remedy = (
         f"Give this assay {setting('steady_genes')}: spike-ins, or genes known not to change. "
         "Without them, trust only the changes in the common direction."
     )
-    for weights in np.linalg.pinv(noise.design.matrix)[-len(noise.design.tested) :]:
-        errors = np.sqrt(noise.variances * np.sum(weights**2))
-        if doubts := _check(noise.logs @ weights, errors, unit, remedy):
-            return doubts
-    return []
+    return Objection(LOPSIDED, tilt.in_words(unit), remedy)
 
 
-def check_finished_balance(effects: Floats, p_values: Floats, unit: str) -> list[Doubt]:
-    from scipy.special import ndtri  # planning a run needs no SciPy
-
-    usable = np.isfinite(effects) & (effects != 0) & (p_values > 0) & (p_values < 1)
-    if np.count_nonzero(usable) < FEWEST_ROWS:
+def check_finished_balance(effects: Floats, p_values: Floats, unit: str) -> list[Objection]:
+    errors = _errors(effects, p_values)
+    usable = np.isfinite(errors)
+    if usable.sum() < FEWEST_ROWS or not (tilt := _tilt(effects[usable], errors[usable])):
         return []
-    errors = np.abs(effects[usable] / ndtri(p_values[usable] / 2))
-    remedy = (
-        "If the table was not normalised by spike-ins, or by genes known not to change, make it "
-        "again with those, or trust only the changes in the common direction."
-    )
-    return _check(effects[usable], errors, unit, remedy)
+    remedy = "Give its counts or values in its place, or normalise it by genes that don't change."
+    return [Objection(LOPSIDED, tilt.in_words(unit), remedy, "normalization", tilt=tilt.centre)]
+
+
+def are_tilted(effects: Floats, p_values: Floats, centre: float) -> NDArray[np.bool_]:
+    """Which rows would not stand out if they were set against the centre, and not against 0."""
+    return np.abs(effects - centre) < _UNCHANGED * _errors(effects, p_values)
 
 
 def warn_if_few_steady(tested: int) -> None:
@@ -62,25 +93,33 @@ def warn_if_few_steady(tested: int) -> None:
         )
 
 
-def _check(effects: Floats, errors: Floats, unit: str, remedy: str) -> list[Doubt]:
+def _errors(effects: Floats, p_values: Floats) -> Floats:
+    """The standard errors that would give these p-values, and NaN where there is none."""
+    from scipy.special import ndtri  # planning a run needs no SciPy
+
+    usable = (effects != 0) & (p_values > 0) & (p_values < 1)
+    return np.abs(effects / ndtri(np.where(usable, p_values, np.nan) / 2))
+
+
+def _tilt(effects: Floats, errors: Floats) -> Tilt | None:
+    centre = _centre(effects, errors)
     precise = errors <= np.median(errors)
     effects, errors = effects[precise], errors[precise]
-    centre = _densest(effects)
     # The cluster is pushed away from the side that most of the responses are on.
     away = -np.sign(centre) * (effects - centre) / errors
-    most, few = np.mean(away > _APART), np.mean(away < -_APART)
+    most, few = float(np.mean(away > _APART)), float(np.mean(away < -_APART))
     if abs(centre) < _LEAST_TILT * np.median(errors) or most - 2 * few < _LEAST_EXCESS:
-        return []
-    way, other = ("rise", "fall") if centre < 0 else ("fall", "rise")
-    log.warning(
-        f"The response is lopsided: beside the largest cluster of {unit}s, {most:.0%} {way} and "
-        f"{few:.0%} {other}. Normalisation takes the two ways to balance, so that cluster has an "
-        f"effect of {centre:+.2g}, and unchanged {unit}s may be found to {other}. {remedy}"
-    )
-    return [LOPSIDED]
+        return None
+    return Tilt(centre, most, few)
 
 
-def _densest(values: Floats) -> float:
-    ordered, size = np.sort(values), int(_CLUSTER * len(values))
-    first = np.argmin(ordered[size:] - ordered[:-size])
-    return float(np.median(ordered[first : first + size]))
+def _centre(effects: Floats, errors: Floats) -> float:
+    """The peak of the precise rows' effects, climbed to from their densest stretch."""
+    precise = errors <= np.median(errors)
+    effects, error = np.sort(effects[precise]), np.median(errors[precise])
+    size = int(_CLUSTER * len(effects))
+    first = np.argmin(effects[size:] - effects[:-size])
+    centre = np.median(effects[first : first + size])
+    for _ in range(_ROUNDS):
+        centre = np.average(effects, weights=np.exp(-(((effects - centre) / error) ** 2) / 2))
+    return float(centre)

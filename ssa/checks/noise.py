@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.models.design import Design
+from ssa.models.linear.repeated import by_subject
 from ssa.models.model import Floats
 
 FEWEST_ROWS = 100  # with fewer, a sample's noise is no fingerprint
@@ -52,6 +53,9 @@ class Noise:
 
     @classmethod
     def of(cls, logs: Floats, design: Design) -> Self:
+        """`logs` has a column for each sample, and the result one for each replicate."""
+        if design.is_between_subjects:
+            logs, design = by_subject(logs, None, design)[0], design.replicates
         gaps = np.isnan(logs)
         usable = 1 - gaps.mean(axis=1, keepdims=True) >= _LEAST_PRESENT
         logs, gaps = np.where(usable, logs, 0), gaps & usable
@@ -79,6 +83,20 @@ class Noise:
         """What the tested columns add to the fit."""
         adjusted = leaving(self.design.adjusted)
         return self.logs @ (adjusted - self.unfitted)
+
+    @property
+    def effects(self) -> Floats:
+        """Rows by tested columns."""
+        return self.logs @ self._contrasts.T
+
+    @property
+    def errors(self) -> Floats:
+        """The effects' standard errors. Every row must vary."""
+        return np.sqrt(np.outer(self.variances, np.sum(self._contrasts**2, axis=1)))
+
+    @cached_property
+    def _contrasts(self) -> Floats:
+        return np.asarray(np.linalg.pinv(self.design.matrix), float)[-len(self.design.tested) :]
 
     @property
     def df(self) -> int:

@@ -13,6 +13,7 @@ from ssa.errors import InputError
 from ssa.models.design import Design
 from ssa.models.measurements import Library, Measurements
 from ssa.reads.libraries import flags, warn_of_lost_reads
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ class SampleChecks:
 
 
 def check_columns(counts: pd.DataFrame, sources: Sequence[str], noun: str = "counts") -> None:
-    """Refuse an empty sample, and warn of two that are the same. `sources` has each one's file."""
+    """Refuse an empty sample, and two that are the same. `sources` has each one's file."""
     seen: dict[bytes, str] = {}
     for (name, column), source in zip(counts.items(), sources, strict=True):
         if not column.any():
@@ -49,7 +50,12 @@ def check_columns(counts: pd.DataFrame, sources: Sequence[str], noun: str = "cou
             )
         twin = seen.setdefault(column.to_numpy().tobytes(), str(name))
         if twin != name:
-            log.warning("Samples %s and %s have the same %s. Check their files.", twin, name, noun)
+            stop(
+                "copies",
+                f"{source}: samples {twin} and {name} have the same {noun}, and one specimen "
+                "given twice would pass for two that agree.",
+                "Give each its own data, or delete one from the sheet.",
+            )
 
 
 def check_samples(

@@ -5,9 +5,8 @@ too, by chance, since genes move in blocks. So a pairing's correlations are judg
 spread of all the others, and against the number of pairings that there were to choose from.
 """
 
-import logging
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
@@ -15,13 +14,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from ssa.checks.doubts import COPIED, MISLABELLED, UNDECLARED, Doubt
+from ssa.checks.doubts import COPIED, MISLABELLED, UNDECLARED, Doubt, Objection
 from ssa.checks.noise import FEWEST_ROWS, Noise, unit_rows
 from ssa.errors import listing
 from ssa.models.design import Design
 from ssa.models.model import Floats
-
-log = logging.getLogger(__name__)
+from ssa.nulls.permutations import specimens
+from ssa.stops import stop
 
 _CHANCE = 0.01
 _FEWEST_DF = 3
@@ -47,16 +46,17 @@ def check_copies(statistics: pd.DataFrame) -> list[Doubt]:
 
 
 def _copied(first: str, second: str, sign: str) -> Doubt:
-    log.warning(
-        "%s and %s %s, so they seem to be the same data, and a gene in both has been seen only "
-        "once. Check that each has its own file, and its own columns.",
-        *(first, second, sign),
+    stop(
+        "copies",
+        f"{first} and {second} {sign}, so they seem to be the same data, and a gene in both has "
+        "been seen only once.",
+        "Give each its own file, and its own columns.",
     )
     return COPIED
 
 
 def check_names(designs: Sequence[Design]) -> list[Doubt]:
-    """Whether one name has two labels. The sheet's own check has given the warning."""
+    """Whether one name has two labels. The sheet's own check has been accepted."""
     labels: dict[tuple[str, str], tuple[int, str]] = {}
     for design in designs:
         for sample, code, level in zip(design.samples, design.codes, design.levels, strict=True):
@@ -66,9 +66,9 @@ def check_names(designs: Sequence[Design]) -> list[Doubt]:
     return []
 
 
-def check_specimens(assays: Mapping[str, Noise]) -> list[Doubt]:
+def check_specimens(assays: Mapping[str, Noise]) -> tuple[list[Doubt], list[Objection]]:
     """Their rows are the same genes."""
-    doubts = []
+    doubts, objections = [], []
     for (name, noise), (other, theirs) in combinations(assays.items(), 2):
         both = noise.varies & theirs.varies
         if np.count_nonzero(both) < FEWEST_ROWS or min(noise.df, theirs.df) < _FEWEST_DF:
@@ -77,21 +77,32 @@ def check_specimens(assays: Mapping[str, Noise]) -> list[Doubt]:
         if likeness.is_copy():
             doubts.append(_copied(name, other, "have the same noise"))
         elif pairs := likeness.mixed_up():
-            log.warning(
-                "Samples seem to be mixed up between %s and %s. By their noise, these are one "
-                "specimen: %s. Check the sheet and the tables' columns against your records.",
-                *(name, other, likeness.in_words(pairs, name, other)),
+            problem = (
+                f"Samples seem to be mixed up between {name} and {other}. By their noise, these "
+                f"are one specimen: {likeness.in_words(pairs, name, other)}."
             )
-            doubts.append(MISLABELLED)
+            remedy = "Check the sheet and the tables' columns against your records."
+            objections.append(Objection(MISLABELLED, problem, remedy))
         elif pairs := likeness.undeclared():
-            log.warning(
-                "%s and %s seem to share specimens under different names, and their shared noise "
-                "can then pass for a response. By that noise, these match: %s. If so, give each "
-                "specimen one sample name in both, with the table's header as its `column`.",
-                *(name, other, likeness.in_words(pairs, name, other)),
+            problem = (
+                f"{name} and {other} seem to share specimens under different names, and their "
+                "shared noise can then pass for a response. By that noise, these match: "
+                f"{likeness.in_words(pairs, name, other)}."
             )
-            doubts.append(UNDECLARED)
-    return doubts
+            remedy = "Give each specimen one name in both, with the table's header as its `column`."
+            is_harmless = _move_together(noise.design, theirs.design, pairs)
+            objections.append(
+                Objection(UNDECLARED, problem, remedy, "" if is_harmless else "labels")
+            )
+    return doubts, objections
+
+
+def _move_together(first: Design, second: Design, pairs: Pairs) -> bool:
+    """Whether each pair gets one value from a decoy all the same, as rna_1 and chip_1 do."""
+    ours, theirs = specimens(first), specimens(second)
+    if len(ours) != len(theirs) or not set(ours).isdisjoint(theirs):
+        return False
+    return all(sorted(ours).index(ours[k]) == sorted(theirs).index(theirs[j]) for k, j in pairs)
 
 
 def _fingerprints(noise: Noise) -> Floats:
@@ -116,18 +127,24 @@ class _Likeness:
         return listing(texts, _MOST_NAMED)
 
     def is_copy(self) -> bool:
-        """Whether the two replicates that match best differ alike in both, gene by gene."""
+        """Whether, at each level, the two replicates that match best differ alike in both.
+
+        Two treatments that are set against one control have that at one level alone.
+        """
+        by_level = defaultdict(list)
         pairs = zip(*_best_pairing(self._correlations), strict=True)
-        codes = self._first.design.codes
-        for one, other in combinations(sorted(pairs, key=lambda p: -self._correlations[p]), 2):
-            if codes[one[0]] == codes[other[0]]:
-                differences = {
-                    k: noise.logs[:, one[k]] - noise.logs[:, other[k]]
-                    for k, noise in enumerate([self._first, self._second])
-                }
-                ranks = pd.DataFrame(differences).rank()
-                return bool(ranks.nunique().min() > 1 and ranks[0].corr(ranks[1]) > _COPY)
-        return False
+        for pair in sorted(pairs, key=lambda pair: -self._correlations[pair]):
+            by_level[self._first.design.codes[pair[0]]].append(pair)
+        replicated = [pairs[:2] for pairs in by_level.values() if len(pairs) > 1]
+        return len(replicated) > 1 and all(self._differ_alike(*pairs) for pairs in replicated)
+
+    def _differ_alike(self, one: tuple[int, int], other: tuple[int, int]) -> bool:
+        differences = {
+            k: noise.logs[:, one[k]] - noise.logs[:, other[k]]
+            for k, noise in enumerate([self._first, self._second])
+        }
+        ranks = pd.DataFrame(differences).rank()
+        return bool(ranks.nunique().min() > 1 and ranks[0].corr(ranks[1]) > _COPY)
 
     def mixed_up(self) -> Pairs:
         """Among the names that are in both, the exchanges that fit far better than the names do."""

@@ -3,6 +3,7 @@
 import logging
 from argparse import Namespace
 
+from ssa.analysis.stopping import check_alone
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError, raise_all
 from ssa.formats.annotation import read_annotation
@@ -17,10 +18,12 @@ from ssa.nulls.null import Shuffling
 from ssa.output import write_tsv
 from ssa.report.design_words import compared
 from ssa.report.tables import statistics_table
-from ssa.study.formulas import parsed, replaced_settings, with_levels
+from ssa.study.column_types import with_levels
+from ssa.study.formulas import parsed, replaced_settings
 from ssa.study.kinds import Assay
 from ssa.study.samples import Terms, comparison_problems
 from ssa.study.sheet import read_comparison
+from ssa.study.spare_columns import misspelt_columns, spare_columns
 from ssa.study.task import Task
 
 log = logging.getLogger(__name__)
@@ -29,9 +32,12 @@ _FLAGS = Entrance.of_command(
     *("gene_column", "reference.annotation", "treated", "control"),
     *("design", "test", "baseline", "transform", "normalize", "kind", "accept"),
 ).names
-ENTRANCE = Entrance(
-    {**_FLAGS, "covariates": "--covariate", "numeric_covariates": "--numeric-covariate"}, True
-)
+_SINGULAR = {
+    "covariates": "--covariate",
+    "numeric_covariates": "--numeric-covariate",
+    "ignore_columns": "--ignore-column",
+}
+ENTRANCE = Entrance({**_FLAGS, **_SINGULAR}, is_command=True)
 _NAME = "ssa expression"
 
 
@@ -48,15 +54,19 @@ def main(arguments: Namespace) -> None:
     opened = values_table if assay.kind.has_values else counts_table
     data = opened(arguments.counts, [sample.header for sample in samples])
 
-    task = Task(assay, samples, {assay.name: (samples, terms)}, Shuffling(most=0))
+    raise_all(_NAME, list(misspelt_columns(samples, arguments.ignore_column)))
+    unused = spare_columns(samples, arguments.ignore_column)
+    comparison = {assay.name: (samples, terms)}
+    task = Task(assay, samples, comparison, Shuffling(most=0), spare_columns=unused)
     scores = task.run([data] * len(samples), annotation)
+    check_alone(scores)
     assert scores.samples
     genes, design = statistics_table(scores, None), scores.samples.design
     tested = genes.dropna(subset="statistic")
     is_log2 = LOG2_CHANGE in scores.labels.effect
     names = {"effect": "log2_fold_change" if is_log2 else "effect"}
     if not design.is_signed:
-        names = {"statistic": "F" if assay.kind.has_values else "LR"}
+        names = {"statistic": "F" if "df" in genes else "LR"}
     spare = {"effect", "statistic", "symbol", "seen_only_in"} - set(names)
     columns = [name for name in tested if name not in spare and not str(name).startswith(OTHER)]
     table = tested[columns].rename(columns=names)

@@ -15,7 +15,7 @@ STARTING_POINTS = (
 _EACH = "; give it once for all tables, or once for each"
 _TAKING_NAMES = (
     *("--column", "--effect-column", "--gene-column", "--covariate", "--numeric-covariate"),
-    *("--treated", "--control", "--baseline", "--assay"),
+    *("--treated", "--control", "--baseline", "--assay", "--ignore-column"),
 )
 
 
@@ -235,6 +235,13 @@ def _expression(parser: argparse.ArgumentParser) -> None:
     add("--assay", metavar="NAME", help="the rows to use, if the sheet has several assays")
     for flag, kind in [("--covariate", "categories"), ("--numeric-covariate", "numbers")]:
         add(flag, action="append", default=[], metavar="COLUMN", help=f"{kind} to adjust for")
+    add(
+        "--ignore-column",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column of the sheet that you have chosen not to adjust for",
+    )
     add("--gene-column", default="", metavar="NAME", help="the column that names the genes")
     add("--genes", metavar="FILE", help="an annotation, for symbols and to add up transcripts")
 

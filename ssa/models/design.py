@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import listing
+from ssa.models.subjects import membership, parted_covariates, subject_means
 
 # Two levels, several, a number's slope or curve, or how one column's effect depends on another.
 Shape = Literal["contrast", "levels", "trend", "interaction"]
@@ -40,6 +42,9 @@ class Design:
     per: tuple[str, ...] = ()  # the numbers that the effect is a slope in
     positive: str = ""  # what a positive effect means, where the test has a sign
     formula: str = ""  # if it was made from one
+    subjects: tuple[str, ...] = ()  # whose each sample is, if the formula says
+    subject: str = ""  # the column that says so
+    is_between_subjects: bool = False  # if not, any subjects are among what is adjusted for
 
     @classmethod
     def two_conditions(
@@ -78,6 +83,34 @@ class Design:
             along=Axis("condition", (control, treated), codes),
         )
 
+    @cached_property
+    def replicates(self) -> "Design":
+        """The design that is tested: this one, or if that is between subjects, one of those."""
+        if not self.is_between_subjects:
+            return self
+        members = membership(self.subjects)
+        samples_of = [np.flatnonzero(column).tolist() for column in members.T]
+        firsts = [samples[0] for samples in samples_of]
+        covariates = parted_covariates(self.adjusted, members)[0]
+        columns = np.column_stack([self.matrix[:, 0], covariates, self.tested_columns])
+        # A subject whose samples differ in what is tested has a label, and a code, for its mixture.
+        mixtures = [sorted(self.codes[k] for k in samples) for samples in samples_of]
+        mixed = sorted(codes for codes in mixtures if codes[0] != codes[-1])
+        strata = zip(*self.strata, strict=True)
+        constant = [cells for cells in strata if _is_constant_within(cells, self.subjects)]
+        return replace(
+            self,
+            samples=tuple(self.subjects[k] for k in firsts),
+            levels=tuple(" and ".join(sorted({self.levels[k] for k in s})) for s in samples_of),
+            codes=tuple(~mixed.index(codes) if codes in mixed else codes[0] for codes in mixtures),
+            matrix=subject_means(columns, members),
+            strata=tuple(tuple(cells[k] for cells in constant) for k in firsts),
+            along=self.along._replace(places=tuple(self.along.places[k] for k in firsts)),
+            series=None,
+            subjects=(),
+            is_between_subjects=False,
+        )
+
     @property
     def treated(self) -> NDArray[np.bool_]:
         """The samples that aren't at the baseline, or at a number's least value."""
@@ -112,7 +145,7 @@ class Design:
     @property
     def missing_for_decoys(self) -> int:
         """The samples that it lacks. Decoys need more residual directions than tested columns."""
-        samples, columns = self.matrix.shape
+        samples, columns = self.replicates.matrix.shape
         return max(0, columns + len(self.tested) + 1 - samples)
 
     @property
@@ -172,3 +205,23 @@ class Design:
         """The same test, with no covariates."""
         matrix = np.column_stack([self.matrix[:, 0], self.tested_columns])
         return replace(self, matrix=matrix, strata=((),) * len(self.samples), adjusted_for=())
+
+
+def _is_constant_within(cells: Sequence[str], subjects: Sequence[str]) -> bool:
+    return len(set(zip(cells, subjects, strict=True))) == len(set(subjects))
+
+
+def replicates_of(designs: Mapping[str, Design]) -> dict[str, Design]:
+    """Each assay's `replicates`. One with a sample of each subject takes the subjects' names."""
+    subject_of = {
+        sample: subject
+        for design in designs.values()
+        if design.is_between_subjects
+        for sample, subject in zip(design.samples, design.subjects, strict=True)
+    }
+    tested = {name: design.replicates for name, design in designs.items()}
+    for name, design in designs.items():
+        names = tuple(subject_of.get(sample, sample) for sample in design.samples)
+        if subject_of and not design.subjects and len(set(names)) == len(names):
+            tested[name] = replace(design, samples=names)
+    return tested

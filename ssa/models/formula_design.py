@@ -1,6 +1,7 @@
 """From a formula and one assay's samples to their Design, or to the reason why there is none."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -9,13 +10,15 @@ import numpy as np
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.design import Axis, Design, Shape
-from ssa.models.formula import Term, Variable, columns_of, name_of
+from ssa.models.formula import Term, Variable, columns_of, is_random, name_of
 from ssa.models.model import Floats
 from ssa.models.sheet_columns import SheetColumn
+from ssa.models.subjects import MOSTLY_BETWEEN, membership, shares_between
 
 # A column is taken to follow from the others if they leave less than this share of its length.
 _DEPENDENT = 1e-4
 _MOST_SERIES = 4
+_FEWEST_SUBJECTS = 3
 
 
 class Formula(NamedTuple):
@@ -33,7 +36,12 @@ class Formula(NamedTuple):
 
     @property
     def others(self) -> list[Term]:
-        return [term for term in self.terms if term != self.test]
+        return [term for term in self.terms if term != self.test and not is_random(term)]
+
+    @property
+    def random(self) -> Term:
+        """Its term like `(1|donor)`, or nothing."""
+        return next(filter(is_random, self.terms), ())
 
     def design(self, samples: Mapping[str, Sequence[str]]) -> Design:
         """`samples` has each one's cells in the `columns`.
@@ -51,28 +59,33 @@ class Formula(NamedTuple):
         }
         own = [columns[variable] for variable in self.test]
         tested = _contrasts(own)
-        _check_levels(own)
+        _check_levels(own, is_signed=len(tested) == 1)
         adjusted = self._adjusted(columns, list(tested.values()), len(samples))
         along = max(own, key=lambda column: len(column.levels))
         across = [column for column in own if column is not along]
         levels = _joined([*across, along])
         beside = [columns[term[0]] for term in self.others if not term[1:]]
-        return Design(
+        fixed = [c for v, c in columns.items() if c not in own and v not in self.random]
+        design = Design(
             samples=tuple(samples),
             levels=levels,
             codes=tuple(_cell_codes(own)),
             matrix=np.column_stack([*adjusted, *tested.values()]),
             tested=tuple(tested),
-            strata=_strata([c for c in columns.values() if c not in own], levels),
+            strata=_strata(fixed, levels),
             adjusted_for=tuple(map(name_of, self.others)),
             along=along.axis,
             series=_series(across or [c for c in beside if _suits_a_legend(c)][:1]),
             shape=_shape(own),
             term=name_of(self.test),
-            per=tuple(str(column.variable) for column in own if column.is_numeric),
+            per=tuple(column.unit for column in own if column.is_numeric),
             positive=_positive(own) if len(tested) == 1 else "",
             formula=self.text,
         )
+        if not self.random:
+            return design
+        subjects = _joined([columns[variable] for variable in self.random])
+        return with_subjects(design, subjects, ":".join(map(str, self.random)))
 
     def _adjusted(
         self, columns: Mapping[Variable, SheetColumn], tested: list[Floats], samples: int
@@ -83,7 +96,7 @@ class Formula(NamedTuple):
         spans = {term: span for term, span in spans.items() if np.ptp(span, axis=1).any()}
 
         def basis(terms: Iterable[Term], more: Sequence[Floats] = ()) -> list[Floats]:
-            return _independent([np.ones(samples), *(c for t in terms for c in spans[t]), *more])
+            return independent([np.ones(samples), *(c for t in terms for c in spans[t]), *more])
 
         def hides_test(terms: Sequence[Term]) -> bool:
             return len(basis(terms, tested)) < len(basis(terms)) + len(tested)
@@ -106,7 +119,7 @@ class Formula(NamedTuple):
             raise InputError(
                 f"can't tell {test} and {listing(map(name_of, guilty))} apart: they are "
                 f"confounded. Drop a term from {setting('design')}, or add samples that separate "
-                "them."
+                "them." + "".join(_as_subjects(term, columns) for term in guilty)
             )
         for term in spans:
             rest = [other for other in spans if not set(term) <= set(other)]
@@ -126,7 +139,48 @@ class Formula(NamedTuple):
         return adjusted
 
 
-def _check_levels(own: Sequence[SheetColumn]) -> None:
+def _as_subjects(term: Term, columns: Mapping[Variable, SheetColumn]) -> str:
+    """A sentence on the other remedy for a confounded term, if it could be one of subjects."""
+    column = columns[term[0]]
+    if len(term) > 1 or column.is_numeric or len(column.levels) < _FEWEST_SUBJECTS:
+        return ""
+    name = column.variable.column
+    return f" If each {name} gave several samples, write (1|{name}) in its place."
+
+
+def with_subjects(design: Design, subjects: Sequence[str], column: str) -> Design:
+    """The design with `(1|column)`, whose cells are `subjects`.
+
+    Raises:
+        InputError: With a message that reads on from the assay's name.
+    """
+    design = replace(design, subjects=tuple(subjects), subject=column)
+    members = membership(subjects)
+    shares = shares_between(design.adjusted, design.tested_columns, members)
+    adjusted = independent([design.matrix[:, 0], *members.T, *design.covariates.T])
+    within = replace(
+        design,
+        matrix=np.column_stack([*adjusted, design.tested_columns]),
+        strata=tuple(zip(subjects, *zip(*design.strata, strict=True), strict=True)),
+    )
+    options = [within, replace(design, is_between_subjects=True)]
+    for option in reversed(options) if shares.mean() > MOSTLY_BETWEEN else options:
+        tested = option.replicates
+        if tested.is_estimable and len(tested.samples) > tested.matrix.shape[1]:
+            return option
+    if shares.min() < _DEPENDENT and shares.max() > 1 - _DEPENDENT:
+        raise InputError(
+            f"has levels of {design.term} that differ within a {column}, and others that differ "
+            "only between them, so no one test suits all. Give each factor a column, as in "
+            f"~ group * time + (1|{column})."
+        )
+    raise InputError(
+        f"has too few of {column} ({members.shape[1]}) to test {design.term} in {design.formula}: "
+        f"none is left to show how one {column} differs from another. Add some, or drop a term."
+    )
+
+
+def _check_levels(own: Sequence[SheetColumn], *, is_signed: bool) -> None:
     for column in own:
         name, first = column.variable.column, column.levels[0]
         if not column.levels[1:]:
@@ -134,7 +188,13 @@ def _check_levels(own: Sequence[SheetColumn]) -> None:
                 f"has only '{first}' as its {name}, so there is nothing to compare. Add samples, "
                 "or test another term."
             )
-        if not column.is_numeric and first != column.baseline:
+        if not (column.is_numeric or column.baseline) and is_signed:
+            raise InputError(
+                f"compares '{first}' and '{column.levels[1]}' in {name}, and nothing says which "
+                "way is up. Name the level that the other is set against, as in "
+                f"{setting('baseline', {name: first})}."
+            )
+        if not column.is_numeric and column.baseline not in ("", first):
             raise InputError(
                 f"has no sample whose {name} is '{column.baseline}', the baseline. Add some, or "
                 f"name another level under {setting('baseline')}."
@@ -161,7 +221,7 @@ def _products(factors: Iterable[Sequence[Floats]]) -> list[Floats]:
     return [np.prod(columns, axis=0) for columns in product(*factors)]
 
 
-def _independent(columns: Sequence[Floats]) -> list[Floats]:
+def independent(columns: Sequence[Floats]) -> list[Floats]:
     """The first is the intercept. Gram-Schmidt keeps each other one that adds a direction."""
     kept, directions = [columns[0]], np.empty((0, len(columns[0])))
     for column in columns[1:]:

@@ -55,6 +55,7 @@ class Scale(NamedTuple):
     value: str  # such as "log2 value"
     change: str  # what a difference between two of them is
     centred: bool  # whether each sample was shifted by its median
+    default_shifts: tuple[float, ...] = ()  # those shifts, if no setting asked for them
 
 
 @dataclass(frozen=True, eq=False)

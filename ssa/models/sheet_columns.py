@@ -10,33 +10,19 @@ from numpy.typing import NDArray
 
 from ssa.errors import InputError
 from ssa.models.design import Axis
-from ssa.models.formula import Variable
+from ssa.models.formula import SUBJECT, Variable
+from ssa.models.levels import Categories, evident_baseline, in_order, number_in
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
 
 
-def number_in(text: str) -> float | None:
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
-
-
-def is_numeric(variable: Variable, values: Collection[str]) -> bool:
-    return variable.function != "factor" and all(number_in(text) is not None for text in values)
-
-
-def in_order(values: Collection[str]) -> list[str]:
-    """Numbers by size, and words by the alphabet, with `2W` before `10W`."""
-    if all(number_in(text) is not None for text in values):
-        return sorted(values, key=lambda text: (number_in(text), text))
-
-    def key(text: str) -> tuple[str, str]:
-        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold()), text
-
-    return sorted(values, key=key)
-
-
-def default_baseline(levels: Collection[str]) -> str:
-    return "control" if "control" in levels else in_order(levels)[0]
+def is_numeric(variable: Variable, known: Collection[str]) -> bool:
+    """`known` has the column's values in the whole study."""
+    if variable.function in ("factor", SUBJECT):
+        return False
+    if isinstance(known, Categories) and not variable.function:
+        return False
+    return all(number_in(text) is not None for text in known)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +36,10 @@ class SheetColumn:
     def is_numeric(self) -> bool:
         return is_numeric(self.variable, self.known)
 
-    @property
+    @cached_property
     def baseline(self) -> str:
-        return self.named_baseline or default_baseline(self.known)
+        """Empty if nothing says which it is."""
+        return self.named_baseline or evident_baseline(self.known)
 
     @cached_property
     def _ranked(self) -> list[str]:
@@ -66,6 +53,12 @@ class SheetColumn:
         """Those that the samples have."""
         present = set(self.cells)
         return [level for level in self._ranked if level in present]
+
+    @property
+    def unit(self) -> str:
+        """What a slope in it is a change for."""
+        variable = self.variable
+        return variable.column if variable.function == "numeric" else str(variable)
 
     @property
     def codes(self) -> list[int]:
@@ -89,7 +82,9 @@ class SheetColumn:
         if self.variable.function != "poly" or self.variable.number == 1:
             return {str(self.variable): centred}
         scaled, degrees = centred / (centred.std() or 1), range(1, int(self.variable.number) + 1)
-        return {f"{self.variable.column}^{degree}": scaled**degree for degree in degrees}
+        # R centres each power, which matters in a product that lacks the other column's own term.
+        powers = {f"{self.variable.column}^{degree}": scaled**degree for degree in degrees}
+        return {name: power - power.mean() for name, power in powers.items()}
 
     def spanning(self) -> list[NDArray[np.float64]]:
         """Its columns in a product that may lack its main effects. The first level comes last."""

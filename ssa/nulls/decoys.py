@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ssa.fdr.lookup import POINTS, Lookup
-from ssa.models.design import Design
+from ssa.models.design import Design, replicates_of
 from ssa.models.model import Floats
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Draws, Shuffling
@@ -68,7 +68,7 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
     The sheet's order plays no part. Assays that share no name get like numbers for like labels, so
     specimens with names like rna_1 and chip_1 still move together.
     """
-    result = {}
+    assays, result = replicates_of(assays), {}
     for names in sharing(assays):
         designs = [assays[name] for name in names]
         everyone = sorted({each for design in designs for each in specimens(design)})

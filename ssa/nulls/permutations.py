@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ssa.models.design import Design
+from ssa.models.design import Design, replicates_of
 from ssa.nulls.null import Draws, Shuffling
 
 NAME = "shuffles"
@@ -25,6 +25,7 @@ Strata = list[list[Specimen]]
 
 def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
     """The assays that have enough shuffles get equally many, and move together where they can."""
+    assays = replicates_of(assays)
     most = min(shuffling.most, MOST) if shuffling.most >= FEWEST else 0
     alone = {name: _draw({name: each}, most, shuffling.seed) for name, each in assays.items()}
     able = {name: each for name, each in assays.items() if len(alone[name][name]) >= FEWEST}
@@ -52,7 +53,8 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
 
 def has_enough(design: Design, shuffling: Shuffling) -> bool:
     """Whether its shuffles can serve as a null."""
-    return len(_draw({"": design}, min(shuffling.most, FEWEST), shuffling.seed)[""]) == FEWEST
+    drawn = _draw({"": design.replicates}, min(shuffling.most, FEWEST), shuffling.seed)
+    return len(drawn[""]) == FEWEST
 
 
 def specimens(design: Design) -> list[Specimen]:

@@ -36,6 +36,9 @@ class Shuffles:
     def source(self, draws: int, design: Design | None) -> str:
         assert design
         text = f"{draws} permutations of the {design.along.column} labels"
+        if design.subjects:
+            where = "among whole subjects" if design.is_between_subjects else "within each subject"
+            return f"{text} {where}"
         if design.formula and len(set(design.strata)) > 1:
             return f"{text} within the strata of the other terms"
         return text

@@ -14,10 +14,12 @@ from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
 from ssa.methods.choice import setting_problems, settled_null
 from ssa.methods.procedures import Method
+from ssa.models.levels import Categories
 from ssa.nulls.null import Null, Shuffling
 from ssa.paths import exists, is_url, locate, slug
 from ssa.stops import unknown_stops
-from ssa.study.formulas import formulas_of, with_levels
+from ssa.study.column_types import with_levels
+from ssa.study.formulas import formulas_of
 from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
 from ssa.study.samples import Sample
@@ -59,6 +61,8 @@ class Config:
     assays: dict[str, Assay]
     method: Method
     frames: Mapping[str, Table] = field(default_factory=dict)  # by the names that stand for files
+    # By folded header, the levels of those that the sheet's DataFrame has as categorical.
+    categories: Mapping[str, Categories] = field(default_factory=dict)
 
     def readable(self, file: str) -> Readable:
         return self.frames.get(file, file)
@@ -89,6 +93,11 @@ class Config:
     @property
     def accepted(self) -> tuple[str, ...]:
         return tuple(self.settings["accept"])
+
+    @property
+    def ignored(self) -> list[str]:
+        """The sheet's columns that the user has chosen not to adjust for."""
+        return self.settings["ignore_columns"]
 
     @property
     def settled_null(self) -> Null:
@@ -127,7 +136,7 @@ class Config:
                 f"{self.source}: every assay is a finished table, with no samples for "
                 f"{setting('design')} to describe. Remove it."
             )
-        known = with_levels(formulas, samples, source)
+        known = with_levels(formulas, samples, source, self.categories)
         assays = {name: self.assays[name].with_formula(each) for name, each in known.items()}
         return replace(self, assays=self.assays | assays)
 

@@ -1,20 +1,21 @@
-"""A study's `design`, `test` and `baseline`: checked in the config, and then against the sheet."""
+"""A study's `design`, `test` and `baseline`: as far as the config alone can be checked."""
 
-import logging
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ssa.entrance import setting
-from ssa.errors import InputError, listing, raise_all, suggestion
+from ssa.errors import InputError, listing, raise_all
 from ssa.formats.table import fold
-from ssa.models.formula import Term, Variable, columns_of, name_of, term_to_test, terms_of
+from ssa.models.column_names import is_nuisance
+from ssa.models.formula import (
+    Term,
+    columns_of,
+    is_random,
+    name_of,
+    term_to_test,
+    terms_of,
+)
 from ssa.models.formula_design import Formula
-from ssa.models.sheet_columns import default_baseline, in_order, is_numeric, number_in
-from ssa.study.samples import Sample
-from ssa.study.slips import comma_problems, without_zeros
-
-log = logging.getLogger(__name__)
 
 # What a formula takes the place of, with the remedy.
 _REPLACED = {
@@ -23,19 +24,6 @@ _REPLACED = {
     "covariates": "Remove it, and add its columns to the formula.",
     "numeric_covariates": "Remove it, and add its columns to the formula.",
 }
-_BATCH = re.compile(
-    r"batch|plex|donor|subject|patient|pair|lane|litter|plate|block|cage|animal|mouse|replicate"
-    r"|(?<![a-z])(id|rep|run|rat)(?![a-z])",
-    re.IGNORECASE,
-)
-_LABEL = re.compile(
-    rf"{_BATCH.pattern}|group|genotype|strain|(?<![a-z])(set|line|site)(?![a-z])", re.IGNORECASE
-)
-_QUANTITY = re.compile(
-    r"time|week|day|hour|month|year|minute|dose|conc|weight|rank|trend|slope|score|temp|bmi"
-    r"|(?<![a-z])(age|rin|h|hr|hrs|min|t|[hd]pi|ph)(?![a-z])",
-    re.IGNORECASE,
-)
 
 
 def formulas_of(
@@ -105,9 +93,9 @@ def parsed(
 
 
 def _refuse_unlikely(last: Term, terms: Sequence[Term], source: str) -> None:
-    name = last[0].column
+    name, terms = last[0].column, [term for term in terms if not is_random(term)]
     beside_condition = name != "condition" and "condition" in columns_of(terms)
-    if terms[1:] and not last[1:] and (beside_condition or _BATCH.search(name)):
+    if terms[1:] and not last[1:] and (beside_condition or is_nuisance(name)):
         raise InputError(
             f"{source}: the design's last term, {name}, would be tested, and it may be one to "
             f"adjust for. Name the term to test as {setting('test')}."
@@ -126,7 +114,7 @@ def _refuse_entangled(test: Term, terms: Sequence[Term]) -> None:
     own = set(columns_of([test]))
     for term in (term for term in terms if term != test):
         columns = set(columns_of([term]))
-        if own < columns:
+        if own < columns and not is_random(term):
             raise InputError(
                 f"is part of the interaction {name_of(term)}, so it has no one effect. Test that "
                 "interaction, or drop it from the design to test the common effect, or analyse "
@@ -134,85 +122,3 @@ def _refuse_entangled(test: Term, terms: Sequence[Term]) -> None:
             )
         if own == columns:
             raise InputError(f"has the same columns as {name_of(term)}. Keep one of the two.")
-
-
-def with_levels(
-    formulas: Mapping[str, Formula], samples: Sequence[Sample], source: str
-) -> dict[str, Formula]:
-    """By assay. What is tested has one baseline and one order of levels in all of them."""
-    values: dict[str, dict[str, list[str]]] = {}
-    for name, formula in formulas.items():
-        cells = [sample.categories for sample in samples if sample.assay == name]
-        values[name] = {c: [row[k] for row in cells] for k, c in enumerate(formula.columns)}
-    resolved, problems = {}, []
-    for name, formula in formulas.items():
-        everywhere = {
-            column: tuple(dict.fromkeys(v for own in values.values() for v in own.get(column, ())))
-            for column in formula.columns
-        }
-        known = {column: tuple(dict.fromkeys(own)) for column, own in values[name].items()}
-        known |= {column: everywhere[column] for column in columns_of([formula.test])}
-        baseline = {}
-        for column in (column for column in formula.columns if column in formula.baseline):
-            spelt = {without_zeros(level): level for level in everywhere[column]}
-            level = formula.baseline[column]
-            if level not in everywhere[column] and without_zeros(level) not in spelt:
-                hint = suggestion(level, everywhere[column])
-                problems.append(f"no sample's {column} is '{level}', its baseline. {hint}")
-            baseline[column] = level if level in known[column] else spelt.get(without_zeros(level))
-        chosen = {column: level for column, level in baseline.items() if level}
-        resolved[name] = formula._replace(baseline=chosen, known=known)
-        for variable in dict.fromkeys(v for term in formula.terms for v in term):
-            problems += _type_problems(variable, known[variable.column])
-            _warn_of_numbers(variable, values[name][variable.column], resolved[name])
-    raise_all(source, problems)
-    for formula in resolved.values():
-        _warn_of_baselines(formula)
-    return resolved
-
-
-def _type_problems(variable: Variable, known: Sequence[str]) -> Iterator[str]:
-    """One slip in a column of numbers would otherwise turn its slope into a factor."""
-    column, words = variable.column, [text for text in known if number_in(text) is None]
-    if variable.function == "factor":
-        return
-    if words and variable.function:
-        yield f"{variable} needs numbers, and {column} has '{words[0]}'. Correct it."
-    elif words and len(known) > 2 * len(words):
-        yield (
-            f"{column} has numbers, but also '{words[0]}'. Correct that, or write "
-            f"factor({column}) in the design if they are categories."
-        )
-    for text in known:
-        yield from comma_problems(column, text)
-
-
-def _warn_of_numbers(variable: Variable, cells: Sequence[str], formula: Formula) -> None:
-    column, distinct = variable.column, in_order(set(cells))
-    if variable.function or len(distinct) < 3 or not is_numeric(variable, formula.known[column]):
-        return
-    whole = all((number_in(text) or 0.0).is_integer() for text in distinct)
-    repeated = len(cells) >= 2 * len(distinct)
-    looks_so = whole and (_LABEL.search(column) or (repeated and not _QUANTITY.search(column)))
-    if looks_so or column in formula.baseline:
-        log.warning(
-            "The column %s has numbers (%s), so it is fitted as one slope%s. If they label "
-            "categories, write factor(%s) in the design.",
-            *(column, listing(distinct, 6), "" if looks_so else ", with no baseline", column),
-        )
-
-
-def _warn_of_baselines(formula: Formula) -> None:
-    """The sign of every effect rests on these."""
-    factors = [v.column for v in formula.test if not is_numeric(v, formula.known[v.column])]
-    if any(len(formula.known[column]) != 2 for column in factors):
-        return
-    for column in (column for column in factors if column not in formula.baseline):
-        first = default_baseline(formula.known[column])
-        (other,) = set(formula.known[column]) - {first}
-        if first != "control" and number_in(first) is None:
-            log.warning(
-                "No baseline is set for %s, so its effects are '%s' over '%s', by the alphabet. "
-                "Name the reference level under %s.",
-                *(column, other, first, setting("baseline")),
-            )

@@ -17,9 +17,10 @@ from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
 from ssa.formats.p_values import p_columns
 from ssa.formats.places import is_placed
 from ssa.formats.sample_columns import numbered_columns, samples_in
-from ssa.formats.table import Table
+from ssa.formats.table import Table, fold
 from ssa.formats.values import values_table
 from ssa.messages import collected
+from ssa.models.levels import Categories, OrderedCategories, alphabetical
 from ssa.paths import locate
 from ssa.stops import accepting
 from ssa.study.config import ANALYSE, RUN, Config, checked_config, with_files
@@ -64,7 +65,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
     if isinstance(baseline := settings.get("baseline"), Mapping):  # a level may be True or 5
         settings = {**settings, "baseline": {key: str(level) for key, level in baseline.items()}}
     named = with_files({"name": "study", **settings}, name_of)
-    return checked_config(_plain(named), source, frames)
+    config = checked_config(_plain(named), source, frames)
+    return replace(config, categories=_categories(settings.get("samples")))
 
 
 def one_group(
@@ -100,6 +102,7 @@ def one_group(
         for name, table in features.items():
             own[name]["features"] = table
         config = config_of({**settings, "samples": sheet, "assays": own}, ANALYSE)
+        config = replace(config, categories=_categories(samples))
         if config.contrasts:
             raise InputError(f"{ANALYSE}: `treated` must be one condition here. Use `ssa.run`.")
         listed = []
@@ -112,10 +115,22 @@ def one_group(
                 assert model
                 compared = read_comparison(rows, assay.terms, model)
             listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
-        study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
         with accepting(config.accepted):
+            study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
             check_designs(study)
     return study
+
+
+def _categories(samples: Any) -> dict[str, Categories]:
+    """Unless it is told otherwise, pandas sorts them, which says nothing of a baseline."""
+    categories = {}
+    for header, column in samples.items() if isinstance(samples, pd.DataFrame) else ():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            levels = list(map(str, column.cat.categories))
+            is_sorted = levels in (sorted(levels), sorted(levels, key=alphabetical))
+            is_chosen = column.cat.ordered or not is_sorted
+            categories[fold(str(header))] = (OrderedCategories if is_chosen else Categories)(levels)
+    return categories
 
 
 def _check_by_assay(key: str, given: Any, example: str, tables: Mapping[str, Table]) -> None:

@@ -1,21 +1,19 @@
 """Samples that have one name in two assays, and a different label in each."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from ssa.errors import listing
 from ssa.models.formula import columns_of
+from ssa.stops import stop
 from ssa.study.kinds import Assay
 from ssa.study.samples import Sample
 from ssa.study.slips import without_zeros
 
-log = logging.getLogger(__name__)
 
-
-def warn_of_two_labels(samples: Sequence[Sample], assays: Mapping[str, Assay]) -> None:
-    """It is no error, since unrelated samples may be numbered alike."""
+def check_namesakes(samples: Sequence[Sample], assays: Mapping[str, Assay], sheet: str) -> None:
+    """It may be accepted, since unrelated samples are sometimes numbered alike."""
     namesakes = defaultdict(list)
     for sample in samples:
         if assays[sample.assay].model:
@@ -27,10 +25,10 @@ def warn_of_two_labels(samples: Sequence[Sample], assays: Mapping[str, Assay]) -
                 labels = [f"{sample.condition} in {sample.assay}" for sample in (one, other)]
                 conflicts[name] = f"{name} is {' but '.join(labels)}"
     if conflicts:
-        log.warning(
-            "In the sheet, sample %s. One name means one specimen, so correct the label, or if "
-            "they are different specimens, name them apart.",
-            listing(conflicts.values(), 4),
+        stop(
+            "labels",
+            f"{sheet}: sample {listing(conflicts.values(), 4)}, and one name means one specimen.",
+            "Correct the label, or if they are different specimens, name them apart.",
         )
 
 

@@ -38,6 +38,7 @@ class Sample(NamedTuple):
     column: str = ""
     runs: tuple[tuple[str, ...], ...] = ()  # each run's one or two FASTQ files
     accessions: tuple[str, ...] = ()
+    spare: tuple[tuple[str, str], ...] = ()  # the headers and cells that nothing else uses
 
     @property
     def header(self) -> str:
@@ -52,7 +53,7 @@ class Sample(NamedTuple):
         return "alignments" if self.file.lower().endswith(ALIGNMENT_SUFFIXES) else "table"
 
     def without_data(self) -> "Sample":
-        return self._replace(file="", runs=(), accessions=())
+        return self._replace(file="", runs=(), accessions=(), spare=())
 
 
 class Group(NamedTuple):

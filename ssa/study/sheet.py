@@ -14,6 +14,7 @@ from ssa.messages import muted
 from ssa.models.formula import columns_of
 from ssa.models.formula_design import Formula
 from ssa.models.model import Model
+from ssa.stops import stop
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.samples import Sample, Terms, comparison_problems
@@ -34,7 +35,7 @@ class Row(NamedTuple):
 
 
 def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
-    """The rows of a sheet, with its standard columns and those named."""
+    """The rows of a sheet. Its standard columns, and those named, go by these spellings."""
     standard = list(load_schema("samples")["properties"])
     names = list(dict.fromkeys([*standard, *required, *optional]))
     table = read_table(path, ["sample", *_ALIASES["sample"]], names)
@@ -55,6 +56,7 @@ def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] 
         ]
     raise_all(path, problems)
     table = with_lanes_joined(table, columns)
+    columns = {name: table.header.index(name) for name in spare if name not in columns} | columns
     return [
         Row(line, {name: row[i] for name, i in columns.items() if i is not None and row[i]})
         for line, row in zip(table.lines, table.rows, strict=True)
@@ -211,7 +213,9 @@ def _table_problems(own: list[Row], rows: list[Row], assay: Assay, config: Confi
         if config.contrasts:
             yield f"line {line}: {text} {suggestion(level, treated)}"
         elif level in conditions:
-            log.warning("Line %d of the sheet: %s It is used all the same.", line, text)
+            problem = f"{config.sheet}, line {line}: {text}"
+            remedy = f"Give assay {assay.name} the table of '{treated[0]}', or empty that cell."
+            stop("labels", problem, remedy)
 
 
 def _compared(
@@ -256,6 +260,7 @@ def _described(row: Row, terms: Terms | Formula, problems: list[str]) -> Sample:
             condition=" ".join(cells[column] for column in columns_of([terms.test])),
             categories=tuple(cells.values()),
             column=row.cells.get("column", ""),
+            spare=_spare(row, terms.columns),
         )
     numbers = []
     for column in terms.numeric_covariates:
@@ -274,6 +279,16 @@ def _described(row: Row, terms: Terms | Formula, problems: list[str]) -> Sample:
         categories=tuple(_cell(row, column, problems) for column in terms.covariates),
         numbers=tuple(numbers),
         column=row.cells.get("column", ""),
+        spare=_spare(row, terms.columns),
+    )
+
+
+def _spare(row: Row, used: Sequence[str]) -> tuple[tuple[str, str], ...]:
+    standard = load_schema("samples")["properties"].keys() - {"condition"}
+    return tuple(
+        (header, cell)
+        for header, cell in row.cells.items()
+        if header not in standard and header not in used and cell not in _NOT_AVAILABLE
     )
 
 

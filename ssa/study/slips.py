@@ -8,6 +8,20 @@ from collections.abc import Iterable, Iterator
 
 from ssa.errors import suggestion
 
+_ABBREVIATIONS = {
+    "control": ("ctrl", "ctl", "ctr", "cntrl", "con", "controls"),
+    "treated": ("trt", "treat", "treatment"),
+    "untreated": ("untrt",),
+    "vehicle": ("veh",),
+    "wildtype": ("wt", "wild-type"),
+    "knockout": ("ko", "knock-out"),
+    "sedentary": ("sed",),
+    "tumour": ("tumor",),
+    "female": ("f",),
+    "male": ("m",),
+}
+_SPELT_OUT = {short: word for word, shorts in _ABBREVIATIONS.items() for short in shorts}
+
 
 def without_zeros(text: str) -> str:
     """One spelling for labels that are the same number, such as `30` and `30.0`."""
@@ -36,15 +50,17 @@ def misspellings(values: Iterable[str], valid: Iterable[str] | None = None) -> d
             lone = count == 1 and (known is not None or uses[other] > 2)
             # Case alone does tell short labels apart, such as the genotypes Aa and aa.
             genotypes = len(value) == len(other) <= 2 and count > 1
-            if (_letters(value) == _letters(other) and not genotypes) or (
+            if (_meaning(value) == _meaning(other) and not genotypes) or (
                 lone and _one_slip_apart(value, other)
             ):
                 slips[value] = suggestion(other, [other])
     return slips
 
 
-def _letters(label: str) -> str:
-    return re.sub(r"(?<=.)[\s_]", "", unicodedata.normalize("NFKC", label).casefold())
+def _meaning(label: str) -> str:
+    """Its letters, with no case or spaces, and spelt out if they are a usual abbreviation."""
+    letters = re.sub(r"(?<=.)[\s_]", "", unicodedata.normalize("NFKC", label).casefold())
+    return _SPELT_OUT.get(letters, letters)
 
 
 def _one_slip_apart(a: str, b: str) -> bool:

@@ -19,10 +19,11 @@ from ssa.nulls.shuffles import SHUFFLES
 from ssa.stops import accepting
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
-from ssa.study.namesakes import warn_of_two_labels
+from ssa.study.namesakes import check_namesakes
 from ssa.study.samples import Group, Sample, design_of
 from ssa.study.schema import load_schema
 from ssa.study.sheet import Row, samples_from, sheet_rows
+from ssa.study.spare_columns import misspelt_columns, spare_columns
 from ssa.study.task import Task
 
 log = logging.getLogger(__name__)
@@ -89,8 +90,17 @@ class Study:
         files, others = [sample.file for sample in samples if sample.stage == "table"], []
         if any(files.count(file) == 1 for file in files):  # it might be given for the wrong sample
             others = [sample.header for sample in self.listed if sample.assay == name]
-        null = self.choices[group].null.name
-        return Task(assay, samples, comparisons, self.config.shuffling, others, null)
+        method, null = self.choices[group]
+        return Task(
+            assay,
+            samples,
+            comparisons,
+            self.config.shuffling,
+            others,
+            null.name,
+            spare_columns(samples, self.config.ignored),
+            recentres=not method.procedure.peer_reviewed,
+        )
 
     def heading(self, group: Group) -> str:
         """Of a group's figures."""
@@ -164,7 +174,8 @@ def build_study(config: Config, rows: list[Row]) -> Study:
 def check_designs(study: Study) -> None:
     raise_all(study.config.sheet or study.config.source, list(_design_problems(study)))
     raise_all(study.config.source, [*_direction_problems(study), *_size_problems(study)])
-    warn_of_two_labels(study.samples, study.config.assays)
+    raise_all(study.config.source, list(misspelt_columns(study.listed, study.config.ignored)))
+    check_namesakes(study.samples, study.config.assays, study.config.sheet)
     _warn_of_unused_ratios(study)
     _warn_of_skipped_groups(study)
 

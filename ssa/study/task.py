@@ -31,6 +31,8 @@ class Task(NamedTuple):
     shuffling: Shuffling
     others: Sequence[str] = ()  # as in `Context`
     null: str = SHUFFLES.name  # by name, since Snakemake sees changes only in plain values
+    spare_columns: Mapping[str, Sequence[str]] = {}  # as in `Scores`
+    recentres: bool = False  # as in `score`
 
     def run(
         self,
@@ -68,7 +70,7 @@ class Task(NamedTuple):
                 measurements = kind.reader(sources, context)
                 if steady_genes:
                     measurements = with_steady_genes(measurements, steady_genes, annotation)
-                scores = score(measurements, model, design, draws, offer)
+                scores = score(measurements, model, design, draws, offer, recentres=self.recentres)
             else:
                 assert kind.finished
                 scores = kind.finished(sources[0], context)
@@ -78,6 +80,7 @@ class Task(NamedTuple):
             scores,
             source=files_of(sources) if is_named else f"{assay.name} ({files_of(sources)})",
             windows=assay.windows,
+            spare_columns=self.spare_columns,
             has_gene_column=bool(assay.settings.get("gene_column")),
             messages=messages,
         )

@@ -11,7 +11,7 @@ from scipy import stats
 from ssa.messages import collected
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.decoys.log_counts import log_counts
+from ssa.models.linear.logs import log_counts
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import Linear
 from ssa.models.measurements import Measurements, Scale

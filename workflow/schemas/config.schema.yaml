@@ -50,6 +50,11 @@ properties:
     type: object
     additionalProperties: {type: string, minLength: 1}
     default: {}
+  ignore_columns:
+    description: Sheet columns that the user has chosen not to adjust for.
+    type: array
+    items: {type: string, minLength: 1}
+    default: []
   accept:
     description: Stops that the user has looked into, which are then only warnings.
     type: array

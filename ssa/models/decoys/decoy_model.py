@@ -18,6 +18,7 @@ class DecoyModel:
     pools = False
 
     def problems(self, design: Design) -> Iterator[str]:
+        design = design.replicates
         if len(design.samples) > 2 and (problems := list(design.replicate_problems())):
             yield from problems
         elif design.missing_for_decoys:

@@ -14,11 +14,11 @@ from ssa.messages import about
 from ssa.models.decoys.clusters import Clusters, clusters_in
 from ssa.models.decoys.coordinates import ROWS_A_DIRECTION, coordinates_of
 from ssa.models.decoys.hidden_factors import without_factors
-from ssa.models.decoys.log_counts import Logs, log_counts
 from ssa.models.decoys.views import Decoys, View, agreeing, second_chance
 from ssa.models.decoys.width import Width, plain_limits
 from ssa.models.design import Design
 from ssa.models.linear.linear_model import linear_labels, linear_table
+from ssa.models.linear.logs import logs_of
 from ssa.models.measurements import Measurements
 from ssa.models.model import LOG2_CHANGE, Floats, Labels, Test
 
@@ -32,7 +32,7 @@ _BOTH_WAYS = (
     f"each row was also tested with hidden factors removed, {_REMOVAL}, and the stronger result "
     "was taken if the two agreed in direction, in the null as well"
 )
-_CLUSTERED = (
+CLUSTERED = (
     "samples formed clusters within the tested levels, so only the variation between clusters was "
     "taken as noise"
 )
@@ -41,11 +41,8 @@ _CLUSTERED = (
 def decoy_fit(
     measurements: Measurements, design: Design, *, hidden_factors: bool | None
 ) -> "DecoyFit":
-    if scale := measurements.scale:
-        values = measurements.values.to_numpy(float)
-        logs = Logs(np.ones(len(values), bool), values, None, np.ones(values.shape[1]))
-    else:
-        logs = log_counts(measurements, design)
+    scale, logs = measurements.scale, logs_of(measurements, design)
+    design = design.replicates
     kept, steps = logs.kept.copy(), []
     kept[logs.kept], coordinates = coordinates_of(logs.values, design, logs.weights)
     clusters = clusters_in(coordinates, design)
@@ -54,7 +51,7 @@ def decoy_fit(
         coordinates = coordinates.within(
             clusters.between, coordinates.effects, coordinates.residuals
         )
-        steps.append(_CLUSTERED)
+        steps.append(CLUSTERED)
     plain = View(coordinates, plain_limits(coordinates, design))
     if clusters and not clusters.are_subjects:
         # If they are subjects after all, the adjusted view would take them for factors, and their

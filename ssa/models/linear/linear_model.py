@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-from ssa.models.model import Floats, Labels, Test, effect_columns, effect_labels
+from ssa.models.model import LOG2_CHANGE, Floats, Labels, Test, effect_columns, effect_labels
 
 if TYPE_CHECKING:
+    from ssa.models.linear.logs import Logs
     from ssa.models.linear.moderated import Moderated
 
 
@@ -24,17 +25,18 @@ class Linear:
         return design.replicate_problems()
 
     def fit(self, measurements: Measurements, design: Design) -> "LinearFit":
+        from ssa.models.linear.logs import logs_of
         from ssa.models.linear.moderated import moderated_fit
 
-        assert measurements.scale
-        values = measurements.values.to_numpy(float)
-        real = moderated_fit(values, design.adjusted, design.tested_columns)
-        return LinearFit(values, measurements.scale.change, design, real)
+        logs, design = logs_of(measurements, design), design.replicates
+        real = moderated_fit(logs.values, design.adjusted, design.tested_columns, logs.weights)
+        change = measurements.scale.change if measurements.scale else LOG2_CHANGE
+        return LinearFit(logs, change, design, real)
 
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
-    values: Floats
+    logs: "Logs"
     change: str  # what a difference between two values is
     design: Design
     real: "Moderated"
@@ -45,7 +47,9 @@ class LinearFit:
 
     @property
     def kept(self) -> NDArray[np.bool_]:
-        return self.real.kept
+        kept = self.logs.kept.copy()
+        kept[self.logs.kept] = self.real.kept
+        return kept
 
     @property
     def table(self) -> pd.DataFrame:
@@ -53,14 +57,15 @@ class LinearFit:
 
     @property
     def scales(self) -> Floats:
-        return np.ones(len(self.design.samples))
+        return self.logs.scales
 
     def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
         from ssa.models.linear.moderated import shuffled_tests
 
         yield self.real.test
         labellings = [design.tested_columns for design in shuffles]
-        yield from shuffled_tests(self.values, self.design.adjusted, labellings, self.real)
+        values, weights = self.logs.values, self.logs.weights
+        yield from shuffled_tests(values, self.design.adjusted, labellings, self.real, weights)
 
 
 def linear_labels(design: Design, change: str) -> Labels:

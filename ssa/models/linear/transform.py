@@ -59,10 +59,12 @@ def prepared(
         _warn_of_floor(values, table, source)
     are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
     is_centred = normalize == "median" or (not normalize and not are_proportions)
+    shifts: tuple[float, ...] = ()
     if is_centred:
-        values = centred(values)
+        given, values = values, centred(values)
+        shifts = () if normalize else tuple(np.nanmedian(given - values, axis=0).tolist())
     names = " ".join([source, *map(str, table.columns)])
-    scale = Scale(transform, *_words(transform, guess, names), is_centred)
+    scale = Scale(transform, *_words(transform, guess, names), is_centred, shifts)
     return pd.DataFrame(values, table.index, table.columns), scale
 
 

@@ -11,7 +11,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.measurements import steady_among
 from ssa.models.negative_binomial.design_matrix import nested_designs
-from ssa.models.negative_binomial.dispersion import GRID, estimate_dispersions
+from ssa.models.negative_binomial.dispersion import estimate_dispersions
 from ssa.models.negative_binomial.glm import treatment_effects
 from ssa.models.negative_binomial.tmm import tmm_factors
 
@@ -91,7 +91,6 @@ def differential_expression(
             f"The count model did not converge for {unsettled:,} of {len(counts):,} genes, so "
             "their z-scores are approximate. Fewer covariates may help."
         )
-    warn_if_technical(float(np.median(dispersions.genewise)))
     return Comparison(
         kept=kept,
         library_sizes=sizes,
@@ -133,14 +132,6 @@ def normalised(
         guide = counts[steady_among(steady, kept)]
         _read_totals(guide, f"no reads in the rows of {setting('steady_genes')}")
     return kept, sizes, tmm_factors(guide, sizes)
-
-
-def warn_if_technical(typical_dispersion: float) -> None:
-    if typical_dispersion <= GRID[0]:
-        log.warning(
-            "For most genes, the replicates differ no more than counting alone would make them. "
-            "If they are technical replicates or copies of one sample, the z-scores are too large."
-        )
 
 
 def _checked_counts(values: ArrayLike) -> np.ndarray:

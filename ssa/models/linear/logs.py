@@ -1,4 +1,7 @@
-"""Counts as logs, with weights for their precision. These are like voom's, in closed form."""
+"""What the linear models are fitted to: logs, with weights for their precision.
+
+The weights of counts are like voom's, in closed form.
+"""
 
 from typing import NamedTuple
 
@@ -7,21 +10,34 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from ssa.models.design import Design
+from ssa.models.linear.repeated import by_subject
 from ssa.models.measurements import Measurements
 from ssa.models.model import Floats
-from ssa.models.negative_binomial.comparison import normalised, warn_if_technical
+from ssa.models.negative_binomial.comparison import normalised
 
 _OFFSET = 0.5
 _LEAST_DISPERSION = 1e-3
 
 
 class Logs(NamedTuple):
-    """`values` and `weights` have a row for each kept feature."""
+    """`values` and `weights` have a row for each kept feature, and a column for each replicate."""
 
     kept: NDArray[np.bool_]
     values: Floats
     weights: Floats | None
     scales: Floats  # a sample's counts times this are normalised
+
+
+def logs_of(measurements: Measurements, design: Design) -> Logs:
+    if measurements.scale:
+        values = measurements.values.to_numpy(float)
+        logs = Logs(np.ones(len(values), bool), values, None, np.ones(values.shape[1]))
+    else:
+        logs = log_counts(measurements, design)
+    if not design.is_between_subjects:
+        return logs
+    means, weights = by_subject(logs.values, logs.weights, design)
+    return logs._replace(values=means, weights=weights)
 
 
 def log_counts(measurements: Measurements, design: Design) -> Logs:
@@ -35,7 +51,6 @@ def log_counts(measurements: Measurements, design: Design) -> Logs:
     # Weights that followed the tested columns would make the real labels unlike the decoys.
     expected = np.exp(_fitted(logs, design.adjusted)) / scales
     dispersion = _dispersion(logs, expected, design.matrix)
-    warn_if_technical(dispersion)
     weights = 1 / (1 / (expected + _OFFSET) + max(dispersion, _LEAST_DISPERSION))
     return Logs(kept, logs / np.log(2), weights, scales)
 

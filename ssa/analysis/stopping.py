@@ -1,0 +1,83 @@
+"""Whether what the checks found would change a list, and so must stop the run."""
+
+import logging
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.analysis.score import Scores
+from ssa.checks.doubts import Doubt, Objection
+from ssa.checks.lopsided import are_tilted
+from ssa.checks.unused_columns import Listed, check_unused_columns
+from ssa.nulls.evidence import at_rows
+from ssa.stops import stop
+
+log = logging.getLogger(__name__)
+
+Rows = NDArray[np.intp]
+
+_ALPHA = 0.05  # of the list that one assay's table of tests is judged by
+_MOST_ROWS = 2000  # of a list, and of the others
+_MUCH, _FEWEST = 0.1, 3  # of a list's genes
+
+
+def settled(objection: Objection, *, matters: bool, source: str = "") -> Doubt:
+    """Stop if it matters, and otherwise warn."""
+    problem = f"{source}: {objection.problem}" if source else objection.problem
+    if objection.stop and matters:
+        stop(objection.stop, problem, objection.remedy)
+    else:
+        log.warning("%s %s", problem, objection.remedy)
+    return objection.doubt
+
+
+def assay_doubts(name: str, scores: Scores, listed: Rows, *, may_stop: bool) -> list[Doubt]:
+    """`listed` has the rows of the assay's table that respond in a discovery."""
+    doubts = []
+    for objection in scores.objections:
+        matters = objection.shortens or len(listed) > 0
+        if objection.tilt:
+            effects, statistics = scores.table[["effect", "statistic"]].to_numpy(float)[listed].T
+            tilted = are_tilted(effects, 10.0**-statistics, objection.tilt).sum()
+            matters = tilted >= max(_FEWEST, _MUCH * len(listed))
+        stops = bool(matters and may_stop and objection.stop)
+        doubts.append(settled(objection, matters=stops, source=scores.source if stops else name))
+    return doubts
+
+
+def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed: int) -> None:
+    """`listed` has each discovery's row in each assay, or -1 where it doesn't respond there."""
+    thinned = {name: rows[:: 1 + len(rows) // _MOST_ROWS] for name, rows in listed.items()}
+    assays = {
+        name: _listed(scores[name], rows)
+        for name, rows in thinned.items()
+        if scores[name].spare_columns and np.any(rows >= 0)
+    }
+    check_unused_columns(assays, np.sum([rows >= 0 for rows in thinned.values()], axis=0), needed)
+
+
+def check_alone(scores: Scores) -> None:
+    """The same stops for one assay's own tests, whose list is that of Benjamini and Hochberg."""
+    assert scores.evidence.own_fdr is not None
+    listed = np.flatnonzero(scores.evidence.own_fdr <= _ALPHA)
+    assay_doubts("", scores, listed, may_stop=True)
+    check_sheet({"": scores}, {"": listed}, 1)
+
+
+def _listed(scores: Scores, rows: Rows) -> Listed:
+    assert scores.samples
+    tested = np.flatnonzero(scores.table["statistic"].notna())
+    others = tested[:: 1 + len(tested) // _MOST_ROWS]
+    features: Sequence[float] = [1] * len(scores.table)
+    if scores.features:
+        features = scores.table[f"{scores.features.heading}s"].tolist()
+    p_values = scores.evidence.values.p_values
+    return Listed(
+        scores.samples.design,
+        scores.spare_columns,
+        scores.logs(np.concatenate([rows, others])),
+        np.full(len(rows), _ALPHA) if p_values is None else at_rows(p_values, rows),
+        at_rows(np.array(features), rows),
+        rows >= 0,
+    )

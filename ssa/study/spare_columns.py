@@ -1,0 +1,28 @@
+"""The sheet's columns that the design doesn't use, for the check that asks whether it should."""
+
+from collections.abc import Iterator, Sequence
+
+from ssa.entrance import setting
+from ssa.errors import nearest
+from ssa.formats.table import fold
+from ssa.study.samples import Sample
+
+
+def spare_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """By header, each sample's cell, which may be empty."""
+    rows, unwanted = [dict(sample.spare) for sample in samples], set(map(fold, ignored))
+    headers = dict.fromkeys(header for row in rows for header in row)
+    return {
+        header: tuple(row.get(header, "") for row in rows)
+        for header in headers
+        if fold(header) not in unwanted
+    }
+
+
+def misspelt_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> Iterator[str]:
+    """A name that is like no column is let be, since one config may serve several sheets."""
+    headers = {header for sample in samples for header, _ in sample.spare}
+    others = [header for header in headers if fold(header) not in map(fold, ignored)]
+    for name in ignored:
+        if fold(name) not in map(fold, headers) and (close := nearest(name, sorted(others))):
+            yield f"{setting('ignore_columns')} has '{name}'. Did you mean '{close}'?"
