@@ -74,7 +74,8 @@ def drawn_design(layout: Layout, rng: np.random.Generator) -> tuple[Design, pd.D
         rats = rng.permutation(sexes.index[sexes == sex])[: layout.levels * layout.rats]
         cells |= {rat: (sex, str(k % layout.levels)) for k, rat in enumerate(map(str, rats))}
     sheet = pd.DataFrame(list(cells.values()), list(cells), ["sex", "level"])
-    formula = parsed({"design": layout.formula}, layout.test, {}, "the split")["design"]
+    texts, baseline = {"design": layout.formula}, {"sex": "female"}
+    formula = parsed(texts, layout.test, baseline, "the split")["design"]
     formula = formula._replace(known={n: tuple(sheet[n].unique()) for n in sheet.columns})
     rows = dict(zip(cells, sheet[list(formula.columns)].to_numpy().tolist(), strict=True))
     return formula.design(rows), sheet

@@ -23,11 +23,23 @@ from numpy.random import Generator
 
 from benchmarks.analyses import scored
 from benchmarks.real_splits import NONE, SOME, Experiment, Layout, Signals, split
-from benchmarks.sound_studies import SPLITS, Study, arabidopsis, real_studies, snf2, training
+from benchmarks.sound_studies import (
+    SPLITS,
+    Study,
+    arabidopsis,
+    real_studies,
+    sheet_columns,
+    snf2,
+    training,
+)
 from ssa.analysis.combine import combine
+from ssa.analysis.stopping import check_alone
+from ssa.checks.unused_columns import SpareColumns
+from ssa.errors import InputError
 from ssa.messages import collected, muted
 from ssa.methods.procedures import Method
 from ssa.nulls.null import Shuffling
+from ssa.stops import STOPS, accepting
 
 # Each check's warning has these words.
 CHECKS = {
@@ -37,6 +49,10 @@ CHECKS = {
     "outlier": "is an outlier",
     "lopsided": "is lopsided",
     "copy": "the same data",
+    "technical": "as technical",
+    "unused column": "The design doesn't use",
+    "confounded column": "just as",
+    "any stop": "The run went on",
 }
 OUTLYING = 0.05  # of the genes, which an outlier has 4 to 16 times too much of
 FIRST_SEED = 100  # the checks' limits were chosen on earlier ones
@@ -45,15 +61,24 @@ Maker = Callable[[Generator], Study]
 Spoiler = Callable[[Study, Generator], tuple[Study, list[str]]]  # also gives the samples at fault
 
 
-def alarms(study: Study, bound: str = "product") -> tuple[dict[str, str], int]:
-    """Each check's warnings, and the number of discoveries. The paper's bound is the quickest."""
-    method, shuffling = Method(0.1, bound), Shuffling(0)
-    with muted(), collected() as messages:
+def alarms(study: Study) -> tuple[dict[str, str], int]:
+    """What each check says under the defaults, given the whole sheet, and the discoveries."""
+    method, shuffling, found = Method(0.05), Shuffling(), 0
+    with muted(), collected() as messages, accepting(set(STOPS) - {"normalization"}):
         scores = scored(study, method, shuffling)
-        found = combine(scores, method, shuffling).count if study[1:] else 0
+        for name, assay in scores.items():
+            columns = SpareColumns(sheet_columns(assay.samples.design.samples))
+            scores[name] = replace(assay, columns=columns)
+        try:
+            if len(study) > 1:
+                found = combine(scores, method, shuffling).count
+            else:
+                check_alone(scores["assay0"])
+        except InputError as error:
+            messages.warnings.append(f"{error} {CHECKS['any stop']}")
+    said = messages.warnings + messages.notes
     texts = {
-        check: " ".join(text for text in messages.warnings if words in text)
-        for check, words in CHECKS.items()
+        check: " ".join(text for text in said if words in text) for check, words in CHECKS.items()
     }
     return texts, found
 
@@ -164,7 +189,7 @@ def main(splits: int, words: Sequence[str]) -> None:
         with muted():
             studies = dict(real_studies())
         for label, study in studies.items():
-            for text in filter(None, alarms(study, "auto")[0].values()):
+            for text in dict.fromkeys(filter(None, alarms(study)[0].values())):
                 print(f"{label}: {text}")
         print(f"That is every alarm in {len(studies)} real studies.", flush=True)
     with Pool() as pool:

@@ -11,6 +11,7 @@ from benchmarks.real_splits import DATA, LEAST_MEAN, Experiment, Layout, Signals
 from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
 from ssa.models.design import Design
+from ssa.models.levels import evident_baseline
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Measurements
@@ -30,6 +31,8 @@ def _design(sheet: pd.DataFrame, formula: str) -> Design:
     """It tests the last term."""
     terms = parsed({"design": formula}, "", {}, "the study")["design"]
     sheet = sheet[list(terms.columns)].astype(str)
+    baseline = {name: evident_baseline(set(cells)) or min(cells) for name, cells in sheet.items()}
+    terms = terms._replace(baseline=baseline)
     terms = terms._replace(known={name: tuple(sheet[name].unique()) for name in sheet.columns})
     return terms.design(dict(zip(sheet.index, sheet.to_numpy().tolist(), strict=True)))
 
@@ -49,6 +52,22 @@ def _values(table: pd.DataFrame, sheet: pd.DataFrame, formula: str) -> Experimen
 def _rows(folder: str, assay: str) -> pd.DataFrame:
     sheet = _table(f"{folder}/samples.tsv")
     return sheet[sheet["assay"] == assay]
+
+
+@cache
+def _sheets() -> list[pd.DataFrame]:
+    folders = ["arabidopsis", "rat_muscle", "colon_methylation", "mammary", "pasilla"]
+    files = [*(f"{folder}/samples.tsv" for folder in folders), "macrophage/metadata.sampled.tsv"]
+    sheets = [pd.read_csv(DATA / file, sep="\t", index_col=0, dtype=str) for file in files]
+    return [sheet.groupby(level=0).first().fillna("") for sheet in sheets]
+
+
+def sheet_columns(samples: Sequence[str]) -> dict[str, list[str]]:
+    """Every column of the public sheet that has these samples, if one has."""
+    for sheet in _sheets():
+        if set(samples) <= set(sheet.index):
+            return {str(name): cells.tolist() for name, cells in sheet.loc[list(samples)].items()}
+    return {}
 
 
 def arabidopsis(days: Sequence[int], formula: str = "~ condition") -> Study:

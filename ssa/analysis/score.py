@@ -1,7 +1,7 @@
 """One assay in one group: from its measurements, or a finished table, to a score for each gene."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -27,6 +27,7 @@ from ssa.checks.panels import check_panel
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.checks.technical import check_technical
 from ssa.checks.unequal_samples import WIDENED, null_inflation, widened
+from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.formats.name_columns import no_names, with_names
@@ -82,8 +83,7 @@ class Scores:
     windows: Reach | None = None  # where reads were counted in those
     has_gene_column: bool = False  # whether the user chose the column that names the genes
     objections: Sequence[Objection] = ()
-    # The sheet's columns that the design doesn't use, with each sample's cell.
-    spare_columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    columns: SpareColumns = field(default_factory=SpareColumns)
     messages: Messages = field(default_factory=Messages)
 
     @property

@@ -41,9 +41,18 @@ def assay_doubts(name: str, scores: Scores, listed: Rows, *, may_stop: bool) -> 
             effects, statistics = scores.table[["effect", "statistic"]].to_numpy(float)[listed].T
             tilted = are_tilted(effects, 10.0**-statistics, objection.tilt).sum()
             matters = tilted >= max(_FEWEST, _MUCH * len(listed))
+        if any(_explains(cells, objection.codes) for cells in scores.columns.ignored.values()):
+            matters = False
         stops = bool(matters and may_stop and objection.stop)
         doubts.append(settled(objection, matters=stops, source=scores.source if stops else name))
     return doubts
+
+
+def _explains(cells: Sequence[str], codes: Sequence[int]) -> bool:
+    """Whether the samples seem to be labelled by a column, such as a batch."""
+    if len(cells) != len(codes):
+        return False
+    return len(set(zip(cells, codes, strict=True))) == len(set(cells)) <= len(cells) / 2
 
 
 def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed: int) -> None:
@@ -52,7 +61,7 @@ def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed
     assays = {
         name: _listed(scores[name], rows)
         for name, rows in thinned.items()
-        if scores[name].spare_columns and np.any(rows >= 0)
+        if scores[name].columns.unused and np.any(rows >= 0)
     }
     check_unused_columns(assays, np.sum([rows >= 0 for rows in thinned.values()], axis=0), needed)
 
@@ -75,7 +84,7 @@ def _listed(scores: Scores, rows: Rows) -> Listed:
     p_values = scores.evidence.values.p_values
     return Listed(
         scores.samples.design,
-        scores.spare_columns,
+        scores.columns.unused,
         scores.logs(np.concatenate([rows, others])),
         np.full(len(rows), _ALPHA) if p_values is None else at_rows(p_values, rows),
         at_rows(np.array(features), rows),

@@ -17,6 +17,7 @@ class Objection(NamedTuple):
     stop: str = ""  # its name under `accept`, unless a warning is enough
     shortens: bool = False  # whether it costs true genes, so that an empty list is in doubt too
     tilt: float = 0.0  # if only genes with about this effect are in doubt
+    codes: tuple[int, ...] = ()  # the labels that the samples seem to have, if it is about those
 
 
 MISLABELLED = Doubt("some samples may be mislabelled")

@@ -48,7 +48,8 @@ def check_labels(noise: Noise) -> list[Objection]:
         "Check the sheet and the table's columns against your records; if they are right, look "
         "for a batch that the design lacks."
     )
-    return [Objection(MISLABELLED, problem, remedy, stop="labels", shortens=True)]
+    codes = _relabelled(design, moves).codes
+    return [Objection(MISLABELLED, problem, remedy, "labels", shortens=True, codes=codes)]
 
 
 def _relabelled(design: Design, moves: Moves) -> Design:

@@ -23,7 +23,7 @@ from ssa.models.linear.moderated import moderated_fit
 from ssa.models.linear.repeated import by_subject, correlation
 from ssa.models.model import Floats
 
-_MUCH, _FEWEST_LOST = 0.2, 5  # of the list
+_MUCH, _FEWEST_LOST = 0.1, 5  # of the list
 _LEAST_FILLED = 0.8  # of a column's cells
 _WEAKEST = 0.95  # the quantile of the list's p-values that a gene must still reach
 _LEFT = 0.5  # of a gene's effect; with less, the column accounts for it
@@ -34,11 +34,18 @@ _LEAST_CORRELATION = 0.15  # of one subject's samples
 _UNRELATED, _RESPONSE, _SAME = 0.01, 0.5, 0.999
 
 
+class SpareColumns(NamedTuple):
+    """The sheet's columns that a design lacks, by header, with each sample's cell."""
+
+    unused: Mapping[str, Sequence[str]] = {}
+    ignored: Mapping[str, Sequence[str]] = {}  # as `ignore_columns` says
+
+
 class Listed(NamedTuple):
     """One assay's part in a list. The arrays but `logs` follow the list's genes."""
 
     design: Design
-    columns: Mapping[str, Sequence[str]]  # the spare ones, with each sample's cell
+    columns: Mapping[str, Sequence[str]]  # the unused ones, with each sample's cell
     logs: Floats  # by sample: the list's genes, and then others that show the usual noise
     p_values: Floats
     features: Floats  # how many rows each gene's was the best of

@@ -2,21 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
+from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import nearest
 from ssa.formats.table import fold
 from ssa.study.samples import Sample
 
 
-def spare_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    """By header, each sample's cell, which may be empty."""
+def spare_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> SpareColumns:
+    """A cell may be empty."""
     rows, unwanted = [dict(sample.spare) for sample in samples], set(map(fold, ignored))
     headers = dict.fromkeys(header for row in rows for header in row)
-    return {
-        header: tuple(row.get(header, "") for row in rows)
-        for header in headers
-        if fold(header) not in unwanted
-    }
+    columns = {header: tuple(row.get(header, "") for row in rows) for header in headers}
+    return SpareColumns(
+        unused={header: cells for header, cells in columns.items() if fold(header) not in unwanted},
+        ignored={header: cells for header, cells in columns.items() if fold(header) in unwanted},
+    )
 
 
 def misspelt_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ssa.analysis.score import Scores, score
+from ssa.checks.unused_columns import SpareColumns
 from ssa.formats.feature_map import FeatureMap
 from ssa.formats.table import Readable, Table
 from ssa.genes.steady import with_steady_genes
@@ -31,7 +32,7 @@ class Task(NamedTuple):
     shuffling: Shuffling
     others: Sequence[str] = ()  # as in `Context`
     null: str = SHUFFLES.name  # by name, since Snakemake sees changes only in plain values
-    spare_columns: Mapping[str, Sequence[str]] = {}  # as in `Scores`
+    columns: SpareColumns = SpareColumns()
     recentres: bool = False  # as in `score`
 
     def run(
@@ -80,7 +81,7 @@ class Task(NamedTuple):
             scores,
             source=files_of(sources) if is_named else f"{assay.name} ({files_of(sources)})",
             windows=assay.windows,
-            spare_columns=self.spare_columns,
+            columns=self.columns,
             has_gene_column=bool(assay.settings.get("gene_column")),
             messages=messages,
         )

@@ -23,7 +23,8 @@ _STEP = (
 _NEARLY_ALL = 0.8  # of a condition's samples
 _FAINTEST = 0.01  # of the values
 # These rows are tested only because of their gaps, so any that are null add to the share that
-# others' p-values allow for. With this factor, they add at most a quarter.
+# others' p-values allow for. With this factor, they add at most a quarter. A batch could
+# also make them all, so the k-th brightest counts as at least a quarter of k such rows.
 _CAUTION = 4
 
 
@@ -41,13 +42,13 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
         inside = np.array(design.along.places) == place
         if min(len(set(replicates[side])) for side in (inside, ~inside)) < 2:
             continue
-        only_inside = ~present[:, ~inside].any(axis=1)
-        rows = only_inside & (present[:, inside].mean(axis=1) >= _NEARLY_ALL)
+        rows = ~present[:, ~inside].any(axis=1) & (present[:, inside].mean(axis=1) >= _NEARLY_ALL)
         rows &= ~fit.kept & (heights > 0)
         if rows.any():
-            rivals = ~only_inside & (np.sum(~present, axis=1) >= np.sum(~inside))
+            rivals = ~rows & (np.sum(~present, axis=1) >= np.sum(~inside))
             chance = _CAUTION * (1 + _commonest_pattern(present, averages, rivals)[rows])
-            p_values[rows] = np.maximum(chance, rows.sum() / _CAUTION) / fit.kept.sum()
+            places = 1 + np.argsort(np.argsort(-averages[rows], kind="stable"))
+            p_values[rows] = np.maximum(chance, places / _CAUTION) / fit.kept.sum()
             signs[rows] = 1 if place else -1
     added = p_values < 1
     if not added.any():
