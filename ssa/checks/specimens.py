@@ -8,6 +8,7 @@ spread of all the others, and against the number of pairings that there were to 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -27,6 +28,7 @@ _FEWEST_DF = 3
 _MOST_WEIGHT = 9  # of a gene that varies more than is typical, most likely between specimens
 _COPY = 0.97  # a rank correlation
 _OPPOSITE = 0.75  # of the best pairing's likeness; names at random reach a half
+_LEAST_ALIGNMENT = 0.45
 _MOST_NAMED = 12
 
 Pairs = list[tuple[int, int]]  # a sample of the first assay, and one of the second
@@ -127,16 +129,21 @@ class _Likeness:
         return listing(texts, _MOST_NAMED)
 
     def is_copy(self) -> bool:
-        """Whether, at each level, the two replicates that match best differ alike in both.
+        """Two treatments that are set against one control are copies at one level alone."""
+        return len(self._copies) > 1 and all(self._copies.values())
 
-        Two treatments that are set against one control have that at one level alone.
-        """
+    @cached_property
+    def _copies(self) -> dict[int, Pairs]:
+        """By replicated level: its best pairing, if the two best pairs differ alike in both."""
         by_level = defaultdict(list)
         pairs = zip(*_best_pairing(self._correlations), strict=True)
         for pair in sorted(pairs, key=lambda pair: -self._correlations[pair]):
             by_level[self._first.design.codes[pair[0]]].append(pair)
-        replicated = [pairs[:2] for pairs in by_level.values() if len(pairs) > 1]
-        return len(replicated) > 1 and all(self._differ_alike(*pairs) for pairs in replicated)
+        return {
+            code: pairs if self._differ_alike(*pairs[:2]) else []
+            for code, pairs in by_level.items()
+            if len(pairs) > 1
+        }
 
     def _differ_alike(self, one: tuple[int, int], other: tuple[int, int]) -> bool:
         differences = {
@@ -168,6 +175,8 @@ class _Likeness:
 
     def undeclared(self) -> Pairs:
         """Samples with like labels and unlike names, if they match too well for chance."""
+        if copies := sorted(pair for pairs in self._copies.values() for pair in pairs):
+            return [] if self._namesakes else copies
         named = self._pattern(self._namesakes)
         left = _without(self._correlations, named)
         pairs, ways = self._best_unnamed(left)
@@ -181,8 +190,20 @@ class _Likeness:
         size = np.sum(left * pattern) / length
         if not any(_beyond_chance(size, spread, df, ways) for spread, df in spreads):
             return []
+        if self._alignment(self._pattern(pairs)) < _LEAST_ALIGNMENT:
+            return []
         usual = np.median([left[pair] for pair in pairs])
         return [pair for pair in pairs if left[pair] > usual / 2]
+
+    def _alignment(self, pattern: Floats) -> float:
+        """How well the pairs fit every direction of the noise, from 0 to 1.
+
+        Two cohorts share a few strong factors, such as sex or an animal's two samples, and those
+        let any sample find a likely partner. One specimen is alike in the weak directions too.
+        """
+        left, _, right = np.linalg.svd(self._correlations)
+        directions = min(self._first.df, self._second.df)
+        return float(np.sum(left[:, :directions] @ right[:directions] * pattern) / directions)
 
     def _best_unnamed(self, correlations: Floats) -> tuple[Pairs, int]:
         """The best pairing within each label, and how many there are."""

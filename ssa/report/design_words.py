@@ -99,6 +99,19 @@ def sizes_text(design: Design) -> str:
     return "; ".join(f"{size} at {level}" for level, size in sizes.items())
 
 
+def subjects_text(assay: str, design: Design) -> str:
+    """For the methods: how the samples of one subject were treated, if the design has subjects."""
+    if not design.subjects:
+        return ""
+    start = f"The {assay} samples came from {len(set(design.subjects))} subjects ({design.subject})"
+    if design.is_between_subjects:
+        return (
+            f"{start}. Each subject's log values were averaged, weighted by their number and by a "
+            f"common correlation within subjects, and {design.term} was tested among those means."
+        )
+    return f"{start}, and {design.term} was tested within them, with a coefficient for each."
+
+
 def tested_text(findings: Findings) -> str:
     """The formulas, and what the sign of an effect means. It is empty if the study has none."""
     models: dict[str, list[str]] = defaultdict(list)
@@ -110,6 +123,9 @@ def tested_text(findings: Findings) -> str:
                 allowing = "beyond the other terms"
             else:
                 allowing = f"allowing for {and_list(others)}" if others else "alone"
+            if design.subjects:
+                where = "between" if design.is_between_subjects else "within"
+                allowing += f", by the variation {where} the values of {design.subject}"
             names = models[f"{design.term} is tested {allowing} ({design.formula})"]
             if name not in names:
                 names.append(name)

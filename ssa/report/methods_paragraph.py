@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 import ssa
 from ssa.analysis.enrichment import FEWEST_GENES
+from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
 from ssa.methods.procedures import Method
@@ -14,7 +15,7 @@ from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
-from ssa.report.design_words import and_list, designs_of, sizes_text
+from ssa.report.design_words import and_list, designs_of, sizes_text, subjects_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
 
@@ -65,6 +66,21 @@ def _samples(assay: Assay, findings: Findings) -> Iterator[str]:
         if len(titles) == 1:
             sizes = [text + (" in each group" if own[1:] else "") for text, own in titles.items()]
         yield f"The {assay.name} assay had {total:,} samples ({', and '.join(sizes)})."
+    for text, groups in findings.groups_by(lambda result: _subjects(assay.name, result)).items():
+        if text:
+            yield _in_groups(text, findings.where(groups))
+
+
+def _subjects(assay: str, result: Result) -> str:
+    samples = result.scores[assay].samples
+    return subjects_text(assay, samples.design) if samples else ""
+
+
+def _in_groups(sentence: str, where: str) -> str:
+    """`where` is as `Findings.where` gives it."""
+    if not where:
+        return sentence
+    return f"In{where.removeprefix(' in')}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _model(name: str, details: str, assay: Assay, described: dict[str, str]) -> str:
@@ -126,9 +142,7 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
     for tested_alike in groups.values():
         alike = replace(findings, results={g: findings.results[g] for g in tested_alike})
         first, *others = _statistic(assay, alike, described)
-        if where := findings.where(tested_alike):
-            first = f"In{where.removeprefix(' in')}, {first[0].lower()}{first[1:]}"
-        yield from [first, *others]
+        yield from [_in_groups(first, findings.where(tested_alike)), *others]
     steps = defaultdict(list)
     for group, result in findings.results.items():
         for step in result.scores[name].labels.steps:
@@ -164,7 +178,7 @@ def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> I
             start = f"Each {rows} was tested by the"
         if assay.kind.has_values:
             yield from _linear_model(assay, design, start, findings, described)
-        elif isinstance(model, DecoyModel):
+        elif isinstance(model, DecoyModel) or design.is_between_subjects:
             details = "like limma-voom's, after edgeR's expression filter and TMM normalisation"
             yield (
                 f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
@@ -212,7 +226,7 @@ def _linear_model(
     assay: Assay, design: Design, start: str, findings: Findings, described: dict[str, str]
 ) -> Iterator[str]:
     scales = (result.scores[assay.name].scale for result in findings.results.values())
-    for scale in dict.fromkeys(filter(None, scales)):
+    for scale in filter(None, scales):
         centring = "were not normalised further"
         if scale.centred:
             centring = "each sample was centred on its median difference from the rows' means"

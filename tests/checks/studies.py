@@ -88,7 +88,12 @@ def by_command(tables, sheet, folder, **settings):
     table.to_csv(folder / "table.tsv", sep="\t")
     sheet.to_csv(folder / "samples.tsv", sep="\t", index=False)
     words = ["expression", folder / "table.tsv", "--samples", folder / "samples.tsv"]
-    words += ["-o", folder / "genes.tsv", "--kind", settings.get("kinds", {}).get(name, "expression")]
+    words += [
+        "-o",
+        folder / "genes.tsv",
+        "--kind",
+        settings.get("kinds", {}).get(name, "expression"),
+    ]
     if "design" in settings:
         words += ["--design", settings["design"], "--test", settings.get("test", "")]
     else:
