@@ -70,8 +70,8 @@ def check_alone(scores: Scores) -> None:
     """The same stops for one assay's own tests, whose list is that of Benjamini and Hochberg."""
     assert scores.evidence.own_fdr is not None
     listed = np.flatnonzero(scores.evidence.own_fdr <= _ALPHA)
-    assay_doubts("", scores, listed, may_stop=True)
     check_sheet({"": scores}, {"": listed}, 1)
+    assay_doubts("", scores, listed, may_stop=True)
 
 
 def _listed(scores: Scores, rows: Rows) -> Listed:

@@ -9,6 +9,7 @@ import logging
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.checks.doubts import LOPSIDED, Objection
@@ -24,6 +25,7 @@ _UNCHANGED = 2  # standard errors from the cluster, at most
 _APART = 3  # standard errors from it
 _LEAST_TILT = 0.4  # standard errors
 _LEAST_EXCESS = 0.05  # of the share on one side over twice that on the other
+_ONE_TEST = 0.3  # the least rank correlation of a table's effects with their own z-scores
 _FEW_STEADY = 10
 
 
@@ -75,6 +77,9 @@ def check_finished_balance(effects: Floats, p_values: Floats, unit: str) -> list
     usable = np.isfinite(errors)
     if usable.sum() < FEWEST_ROWS or not (tilt := _tilt(effects[usable], errors[usable])):
         return []
+    sizes = pd.DataFrame({"effect": np.abs(effects), "z": np.abs(effects) / errors})[usable].rank()
+    if sizes["effect"].nunique() < 2 or sizes["effect"].corr(sizes["z"]) < _ONE_TEST:
+        return []
     remedy = "Give its counts or values in its place, or normalise it by genes that don't change."
     return [Objection(LOPSIDED, tilt.in_words(unit), remedy, "normalization", tilt=tilt.centre)]
 
@@ -110,6 +115,9 @@ def _tilt(effects: Floats, errors: Floats) -> Tilt | None:
     most, few = float(np.mean(away > _APART)), float(np.mean(away < -_APART))
     if abs(centre) < _LEAST_TILT * np.median(errors) or most - 2 * few < _LEAST_EXCESS:
         return None
+    at_zero, at_centre = (np.sum(np.abs(effects - place) < errors) for place in (0, centre))
+    if abs(centre) > _APART * np.median(errors) and 2 * at_zero > at_centre:
+        return None  # there is another large cluster, just where the unchanged rows should be
     return Tilt(centre, most, few)
 
 

@@ -7,6 +7,7 @@ move it. A column that follows from the tested one says nothing, and is passed o
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -126,6 +127,8 @@ def _allowance(assay: Listed, column: str) -> _Allowance | None:
     filled = [cell for cell in cells if cell]
     if len(set(filled)) < 2 or len(filled) < _LEAST_FILLED * len(cells):
         return None
+    if _renames(design, cells) and not BATCHES.search(column):
+        return None
     are_numbers = all(number_in(cell) is not None for cell in filled)
     name = _quoted(column)
     if are_numbers and not could_be_labels(column, filled):
@@ -142,6 +145,17 @@ def _allowance(assay: Listed, column: str) -> _Allowance | None:
     if BATCHES.search(column) and _overlap(design, indicators) > _SAME:
         return _Allowance("", np.ones(len(assay.responds), bool))
     return _as_covariate(assay, indicators, f"factor({name})" if are_numbers else name, _SAME)
+
+
+def _renames(design: Design, cells: Sequence[str]) -> bool:
+    """Whether it follows from what is tested, as `weeks` does from a time, or `old` from an age."""
+    levels, labels = len(set(design.codes)), len(set(cells))
+    if _kinds(design.codes, cells) > levels:
+        return False
+    if design.shape != "trend" or 2 * levels <= len(cells):
+        return True
+    in_order = [cells[k] for k in np.argsort(design.along.places)]
+    return len(list(groupby(in_order))) == labels < len(cells) / 2
 
 
 def _overlap(design: Design, columns: Floats) -> float:

@@ -80,7 +80,14 @@ def test_pairs_are_fitted_and_shuffled_as_pairs():
     tables = [(t * np.tile(rng.lognormal(0, 1, (len(t), 4)), 2)).round() for t in tables]
     samples = sheet(*tables).assign(donor=list("wxyz") * 2).reset_index(names="sample")
     assays = dict(zip("ab", tables, strict=True))
-    paired = ssa.analyse(assays, samples, covariates=["donor"], alpha=0.1, bound="calibrated")
+    paired = ssa.analyse(
+        assays,
+        samples,
+        covariates=["donor"],
+        alpha=0.1,
+        bound="calibrated",
+        accept=["normalization"],
+    )
     assert_finds(paired, GENES[:100])
     assert paired.attrs["shuffles"] == 7
     first, treated, donors = (
@@ -108,7 +115,7 @@ def test_pairs_are_fitted_and_shuffled_as_pairs():
 def test_genes_are_joined_by_their_numeric_ids_and_never_by_row_numbers(shape):
     ids = np.arange(len(GENES)) * 1000 - 5000
     shuffled = RESULTS.set_axis(ids).sample(frac=1, random_state=0)
-    result = analysed(shape(RESULTS.set_axis(ids)), shape(shuffled))
+    result = analysed(shape(RESULTS.set_axis(ids)), shape(shuffled), accept=["copies"])
     assert set(result["gene_id"].astype(int)) == set(ids[ids > 0])
     assert result["a_statistic"].equals(result["b_statistic"])
 

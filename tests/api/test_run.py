@@ -138,7 +138,8 @@ def test_no_input_is_written_over(tmp_path):
 def test_studies_in_threads_keep_their_own_warnings():
     def flagged(depth):
         assays = {name: COUNTS | {"counts": RNA.assign(low1=RNA["low1"] // depth)} for name in "ab"}
-        result = ssa.run({"samples": SHEET, "treated": "low", "control": "none", "assays": assays})
+        settings = {"treated": "low", "control": "none", "accept": ["copies"]}
+        result = ssa.run({"samples": SHEET, "assays": assays, **settings})
         return any("looks bad" in text for text in result.warnings)
 
     with ThreadPoolExecutor(2) as pool:

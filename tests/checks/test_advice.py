@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ssa
 from ssa.checks.advice import advise
 from ssa.checks.sample_checks import warn_if_off_centre
 from ssa.errors import InputError
@@ -50,14 +51,15 @@ def test_advice(caplog, statistics, method, warning):
     assert warning in text if warning else not text
 
 
-def test_shared_specimens_are_warned_of_only_under_different_names():
+def test_shared_specimens_stop_a_run_only_under_different_names():
     rng = np.random.default_rng(0)
     first = counts.simulated(rng, "s", 5)
     second = (first * 0 + rng.poisson(first)).iloc[:, [4, 2, 0, 1, 3, 7, 9, 5, 8, 6]]
     renamed = second.set_axis(first.columns.str.replace("s_", "t_"), axis=1)
-    same, other = (counts.analysed(first, each, bound="calibrated") for each in (second, renamed))
+    same = counts.analysed(first, second, bound="calibrated")
     assert (same.attrs["discoveries"], same.attrs["warnings"]) == (0, [])
-    assert "give each specimen one sample name in both" in counts.warned(other)
+    with pytest.raises(ssa.InputError, match="Give each specimen one name in both"):
+        counts.analysed(first, renamed, bound="calibrated")
 
 
 def test_a_ratio_of_replicates_is_told_to_use_z():

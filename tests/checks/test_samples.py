@@ -39,7 +39,11 @@ def test_swapped_conditions_are_named(kind):
     if kind == "continuous":
         tables["rna"] = np.log2(tables["rna"] + 1).mask(np.eye(1000, 8, dtype=bool))
     tables["rna"] = exchanged(tables["rna"], "t2", "c3")
-    _, verdict, warnings = analysed(tables, kinds={"rna": kind}, bound="calibrated")
+    settings = {"kinds": {"rna": kind}, "bound": "calibrated"}
+    with pytest.raises(ssa.InputError, match=r"rna: Sample t2 is labelled.*accept=..labels"):
+        analysed(tables, **settings)
+    assert "t2 is labelled" in analysed(tables, **settings | {"bound": "product"})[2]
+    _, verdict, warnings = analysed(tables, **settings, accept=["labels"])
     assert verdict == "partial"
     assert (
         "rna: Sample t2 is labelled treated, but looks like control; c3 is labelled control, but "
@@ -58,7 +62,9 @@ def test_a_swap_in_arabidopsis_is_named(data):
     }
     pair = samples.query("assay == 'rna'").groupby("condition")["sample"].first()
     tables["rna"] = exchanged(tables["rna"], *pair)
-    _, verdict, warnings = analysed(tables, samples, treated=treated, control=control, shuffles=9)
+    _, verdict, warnings = analysed(
+        tables, samples, treated=treated, control=control, bound="product", shuffles=9
+    )
     assert verdict != "passed"
     assert f"{pair[control]} is labelled {control}, but looks like {treated}" in warnings
     assert f"{pair[treated]} is labelled {treated}, but looks like {control}" in warnings
@@ -66,20 +72,23 @@ def test_a_swap_in_arabidopsis_is_named(data):
 
 def test_the_answer_and_the_methods_give_the_doubt():
     tables = simulated(shared=0)
-    found = study(tables | {"rna": exchanged(tables["rna"], "t2", "c3")}, bound="calibrated")
+    found = study(tables | {"rna": exchanged(tables["rna"], "t2", "c3")}, accept=["labels"])
     assert "The list is in doubt: some samples may be mislabelled." in " ".join(repr(found).split())
     assert "raised a doubt: some samples may be mislabelled" in methods_of(found)
 
 
 @pytest.mark.parametrize("design", [None, "~ condition"])
-def test_a_sheet_that_gives_one_name_two_conditions_gets_a_warning(design):
+def test_a_sheet_that_gives_one_name_two_conditions_stops(design):
     samples = pd.concat([sheet().assign(assay=name) for name in ("rna", "ribo")], ignore_index=True)
     samples.loc[8, "condition"] = "control"
-    warning = "In the sheet, sample t1 is treated in rna but control in ribo."
-    _, verdict, warnings = analysed(simulated(0, 0), samples, design=design, bound="calibrated")
+    problem = "samples: sample t1 is treated in rna but control in ribo"
+    with pytest.raises(ssa.InputError, match=f"{problem}.*name them apart"):
+        analysed(simulated(), samples, design=design)
+    with pytest.raises(ssa.InputError, match=problem):
+        study(simulated(), samples=samples, design=design)
+    _, verdict, warnings = analysed(simulated(0, 0), samples, design=design, accept=["labels"])
     assert verdict == "partial"
-    assert warning in warnings
-    assert warning in str(study(simulated(), samples=samples, design=design, shuffles=0).warnings)
+    assert problem in warnings
 
 
 def test_an_assay_s_own_names_for_the_conditions_are_no_conflict():
@@ -93,9 +102,9 @@ def test_an_assay_s_own_names_for_the_conditions_are_no_conflict():
 
 
 @pytest.mark.parametrize(("up", "down", "way"), [(400, 0, "rise"), (0, 400, "fall")])
-def test_a_lopsided_response_gets_a_warning(up, down, way):
-    _, verdict, warnings = analysed(simulated(up, down), bound="calibrated")
-    assert verdict == "partial"
+def test_the_paper_s_method_only_warns_of_a_lopsided_response(up, down, way):
+    _, verdict, warnings = analysed(simulated(up, down), bound="product")
+    assert verdict != "passed"
     assert warnings.count("The response is lopsided") == 2
     assert f"% {way} and " in warnings
     assert "`steady_genes` (in a config for `ssa.run`)" in warnings
@@ -105,12 +114,14 @@ def test_a_large_response_that_goes_both_ways_does_not():
     assert "lopsided" not in analysed(simulated(300, 300), shuffles=0)[2]
 
 
-def test_finished_tables_get_it_too():
-    def warnings(*response):
+def test_finished_tables_whose_list_it_tilts_stop():
+    def warnings(*response, **settings):
         tables = {name: results(each) for name, each in simulated(*response).items()}
-        return str(ssa.analyse(tables).attrs["warnings"])
+        return str(ssa.analyse(tables, **settings).attrs["warnings"])
 
-    assert "The response is lopsided" in warnings(400, 0)
+    with pytest.raises(ssa.InputError, match=r"assay rna: The response is lopsided.*its counts"):
+        warnings(400, 0)
+    assert "The response is lopsided" in warnings(400, 0, accept=["normalization"])
     assert "lopsided" not in warnings(200, 200)
 
 
@@ -171,19 +182,18 @@ def test_a_copy_is_seen_through_another_statistic_and_a_lost_column():
     counts = simulated()["rna"]
     statistics = {"rna": "z", "ribo": "log_ratio"}
     tables = {"rna": counts, "ribo": counts.drop(columns="c4")}
-    _, verdict, warnings = analysed(tables, statistic=statistics, shuffles=0)
-    assert verdict == "failed"
+    _, verdict, warnings = analysed(tables, statistic=statistics, shuffles=0, accept=["copies"])
+    assert verdict != "passed"
     assert "rna and ribo have the same noise" in warnings
 
 
-def test_a_copy_of_one_assay_fails(command, tmp_path, caplog):  # noqa: F811
+def test_a_copy_of_one_assay_stops(command, tmp_path):  # noqa: F811
     counts = simulated()["rna"]
-    _, verdict, warnings = analysed({"rna": counts, "ribo": counts * 2}, bound="calibrated")
-    assert verdict == "failed"
-    assert "rna and ribo put the genes in the same order" in warnings
+    for entrance in (analysed, study):
+        with pytest.raises(ssa.InputError, match=r"rna and ribo put the genes in the same.*copies"):
+            entrance({"rna": counts, "ribo": counts * 2}, bound="joint")
 
     for name in ("one.csv", "two.csv"):
         results(counts).to_csv(tmp_path / name)
-    caplog.clear()
-    command("discover", "one.csv", "two.csv")
-    assert "one and two put the genes in the same order" in caplog.text
+    assert "--accept copies" in command("discover", "one.csv", "two.csv", status=2)
+    assert len(command("discover", "one.csv", "two.csv", "--accept", "copies")) == len(counts)

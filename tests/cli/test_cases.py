@@ -180,6 +180,7 @@ def test_a_bam_whose_pairs_come_last(case):
 def test_the_user_may_name_the_effect(case, command):
     case("merged-table-wrong-direction")
     words = "merged.csv merged.csv --column pvalue --effect-column Fold --effect-column 6"
+    words += " --accept copies"
     assert command("discover", *words.split()).loc[0, "direction"] == "mixed"
 
 

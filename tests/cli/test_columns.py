@@ -59,7 +59,14 @@ def test_discoveries_beyond_the_overlap_are_explained(command):
     p = np.concatenate([np.linspace(1e-3, 8e-3, 40), np.linspace(0.1, 1, 160)])
     pd.DataFrame({"p": p}, GENES).to_csv("rna.csv")
     pd.DataFrame({"p": p[:100] / 2}, GENES[:100]).to_csv("protein.csv")
-    words = ["discover", "rna.csv", "protein.csv", "--bound", "calibrated", "--alpha"]
+    words = [
+        "discover",
+        "rna.csv",
+        "protein.csv",
+        "--accept=copies",
+        "--bound=calibrated",
+        "--alpha",
+    ]
     assert command(*words, 0.03)["discovered"].sum() == 40
     assert np.sum(stats.false_discovery_control(p) <= 0.03) == 0
     assert "; 0 overlap" in command.said

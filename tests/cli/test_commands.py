@@ -151,7 +151,7 @@ def test_an_input_is_never_the_output(command):
         command("discover", "scores.csv", "scores.csv", "--column", "x", "-o", "./scores.csv")
 
 
-DISCOVER = ["discover", "scores.csv", "scores.csv", "--column", "x"]
+DISCOVER = ["discover", "scores.csv", "scores.csv", "--column", "x", "--column", "y"]
 
 
 @pytest.mark.usefixtures("scores")

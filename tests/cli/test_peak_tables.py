@@ -61,7 +61,9 @@ def test_peaks_with_no_genes_say_what_to_do(command, peaks):
 
 def test_two_tables_of_the_same_peaks_are_compared_peak_by_peak(command, peaks):
     peaks[["Fold", "p"]].to_csv("named.csv")
-    assert set(command("discover", "named.csv", "named.csv")["gene_id"]) == set(peaks.index)
+    assert set(command("discover", "named.csv", "named.csv", "--accept=copies")["gene_id"]) == set(
+        peaks.index
+    )
 
 
 def test_genes_with_their_own_positions_are_still_genes(command, peaks):
@@ -94,9 +96,9 @@ def test_annotated_peaks_with_few_repeats_keep_their_genes_unless_a_window_is_gi
 def test_genes_whose_ids_end_in_two_numbers_are_no_peaks(command, peaks, name):
     names = pd.Index(map(name.format, range(len(peaks))), name="gene_id")
     peaks[["p"]].set_axis(names).assign(gene_name="").to_csv("a.csv")
-    assert set(command("discover", "a.csv", "a.csv", "--genes", "genes.tsv")["gene_id"]) == set(
-        names
-    )
+    assert set(
+        command("discover", "a.csv", "a.csv", "--accept=copies", "--genes", "genes.tsv")["gene_id"]
+    ) == set(names)
 
 
 def test_peaks_need_p_values(command, peaks):

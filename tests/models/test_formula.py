@@ -20,7 +20,7 @@ SHEET["rin"] = [f"{7 + k * k % 19 / 10:g}" for k in range(18)]
 
 
 def design(text, test="", sheet=SHEET, known=SHEET):
-    formula = parsed({"design": text}, test, {"time": "SED"}, "here")["design"]
+    formula = parsed({"design": text}, test, {"time": "SED", "sex": "f"}, "here")["design"]
     formula = formula._replace(known={name: tuple(known[name].unique()) for name in known})
     return formula.design({name: row[list(formula.columns)] for name, row in sheet.iterrows()})
 
@@ -34,6 +34,8 @@ def projection(matrix):
     [
         ("~ a * b + c", ["a", "b", "c", "a:b"]),
         ("0 + a/b", ["a", "a:b"]),
+        ("~ -1 + a + ( 1 | `my id` ) + numeric(b)", ["(1|my id)", "a", "numeric(b)"]),
+        ("~ (1|a:b) + a", ["(1|a:b)", "a"]),
         ("~(a + b + c)^2 - a:b - 1", ["a", "b", "c", "a:c", "b:c"]),
         ("~ as.factor(`my col`) + time.point", ["factor(my col)", "time.point"]),
         (
@@ -51,8 +53,9 @@ def test_operators_are_multiplied_out(text, terms):
     [
         *("~ a + open('{}', 'w')", "~ factor(open('{}', 'w'))", "~ a + {{open('{}', 'w')}}"),
         *("~ np.log(a)", "~ I(a**2)", "~ a[0]", "~ factor(a).b", "~ a + 2:b", "~ poly(a, 99)"),
-        *("y ~ a", "~ a + (1|b)", "~ .", "~ 1", "~ a b", "~ (a + b", "~ (a + b)^99"),
-        "~ a*b*c*d*e*f*g*h",
+        *("y ~ a", "~ a + (a|b)", "~ .", "~ 1", "~ a b", "~ (a + b", "~ (a + b)^99"),
+        *("~ a*b*c*d*e*f*g*h", "~ a %in% b", "~ a - -b", "~ a:-b", "~ -b + a", "~ a * 1"),
+        *("~ (1|a)", "~ a + (1|b) + (1|c)", "~ a * (1|b)", "~ a + (1|b/c)"),
     ],
 )
 def test_nothing_but_columns_operators_and_the_listed_functions_gets_through(tmp_path, text):

@@ -165,7 +165,9 @@ def test_a_table_of_another_condition_is_not_used_in_silence(study):
         *rows_of("atac"),
         {"assay": "protein", "condition": "low", "file": "low.csv"},
     ]
-    assert "'low' isn't `treated`" in " ".join(study(rows, ["high"], assays=ASSAYS).warnings)
+    with pytest.raises(InputError, match=r"line 20: .*'low' isn't `treated`.*accept: .labels"):
+        study(rows, ["high"], assays=ASSAYS)
+    assert "'low' isn't" in str(study(rows, ["high"], assays=ASSAYS, accept=["labels"]).warnings)
 
 
 def test_a_study_with_one_treated_may_still_group_by_a_column_named_contrast(study):

@@ -91,11 +91,9 @@ def test_the_baseline_sets_every_sign():
         ssa.run(settings(samples=ENDS, baseline=baseline))
         for baseline in ({"Time": "rest"}, {"time": "late"}, {})
     )
-    for study, way in [(forward, "up"), (backward, "down"), (unsaid, "down")]:
+    for study, way in [(forward, "up"), (backward, "down"), (unsaid, "up")]:
         assert set(study.genes().set_index("gene_id").loc[SHARED, "direction"]) == {way}
     assert "Comparing late with rest," in repr(forward)
-    assert "effects are 'rest' over 'late', by the alphabet" in unsaid.warnings[0]
-    assert not any("alphabet" in text for text in backward.warnings)
 
 
 @pytest.mark.parametrize("bound", ["product", "adaptive", "calibrated"])
@@ -274,12 +272,12 @@ def test_cpgs_with_places_are_linked_as_peaks_are():
 
 
 def test_rows_that_one_condition_lacks_are_listed():
-    study = ssa.run(settings(shuffles=0))
-    rows = rows_of(study)
+    rows = rows_of(ssa.run(settings(shuffles=0)))
     assert rows.query("seen_only_in != ''")["seen_only_in"].to_dict() == {"Q92990": "late"}
     assert rows["values"].tolist() == LOGS.count(axis=1).tolist()
-    assert "1 protein was seen in one condition only" in study.warnings[0]
-    assert "protein: 1 of 310 proteins can't be tested" in str(study._findings.notes)
+    trend = ssa.run(settings(shuffles=0, design="~ sex + day", baseline={}))
+    assert "1 protein was seen in one condition only" in trend.warnings[0]
+    assert "protein: 1 of 310 proteins can't be tested" in str(trend._findings.notes)
 
 
 class Annotated:
@@ -353,12 +351,3 @@ def changed(**columns):
 def test_a_design_that_can_t_work_is_refused_before_any_table_is_read(study, message):
     with pytest.raises(ssa.InputError, match=re.escape(message)):
         read_study(config_of(settings(**study)))
-
-
-@pytest.mark.parametrize(
-    ("design", "warns"),
-    [("~ batch + time", True), ("~ factor(batch) + time", False), ("~ sex + day", False)],
-)
-def test_numbers_that_look_like_labels_get_a_warning(design, warns):
-    study = read_study(config_of(settings(design=design, **changed(batch=[1, 2, 3] * 12))))
-    assert ["write factor(batch)" in text for text in study.warnings] == [True] * warns

@@ -125,7 +125,7 @@ def test_peaks_given_as_genes_are_advised_in_each_entrance_s_own_words(
 
 def test_advice_that_an_entrance_has_no_setting_for_says_where_it_is():
     table = finished(GENES, False, "PValue").assign(batch_pvalue=0.5)
-    (text, *_) = ssa.analyse({"a": table, "b": table}).attrs["warnings"]
+    (text, *_) = ssa.analyse({"a": table, "b": table}, accept=["copies"]).attrs["warnings"]
     assert "`column` (in a config for `ssa.run`)" in text
 
 

@@ -47,7 +47,7 @@ SMALL = {
     "an interaction": (
         {name: table * np.where(np.arange(8) % 2, 3, 1) for name, table in TABLES.items()},
         sheet().assign(a=list("xxyyxxyy"), b=list("uuvvvvuu")),
-        {"design": "~ a * b"},
+        {"design": "~ a * b", "baseline": {"a": "x", "b": "u"}},
     ),
 }
 

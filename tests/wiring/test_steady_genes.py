@@ -45,21 +45,22 @@ def tilt(found, assay="rna"):
 @pytest.mark.settings("assays.steady_genes")
 @pytest.mark.parametrize("kind", KINDS)
 def test_unchanged_genes_stay_unchanged(kind):
-    plain, steadied = study(None, kind), study(listed(STEADY), kind)
+    plain, steadied = study(None, kind, accept=["normalization"]), study(listed(STEADY), kind)
     assert tilt(plain) < -0.1
     assert abs(tilt(steadied)) < 0.05
+    assert abs(tilt(study(None, kind))) < 0.05
     assert "lopsided" in str(plain.warnings)
     assert "lopsided" not in str(steadied.warnings)
     assert "normalisation of rna used only the 60 genes" in methods_of(steadied)
 
 
 def test_the_false_discoveries_go():
-    def false_share(steady):
-        found = study(steady, bound="calibrated", shuffles=19, alpha=0.1).discoveries
+    def false_share(steady, **settings):
+        found = study(steady, bound="calibrated", shuffles=19, alpha=0.1, **settings).discoveries
         assert found["gene_id"].isin(RISING).sum() > 350
         return 1 - found["gene_id"].isin(RISING).mean()
 
-    assert false_share(None) > 0.2
+    assert false_share(None, accept=["normalization"]) > 0.2
     assert false_share(listed(STEADY)) < 0.12
 
 

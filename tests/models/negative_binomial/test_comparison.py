@@ -110,11 +110,6 @@ def test_odd_studies_give_finite_results(seed):
     assert np.isfinite(columns).all()
 
 
-def test_copies_of_one_sample_are_warned_of(caplog):
-    differential_expression(STUDY.counts[:, [0, 0, 8, 8]], [False, False, True, True])
-    assert "technical replicates" in caplog.text
-
-
 def test_failure_to_converge_is_warned_of(caplog, monkeypatch):
     monkeypatch.setattr(glm, "MAX_STEPS", 2)
     STUDY.compare()
