@@ -24,8 +24,10 @@ _TOKEN = re.compile(
 _RANDOM = re.compile(
     rf"(?:^|\+)\s*\(\s*1\s*\|\s*((?:{_COLUMN})(?:\s*:\s*(?:{_COLUMN}))*)\s*\)\s*(?=[-+]|$)"
 )
-# R and formulaic read these differently: a sign after an operator, or 0 or 1 in a product.
-_UNSURE = re.compile(r"(?:^|[-+*:/(] )- (?![01])|[-*:/] [-+]|[*:/] [01]|(?:^| )[01] [*:/^]")
+# R and formulaic read these differently: a sign after an operator, 0 or 1 in a product, and (a - a).
+_UNSURE = re.compile(
+    r"(?:^|[-+*:/(] )- (?![01])|[-*:/] [-+]|[*:/] [01]|(?:^| )[01] [*:/^]|\( (v\d+) - \1 \)"
+)
 _MOST_PRODUCTS = 6  # each may double the terms
 _HIGHEST_DEGREE = 4
 _ALLOWED = (

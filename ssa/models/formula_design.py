@@ -60,6 +60,7 @@ class Formula(NamedTuple):
         own = [columns[variable] for variable in self.test]
         tested = _contrasts(own)
         _check_levels(own, is_signed=len(tested) == 1)
+        _check_margins(self.others, columns)
         adjusted = self._adjusted(columns, list(tested.values()), len(samples))
         along = max(own, key=lambda column: len(column.levels))
         across = [column for column in own if column is not along]
@@ -209,6 +210,19 @@ def _check_levels(own: Sequence[SheetColumn], *, is_signed: bool) -> None:
                 f"has no sample with {words}, and the interaction needs every combination. Add "
                 "some, or leave that level's samples out of the sheet."
             )
+
+
+def _check_margins(terms: Sequence[Term], columns: Mapping[Variable, SheetColumn]) -> None:
+    """In `a:age + a:b`, R takes the first term to supply a's own effect, and so leaves that out."""
+    for k, term in enumerate(terms):
+        for factor in (v for v in term if len(term) > 1 and not columns[v].is_numeric):
+            margin = tuple(variable for variable in term if variable != factor)
+            extras = [set(other) - set(margin) for other in terms[:k] if set(margin) <= set(other)]
+            if extras and all(any(columns[v].is_numeric for v in extra) for extra in extras):
+                raise InputError(
+                    f"has {name_of(term)} without {name_of(margin)}, which programs read in "
+                    f"different ways. Add {name_of(margin)} to {setting('design')}."
+                )
 
 
 def _contrasts(own: Sequence[SheetColumn]) -> dict[str, Floats]:

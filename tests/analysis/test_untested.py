@@ -22,7 +22,7 @@ def table(names, *, lacking=(), missing=(), **columns):
 
 
 def reasons(assays, **settings):
-    study = ssa.run({"assays": assays, **settings})
+    study = ssa.run({"assays": assays, "accept": ["copies"], **settings})
     (result,) = study._findings.results.values()
     untested = Untested(study._annotation).of(result)
     assert untested["symbol"].is_unique

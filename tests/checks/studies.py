@@ -32,7 +32,7 @@ def response(shape, rng, size=1.5):
 
 
 def effects_of(labels, deviation, rng, share=1.0):
-    """Genes x samples: what each label, such as a donor or a batch, adds to a share of the genes."""
+    """Genes x samples: what each donor or batch adds to a share of the genes."""
     codes, names = pd.factorize(pd.Series(labels))
     effects = rng.normal(0, deviation, (len(GENES), len(names)))
     return effects[:, codes] * (rng.random((len(GENES), 1)) < share)
