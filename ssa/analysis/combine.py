@@ -10,6 +10,7 @@ import pandas as pd
 from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
+from ssa.analysis.twins import combinable, with_twins_combined
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
 from ssa.checks.doubts import Doubt
 from ssa.checks.influence import check_influence
@@ -129,13 +130,12 @@ def _lined_up(
     sources = {name: each.source for name, each in scores.items()}
     named = {name for name, each in scores.items() if each.has_gene_column}
     if (needed := method.needed(len(scores))) < len(scores):
-        joined = join_partly(tables, sources, annotation, named, needed)
+        joined = join_partly(tables, sources, annotation, named, needed, combinable(scores))
     else:
-        joined = join(tables, sources, annotation, named)
-    assays = {}
+        joined = join(tables, sources, annotation, named, combinable(scores))
+    joined, assays = with_twins_combined(joined, scores)
     for name, each in scores.items():
         _refuse_unusable(each, joined.effects[name], method)
-        assays[name] = each.evidence.of(joined.rows[name])
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
         pairs = zip(statistics, signs, strict=True)

@@ -45,7 +45,11 @@ class Untested:
             "; ".join(filter(None, own)) if own.count("") < result.needed else _UNMATCHED
             for own in zip(*lacks, strict=True)
         ]
-        return genes.assign(symbol=genes["symbol"].fillna(genes["gene_id"]), reason=reasons)
+        genes = genes.assign(symbol=genes["symbol"].fillna(genes["gene_id"]), reason=reasons)
+        twins = rows[rows["key"].isin(tested) & rows["own_key"].isin(genes.index)]
+        for twin, gene in zip(twins["own_key"], twins["key"], strict=True):
+            genes.at[twin, "reason"] = f"combined with {gene}, which has the same name"
+        return genes
 
     def _rows(self, result: Result) -> pd.DataFrame:
         """Every assay's rows, with a `key` that is the same for those of one gene."""
@@ -61,7 +65,10 @@ class Untested:
         id_of = dict(zip(pairs["symbol"], pairs["gene_id"], strict=True))
         keys = rows["gene_id"].map(lambda name: id_of.get(name, name))
         is_annotated = keys.isin(self._annotated["gene_id"]).to_numpy()
-        best_first = keys.iloc[np.argsort(~is_annotated, kind="stable")]
+        # Of a gene's twins, the one whose ID it goes by comes first.
+        is_listed = keys.isin(split_names(result.genes["gene_id"].tolist())[0]).to_numpy()
+        best_first = keys.iloc[np.lexsort([~is_listed, ~is_annotated])]
+        rows = rows.assign(own_key=keys)
         keys = best_first.groupby(rows["number"]).transform("first").sort_index()
         return rows.assign(key=keys, gene_id=keys)
 

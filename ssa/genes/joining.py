@@ -15,6 +15,7 @@ from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
 from ssa.formats.row_kinds import unit_of
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
+from ssa.genes.twins import Twins, numbered_alike, twins_in, with_first_twins
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unversioned
 from ssa.nulls.evidence import at_rows
@@ -35,6 +36,7 @@ class Joined:
     symbols: pd.Series
     rows: dict[str, NDArray[np.intp]]  # each gene's row in each assay's own table, or -1
     gene_of: dict[str, NDArray[np.intp]]  # a number for every row there; those paired share one
+    twins: Twins  # a gene that has several rows is here by its first, until they are combined
 
 
 def join(
@@ -42,12 +44,16 @@ def join(
     sources: Mapping[str, str],
     annotation: Annotation | None = None,
     named: Set[str] = frozenset(),
+    combinable: Set[str] = frozenset(),
 ) -> Joined:
     """Join tables of `effect`, `statistic` and names (see `with_names`), indexed by gene.
 
     `sources` names each table's file, and `named` are those whose gene column the user chose.
+    A gene with several rows is left out, except from the tables that are `combinable`.
     """
-    shared, *rest = (Side.of_table(n, t, annotation, n in named) for n, t in tables.items())
+    sides = {n: Side.of_table(n, table, annotation, n in named) for n, table in tables.items()}
+    twins = twins_in(tables, sides, sources, named, combinable)
+    shared, *rest = with_first_twins(sides, twins).values()
     shortest, clashes = min(map(len, tables.values())), []
     while rest:  # one table may be the only link between two others
         pairings = [Pairing(shared, side, sources, named) for side in rest]
@@ -78,7 +84,7 @@ def join(
         gene_of[name] = first + np.arange(len(table))
         gene_of[name][shared.rows[name]] = np.arange(len(genes))
         first += len(table)
-    return side_by_side(tables, sources, rows, gene_of, index, symbols[order])
+    return side_by_side(tables, sources, rows, gene_of, index, symbols[order], twins)
 
 
 def side_by_side(
@@ -88,6 +94,7 @@ def side_by_side(
     gene_of: dict[str, NDArray[np.intp]],
     genes: pd.Index,
     symbols: Names,
+    twins: Twins,
 ) -> Joined:
     """The chosen rows of each table. Those that are left out are logged."""
 
@@ -99,14 +106,17 @@ def side_by_side(
 
     for name, table in tables.items():
         tested = int(table["statistic"].notna().sum())
+        used = np.count_nonzero(rows[name] >= 0)
+        used += sum(len(gene) - 1 for gene in twins[name] if gene[0] in rows[name])
         lost = {
             "with no statistic": len(table) - tested,
-            "with no match in another assay": tested - np.count_nonzero(rows[name] >= 0),
+            "with no match in another assay": tested - used,
         }
         if text := " and ".join(f"{count:,} {why}" for why, count in lost.items() if count):
             log.info("%s: of %s genes, %s are left out.", sources[name], f"{len(table):,}", text)
     labels = pd.Series(symbols, index=genes, dtype=str)
-    return Joined(gathered("statistic"), gathered("effect"), labels, rows, gene_of)
+    gene_of = numbered_alike(gene_of, twins)
+    return Joined(gathered("statistic"), gathered("effect"), labels, rows, gene_of, twins)
 
 
 def identities(

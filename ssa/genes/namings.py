@@ -46,6 +46,11 @@ class Naming:
     def without(self, names: Sequence[str]) -> Self:
         return replace(self, names=np.where(pd.Index(self.names).isin(names), "", self.names))
 
+    def unnamed(self, rows: Sequence[int]) -> Self:
+        names = self.names.copy()
+        names[rows] = ""
+        return replace(self, names=names, repeated=_repeated(names))
+
     def rows_in(self, other: "Naming") -> Rows:
         """For each row, the other's row of the same name, or -1 unless there is one in each."""
         rows, index = other._single
@@ -81,9 +86,8 @@ class Side:
             names = np.array(spelt, dtype=object)
             index = pd.Index(names, dtype=object)
             names[~tested & index.isin(index[tested])] = ""  # a twin with no statistic
-            repeated = pd.Index(names, dtype=object).duplicated(keep=False) & (names != "")
             if (names != "").any() and not any(np.array_equal(names, n.names) for n in namings):
-                namings.append(Naming(name, label, weight, names, repeated, trimmed))
+                namings.append(Naming(name, label, weight, names, _repeated(names), trimmed))
         symbols = table["symbol"].where(table["symbol"] != table.index, "")
         facts = symbols.to_frame().assign(
             label=labels_in(table.index.tolist()), place=table.get(OTHER_PLACE, "")
@@ -97,6 +101,12 @@ class Side:
     def without(self, labels: Sequence[str]) -> Self:
         return replace(self, namings=[naming.without(labels) for naming in self.namings])
 
+    def unnamed(self, rows: Sequence[int]) -> Self:
+        """With no names for these rows of one table."""
+        if not rows:
+            return self
+        return replace(self, namings=[naming.unnamed(rows) for naming in self.namings])
+
     def merged(self, other: "Side", matches: Rows) -> "Side":
         """`matches` has the other's row for each of this side's, or -1."""
         own, theirs = np.flatnonzero(matches >= 0), matches[matches >= 0]
@@ -107,6 +117,10 @@ class Side:
             [each.of(own) for each in self.namings] + [each.of(theirs) for each in other.namings],
             second.where(second != "", first).reset_index(drop=True),
         )
+
+
+def _repeated(names: Names) -> NDArray[np.bool_]:
+    return pd.Index(names, dtype=object).duplicated(keep=False) & (names != "")
 
 
 def labels_in(names: list[str]) -> list[str]:

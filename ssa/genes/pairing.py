@@ -1,7 +1,7 @@
 """Pairing the rows of two tables by the names that most share, checked against their others."""
 
 import logging
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from itertools import product
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 _CHOSEN = 4  # how much more a match counts in a column that the user chose
 _TOLERATED = 0.05  # symbols do pass from one gene to another between releases of an annotation
 _FEW = 5
+_MOST_TWINS = 10  # a name with more rows, such as Y_RNA, is a family's
 
 
 class Conflict(NamedTuple):
@@ -57,6 +58,19 @@ class Pairing:
             self._warn_of_labels(matches)
             matches = self._checked(matches)
         return self._left.merged(self._right, matches)
+
+    def twins(self) -> Iterator[tuple[str, Rows]]:
+        """The table and the rows of each shared gene that has several, in two unjoined tables."""
+        for naming, other in [(self._first, self._second), (self._second, self._first)]:
+            repeated = _shared_repeats(naming, other)
+            if self._are_distinct_genes(naming, repeated) or not too_many(
+                len(repeated), self.shared
+            ):
+                rows = np.flatnonzero(naming.repeated)
+                for name in repeated:
+                    twins = rows[naming.names[rows] == name]
+                    if len(twins) <= _MOST_TWINS and any(map(str.isalnum, name)):
+                        yield naming.table, twins
 
     def _support(self, pair: tuple[Naming, Naming]) -> float:
         first, second = pair
@@ -157,16 +171,15 @@ class Pairing:
 
     def _check_repeats(self, naming: Naming, other: Naming) -> None:
         """Taking one of a gene's rows would favour it, and leaving out many would lose genes."""
-        repeated = sorted(set(naming.names[naming.repeated]) & other.distinct)
+        repeated = _shared_repeats(naming, other)
         if not repeated:
             return
         text = (
             f"{self._sources[naming.table]}: by {naming.label}, {len(repeated):,} genes have "
             f"several rows ({listing(repeated, 5)})"
         )
-        side = self._left if naming.table in self._left.rows else self._right
-        keys = next(each for each in side.namings if each.table == naming.table).names.tolist()
-        if are_stable_genes(keys) and 2 * len(repeated) < self.shared:
+        keys = self._keys(naming.table)
+        if self._are_distinct_genes(naming, repeated):
             log.info("%s, with different IDs, and are left out.", text)
         elif not too_many(len(repeated), self.shared):
             log.warning("%s, and are left out. %s", text, use_features(), extra=SEVERAL_ROWS)
@@ -183,6 +196,14 @@ class Pairing:
                 + use_features()
                 + if_peaks(naming.table in self._named)
             )
+
+    def _keys(self, table: str) -> list[str]:
+        """The names in its gene column."""
+        side = self._left if table in self._left.rows else self._right
+        return next(naming for naming in side.namings if naming.table == table).names.tolist()
+
+    def _are_distinct_genes(self, naming: Naming, repeated: list[str]) -> bool:
+        return 0 < 2 * len(repeated) < self.shared and are_stable_genes(self._keys(naming.table))
 
     def _are_bare_labels(self, names: Names) -> bool:
         """Whether they are merely numbered, in tables whose other names have nothing in common."""
@@ -239,6 +260,10 @@ def _comparable(left: Side, right: Side) -> list[tuple[Naming, Naming]]:
     """Two tables' different prefixes may be all that tells their runs apart."""
     pairs = product(left.namings, right.namings)
     return [(a, b) for a, b in pairs if not (a.trimmed and b.trimmed)]
+
+
+def _shared_repeats(naming: Naming, other: Naming) -> list[str]:
+    return sorted(set(naming.names[naming.repeated]) & other.distinct)
 
 
 def _example(name: str, own: str, theirs: str) -> str:

@@ -12,6 +12,7 @@ from ssa.errors import InputError
 from ssa.genes.joining import FEW, TOO_FEW, Joined, few_text, identities, side_by_side
 from ssa.genes.namings import Side
 from ssa.genes.pairing import Pairing
+from ssa.genes.twins import twins_in, with_first_twins
 from ssa.genome.annotation import Annotation
 
 log = logging.getLogger(__name__)
@@ -25,9 +26,12 @@ def join_partly(
     annotation: Annotation | None,
     named: Set[str],
     needed: int,
+    combinable: Set[str] = frozenset(),
 ) -> Joined:
     """As `join`, for the genes that have a statistic in at least `needed` of the tables."""
-    pairs = _matched_pairs(tables, sources, annotation, named)
+    sides = {n: Side.of_table(n, table, annotation, n in named) for n, table in tables.items()}
+    twins = twins_in(tables, sides, sources, named, combinable)
+    pairs = _matched_pairs(tables, with_first_twins(sides, twins), sources, annotation, named)
     gene_of = _linked(tables, pairs)
     count = 1 + max(int(each.max()) for each in gene_of.values())
     rows, doubted = {}, np.zeros(count, bool)
@@ -49,17 +53,17 @@ def join_partly(
     order = kept[np.argsort(ids[kept], kind="stable")]
     rows = {name: own[order] for name, own in rows.items()}
     index = pd.Index(ids[order], name="gene_id")
-    return side_by_side(tables, sources, rows, gene_of, index, symbols[order])
+    return side_by_side(tables, sources, rows, gene_of, index, symbols[order], twins)
 
 
 def _matched_pairs(
     tables: Mapping[str, pd.DataFrame],
+    sides: Mapping[str, Side],
     sources: Mapping[str, str],
     annotation: Annotation | None,
     named: Set[str],
 ) -> Pairs:
     """Two tables may have no names in common, so long as others link them."""
-    sides = {n: Side.of_table(n, table, annotation, n in named) for n, table in tables.items()}
     pairings = {
         (first, second): Pairing(sides[first], sides[second], sources, named)
         for first, second in combinations(tables, 2)

@@ -53,10 +53,12 @@ def test_three_tables_by_id_and_by_symbol(linked_by):
 
 
 def test_a_symbol_that_two_ids_have_is_not_called_absent():
-    genes = GENES.replace("Sim8", "Sim7")
+    """Scores with no p-values can't be combined."""
+    genes, scores = GENES.replace("Sim8", "Sim7"), table(IDS)
+    scores["file"] = scores["file"].rename(columns={"PValue": "stat"})
     study = ssa.run(
         {
-            "assays": {"a": table(IDS), "b": table(NAMES, lacking=[8])},
+            "assays": {"a": scores, "b": table(NAMES, lacking=[8])},
             "reference": {"annotation": genes},
         }
     )

@@ -26,4 +26,4 @@ def test_it_prints_what_the_manual_quotes(data, tmp_path):
     sets = read_tsv(tmp_path / "results/training/enrichment.tsv")
     best = sets.query("direction == 'up'").iloc[0]
     assert best["gene_set"] == "GOCC_MITOCHONDRION"
-    assert (best["overlap"], best["genes_in_set"]) == (120, 949)
+    assert (best["overlap"], best["genes_in_set"]) == (121, 952)

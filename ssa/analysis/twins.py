@@ -1,0 +1,95 @@
+"""One test for a gene that has several rows in an assay's table, by Simes' combination."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ssa.analysis.score import Scores
+from ssa.errors import listing
+from ssa.fdr.simes import Simes
+from ssa.genes.joining import Joined
+from ssa.genes.namings import Rows
+from ssa.models.model import Floats
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.evidence import Evidence
+
+log = logging.getLogger(__name__)
+
+
+def combinable(scores: Mapping[str, Scores]) -> set[str]:
+    """The assays that have p-values."""
+    return {name for name, assay in scores.items() if assay.evidence.values.p_values is not None}
+
+
+def with_twins_combined(
+    joined: Joined, scores: Mapping[str, Scores]
+) -> tuple[Joined, dict[str, AssayEvidence]]:
+    """The joined genes, and each assay's evidence for them.
+
+    A gene with twins gets their combined statistic, and the effect and row of the best of them.
+    """
+    statistics, effects, rows = joined.statistics.copy(), joined.effects.copy(), dict(joined.rows)
+    assays = {}
+    for name, assay in scores.items():
+        assays[name] = assay.evidence.of(rows[name])
+        twins = [genes for genes in joined.twins[name] if genes[0] in rows[name]]
+        if not twins:
+            continue
+        places = [int(np.argmax(rows[name] == genes[0])) for genes in twins]
+        evidence, best = _combined_evidence(assay.evidence.values, twins)
+        for whole, part in zip(assays[name].values, evidence, strict=True):
+            assert whole is not None
+            whole[..., places] = part
+        genes, table = statistics.index[places], assay.table
+        listed = table["statistic"].to_numpy(float)[None]
+        statistics.loc[genes, name] = _combined(listed, assay.evidence.values, twins)[0][0]
+        effects.loc[genes, name] = table["effect"].to_numpy(float)[best]
+        rows[name] = rows[name].copy()
+        rows[name][places] = best
+        log.info(
+            "%s: %s genes have several rows (%s), which are combined by Simes' method.",
+            *(assay.source, f"{len(twins):,}", listing(sorted(joined.symbols.iloc[places]), 5)),
+        )
+    return replace(joined, statistics=statistics, effects=effects, rows=rows), assays
+
+
+def _combined_evidence(evidence: Evidence, twins: Sequence[Rows]) -> tuple[Evidence, Rows]:
+    """Each gene's, under the real labels and every draw, and its best row under the real ones."""
+    statistics, best = _combined(evidence.statistics, evidence, twins)
+    signs = np.take_along_axis(evidence.signs, best, axis=1)
+    scores = _minus_log10_p(evidence)[np.concatenate(twins)]
+    return Evidence(statistics, signs, 10 ** -_simes(twins).combine(scores)[0]), best[0]
+
+
+def _combined(statistics: Floats, evidence: Evidence, twins: Sequence[Rows]) -> tuple[Floats, Rows]:
+    """From labellings x rows to labellings x genes: the statistics, and the best rows.
+
+    Simes' method needs p-values, and the other genes' statistics may be t or F. The real tests
+    show how the two are related, so every labelling is taken there and back by that one curve.
+    """
+    sizes, scores = np.sort(statistics[0]), np.sort(_minus_log10_p(evidence))
+    known = np.isfinite(sizes) & np.isfinite(scores) & (sizes > 0) & (scores > 0)
+    sizes, scores = (sizes[known], scores[known]) if known.any() else (np.ones(1), np.ones(1))
+    members, simes = np.concatenate(twins), _simes(twins)
+    tests = [simes.combine(row) for row in _converted(statistics[:, members], sizes, scores)]
+    combined, best = map(np.array, zip(*tests, strict=True))
+    return _converted(combined, scores, sizes), members[best]
+
+
+def _converted(values: Floats, old: Floats, new: Floats) -> Floats:
+    """Along the rising curve from zero through these points, and in proportion beyond them."""
+    within = np.interp(values, np.r_[0, old], np.r_[0, new])
+    return np.where(values > old[-1], values * new[-1] / old[-1], within)
+
+
+def _simes(twins: Sequence[Rows]) -> Simes:
+    genes = np.repeat(np.arange(len(twins)), [len(rows) for rows in twins])
+    return Simes(genes, np.arange(len(genes)))
+
+
+def _minus_log10_p(evidence: Evidence) -> Floats:
+    assert evidence.p_values is not None
+    with np.errstate(divide="ignore"):
+        return -np.log10(evidence.p_values)
