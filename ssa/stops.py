@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ssa.entrance import setting
+from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, suggestion
 
 log = logging.getLogger(__name__)
@@ -15,6 +15,14 @@ STOPS = (
     "copies",
     "technical_replicates",
     "labels",
+    "columns",
+    "floor",
+    "gene_names",
+    "genome_build",
+    "missing_genes",
+    "selected_genes",
+    "units",
+    "worksheet",
 )
 
 _ACCEPTED: ContextVar[Collection[str]] = ContextVar("accepted", default=())
@@ -42,15 +50,21 @@ def is_accepted(name: str) -> bool:
     return name in _ACCEPTED.get()
 
 
-def stop(name: str, problem: str, remedy: str) -> None:
+def stop(name: str, problem: str, remedy: str, key: str = "", value: str = "") -> None:
     """Raise an InputError, or if the user accepts this stop, log the problem as a warning.
 
     Args:
         name: One of STOPS.
         problem: Sentences that name the file and the place, and say what is wrong.
         remedy: Sentences that say how to mend it.
+        key: A setting that says that the input is meant. It is offered in place of `accept`, if
+            the user's entrance has it.
+        value: What to set it to, if not to the column that the problem is about.
     """
     accept = setting("accept", [name])
     if not is_accepted(name):
-        raise InputError(f"{problem} {remedy} If it is as you mean it, set {accept}.")
+        way = accept
+        if key and has_setting(key):
+            way = setting(key, value) if value else f"{setting(key)} to that column"
+        raise InputError(f"{problem} {remedy} If it is as you mean it, set {way}.")
     log.warning("%s The run went on because of %s.", problem, accept)

@@ -22,6 +22,7 @@ from ssa.formats.sample_columns import (
     numbered_columns,
     numeric_columns,
     sample_columns,
+    samples_in,
 )
 from ssa.formats.table import Readable, Table, read_table
 from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
@@ -51,7 +52,11 @@ class CountTable:
 
 
 def counts_table(path: Readable, samples: Sequence[str]) -> Table:
-    return read_table(as_table(path), GENE_HEADERS, [*samples, *COUNT_HEADERS, *POSITION_HEADERS])
+    def has_counts(table: Table) -> bool:
+        return bool(samples_in(table, samples)[0]) or table.find(COUNT_HEADERS) is not None
+
+    expected = [*samples, *COUNT_HEADERS, *POSITION_HEADERS]
+    return read_table(as_table(path), GENE_HEADERS, expected, has_counts)
 
 
 def read_counts(
@@ -157,9 +162,6 @@ def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.floa
         what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
         _refuse(table, columns, fractional, f"looks like {what}, as the others do. {remedy}")
     large = np.median(measured) > _LARGEST_MEDIAN
-    if large and len(values) >= 100:
-        reason = f"looks like an intensity, as the others do. {remedy}"
-        _refuse(table, columns, values > _LARGEST_MEDIAN, reason)
     if mostly or large:
         _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
 
@@ -182,9 +184,6 @@ def _refuse_scaled(table: Table, columns: list[int], counts: NDArray[np.float64]
     )
     if near_million:
         _refuse(table, columns, fractional, f"looks like a TPM: samples sum to a million. {remedy}")
-        log.warning(
-            "%s: every sample sums to a million, like rounded TPMs. %s", table.source, remedy
-        )
     if unit := _SCALED_NAME.search(names):
         _refuse(table, columns, fractional, f"is labelled {unit[0]}. {remedy}")
     if table.unit == "peak" and fractional.any():

@@ -25,6 +25,7 @@ from ssa.formats.gene_columns import (
 from ssa.formats.genes import GENE_HEADERS, holds_row_numbers
 from ssa.formats.name_columns import OTHER
 from ssa.formats.numbers import looks_numeric
+from ssa.formats.p_values import p_columns
 from ssa.formats.peak_rows import CHROMOSOME_HEADERS
 from ssa.formats.peaks import listed_genes
 from ssa.formats.proteomics import PROTEIN_HEADERS, row_names, with_site_names
@@ -33,6 +34,7 @@ from ssa.formats.sites import site_names, with_place_names
 from ssa.formats.table import Readable, Table, fold, read_table
 from ssa.formats.values import PROBE_HEADERS
 from ssa.genome.spellings import unversioned
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -173,13 +175,32 @@ def _with_copies_numbered(table: Table, key: int) -> Table:
         seen[name] += 1
         names.append(f"{name}#{seen[name]}" if name and seen[name] > 1 else name)
     if repeated := [name for name, count in seen.items() if count > 1 and name]:
-        log.warning(
-            "%s: %s names in column '%s' have several rows (%s), and each row is combined as one "
-            "of its gene's. That is wrong if they are from different comparisons.",
-            *(table, f"{len(repeated):,}", table.title(key), listing(repeated, 3)),
+        text = (
+            f"{table}: {len(repeated):,} names in column '{table.title(key)}' have several rows "
+            f"({listing(repeated, 3)})"
         )
+        if (column := _column_of_comparisons(table, key)) is not None:
+            stop(
+                "columns",
+                f"{text}, one for each value of '{table.title(column)}' "
+                f"({listing(dict.fromkeys(table.column(column)), 3)}). If these are different "
+                "comparisons, a gene would count as responding when any of them shows a change.",
+                "Keep one comparison's rows.",
+            )
+        log.info("%s, and each row is combined as one of its gene's.", text)
         return replace(table.with_column("", names), key=len(table.header))
     return replace(table, key=key)
+
+
+def _column_of_comparisons(table: Table, key: int) -> int | None:
+    """In a table of tests, one whose every value has a row for most of the names."""
+    names = table.column(key)
+    for column in range(len(table.header)) if p_columns(table) else ():
+        cells = table.column(column)
+        is_common = 2 * min(Counter(cells).values()) > len(set(names))
+        if is_common and len(set(zip(names, cells, strict=True))) > 1.5 * len(set(names)):
+            return column
+    return None
 
 
 def _bare(name: str) -> str:

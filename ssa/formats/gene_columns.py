@@ -88,6 +88,13 @@ def species_of(header: str) -> str:
     return whose or ("ortholog" if "olog" in plain else "")
 
 
+def names_database_genes(header: str) -> bool:
+    """Such as Spectronaut's `PG.Genes`, or a header that R's merge has marked, as `symbol.x`."""
+    header = re.sub(r"^PG\.|[._][xy]$", "", header)
+    is_headed = names_genes(header) or _GENES.fullmatch(plain_header(header))
+    return bool(is_headed) and not species_of(header)
+
+
 def genes_in(cell: str) -> list[str]:
     """UniProt puts a gene's other names after it, with spaces between."""
     genes = map(filled_in, _SEPARATOR.split(cell))

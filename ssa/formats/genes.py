@@ -16,6 +16,7 @@ from ssa.formats.peak_rows import are_peaks, first_cells, position_columns, use_
 from ssa.formats.table import Table, fold
 from ssa.genome.spellings import are_stable_genes, unversioned
 from ssa.messages import about
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -49,11 +50,14 @@ def gene_column(table: Table) -> int:
             f"{'numbers' if cells else 'none'}. Add a column of them, headed gene_id."
         )
     if holds_row_numbers(table, column):
-        log.warning(
-            "%s: column %d seems to hold row numbers, and they are used as gene IDs. They must "
-            "mean the same gene in every table; if they do, head the column gene_id.",
-            table.source,
-            column + 1,
+        stop(
+            "gene_names",
+            f"{table}: column {table.number(column)} seems to hold row numbers, which would pair "
+            "different genes.",
+            "Add a column of gene names. If these numbers are the genes' IDs, head their column "
+            "gene_id.",
+            "gene_column",
+            str(table.number(column)),
         )
     return column
 

@@ -70,6 +70,12 @@ def are_shares(values: Floats) -> bool:
     return not ((values < 0) | (values > 1)).any()
 
 
+def are_spread_as_p_values(values: Floats) -> bool:
+    """Commonest near 0, and about level from 0.5 to 1."""
+    tenths = np.histogram(values[np.isfinite(values)], 10, (0, 1))[0]
+    return bool(tenths.argmax() == 0 and 2 * tenths[5:].min() > tenths[5:].max())
+
+
 def p_values_in(table: Table, column: int) -> Floats:
     """With NaN for text. This is for checks, so an unknown base is taken to be 10."""
     values = table.any_numbers(column)

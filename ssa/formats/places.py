@@ -89,12 +89,16 @@ def _likelier(table: Table, positions: Sequence[int], other: Sequence[int]) -> S
     widths = zip(map(_width, ours), map(_width, theirs), strict=True)
     if owned and 2 * sum(abs(first - second) > 1 for first, second in widths) > len(ours):
         return other
-    log.warning(
-        "%s: the places in %s are used, but there are others in %s. If those are the tested "
-        "peaks', remove columns %s.",
-        *(table, _titles(table, positions), _titles(table, other)),
-        listing(map(table.number, positions)),
+    text = (
+        f"{table}: the places in {_titles(table, positions)} are used, but there are others in "
+        f"{_titles(table, other)}."
     )
+    remedy = (
+        f"If those are the tested peaks', remove columns {listing(map(table.number, positions))}."
+    )
+    if not owned:
+        raise InputError(f"{text} {remedy} If not, remove {listing(map(table.number, other))}.")
+    log.warning("%s %s", text, remedy)
     return positions
 
 

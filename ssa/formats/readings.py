@@ -6,11 +6,13 @@ from typing import Literal
 
 from ssa.errors import listing
 from ssa.formats.genes import gene_names, has_many_repeats
-from ssa.formats.name_columns import name_columns
+from ssa.formats.name_columns import name_columns, names_genes
 from ssa.formats.peak_rows import has_peak_marks
 from ssa.formats.places import is_placed
 from ssa.formats.table import Table
-from ssa.genome.spellings import are_stable_genes, split_names, unprefixed
+from ssa.genome.spellings import are_serial, are_stable_genes, split_names, unprefixed
+from ssa.genome.windows import DEFAULT_REACH
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -39,11 +41,15 @@ def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Read
     if linkable and marked and asked:
         return "peaks"
     if linkable and not _names_any(table, names, known or ()):
-        log.warning(
-            "%s has positions, and names that the annotation and the other tables lack (%s), so "
-            "its rows are taken as peaks. If they are genes, give an annotation that has them.",
-            *(table, listing(names, 3)),
+        text = (
+            f"{table} has positions, and names that the annotation and the other tables lack "
+            f"({listing(names, 3)}), so its rows are taken as peaks, for every gene nearby."
         )
+        if marked or asked or (are_serial(names) and not any(map(names_genes, table.header))):
+            log.info("%s", text)
+        else:
+            remedy = "If they are genes, give an annotation that has their names."
+            stop("gene_names", text, remedy, "window", str(DEFAULT_REACH.window))
         return "peaks"
     return "peaks by column" if marked and repeats else "genes"
 

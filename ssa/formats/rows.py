@@ -4,12 +4,12 @@ import csv
 import re
 import unicodedata
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from ssa.errors import InputError
 from ssa.formats.text import LINE_CHARACTERS, read_lines, too_large
-from ssa.formats.workbook import Rows, is_workbook, workbook_rows
+from ssa.formats.workbook import Rows, is_workbook, wanted_worksheet, worksheets
 from ssa.paths import File
 
 CELLS, SHORT_CELLS = 25_000_000, 60_000_000
@@ -19,13 +19,23 @@ _SINGLE_QUOTED = re.compile(r"^(#?) ?'(.*)'$")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")) | {0xA0: " "}
 
 
-def read_rows(path: File) -> Rows:
-    """Each row that isn't blank, with its line number. Titles and comments are among them."""
-    rows: Iterable[tuple[int, list[str]]]
-    if is_workbook(path):
-        rows = ((n, [tidy(cell) for cell in row]) for n, row in workbook_rows(path))
-    else:
-        rows = _split(path, deque(map(tidy, read_lines(path))))
+def read_rows(
+    path: File, fits: Callable[[Rows], bool] | None = None, *, can_accept: bool = False
+) -> Rows:
+    """Each row that isn't blank, with its line number. Titles and comments are among them.
+
+    The other arguments are for a workbook, as in `wanted_worksheet`.
+    """
+    if not is_workbook(path):
+        return _stripped(_split(path, deque(map(tidy, read_lines(path)))))
+    sheets = {
+        name: _stripped((n, [tidy(cell) for cell in row]) for n, row in rows)
+        for name, rows in worksheets(path).items()
+    }
+    return wanted_worksheet(path, sheets, fits, can_accept=can_accept)
+
+
+def _stripped(rows: Iterable[tuple[int, list[str]]]) -> Rows:
     # Counts repeat, and one copy of each takes an eighth of the memory.
     share = dict[str, str]().setdefault
     stripped = (

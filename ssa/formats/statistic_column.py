@@ -20,6 +20,7 @@ from ssa.formats.p_values import (
 )
 from ssa.formats.peak_rows import position_columns
 from ssa.formats.table import Table
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -49,12 +50,29 @@ def statistic_column(table: Table, genes: int) -> int:
             "discoveries, so give the raw ones if you can.",
             *(table, table.header[chosen]),
         )
-    if others := [table.header[i] for i in raw if i != chosen]:
-        log.warning(
-            f"%s has other p-values too (%s). '%s' is used, unless you name a {setting('column')}.",
-            *(table, listing(others, 4), table.header[chosen]),
-        )
+    _check_other_tests(table, chosen, [i for i in raw if i != chosen])
     return chosen
+
+
+def _check_other_tests(table: Table, chosen: int, others: list[int]) -> None:
+    """`others` are its other raw p-values. Those that rank the genes alike are no choice."""
+    name = table.header[chosen]
+    if rivals := [table.header[i] for i in others if not _are_one_test(table, i, chosen)]:
+        stop(
+            "columns",
+            f"{table}: '{name}' would be the statistic, but other p-values ({listing(rivals, 4)}) "
+            "rank the genes differently, and may be of the comparison that you want.",
+            f"Name that one as {setting('column')}."
+            if has_setting("column")
+            else "Keep that comparison's columns alone.",
+            "column",
+            name,
+        )
+    elif others:
+        log.info(
+            "%s has other p-values too (%s), which rank the genes as '%s' does.",
+            *(table, listing((table.header[i] for i in others), 4), name),
+        )
 
 
 def refuse_peak_calls(table: Table) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ssa.entrance import setting
+from ssa.entrance import has_setting, setting
 from ssa.errors import InputError
 from ssa.formats.detections import NEEDS_COMPARISON, PEAK_CALLER, detection
 from ssa.formats.effects import (
@@ -18,9 +18,15 @@ from ssa.formats.effects import (
     warn_of_gaps,
 )
 from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
-from ssa.formats.headers import is_adjusted, names_p_values
+from ssa.formats.headers import is_adjusted, is_signed_score, names_p_values
 from ssa.formats.name_columns import other_names
-from ssa.formats.p_values import are_shares, from_logged, from_plain, is_logged
+from ssa.formats.p_values import (
+    are_shares,
+    are_spread_as_p_values,
+    from_logged,
+    from_plain,
+    is_logged,
+)
 from ssa.formats.peak_rows import POSITION_HEADERS
 from ssa.formats.statistic_column import (
     ADJUSTED_P,
@@ -32,6 +38,7 @@ from ssa.formats.statistic_column import (
 from ssa.formats.table import Readable, Table, fold, read_table
 from ssa.formats.untested import is_selection, untested
 from ssa.models.model import Floats
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +60,13 @@ class ResultTable:
 
 def results_table(path: Readable, column: str | None = None) -> Table:
     expected = [*RAW_P, *SCORES, *ADJUSTED_P, *_EFFECTS, *_OTHERS, *POSITION_HEADERS]
-    table = read_table(path, GENE_HEADERS, [*expected, *filter(None, [column])])
+
+    def has_test(table: Table) -> bool:
+        if column and not column.isdigit():
+            return table.find([column]) is not None
+        return any(names_p_values(name) or is_signed_score(name) for name in table.header)
+
+    table = read_table(path, GENE_HEADERS, [*expected, *filter(None, [column])], has_test)
     if _is_from_galaxy(table):
         log.info("%s has no header, and its columns are those of DESeq2 in Galaxy.", table)
         return replace(table, header=_GALAXY)
@@ -141,9 +154,9 @@ def _is_from_galaxy(table: Table) -> bool:
 def _named(table: Table, name: str) -> int:
     column = table.require(name)
     if held := detection(table, column):
-        log.warning(
-            "%s: '%s' seems to be %s, and no test of a change. %s",
-            *(table, table.title(column), held),
+        stop(
+            "columns",
+            f"{table}: '{table.title(column)}' seems to be {held}, and no test of a change.",
             NEEDS_COMPARISON if held == PEAK_CALLER else "Name the column of your own test.",
         )
     return column
@@ -174,18 +187,18 @@ def _scale(table: Table, column: int, values: Floats, *, numbered: bool) -> str:
             f"{source}: column '{name}' holds plain ratios, so decreases would rank last. "
             f"Use their logarithms, or set {setting('scale', 'larger')} to rank by increase."
         )
-    if np.nanmax(values) <= 1 and numbered:
-        log.warning(
-            f"%s: %s lies between 0 and 1, and is taken for p-values. Set {setting('scale')} to "
-            "p_value if that is right, or to larger if not.",
-            *(source, name),
-        )
+    if np.nanmax(values) > 1 or fold(name) in map(fold, SCORES):
+        return "larger"
+    if numbered and are_spread_as_p_values(values):
+        log.info("%s: %s is spread as p-values are, and is taken for them.", source, name)
         return "p_value"
-    if np.nanmax(values) <= 1 and fold(name) not in map(fold, SCORES):
-        log.warning(
-            "%s: '%s' lies between 0 and 1, and larger is taken as more significant. "
-            f"Set {setting('scale')} to p_value if it holds p-values, or to larger if not.",
-            source,
-            name,
-        )
+    remedy = f"set {setting('scale', 'p_value')}" if has_setting("scale") else "head it pvalue"
+    stop(
+        "columns",
+        f"{source}: '{name}' lies between 0 and 1, and would be taken as a score for which larger "
+        "is more significant.",
+        f"If it holds p-values, {remedy}.",
+        "scale",
+        "larger",
+    )
     return "larger"

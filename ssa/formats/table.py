@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from ssa.errors import InputError, listing, suggestion
 from ssa.formats.numbers import looks_numeric, parse_numbers, plain_number
 from ssa.formats.rows import check_cells, read_rows, unquoted
 from ssa.formats.workbook import Rows
+from ssa.messages import muted
 from ssa.paths import File
 
 if TYPE_CHECKING:
@@ -145,15 +146,44 @@ def rows_of(path: Readable) -> Rows:
     return [(0, list(path.header)), *rows] if any(path.header) else rows
 
 
-def read_table(path: Readable, keys: Collection[str] = (), values: Collection[str] = ()) -> Table:
+def read_table(
+    path: Readable,
+    keys: Collection[str] = (),
+    values: Collection[str] = (),
+    holds_assay: Callable[[Table], bool] | None = None,
+) -> Table:
     """Read a delimited text file or a workbook.
 
     `keys` are likely headers of the column that names the rows, and `values` likely headers of
     the others. They help to tell the header from a title, and from data when there is no header.
+    They also tell which worksheet is wanted, unless `holds_assay` does, for an assay's own table.
     """
     if isinstance(path, Table):
         return path
-    rows = [(n, row) for n, row in read_rows(path) if not row[0].startswith(_PERSEUS_NOTE)]
+    known = set(map(fold, [*keys, *values]))
+
+    def fits(rows: Rows) -> bool:
+        try:
+            with muted():
+                table = _table_of(path, [(n, list(row)) for n, row in rows[:1000]], keys, values)
+                if holds_assay:
+                    return holds_assay(_with_headers_of_numbers(table))
+        except InputError:
+            return False
+        return len(known.intersection(map(fold, table.header))) > 1
+
+    return _table_of(path, read_rows(path, fits, can_accept=bool(holds_assay)), keys, values)
+
+
+def _with_headers_of_numbers(table: Table) -> Table:
+    """A legend or a list of samples has the same words as the table, but no numbers under them."""
+    columns = enumerate(table.header)
+    header = [name if any(map(looks_numeric, table.column(i))) else "" for i, name in columns]
+    return replace(table, header=header)
+
+
+def _table_of(path: File, rows: Rows, keys: Collection[str], values: Collection[str]) -> Table:
+    rows = [(n, row) for n, row in rows if not row[0].startswith(_PERSEUS_NOTE)]
     key_names, value_names = {fold(name) for name in keys}, {fold(name) for name in values}
     header, body = _split_header(rows, key_names, value_names)
     body = _without_remarks(path, [(n, row) for n, row in body if row != header])

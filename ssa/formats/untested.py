@@ -11,6 +11,7 @@ from ssa.formats.headers import is_adjusted, is_signed_score
 from ssa.formats.p_values import is_logged, p_columns, p_values_in, raw_p_columns
 from ssa.formats.table import Table
 from ssa.models.model import Floats
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +86,7 @@ def _warn_of_untested(table: Table, rows: NDArray[np.bool_], mark: str) -> None:
 def is_selection(
     table: Table, chosen: int, p: Floats | None, effect: Floats, tested: NDArray[np.bool_]
 ) -> bool:
-    """Whether it lists significant rows only. If so, or if it lacks small effects, it warns."""
+    """Whether it lists significant rows only. If so, or if it lacks small effects, it stops."""
     if tested.sum() < _ENOUGH:
         return False
     sign = _sign_of_selection(table, chosen, p, tested)
@@ -93,14 +94,13 @@ def is_selection(
     gap = len(sizes) >= 5 * _ENOUGH and sizes[0] >= max(_LEAST_CHANGE, sizes[-1] / 100)
     # In a whole table, the effects are densest next to zero.
     if sign or (gap and sizes[_ENOUGH] < 2 * sizes[0]):
-        log.warning(
-            "%s has %s, so it seems to list %s %ss only. The method needs the others to compare "
-            "them with: give the whole table%s.",
-            table,
-            sign or f"no effect between -{sizes[0]:.2g} and {sizes[0]:.2g}",
-            "significant" if sign else "changed",
-            table.unit,
-            ", as from DiffBind's dba.report(th=1)" if table.unit == "peak" else "",
+        lack = sign or f"no effect between -{sizes[0]:.2g} and {sizes[0]:.2g}"
+        example = ", as from DiffBind's dba.report(th=1)" if table.unit == "peak" else ""
+        stop(
+            "selected_genes",
+            f"{table} has {lack}, so it seems to list {'significant' if sign else 'changed'} "
+            f"{table.unit}s only. The method needs the others to compare them with.",
+            f"Give the whole table, with no cutoff on p-values or fold changes{example}.",
         )
     return bool(sign)
 

@@ -41,7 +41,11 @@ class ValueTable(NamedTuple):
 def values_table(path: Readable, samples: Sequence[str]) -> Table:
     """With a row for each feature, and each sample's name alone at the head of its column."""
     keys = [*GENE_HEADERS, *PROTEIN_HEADERS, *PROBE_HEADERS, "sample"]
-    table = read_table(as_table(path), keys, [*samples, *POSITION_HEADERS])
+
+    def has_values(table: Table) -> bool:
+        return bool(samples_in(with_bare_headers(table, samples), samples)[0])
+
+    table = read_table(as_table(path), keys, [*samples, *POSITION_HEADERS], has_values)
     table = with_site_names(with_bare_headers(table, samples))
     if not samples_in(table, samples)[0]:
         return _upright(table, samples)

@@ -4,18 +4,23 @@ import datetime
 import logging
 import warnings
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ssa.errors import InputError, listing
 from ssa.formats.text import too_large
 from ssa.paths import File
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
 BYTES, CELLS = 2**28, 10_000_000
 
 Rows = list[tuple[int, list[str]]]
+
+_MUCH_SHORTER = 10  # times, as a worksheet of notes is than a table
+_SHARED_ROWS = 0.9  # of a worksheet that is a selection from another, apart from its title
 
 
 def is_workbook(path: File) -> bool:
@@ -26,25 +31,57 @@ def is_workbook(path: File) -> bool:
         return False  # the text reader words the error
 
 
-def workbook_rows(path: File) -> Rows:
-    """The numbered rows of the first visible worksheet that holds a table."""
+def worksheets(path: File) -> dict[str, Rows]:
+    """The numbered rows of each visible worksheet."""
     try:
-        sheets = _read_sheets(path)
+        return _read_sheets(path)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(
             f"{path}: not a readable .xlsx workbook ({error}). Save it again, or as CSV."
         ) from error
+
+
+def wanted_worksheet(
+    path: File, sheets: dict[str, Rows], fits: Callable[[Rows], bool] | None, *, can_accept: bool
+) -> Rows:
+    """The only one that could be the table that is wanted.
+
+    Args:
+        path: The workbook's.
+        sheets: Its worksheets.
+        fits: Whether one has the columns that are looked for, if any are.
+        can_accept: Whether `accept` reaches the step that reads it.
+    """
     tables = [name for name, rows in sheets.items() if sum(len(row) > 1 for _, row in rows) > 1]
-    if len(tables) > 1:
-        log.warning(
-            "%s has several worksheets. '%s' is read, not %s. To use another, save it on its own.",
-            path,
-            tables[0],
-            listing(f"'{name}'" for name in tables[1:]),
-        )
-    return sheets[tables[0]] if tables else next(iter(sheets.values()), [])
+    if len(tables) < 2:
+        return sheets[tables[0]] if tables else next(iter(sheets.values()), [])
+    longest = max(len(sheets[name]) for name in tables)
+    likely = [name for name in tables if fits and fits(sheets[name])]
+    likely = likely or [name for name in tables if _MUCH_SHORTER * len(sheets[name]) > longest]
+    first, *rivals = _without_selections(likely, sheets)
+    if not rivals:
+        others = listing(f"'{name}'" for name in tables if name != first)
+        log.info("%s: worksheet '%s' is read, not %s.", path, first, others)
+        return sheets[first]
+    others = listing(f"'{name}'" for name in rivals)
+    problem = f"{path}: worksheet '{first}' comes first, but {others} could as well be the table."
+    remedy = "Save the right one as a file of its own, or hide the others in Excel."
+    if not can_accept:
+        raise InputError(f"{problem} {remedy}")
+    stop("worksheet", problem, remedy)
+    return sheets[first]
+
+
+def _without_selections(names: list[str], sheets: dict[str, Rows]) -> list[str]:
+    """Drop those that repeat another's rows, as a worksheet of the significant genes does."""
+    rows = {name: {tuple(row) for _, row in sheets[name]} for name in names}
+    kept: list[str] = []
+    for name in sorted(names, key=lambda name: -len(rows[name])):
+        if all(len(rows[name] & rows[other]) < _SHARED_ROWS * len(rows[name]) for other in kept):
+            kept.append(name)
+    return sorted(kept, key=names.index)
 
 
 def _read_sheets(path: File) -> dict[str, Rows]:

@@ -7,8 +7,12 @@ import pandas as pd
 from ssa.errors import InputError, listing
 from ssa.formats.name_columns import OTHER_PLACE, by_gene, no_names
 from ssa.genome.spellings import unprefixed, unversioned
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
+
+_TESTABLE = 10  # reads, on average
+_FEW, _FEW_SHARE = 5, 0.01  # of the testable genes; releases of an annotation differ a little
 
 
 def combine_counts(tables: dict[str, pd.DataFrame], unit: str = "gene") -> pd.DataFrame:
@@ -26,15 +30,35 @@ def combine_counts(tables: dict[str, pd.DataFrame], unit: str = "gene") -> pd.Da
                 f"{difference}; it has {listing(keyed[other].index, 4)}. "
                 f"Count all of an assay's samples against one {source}."
             )
+        _check_lost(keyed, joined.index, unit)
         log.warning(
-            "%s. Only the %s %ss in every file are used. Check that no file is cut short, and "
-            "that all were counted alike.",
-            difference,
-            f"{len(joined):,}",
-            unit,
+            "%s. Only the %s %ss in every file are used.", difference, f"{len(joined):,}", unit
         )
     first = next(iter(tables))
     return joined.rename(index=dict(zip(keyed[first].index, tables[first].index, strict=True)))
+
+
+def _check_lost(tables: dict[str, pd.DataFrame], kept: pd.Index, unit: str) -> None:
+    """Stop if the genes that some file lacks have enough reads to matter."""
+    means = pd.concat(list(tables.values()), axis=1).mean(axis=1)
+    testable = means.index[means >= _TESTABLE]
+    lost = testable.difference(kept, sort=False)
+    file = min(tables, key=lambda file: lost.isin(tables[file].index).sum())
+    genes = tables[file].index
+    lacking = lost.difference(genes, sort=False)
+    is_cut = any(
+        len(table) > len(genes) and table.index[: len(genes)].equals(genes)
+        for table in tables.values()
+    )
+    if len(lost) > (0 if is_cut else max(_FEW, _FEW_SHARE * len(testable))):
+        stop(
+            "missing_genes",
+            f"{file} {f'ends at {genes[-1]}, and ' if is_cut else ''}lacks {len(lacking):,} "
+            f"{unit}s that have reads in other files ({listing(lacking, 4)}), which would go "
+            "untested.",
+            f"If it was cut short, copy it again. If not, count every sample against the same "
+            f"{unit}s, and keep the rows with no reads.",
+        )
 
 
 def _by_bare_id(table: pd.DataFrame) -> pd.DataFrame:

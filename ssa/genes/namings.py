@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.formats.gene_columns import names_database_genes
 from ssa.formats.name_columns import OTHER, OTHER_PLACE, names_genes, plain_header
 from ssa.formats.peak_rows import are_peaks, are_places
 from ssa.genome.annotation import Annotation
@@ -170,6 +171,7 @@ def _spellings(
         header = column.removeprefix(OTHER)
         cells, parts = split_names(table[column].tolist())
         headed = all(parts) or names_genes(header) or plain_header(header) in _ALSO_HEADED
+        headed = headed or names_database_genes(header)
         label, weight = f"column '{header}'", HEADED if headed else GUESSED
         cells = without_copy_numbers(["" if RUN_ID.fullmatch(cell) else cell for cell in cells])
         yield from _forms(label, weight, cells, annotation)

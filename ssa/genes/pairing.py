@@ -13,6 +13,7 @@ from ssa.errors import InputError, listing
 from ssa.formats.genes import SEVERAL_ROWS, has_many_repeats, if_peaks, too_many, use_features
 from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
 from ssa.genome.spellings import are_serial, are_stable_genes, are_transcripts
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ class Pairing:
         self._check_repeats(second, first)
         if (matches >= 0).any():
             self._describe(matches)
-            self._warn_of_labels(matches)
+            self._check_matched_labels(matches)
             matches = self._checked(matches)
         return self._left.merged(self._right, matches)
 
@@ -227,23 +228,27 @@ class Pairing:
         if self.clash:
             log.warning("%s", self.clash)
         for naming in (each for each in (first, second) if each.weight == GUESSED):
-            log.warning(
-                "%s: genes are matched by %s, as nothing else fits. If it does name each row's own "
-                f"gene, say so with {setting('gene_column')}.",
-                *(self._sources[naming.table], naming.label),
+            stop(
+                "gene_names",
+                f"{self._sources[naming.table]}: only {naming.label} matches the other tables' "
+                "genes, and its header doesn't say that it has each row's own gene.",
+                "Add a column of the rows' own genes, headed gene_id or symbol.",
+                "gene_column",
             )
 
-    def _warn_of_labels(self, matches: Rows) -> None:
+    def _check_matched_labels(self, matches: Rows) -> None:
         first, second = self._first, self._second
         names = first.names[matches >= 0]
         if self._named.isdisjoint([first.table, second.table]) and self._are_bare_labels(names):
             self._unchecked.update(names)
         if unchecked := sorted(self._unchecked.intersection(names)):
-            log.warning(
-                "%s are matched by labels like %s, and no other name confirms it. The result is "
-                "wrong unless one run of a tool gave both their labels. Add names that they share, "
-                f"or confirm the column with {setting('gene_column')}.",
-                *(self._files, unchecked[0]),
+            stop(
+                "gene_names",
+                f"{self._files} are matched by labels like {unchecked[0]}, and no other name "
+                "confirms it. Unless one run of a tool gave both their labels, these pair "
+                "different genes.",
+                "Add a column of symbols or stable IDs to each.",
+                "gene_column",
             )
         labelled = self._left.facts[(matches >= 0) & (self._left.facts["label"] == first.names)]
         if are_transcripts(names.tolist()) or has_many_repeats(

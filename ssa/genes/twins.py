@@ -40,7 +40,7 @@ def twins_in(
     def in_order(name: str, rows: Rows) -> Rows:
         """Tables with the same IDs must agree on the first, whatever their tests show."""
         ids = [unprefixed(gene) for gene in tables[name].index[rows]]
-        return rows[np.lexsort([ids, [-tested_in[gene] for gene in ids]])]
+        return rows[sorted(range(len(ids)), key=lambda k: (-tested_in[ids[k]], ids[k]))]
 
     return {name: [in_order(name, rows) for rows in genes] for name, genes in found.items()}
 

@@ -5,8 +5,11 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
+import pandas as pd
+
 from ssa.errors import InputError, listing
 from ssa.genome.annotation import Annotation
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -154,13 +157,39 @@ def check_same_genome(headers: dict[str, dict[str, int]]) -> None:
                     f"{other}, so they were aligned to different genome builds. "
                     "Align all samples to the same one."
                 )
-    for file, keys in held.items():
-        if lacking := [held[other][key] for key, (other, _) in seen.items() if key not in keys]:
-            log.warning(
-                "%s lacks chromosomes that other samples have (%s). Genes there count 0 in this "
-                "sample, which can look like a change. Align all samples to the same genome.",
-                *(file, listing(lacking, 4)),
-            )
+
+
+def absent_chromosomes(
+    chromosomes: pd.Series, headers: dict[str, dict[str, int]]
+) -> dict[str, pd.Series]:
+    """For each file that lacks some which another file has, those of `chromosomes`.
+
+    `headers` is as for `check_same_genome`.
+    """
+    held = {file: set(map(_plain, lengths)) for file, lengths in headers.items()}
+    anywhere = set().union(*held.values())
+    if all(names == anywhere for names in held.values()):
+        return {}
+    plain = chromosomes.map(_plain)
+    absent = {file: chromosomes[plain.isin(anywhere - names)] for file, names in held.items()}
+    return {file: names for file, names in absent.items() if len(names)}
+
+
+def check_gene_starts(annotation: Annotation, lengths: dict[str, int], source: str) -> None:
+    """The right build has no gene beyond a chromosome's end, but a short list shows only a few."""
+    plain = {_plain(name): length for name, length in lengths.items()}
+    loci = annotation.loci
+    ends = {name: lengths.get(name, plain.get(_plain(name))) for name in loci["chrom"].unique()}
+    beyond = loci[loci["start"] >= loci["chrom"].map(ends).astype(float)]
+    if len(beyond):
+        gene, chrom, start = beyond.iloc[0][["gene_id", "chrom", "start"]]
+        stop(
+            "genome_build",
+            f"{annotation.source}: {gene} starts at {chrom}:{start + 1:,}, which is "
+            f"{ends[chrom]:,} bases long in {source}, so the two seem to be from different genome "
+            "builds.",
+            "Use the annotation of the build that the reads were aligned to.",
+        )
 
 
 def _plain(name: str) -> str:

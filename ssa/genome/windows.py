@@ -11,6 +11,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError, listing, suggestion
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_peak_chromosomes
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
@@ -160,10 +161,13 @@ def _check_build(
             f"chromosome in {genes}: one starts at {chrom}:{start + 1:,}, and that gene at "
             f"{limits[chrom]:,}. The two are from different genome builds. {remedy}"
         )
-    if _LEAST_BY_CHANCE <= chance <= _MOST_BY_CHANCE * len(sites):
-        log.warning(
-            f"The {unit}s of %s don't favour the start sites in %s: %s sites have a {unit}, and "
-            "chance gives %s. Unless this mark avoids promoters, the two are from different genome "
-            f"builds, and {unit}s are linked to the wrong genes. %s",
-            *(source, genes, f"{seen:,}", f"{chance:,.0f}", remedy),
+    # Start sites that have far fewer peaks than chance gives are in the right places too.
+    is_avoided = _LEAST_ENRICHMENT * seen <= chance
+    if _LEAST_BY_CHANCE <= chance <= _MOST_BY_CHANCE * len(sites) and not is_avoided:
+        stop(
+            "genome_build",
+            f"The {unit}s of {source} don't favour the start sites in {genes}: {seen:,} sites have "
+            f"a {unit}, and chance gives {chance:,.0f}. Unless this mark ignores promoters, the "
+            f"two are from different genome builds, and {unit}s are linked to the wrong genes.",
+            remedy,
         )

@@ -12,6 +12,7 @@ import pandas as pd
 from ssa.analysis.score import Scores, score_finished
 from ssa.checks.sample_checks import check_columns
 from ssa.errors import InputError, listing
+from ssa.formats.count_scale import check_count_scale
 from ssa.formats.counts import counts_table, read_counts
 from ssa.formats.feature_map import FeatureMap
 from ssa.formats.genes import use_features
@@ -25,7 +26,12 @@ from ssa.formats.values import read_values, values_table
 from ssa.genes.count_files import combine_counts, combine_names
 from ssa.genes.linking import by_list, by_place
 from ssa.genome.annotation import Annotation
-from ssa.genome.chromosomes import check_same_genome, match_chromosomes
+from ssa.genome.chromosomes import (
+    absent_chromosomes,
+    check_gene_starts,
+    check_same_genome,
+    match_chromosomes,
+)
 from ssa.genome.windows import DEFAULT_REACH, Reach
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
@@ -248,12 +254,17 @@ def _counts(
                 strand = read.strands.get(sample.header, "")
                 libraries[sample.name] = Library(0, strandedness=strand)
         tables[file] = values.set_axis([sample.name for sample in samples], axis=1)
-    check_same_genome(
-        {f"sample {n}": each.chromosomes for n, each in libraries.items() if each.chromosomes}
-    )
+    genomes = {f"sample {n}": each.chromosomes for n, each in libraries.items() if each.chromosomes}
+    check_same_genome(genomes)
     order = [source.sample.name for source in sources]
     counts = combine_counts(tables, unit)[order]
     check_columns(counts, [str(source.table) for source in sources])
+    if names:  # some of the tables are the user's
+        check_count_scale(counts, files_of(sources))
+    if genomes and context.annotation and context.annotation.has_positions:
+        first = next(iter(genomes))
+        check_gene_starts(context.annotation, genomes[first], first)
+        counts = _on_shared_chromosomes(counts, genomes, context.annotation, unit)
     return Measurements(
         counts,
         files_of(sources),
@@ -262,6 +273,24 @@ def _counts(
         libraries=[libraries[name] for name in order],
         names=combine_names(names),
     )
+
+
+def _on_shared_chromosomes(
+    counts: pd.DataFrame, genomes: dict[str, dict[str, int]], annotation: Annotation, unit: str
+) -> pd.DataFrame:
+    """A sample counts 0 on a chromosome that its genome lacks, which would look like a change."""
+    chromosomes = annotation.loci.set_index("gene_id")["chrom"]
+    if unit == "peak":
+        chromosomes = counts.index.to_series().str.rpartition(":")[0]
+    for sample, absent in absent_chromosomes(chromosomes, genomes).items():
+        if (left_out := counts.index.isin(absent.index)).any():
+            log.warning(
+                "%s lacks chromosomes that other samples have (%s), so the %s %ss there are left "
+                "out. To test them, align all samples to the same genome.",
+                *(sample, listing(absent.unique(), 4), f"{left_out.sum():,}", unit),
+            )
+            counts = counts[~left_out]
+    return counts
 
 
 def _repeat_messages(library: Library) -> None:

@@ -70,12 +70,12 @@ def test_a_ratio_of_replicates_is_told_to_use_z():
 def test_tables_of_significant_genes_are_not_sent_to_the_calibrated_bound():
     p = np.random.default_rng(0).uniform(0, 0.01, (2, len(counts.GENES)))
     tables = [pd.DataFrame({"PValue": each}, counts.GENES) for each in p]
-    result = counts.analysed(*tables)
-    assert "give the whole table" in counts.warned(result)
+    result = counts.analysed(*tables, accept=["selected_genes"])
+    assert "significant genes only" in counts.warned(result)
     assert (result.attrs["bound"], result.attrs["discoveries"]) == ("adaptive", 0)
     assert result.attrs["a_significant"] is None
     with pytest.raises(InputError, match="assay a: with significant genes only"):
-        counts.analysed(*tables, bound="calibrated")
+        counts.analysed(*tables, bound="calibrated", accept=["selected_genes"])
 
 
 def test_it_says_when_few_shuffles_are_the_limit():

@@ -94,9 +94,8 @@ def test_annotated_peaks_with_few_repeats_keep_their_genes_unless_a_window_is_gi
 def test_genes_whose_ids_end_in_two_numbers_are_no_peaks(command, peaks, name):
     names = pd.Index(map(name.format, range(len(peaks))), name="gene_id")
     peaks[["p"]].set_axis(names).assign(gene_name="").to_csv("a.csv")
-    assert set(command("discover", "a.csv", "a.csv", "--genes", "genes.tsv")["gene_id"]) == set(
-        names
-    )
+    genes = command("discover", "a.csv", "a.csv", "--genes", "genes.tsv", "--accept", "gene_names")
+    assert set(genes["gene_id"]) == set(names)
 
 
 def test_peaks_need_p_values(command, peaks):

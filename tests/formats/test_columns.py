@@ -10,6 +10,7 @@ from ssa.formats.readings import reading_of
 from ssa.formats.sites import keyed_by_site
 from ssa.formats.statistics import read_statistics
 from ssa.formats.table import Table
+from ssa.stops import accepting
 
 RNG = np.random.default_rng(0)
 Z = RNG.normal(size=300) + 4 * (np.arange(300) < 30)
@@ -90,11 +91,11 @@ def test_a_search_engines_confidence_is_passed_over(caplog, columns):
     assert "WARNING" not in caplog.text
 
 
-def test_a_search_engines_confidence_is_no_test(caplog):
+def test_a_search_engines_confidence_is_no_test():
     with pytest.raises(InputError, match="'Q-value' is a search engine's confidence"):
         read(IDENTIFIED | {"logFC": Z})
-    read(IDENTIFIED, "Q-value")
-    assert "and no test of a change" in caplog.text
+    with pytest.raises(InputError, match="and no test of a change"):
+        read(IDENTIFIED, "Q-value")
     assert read(IDENTIFIED | {"Q-value": Q}).label == "-log10(Q-value)"
 
 
@@ -156,4 +157,5 @@ def test_values_of_genes_with_their_loci_are_not_of_regions():
     ],
 )
 def test_another_test_s_p_values_displace_nothing(columns, label):
-    assert read({"logFC": Z} | columns).label == label
+    with accepting(["columns"]):
+        assert read({"logFC": Z} | columns).label == label

@@ -5,6 +5,7 @@ import pytest
 from ssa import InputError
 from ssa.formats.statistics import read_statistics
 from ssa.formats.table import Table
+from ssa.stops import accepting
 
 RNG = np.random.default_rng(0)
 Z, P = RNG.normal(size=300), RNG.random(300)
@@ -107,11 +108,14 @@ def test_a_spreadsheets_negative_differences_are_not_passed_over():
         read(p=P, Difference=["(2.5)", *np.abs(Z[1:])])
 
 
-def test_columns_by_number(write, caplog):
+def test_columns_by_number(write):
     path = write("t.tsv", "a\t\t9\t-2\t0.01\nb\t\t9\t1\t1\n")
-    found = read_statistics(path, "5", "auto", "4").values
+    found = read_statistics(path, "5", "p_value", "4").values
     assert found.to_numpy().tolist() == [[-2, 2], [1, 0]]
-    assert "column 5 lies between 0 and 1, and is taken for p-values" in caplog.text
+    with pytest.raises(InputError, match="'column 5' lies between 0 and 1"):
+        read_statistics(path, "5")
+    rows = "".join(f"g{k}\t1\t{p}\n" for k, p in enumerate(np.linspace(0, 1, 200) ** 2))
+    assert read_statistics(write("p.tsv", rows), "3").p_values == "raw"
     with pytest.raises(InputError, match="from 1 to 5"):
         read_statistics(path, "6")
 
@@ -153,9 +157,10 @@ def test_untested_rows(column, columns, tested):
     ],
 )
 def test_a_selection_of_genes_is_recognised(caplog, column, columns, sign):
-    read(column, **columns)
+    with accepting(["selected_genes"]):
+        read(column, **columns)
     assert sign in caplog.text
-    assert ("give the whole table" in caplog.text) == bool(sign)
+    assert ("[selected_genes]" in caplog.text) == bool(sign)
 
 
 @pytest.mark.parametrize(

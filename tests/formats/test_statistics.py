@@ -49,10 +49,7 @@ def test_larger_is_more_significant(write, header, cells, scale, expected):
     ("content", "warning"),
     [
         ("gene\tp\n2-Mar\t0.1\n1-Sep\t0.9\nMarch1\t0.5\n", "other files: 2-Mar, 1-Sep. Restore"),
-        ("gene\tscore\na\t0.1\nb\t0.9\n", "between 0 and 1"),
         ("gene\tFDR\na\t0.1\nb\t0.9\n", "no raw p-values"),
-        ("gene\tp\n" + "".join(f"g{i}\t0.04\n" for i in range(30)), "significant genes only"),
-        ("\tp\n1\t0.1\n2\t0.9\n", "row numbers"),
     ],
 )
 def test_warnings(write, caplog, content, warning):

@@ -9,6 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from ssa.errors import InputError
+from ssa.formats.count_scale import check_count_scale
 from ssa.formats.counts import read_counts
 from ssa.formats.values import read_values, values_table
 from ssa.messages import collected
@@ -134,5 +135,5 @@ def test_continuous_values_given_as_counts_stop_the_run(tmp_path, scale, gaps):
     table = scale(pd.DataFrame(rng.normal(0, 2, (120, 2)), columns=SAMPLES).rename("g{}".format))
     table.mask(rng.random(table.shape) < gaps).to_csv(tmp_path / "table.csv")
     with pytest.raises(InputError, match="`kind: continuous`") as refusal:
-        read_counts(tmp_path / "table.csv", SAMPLES)
+        check_count_scale(read_counts(tmp_path / "table.csv", SAMPLES).values, "table.csv")
     assert "rite 0" not in str(refusal.value)

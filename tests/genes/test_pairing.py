@@ -154,7 +154,8 @@ def test_labels_are_checked_by_position_or_else_doubted(label):
     assert joined(places[0], places[0])[1] == ""
     with pytest.raises(InputError, match="same labels for different things"):
         joined(*places)
-    assert "no other name confirms it" in joined({"id": names}, {"id": names})[1]
+    with pytest.raises(InputError, match="no other name confirms it"):
+        joined({"id": names}, {"id": names})
     assert joined({"id": names}, {"id": names}, named="id")[1] == ""
 
 
@@ -194,10 +195,8 @@ def test_names_made_unique_are_repeats(mark):
 
 def test_numbered_labels_between_names_with_nothing_in_common_are_doubted():
     keys = [f"g{i}" for i in GENES]
-    assert (
-        "no other name confirms"
-        in joined({"id": keys, "symbol": SYMBOLS}, {"id": keys, "gene_id": IDS})[1]
-    )
+    with pytest.raises(InputError, match="no other name confirms"):
+        joined({"id": keys, "symbol": SYMBOLS}, {"id": keys, "gene_id": IDS})
 
 
 def test_a_twin_with_no_statistic_costs_no_gene():
@@ -205,10 +204,11 @@ def test_a_twin_with_no_statistic_costs_no_gene():
     assert all_right(joined({"gene": SYMBOLS}, twins | {"statistic": [*GENES, None, None]})[0])
 
 
-def test_an_unknown_column_is_used_with_a_warning():
-    statistics, warnings = joined({"gene": SYMBOLS}, {"gene": IDS, "mine": SYMBOLS})
+@pytest.mark.parametrize("header", ["PG.Genes", "symbol.x", "HGNC gene symbol"])
+def test_a_databases_header_is_no_guess(header):
+    statistics, warnings = joined({"gene": SYMBOLS}, {"gene": IDS, header: SYMBOLS})
     assert all_right(statistics)
-    assert "column 'mine', as nothing else fits" in warnings
+    assert not warnings
 
 
 def test_an_annotation_that_was_given_is_not_asked_for(annotation):

@@ -79,6 +79,5 @@ def test_unrelated_names_stop():
         check_same_genome({"a.bam": {"1": 9}, "b.bam": {"I": 9}})
 
 
-def test_a_chromosome_in_some_files_only_warns(caplog):
+def test_a_chromosome_may_be_in_some_files_only():
     check_same_genome({"a.bam": {"1": 9}, "b.bam": {"1": 9, "Y": 5}})
-    assert "a.bam lacks chromosomes that other samples have (Y)" in caplog.text

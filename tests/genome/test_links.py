@@ -92,8 +92,8 @@ def test_peaks_of_another_build_are_noticed(promoter_peaks, caplog):
     link_peaks(peaks, annotation, Reach(1000, "body"), "peaks.tsv")
     assert not caplog.text
     moved = peaks.assign(start=peaks["start"] + 70_000, end=peaks["end"] + 70_000)
-    link_peaks(moved, annotation, Reach(1000, "body"), "peaks.tsv")
-    assert "The peaks of peaks.tsv don't favour the start sites" in caplog.text
+    with pytest.raises(InputError, match=r"The peaks of peaks\.tsv don't favour the start sites"):
+        link_peaks(moved, annotation, Reach(1000, "body"), "peaks.tsv")
     stretched = peaks.assign(start=peaks["start"] * 2, end=peaks["start"] * 2 + 300)
     with pytest.raises(InputError, match=r"far beyond the last gene.*different genome builds"):
         link_peaks(stretched, annotation, Reach(1000, "body"), "peaks.tsv")

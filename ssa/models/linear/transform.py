@@ -12,6 +12,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.models.measurements import Scale, varying
 from ssa.models.model import LOG2_CHANGE, Floats
+from ssa.stops import is_accepted, stop
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +22,7 @@ LEAST_PROPORTION = 0.001  # nearer to 0 or 1 than this, a logit would be mostly 
 _LEAST_INTENSITY = 200  # which the largest of any unlogged ones pass, and percentages don't
 _LEAST_LOG_INTENSITY = 8  # log(x + 1) of expression comes nearer than this to its zeros
 _GAP = 2  # between logarithms; that from log2(0 + 1) to log2(1 + 1) is 1
+_PSEUDOCOUNTS = (0.5, 0.25, 0.1, 0.01, 0.001)
 _OVERSHOOT = 0.1  # of proportions past 0 or 1, as after a batch correction
 _ENOUGH_ROWS = 50
 # Of log spread on log level among the upper rows. It is about 1 before a log, and under 0 after.
@@ -56,7 +58,9 @@ def prepared(
         least = _GAP if of_proteins else _LEAST_LOG_INTENSITY
         values = _without_placeholders(values, guess, np.inf if is_chosen else least, source)
     if transform != "logit":
-        _warn_of_floor(values, table, source)
+        values = _without_floor(values, table, source)
+    if transform == "log2":
+        _check_not_counts(table.to_numpy(float)[~np.isnan(values)], source, is_chosen=is_chosen)
     are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
     is_centred = normalize == "median" or (not normalize and not are_proportions)
     if is_centred:
@@ -128,13 +132,6 @@ def _logs(table: pd.DataFrame, source: str) -> Floats:
     _refuse(table, values < 0, source, f"which has no logarithm. {remedy}")
     if zeros := np.count_nonzero(values == 0):
         log.info("%s: its %s zeros are taken as missing.", source, f"{zeros:,}")
-    positive = values[values > 0]
-    if positive.size and (positive == np.rint(positive)).all() and np.mean(positive < 10) > 0.02:
-        log.warning(
-            "%s has whole numbers, and many are small, like read counts. Their zeros are lost "
-            "here. If they are counts, set %s.",
-            *(source, setting("kind", "expression")),
-        )
     return np.log2(np.where(values > 0, values, np.nan))
 
 
@@ -176,16 +173,48 @@ def _without_placeholders(values: Floats, guess: Guess, least: float, source: st
     return np.where(zeros, np.nan, values)
 
 
-def _warn_of_floor(logs: Floats, table: pd.DataFrame, source: str) -> None:
+def _without_floor(logs: Floats, table: pd.DataFrame, source: str) -> Floats:
     """Many tools write one small number where nothing was measured."""
     least = np.nanmin(logs)
     floor, others = logs == least, logs[logs > least]
-    if floor.sum() >= 5 and others.size and np.quantile(others, 0.001) - least > _GAP:
+    if floor.sum() < 5 or not others.size:
+        return logs
+    lowest, lower, upper = np.quantile(others, [0.001, 0.25, 0.75])
+    are_logs = upper <= LARGEST_LOG
+    if lowest - least <= (_GAP if are_logs else upper - lower):
+        return logs
+    written = table.to_numpy(float)[floor][0]
+    text = f"{source}: {floor.sum():,} of its values are {written:g}, far below all the others"
+    # The logarithm of 0 plus a pseudocount is a true value, unless the others are intensities.
+    is_pseudocount = np.isclose(written, np.log2(_PSEUDOCOUNTS), atol=0.01).any()
+    if is_accepted("floor") or written == 0 or (is_pseudocount and lowest < _LEAST_LOG_INTENSITY):
         log.warning(
-            "%s: %s of its values are %g, far below all the others, and are tested as they are. "
-            "If they stand for missing values, write NA in their place.",
-            *(source, f"{floor.sum():,}", table.to_numpy(float)[floor][0]),
+            "%s, and are tested as they are. If they stand for missing values, write NA in their "
+            "place.",
+            text,
         )
+        return logs
+    log.warning(
+        "%s, so they are taken as missing. If they are true values, set %s.",
+        *(text, setting("accept", ["floor"])),
+    )
+    return np.where(floor, np.nan, logs)
+
+
+def _check_not_counts(values: Floats, source: str, *, is_chosen: bool) -> None:
+    """`values` are those whose logarithms are tested."""
+    small = (values > 1) & (values < 10)  # 1 may be a floor
+    if (values != np.rint(values)).any() or small.sum() <= 0.02 * values.size:
+        return
+    problem = (
+        f"{source} has whole numbers, and many are small, like read counts. As logarithms they "
+        "lose their zeros, which hides the genes that turn on or off."
+    )
+    remedy = f"If they are counts, set {setting('kind', 'expression')}."
+    if is_chosen:
+        log.warning("%s %s", problem, remedy)
+    else:
+        stop("units", problem, remedy, "transform", "log2")
 
 
 def centred(values: Floats, steady: NDArray[np.bool_] | None = None) -> Floats:

@@ -59,7 +59,7 @@ def test_auto_stops_if_in_doubt(given):
         (LOGS.mask(GAPS, 0), "none", "are 0, far below all the others, and are tested as they are"),
         ((0.3 * LOGS).mask(GAPS, 0), "auto", "If they stand for missing values, write NA"),
         ((2**LOGS).mask(GAPS, 1), "auto", "of its values are 1, far below"),
-        ((2 ** (LOGS - 19)).round(), "auto", "set `kind: expression`"),
+        ((2 ** (LOGS - 19)).round(), "log2", "set `kind: expression`"),
     ],
 )
 def test_a_doubtful_choice_gets_a_warning(given, transform, warning):
