@@ -170,18 +170,22 @@ def test_a_gene_s_rows_are_combined_by_simes_and_the_best_is_named():
     assert "peak" not in " ".join([*genes.columns, repr(study), methods_paragraph(study._findings)])
 
 
-def test_without_features_such_genes_are_dropped_with_one_warning_for_all_groups():
+def test_without_features_a_few_such_genes_are_combined_alike():
     named = INTENSITIES.assign(symbol=MAP["symbol"].to_numpy())
+    genes = ssa.run(settings({"values": named, "features": None})).genes().set_index("symbol")
+    expected = ssa.run(settings()).genes().set_index("gene_id").loc[GENES[:10]]
+    assert genes["protein_id"][GENES[:10]].tolist() == expected["protein_best_feature"].tolist()
+    assert set(genes["gene_id"]) <= set(MAP["accession"])
+
+
+def test_rows_with_one_name_are_dropped_with_one_warning_for_all_groups():
+    named = INTENSITIES.copy()
     named.loc[MAP["accession"].iloc[-1], SHEET["sample"][MALE]] = 0
-    protein = {"values": named, "features": None}
+    protein = {"values": named.set_axis(pd.Index(MAP["symbol"])), "features": None}
     study = ssa.run(settings(protein, design="~ time", group_by=["sex"], shuffles=0))
-    (warning,) = [text for text in study.warnings if "several rows" in text]
-    assert re.search(r"10 genes have several rows .* give `features`.* those of female", warning)
-    genes = study.genes("female")
-    assert set(GENES[:10]).isdisjoint(genes["symbol"])
-    assert set(genes["gene_id"]) <= set(MAP["accession"]) and genes["rna_id"].equals(
-        genes["symbol"]
-    )
+    (warning,) = [text for text in study.warnings if "share a gene's name" in text]
+    assert re.search(r"give `features`.* those of female", warning)
+    assert set(GENES[:10]).isdisjoint(study.genes("female")["symbol"])
 
 
 def test_without_features_rows_of_several_genes_get_a_warning():

@@ -124,9 +124,9 @@ def test_peaks_given_as_genes_are_advised_in_each_entrance_s_own_words(
 
 
 def test_advice_that_an_entrance_has_no_setting_for_says_where_it_is():
-    table = finished(GENES, False, "PValue").assign(batch_pvalue=0.5)
+    table = finished(GENES, False, "PValue").assign(logFC=np.arange(len(GENES)))
     (text, *_) = ssa.analyse({"a": table, "b": table}).attrs["warnings"]
-    assert "`column` (in a config for `ssa.run`)" in text
+    assert "`effect_column` (in a config for `ssa.run`)" in text
 
 
 def test_each_name_that_an_entrance_advises_is_one_that_it_takes(capsys):
