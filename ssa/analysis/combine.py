@@ -133,9 +133,11 @@ def _lined_up(
         joined = join_partly(tables, sources, annotation, named, needed, combinable(scores))
     else:
         joined = join(tables, sources, annotation, named, combinable(scores))
-    joined, assays = with_twins_combined(joined, scores)
+    assays = {}
     for name, each in scores.items():
         _refuse_unusable(each, joined.effects[name], method)
+        assays[name] = each.evidence.of(joined.rows[name])
+    joined, assays = with_twins_combined(joined, assays, scores)
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
         pairs = zip(statistics, signs, strict=True)

@@ -24,21 +24,21 @@ def combinable(scores: Mapping[str, Scores]) -> set[str]:
 
 
 def with_twins_combined(
-    joined: Joined, scores: Mapping[str, Scores]
+    joined: Joined, assays: Mapping[str, AssayEvidence], scores: Mapping[str, Scores]
 ) -> tuple[Joined, dict[str, AssayEvidence]]:
     """The joined genes, and each assay's evidence for them.
 
     A gene with twins gets their combined statistic, and the effect and row of the best of them.
     """
     statistics, effects, rows = joined.statistics.copy(), joined.effects.copy(), dict(joined.rows)
-    assays = {}
+    assays = dict(assays)
     for name, assay in scores.items():
-        assays[name] = assay.evidence.of(rows[name])
         twins = [genes for genes in joined.twins[name] if genes[0] in rows[name]]
         if not twins:
             continue
         places = [int(np.argmax(rows[name] == genes[0])) for genes in twins]
         evidence, best = _combined_evidence(assay.evidence.values, twins)
+        assays[name] = assay.evidence.of(rows[name])  # a copy, to write into
         for whole, part in zip(assays[name].values, evidence, strict=True):
             assert whole is not None
             whole[..., places] = part

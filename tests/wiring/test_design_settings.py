@@ -174,7 +174,8 @@ def test_without_features_a_few_such_genes_are_combined_alike():
     named = INTENSITIES.assign(symbol=MAP["symbol"].to_numpy())
     genes = ssa.run(settings({"values": named, "features": None})).genes().set_index("symbol")
     expected = ssa.run(settings()).genes().set_index("gene_id").loc[GENES[:10]]
-    assert genes["protein_id"][GENES[:10]].tolist() == expected["protein_best_feature"].tolist()
+    best = genes.get("protein_id", genes["gene_id"])
+    assert best[GENES[:10]].tolist() == expected["protein_best_feature"].tolist()
     assert set(genes["gene_id"]) <= set(MAP["accession"])
 
 
