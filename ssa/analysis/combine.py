@@ -11,6 +11,7 @@ from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.analysis.stopping import assay_doubts, check_sheet, settled
+from ssa.analysis.twins import combinable, with_twins_combined
 from ssa.checks.advice import Ratio, advise, warn_if_following_depth
 from ssa.checks.doubts import COPIED, Doubt
 from ssa.checks.influence import check_influence
@@ -132,13 +133,14 @@ def _lined_up(
     sources = {name: each.source for name, each in scores.items()}
     named = {name for name, each in scores.items() if each.has_gene_column}
     if (needed := method.needed(len(scores))) < len(scores):
-        joined = join_partly(tables, sources, annotation, named, needed)
+        joined = join_partly(tables, sources, annotation, named, needed, combinable(scores))
     else:
-        joined = join(tables, sources, annotation, named)
+        joined = join(tables, sources, annotation, named, combinable(scores))
     assays = {}
     for name, each in scores.items():
         _refuse_unusable(each, joined.effects[name], method)
         assays[name] = each.evidence.of(joined.rows[name])
+    joined, assays = with_twins_combined(joined, assays, scores)
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
         pairs = zip(statistics, signs, strict=True)

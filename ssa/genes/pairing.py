@@ -1,7 +1,7 @@
 """Pairing the rows of two tables by the names that most share, checked against their others."""
 
 import logging
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from itertools import product
 from typing import NamedTuple
 
@@ -13,12 +13,14 @@ from ssa.errors import InputError, listing
 from ssa.formats.genes import SEVERAL_ROWS, has_many_repeats, if_peaks, too_many, use_features
 from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
 from ssa.genome.spellings import are_serial, are_stable_genes, are_transcripts
+from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
 _CHOSEN = 4  # how much more a match counts in a column that the user chose
 _TOLERATED = 0.05  # symbols do pass from one gene to another between releases of an annotation
 _FEW = 5
+_MOST_TWINS = 10  # a name with more rows, such as Y_RNA, is a family's
 
 
 class Conflict(NamedTuple):
@@ -54,9 +56,22 @@ class Pairing:
         self._check_repeats(second, first)
         if (matches >= 0).any():
             self._describe(matches)
-            self._warn_of_labels(matches)
+            self._check_matched_labels(matches)
             matches = self._checked(matches)
         return self._left.merged(self._right, matches)
+
+    def twins(self) -> Iterator[tuple[str, Rows]]:
+        """The table and the rows of each shared gene that has several, in two unjoined tables."""
+        for naming, other in [(self._first, self._second), (self._second, self._first)]:
+            repeated = _shared_repeats(naming, other)
+            if self._are_distinct_genes(naming, repeated) or not too_many(
+                len(repeated), self.shared
+            ):
+                rows = np.flatnonzero(naming.repeated)
+                for name in repeated:
+                    twins = rows[naming.names[rows] == name]
+                    if len(twins) <= _MOST_TWINS and any(map(str.isalnum, name)):
+                        yield naming.table, twins
 
     def _support(self, pair: tuple[Naming, Naming]) -> float:
         first, second = pair
@@ -157,16 +172,15 @@ class Pairing:
 
     def _check_repeats(self, naming: Naming, other: Naming) -> None:
         """Taking one of a gene's rows would favour it, and leaving out many would lose genes."""
-        repeated = sorted(set(naming.names[naming.repeated]) & other.distinct)
+        repeated = _shared_repeats(naming, other)
         if not repeated:
             return
         text = (
             f"{self._sources[naming.table]}: by {naming.label}, {len(repeated):,} genes have "
             f"several rows ({listing(repeated, 5)})"
         )
-        side = self._left if naming.table in self._left.rows else self._right
-        keys = next(each for each in side.namings if each.table == naming.table).names.tolist()
-        if are_stable_genes(keys) and 2 * len(repeated) < self.shared:
+        keys = self._keys(naming.table)
+        if self._are_distinct_genes(naming, repeated):
             log.info("%s, with different IDs, and are left out.", text)
         elif not too_many(len(repeated), self.shared):
             log.warning("%s, and are left out. %s", text, use_features(), extra=SEVERAL_ROWS)
@@ -183,6 +197,14 @@ class Pairing:
                 + use_features()
                 + if_peaks(naming.table in self._named)
             )
+
+    def _keys(self, table: str) -> list[str]:
+        """The names in its gene column."""
+        side = self._left if table in self._left.rows else self._right
+        return next(naming for naming in side.namings if naming.table == table).names.tolist()
+
+    def _are_distinct_genes(self, naming: Naming, repeated: list[str]) -> bool:
+        return 0 < 2 * len(repeated) < self.shared and are_stable_genes(self._keys(naming.table))
 
     def _are_bare_labels(self, names: Names) -> bool:
         """Whether they are merely numbered, in tables whose other names have nothing in common."""
@@ -206,23 +228,27 @@ class Pairing:
         if self.clash:
             log.warning("%s", self.clash)
         for naming in (each for each in (first, second) if each.weight == GUESSED):
-            log.warning(
-                "%s: genes are matched by %s, as nothing else fits. If it does name each row's own "
-                f"gene, say so with {setting('gene_column')}.",
-                *(self._sources[naming.table], naming.label),
+            stop(
+                "gene_names",
+                f"{self._sources[naming.table]}: only {naming.label} matches the other tables' "
+                "genes, and its header doesn't say that it has each row's own gene.",
+                "Add a column of the rows' own genes, headed gene_id or symbol.",
+                "gene_column",
             )
 
-    def _warn_of_labels(self, matches: Rows) -> None:
+    def _check_matched_labels(self, matches: Rows) -> None:
         first, second = self._first, self._second
         names = first.names[matches >= 0]
         if self._named.isdisjoint([first.table, second.table]) and self._are_bare_labels(names):
             self._unchecked.update(names)
         if unchecked := sorted(self._unchecked.intersection(names)):
-            log.warning(
-                "%s are matched by labels like %s, and no other name confirms it. The result is "
-                "wrong unless one run of a tool gave both their labels. Add names that they share, "
-                f"or confirm the column with {setting('gene_column')}.",
-                *(self._files, unchecked[0]),
+            stop(
+                "gene_names",
+                f"{self._files} are matched by labels like {unchecked[0]}, and no other name "
+                "confirms it. Unless one run of a tool gave both their labels, these pair "
+                "different genes.",
+                "Add a column of symbols or stable IDs to each.",
+                "gene_column",
             )
         labelled = self._left.facts[(matches >= 0) & (self._left.facts["label"] == first.names)]
         if are_transcripts(names.tolist()) or has_many_repeats(
@@ -239,6 +265,10 @@ def _comparable(left: Side, right: Side) -> list[tuple[Naming, Naming]]:
     """Two tables' different prefixes may be all that tells their runs apart."""
     pairs = product(left.namings, right.namings)
     return [(a, b) for a, b in pairs if not (a.trimmed and b.trimmed)]
+
+
+def _shared_repeats(naming: Naming, other: Naming) -> list[str]:
+    return sorted(set(naming.names[naming.repeated]) & other.distinct)
 
 
 def _example(name: str, own: str, theirs: str) -> str:
