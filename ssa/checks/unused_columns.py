@@ -29,6 +29,7 @@ _LEAST_FILLED = 0.8  # of a column's cells
 _WEAKEST = 0.95  # the quantile of the list's p-values that a gene must still reach
 _LEFT = 0.5  # of a gene's effect; with less, the column accounts for it
 _MOVES = 0.05  # the p-value of the column's own effect on a gene
+_CHANCE = 0.07  # three against three, in two batches, come just under this
 _LEAST_CORRELATION = 0.15  # of one subject's samples
 # Shares of the tested term's variation that a column can stand for. A measure with more than the
 # second is taken for a response to the treatment, unless its header says that it can't be one.
@@ -142,7 +143,8 @@ def _allowance(assay: Listed, column: str) -> _Allowance | None:
     if as_subjects := _with_subjects(assay, column, labels):
         return _as_subjects(assay, as_subjects, f"(1|{name})")
     indicators = np.equal.outer(labels, sorted(set(labels))).astype(float)
-    if BATCHES.search(column) and _overlap(design, indicators) > _SAME:
+    are_few = len(set(labels)) <= 1 + len(set(design.codes))
+    if BATCHES.search(column) and are_few and _is_nested(labels, design):
         return _Allowance("", np.ones(len(assay.responds), bool))
     return _as_covariate(assay, indicators, f"factor({name})" if are_numbers else name, _SAME)
 
@@ -183,9 +185,7 @@ def _as_covariate(assay: Listed, columns: Floats, term: str, limit: float) -> _A
 def _with_subjects(assay: Listed, column: str, labels: Sequence[str]) -> Design | None:
     """The design with the column as its subjects, if the test is then between those."""
     design = assay.design
-    if _kinds(labels, design.codes) > 1.5 * len(set(labels)) or not _could_be_subjects(
-        assay, column, labels
-    ):
+    if not _could_be_subjects(assay, column, labels):
         return None
     try:
         allowing = with_subjects(design, labels, column)
@@ -198,15 +198,30 @@ def _with_subjects(assay: Listed, column: str, labels: Sequence[str]) -> Design 
 
 
 def _could_be_subjects(assay: Listed, column: str, labels: Sequence[str]) -> bool:
-    """Not if it only joins what is tested with another column, as `treated_male` does."""
-    if SUBJECTS.search(column) or BATCHES.search(column):
-        return True
+    """By its header, or else by lying within the tested levels.
+
+    One that only joins what is tested with another column, as `treated_male` does, is not.
+    """
     design, count = assay.design, len(set(labels))
+    if SUBJECTS.search(column):
+        return True
+    if not _is_nested(labels, design):
+        return False
+    if BATCHES.search(column):
+        return True
     cells = list(zip(design.codes, design.strata, strict=True))
     return not any(
         _kinds(cells, other) == _kinds(cells, other, labels) == count
         for other in _factors(assay, count)
     )
+
+
+def _is_nested(labels: Sequence[str], design: Design) -> bool:
+    """Whether each label's samples all have one level, as they seldom would by chance."""
+    shares = np.unique(design.codes, return_counts=True)[1] / len(labels)
+    sizes = np.unique(labels, return_counts=True)[1]
+    chance = np.prod(np.sum(shares ** sizes[:, None], axis=1))
+    return _kinds(labels, design.codes) == len(sizes) and bool(chance < _CHANCE)
 
 
 def _factors(assay: Listed, levels: int) -> Iterator[Sequence[str]]:
