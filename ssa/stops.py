@@ -10,7 +10,7 @@ from ssa.errors import InputError, suggestion
 
 log = logging.getLogger(__name__)
 
-# What `accept` may list. docs/checks.md says what each means.
+# What `accept` may list. docs/stops.md says what each means.
 STOPS = (
     "normalization",
     "copies",

@@ -11,8 +11,8 @@ from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.analysis.stopping import assay_doubts, check_sheet, settled
-from ssa.analysis.twins import combinable, with_twins_combined
-from ssa.checks.advice import Ratio, advise, warn_if_following_depth
+from ssa.analysis.twins import COMBINED, combinable, with_twins_combined
+from ssa.checks.advice import Ratio, advise, check_depths
 from ssa.checks.doubts import COPIED, Doubt
 from ssa.checks.influence import check_influence
 from ssa.checks.shared_noise import SHORT_LIST, check_shared_noise
@@ -63,7 +63,9 @@ def combine(
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
-        _check_depths(joined, scores, trust_shuffles=trust_shuffles)
+        depth_doubts = _depth_doubts(joined, scores, trust_shuffles=trust_shuffles)
+        if method.reason:  # a method that the user named is theirs to judge
+            check = check.with_doubts(doubts + depth_doubts)
         check.warn()
         if check.failed and decision.count:
             _warn_of_failure(check, method)
@@ -85,7 +87,7 @@ def combine(
         chance = passing_genes(drawn, [assay.null for assay in assays.values()], method.direction)
     return Result(
         genes=explained(genes, scores, rows, annotation),
-        scores={name: each.without_draws() for name, each in scores.items()},
+        scores={name: _kept(assay, bool(joined.twins[name])) for name, assay in scores.items()},
         rows=rows,
         gene_of=joined.gene_of,
         method=method,
@@ -111,6 +113,12 @@ def ranked_genes(
     joined, _, evidence, nulls = _lined_up(scores, method, annotation)
     method = method.with_margin(len(joined.statistics))
     return gene_rows(joined, method.decide(evidence, list(nulls.values())), method)
+
+
+def _kept(scores: Scores, has_twins: bool) -> Scores:
+    """As a Result holds them."""
+    steps = (*scores.labels.steps, COMBINED) if has_twins else scores.labels.steps
+    return replace(scores.without_draws(), labels=scores.labels._replace(steps=steps))
 
 
 def _warn_of_failure(check: ShuffleCheck, method: Method) -> None:
@@ -215,11 +223,13 @@ def _doubts(
     return doubts + check_influence(found)
 
 
-def _check_depths(joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool) -> None:
+def _depth_doubts(
+    joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool
+) -> list[Doubt]:
     ratios = {}
     for name, each in scores.items():
         allowed_for = trust_shuffles and each.evidence.for_bound.draws
         if isinstance(each.model, LogRatio) and each.counts is not None and not allowed_for:
             reads = each.counts[joined.rows[name]].sum(axis=1)
             ratios[name] = Ratio(reads, each.model.scaled, each.evidence.pools_replicates)
-    warn_if_following_depth(joined.statistics, ratios)
+    return check_depths(joined.statistics, ratios)

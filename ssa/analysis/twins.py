@@ -17,6 +17,8 @@ from ssa.nulls.evidence import Evidence
 
 log = logging.getLogger(__name__)
 
+COMBINED = "rows that shared a gene's name were combined by Simes' method"
+
 
 def combinable(scores: Mapping[str, Scores]) -> set[str]:
     """The assays that have p-values."""

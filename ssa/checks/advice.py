@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.checks.doubts import FOLLOWS_DEPTH, Doubt
 from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.methods import joint
@@ -27,7 +28,7 @@ _CAUTIOUS = 3
 
 _BINS = 5
 _TOP = 0.05
-_TOO_MUCH = 1.5
+_TOO_MUCH, _FAILING = 1.5, 2
 _STANDARD_ERRORS = 2.5
 
 _FOR_SHUFFLES = {
@@ -182,10 +183,11 @@ class Ratio(NamedTuple):
         return f"Set {setting('statistic', 'scaled_ratio')} for {assay}."
 
 
-def warn_if_following_depth(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> None:
+def check_depths(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> list[Doubt]:
     """`ratios` are the assays that take one, and that no shuffles allow for."""
     if not ratios:
-        return
+        return []
+    doubts = []
     table = statistics.reset_index(drop=True)
     places = table.rank(ascending=False, pct=True)
     for name, ratio in ratios.items():
@@ -211,7 +213,10 @@ def warn_if_following_depth(statistics: pd.DataFrame, ratios: Mapping[str, Ratio
                     "%s",
                     *(name, other, name, lean, excess, ratio.remedy(name)),
                 )
+                if excess >= _FAILING:
+                    doubts.append(FOLLOWS_DEPTH)
                 break
+    return doubts
 
 
 def for_shuffles(assays: Mapping[str, AssayEvidence]) -> str:

@@ -33,7 +33,8 @@ def null_inflation(noise: Noise) -> float:
         if clusters and clusters.are_subjects and clusters.inflation >= _NOTABLE:
             log.warning(
                 "The %d samples fall into %d clusters of like ones, as repeated samples of one "
-                "animal or culture do. If they are, add up each cluster's samples.",
+                "animal or culture do. If they are, name each one's subject in the sheet, and add "
+                "it to the design, as in ~ condition + (1|donor).",
                 len(clusters.labels),
                 clusters.labels.max() + 1,
             )

@@ -14,7 +14,7 @@ SUBJECTS = _words(
     "donor|subject|patient|participant|individual|animal|mouse|litter|cage|specimen",
     "rat|pair|line|clone|family|tank",
 )
-BATCHES = _words("batch|flowcell", "plex|plate|lane|run|slide")
+BATCHES = _words("batch|flowcell", "plex|plate|lane|run|slide|series")
 # Each of these was so before any treatment, or is the laboratory's doing.
 NO_RESPONSE = _words("integrity", "date|age|rin|pmi|dv200|order")
 

@@ -16,7 +16,7 @@ from ssa.nulls.assay_evidence import FINISHED, Offer, offer_of
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import has_enough
 from ssa.nulls.shuffles import SHUFFLES
-from ssa.stops import accepting
+from ssa.stops import accepting, stop
 from ssa.study.config import Config
 from ssa.study.kinds import Assay
 from ssa.study.namesakes import check_namesakes
@@ -165,7 +165,7 @@ def build_study(config: Config, rows: list[Row]) -> Study:
     with collected() as messages, accepting(config.accepted):
         samples = samples_from(rows, config)
         study = Study(config.with_levels(samples, config.sheet), samples, messages.warnings)
-        _warn_of_one_comparison(study)
+        _check_one_comparison(study)
         check_designs(study)
     raise_all(config.source, list(_reference_problems(study)))
     return study
@@ -242,16 +242,19 @@ def _direction_problems(study: Study) -> Iterator[str]:
                 )
 
 
-def _warn_of_one_comparison(study: Study) -> None:
+def _check_one_comparison(study: Study) -> None:
     for name, assay in study.config.assays.items() if study.config.contrasts else []:
-        if not assay.treated[1:] or any(s.assay == name and not s.condition for s in study.listed):
+        if assay.is_finished and any(s.assay == name and not s.condition for s in study.listed):
+            stop(
+                "labels",
+                f"{study.config.source}: assay {name} has one comparison, for every contrast.",
+                "Give each table a row in the sheet, with its treated `condition`.",
+            )
+        elif not assay.treated[1:]:
             log.warning(
                 "Assay %s has one comparison, which is used in every contrast. If it should have "
-                "one for each, %s.",
+                "one for each, list its conditions under its own `treated`, or remove that key.",
                 name,
-                "give each table a row in the sheet, with its treated `condition`"
-                if assay.is_finished
-                else "list its conditions under its own `treated`, or remove that key",
             )
 
 
