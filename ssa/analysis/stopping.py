@@ -1,6 +1,7 @@
 """Whether what the checks found would change a list, and so must stop the run."""
 
 import logging
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -41,18 +42,33 @@ def assay_doubts(name: str, scores: Scores, listed: Rows, *, may_stop: bool) -> 
             effects, statistics = scores.table[["effect", "statistic"]].to_numpy(float)[listed].T
             tilted = are_tilted(effects, 10.0**-statistics, objection.tilt).sum()
             matters = tilted >= max(_FEWEST, _MUCH * len(listed))
-        if any(_explains(cells, objection.codes) for cells in scores.columns.ignored.values()):
+        if objection.codes and _sheet_explains(scores, objection.codes):
             matters = False
         stops = bool(matters and may_stop and objection.stop)
         doubts.append(settled(objection, matters=stops, source=scores.source if stops else name))
     return doubts
 
 
-def _explains(cells: Sequence[str], codes: Sequence[int]) -> bool:
-    """Whether the samples seem to be labelled by a column, such as a batch."""
-    if len(cells) != len(codes):
+def _sheet_explains(scores: Scores, codes: Sequence[int]) -> bool:
+    """Whether the samples that look like another level have a reason to, in another column.
+
+    They may follow a batch that the user has chosen to ignore, or be a day's weaker response.
+    """
+    assert scores.samples
+    listed, columns = scores.samples.design.codes, scores.columns
+    if len(listed) != len(codes):
         return False
-    return len(set(zip(cells, codes, strict=True))) == len(set(cells)) <= len(cells) / 2
+    for cells in columns.ignored.values():
+        if len(set(zip(cells, codes, strict=True))) == len(set(cells)) <= len(cells) / 2:
+            return True
+    for cells in [*columns.unused.values(), *columns.ignored.values()]:
+        sizes = Counter(zip(cells, listed, strict=True))
+        moved = Counter(
+            (c, old) for c, old, new in zip(cells, listed, codes, strict=True) if old != new
+        )
+        if all(count == sizes[kind] > 1 for kind, count in moved.items()):
+            return True
+    return False
 
 
 def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed: int) -> None:

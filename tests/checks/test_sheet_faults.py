@@ -113,6 +113,16 @@ def test_columns_that_change_nothing_or_follow_from_the_treatment_stop_nothing()
     assert_sound(ssa.analyse(tables, sheet))
 
 
+def test_a_day_with_no_response_is_no_mislabelling():
+    rng, days = np.random.default_rng(0), np.tile([5, 8], 10)
+    tables = counts_with(response(TREATED * (days == 8), rng, 3), SHEET, rng)
+    with pytest.raises(ssa.InputError, match="looks like control"):
+        ssa.analyse(tables, SHEET)
+    assert "looks like control" in str(
+        ssa.analyse(tables, SHEET.assign(day=days)).attrs["warnings"]
+    )
+
+
 def test_a_batch_that_is_the_condition_stops_a_list():
     with pytest.raises(ssa.InputError, match=r"batch divides the samples.*ignore_columns"):
         ssa.analyse(SOUND, SHEET.assign(batch=1 + TREATED))
