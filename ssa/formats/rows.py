@@ -10,6 +10,7 @@ from itertools import islice
 from ssa.errors import InputError
 from ssa.formats.text import LINE_CHARACTERS, read_lines, too_large
 from ssa.formats.workbook import Rows, is_workbook, workbook_rows
+from ssa.output import unescaped
 from ssa.paths import File
 
 CELLS, SHORT_CELLS = 25_000_000, 60_000_000
@@ -32,7 +33,8 @@ def read_rows(path: File) -> Rows:
         (n, [share(cell, cell) if len(cell) <= _SHORT else cell for cell in map(str.strip, row)])
         for n, row in rows
     )
-    return [(n, unquoted(row)) for n, row in stripped if any(row) and not row[0].startswith("```")]
+    kept = ((n, row) for n, row in stripped if any(row) and not row[0].startswith("```"))
+    return [(n, unescaped(unquoted(row))) for n, row in kept]
 
 
 def unquoted(row: list[str]) -> list[str]:

@@ -98,5 +98,5 @@ def prepare_counting(annotation: Annotation, alignments: str, saf_file: str) -> 
             "Strand": features["strand"].to_numpy(),
         }
     )
-    write_tsv(saf.drop_duplicates(), saf_file)
+    write_tsv(saf.drop_duplicates(), saf_file, escape=False)
     return lengths

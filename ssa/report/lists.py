@@ -1,5 +1,6 @@
 """A group's lists of genes, for enrichment tools."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ssa.genome.spellings import unprefixed
 
 _FILES = ["discovered_{}.txt", "up_{}.txt", "down_{}.txt", "tested_{}.txt", "ranked_{}.rnk"]
 LIST_FILES = [name.format(kind) for name in _FILES for kind in ("ids", "symbols")]
+_BREAKS = re.compile("[\t-\r\x1c-\x1e\x85\u2028\u2029]+")  # tabs, and every end of a line
 
 
 def write_lists(result: Result, folder: Path) -> None:
@@ -20,14 +22,15 @@ def write_lists(result: Result, folder: Path) -> None:
     chosen["tested"] = np.ones(result.tested, bool)
     scores = ranking_scores(result)
     names = {
-        "ids": np.array(list(map(unprefixed, result.genes["gene_id"].tolist())), object),
-        "symbols": result.genes["symbol"].to_numpy(object),
+        "ids": list(map(unprefixed, result.genes["gene_id"].tolist())),
+        "symbols": result.genes["symbol"].tolist(),
     }
-    for kind, own in names.items():
+    for kind, genes in names.items():
+        lines = np.array([_BREAKS.sub(" ", gene) for gene in genes], object)
         for name, listed in chosen.items():
-            text = "".join(f"{line}\n" for line in dict.fromkeys(own[listed]))
+            text = "".join(f"{line}\n" for line in dict.fromkeys(lines[listed]))
             write_text(folder / f"{name}_{kind}.txt", text)
-        write_text(folder / f"ranked_{kind}.rnk", _ranked(own.tolist(), scores.tolist()))
+        write_text(folder / f"ranked_{kind}.rnk", _ranked(lines.tolist(), scores.tolist()))
 
 
 def _ranked(names: list[str], scores: list[float]) -> str:
