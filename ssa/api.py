@@ -19,7 +19,8 @@ from ssa.errors import InputError
 from ssa.formats.table import Readable, Table
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
-from ssa.paths import File, NamedFile, sha256
+from ssa.paths import File, NamedFile, file_name, paths_in_errors, sha256
+from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrich
 from ssa.report.provenance import checksum
@@ -68,8 +69,8 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
         else:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(checked)
-        inputs = _Inputs(study.config, folder)
-        with accepting(checked.accepted):
+        inputs = _Inputs(study, folder)
+        with accepting(checked.accepted), paths_in_errors(inputs.names):
             findings, annotation, published = _analysed(study, inputs)
         result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
@@ -170,8 +171,9 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        with accepting(study.config.accepted):
-            findings, *_ = _analysed(study, _Inputs(study.config, Path.cwd()))
+        inputs = _Inputs(study, Path.cwd())
+        with accepting(study.config.accepted), paths_in_errors(inputs.names):
+            findings, *_ = _analysed(study, inputs)
     (result,) = findings.results.values()
     result.genes.attrs.update(
         result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines
@@ -200,25 +202,25 @@ def _study_of_tables(config: Config) -> Study:
 class _Inputs:
     """A study's files and DataFrames. `folder` is where the workflow would run."""
 
-    def __init__(self, config: Config, folder: Path) -> None:
-        self._config, self._folder = config, folder
+    def __init__(self, study: Study, folder: Path) -> None:
+        self._config, self._folder = study.config, folder
+        self.names = file_names(study)
         self._used: dict[str, Readable] = {}
-        if config.sheet:
-            self.get(config.sheet)
+        self.get(study.config.sheet)
 
-    def get(self, location: str) -> Readable:
+    def get(self, location: str, name: str = "") -> Readable:
+        """A file is called by the same name as in the workflow."""
         if not location:
             return ""
-        if isinstance(remote := located(location), Remote):
-            file = self._folder / self._config.results / "downloads" / remote.name
-            if not file.exists():
-                download(remote, file, Client.from_settings(self._config.settings))
-            location = str(file)
         if location in self._config.frames:
             return self._used.setdefault(location, self._config.frames[location])
-        path = Path(location).absolute()
-        name = path.relative_to(self._folder) if path.is_relative_to(self._folder) else path
-        return self._used.setdefault(location, NamedFile(str(path), str(name)))
+        if isinstance(remote := located(location), Remote):
+            name = f"{self._config.results}/downloads/{remote.name}"
+            location = str(self._folder / name)
+            if not Path(location).exists():
+                download(remote, location, Client.from_settings(self._config.settings))
+        self._used[location] = location
+        return NamedFile(location, name or self.names.get(location, location))
 
     def annotation(self) -> tuple[Annotation, str]:
         settings = self._config.settings
@@ -229,7 +231,9 @@ class _Inputs:
             if not file.exists():
                 fetch_reference(source, file, Client.from_settings(settings))
             source = str(file)
-        return read_genes(self.get(source), from_ucsc=not settings["reference"]["annotation"])
+        genes = self.get(source, file_name(source))
+        with paths_in_errors({source: str(genes)}):
+            return read_genes(genes, from_ucsc=not settings["reference"]["annotation"])
 
     def checksums(self) -> list[dict[str, Any]]:
         """Of all that has been asked for. A DataFrame's is that of its cells, as TSV."""

@@ -4,12 +4,19 @@ import hashlib
 import os
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from ssa.errors import InputError
+
 File = str | os.PathLike[str]
+
+# The second form is for a password with a / ? or # in it, which leaves no port after the colon.
+_LOGIN = r"(?:[^/?#]*@|[^/?#:\[]*:(?!\d*(?:[/?#]|$))[^@]*@)*"
+_URL = re.compile(rf"([A-Za-z][A-Za-z0-9+.-]*://){_LOGIN}([^?#]*)")
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,17 @@ def is_url(location: str) -> bool:
     return location.lower().startswith(("http://", "https://", "ftp://"))
 
 
+def public_url(location: str) -> str:
+    """A URL without its user, password, query and fragment. A path is left as it is."""
+    url = _URL.match(location)
+    return url[1] + url[2] if url else location
+
+
+def file_name(location: str) -> str:
+    """The last part of a path or URL."""
+    return public_url(location).rstrip("/").rpartition("/")[2]
+
+
 def locate(location: str, folder: str | Path) -> str:
     """Resolve a path written in a file in `folder`.
 
@@ -37,6 +55,7 @@ def locate(location: str, folder: str | Path) -> str:
     """
     if not location or is_url(location):
         return location
+    location = public_url(location)  # one that ssa can't fetch is about to be named in an error
     path = Path(folder, os.path.expanduser(location))  # noqa: PTH111 (Path's raises at ~nobody)
     if not exists(path):
         # Saved on Windows, or named on macOS.
@@ -51,16 +70,46 @@ def exists(path: str | Path) -> bool:
 
 
 def short_names(locations: Iterable[str]) -> dict[str, str]:
-    """Each file's name, after as few of its folders as tell it from the others."""
-    parts = {location: location.split("/") for location in locations}
+    """Each file's name, after as few of its folders as tell it from the others.
+
+    URLs that differ only in what `public_url` hides are numbered, whatever order they come in.
+    """
+    public = {location: public_url(location).rstrip("/") for location in locations}
+    parts = {path: path.split("/") for path in public.values()}
     names: dict[str, str] = {}
     depth = 0
     while len(names) < len(parts):
         depth += 1
-        ends = {location: "/".join(own[-depth:]) for location, own in parts.items()}
+        ends = {path: "/".join(folders[-depth:]) for path, folders in parts.items()}
         counts = Counter(ends.values())
-        names = {location: end for location, end in ends.items() if counts[end] == 1} | names
-    return {location: names[location] for location in parts}
+        names = {path: end for path, end in ends.items() if counts[end] == 1} | names
+    alike = defaultdict(list)
+    for location in sorted(public):
+        alike[public[location]].append(location)
+    numbered = {
+        location: f"({number}) {names[path]}" if len(urls) > 1 else names[path]
+        for path, urls in alike.items()
+        for number, location in enumerate(urls, 1)
+    }
+    return {location: numbered[location] for location in public}
+
+
+@contextmanager
+def paths_in_errors(names: Mapping[str, str]) -> Iterator[None]:
+    """End an InputError with where each file that it names is. `names` are by path or URL."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        places = [
+            f"\n  file: {public_url(location)}"
+            for location, name in names.items()
+            if name in message
+            and public_url(location) not in message
+            and re.search(rf"(?<![\w./-]){re.escape(name)}(?!\.?[\w/-])", message)
+        ]
+        error.args = (message + "".join(places),)
+        raise
 
 
 def digest(text: str) -> str:

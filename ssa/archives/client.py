@@ -13,6 +13,7 @@ import urllib3
 
 import ssa
 from ssa.errors import InputError
+from ssa.paths import public_url
 from ssa.study.schema import defaults
 
 log = logging.getLogger(__name__)
@@ -97,13 +98,13 @@ class Client:
             otherwise = (
                 f"set `urls.{max(keys, key=lambda key: len(self.urls[key]))}` to a mirror"
                 if keys
-                else f"fetch {url} yourself and give its path"
+                else f"fetch {public_url(url)} yourself and give its path"
             )
             raise (BusyError if isinstance(error, _BusyNowError) else UnavailableError)(
                 what,
                 f"{_reason(error)}, after {self.attempts} tries",
                 f"{_LATER} If it stays so, {otherwise}.",
-            ) from error
+            ) from None  # a traceback would show the cause, which has the URL's query
 
     def get(self, what: str, url: str, start: int = 0) -> requests.Response:
         """One streamed request, from byte `start`. Use it inside `retrying`."""
@@ -119,7 +120,8 @@ class Client:
         if status >= 500 or status in (403, 408, 429):
             raise _BusyNowError(f"the server answers {status}", _retry_after(response))
         error = NotFoundError if status in (404, 410) else UnavailableError
-        raise error(what, f"{url} answers {status} {response.reason}", "Check the name or address.")
+        reason = f"{public_url(url)} answers {status} {response.reason}"
+        raise error(what, reason, "Check the name or address.")
 
     def text(self, what: str, url: str) -> str:
         def fetch() -> str:

@@ -18,7 +18,7 @@ from tqdm import tqdm
 from ssa.archives.client import Client, PassingError, is_web_page
 from ssa.atomic import write_all
 from ssa.errors import InputError
-from ssa.paths import digest, is_url, slug
+from ssa.paths import digest, is_url, public_url, slug
 
 log = logging.getLogger(__name__)
 
@@ -36,12 +36,12 @@ class Remote(NamedTuple):
     def name(self) -> str:
         """A name for its file. ENA's are unique. Other URLs may end alike, so they get a prefix."""
         name = slug(urlsplit(self.url).path.rpartition("/")[2][-70:])
-        return f"{digest(self.url)}-{name}" if self.label == self.url else name
+        return f"{digest(self.url)}-{name}" if self.label == public_url(self.url) else name
 
 
 def located(location: str) -> Remote | str:
     """A path or a URL from the config or the sheet."""
-    return Remote(location, location) if is_url(location) else location
+    return Remote(location, public_url(location)) if is_url(location) else location
 
 
 def mirrored(url: str, client: Client) -> str:

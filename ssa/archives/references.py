@@ -14,7 +14,7 @@ from ssa.formats.annotation import read_annotation
 from ssa.formats.table import Readable, Table
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import without_alternates
-from ssa.paths import File, digest, is_url, slug
+from ssa.paths import File, digest, is_url, public_url, slug
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def found_at_ucsc(remote: Remote, client: Client) -> Remote:
         return remote._replace(url=url)
     raise NotFoundError(
         remote.label,
-        f"{usual[1]}/ has no refGene, ncbiRefSeq or ensGene file",
+        f"{public_url(usual[1])}/ has no refGene, ncbiRefSeq or ensGene file",
         "Check `reference.build`, or give a GTF file of the build as `reference.annotation`.",
     )
 
@@ -76,7 +76,7 @@ def fetch_reference(remote: Remote, file: File, client: Client) -> None:
     if found == remote:
         _source_file(file).unlink(missing_ok=True)
     else:
-        write_text(_source_file(file), f"{found.url}\n")
+        write_text(_source_file(file), f"{public_url(found.url)}\n")
     download(with_ucsc_checksum(found, client), Path(file), client)
 
 

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 import ssa
+from ssa.paths import is_url, public_url
 from ssa.stops import STOPS
 
 STARTING_POINTS = (
@@ -30,6 +31,8 @@ class _Parser(argparse.ArgumentParser):
         for key in ("tables", "counts", "samples", "bam", "genes", "features", "config"):
             value = getattr(arguments, key, None)
             for file in filter(None, value if isinstance(value, list) else [value]):
+                if is_url(file):
+                    self.error(f"{public_url(file)} is a URL. Download it, and give its path.")
                 if output and os.path.realpath(file) == os.path.realpath(output):
                     self.error(f"-o would overwrite the input {file}. Name another file.")
         return arguments

@@ -17,10 +17,11 @@ from ssa.genome.chromosomes import BUILDS_WITH_ALTERNATES
 from ssa.paths import digest, slug
 from ssa.pipeline.releases import began_untrimmed, genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
+from ssa.report.file_names import file_names
 from ssa.simulation.example_design import example_files, libraries
-from ssa.study.config import Config
+from ssa.study.config import Config, with_files
 from ssa.study.kinds import Assay
-from ssa.study.samples import Group, Sample
+from ssa.study.samples import ALIGNMENT_SUFFIXES, Group, Sample
 from ssa.study.sheet import Row
 from ssa.study.study import Study, build_study, read_study
 from ssa.study.task import Task
@@ -134,7 +135,21 @@ class Planner:
         return self.study.compared(self.group(wildcards), self.assay(wildcards).name)
 
     def task(self, wildcards: Wildcards) -> Task:
-        return self.study.task(self.group(wildcards), self.assay(wildcards).name)
+        """With its files by name, since Snakemake logs a parameter that has changed."""
+        task = self.study.task(self.group(wildcards), self.assay(wildcards).name)
+        settings = with_files(task.assay.settings, self._name, ("assays", task.assay.name))
+        samples = list(map(self._with_files_named, task.samples))
+        return task._replace(assay=task.assay._replace(settings=settings), samples=samples)
+
+    def _name(self, location: str, *_: object) -> str:
+        return self.file_names.get(location, location)
+
+    def _with_files_named(self, sample: Sample) -> Sample:
+        file = self._name(sample.file)
+        if sample.stage == "alignments" and not file.lower().endswith(ALIGNMENT_SUFFIXES):
+            file += ".bam"  # it was in the URL's query
+        runs = tuple(tuple(map(self._name, run)) for run in sample.runs)
+        return sample._replace(file=file, runs=runs)
 
     def archived_runs(self, sample: Sample) -> list[Run]:
         return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
@@ -158,6 +173,10 @@ class Planner:
         return digest(repr([wildcards.assay, wildcards.sample, reads, against]))
 
     # Files that come from elsewhere
+
+    @cached_property
+    def file_names(self) -> dict[str, str]:
+        return file_names(self.study)
 
     @property
     def given_files(self) -> list[str]:

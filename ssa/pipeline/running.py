@@ -28,6 +28,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ssa.errors import OUT_OF_MEMORY, InputError
 from ssa.messages import shown
+from ssa.paths import File, NamedFile, paths_in_errors
 from ssa.stops import accepting
 
 _START = (
@@ -48,6 +49,7 @@ class Job(NamedTuple):
     log: str
     folder: Path
     scratch: str
+    names: Mapping[str, str]
 
 
 def serve(descriptor: int) -> None:
@@ -93,9 +95,9 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
         try:
             module, _, name = step.partition(".")
             work = getattr(import_module(f"ssa.steps.{module}"), name)
-            return work(
-                **{key: job.arguments[key] for key in inspect.signature(work).parameters}
-            ), ""
+            arguments = {key: job.arguments[key] for key in inspect.signature(work).parameters}
+            with paths_in_errors(job.names):
+                return work(**arguments), ""
         except InputError as error:
             logging.getLogger("ssa").error("%s", error)
             return None, str(error)
@@ -151,18 +153,28 @@ def warm_up(*steps: str) -> None:
         _server.ask(step)
 
 
-def run_step(step: str, rule: Mapping[str, Any], **unwatched: Any) -> Any:
+def run_step(
+    step: str, rule: Mapping[str, Any], names: Mapping[str, str] | None = None, **unwatched: Any
+) -> Any:
     """Call a function of `ssa.steps`, such as `count.pick_strand`, for a `run:` block's `locals()`.
 
     The function takes what it needs, by name, from the rule's `input`, `output`, `params` and
     `threads`. A change in one of the `unwatched` arguments reruns nothing.
+
+    A step whose messages reach the results needs `names`: what to call its inputs, by path.
     """
     from snakemake.exceptions import WorkflowError  # `warm_up` mustn't wait for Snakemake
 
+    known = names or {}
+
+    def named(path: str) -> File:
+        return NamedFile(path, known[path]) if path in known else path
+
     arguments = {"threads": rule["threads"], **rule["params"], **unwatched}
-    for name, files in [*rule["input"].items(), *rule["output"].items()]:
-        arguments[name] = str(files) if isinstance(files, str) else list(map(str, files))
-    job = Job(arguments, str(rule["log"][0]), Path.cwd(), rule["resources"]["tmpdir"])
+    for key, files in [*rule["input"].items(), *rule["output"].items()]:
+        is_one = isinstance(files, str)
+        arguments[key] = named(str(files)) if is_one else [named(str(file)) for file in files]
+    job = Job(arguments, str(rule["log"][0]), Path.cwd(), rule["resources"]["tmpdir"], known)
     ours, theirs = Pipe()
     try:
         with ours:

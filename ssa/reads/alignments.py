@@ -17,6 +17,7 @@ import pysam
 from ssa.errors import InputError
 from ssa.formats.text import refuse_bigwig
 from ssa.genome.overlaps import Spans
+from ssa.paths import File
 from ssa.reads.cram import first_damage
 
 log = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ COUNTED = (_flags & (UNMAPPED | SECONDARY | FAILED | DUPLICATE | SUPPLEMENTARY) 
 )
 
 
-def read_chromosomes(path: str | Path) -> dict[str, int]:
+def read_chromosomes(path: File) -> dict[str, int]:
     """Check that a file holds alignments and is complete, and give its chromosomes' lengths."""
     with _opened(path) as file:
         names, lengths = file.references, file.lengths
@@ -58,7 +59,7 @@ def read_chromosomes(path: str | Path) -> dict[str, int]:
         return dict(zip(names, lengths, strict=True))
 
 
-def read_spans(path: str | Path, min_mapq: int, threads: int = 1) -> Iterator[Spans]:
+def read_spans(path: File, min_mapq: int, threads: int = 1) -> Iterator[Spans]:
     """Yield the aligned spans of the reads that count, a batch at a time."""
     if (offset := first_damage(path)) is not None:
         raise damaged(path, f"in the container at byte {offset:,}")
@@ -89,7 +90,7 @@ def read_spans(path: str | Path, min_mapq: int, threads: int = 1) -> Iterator[Sp
             )
 
 
-def file_format(path: str | Path) -> str:
+def file_format(path: File) -> str:
     """BAM, CRAM or SAM, from the first bytes; the last ones must show that nothing is missing."""
     try:
         if Path(path).is_fifo():
@@ -129,13 +130,13 @@ def file_format(path: str | Path) -> str:
     return form
 
 
-def damaged(path: str | Path, place: str) -> InputError:
+def damaged(path: File, place: str) -> InputError:
     """The error for a file that is corrupt inside."""
     return InputError(f"{path}: corrupt or truncated {place}. Copy the file again, or align again.")
 
 
 @contextmanager
-def _opened(path: str | Path, threads: int = 1) -> Iterator[pysam.AlignmentFile]:
+def _opened(path: File, threads: int = 1) -> Iterator[pysam.AlignmentFile]:
     options = [_CRAM_FIELDS] if file_format(path) == "CRAM" else []
     verbosity, file = pysam.set_verbosity(0), None
     try:
@@ -171,7 +172,7 @@ def _destructors_silenced() -> Iterator[None]:
         sys.unraisablehook = hook
 
 
-def _records(path: str | Path, file: pysam.AlignmentFile) -> Iterator[pysam.AlignedSegment]:
+def _records(path: File, file: pysam.AlignmentFile) -> Iterator[pysam.AlignedSegment]:
     number = 0
     try:
         for read in file:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ssa.errors import InputError
 from ssa.genome.overlaps import Tally, Windows
+from ssa.paths import File
 from ssa.reads import bgzf
 from ssa.reads.alignments import damaged
 from ssa.reads.bam_records import FIXED, LARGEST_RECORD, BadRecordError, Records
@@ -41,7 +42,7 @@ class Part:
     tally: Tally
 
 
-def count_bam(path: str | Path, windows: Windows, min_mapq: int, processes: int) -> Tally:
+def count_bam(path: File, windows: Windows, min_mapq: int, processes: int) -> Tally:
     """Count a BAM file's reads, or raise `UnusualFileError` if pysam should."""
     # Once it has freed a large block, glibc reuses smaller ones and stops asking the kernel for
     # fresh pages for each batch's arrays. That saves a tenth of the time.
@@ -66,7 +67,7 @@ def count_bam(path: str | Path, windows: Windows, min_mapq: int, processes: int)
         ) from error
 
 
-def _cuts(path: str | Path, processes: int) -> list[int]:
+def _cuts(path: File, processes: int) -> list[int]:
     """The file offsets at which parts of about equal size end."""
     size = Path(path).stat().st_size
     parts = min(processes, size // SMALLEST_PART)
@@ -74,7 +75,7 @@ def _cuts(path: str | Path, processes: int) -> list[int]:
     return [*sorted({block for block in blocks if block}), size]
 
 
-def _measure_header(path: str | Path) -> tuple[int, int]:
+def _measure_header(path: File) -> tuple[int, int]:
     """The header's inflated size and its number of chromosomes."""
     blocks, held, at = bgzf.blocks(path), bytearray(), 4
 
@@ -100,7 +101,7 @@ def _measure_header(path: str | Path) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class _Scanner:
-    path: str | Path
+    path: File
     chromosomes: int
     windows: Windows
     min_mapq: int

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import deflate
 
+from ssa.paths import File
 from ssa.reads.alignments import damaged
 
 LARGEST_BLOCK = 2**16
@@ -20,7 +21,7 @@ class UnusualFileError(Exception):
     """The file may be valid, but is for pysam to read."""
 
 
-def blocks(path: str | Path, offset: int = 0) -> Iterator[tuple[int, bytes | bytearray]]:
+def blocks(path: File, offset: int = 0) -> Iterator[tuple[int, bytes | bytearray]]:
     """Yield the file offset and the checked content of each block, from `offset` on."""
     with Path(path).open("rb", buffering=0) as file:
         while True:
@@ -46,7 +47,7 @@ def blocks(path: str | Path, offset: int = 0) -> Iterator[tuple[int, bytes | byt
             offset += at
 
 
-def find_block(path: str | Path, offset: int) -> int | None:
+def find_block(path: File, offset: int) -> int | None:
     """The first place from `offset` on that looks like the start of a block."""
     with Path(path).open("rb") as file:
         file.seek(offset)

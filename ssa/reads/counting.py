@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from ssa.errors import InputError
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.genome.overlaps import Integers, Tally, Windows
 from ssa.genome.windows import Reach
+from ssa.paths import File
 from ssa.reads.alignments import file_format, read_chromosomes, read_spans
 from ssa.reads.bam import count_bam
 from ssa.reads.bgzf import UnusualFileError
@@ -26,7 +26,7 @@ class WindowCounts:
 
 
 def count_reads(
-    path: str | Path,
+    path: File,
     annotation: Annotation,
     *,
     window: int = 100_000,
@@ -63,7 +63,7 @@ def count_reads(
     return WindowCounts(windows.gene_ids, tally.counts, tally.reads, tally.records, lengths)
 
 
-def _tally(path: str | Path, windows: Windows, min_mapq: int, threads: int) -> Tally:
+def _tally(path: File, windows: Windows, min_mapq: int, threads: int) -> Tally:
     if file_format(path) == "BAM":
         with suppress(UnusualFileError):
             return count_bam(path, windows, min_mapq, threads)

@@ -8,11 +8,13 @@ import zlib
 from pathlib import Path
 from typing import BinaryIO
 
+from ssa.paths import File
+
 _FILE_DEFINITION = 26
 _CHUNK = 2**20
 
 
-def first_damage(path: str | Path) -> int | None:
+def first_damage(path: File) -> int | None:
     """The offset of the first container that fails its checks. CRAM 2 has no checksums."""
     with Path(path).open("rb") as file:
         if file.read(5) != b"CRAM\3":

@@ -14,6 +14,7 @@ from ssa.formats.text import read_chunks
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import LEFT_OUT, is_alternate, match_chromosomes
 from ssa.output import read_json, write_json, write_tsv
+from ssa.paths import File
 from ssa.reads.alignments import read_chromosomes
 
 log = logging.getLogger(__name__)
@@ -76,13 +77,13 @@ def write_splice_sites(annotation: Annotation, lengths_file: str, path: str | Pa
     write_text(path, "".join(sorted(f"{names[c]}\t{a}\t{b}\t{s}\n" for c, a, b, s in sites)))
 
 
-def prepare_counting(annotation: Annotation, alignments: str, saf_file: str) -> dict[str, int]:
+def prepare_counting(annotation: Annotation, alignments: File, saf_file: str) -> dict[str, int]:
     """Write featureCounts' exons, in the file's own chromosome names.
 
     Returns the file's chromosome lengths.
     """
     lengths = read_chromosomes(alignments)
-    names = match_chromosomes(annotation, lengths, alignments)
+    names = match_chromosomes(annotation, lengths, str(alignments))
     exons, loci = annotation.exons, annotation.loci
     if exons.empty:
         log.warning(

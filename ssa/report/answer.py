@@ -3,7 +3,6 @@
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import PurePath
 
 import pandas as pd
 
@@ -18,6 +17,7 @@ from ssa.methods.calibrated import benjamini_hochberg
 from ssa.methods.procedures import Method
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.p_values import P_VALUES
+from ssa.paths import file_name
 from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
 from ssa.study.samples import Group, in_words
@@ -208,7 +208,7 @@ def comparison(findings: Findings) -> str:
         else:
             assays[""].append(name)
     if tables := assays.pop("", []):
-        files = [PurePath(s.file).name for s in findings.study.samples if s.assay in tables]
+        files = [file_name(s.file) for s in findings.study.samples if s.assay in tables]
         named = f"of {and_list(files)}" if len(files) <= 3 else f"supplied for {and_list(tables)}"
         assays[f"the results {named}"] = []
     return ", and ".join(

@@ -9,6 +9,7 @@ from ssa.analysis.result import Result
 from ssa.errors import listing
 from ssa.messages import Messages
 from ssa.models.measurements import Library
+from ssa.paths import file_name
 from ssa.report.gene_sets import Enrichment
 from ssa.report.lettering import lettering_warnings
 from ssa.study.config import ANALYSE, Config
@@ -82,7 +83,14 @@ class Findings:
     @property
     def study_warnings(self) -> list[str]:
         """Those that are about no group in particular."""
-        return list(dict.fromkeys([*self.study.warnings, *self.notices.warnings]))
+        warnings = [*self.study.warnings, *self.notices.warnings]
+        return list(dict.fromkeys(map(self._with_sheet_named, warnings)))
+
+    def _with_sheet_named(self, text: str) -> str:
+        """The config and the sheet are read before any file has a name, and lookups are stored."""
+        for path in filter(None, [self.config.sheet, self.config.source]):
+            text = text.replace(path, file_name(path))
+        return text
 
     @property
     def warnings(self) -> list[tuple[str, str]]:
@@ -137,7 +145,7 @@ class Findings:
     def notes(self) -> list[tuple[str, str]]:
         own = {group: result.messages.notes for group, result in self.results.items()}
         skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
-        general = [*self.notices.notes, *self._set_messages.notes]
+        general = [*map(self._with_sheet_named, self.notices.notes), *self._set_messages.notes]
         return [("", text) for text in general] + skipped + _by_text(own)
 
 

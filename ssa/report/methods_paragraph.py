@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 import ssa
 from ssa.analysis.enrichment import FEWEST_GENES
@@ -14,6 +13,7 @@ from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
+from ssa.paths import file_name
 from ssa.report.design_words import and_list, designs_of, sizes_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
@@ -90,7 +90,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         if any(library.trimmed for library in libraries):
             cut = f"adapters and poly-G tails were trimmed with {program('fastp')}"
             reads = f"After {cut}, {assay.name} reads"
-        genome = PurePosixPath(reference["genome"]).name or f"the {reference['build']} genome"
+        genome = file_name(reference["genome"]) or f"the {reference['build']} genome"
         if any(library.primary_only for library in libraries):
             genome += " without its alternate haplotypes and patches"
         aligner = program("HISAT2")
@@ -98,7 +98,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
             aligner = f"{program('Bowtie 2')}, and duplicates marked with {program('samtools')}"
         yield f"{reads} were aligned to {genome} with {aligner}."
 
-    genes = PurePosixPath(reference["annotation"]).name
+    genes = file_name(reference["annotation"])
     if findings.simulated:
         genes = "the simulated annotation"
     genes = genes or f"UCSC's {reference['build']} {findings.gene_set}"

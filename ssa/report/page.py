@@ -26,7 +26,6 @@ from ssa.report.folder import figures_of
 from ssa.report.gene_data import gene_data, least_counts_size, with_counts
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
-from ssa.report.privacy import without_folders
 from ssa.report.set_data import set_data
 from ssa.report.tables import found_in, libraries_table, shared_genes
 
@@ -51,13 +50,13 @@ def write_page(
         pictures = dict(zip(names, pool.map(_embedded, files), strict=True))
     room = max(_ROOM, _ROOM_A_GROUP * len(results)) - sum(len(p["src"]) for p in pictures.values())
     data, blobs = _data(findings, annotation, path.parent, ["gene_table", *names], room)
-    symbols, hidden = next(iter(results.values())).genes["symbol"], without_folders(findings)
+    symbols = next(iter(results.values())).genes["symbol"]
     page = _template().render(
         config=config,
         version=ssa.__version__,
         findings=findings,
-        warnings=[(groups, hidden(text)) for groups, text in findings.warnings],
-        notes=[(groups, hidden(text)) for groups, text in findings.notes],
+        warnings=findings.warnings,
+        notes=findings.notes,
         answer=answer.answer(findings),
         tested=tested_text(findings),
         up_and_down=direction_text(findings),

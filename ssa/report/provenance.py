@@ -10,7 +10,10 @@ import ssa
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run
 from ssa.layout import package_digest
+from ssa.paths import file_name, is_url, public_url
+from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
+from ssa.study.config import with_files
 
 _PACKAGES = ["snakemake", "numpy", "scipy", "pandas", "pysam", "deflate", "matplotlib"]
 
@@ -26,6 +29,17 @@ def provenance_of(
     runs: Sequence[Run] = (),
 ) -> dict[str, Any]:
     """`inputs` has each one's `checksum`. The `downloads` and `runs` are those of reads."""
+    config, names = findings.config, file_names(findings.study)
+
+    def shown(location: str) -> str:
+        is_ssa_s = location in config.frames or Path(location).is_relative_to(config.results)
+        if is_ssa_s or is_url(location):
+            return public_url(location)
+        return names.get(location) or file_name(location)
+
+    settings = with_files(config.settings, lambda location, _: location and shown(location))
+    settings["urls"] = {key: public_url(url) for key, url in settings["urls"].items()}
+    del settings["reference"]["folder"]
     from_sra = {run for library in findings.libraries() for run in library.from_sra}
     from_ena = [file for run in runs if run.accession not in from_sra for file in run.files]
     return {
@@ -38,11 +52,11 @@ def provenance_of(
             **{name: version(name) for name in _PACKAGES},
             **findings.programs,
         },
-        "settings": findings.config.settings,
-        "inputs": list(inputs),
+        "settings": settings,
+        "inputs": [entry | {"path": shown(entry["path"])} for entry in inputs],
         "downloaded_reads": [
-            {"url": each.url, "bytes": each.size, "md5": each.md5}
-            for each in [*downloads, *from_ena]
+            {"url": public_url(file.url), "bytes": file.size, "md5": file.md5}
+            for file in [*downloads, *from_ena]
         ],
         "runs_from_sra": sorted(from_sra),
     }

@@ -17,7 +17,6 @@ from ssa.report.design_words import direction_text
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
 from ssa.report.methods_paragraph import methods_paragraph
-from ssa.report.privacy import without_folders
 
 # Excel's limits
 _MOST_ROWS, _MOST_LETTERS = 2**20 - 1, 32_767
@@ -68,13 +67,12 @@ def write_supplement(findings: Findings, path: Path) -> None:
 
 
 def _about(findings: Findings) -> list[tuple[str, str]]:
-    hidden = without_folders(findings)
     rows = [
         ("Study", findings.config.name),
         ("Answer", answer.answer(findings)),
         ("Can it be trusted?", answer.trust(findings)[1]),
         ("Up and down", direction_text(findings)),
-        *(("Warning", hidden(line)) for line in findings.warning_lines),
+        *(("Warning", line) for line in findings.warning_lines),
         ("Methods", methods_paragraph(findings)),
         ("Made by", f"ssa {ssa.__version__}"),
     ]

@@ -11,6 +11,7 @@ from ssa.methods.procedures import Method
 from ssa.models.measurements import Library
 from ssa.nulls.null import Shuffling
 from ssa.output import read_json, write_tsv
+from ssa.paths import File
 from ssa.report.gene_sets import enrich, enrichment_table
 from ssa.report.published import published_table
 from ssa.report.tables import genes_table, statistics_table
@@ -20,12 +21,12 @@ from ssa.study.task import Task
 
 
 def assay_statistics(
-    tables: Sequence[str],
+    tables: Sequence[File],
     libraries: Sequence[str],
     annotation: Sequence[str],
-    regions: Sequence[str],
-    features: Sequence[str],
-    steady_genes: Sequence[str],
+    regions: Sequence[File],
+    features: Sequence[File],
+    steady_genes: Sequence[File],
     task: Task,
     table: str,
     rows: str,
@@ -39,9 +40,9 @@ def assay_statistics(
         tables,
         genes,
         known,
-        regions="".join(regions),
-        features="".join(features),
-        steady_genes="".join(steady_genes),
+        regions=_if_any(regions),
+        features=_if_any(features),
+        steady_genes=_if_any(steady_genes),
     )
     write_tsv(statistics_table(found, genes), table)
     if found.rows_folder:
@@ -80,7 +81,7 @@ def compare_published(
 def enrich_gene_sets(
     results: Sequence[str],
     annotation: Sequence[str],
-    gene_sets: Sequence[str],
+    gene_sets: Sequence[File],
     study: Study,
     table: str,
     enrichment: str,
@@ -94,6 +95,10 @@ def enrich_gene_sets(
 
 def _scores(assays: Sequence[str], files: Sequence[str]) -> dict[str, Scores]:
     return dict(zip(assays, map(Scores.load, files), strict=True))
+
+
+def _if_any(files: Sequence[File]) -> File:
+    return files[0] if files else ""
 
 
 def _annotation(files: Sequence[str]) -> Annotation | None:

@@ -10,13 +10,14 @@ from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
 from ssa.models.measurements import Library
 from ssa.output import read_json, write_json
+from ssa.paths import File
 from ssa.reads.counting import WindowCounts, count_reads
 from ssa.reads.libraries import add_alignment_report, read_feature_counts, write_counts
 from ssa.reads.references import prepare_counting
 
 
 def count_windows(
-    alignments: str,
+    alignments: File,
     reports: Sequence[str],
     annotation: str,
     settings: Mapping[str, Any],
@@ -30,9 +31,9 @@ def count_windows(
 
 
 def count_regions(
-    alignments: str,
+    alignments: File,
     reports: Sequence[str],
-    regions: str,
+    regions: File,
     settings: Mapping[str, Any],
     threads: int,
     table: str,
@@ -44,7 +45,7 @@ def count_regions(
     _write_read_counts(found, "peak", messages, reports, table, record)
 
 
-def match_exons(alignments: str, annotation: str, exons: str, record: str) -> None:
+def match_exons(alignments: File, annotation: str, exons: str, record: str) -> None:
     with collected() as messages:
         chromosomes = prepare_counting(Annotation.load(annotation), alignments, exons)
     write_json({"chromosomes": chromosomes, **messages.record}, record)

@@ -8,7 +8,7 @@ from ssa.errors import InputError, listing
 from ssa.models.design import Design
 from ssa.models.formula_design import Formula
 from ssa.models.model import Model
-from ssa.paths import slug
+from ssa.paths import public_url, slug
 
 ALIGNMENT_SUFFIXES = (".bam", ".sam", ".cram", ".sam.gz")
 
@@ -49,7 +49,8 @@ class Sample(NamedTuple):
         """Where the sample enters the workflow: as `reads`, `alignments` or a `table`."""
         if self.runs or self.accessions:
             return "reads"
-        return "alignments" if self.file.lower().endswith(ALIGNMENT_SUFFIXES) else "table"
+        ends = [text.lower() for text in (self.file, public_url(self.file))]
+        return "alignments" if any(end.endswith(ALIGNMENT_SUFFIXES) for end in ends) else "table"
 
     def without_data(self) -> "Sample":
         return self._replace(file="", runs=(), accessions=())

@@ -15,6 +15,7 @@ from ssa.errors import InputError, raise_all, suggestion
 from ssa.formats.rows import tidy
 from ssa.formats.text import Limits, read_lines
 from ssa.layout import WORKFLOW
+from ssa.paths import public_url
 
 _TYPES = {
     "array": "a list, like [a, b]",
@@ -121,7 +122,7 @@ def _explain(error: ValidationError) -> Iterator[str]:
     prefix, name = f"{path}." if path else "", setting(path)
     rule: Any = error.validator_value
     schema: Any = error.schema
-    found: Any = error.instance
+    found: Any = public_url(error.instance) if isinstance(error.instance, str) else error.instance
     match error.validator:
         case "additionalProperties":
             for key in found:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ssa.errors import InputError, listing, raise_all
 from ssa.formats.table import Table, fold
-from ssa.paths import is_url, locate
+from ssa.paths import is_url, locate, public_url
 from ssa.study.config import Config, file_problem
 from ssa.study.kinds import Assay
 from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample
@@ -65,13 +65,14 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
             f"'{sample.name}' has no data. Fill in 'file', 'fastq_1' or 'accession', "
             f"or give assay {assay.name} a table in the config."
         )
+    shown = public_url(file)
     if assay.kind.has_values and file.lower().endswith(ALIGNMENT_SUFFIXES):
-        raise InputError(f"'{file}' holds reads, and assay {assay.name} takes a table of values.")
+        raise InputError(f"'{shown}' holds reads, and assay {assay.name} takes a table of values.")
     if _FASTQ.search(file):
-        raise InputError(f"'{file}' holds reads. Put it under 'fastq_1'.")
+        raise InputError(f"'{shown}' holds reads. Put it under 'fastq_1'.")
     if not assay.is_finished and _PEAK_CALLS.search(file):
         raise InputError(
-            f"'{file}' holds peak calls, not counts. Give the sample's BAM here, and give its "
+            f"'{shown}' holds peak calls, not counts. Give the sample's BAM here, and give its "
             "assay `kind: peaks`, with one file of all the samples' peaks as `regions`."
         )
     return sample._replace(file=file)
@@ -87,7 +88,8 @@ def shared_data(samples: list[Sample]) -> Iterator[str]:
         for source in sources:
             key = (sample.assay, source if is_url(source) else str(Path(source).resolve()))
             if key in owners and owners[key].group == sample.group:
-                yield f"'{source}' is given for {owners[key].name} and {sample.name}. Keep one."
+                shown = public_url(source)
+                yield f"'{shown}' is given for {owners[key].name} and {sample.name}. Keep one."
             owners[key] = sample
 
 

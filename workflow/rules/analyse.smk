@@ -25,7 +25,7 @@ rule assay_statistics:
         accept=planner.config.accepted,
         code=code_of("assay_statistics"),
     run:
-        run_step("analyse.assay_statistics", locals())
+        run_step("analyse.assay_statistics", locals(), planner.file_names)
 
 
 # The same, for an assay whose peaks are tested first and then linked to genes.
@@ -109,4 +109,4 @@ rule enrich_gene_sets:
         version=version_of(gene_sets),
         code=code_of("enrich_gene_sets"),
     run:
-        run_step("analyse.enrich_gene_sets", locals(), study=planner.study)
+        run_step("analyse.enrich_gene_sets", locals(), planner.file_names, study=planner.study)

@@ -6,7 +6,7 @@ from snakemake.settings.types import DeploymentMethod
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
-from ssa.paths import slug
+from ssa.paths import short_names, slug
 from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (

@@ -21,7 +21,7 @@ rule count_windows:
         version=version_of(alignments),
         code=code_of("count_windows"),
     run:
-        run_step("count.count_windows", locals())
+        run_step("count.count_windows", locals(), planner.file_names)
 
 
 rule count_regions:
@@ -43,7 +43,7 @@ rule count_regions:
         version=version_of(lambda w: [alignments(w), regions(w)]),
         code=code_of("count_regions"),
     run:
-        run_step("count.count_regions", locals())
+        run_step("count.count_regions", locals(), planner.file_names)
 
 
 rule match_exons:
@@ -62,7 +62,7 @@ rule match_exons:
         version=version_of(alignments),
         code=code_of("match_exons"),
     run:
-        run_step("count.match_exons", locals())
+        run_step("count.match_exons", locals(), planner.file_names)
 
 
 # featureCounts takes a damaged file without a word and can't read CRAM, so samtools reads first.

@@ -16,7 +16,7 @@ rule parse_annotation:
         from_ucsc=planner.genes_from_ucsc,
         code=code_of("parse_annotation"),
     run:
-        run_step("reference.parse_annotation", locals())
+        run_step("reference.parse_annotation", locals(), short_names([input.annotation]))
 
 
 # <genome> is a folder that is named after the genome's content.
