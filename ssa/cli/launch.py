@@ -28,9 +28,11 @@ from ssa.layout import STATE
 from ssa.messages import muted
 from ssa.output import write_json
 from ssa.paths import digest
-from ssa.pipeline.closing import closing_text, set_aside, whereabouts
+from ssa.pipeline.closing import closing_text
+from ssa.pipeline.earlier_results import refuse_others_files, set_aside_if_refused
 from ssa.pipeline.planner import local_study
-from ssa.study.config import POINTER, load_config, results_folder
+from ssa.report.previous import whereabouts
+from ssa.study.config import POINTER, load_config
 from ssa.study.schema import defaults, read_yaml
 
 
@@ -44,7 +46,8 @@ def launch(given: Sequence[str]) -> int:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    with _report_set_aside_if_refused(config_file, options, folder):
+    runs = runs_jobs(options) and not options.touch
+    with set_aside_if_refused(folder, lambda: _name(config_file, options), runs):
         settings = read_yaml(config_file)
         if "simulations" in settings:
             name = (defaults("simulations") | settings | overrides(options))["name"]
@@ -80,28 +83,19 @@ def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[P
     with chdir(folder), muted():  # the warnings are printed with the result
         config = load_config([config_file], overrides(options))
         local_study(config)
+        refuse_others_files(config)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"
     write_json({POINTER: str(config_file)}, pointer)
     return folder / config.results, pointer
 
 
-@contextmanager
-def _report_set_aside_if_refused(
-    config_file: Path, options: Namespace, folder: Path
-) -> Iterator[None]:
+def _name(config_file: Path, options: Namespace) -> object:
     """A config that can't be read still shows its name, on a line of its own."""
     try:
-        yield
-    except InputError as error:
-        try:
-            name = (read_yaml(config_file) | overrides(options)).get("name", "")
-        except InputError:
-            text = config_file.read_text(errors="replace") if config_file.is_file() else ""
-            name = "".join(re.findall(r"""(?m)^name: *["']?(.*?)["']? *(?:#.*)?$""", text)[:1])
-        results = folder / results_folder(str(name))
-        if runs_jobs(options):
-            set_aside(results, [results / "report.html"])
-        raise InputError(f"{error}{whereabouts(results)}") from error
+        return (read_yaml(config_file) | overrides(options)).get("name", "")
+    except InputError:
+        text = config_file.read_text(errors="replace") if config_file.is_file() else ""
+        return "".join(re.findall(r"""(?m)^name: *["']?(.*?)["']? *(?:#.*)?$""", text)[:1])
 
 
 @contextmanager

@@ -1,16 +1,12 @@
-"""How a run ends: what it prints, and what becomes of an earlier run's results."""
+"""What a run prints as it ends."""
 
 import csv
-import shutil
-from collections.abc import Iterable
 from pathlib import Path
 
 # Set by `ssa run`, which says how the run ended itself, once its progress bar is gone.
 LAUNCHED = "SSA_RUN"
 # Marks a message to Snakemake's logger that `ssa run` shows at once, though it hides the rest.
 FOR_TERMINAL = "for_terminal"
-
-_FOLDER = "previous"
 
 
 def closing_text(results: str | Path) -> str:
@@ -42,37 +38,3 @@ def _published(path: Path) -> list[str]:
         found = each.count("found")
         lines.append(f"Published genes, under the calibrated bound: {found} of {len(each)} found.")
     return lines
-
-
-def set_aside(results: str | Path, outdated: Iterable[str | Path]) -> None:
-    """Move those of the files that users read, and with any of them the report.
-
-    After several failures, the oldest are kept.
-    """
-    files = [
-        file
-        for file in map(Path, outdated)
-        if file.parent == Path(results) or file.is_relative_to(Path(results, "groups"))
-    ]
-    if files:
-        files.append(Path(results, "report.html"))
-    for file in files:
-        kept = Path(results, _FOLDER, file.relative_to(results))
-        if kept.exists():
-            file.unlink(missing_ok=True)
-        elif file.exists():
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            file.rename(kept)
-
-
-def discard_if_replaced(results: str | Path) -> None:
-    if Path(results, "report.html").exists():
-        shutil.rmtree(Path(results, _FOLDER), ignore_errors=True)
-
-
-def whereabouts(results: str | Path) -> str:
-    """A line to end a failure's message with, if a report has been set aside."""
-    report = Path(results, _FOLDER, "report.html")
-    if not report.exists():
-        return ""
-    return f"\nThere is no new report. That of an earlier run is now {report}."

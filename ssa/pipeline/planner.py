@@ -5,6 +5,7 @@ It names no result file. Those are in the rules, which call its methods with the
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -45,11 +46,19 @@ def local_study(config: Config) -> Study | None:
 
 
 class Planner:
-    """`look_up` gives the archives' answers. It is called only when a question needs them."""
+    """`look_up` gives the archives' answers. It is called only when a question needs them.
+
+    A study whose sheet is from GEO is then checked inside `checking()`.
+    """
 
     def __init__(
-        self, config: Config, local: Study | None, look_up: Callable[[], Resolution]
+        self,
+        config: Config,
+        local: Study | None,
+        look_up: Callable[[], Resolution],
+        checking: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
+        self._checking = checking
         config = local.config if local else config
         self.config, self._local, self._look_up = config, local, look_up
         self.needs_lookup = not local or any(sample.accessions for sample in local.samples)
@@ -64,7 +73,8 @@ class Planner:
     @cached_property
     def study(self) -> Study:
         rows = self._resolution.rows  # first, so that whoever asks waits for the lookup
-        return self._local or build_study(self.config, rows)
+        with self._checking():
+            return self._local or build_study(self.config, rows)
 
     @cached_property
     def groups(self) -> dict[str, Group]:

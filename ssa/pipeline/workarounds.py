@@ -5,12 +5,15 @@ import logging
 import os
 import pickle
 import re
+import traceback
+from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
+from snakemake.cli import args_to_api
 from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
 from snakemake.resources import Resource
@@ -20,6 +23,7 @@ from ssa.atomic import replacing
 from ssa.errors import InputError
 from ssa.layout import EXAMPLE_CONFIG, STATE
 from ssa.paths import exists
+from ssa.pipeline.earlier_results import refuse_others_files
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.planner import local_study
 from ssa.study.config import Config, load_config, read_settings
@@ -68,6 +72,18 @@ def start_of_records(config: Config) -> str:
     return str(path)
 
 
+def command_options(workflow: Workflow) -> Namespace | None:
+    """Those of the `snakemake` command that runs this workflow as its own, if there is one.
+
+    While the Snakefile is read, nothing else tells a run from --summary, --unlock and the like.
+    """
+    if workflow.is_main_process and workflow.modifier.is_main_snakefile():
+        for frame, _ in traceback.walk_stack(None):
+            if frame.f_code is args_to_api.__code__:
+                return frame.f_locals.get("args")
+    return None
+
+
 def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, Study | None]:
     """The config, and the study if it has a sheet, as they were when the run began.
 
@@ -84,6 +100,7 @@ def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, St
             "their `name` and `reference.folder`."
         )
     study = config, local_study(config)
+    refuse_others_files(config)
     content = pickle.dumps(study)
     copy = Path(STATE, f"{hashlib.sha256(content).hexdigest()[:16]}.pickle").absolute()
     with replacing(copy) as scratch:

@@ -1,7 +1,6 @@
 """Writing a study's tables and figures into its folder of results."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
 
 from ssa.analysis.result import Result
@@ -12,7 +11,7 @@ from ssa.report import gene_figures, gene_table, heatmap, method_figures, sample
 from ssa.report.answer import answer_text
 from ssa.report.enrichment_figure import draw_enrichment
 from ssa.report.findings import Findings
-from ssa.report.lists import LIST_FILES
+from ssa.report.ownership import group_files, remove_empty_folders, results_in, unused_files
 from ssa.report.sharing_figure import draw_sharing
 from ssa.report.style import Drawing, save_figure
 from ssa.study.samples import Group
@@ -30,12 +29,6 @@ FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
 STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
     "gene_table": gene_table.draw_gene_table,
     "shared_genes": draw_sharing,
-}
-_STUDY_FILES = {
-    *("report.html", "provenance.json", "answer.txt", "warnings.txt", "results.xlsx"),
-    *(f"{name}.tsv" for name in ("discoveries", "summary", "libraries", "published")),
-    *(f"{name}.tsv" for name in ("shared_genes", "enrichment")),
-    *(f"gene_table.{form}" for form in ("md", "tex", "png", "pdf")),
 }
 
 
@@ -75,36 +68,14 @@ def write_tables(findings: Findings, folder: Path) -> None:
 
 def remove_outdated(findings: Findings, folder: Path) -> None:
     """The results of groups and assays that the study no longer has would look current."""
-    patterns = _group_files([*FIGURES, "enrichment"], ["*"], ["peaks/*", "features/*"])
-    outdated = {file for pattern in patterns for file in folder.glob(f"groups/*/{pattern}")}
+    outdated = {folder / name for name in unused_files(findings.config)}
+    written = results_in(folder)
+    outdated |= {file for file in written if file.is_relative_to(folder / "groups")}
     for group, result in findings.results.items():
         folders = {slug(name): scores.rows_folder for name, scores in result.scores.items()}
-        rows = [f"{own}/{name}" for name, own in folders.items() if own]
-        current = _group_files(figures_of(findings), folders, rows)
+        rows = [f"{rows_folder}/{name}" for name, rows_folder in folders.items() if rows_folder]
+        current = group_files(figures_of(findings), folders, rows)
         outdated -= {folder / "groups" / group.key / name for name in current}
-    if not findings.config.settings["published"]:
-        outdated.add(folder / "published.tsv")
-    if not findings.enrichment:
-        outdated.add(folder / "enrichment.tsv")
-    if not findings.config.group_columns:
-        outdated |= {folder / f"shared_genes.{form}" for form in ("tsv", "png", "pdf")}
-    for file in sorted(filter(Path.exists, outdated)):
+    for file in outdated.intersection(written):
         file.unlink()
-        for parent in file.relative_to(folder).parents[:-1]:
-            with suppress(OSError):  # it holds other files
-                (folder / parent).rmdir()
-
-
-def is_output(file: Path) -> bool:
-    """Whether a path within a folder of results is one that a study may write."""
-    return file.parts[0] == "groups" or str(file) in _STUDY_FILES
-
-
-def _group_files(figures: Iterable[str], assays: Iterable[str], rows: Iterable[str]) -> list[str]:
-    return [
-        "genes.tsv",
-        *(f"lists/{name}" for name in LIST_FILES),
-        *(f"{name}.{form}" for name in figures for form in ("png", "pdf")),
-        *(f"statistics/{name}.tsv" for name in assays),
-        *(f"{name}.tsv" for name in rows),
-    ]
+        remove_empty_folders(file, folder)

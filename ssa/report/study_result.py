@@ -4,7 +4,6 @@ import html
 import os
 import textwrap
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +19,8 @@ from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
 from ssa.report.lists import write_lists
+from ssa.report.ownership import is_output, is_workflow_folder, refuse_to_replace, results_in
+from ssa.report.previous import discard_if_replaced, set_aside
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
 
@@ -96,10 +97,9 @@ class StudyResult:
         from ssa.report.supplement import write_supplement
 
         findings, root = self._findings, self._checked_folder(folder)
-        with suppress(OSError):  # any that matters is met again, with its message, below
-            (root / "report.html").unlink()  # it mustn't outlive a failure
-            if "ssa_code" in (root / "provenance.json").read_text(errors="replace"):
-                files.remove_outdated(findings, root)
+        set_aside(root, results_in(root))
+        # It marks the folder as ssa's, so that a write which is interrupted can be tried again.
+        write_json(provenance_of(findings, self._inputs), root / "provenance.json")
         for group, result in findings.results.items():
             own = root / "groups" / group.key
             write_tsv(tables.genes_table(group, result), own / "genes.tsv")
@@ -119,8 +119,8 @@ class StudyResult:
             write_tsv(self.enrichment, root / "enrichment.tsv")
         files.write_tables(findings, root)
         write_supplement(findings, root / "results.xlsx")
-        write_json(provenance_of(findings, self._inputs), root / "provenance.json")
         write_page(findings, self._annotation, self._published, root / "report.html")
+        discard_if_replaced(root)
 
     def __repr__(self) -> str:
         warnings = [textwrap.fill(f"warning: {line}", 100) for line in self.warnings]
@@ -151,14 +151,12 @@ class StudyResult:
         return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])
 
     def _checked_folder(self, folder: File) -> Path:
-        from ssa.report.folder import is_output
-
         if not isinstance(folder, str | os.PathLike):
             raise InputError(f"`write` takes the path of a folder, not {folder!r}.")
         root = Path(folder).expanduser()
         if root.is_file():
             raise InputError(f"{root}: is a file. Name a folder.")
-        if (root / "work").is_dir() and (root / "logs").is_dir():
+        if is_workflow_folder(root):
             raise InputError(
                 f"{root}: holds the workflow's results, and it would take these for its own. "
                 "Name another folder."
@@ -169,6 +167,7 @@ class StudyResult:
                     f"{file}: is one of the study's inputs, and the results could replace it. "
                     "Name another folder."
                 )
+        refuse_to_replace(root, self._findings.config, "name another folder")
         return root
 
     def _group(self, key: str | None) -> Group:

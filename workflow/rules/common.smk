@@ -1,15 +1,19 @@
 import gc
 import re
+from contextlib import contextmanager
 
 from snakemake.settings.types import DeploymentMethod
 
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
+from ssa.cli.run_options import runs_jobs
 from ssa.paths import short_names, slug
+from ssa.pipeline.earlier_results import set_aside_if_refused
 from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
+    command_options,
     impossible_once_made,
     limit_memory,
     load_study,
@@ -19,10 +23,21 @@ from ssa.pipeline.workarounds import (
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
 
-with plain_errors():
+OPTIONS = command_options(workflow)
+
+
+@contextmanager
+def checking_the_study():
+    runs = bool(OPTIONS) and runs_jobs(OPTIONS) and not OPTIONS.touch
+    with plain_errors(), set_aside_if_refused(Path(), lambda: config.get("name", ""), runs):
+        yield
+
+
+with checking_the_study():
     planner = Planner(
         *load_study(workflow, config),
         look_up=lambda: Resolution.load(checkpoints.look_up_samples.get().output.lookup),
+        checking=checking_the_study,
     )
 
 SETTINGS = planner.config.settings
@@ -58,7 +73,10 @@ def targets(_):
     # While the lookup hides the rules that use conda, --conda-create-envs-only would build nothing.
     hidden = ["aligners", "sra", "subread"] if NEEDS_CONDA and planner.needs_lookup else []
     environments = expand(rules.build_environment.output, name=hidden)
+    # Asked for by name, or a finished study that gains its first accession would seem up to date.
+    first = [rules.look_up_samples.output.lookup] if planner.needs_lookup else []
     return [
+        *first,
         rules.write_report.output.page,
         rules.write_tables.output.answer,
         rules.record_provenance.output.provenance,

@@ -3,18 +3,14 @@ import sys
 
 from snakemake.logging import logger
 
-from ssa.pipeline.closing import (
-    FOR_TERMINAL,
-    LAUNCHED,
-    closing_text,
-    discard_if_replaced,
-    set_aside,
-    whereabouts,
-)
+from ssa.pipeline.closing import FOR_TERMINAL, LAUNCHED, closing_text
+from ssa.pipeline.earlier_results import set_aside_before_jobs
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.programs import faults_of_programs, require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples, keep_slurm_names
+from ssa.report.previous import discard_if_replaced, whereabouts
 
+RESULTS = Path(planner.config.results)
 failures = Failures()
 keep_slurm_names(workflow)
 
@@ -24,9 +20,10 @@ onstart:
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
-    if not workflow.touch:
-        set_aside(planner.config.results, [str(file) for job in jobs for file in job.output])
     planned = {job.rule.name for job in jobs}
+    if not workflow.touch:
+        outputs = [str(file) for job in jobs for file in job.output]
+        set_aside_before_jobs(RESULTS, outputs, more_may_follow="look_up_samples" in planned)
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
     if planner.trim and any(name.startswith("align_with") for name in planned):
@@ -42,7 +39,7 @@ onstart:
 
 
 onsuccess:
-    discard_if_replaced(planner.config.results)
+    discard_if_replaced(RESULTS)
     whole = set(workflow.dag_settings.targets) <= {"all", "default"}
     cut_short = workflow.dag_settings.until or workflow.dag_settings.omit_from
     if whole and not cut_short and LAUNCHED not in os.environ:
@@ -51,6 +48,4 @@ onsuccess:
 
 onerror:
     if LAUNCHED not in os.environ:
-        print(
-            f"\n{failures.explain()[0]}{whereabouts(planner.config.results)}", file=sys.stderr
-        )
+        print(f"\n{failures.explain()[0]}{whereabouts(RESULTS)}", file=sys.stderr)
