@@ -1,11 +1,11 @@
 """When the workflow sets an earlier run's results aside, so that they can't pass for current."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ssa.errors import InputError
-from ssa.report.ownership import refuse_to_replace, results_in
+from ssa.report.ownership import is_output, refuse_to_replace, results_in
 from ssa.report.previous import set_aside, whereabouts
 from ssa.study.config import Config, results_folder
 
@@ -14,19 +14,24 @@ def refuse_others_files(config: Config) -> None:
     refuse_to_replace(Path(config.results), config, "change the study's `name`")
 
 
-def set_aside_before_jobs(results: Path, outputs: Iterable[str], *, more_may_follow: bool) -> None:
+def set_aside_before_jobs(results: Path, planned: set[Path], known: set[Path] | None) -> None:
     """Move the results that the jobs will replace, and with any of them the report.
+
+    Before a new report, so go those that no job is known to make: the results of a group that the
+    study has lost, and those whose jobs a lookup still hides.
 
     Args:
         results: The study's folder.
-        outputs: Those of the jobs that are planned.
-        more_may_follow: Whether a lookup hides the jobs that come after it.
+        planned: The outputs of the jobs that will run.
+        known: Those of every job, or None if the user has ruled some jobs out.
     """
-    planned, report = set(map(Path, outputs)), results / "report.html"
-    if more_may_follow and report in planned:
-        set_aside(results, results_in(results))
-    elif files := [file for file in results_in(results) if file in planned]:
-        set_aside(results, [report, *files])
+    report, written = results / "report.html", results_in(results)
+    outdated = [file for file in written if file in planned]
+    if report in planned and known is not None:
+        outdated += [file for file in written if file not in known]
+    inside = (file.relative_to(results) for file in planned if file.is_relative_to(results))
+    if any(map(is_output, inside)):
+        set_aside(results, [report, *outdated])
 
 
 @contextmanager

@@ -112,15 +112,13 @@ def test_a_second_write_leaves_nothing_of_the_first_and_records_the_bytes_that_w
     read = hashlib.sha256((tmp_path / "a.csv").read_bytes()).hexdigest()
     result = ssa.run(write_config(tmp_path, **settings))
     (tmp_path / "a.csv").write_text("changed")
-    for name in ("groups/old/genes.tsv", "groups/all/pca.png", "shared_genes.tsv", "notes.txt"):
+    result.write(tmp_path / "out")
+    first = files_in(tmp_path / "out")
+    for name in ("groups/old/genes.tsv", "groups/all/pca.png", "shared_genes.png", "notes.txt"):
         (tmp_path / "out" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "out" / name).touch()
-    for kept in (4, 1):  # until ssa has written there, none of them is its own
-        result.write(tmp_path / "out")
-        empty = [name for name, content in files_in(tmp_path / "out").items() if not content]
-        assert (
-            len([name for name in empty if "/lists/" not in name]) == kept and "notes.txt" in empty
-        )
+    result.write(tmp_path / "out")
+    assert files_in(tmp_path / "out") == first | {"notes.txt": b""}
     assert read_json(tmp_path / "out/provenance.json")["inputs"][0]["sha256"] == read
     assert read_tsv(tmp_path / "out/groups/all/genes.tsv")["q_value"].equals(
         result.genes()["q_value"]

@@ -15,15 +15,19 @@ failures = Failures()
 keep_slurm_names(workflow)
 
 
+def outputs_of(jobs):
+    return {Path(file) for job in jobs for file in job.output}
+
+
 onstart:
     logger.addHandler(finish_other_samples(workflow, failures))
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
-    planned = {job.rule.name for job in jobs}
     if not workflow.touch:
-        outputs = [str(file) for job in jobs for file in job.output]
-        set_aside_before_jobs(RESULTS, outputs, more_may_follow="look_up_samples" in planned)
+        known = None if workflow.dag_settings.allowed_rules else outputs_of(workflow.dag.jobs)
+        set_aside_before_jobs(RESULTS, outputs_of(jobs), known)
+    planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
     if planner.trim and any(name.startswith("align_with") for name in planned):
