@@ -9,13 +9,15 @@ from contextlib import suppress
 
 import pandas as pd
 import pytest
+import yaml
 
 import ssa
 from ssa.archives.download import located
 from ssa.cli import main
 from ssa.output import read_json
 from ssa.paths import digest, short_names
-from tests.workflow.running import SNAKEMAKE, call, run, write_config, write_sheet
+from tests.workflow.mixed_study import write_study
+from tests.workflow.running import ALIGNERS, SNAKEMAKE, call, run, write_config, write_sheet
 from tests.workflow.two_tables import two_tables
 from tests.workflow.user_files import GENES, SAMPLES, write_user_files
 
@@ -224,3 +226,21 @@ def test_a_download_is_shown_without_secrets_and_keeps_its_file_s_name(url, show
 def test_urls_that_differ_only_in_their_queries_keep_apart():
     urls = ["https://host/get.gmt?id=2", "https://host/get.gmt?id=1", "a/b.gmt", "c/b.gmt"]
     assert list(short_names(urls).values()) == ["(2) get.gmt", "(1) get.gmt", "a/b.gmt", "c/b.gmt"]
+
+
+@pytest.mark.slow
+@pytest.mark.tools(*ALIGNERS)
+def test_reads_a_genome_and_mirrors_leave_no_secret(archive, tmp_path):
+    study = write_study(archive, tmp_path / "study")
+    archive.files["/s1.fastq.gz"] = (study / "s1.fastq.gz").read_bytes()
+    sheet, url = study / "samples.tsv", with_secrets(f"{archive.base}/s1.fastq.gz")
+    sheet.write_text(sheet.read_text().replace("s1.fastq.gz", url))
+    settings = yaml.safe_load((study / "config.yaml").read_text())
+    settings["urls"] = {key: with_login(mirror) for key, mirror in archive.urls.items()}
+    genome = with_secrets(f"{archive.urls['ucsc']}/sim1/bigZips/sim1.fa.gz")
+    settings["reference"] |= {"genome": genome, "folder": str(tmp_path / FOLDER)}
+    assert SECRET not in run(write_config(study, **settings))
+    results = study / "results/study"
+    assert files_with(SECRET, results, but=["work"]) == files_with(SECRET, tmp_path / FOLDER) == []
+    assert files_with(PRIVATE, results, but=["work", "logs"]) == []
+    assert "aligned to sim1.fa.gz with" in (results / "report.html").read_text()

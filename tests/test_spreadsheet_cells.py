@@ -12,6 +12,8 @@ from ssa.formats.table import read_table
 from ssa.output import read_tsv, tsv_bytes, write_tsv
 from ssa.steps.count import match_exons
 from ssa.steps.reference import parse_annotation
+from ssa.study.sheet import read_sheet
+from tests.standin import soft_family, soft_sample
 from tests.workflow.running import SNAKEMAKE, call, write_config, write_sheet
 
 FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(A1)", "-/-"]
@@ -114,3 +116,11 @@ def test_no_table_of_the_workflow_s_starts_a_formula(tmp_path):
     folder = tmp_path / "results/study"
     assert [cell for file in folder.rglob("*.tsv") for cell in formulas_in(file)] == []
     assert "&#39;=" not in (folder / "report.html").read_text()
+
+
+def test_a_sheet_from_geo_is_escaped_and_read_back(archive, tmp_path):
+    archive.add_family("GSE9000000", soft_family("GSE9000000", [soft_sample(1, "=1+1", "RNA-Seq")]))
+    sheet = tmp_path / "samples.tsv"
+    assert main(["samples", "GSE9000000", "--geo-url", archive.urls["geo"], "-o", str(sheet)]) == 0
+    assert formulas_in(sheet) == []
+    assert read_sheet(sheet, ["title"])[0].cells["title"] == "=1+1"
