@@ -1,8 +1,9 @@
 """When the workflow sets an earlier run's results aside, so that they can't pass for current."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from ssa.errors import InputError
 from ssa.report.ownership import is_output, refuse_to_replace, results_in
@@ -14,24 +15,27 @@ def refuse_others_files(config: Config) -> None:
     refuse_to_replace(Path(config.results), config, "change the study's `name`")
 
 
-def set_aside_before_jobs(results: Path, planned: set[Path], known: set[Path] | None) -> None:
-    """Move the results that the jobs will replace, and with any of them the report.
+def set_aside_outdated(workflow: Any, results: Path, *, has_failed: bool) -> None:
+    """Move the results that unfinished jobs are to replace, and with any of them the report.
 
-    Before a new report, so go those that no job is known to make: the results of a group that the
-    study has lost, and those whose jobs a lookup still hides.
-
-    Args:
-        results: The study's folder.
-        planned: The outputs of the jobs that will run.
-        known: Those of every job, or None if the user has ruled some jobs out.
+    With the report go those that no job is known to make, as while a lookup hides the jobs after
+    it. A group's are left until the run has failed, since the lookup may find them up to date.
     """
+    if workflow.touch:
+        return
+    planned, known = _outputs(workflow.dag.needrun_jobs()), _outputs(workflow.dag.jobs)
     report, written = results / "report.html", results_in(results)
     outdated = [file for file in written if file in planned]
-    if report in planned and known is not None:
-        outdated += [file for file in written if file not in known]
+    if report in planned and not workflow.dag_settings.allowed_rules:
+        unknown = (file for file in written if file not in known)
+        outdated += [file for file in unknown if has_failed or file.parent == results]
     inside = (file.relative_to(results) for file in planned if file.is_relative_to(results))
     if any(map(is_output, inside)):
         set_aside(results, [report, *outdated])
+
+
+def _outputs(jobs: Iterable[Any]) -> set[Path]:
+    return {Path(file) for job in jobs for file in job.output}
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from ssa.errors import InputError
 from ssa.output import read_json, write_json
 from ssa.paths import sha256
 from ssa.report.ownership import remove_empty_folders
@@ -18,12 +19,19 @@ def set_aside(results: Path, files: Iterable[Path]) -> None:
     moves = {file: _free_place(results, file) for file in files if file.is_file()}
     if not moves:
         return
-    moved = {str(place.relative_to(results)): sha256(file) for file, place in moves.items()}
-    write_json(_moved(results) | moved, results / _RECORD)
-    for file, place in moves.items():
-        place.parent.mkdir(parents=True, exist_ok=True)
-        file.rename(place)
-        remove_empty_folders(file, results)
+    try:
+        moved = {str(place.relative_to(results)): sha256(file) for file, place in moves.items()}
+        with suppress(InputError):  # on a full disk they still move, and are then kept for good
+            write_json(_moved(results) | moved, results / _RECORD)
+        for file, place in moves.items():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            file.rename(place)
+            remove_empty_folders(file, results)
+    except OSError as error:
+        raise InputError(
+            f"{results / _FOLDER}: the earlier results can't be moved there ({error.strerror}). "
+            "Check the folder's free space and permissions, then run again."
+        ) from error
 
 
 def discard_if_replaced(results: Path) -> None:

@@ -4,7 +4,7 @@ import sys
 from snakemake.logging import logger
 
 from ssa.pipeline.closing import FOR_TERMINAL, LAUNCHED, closing_text
-from ssa.pipeline.earlier_results import set_aside_before_jobs
+from ssa.pipeline.earlier_results import set_aside_outdated
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.programs import faults_of_programs, require_programs
 from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples, keep_slurm_names
@@ -15,18 +15,12 @@ failures = Failures()
 keep_slurm_names(workflow)
 
 
-def outputs_of(jobs):
-    return {Path(file) for job in jobs for file in job.output}
-
-
 onstart:
     logger.addHandler(finish_other_samples(workflow, failures))
     limit_memory(workflow)
     drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
-    if not workflow.touch:
-        known = None if workflow.dag_settings.allowed_rules else outputs_of(workflow.dag.jobs)
-        set_aside_before_jobs(RESULTS, outputs_of(jobs), known)
+    set_aside_outdated(workflow, RESULTS, has_failed=False)
     planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
@@ -51,5 +45,6 @@ onsuccess:
 
 
 onerror:
+    set_aside_outdated(workflow, RESULTS, has_failed=True)
     if LAUNCHED not in os.environ:
         print(f"\n{failures.explain()[0]}{whereabouts(RESULTS)}", file=sys.stderr)
