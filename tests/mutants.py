@@ -133,7 +133,7 @@ EDITS = {
     "an interaction shuffled": (
         "ssa/nulls/permutations.py", 'design.shape != "interaction"', "True", DESIGNS),
     "features not given to the workflow's job": (
-        "ssa/steps/analyse.py", '"".join(features)', '""', DESIGNS),
+        "ssa/steps/analyse.py", '_if_any(features)', '""', DESIGNS),
     "the transform ignored": ("ssa/study/loading.py", 'settings["transform"]', '"auto"', DESIGNS),
     "shuffled values given the real labels": (
         "ssa/models/linear/linear_model.py", "[design.tested_columns for",
