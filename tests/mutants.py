@@ -24,6 +24,15 @@ COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "stops: ignore_columns ignored": (
+        "ssa/study/study.py", "spare_columns(samples, self.config.ignored)",
+        "spare_columns(samples, [])", "tests/checks/test_sheet_faults.py"),
+    "stops: a lopsided response left tilted": (
+        "ssa/study/study.py", "recentres=not method.procedure.peer_reviewed", "recentres=False",
+        "tests/checks/test_table_faults.py"),
+    "donors: their samples taken for replicates": (
+        "ssa/models/formula_design.py", "if not self.random:", "if True:",
+        "tests/models/test_subjects.py"),
     "default: a failed list is given": (
         "ssa/analysis/combine.py", "decision = decision.withdrawn()", "pass", DEFAULTS),
     "default: ranks get no margin": (

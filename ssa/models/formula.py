@@ -24,7 +24,7 @@ _TOKEN = re.compile(
 _RANDOM = re.compile(
     rf"(?:^|\+)\s*\(\s*1\s*\|\s*((?:{_COLUMN})(?:\s*:\s*(?:{_COLUMN}))*)\s*\)\s*(?=[-+]|$)"
 )
-# R and formulaic read these differently: a sign after an operator, 0 or 1 in a product, and (a - a).
+# R and formulaic read these differently: a sign after an operator, 0 or 1 in a product, (a - a).
 _UNSURE = re.compile(
     r"(?:^|[-+*:/(] )- (?![01])|[-*:/] [-+]|[*:/] [01]|(?:^| )[01] [*:/^]|\( (v\d+) - \1 \)"
 )
