@@ -55,7 +55,7 @@ def repeated(
     tables, sheet = REPLICATES[data]()[:2], _sheet(sizes)
     sheet.index = rng.permutation(tables[0].columns)[: len(sheet)]
     terms = parsed({"design": formula}, "", {}, "the split")["design"]
-    terms = terms._replace(known={name: tuple(sheet[name].unique()) for name in sheet})
+    terms = terms._replace(known={name: tuple(sheet[name].unique()) for name in terms.columns})
     design = terms.design(
         dict(zip(sheet.index, sheet[list(terms.columns)].to_numpy().tolist(), strict=True))
     )

@@ -67,6 +67,7 @@ def alarms(study: Study) -> tuple[dict[str, str], int]:
     with muted(), collected() as messages, accepting(set(STOPS) - {"normalization"}):
         scores = scored(study, method, shuffling)
         for name, assay in scores.items():
+            assert assay.samples
             columns = SpareColumns(sheet_columns(assay.samples.design.samples))
             scores[name] = replace(assay, columns=columns)
         try:

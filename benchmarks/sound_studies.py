@@ -31,7 +31,9 @@ def _design(sheet: pd.DataFrame, formula: str) -> Design:
     """It tests the last term."""
     terms = parsed({"design": formula}, "", {}, "the study")["design"]
     sheet = sheet[list(terms.columns)].astype(str)
-    baseline = {name: evident_baseline(set(cells)) or min(cells) for name, cells in sheet.items()}
+    baseline = {
+        name: evident_baseline(set(sheet[name])) or min(sheet[name]) for name in terms.columns
+    }
     terms = terms._replace(baseline=baseline)
     terms = terms._replace(known={name: tuple(sheet[name].unique()) for name in sheet.columns})
     return terms.design(dict(zip(sheet.index, sheet.to_numpy().tolist(), strict=True)))

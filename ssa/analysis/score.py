@@ -38,9 +38,11 @@ from ssa.methods.calibrated import benjamini_hochberg
 from ssa.models.decoys.fit import CLUSTERED
 from ssa.models.design import Design
 from ssa.models.linear.absences import with_absences
+from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import centred
 from ssa.models.measurements import Links, Measurements, Scale
 from ssa.models.model import Fit, Floats, Labels, Model, Test
+from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.nulls.assay_evidence import (
     FINISHED,
     NULLS,
@@ -143,6 +145,8 @@ def score(
     With `recentres`, a lopsided response is normalised by the rows that don't respond.
     """
     source, unit = measurements.source, measurements.links.unit if measurements.links else "gene"
+    if design.is_between_subjects and isinstance(model, NegativeBinomial):
+        model = Linear()  # the subjects' means are no counts
     fit, noise = _fitted(measurements, model, design)
     objections = _objections(measurements, design, fit, noise)
     steady = 0 if measurements.steady is None else int(np.sum(measurements.steady & fit.kept))

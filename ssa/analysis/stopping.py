@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from ssa.analysis.score import Scores
 from ssa.checks.doubts import Doubt, Objection
 from ssa.checks.lopsided import are_tilted
+from ssa.checks.unequal_samples import SUBJECTS_REMEDY, WIDENED, in_words, subject_clusters
 from ssa.checks.unused_columns import Listed, check_unused_columns
+from ssa.methods.calibrated import benjamini_hochberg
 from ssa.nulls.evidence import at_rows
 from ssa.stops import stop
 
@@ -73,21 +75,29 @@ def _sheet_explains(scores: Scores, codes: Sequence[int]) -> bool:
 
 def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed: int) -> None:
     """`listed` has each discovery's row in each assay, or -1 where it doesn't respond there."""
+    if not any(assay.columns.unused for assay in scores.values()):
+        return
     thinned = {name: rows[:: 1 + len(rows) // _MOST_ROWS] for name, rows in listed.items()}
     assays = {
         name: _listed(scores[name], rows)
         for name, rows in thinned.items()
-        if scores[name].columns.unused and np.any(rows >= 0)
+        if scores[name].samples and np.any(rows >= 0)
     }
     check_unused_columns(assays, np.sum([rows >= 0 for rows in thinned.values()], axis=0), needed)
 
 
 def check_alone(scores: Scores) -> None:
     """The same stops for one assay's own tests, whose list is that of Benjamini and Hochberg."""
-    assert scores.evidence.own_fdr is not None
+    assert scores.evidence.own_fdr is not None and scores.evidence.values.p_values is not None
     listed = np.flatnonzero(scores.evidence.own_fdr <= _ALPHA)
     check_sheet({"": scores}, {"": listed}, 1)
     assay_doubts("", scores, listed, may_stop=True)
+    # A group's list allows for clusters of samples, and this assay's own p-values don't.
+    allowing = benjamini_hochberg(scores.evidence.values.p_values) <= _ALPHA
+    if len(listed) >= max(_FEWEST, 2 * allowing.sum()) and WIDENED in scores.labels.steps:
+        tested = np.flatnonzero(scores.table["statistic"].notna())
+        if clusters := subject_clusters(scores.noise(tested)):
+            stop("technical_replicates", f"{scores.source}: {in_words(clusters)}", SUBJECTS_REMEDY)
 
 
 def _listed(scores: Scores, rows: Rows) -> Listed:

@@ -14,6 +14,7 @@ from ssa.models.measurements import Measurements
 from ssa.models.model import Floats
 
 _SMALL = 200  # rows in the table
+_LARGEST_PANEL = 500  # up to this, a table of values counts as small if many of its rows respond
 _FEWEST = 5  # rows that vary, to judge by
 _LEAST_SHIFT = 0.75  # standard errors
 _APART = 3  # standard errors
@@ -26,9 +27,12 @@ def check_panel(measurements: Measurements, noise: Noise, design: Design) -> lis
     Counts have no such choice, so they are in doubt where many rows respond.
     """
     rows, scale = len(measurements.values), measurements.scale
-    if rows >= _SMALL or measurements.steady is not None or noise.varies.sum() < _FEWEST:
+    if rows >= _LARGEST_PANEL or measurements.steady is not None or noise.varies.sum() < _FEWEST:
         return []
     noise = noise.rows(noise.varies)
+    share = _responding(noise.effects / noise.errors)
+    if rows >= _SMALL and (not scale or share < _MOST_RESPONDING):
+        return []
     steady = f"list those that don't change as {setting('steady_genes')}"
     if scale and scale.default_shifts:
         shifts = Noise.of(np.array([scale.default_shifts]), design).effects
@@ -41,10 +45,7 @@ def check_panel(measurements: Measurements, noise: Noise, design: Design) -> lis
                 f"{design.term}, which could be a response or unequal loading. Set {none} to test "
                 f"the values as they are, or {median} if most rows don't change, or {steady}."
             )
-    if scale or measurements.library_sizes is not None:
-        return []
-    share = _responding(noise.effects / noise.errors)
-    if share < _MOST_RESPONDING:
+    if scale or measurements.library_sizes is not None or share < _MOST_RESPONDING:
         return []
     problem = (
         f"It has only {rows} rows, and {share:.0%} of them differ with {design.term}. Too few may "

@@ -28,13 +28,14 @@ def check_technical(counts: Floats, design: Design) -> list[Objection]:
     if not len(pairs):
         return []
     named = listing((f"{design.samples[a]} and {design.samples[b]}" for a, b in pairs), 3)
+    kept = f", with {design.subject} as a plain term" if design.subjects else ""
     return [
         Objection(
             TECHNICAL,
             f"Samples {named} differ no more than counting alone would make them, as technical "
             "replicates do. Those show too little noise, so chance would pass for a response.",
             "Add up each specimen's columns, or name the specimen in a column of the sheet and "
-            f"set {setting('design', '~ condition + (1|specimen)')}.",
+            f"add (1|specimen) to {setting('design')}{kept}.",
             stop="technical_replicates",
         )
     ]

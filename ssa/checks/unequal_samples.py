@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from ssa.checks.noise import Noise
-from ssa.models.decoys.clusters import clusters_in
+from ssa.models.decoys.clusters import Clusters, clusters_in
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.design import Design
 from ssa.models.model import Floats, Test
@@ -20,6 +20,10 @@ from ssa.nulls.permutations import FEWEST
 log = logging.getLogger(__name__)
 
 WIDENED = "the null was widened, to allow for a noisy small group or for clusters of samples"
+SUBJECTS_REMEDY = (
+    "Give the design each sample's subject, as in ~ condition + (1|condition:mouse), or give one "
+    "value for each subject and condition."
+)
 _NOTABLE = 1.1  # times the variance that the test assumes
 
 
@@ -27,18 +31,10 @@ def null_inflation(noise: Noise) -> float:
     """How many times the variance that its test assumes the real labels have, or 1."""
     if not noise.is_telling:
         return 1.0
+    if clusters := subject_clusters(noise):
+        log.warning("%s %s", in_words(clusters), SUBJECTS_REMEDY)
+        return clusters.inflation
     noise, design = noise.rows(noise.varies), noise.design
-    if not design.missing_for_decoys:
-        clusters = clusters_in(coordinates_of(noise.logs, design, None)[1], design)
-        if clusters and clusters.are_subjects and clusters.inflation >= _NOTABLE:
-            log.warning(
-                "The %d samples fall into %d clusters of like ones, as repeated samples of one "
-                "animal or culture do. If they are, name each one's subject in the sheet, and add "
-                "it to the design, as in ~ condition + (1|donor).",
-                len(clusters.labels),
-                clusters.labels.max() + 1,
-            )
-            return clusters.inflation
     variances = _level_variances(noise)
     inflation = _inflation(design, variances)
     if inflation < _NOTABLE:
@@ -46,6 +42,26 @@ def null_inflation(noise: Noise) -> float:
     level = design.levels[int(variances.argmax())]
     log.info("Its %s samples are few, and noisier than the rest, so its null is widened.", level)
     return inflation
+
+
+def subject_clusters(noise: Noise) -> Clusters | None:
+    """Those that make the real labels notably noisier than the test assumes."""
+    if not noise.is_telling or noise.design.missing_for_decoys:
+        return None
+    coordinates = coordinates_of(noise.logs[noise.varies], noise.design, None)[1]
+    clusters = clusters_in(coordinates, noise.design)
+    return (
+        clusters if clusters and clusters.are_subjects and clusters.inflation >= _NOTABLE else None
+    )
+
+
+def in_words(clusters: Clusters) -> str:
+    if clusters.are_responses:
+        return "The subjects differ in their responses by more than the noise within them."
+    return (
+        f"The {len(clusters.labels)} samples fall into {clusters.labels.max() + 1} clusters of "
+        "like ones, as repeated samples of one animal or culture do."
+    )
 
 
 def widened(

@@ -4,7 +4,8 @@ Allowing for any column costs some power, so a gene counts as lost only if the c
 move it. A column that follows from the tested one says nothing, and is passed over.
 """
 
-import re
+import logging
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -13,19 +14,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ssa.checks.column_advice import allowing_for
 from ssa.checks.noise import leaving
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.column_names import BATCHES, NO_RESPONSE, SUBJECTS, could_be_labels, is_nuisance
 from ssa.models.design import Design
+from ssa.models.formula import SUBJECT, Variable
 from ssa.models.formula_design import independent, with_subjects
-from ssa.models.levels import evident_baseline, number_in
+from ssa.models.levels import number_in
 from ssa.models.linear.moderated import moderated_fit
 from ssa.models.linear.repeated import by_subject, correlation
 from ssa.models.model import Floats
 
+log = logging.getLogger(__name__)
+
 _MUCH, _FEWEST_LOST = 0.1, 5  # of the list
-_LEAST_FILLED = 0.8  # of a column's cells
 _WEAKEST = 0.95  # the quantile of the list's p-values that a gene must still reach
 _LEFT = 0.5  # of a gene's effect; with less, the column accounts for it
 _MOVES = 0.05  # the p-value of the column's own effect on a gene
@@ -55,8 +59,9 @@ class Listed(NamedTuple):
 
 
 class _Allowance(NamedTuple):
-    term: str  # for the formula, or nothing if no design can part it from the tested term
+    term: Variable | None  # for the formula, unless no design can part it from the tested term
     falls: NDArray[np.bool_]  # the genes that it takes away in this assay
+    may_respond: bool = False  # whether it is a measure that the treatment may well have changed
 
 
 def check_unused_columns(
@@ -69,84 +74,78 @@ def check_unused_columns(
         support: For each of the list's genes, in how many assays it responds.
         needed: In how many it must.
     """
-    worst, problem = max(_MUCH * len(support), _FEWEST_LOST - 1), ""
+    problems = {}
     for column in dict.fromkeys(name for assay in assays.values() for name in assay.columns):
         found = {name: _allowance(assay, column) for name, assay in assays.items()}
-        falling = {name: each for name, each in found.items() if each and each.falls.any()}
-        falls = [each.falls & assays[name].responds for name, each in falling.items()]
+        falling = {name: tried for name, tried in found.items() if tried and tried.falls.any()}
+        falls = [tried.falls & assays[name].responds for name, tried in falling.items()]
         lost = int(np.sum(support - np.sum(falls, axis=0) < needed))
-        if lost > worst:
-            name = max(falling, key=lambda name: falling[name].falls.sum())
-            share = f"{lost / len(support):.0%} of the list"
-            worst = lost
-            problem = _message(
-                column, falling[name].term, assays[name].design, list(falling), share
-            )
-    if problem:
-        raise InputError(problem)
+        if lost < _FEWEST_LOST or lost <= _MUCH * len(support):
+            continue
+        text = _message(column, falling, assays, lost / len(support))
+        if all(tried.may_respond for tried in falling.values()):
+            log.warning("%s It is taken for a response to the treatment, so the run went on.", text)
+        else:
+            problems[text] = lost
+    if problems:
+        raise InputError(max(problems, key=problems.__getitem__))
 
 
-def _message(column: str, term: str, design: Design, assays: Sequence[str], share: str) -> str:
-    where = f" in {listing(assays)}" if any(assays) else ""
+def _message(
+    column: str, falling: Mapping[str, _Allowance], assays: Mapping[str, Listed], share: float
+) -> str:
+    worst = max(falling, key=lambda name: falling[name].falls.sum())
+    term, design = falling[worst].term, assays[worst].design
+    where = f" in {listing(falling)}" if worst else ""
     ignore = setting("ignore_columns", [column])
-    if not term:
+    if term is None:
         return (
             f"The sheet's column {column} divides the samples{where} just as {design.term} does, "
             "so any gene could be its doing. Add samples that part the two. If it is only another "
             f"name for {design.term}, or you mean to go on, set {ignore}."
         )
+    remedy = allowing_for(term, design)
+    if not all(assays[worst].columns[column]):
+        remedy = f"fill in its empty cells and {remedy}"
+    having = [name for name, assay in assays.items() if column in assay.columns]
+    if len(having) < len(assays):
+        remedy += f", for {listing(having)} alone"
     return (
         f"The design doesn't use the sheet's column {column}, and allowing for it{where} would "
-        f"take away about {share}. To allow for it, set {_settings(term, design)}. If it has no "
+        f"take away about {share:.0%} of the list. To allow for it, {remedy}. If it has no "
         f"bearing, or the treatment itself changes it, set {ignore}."
     )
-
-
-def _settings(term: str, design: Design) -> str:
-    terms = design.formula.removeprefix("~ ") or " + ".join(
-        [*map(_quoted, design.adjusted_for), design.term]
-    )
-    if term.startswith("(1|"):
-        formula = " + ".join([re.sub(r"\s*\+?\s*\(\s*1\s*\|.*?\)", "", terms).strip(" +"), term])
-    else:
-        formula = f"{term} + {terms}"
-    words = setting("design", f"~ {formula}")
-    if design.formula:
-        return words
-    control = design.along.labels[0]
-    if evident_baseline(design.along.labels) != control:
-        words += f" and {setting('baseline', {design.term: control})}"
-    return f"{words}, in place of any {setting('treated')}, {setting('control')} and covariates"
-
-
-def _quoted(column: str) -> str:
-    return column if column.isidentifier() else f"`{column}`"
 
 
 def _allowance(assay: Listed, column: str) -> _Allowance | None:
     cells, design = assay.columns.get(column, ()), assay.design
     filled = [cell for cell in cells if cell]
-    if len(set(filled)) < 2 or len(filled) < _LEAST_FILLED * len(cells):
+    if len(filled) < 2 or len(set(cells)) < 2:
         return None
-    if _renames(design, cells) and not BATCHES.search(column):
+    if _renames(design, cells) and not BATCHES.are_in(column):
         return None
     are_numbers = all(number_in(cell) is not None for cell in filled)
-    name = _quoted(column)
-    if are_numbers and not could_be_labels(column, filled):
-        numbers = np.array([number_in(cell) for cell in cells], float)
-        numbers[np.isnan(numbers)] = np.nanmean(numbers)
-        limit = _SAME if NO_RESPONSE.search(column) else _RESPONSE
-        return _as_covariate(assay, numbers[:, None], name, limit)
-    labels = [cell or f"\0{k}" for k, cell in enumerate(cells)]  # a gap is like no other
-    if len(set(labels)) == len(labels):
+    if are_numbers and len(set(filled)) > 2 and not could_be_labels(column, filled):
+        return _as_measure(assay, column)
+    subjects = [cell or f"\0{k}" for k, cell in enumerate(cells)]  # a gap is like no other
+    if allowing := _with_subjects(assay, column, subjects):
+        return _as_subjects(assay, allowing, Variable(column, SUBJECT))
+    sizes = Counter(cells)
+    if sorted(sizes.values())[-2] < 2:  # single samples are for the check of outliers
         return None
-    if as_subjects := _with_subjects(assay, column, labels):
-        return _as_subjects(assay, as_subjects, f"(1|{name})")
-    indicators = np.equal.outer(labels, sorted(set(labels))).astype(float)
-    are_few = len(set(labels)) <= 1 + len(set(design.codes))
-    if BATCHES.search(column) and are_few and _is_nested(labels, design):
-        return _Allowance("", np.ones(len(assay.responds), bool))
-    return _as_covariate(assay, indicators, f"factor({name})" if are_numbers else name, _SAME)
+    are_few = len(sizes) <= 1 + len(set(design.codes))
+    if BATCHES.are_in(column) and are_few and _is_nested(cells, design):
+        return _Allowance(None, np.ones(len(assay.responds), bool))
+    indicators = np.equal.outer(cells, sorted(sizes)).astype(float)
+    return _as_covariate(assay, indicators, Variable(column, "factor" if are_numbers else ""))
+
+
+def _as_measure(assay: Listed, column: str) -> _Allowance | None:
+    numbers = np.array([[number_in(cell)] for cell in assay.columns[column]], float)
+    numbers[np.isnan(numbers)] = np.nanmean(numbers)
+    allowance = _as_covariate(assay, numbers, Variable(column, "numeric"))
+    may_respond = _overlap(assay.design, numbers) > _RESPONSE and not NO_RESPONSE.are_in(column)
+    return allowance and allowance._replace(may_respond=may_respond)
 
 
 def _renames(design: Design, cells: Sequence[str]) -> bool:
@@ -167,9 +166,9 @@ def _overlap(design: Design, columns: Floats) -> float:
     return float(1 - np.linalg.eigvalsh(tested.T @ left @ tested).min())
 
 
-def _as_covariate(assay: Listed, columns: Floats, term: str, limit: float) -> _Allowance | None:
+def _as_covariate(assay: Listed, columns: Floats, term: Variable) -> _Allowance | None:
     design = assay.design
-    if not _UNRELATED < _overlap(design, columns) < limit:
+    if not _UNRELATED < _overlap(design, columns) < _SAME:
         return None
     adjusted = np.column_stack(independent([*design.adjusted.T, *columns.T]))
     allowing = replace(design, matrix=np.hstack([adjusted, design.tested_columns]))
@@ -185,7 +184,7 @@ def _as_covariate(assay: Listed, columns: Floats, term: str, limit: float) -> _A
 def _with_subjects(assay: Listed, column: str, labels: Sequence[str]) -> Design | None:
     """The design with the column as its subjects, if the test is then between those."""
     design = assay.design
-    if not _could_be_subjects(assay, column, labels):
+    if len(set(labels)) == len(labels) or not _could_be_subjects(assay, column, labels):
         return None
     try:
         allowing = with_subjects(design, labels, column)
@@ -203,11 +202,11 @@ def _could_be_subjects(assay: Listed, column: str, labels: Sequence[str]) -> boo
     One that only joins what is tested with another column, as `treated_male` does, is not.
     """
     design, count = assay.design, len(set(labels))
-    if SUBJECTS.search(column):
+    if SUBJECTS.are_in(column):
         return True
     if not _is_nested(labels, design):
         return False
-    if BATCHES.search(column):
+    if BATCHES.are_in(column):
         return True
     cells = list(zip(design.codes, design.strata, strict=True))
     return not any(
@@ -237,7 +236,7 @@ def _kinds(*columns: Sequence[object]) -> int:
     return len(set(zip(*columns, strict=True)))
 
 
-def _as_subjects(assay: Listed, allowing: Design, term: str) -> _Allowance | None:
+def _as_subjects(assay: Listed, allowing: Design, term: Variable) -> _Allowance | None:
     listed, others = np.split(assay.logs, [len(assay.responds)])
     if max(correlation(logs, allowing) for logs in (listed, others)) < _LEAST_CORRELATION:
         return None

@@ -57,7 +57,7 @@ def main(arguments: Namespace) -> None:
     raise_all(_NAME, list(misspelt_columns(samples, arguments.ignore_column)))
     unused = spare_columns(samples, arguments.ignore_column)
     comparison = {assay.name: (samples, terms)}
-    task = Task(assay, samples, comparison, Shuffling(most=0), columns=unused)
+    task = Task(assay, samples, comparison, Shuffling(most=0), columns=unused, recentres=True)
     scores = task.run([data] * len(samples), annotation)
     check_alone(scores)
     assert scores.samples

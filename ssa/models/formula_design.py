@@ -13,12 +13,13 @@ from ssa.models.design import Axis, Design, Shape
 from ssa.models.formula import Term, Variable, columns_of, is_random, name_of
 from ssa.models.model import Floats
 from ssa.models.sheet_columns import SheetColumn
-from ssa.models.subjects import MOSTLY_BETWEEN, membership, shares_between
+from ssa.models.subjects import membership, shares_between
 
 # A column is taken to follow from the others if they leave less than this share of its length.
 _DEPENDENT = 1e-4
 _MOST_SERIES = 4
 _FEWEST_SUBJECTS = 3
+_HALF_WASTED = 10  # degrees of freedom, at which t squared must be twice z squared for p = 0.001
 
 
 class Formula(NamedTuple):
@@ -164,11 +165,11 @@ def with_subjects(design: Design, subjects: Sequence[str], column: str) -> Desig
         matrix=np.column_stack([*adjusted, design.tested_columns]),
         strata=tuple(zip(subjects, *zip(*design.strata, strict=True), strict=True)),
     )
-    options = [within, replace(design, is_between_subjects=True)]
-    for option in reversed(options) if shares.mean() > MOSTLY_BETWEEN else options:
-        tested = option.replicates
-        if tested.is_estimable and len(tested.samples) > tested.matrix.shape[1]:
-            return option
+    between = replace(design, is_between_subjects=True)
+    # With a correlation of a half, a difference within a subject has half the variance.
+    powers = _power(within, 2 * (1 - shares.mean())), _power(between, shares.mean())
+    if max(powers) > 0:
+        return within if powers[0] >= powers[1] else between
     if shares.min() < _DEPENDENT and shares.max() > 1 - _DEPENDENT:
         raise InputError(
             f"has levels of {design.term} that differ within a {column}, and others that differ "
@@ -179,6 +180,13 @@ def with_subjects(design: Design, subjects: Sequence[str], column: str) -> Desig
         f"has too few of {column} ({members.shape[1]}) to test {design.term} in {design.formula}: "
         f"none is left to show how one {column} differs from another. Add some, or drop a term."
     )
+
+
+def _power(design: Design, information: float) -> float:
+    """Roughly what a test is worth, since few degrees of freedom waste its information."""
+    tested = design.replicates
+    df = len(tested.samples) - tested.matrix.shape[1]
+    return information * df / (df + _HALF_WASTED) if df > 0 and tested.is_estimable else 0
 
 
 def _check_levels(own: Sequence[SheetColumn], *, is_signed: bool) -> None:

@@ -8,13 +8,25 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _AMOUNT = re.compile(r"([^\W\d_]*)[ _]?(-?\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]*(?:/[^\W\d_]+)?|%)")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
+# These mark a control even within a label, as in `siCtrl` or `WT_day3`.
 _CONTROLS = {
-    *("control", "controls", "ctrl", "ctl", "ctr", "cntrl", "con", "reference", "ref"),
+    *("control", "controls", "ctrl", "cntrl", "wt", "wildtype", "wild", "parental"),
     *("untreated", "untrt", "unstimulated", "unstim", "uninfected", "uninduced", "unexposed"),
     *("mock", "vehicle", "veh", "dmso", "pbs", "saline", "sham", "placebo", "naive"),
-    *("wt", "wildtype", "wild", "parental", "scramble", "scrambled", "scr", "nt", "ntc"),
-    *("normal", "healthy", "unaffected", "normoxia", "sedentary", "sed", "rest", "resting"),
-    *("baseline", "before", "pre", "none", "no", "non", "false", "negative", "neg"),
+    *("scramble", "scrambled", "normal", "healthy", "unaffected", "normoxia", "sedentary"),
+    *("baseline", "reference"),
+}
+# These do only as a whole label, since `siREST` and `ConA` are treatments.
+_WHOLE_CONTROLS = {"ctl", "ctr", "con", "ref", "scr", "nt", "ntc", "sed", "rest", "resting", "none"}
+# A label is the baseline if changing one of these words gives the other, as with `non_smoker`.
+_OPPOSITES = {
+    "no": ("yes", ""),
+    "non": ("",),
+    "false": ("true",),
+    "negative": ("positive",),
+    "neg": ("pos",),
+    "pre": ("post",),
+    "before": ("after",),
 }
 _HOURS = {
     **dict.fromkeys(["s", "sec", "second"], 1 / 3600),
@@ -50,7 +62,7 @@ def in_order(levels: Collection[str]) -> list[str]:
     """Categories as they were ordered, quantities by size, and other words by the alphabet."""
     if isinstance(levels, OrderedCategories):
         return list(levels)
-    sizes = _sizes([level for level in levels if not _control_words(level)]) or {}
+    sizes = _sizes([level for level in levels if _quantity(level)]) or {}
     return sorted(levels, key=lambda level: (sizes.get(level, -math.inf), alphabetical(level)))
 
 
@@ -65,17 +77,31 @@ def evident_baseline(levels: Collection[str]) -> str:
         return levels[0]
     if "control" in levels:
         return "control"
-    words = {level: _control_words(level) for level in levels}
+    words = {level: _CONTROLS.intersection(_words(level)) for level in levels}
     shared = set.intersection(*words.values()) if len(levels) > 1 else set()
-    whole = [level for level in levels if re.sub(r"[\W_]", "", level.casefold()) in _CONTROLS]
-    if controls := whole or [level for level in levels if words[level] - shared]:
+    whole = [level for level in levels if _letters(level) in _CONTROLS | _WHOLE_CONTROLS]
+    marked = [level for level in levels if words[level] - shared]
+    opposed = [level for level in levels if _opposites(level) & set(map(_letters, levels))]
+    if controls := whole or marked or opposed:
         return controls[0] if len(controls) == 1 else ""
     sizes = _sizes(levels)
     return min(sizes, key=sizes.__getitem__) if sizes else ""
 
 
-def _control_words(level: str) -> set[str]:
-    return _CONTROLS.intersection(word.casefold() for word in _WORD.findall(level))
+def _words(level: str) -> list[str]:
+    return [word.casefold() for word in _WORD.findall(level)]
+
+
+def _letters(level: str) -> str:
+    return re.sub(r"[\W_]", "", level.casefold())
+
+
+def _opposites(level: str) -> set[str]:
+    return {
+        _letters(level).replace(word, opposite, 1)
+        for word in _words(level)
+        for opposite in _OPPOSITES.get(word, ())
+    }
 
 
 def _sizes(levels: Collection[str]) -> dict[str, float] | None:
@@ -88,6 +114,8 @@ def _sizes(levels: Collection[str]) -> dict[str, float] | None:
 
 def _quantity(level: str) -> tuple[float, str] | None:
     """Its size and its kind, from the likes of `30min`, `day 3`, `10 nM` and `T0`."""
+    if re.search(r"\d,\d{3}", level):  # a thousand, or one
+        return None
     if (number := number_in(level)) is not None:
         return number, ""
     if not (match := _AMOUNT.fullmatch(level.casefold())):

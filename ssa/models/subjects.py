@@ -1,6 +1,6 @@
 """Repeated measures: the part of a design that lies between its subjects, and the part within.
 
-A tested term is judged by the noise of the part that holds most of it, as by R's `aov` with
+A tested term is judged by the noise of the part that tells most of it, as by R's `aov` with
 `Error(subject)`. Within subjects, that takes only a coefficient for each. Between them, each
 subject becomes one sample, which is the mean of its own.
 """
@@ -12,9 +12,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-# Of a tested column's variation. With a correlation of a half within pairs, the subjects' means
-# tell more of an effect than their differences do once they hold this share.
-MOSTLY_BETWEEN = 2 / 3
 # A covariate with less than this share between subjects is estimated well enough within them to
 # be taken off their means. Any other is fitted to those means, which costs a degree of freedom.
 _HARDLY_BETWEEN = 0.2

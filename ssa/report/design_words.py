@@ -1,6 +1,6 @@
 """What a design tests, in a biologist's words."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from ssa.analysis.score import Scores
@@ -109,7 +109,10 @@ def subjects_text(assay: str, design: Design) -> str:
             f"{start}. Each subject's log values were averaged, weighted by their number and by a "
             f"common correlation within subjects, and {design.term} was tested among those means."
         )
-    return f"{start}, and {design.term} was tested within them, with a coefficient for each."
+    levels = Counter(subject for subject, _ in set(zip(design.subjects, design.codes, strict=True)))
+    telling = sum(count > 1 for count in levels.values())
+    within = "them" if telling == len(levels) else f"the {telling} that had several of its levels"
+    return f"{start}, each with its own coefficient, and {design.term} was tested within {within}."
 
 
 def tested_text(findings: Findings) -> str:

@@ -48,6 +48,8 @@ def misspellings(values: Iterable[str], valid: Iterable[str] | None = None) -> d
         commoner = [other for other in uses if (uses[other], other) > (count, value)]
         for other in commoner if known is None else known:
             lone = count == 1 and (known is not None or uses[other] > 2)
+            # A slip in a usual word may have been copied down the column.
+            lone = lone or (other.casefold() in _ABBREVIATIONS and len(other) > 6)
             # Case alone does tell short labels apart, such as the genotypes Aa and aa.
             genotypes = len(value) == len(other) <= 2 and count > 1
             if (_meaning(value) == _meaning(other) and not genotypes) or (

@@ -13,7 +13,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def results(counts):
-    logs = np.log2(counts / counts.sum() * 1e6 + 1)
+    logs = np.log2(counts + 1)
+    logs -= logs.sub(logs.mean(axis=1), axis=0).median()
     treated, control = logs.iloc[:, :4], logs.iloc[:, 4:]
     change = treated.mean(axis=1) - control.mean(axis=1)
     columns = {"logFC": change, "P.Value": ttest_ind(treated, control, axis=1).pvalue}

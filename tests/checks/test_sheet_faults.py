@@ -12,6 +12,7 @@ from tests.checks.studies import (
     ENTRANCES,
     RESPONDING,
     by_analyse,
+    by_command,
     counts_with,
     effects_of,
     found,
@@ -43,7 +44,7 @@ def assert_sound(genes):
 
 
 def offered(error):
-    return re.search(r"design[=: ]+['\"]?(~[^`'\"]*)", str(error.value))[1]
+    return re.search(r"~[^`'\".]*", str(error.value))[0]
 
 
 @pytest.mark.settings("ignore_columns")
@@ -53,6 +54,7 @@ def test_an_unused_batch_stops_the_run_and_both_remedies_work(entrance, tmp_path
     with pytest.raises(ssa.InputError, match=r"column Batch.*ignore.column.*Batch") as error:
         entrance(BATCHED, sheet, tmp_path)
     assert offered(error) == "~ Batch + condition"
+    assert re.search("covariate.*Batch", str(error.value))
     assert_sound(entrance(BATCHED, sheet, tmp_path, design=offered(error)))
     assert len(found(entrance(BATCHED, sheet, tmp_path, ignore_columns=["batch"]))) > 200
 
@@ -77,7 +79,9 @@ def test_numbered_batches_and_measured_quality_are_offered_as_they_must_be_writt
     for column, cells, term in [
         ("prep day no", [f"d{n}" for n in numbers], "`prep day no`"),
         ("batch", numbers, "factor(batch)"),
-        ("rin", np.array(numbers) + np.linspace(0, 0.2, 20), "rin"),
+        ("RINe", np.array(numbers) + np.linspace(0, 0.2, 20), "numeric(RINe)"),
+        ("year", np.array(numbers) + 2020, "factor(year)"),
+        ("resequenced", ["yes" * (n - 1) for n in numbers], "resequenced"),
     ]:
         with pytest.raises(ssa.InputError, match=re.escape(f"~ {term} + condition")):
             ssa.analyse(BATCHED, SHEET.assign(**{column: cells}))
@@ -95,6 +99,17 @@ def test_donors_that_the_design_lacks_stop_a_list_that_they_make():
     assert not found(ssa.analyse(tables, sheet, design=offered(error)))
 
 
+def test_the_command_stops_where_its_p_values_ignore_clusters(tmp_path):
+    rng, sheet = np.random.default_rng(0), two_groups(9, mouse=np.arange(18) // 3 % 3)
+    tables = counts_with(effects_of(np.arange(18) // 3, 0.4, rng), sheet, rng)
+    for design in ("~ condition", "~ condition + (1|mouse)"):
+        with pytest.raises(ssa.InputError, match=r"\(1\|condition:mouse\)"):
+            by_command(tables, sheet, tmp_path, design=design, ignore_columns=["mouse"])
+    assert not found(
+        by_command(tables, sheet, tmp_path, design="~ condition + (1|condition:mouse)")
+    )
+
+
 def test_columns_that_change_nothing_or_follow_from_the_treatment_stop_nothing():
     rng = np.random.default_rng(0)
     sexes, strengths = ["f", "m"] * 10, TREATED * rng.uniform(0.5, 1.5, 20)
@@ -104,7 +119,7 @@ def test_columns_that_change_nothing_or_follow_from_the_treatment_stop_nothing()
         batch=BATCHES,
         cage=np.arange(20) // 5,
         arm=np.where(TREATED, "drug", "water"),
-        dose=10 * TREATED,
+        run_distance=10 * TREATED,
         label=SHEET["condition"] + "_" + sexes,
         weight_lost=strengths + rng.normal(0, 0.05, 20),
         stage=np.where(TREATED, np.where(strengths > 1, "late", "early"), "none"),
@@ -123,9 +138,10 @@ def test_a_day_with_no_response_is_no_mislabelling():
     )
 
 
-def test_a_batch_that_is_the_condition_stops_a_list():
-    with pytest.raises(ssa.InputError, match=r"batch divides the samples.*ignore_columns"):
-        ssa.analyse(SOUND, SHEET.assign(batch=1 + TREATED))
+@pytest.mark.parametrize("header", ["batch", "seq_date", "TMTplex", "seqRun", "library_prep"])
+def test_a_batch_that_is_the_condition_stops_a_list(header):
+    with pytest.raises(ssa.InputError, match=rf"{header} divides the samples.*ignore_columns"):
+        ssa.analyse(SOUND, SHEET.assign(**{header: 1 + TREATED}))
 
 
 def test_a_slip_in_a_setting_is_named():
@@ -149,6 +165,7 @@ def first_rises(genes):
         *("untreated treated", "WT KO", "SED 8W", "DMSO Drug", "siCtrl siA", "mock infected"),
         *("30min 2h", "day2 day10", "0 10nM", "500nM 1uM", "2_weeks 1_month", "T0 T1", "0 1"),
         *("WT_untreated WT_LPS", "pre post", "normal adenoma", "1.5h 100min", "False True"),
+        *("non_smoker smoker", "preOp postOp", "no yes"),
     ],
 )
 def test_the_baseline_is_the_control_or_the_least_quantity(levels):
@@ -157,7 +174,21 @@ def test_the_baseline_is_the_control_or_the_least_quantity(levels):
 
 
 @pytest.mark.parametrize(
-    "levels", ["female male", "A B", "drug1 drug2", "DMSO untreated", "2h 10nM", "60min 1h"]
+    "levels",
+    [
+        "female male",
+        "A B",
+        "drug1 drug2",
+        "DMSO untreated",
+        "2h 10nM",
+        "60min 1h",
+        "siLuc siREST",
+        "medium ConA",
+        "fed no_food",
+        "air NO",
+        "lean pre-diabetic",
+        "10nM 1,000nM",
+    ],
 )
 def test_other_labels_have_none(levels):
     assert evident_baseline(levels.split()) == ""
@@ -220,6 +251,9 @@ def test_a_stray_label_makes_no_third_level(entrance, tmp_path):
     for settings in ({}, {"design": "~ condition"}):
         with pytest.raises(ssa.InputError, match=r"line \d: condition is 'ctrl'.*'control'"):
             entrance(SOUND, sheet, tmp_path, **settings)
+    sheet.loc[:1, "condition"] = "contrl"
+    with pytest.raises(ssa.InputError, match="Did you mean 'control'"):
+        entrance(SOUND, sheet, tmp_path, design="~ condition")
     sheet.loc[:1, "condition"] = "water", "control"
     with pytest.raises(ssa.InputError, match=r"alone has 'water'.*accept.*labels"):
         entrance(SOUND, sheet, tmp_path, design="~ condition")

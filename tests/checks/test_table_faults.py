@@ -71,7 +71,7 @@ def test_technical_replicates_of_named_specimens_count_as_one():
     assert false_share(genes, RESPONDING) < 0.1
 
 
-@pytest.mark.parametrize("entrance", [by_analyse, by_config])
+@pytest.mark.parametrize("entrance", ENTRANCES)
 @pytest.mark.parametrize(("simulate", "kinds"), [(counts_with, {}), (logs_with, VALUES)])
 def test_a_fifth_that_rise_leave_the_rest_unchanged(entrance, simulate, kinds, tmp_path):
     rng, sheet, rising = np.random.default_rng(0), two_groups(10), GENES[:300]
@@ -80,15 +80,16 @@ def test_a_fifth_that_rise_leave_the_rest_unchanged(entrance, simulate, kinds, t
     genes = entrance(tables, sheet, tmp_path, **kinds)
     assert found(genes) >= set(rising)
     assert false_share(genes, rising) < 0.08
-    assert abs(genes.loc[~genes["gene_id"].isin(rising), "rna_effect"].mean()) < 0.02
+    effects = genes.filter(regex="^(rna_)?effect$").iloc[:, 0]
+    assert abs(effects[~genes["gene_id"].isin(rising)].mean()) < 0.02
     tilted = entrance(tables, sheet, tmp_path, **kinds, accept=["normalization"])
     assert false_share(tilted, rising) > 0.15
 
 
-def panel(simulate, rising):
+def panel(simulate, rising, rows=60):
     rng, sheet = np.random.default_rng(0), two_groups(6)
     tables = simulate(np.outer(np.arange(len(GENES)) < rising, 1.5 * treated(sheet)), sheet, rng)
-    return {name: table[:60] for name, table in tables.items()}, sheet
+    return {name: table[:rows] for name, table in tables.items()}, sheet
 
 
 @pytest.mark.parametrize("entrance", ENTRANCES)
@@ -100,6 +101,12 @@ def test_a_small_table_must_say_how_it_is_normalised(entrance, tmp_path):
     assert found(genes) >= set(GENES[:40])
     assert false_share(genes, GENES[:40]) < 0.1
     assert len(entrance(*panel(logs_with, 3), tmp_path, **VALUES)) == 60
+
+
+def test_a_larger_panel_must_too_if_many_of_its_rows_respond():
+    with pytest.raises(ssa.InputError, match="only 368 rows"):
+        ssa.analyse(*panel(logs_with, 240, 368), **VALUES)
+    assert found(ssa.analyse(*panel(logs_with, 60, 368), **VALUES)) >= set(GENES[:60])
 
 
 def test_a_small_table_of_counts_in_which_most_respond_stops():

@@ -138,9 +138,31 @@ def test_a_term_within_donors_is_shuffled_within_them():
         assert pd.Series(shuffled.levels).groupby(UNEVEN["donor"]).agg(sorted).equals(real)
 
 
-def test_one_donor_with_both_conditions_leaves_the_test_between_donors():
-    sheet = sheet_of([2] + [1] * 9)
-    sheet.loc[1, "group"] = "treated"
+@pytest.mark.parametrize("bound", ["joint", "calibrated"])
+def test_donors_own_slopes_are_noise_for_a_group_s_slope(bound):
+    rng, sheet = np.random.default_rng(0), sheet_of([6] * 8)
+    weeks = np.tile(np.arange(6), 8)
+    shared = response(weeks * (sheet["group"] == "treated"), rng, 0.6)
+    shared += effects_of(sheet["donor"], 0.4, rng)
+    tables = {
+        name: logs_with(shared + weeks * effects_of(sheet["donor"], 0.1, rng), sheet, rng)[name]
+        for name in ("rna", "ribo")
+    }
+    tables["rna"].iloc[100:700] += np.outer(
+        np.tile([1, -1], 300), weeks * (sheet["group"] == "treated")
+    )
+    settings = {"kinds": dict.fromkeys(tables, "continuous"), "bound": bound}
+    genes = ssa.analyse(
+        tables, sheet.assign(weeks=weeks), design="~ group * weeks + (1|donor)", **settings
+    )
+    assert len(found(genes) & set(RESPONDING)) >= 90
+    assert len(found(genes) - set(RESPONDING)) <= 12
+
+
+@pytest.mark.parametrize("pairs", [1, 2])
+def test_a_few_donors_with_both_conditions_leave_the_test_between_donors(pairs):
+    sheet = sheet_of([2] * pairs + [1] * 8)
+    sheet.loc[: 2 * pairs - 1, "group"] = ["control", "treated"] * pairs
     genes = ssa.analyse(simulated(sheet, "group", counts_with), sheet, design=TERMS["group"])
     assert len(found(genes) & set(RESPONDING)) >= 85
     assert len(found(genes) - set(RESPONDING)) <= 12

@@ -103,7 +103,9 @@ def test_the_gene_table_names_its_days_and_spells_out_what_latex_lacks(days):
 
 @pytest.mark.filterwarnings("error:Glyph", "ignore:(?!Glyph):UserWarning")
 def test_no_figure_draws_a_box_and_each_says_if_its_fdr_is_unchecked():
-    given = design_study.settings(design="~ sex + 日", name="研究", bound="product", shuffles=0)
+    given = design_study.settings(
+        design="~ sex + numeric(日)", name="研究", bound="product", shuffles=0
+    )
     given["samples"] = given["samples"].rename(columns={"day": "日"}).replace("male", "雄")
     given["assays"]["蛋白"] = given["assays"].pop("protein")
     given["samples"]["assay"] = given["samples"]["assay"].replace("protein", "蛋白")

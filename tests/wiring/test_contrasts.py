@@ -129,14 +129,16 @@ def test_an_assay_s_own_names_follow_the_study_s_list_as_in_a_time_course(study)
     assert not found.warnings
 
 
-def test_one_comparison_serves_every_contrast_with_a_warning(study):
+def test_one_comparison_serves_every_contrast_only_if_the_user_says_so(study):
     assays = ASSAYS | {"atac": ASSAYS["atac"] | {"treated": "high"}}
     rows = [*rows_of("rna"), *rows_of("atac", ["high", "none"])]
-    found = study([*rows, {"assay": "protein", "file": "low.csv"}], assays=assays)
+    rows.append({"assay": "protein", "file": "low.csv"})
+    with pytest.raises(InputError, match=r"protein has one comparison.*accept: .labels"):
+        study(rows, assays=assays)
+    found = study(rows, assays=assays, accept=["labels"])
     assert list(compared(found, "atac").values()) == [["high", "none"]] * 2
-    assert [text[:26] for text in found.warnings] == [
-        *("Assay atac has one compari", "Assay protein has one comp")
-    ]
+    assert "atac has one comparison" in found.warnings[0]
+    assert "protein has one comparison" in found.warnings[1]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from scipy.spatial.distance import squareform
 from ssa.models.decoys.coordinates import Coordinates
 from ssa.models.design import Design
 from ssa.models.model import Floats
+from ssa.models.subjects import membership
 
 _FEWEST_ROWS = 100
 _CANDIDATES = 3
@@ -31,6 +32,7 @@ class Clusters(NamedTuple):
     inflation: float  # the variance in those, over that in all directions
     # If not, they are whole levels, which a curved response or a quiet group could explain.
     are_subjects: bool
+    are_responses: bool = False  # whether `between` has the subjects' own slopes or changes
 
 
 def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
@@ -43,6 +45,8 @@ def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
         return None
     variances, vectors = coordinates.spectrum
     covariance, basis = (vectors * variances) @ vectors.T, coordinates.basis
+    if design.subjects and (responses := _own_responses(covariance, basis, design)):
+        return responses
     distances = _distances(covariance, basis, design)
     for labels in _candidates(distances, design):
         if not (_are_even(labels) or _are_sharp(labels, distances)):
@@ -58,6 +62,28 @@ def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
             inflation = float(among.mean() / variances.mean())
             return Clusters(labels, between, inflation, _split_levels(labels, design))
     return None
+
+
+def _own_responses(covariance: Floats, basis: Floats, design: Design) -> Clusters | None:
+    """In a test within subjects, each may have a slope or a change of its own.
+
+    Where those vary by more than the rest of the noise, only they show what chance can do.
+    """
+    members, columns = membership(design.subjects), []
+    axes = [design.along, design.series] if design.shape == "interaction" else [design.along]
+    for axis in filter(None, axes):
+        shapes = np.array(axis.numbers)[:, None] if axis.numbers else np.eye(len(axis.labels))
+        columns += [members * shape[:, None] for shape in shapes[list(axis.places)].T]
+    spanned = np.hstack(columns)
+    shares, directions = np.linalg.eigh(basis.T @ spanned @ np.linalg.pinv(spanned) @ basis)
+    between, within = directions[:, shares > 0.5], directions[:, shares <= 0.5]
+    if between.shape[1] <= len(design.tested) or not within.size:
+        return None
+    among, rest = (np.mean(np.diag(part.T @ covariance @ part)) for part in (between, within))
+    if among < _LEAST_RATIO * rest:
+        return None
+    inflation = float(among / np.mean(np.diag(covariance)))
+    return Clusters(members.argmax(axis=1), between, inflation, True, are_responses=True)
 
 
 def _split_levels(labels: NDArray[np.intp], design: Design) -> bool:

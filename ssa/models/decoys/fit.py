@@ -32,6 +32,10 @@ _BOTH_WAYS = (
     f"each row was also tested with hidden factors removed, {_REMOVAL}, and the stronger result "
     "was taken if the two agreed in direction, in the null as well"
 )
+_OWN_RESPONSES = (
+    "the subjects differed in their responses, so only the variation between those was taken as "
+    "noise"
+)
 CLUSTERED = (
     "samples formed clusters within the tested levels, so only the variation between clusters was "
     "taken as noise"
@@ -47,11 +51,12 @@ def decoy_fit(
     kept[logs.kept], coordinates = coordinates_of(logs.values, design, logs.weights)
     clusters = clusters_in(coordinates, design)
     if clusters and clusters.are_subjects:
-        _warn_of_clusters(clusters, design)
+        if not clusters.are_responses:
+            _warn_of_clusters(clusters, design)
         coordinates = coordinates.within(
             clusters.between, coordinates.effects, coordinates.residuals
         )
-        steps.append(CLUSTERED)
+        steps.append(_OWN_RESPONSES if clusters.are_responses else CLUSTERED)
     plain = View(coordinates, plain_limits(coordinates, design))
     if clusters and not clusters.are_subjects:
         # If they are subjects after all, the adjusted view would take them for factors, and their

@@ -46,7 +46,9 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
         rows &= ~fit.kept & (heights > 0)
         if rows.any():
             rivals = ~rows & (np.sum(~present, axis=1) >= np.sum(~inside))
-            chance = _CAUTION * (1 + _commonest_pattern(present, averages, rivals)[rows])
+            commonest = _commonest_pattern(present, averages, rivals)
+            parting = _parting_one_pair(present, averages, ~rows, inside)
+            chance = _CAUTION * (1 + np.minimum(commonest, parting)[rows])
             places = 1 + np.argsort(np.argsort(-averages[rows], kind="stable"))
             p_values[rows] = np.maximum(chance, places / _CAUTION) / fit.kept.sum()
             signs[rows] = 1 if place else -1
@@ -67,6 +69,25 @@ def _commonest_pattern(
     counts = np.zeros(len(order))
     counts[rivals[order]] = 1 + patterns.groupby(patterns).cumcount()
     return np.maximum.accumulate(counts)[np.argsort(order)]
+
+
+def _parting_one_pair(
+    present: NDArray[np.bool_],
+    averages: Floats,
+    others: NDArray[np.bool_],
+    inside: NDArray[np.bool_],
+) -> Floats:
+    """For each row, the others at least as bright that only one of two samples has.
+
+    Those are the two of unlike conditions whose gaps agree best. If they are of one batch, hardly
+    any row parts them, and no batch can have made a pattern that does.
+    """
+    ours, theirs = (present[others][:, side].astype(float) for side in (inside, ~inside))
+    differing = ours.T @ (1 - theirs) + (1 - ours).T @ theirs
+    one, other = np.unravel_index(differing.argmin(), differing.shape)
+    parts = others & (present[:, inside][:, one] != present[:, ~inside][:, other])
+    order = np.argsort(-averages, kind="stable")
+    return np.cumsum(parts[order])[np.argsort(order)].astype(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.models.design import Design
-from ssa.models.linear.linear_model import Linear
 from ssa.models.measurements import Measurements
-from ssa.models.model import LOG2_CHANGE, Fit, Labels, Test, effect_columns, effect_labels
+from ssa.models.model import LOG2_CHANGE, Labels, Test, effect_columns, effect_labels
 
 if TYPE_CHECKING:
     from ssa.models.negative_binomial.comparison import Comparison
@@ -24,11 +23,9 @@ class NegativeBinomial:
     def problems(self, design: Design) -> Iterator[str]:
         return design.replicate_problems()
 
-    def fit(self, measurements: Measurements, design: Design) -> Fit:
+    def fit(self, measurements: Measurements, design: Design) -> "CountFit":
         from ssa.models.negative_binomial.comparison import differential_expression
 
-        if design.is_between_subjects:  # their means are no counts
-            return Linear().fit(measurements, design)
         counts = measurements.values.to_numpy()
         comparison = differential_expression(
             counts,

@@ -1,0 +1,48 @@
+"""The setting that allows for one more of the sheet's columns, in words that can be typed."""
+
+import re
+
+from ssa.entrance import setting
+from ssa.models.design import Design
+from ssa.models.formula import SUBJECT, Variable
+from ssa.models.levels import evident_baseline, number_in
+
+
+def allowing_for(variable: Variable, design: Design) -> str:
+    """It reads on from `To allow for it,`."""
+    terms = design.formula.removeprefix("~ ") or " + ".join([*_covariates(design), design.term])
+    if variable.function == SUBJECT:
+        fixed = re.sub(r"\s*\+?\s*\(\s*1\s*\|.*?\)", "", terms).strip(" +")
+        formula = f"~ {fixed} + (1|{_quoted(variable.column)})"
+    else:
+        formula = f"~ {variable._replace(column=_quoted(variable.column))} + {terms}"
+    if design.formula:
+        return f"set {setting('design', formula)}"
+    if variable.function != SUBJECT:
+        key = "numeric_covariates" if variable.function == "numeric" else "covariates"
+        return f"add {setting(key, [variable.column])}, which fits {formula}"
+    words, control = setting("design", formula), design.along.labels[0]
+    if evident_baseline(design.along.labels) != control:
+        words += f" and {setting('baseline', {design.term: control})}"
+    return (
+        f"set {words} in place of any {setting('treated')}, {setting('control')} and covariates, "
+        "with only these two conditions in the sheet"
+    )
+
+
+def _covariates(design: Design) -> list[str]:
+    """Those of a design of two conditions, as a formula has them. The categories come first."""
+    categories = list(zip(*design.strata, strict=True))
+    terms = []
+    for k, name in enumerate(map(_quoted, design.adjusted_for)):
+        if k >= len(categories):
+            terms.append(f"numeric({name})")
+        elif any(number_in(cell) is not None for cell in categories[k]):
+            terms.append(f"factor({name})")
+        else:
+            terms.append(name)
+    return terms
+
+
+def _quoted(column: str) -> str:
+    return column if column.isidentifier() else f"`{column}`"
