@@ -52,7 +52,7 @@ CHECKS = {
     "technical": "as technical",
     "unused column": "The design doesn't use",
     "confounded column": "just as",
-    "any stop": "The run went on",
+    "any stop": "The run went on because",
 }
 OUTLYING = 0.05  # of the genes, which an outlier has 4 to 16 times too much of
 FIRST_SEED = 100  # the checks' limits were chosen on earlier ones

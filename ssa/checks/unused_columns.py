@@ -5,6 +5,7 @@ move it. A column that follows from the tested one says nothing, and is passed o
 """
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -203,7 +204,8 @@ def _could_be_subjects(assay: Listed, column: str, labels: Sequence[str]) -> boo
     """
     design, count = assay.design, len(set(labels))
     if SUBJECTS.are_in(column):
-        return True
+        # Samples of one subject in different levels only make the test too cautious.
+        return 2 * _pairs(labels, design.codes) > _pairs(labels)
     if not _is_nested(labels, design):
         return False
     if BATCHES.are_in(column):
@@ -229,6 +231,11 @@ def _factors(assay: Listed, levels: int) -> Iterator[Sequence[str]]:
     for column, cells in assay.columns.items():
         if len(set(cells)) < levels and not is_nuisance(column):
             yield cells
+
+
+def _pairs(*columns: Sequence[object]) -> int:
+    """The number of pairs of samples that agree in all of them."""
+    return sum(math.comb(size, 2) for size in Counter(zip(*columns, strict=True)).values())
 
 
 def _kinds(*columns: Sequence[object]) -> int:

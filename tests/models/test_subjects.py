@@ -31,6 +31,7 @@ from tests.checks.studies import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+VALUES = {"kinds": {"rna": "continuous", "ribo": "continuous"}}
 TERMS = {
     "group": "~ time + group + (1|donor)",
     "time": "~ group + time + (1|donor)",
@@ -166,6 +167,7 @@ def test_a_few_donors_with_both_conditions_leave_the_test_between_donors(pairs):
     genes = ssa.analyse(simulated(sheet, "group", counts_with), sheet, design=TERMS["group"])
     assert len(found(genes) & set(RESPONDING)) >= 85
     assert len(found(genes) - set(RESPONDING)) <= 12
+    assert found(ssa.analyse(simulated(sheet, "group"), sheet, design="~ time + group", **VALUES))
 
 
 @pytest.mark.parametrize(
