@@ -18,6 +18,7 @@ from ssa.models.measurements import Links
 from ssa.nulls.assay_evidence import offer_of
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.null import Shuffling
+from ssa.stops import STOPS, accepting
 
 Assay = Experiment | Scores  # the second is a finished table
 
@@ -47,7 +48,13 @@ def scored(
 
 
 def analysed(assays: Sequence[Assay], method: Method, hidden_factors: bool | None = None) -> Result:
-    return combine(scored(assays, method, Shuffling(), hidden_factors), method, Shuffling())
+    return combined(scored(assays, method, Shuffling(), hidden_factors), method, Shuffling())
+
+
+def combined(scores: Mapping[str, Scores], method: Method, shuffling: Shuffling) -> Result:
+    """It goes on past any stop, so that every list is judged."""
+    with accepting(STOPS):
+        return combine(scores, method, shuffling)
 
 
 def finished(tests: pd.DataFrame, links: Links | None = None, *, ranks: bool = False) -> Scores:

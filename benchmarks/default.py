@@ -20,12 +20,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import treatments
-from benchmarks.analyses import Assay, finished, scored
+from benchmarks.analyses import Assay, combined, finished, scored
 from benchmarks.cells import FORMS, HELD_OUT, TUNING
 from benchmarks.peers import PEERS, peer_q_values, table_by, tests_by
 from benchmarks.real_splits import SOME, Experiment, Signals, experiment
 from benchmarks.tables import print_table
-from ssa.analysis.combine import combine
 from ssa.fdr.direction import fitting_among
 from ssa.messages import muted
 from ssa.methods.procedures import Method
@@ -75,7 +74,7 @@ def one_split(label: str, signals: Signals, seed: int, forms: Sequence[str]) -> 
         result = None
         for alpha in reversed(ALPHAS):  # the checks depend on it, but an empty list stays empty
             if result is None or result.count or result.is_withheld:
-                result = combine(scores, method._replace(alpha=alpha), Shuffling(seed=seed))
+                result = combined(scores, method._replace(alpha=alpha), Shuffling(seed=seed))
             outcomes[name, DEFAULT, alpha] = _outcome(pd.Index(result.discoveries["gene_id"]), true)
         if "one library" in ways:  # which gives the peers no p-values
             continue
