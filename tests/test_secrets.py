@@ -143,7 +143,7 @@ def test_the_workflow_writes_and_logs_no_secret(source, is_plain, tmp_path, arch
     settings["assays"]["peaks"] = {"kind": "peaks", "regions": place("peaks.bed")}
 
     for seed in (1, 2):  # Snakemake logs the parameters that have changed
-        config = write_config(study, **settings, seed=seed)
+        config = write_config(study, **settings, seed=seed, accept=["copies"])
         if is_plain:
             printed = call(*SNAKEMAKE, "--configfile", config, "--cores", 1, cwd=study)
         else:

@@ -23,8 +23,10 @@ _CLUSTER = 0.25  # of the rows
 _ROUNDS = 10
 _UNCHANGED = 2  # standard errors from the cluster, at most
 _APART = 3  # standard errors from it
-_LEAST_TILT = 0.4  # standard errors
-_LEAST_EXCESS = 0.05  # of the share on one side over twice that on the other
+# Each pair is a tilt in standard errors, and how many times the share that responds on one side
+# must be that on the other. Where both respond, the cluster is an unsure guide to a slight tilt.
+_TILTS = ((0.75, 2), (0.4, 4))
+_LEAST_EXCESS = 0.05  # of the greater share, beyond that
 _ONE_TEST = 0.3  # the least rank correlation of a table's effects with their own z-scores
 _FEW_STEADY = 10
 
@@ -46,21 +48,29 @@ class Tilt(NamedTuple):
 
 def tilt_of(noise: Noise) -> Tilt | None:
     """That of the first tested column that has one."""
+    noise = noise.rows(_measured(noise))
     if not noise.is_telling:
         return None
-    noise = noise.rows(noise.varies)
     return next(filter(None, map(_tilt, noise.effects.T, noise.errors.T)), None)
 
 
 def unchanged_rows(noise: Noise) -> NDArray[np.bool_]:
     """Those in the densest cluster of effects, for every tested column."""
-    varying = noise.rows(noise.varies)
-    centres = list(map(_centre, varying.effects.T, varying.errors.T))
-    unchanged = noise.varies.copy()
-    unchanged[noise.varies] = np.all(
-        np.abs(varying.effects - centres) < _UNCHANGED * varying.errors, axis=1
-    )
+    unchanged = _measured(noise)
+    measured = noise.rows(unchanged)
+    effects, errors = measured.effects, measured.errors
+    centres = list(map(_centre, effects.T, errors.T))
+    unchanged[unchanged] = np.all(np.abs(effects - centres) < _UNCHANGED * errors, axis=1)
     return unchanged
+
+
+def _measured(noise: Noise) -> NDArray[np.bool_]:
+    """The rows that vary, and never sit on a floor, as log(0 + 1) does.
+
+    Rows on a floor show only how each sample was shifted, and would make a cluster of their own.
+    """
+    lowest = noise.logs == np.min(noise.logs[noise.varies], axis=0, initial=np.inf)
+    return noise.varies & ~np.any(lowest[:, lowest.sum(axis=0) > 1], axis=1)
 
 
 def uncorrected(tilt: Tilt, unit: str) -> Objection:
@@ -113,10 +123,11 @@ def _tilt(effects: Floats, errors: Floats) -> Tilt | None:
     # The cluster is pushed away from the side that most of the responses are on.
     away = -np.sign(centre) * (effects - centre) / errors
     most, few = float(np.mean(away > _APART)), float(np.mean(away < -_APART))
-    if abs(centre) < _LEAST_TILT * np.median(errors) or most - 2 * few < _LEAST_EXCESS:
+    tilt = abs(centre) / np.median(errors)
+    if not any(tilt >= least and most - times * few >= _LEAST_EXCESS for least, times in _TILTS):
         return None
     at_zero, at_centre = (np.sum(np.abs(effects - place) < errors) for place in (0, centre))
-    if abs(centre) > _APART * np.median(errors) and 2 * at_zero > at_centre:
+    if tilt > _APART and 2 * at_zero > at_centre:
         return None  # there is another large cluster, just where the unchanged rows should be
     return Tilt(centre, most, few)
 

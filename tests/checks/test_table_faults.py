@@ -86,6 +86,16 @@ def test_a_fifth_that_rise_leave_the_rest_unchanged(entrance, simulate, kinds, t
     assert false_share(tilted, rising) > 0.15
 
 
+def test_rows_on_a_floor_are_not_taken_for_the_unchanged_ones():
+    rng, sheet = np.random.default_rng(0), two_groups(10)
+    tables = logs_with(response(treated(sheet), rng), sheet, rng)
+    for table in tables.values():
+        table.iloc[:, 10:] += 0.5
+        table.iloc[900:] = 0.1 * (rng.random((600, 20)) < 0.2)
+    genes = ssa.analyse(tables, sheet, **VALUES).set_index("gene_id")
+    assert abs(genes.loc[GENES[100:900], "rna_effect"].mean()) < 0.05
+
+
 def panel(simulate, rising, rows=60):
     rng, sheet = np.random.default_rng(0), two_groups(6)
     tables = simulate(np.outer(np.arange(len(GENES)) < rising, 1.5 * treated(sheet)), sheet, rng)

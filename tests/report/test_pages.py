@@ -2,11 +2,14 @@
 
 import warnings
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import ssa
 from ssa.output import read_tsv
-from tests.wiring.design_study import RNA, SHARED, settings
+from tests.checks.specimens import sheet, simulated
+from tests.wiring.design_study import SHARED, settings
 
 
 def written(run_once, name, config):
@@ -33,9 +36,9 @@ def written(run_once, name, config):
     ],
 )
 def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, meaning, marks):
-    results = written(
-        run_once, design, settings(design=design, bound="joint", gene_sets={"a": SHARED})
-    )
+    baseline = {"time": "rest", "sex": "female"}
+    given = settings(design=design, baseline=baseline, bound="joint", gene_sets={"a": SHARED})
+    results = written(run_once, design, given)
     page.open(results)
     genes = read_tsv(results / "groups/all/genes.tsv")
     assert page.column(1) == genes["symbol"][:10].tolist()
@@ -49,14 +52,21 @@ def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, m
     assert ("separately among those that" in page.text(".methods")) == bool(meaning)
     assert all(f">{mark}<" in page.saved(".assay .save-chart") for mark in marks)
     page.search("Simg299")
-    assert page.text("#why") == "Not tested: too few or unvarying values in its protein rows."
+    # Only late samples have its protein, which can be tested among levels, but not along a slope.
+    why = "Not tested: too few or unvarying values" if meaning else "Not discovered"
+    assert page.text("#why").startswith(why)
 
 
 @pytest.mark.slow
 def test_a_failed_check_is_on_the_page_the_panel_and_a_saved_figure(page, run_once):
-    twice = settings(design="~ sex + day")
-    twice["assays"]["protein"] = {"kind": "expression", "counts": RNA}
-    page.open(written(run_once, "one table twice", twice))
+    tables, rng = simulated(0, 0, shared=0), np.random.default_rng(1)
+    factors = rng.integers(4, 30, 40)
+    for table in tables.values():
+        table.loc[table.index[:40], "t3"] *= factors
+    assays = {name: {"kind": "expression", "counts": table} for name, table in tables.items()}
+    samples = pd.concat([sheet().assign(assay=name) for name in tables], ignore_index=True)
+    given = {"samples": samples, "assays": assays, "bound": "product", "alpha": 0.1}
+    page.open(written(run_once, "an outlier", given))
     assert page.text(".verdict.failed").startswith("Don't quote the FDR")
     assert "failed its check" in page.text("#panel .failed")
     assert "which failed its check" in page.saved("#save-scatter")
