@@ -5,20 +5,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssa.analysis.score import Scores
 from ssa.checks.doubts import Doubt, Objection
 from ssa.checks.lopsided import are_tilted
 from ssa.checks.unequal_samples import SUBJECTS_REMEDY, WIDENED, in_words, subject_clusters
 from ssa.checks.unused_columns import Listed, check_unused_columns
+from ssa.genes.namings import Rows
 from ssa.methods.calibrated import benjamini_hochberg
 from ssa.nulls.evidence import at_rows
 from ssa.stops import stop
 
 log = logging.getLogger(__name__)
-
-Rows = NDArray[np.intp]
 
 _ALPHA = 0.05  # of the list that one assay's table of tests is judged by
 _MOST_ROWS = 2000  # of a list, and of the others
@@ -77,7 +75,7 @@ def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed
     """`listed` has each discovery's row in each assay, or -1 where it doesn't respond there."""
     if not any(assay.columns.unused for assay in scores.values()):
         return
-    thinned = {name: rows[:: 1 + len(rows) // _MOST_ROWS] for name, rows in listed.items()}
+    thinned = {name: _thinned(rows) for name, rows in listed.items()}
     assays = {
         name: _listed(scores[name], rows)
         for name, rows in thinned.items()
@@ -92,18 +90,23 @@ def check_alone(scores: Scores) -> None:
     listed = np.flatnonzero(scores.evidence.own_fdr <= _ALPHA)
     check_sheet({"": scores}, {"": listed}, 1)
     assay_doubts("", scores, listed, may_stop=True)
+    if WIDENED not in scores.labels.steps:
+        return
     # A group's list allows for clusters of samples, and this assay's own p-values don't.
     allowing = benjamini_hochberg(scores.evidence.values.p_values) <= _ALPHA
-    if len(listed) >= max(_FEWEST, 2 * allowing.sum()) and WIDENED in scores.labels.steps:
+    if len(listed) >= max(_FEWEST, 2 * allowing.sum()):
         tested = np.flatnonzero(scores.table["statistic"].notna())
         if clusters := subject_clusters(scores.noise(tested)):
             stop("technical_replicates", f"{scores.source}: {in_words(clusters)}", SUBJECTS_REMEDY)
 
 
+def _thinned(rows: Rows) -> Rows:
+    return rows[:: 1 + len(rows) // _MOST_ROWS]
+
+
 def _listed(scores: Scores, rows: Rows) -> Listed:
     assert scores.samples
     tested = np.flatnonzero(scores.table["statistic"].notna())
-    others = tested[:: 1 + len(tested) // _MOST_ROWS]
     features: Sequence[float] = [1] * len(scores.table)
     if scores.features:
         features = scores.table[f"{scores.features.heading}s"].tolist()
@@ -111,7 +114,7 @@ def _listed(scores: Scores, rows: Rows) -> Listed:
     return Listed(
         scores.samples.design,
         scores.columns.unused,
-        scores.logs(np.concatenate([rows, others])),
+        scores.logs(np.concatenate([rows, _thinned(tested)])),
         np.full(len(rows), _ALPHA) if p_values is None else at_rows(p_values, rows),
         at_rows(np.array(features), rows),
         rows >= 0,

@@ -18,6 +18,7 @@ from ssa.cli.run_options import (
     call_snakemake,
     overrides,
     parse,
+    remakes_results,
     runs_jobs,
     runs_whole_study,
     shows_text,
@@ -46,7 +47,7 @@ def launch(given: Sequence[str]) -> int:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    runs = runs_jobs(options) and not options.touch
+    runs = remakes_results(options)
     with set_aside_if_refused(folder, lambda: _name(config_file, options), runs):
         settings = read_yaml(config_file)
         if "simulations" in settings:

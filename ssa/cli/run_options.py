@@ -79,6 +79,10 @@ def runs_jobs(options: Namespace) -> bool:
     return not (reports or _any_given(options, _NO_JOBS))
 
 
+def remakes_results(options: Namespace) -> bool:
+    return runs_jobs(options) and not options.touch
+
+
 def shows_text(options: Namespace) -> bool:
     return not runs_jobs(options) or _any_given(options, _ASKS_FOR_TEXT)
 

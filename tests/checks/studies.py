@@ -16,6 +16,7 @@ from ssa.output import read_tsv
 
 GENES = pd.Index([f"Sim{k:04d}" for k in range(1500)], name="gene_id")
 RESPONDING = GENES[:100]
+VALUES = {"kinds": {"rna": "continuous", "ribo": "continuous"}}  # for the tables of `logs_with`
 
 
 def two_groups(size, **columns):

@@ -12,6 +12,7 @@ from tests.checks.studies import (
     ENTRANCES,
     GENES,
     RESPONDING,
+    VALUES,
     by_analyse,
     by_config,
     counts_with,
@@ -22,8 +23,6 @@ from tests.checks.studies import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-VALUES = {"kinds": {"rna": "continuous", "ribo": "continuous"}}
 
 
 def treated(sheet):

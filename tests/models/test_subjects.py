@@ -22,6 +22,7 @@ from tests.checks.studies import (
     ENTRANCES,
     GENES,
     RESPONDING,
+    VALUES,
     counts_with,
     effects_of,
     found,
@@ -31,7 +32,6 @@ from tests.checks.studies import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-VALUES = {"kinds": {"rna": "continuous", "ribo": "continuous"}}
 TERMS = {
     "group": "~ time + group + (1|donor)",
     "time": "~ group + time + (1|donor)",

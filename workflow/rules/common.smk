@@ -7,7 +7,7 @@ from snakemake.settings.types import DeploymentMethod
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
-from ssa.cli.run_options import runs_jobs
+from ssa.cli.run_options import remakes_results
 from ssa.paths import short_names, slug
 from ssa.pipeline.earlier_results import set_aside_if_refused
 from ssa.pipeline.planner import Planner
@@ -28,7 +28,7 @@ OPTIONS = command_options(workflow)
 
 @contextmanager
 def checking_the_study():
-    runs = bool(OPTIONS) and runs_jobs(OPTIONS) and not OPTIONS.touch
+    runs = bool(OPTIONS) and remakes_results(OPTIONS)
     with plain_errors(), set_aside_if_refused(Path(), lambda: config.get("name", ""), runs):
         yield
 
