@@ -9,8 +9,6 @@ from benchmarks.real_splits import Experiment
 from ssa.analysis.combine import combine
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores, score, score_finished
-from ssa.formats.name_columns import no_names
-from ssa.formats.statistics import ResultTable
 from ssa.methods.choice import choose
 from ssa.methods.procedures import Method
 from ssa.models.decoys.decoy_model import DecoyModel
@@ -19,6 +17,8 @@ from ssa.nulls.assay_evidence import offer_of
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.null import Shuffling
 from ssa.stops import STOPS, accepting
+from ssa.tables.name_columns import no_names
+from ssa.tables.statistics import ResultTable
 
 Assay = Experiment | Scores  # the second is a finished table
 

@@ -23,10 +23,10 @@ from benchmarks.real_splits import (
     Signals,
     with_signals,
 )
-from ssa.formats.annotation import read_annotation
-from ssa.formats.peaks import places_of
 from ssa.genome.windows import Reach, link_peaks
 from ssa.models.measurements import Links
+from ssa.tables.annotation import read_annotation
+from ssa.tables.peaks import places_of
 
 REACH = Reach(100_000, "tss")
 ROWS = {

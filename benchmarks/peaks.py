@@ -11,8 +11,8 @@ import pandas as pd
 
 from benchmarks.real_splits import DATA
 from benchmarks.workflow import SSA, measure
-from ssa.formats.peaks import places_of
 from ssa.layout import PACKAGE
+from ssa.tables.peaks import places_of
 
 FOLDER = DATA.resolve() / "macrophage"
 SHEET = PACKAGE / "starters/macrophage/samples.tsv"

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
 from ssa.models.model import Model
 from ssa.models.negative_binomial.count_model import NegativeBinomial
+from ssa.tables.counts import read_counts
 
 DATA = Path(os.environ.get("SSA_TEST_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 LEAST_MEAN = 15

@@ -8,7 +8,6 @@ import pandas as pd
 
 from benchmarks import rat_splits
 from benchmarks.real_splits import DATA, LEAST_MEAN, Experiment, Layout, Signals, split
-from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
 from ssa.models.design import Design
 from ssa.models.levels import evident_baseline
@@ -16,6 +15,7 @@ from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Measurements
 from ssa.study.formulas import parsed
+from ssa.tables.counts import read_counts
 
 Study = list[Experiment]
 

@@ -18,10 +18,10 @@ from pathlib import Path
 import numpy as np
 import psutil  # type: ignore[import-untyped, unused-ignore]
 
-from ssa.formats.annotation import read_annotation
 from ssa.genome.annotation import Annotation
 from ssa.reads.alignments import BGZF_END
 from ssa.reads.counting import count_reads
+from ssa.tables.annotation import read_annotation
 
 GENES, READ_LENGTH, WINDOW = 24_000, 100, 100_000
 CHROMOSOMES = {f"chr{i}": 200_000_000 - 7_000_000 * i for i in range(1, 21)}

@@ -16,7 +16,6 @@ from ssa.archives.download import Remote, download, located
 from ssa.archives.references import fetch_reference, read_genes, reference_name, reference_source
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError
-from ssa.formats.table import Readable, Table
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
 from ssa.paths import File, NamedFile, file_name, paths_in_errors, sha256
@@ -31,6 +30,7 @@ from ssa.study.config import RUN, Config, load_config
 from ssa.study.frames import config_of, one_group
 from ssa.study.samples import Group
 from ssa.study.study import Study, read_study
+from ssa.tables.table import Readable, Table
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]
 

@@ -8,11 +8,11 @@ import pytest
 
 import ssa
 from ssa.cli import main
-from ssa.formats.table import read_table
 from ssa.output import read_tsv, tsv_bytes, write_tsv
 from ssa.steps.count import match_exons
 from ssa.steps.reference import parse_annotation
 from ssa.study.sheet import read_sheet
+from ssa.tables.table import read_table
 from tests.standin import soft_family, soft_sample
 from tests.workflow.running import SNAKEMAKE, call, write_config, write_sheet
 

@@ -30,8 +30,6 @@ from ssa.checks.unequal_samples import WIDENED, null_inflation, widened
 from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.name_columns import no_names, with_names
-from ssa.formats.statistics import ResultTable
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
@@ -57,6 +55,8 @@ from ssa.nulls.null import Draws
 from ssa.output import load_object, save_object
 from ssa.progress import progress
 from ssa.stops import is_accepted
+from ssa.tables.name_columns import no_names, with_names
+from ssa.tables.statistics import ResultTable
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from ssa.archives.client import Client, NotFoundError
 from ssa.archives.download import Remote, download, geo_folder
 from ssa.errors import InputError, listing
-from ssa.formats.text import Limits, read_lines, too_large
+from ssa.tables.text import Limits, read_lines, too_large
 
 log = logging.getLogger(__name__)
 

@@ -10,11 +10,11 @@ from urllib.parse import urlsplit
 from ssa.archives.client import Client, NotFoundError
 from ssa.archives.download import Remote, download, mirrored
 from ssa.atomic import write_text
-from ssa.formats.annotation import read_annotation
-from ssa.formats.table import Readable, Table
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import without_alternates
 from ssa.paths import File, digest, is_url, public_url, slug
+from ssa.tables.annotation import read_annotation
+from ssa.tables.table import Readable, Table
 
 log = logging.getLogger(__name__)
 

@@ -12,10 +12,10 @@ from ssa.archives.download import Remote, download
 from ssa.archives.geo import Family, Record
 from ssa.archives.labels import Labelled, assay_rules, described
 from ssa.errors import InputError, listing
-from ssa.formats.genes import GENE_HEADERS
-from ssa.formats.table import read_table
 from ssa.study.config import Config
 from ssa.study.patterns import found
+from ssa.tables.genes import GENE_HEADERS
+from ssa.tables.table import read_table
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from argparse import Namespace
 import pandas as pd
 
 from ssa.entrance import Entrance, entered_by
-from ssa.formats.annotation import read_annotation
 from ssa.genes.namings import with_symbols
 from ssa.output import write_tsv
 from ssa.reads.counting import count_reads
+from ssa.tables.annotation import read_annotation
 
 log = logging.getLogger(__name__)
 

@@ -11,11 +11,6 @@ from ssa.analysis.combine import combine
 from ssa.analysis.score import Scores
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError, raise_all
-from ssa.formats.annotation import read_annotation
-from ssa.formats.genes import gene_names
-from ssa.formats.readings import reading_of
-from ssa.formats.statistics import results_table
-from ssa.formats.table import Table
 from ssa.genome.annotation import Annotation
 from ssa.genome.windows import DEFAULT_REACH
 from ssa.methods.choice import setting_problems
@@ -26,6 +21,11 @@ from ssa.report.answer import loci_text, reference_text
 from ssa.study.kinds import Assay
 from ssa.study.samples import Sample
 from ssa.study.task import Task
+from ssa.tables.annotation import read_annotation
+from ssa.tables.genes import gene_names
+from ssa.tables.readings import reading_of
+from ssa.tables.statistics import results_table
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,6 @@ from argparse import Namespace
 from ssa.analysis.stopping import check_alone
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError, raise_all
-from ssa.formats.annotation import read_annotation
-from ssa.formats.counts import counts_table
-from ssa.formats.name_columns import OTHER
-from ssa.formats.values import values_table
 from ssa.genes.namings import with_symbols
 from ssa.genome.windows import DEFAULT_REACH
 from ssa.models.formula_design import Formula
@@ -25,6 +21,10 @@ from ssa.study.samples import Terms, comparison_problems
 from ssa.study.sheet import read_comparison
 from ssa.study.spare_columns import misspelt_columns, spare_columns
 from ssa.study.task import Task
+from ssa.tables.annotation import read_annotation
+from ssa.tables.counts import counts_table
+from ssa.tables.name_columns import OTHER
+from ssa.tables.values import values_table
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ import logging
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.name_columns import OTHER_PLACE, by_gene, no_names
 from ssa.genome.spellings import unprefixed, unversioned
 from ssa.stops import stop
+from ssa.tables.name_columns import OTHER_PLACE, by_gene, no_names
 
 log = logging.getLogger(__name__)
 

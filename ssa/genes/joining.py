@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.peak_rows import are_peaks, are_places, use_peaks
-from ssa.formats.row_kinds import unit_of
 from ssa.genes.namings import Names, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
 from ssa.genes.twins import Twins, numbered_alike, twins_in, with_first_twins
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unversioned
 from ssa.nulls.evidence import at_rows
+from ssa.tables.peak_rows import are_peaks, are_places, use_peaks
+from ssa.tables.row_kinds import unit_of
 
 log = logging.getLogger(__name__)
 

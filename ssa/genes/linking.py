@@ -5,12 +5,12 @@ import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.formats.name_columns import by_gene
-from ssa.formats.sites import placed_rows
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
 from ssa.genome.windows import Reach, link_peaks
 from ssa.models.measurements import Links
+from ssa.tables.name_columns import by_gene
+from ssa.tables.sites import placed_rows
 
 
 def by_list(

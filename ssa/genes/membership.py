@@ -8,9 +8,9 @@ import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.formats.gene_sets import GeneSet
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unprefixed
+from ssa.tables.gene_sets import GeneSet
 
 log = logging.getLogger(__name__)
 

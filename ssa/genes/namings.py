@@ -9,9 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.formats.gene_columns import names_database_genes
-from ssa.formats.name_columns import OTHER, OTHER_PLACE, names_genes, plain_header
-from ssa.formats.peak_rows import are_peaks, are_places
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import (
     RUN_ID,
@@ -23,6 +20,9 @@ from ssa.genome.spellings import (
     without_copy_numbers,
     without_shared_prefix,
 )
+from ssa.tables.gene_columns import names_database_genes
+from ssa.tables.name_columns import OTHER, OTHER_PLACE, names_genes, plain_header
+from ssa.tables.peak_rows import are_peaks, are_places
 
 Names = NDArray[np.object_]
 Rows = NDArray[np.intp]

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.genes import SEVERAL_ROWS, has_many_repeats, if_peaks, too_many, use_features
 from ssa.genes.namings import GUESSED, OWN, Names, Naming, Rows, Side
 from ssa.genome.spellings import are_serial, are_stable_genes, are_transcripts
 from ssa.stops import stop
+from ssa.tables.genes import SEVERAL_ROWS, has_many_repeats, if_peaks, too_many, use_features
 
 log = logging.getLogger(__name__)
 

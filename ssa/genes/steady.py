@@ -9,14 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.errors import InputError, listing
-from ssa.formats.gene_list import read_gene_lists
-from ssa.formats.name_columns import OTHER, names_genes, no_names, with_names
-from ssa.formats.table import Readable
 from ssa.genes.namings import annotated_symbols
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import split_names
 from ssa.models.linear.transform import centred
 from ssa.models.measurements import Measurements, varying
+from ssa.tables.gene_list import read_gene_lists
+from ssa.tables.name_columns import OTHER, names_genes, no_names, with_names
+from ssa.tables.table import Readable
 
 log = logging.getLogger(__name__)
 

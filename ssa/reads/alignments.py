@@ -15,10 +15,10 @@ import numpy as np
 import pysam
 
 from ssa.errors import InputError
-from ssa.formats.text import refuse_bigwig
 from ssa.genome.overlaps import Spans
 from ssa.paths import File
 from ssa.reads.cram import first_damage
+from ssa.tables.text import refuse_bigwig
 
 log = logging.getLogger(__name__)
 

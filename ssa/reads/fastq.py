@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ssa.errors import InputError
-from ssa.formats.text import read_chunks
+from ssa.tables.text import read_chunks
 
 RUN_RECORD = "run.json"  # in a downloaded run's folder, it lists the FASTQ files
 LONGEST_INDEX = 20  # two indexes of 10 bases. Even CUT&RUN's short reads have 25.

@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.counts import STRANDS, choose_strand
 from ssa.genome.chromosomes import LEFT_OUT, is_alternate
 from ssa.models.measurements import Library
 from ssa.output import write_json, write_tsv
 from ssa.reads.fastq import LONGEST_INDEX, Staged
+from ssa.tables.counts import STRANDS, choose_strand
 
 log = logging.getLogger(__name__)
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ssa.atomic import replacing, write_text
 from ssa.errors import InputError
-from ssa.formats.text import read_chunks
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import LEFT_OUT, is_alternate, match_chromosomes
 from ssa.output import read_json, write_json, write_tsv
 from ssa.paths import File
 from ssa.reads.alignments import read_chromosomes
+from ssa.tables.text import read_chunks
 
 log = logging.getLogger(__name__)
 

@@ -15,8 +15,6 @@ from numpy.typing import NDArray
 from ssa.analysis.enrichment import FEWEST_GENES, over_representation
 from ssa.analysis.gene_lists import lists_of, numbered_genes
 from ssa.analysis.result import Result
-from ssa.formats.gene_sets import read_gene_sets
-from ssa.formats.table import Readable
 from ssa.genes.membership import members_of
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
@@ -24,6 +22,8 @@ from ssa.output import load_object, rounded, save_object
 from ssa.paths import short_names
 from ssa.study.config import ENRICHMENT_COLUMNS
 from ssa.study.samples import Group
+from ssa.tables.gene_sets import read_gene_sets
+from ssa.tables.table import Readable
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

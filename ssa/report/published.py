@@ -10,8 +10,6 @@ import pandas as pd
 from ssa.analysis.combine import combine, ranked_genes
 from ssa.analysis.score import Scores
 from ssa.errors import InputError, raise_all, suggestion
-from ssa.formats.genes import GENE_HEADERS, gene_column
-from ssa.formats.table import Readable, read_table
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
 from ssa.messages import muted
@@ -22,6 +20,8 @@ from ssa.output import rounded
 from ssa.study.samples import Group
 from ssa.study.slips import without_zeros
 from ssa.study.study import Study
+from ssa.tables.genes import GENE_HEADERS, gene_column
+from ssa.tables.table import Readable, read_table
 
 
 def published_table(

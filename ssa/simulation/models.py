@@ -13,8 +13,8 @@ from numpy.random import Generator
 from scipy.special import chdtrc, log_ndtr, ndtr, ndtri
 
 from ssa.errors import InputError
-from ssa.formats.counts import read_matrix
 from ssa.simulation.setting import Setting
+from ssa.tables.counts import read_matrix
 
 SET_SIZE = 10
 BLOCK_SIZE, BLOCK_CORRELATION = 20, 0.8

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.formats.peaks import read_regions
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
 from ssa.models.measurements import Library
@@ -14,6 +13,7 @@ from ssa.paths import File
 from ssa.reads.counting import WindowCounts, count_reads
 from ssa.reads.libraries import add_alignment_report, read_feature_counts, write_counts
 from ssa.reads.references import prepare_counting
+from ssa.tables.peaks import read_regions
 
 
 def count_windows(

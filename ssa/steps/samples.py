@@ -13,7 +13,6 @@ from ssa.archives.references import found_at_ucsc
 from ssa.archives.resolution import left_out_file, resolve
 from ssa.archives.runs import probe_runs
 from ssa.errors import listing
-from ssa.formats.gene_sets import read_gene_sets
 from ssa.messages import collected
 from ssa.output import read_json, write_json
 from ssa.paths import is_url, slug
@@ -23,6 +22,7 @@ from ssa.report.published import read_published
 from ssa.simulation.example import write_example
 from ssa.study.config import Config
 from ssa.study.study import Study
+from ssa.tables.gene_sets import read_gene_sets
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ssa.entrance import setting
 from ssa.errors import listing, raise_all, suggestion
-from ssa.formats.table import fold
 from ssa.models.column_names import could_be_labels
 from ssa.models.formula import SUBJECT, Variable, columns_of
 from ssa.models.formula_design import Formula
@@ -15,6 +14,7 @@ from ssa.models.sheet_columns import is_numeric
 from ssa.stops import stop
 from ssa.study.samples import Sample
 from ssa.study.slips import comma_problems, without_zeros
+from ssa.tables.table import fold
 
 log = logging.getLogger(__name__)
 

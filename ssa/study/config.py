@@ -9,8 +9,6 @@ from typing import Any
 from ssa.analysis.features import FEATURE_COLUMNS, PEAK_COLUMNS
 from ssa.entrance import setting
 from ssa.errors import InputError, nearest, raise_all, suggestion
-from ssa.formats.table import Readable, Table
-from ssa.formats.text import not_coverage
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
 from ssa.methods.choice import setting_problems, settled_null
 from ssa.methods.procedures import Method
@@ -24,6 +22,8 @@ from ssa.study.kinds import Assay
 from ssa.study.patterns import pattern_problems
 from ssa.study.samples import Sample
 from ssa.study.schema import checked, load_schema, read_yaml
+from ssa.tables.table import Readable, Table
+from ssa.tables.text import not_coverage
 
 # `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
 POINTER = "ssa_config_file"

@@ -5,7 +5,6 @@ from typing import Any
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all
-from ssa.formats.table import fold
 from ssa.models.column_names import is_nuisance
 from ssa.models.formula import (
     Term,
@@ -16,6 +15,7 @@ from ssa.models.formula import (
     terms_of,
 )
 from ssa.models.formula_design import Formula
+from ssa.tables.table import fold
 
 # What a formula takes the place of, with the remedy.
 _REPLACED = {

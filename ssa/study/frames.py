@@ -12,13 +12,6 @@ from pandas.api.extensions import ExtensionArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.formats.anndata import frame_of, is_anndata
-from ssa.formats.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
-from ssa.formats.p_values import p_columns
-from ssa.formats.places import is_placed
-from ssa.formats.sample_columns import numbered_columns, samples_in
-from ssa.formats.table import Table, fold
-from ssa.formats.values import values_table
 from ssa.messages import collected
 from ssa.models.levels import Categories, OrderedCategories, alphabetical
 from ssa.paths import locate
@@ -28,6 +21,13 @@ from ssa.study.kinds import KINDS
 from ssa.study.samples import Sample
 from ssa.study.sheet import read_comparison, read_sheet
 from ssa.study.study import Study, check_designs
+from ssa.tables.anndata import frame_of, is_anndata
+from ssa.tables.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
+from ssa.tables.p_values import p_columns
+from ssa.tables.places import is_placed
+from ssa.tables.sample_columns import numbered_columns, samples_in
+from ssa.tables.table import Table, fold
+from ssa.tables.values import values_table
 
 log = logging.getLogger(__name__)
 

@@ -12,17 +12,6 @@ import pandas as pd
 from ssa.analysis.score import Scores, score_finished
 from ssa.checks.sample_checks import check_columns
 from ssa.errors import InputError, listing
-from ssa.formats.count_scale import check_count_scale
-from ssa.formats.counts import counts_table, read_counts
-from ssa.formats.feature_map import FeatureMap
-from ssa.formats.genes import use_features
-from ssa.formats.name_columns import no_names
-from ssa.formats.peaks import Peaks, read_peaks
-from ssa.formats.row_kinds import unit_of
-from ssa.formats.sites import keyed_by_site
-from ssa.formats.statistics import read_statistics, results_table
-from ssa.formats.table import Readable, Table
-from ssa.formats.values import read_values, values_table
 from ssa.genes.count_files import combine_counts, combine_names
 from ssa.genes.linking import by_list, by_place
 from ssa.genome.annotation import Annotation
@@ -37,6 +26,17 @@ from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
 from ssa.output import read_tsv
 from ssa.study.samples import Sample
+from ssa.tables.count_scale import check_count_scale
+from ssa.tables.counts import counts_table, read_counts
+from ssa.tables.feature_map import FeatureMap
+from ssa.tables.genes import use_features
+from ssa.tables.name_columns import no_names
+from ssa.tables.peaks import Peaks, read_peaks
+from ssa.tables.row_kinds import unit_of
+from ssa.tables.sites import keyed_by_site
+from ssa.tables.statistics import read_statistics, results_table
+from ssa.tables.table import Readable, Table
+from ssa.tables.values import read_values, values_table
 
 log = logging.getLogger(__name__)
 

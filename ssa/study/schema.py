@@ -12,10 +12,10 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from ssa.entrance import setting
 from ssa.errors import InputError, raise_all, suggestion
-from ssa.formats.rows import tidy
-from ssa.formats.text import Limits, read_lines
 from ssa.layout import WORKFLOW
 from ssa.paths import public_url
+from ssa.tables.rows import tidy
+from ssa.tables.text import Limits, read_lines
 
 _TYPES = {
     "array": "a list, like [a, b]",

@@ -8,8 +8,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ssa.errors import InputError, listing, nearest, raise_all, suggestion
-from ssa.formats.table import Readable, fold, read_table
-from ssa.formats.text import too_large
 from ssa.messages import muted
 from ssa.models.formula import columns_of
 from ssa.models.formula_design import Formula
@@ -21,6 +19,8 @@ from ssa.study.samples import Sample, Terms, comparison_problems
 from ssa.study.schema import load_schema, problems_in
 from ssa.study.slips import comma_problems, misspellings, without_zeros
 from ssa.study.sources import shared_data, with_data, with_lanes_joined
+from ssa.tables.table import Readable, fold, read_table
+from ssa.tables.text import too_large
 
 log = logging.getLogger(__name__)
 

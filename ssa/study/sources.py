@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssa.errors import InputError, listing, raise_all
-from ssa.formats.table import Table, fold
 from ssa.paths import is_url, locate, public_url
 from ssa.study.config import Config, file_problem
 from ssa.study.kinds import Assay
 from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import nearest
-from ssa.formats.table import fold
 from ssa.study.samples import Sample
+from ssa.tables.table import fold
 
 
 def spare_columns(samples: Sequence[Sample], ignored: Sequence[str]) -> SpareColumns:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from ssa.analysis.score import Scores, score
 from ssa.checks.unused_columns import SpareColumns
-from ssa.formats.feature_map import FeatureMap
-from ssa.formats.table import Readable, Table
 from ssa.genes.steady import with_steady_genes
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
@@ -19,6 +17,8 @@ from ssa.nulls.shuffles import SHUFFLES
 from ssa.study.kinds import Assay
 from ssa.study.loading import Context, Source, files_of
 from ssa.study.samples import Sample, Terms, design_of
+from ssa.tables.feature_map import FeatureMap
+from ssa.tables.table import Readable, Table
 
 
 class Task(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.formats.table import Readable, Table
+from ssa.tables.table import Readable, Table
 
 
 def is_anndata(value: object) -> bool:

@@ -12,23 +12,23 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.anndata import as_table
-from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
-from ssa.formats.name_columns import other_names
-from ssa.formats.numbers import parse_numbers
-from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.sample_columns import (
+from ssa.genome.annotation import Annotation
+from ssa.models.linear.transform import LARGEST_LOG
+from ssa.paths import File
+from ssa.tables.anndata import as_table
+from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
+from ssa.tables.name_columns import other_names
+from ssa.tables.numbers import parse_numbers
+from ssa.tables.peak_rows import POSITION_HEADERS
+from ssa.tables.sample_columns import (
     COUNT_HEADERS,
     numbered_columns,
     numeric_columns,
     sample_columns,
     samples_in,
 )
-from ssa.formats.table import Readable, Table, read_table
-from ssa.formats.transcripts import gene_beside_transcripts, summed_to_genes
-from ssa.genome.annotation import Annotation
-from ssa.models.linear.transform import LARGEST_LOG
-from ssa.paths import File
+from ssa.tables.table import Readable, Table, read_table
+from ssa.tables.transcripts import gene_beside_transcripts, summed_to_genes
 
 log = logging.getLogger(__name__)
 

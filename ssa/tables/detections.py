@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ssa.formats.headers import has, words
-from ssa.formats.peak_rows import position_columns
-from ssa.formats.table import Table, fold
+from ssa.tables.headers import has, words
+from ssa.tables.peak_rows import position_columns
+from ssa.tables.table import Table, fold
 
 SEARCH_ENGINE = "a search engine's confidence that it identified each protein"
 PEAK_CALLER = "a peak caller's confidence that one sample has a peak there"

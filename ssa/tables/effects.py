@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.detections import detection
-from ssa.formats.headers import (
+from ssa.tables.detections import detection
+from ssa.tables.headers import (
     comparison,
     has,
     is_about_an_effect,
@@ -22,7 +22,7 @@ from ssa.formats.headers import (
     names_p_values,
     words,
 )
-from ssa.formats.p_values import (
+from ssa.tables.p_values import (
     ALIKE,
     MANY_VALUES,
     agreement,
@@ -31,7 +31,7 @@ from ssa.formats.p_values import (
     p_columns,
     raw_p_columns,
 )
-from ssa.formats.table import Table, fold
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

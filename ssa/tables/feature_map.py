@@ -13,7 +13,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from ssa.errors import InputError, listing
-from ssa.formats.gene_columns import (
+from ssa.genome.spellings import unversioned
+from ssa.stops import stop
+from ssa.tables.gene_columns import (
     GeneColumn,
     filled_in,
     gene_columns,
@@ -22,19 +24,17 @@ from ssa.formats.gene_columns import (
     spaced,
     species_of,
 )
-from ssa.formats.genes import GENE_HEADERS, holds_row_numbers
-from ssa.formats.name_columns import OTHER
-from ssa.formats.numbers import looks_numeric
-from ssa.formats.p_values import p_columns
-from ssa.formats.peak_rows import CHROMOSOME_HEADERS
-from ssa.formats.peaks import listed_genes
-from ssa.formats.proteomics import PROTEIN_HEADERS, row_names, with_site_names
-from ssa.formats.row_kinds import UNIPROT, unit_of
-from ssa.formats.sites import site_names, with_place_names
-from ssa.formats.table import Readable, Table, fold, read_table
-from ssa.formats.values import PROBE_HEADERS
-from ssa.genome.spellings import unversioned
-from ssa.stops import stop
+from ssa.tables.genes import GENE_HEADERS, holds_row_numbers
+from ssa.tables.name_columns import OTHER
+from ssa.tables.numbers import looks_numeric
+from ssa.tables.p_values import p_columns
+from ssa.tables.peak_rows import CHROMOSOME_HEADERS
+from ssa.tables.peaks import listed_genes
+from ssa.tables.proteomics import PROTEIN_HEADERS, row_names, with_site_names
+from ssa.tables.row_kinds import UNIPROT, unit_of
+from ssa.tables.sites import site_names, with_place_names
+from ssa.tables.table import Readable, Table, fold, read_table
+from ssa.tables.values import PROBE_HEADERS
 
 log = logging.getLogger(__name__)
 

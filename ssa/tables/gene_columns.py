@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeVar
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.formats.name_columns import are_words, names_genes, plain_header
-from ssa.formats.numbers import MISSING
-from ssa.formats.table import Table
 from ssa.genome.spellings import are_stable_genes, unversioned
+from ssa.tables.name_columns import are_words, names_genes, plain_header
+from ssa.tables.numbers import MISSING
+from ssa.tables.table import Table
 
 T = TypeVar("T")
 

@@ -3,8 +3,8 @@
 from itertools import zip_longest
 
 from ssa.errors import InputError
-from ssa.formats.name_columns import filled
-from ssa.formats.table import Readable, rows_of
+from ssa.tables.name_columns import filled
+from ssa.tables.table import Readable, rows_of
 
 
 def read_gene_lists(path: Readable) -> list[list[str]]:

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from ssa.errors import InputError, listing
-from ssa.formats.table import Readable, rows_of
+from ssa.tables.table import Readable, rows_of
 
 log = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
-from ssa.formats.name_columns import NOT_ITS_GENE, SYMBOL_HEADERS, name_columns, names_genes
-from ssa.formats.numbers import MISSING, looks_numeric
-from ssa.formats.peak_rows import are_peaks, first_cells, position_columns, use_peaks
-from ssa.formats.table import Table, fold
 from ssa.genome.spellings import are_stable_genes, unversioned
 from ssa.messages import about
 from ssa.stops import stop
+from ssa.tables.name_columns import NOT_ITS_GENE, SYMBOL_HEADERS, name_columns, names_genes
+from ssa.tables.numbers import MISSING, looks_numeric
+from ssa.tables.peak_rows import are_peaks, first_cells, position_columns, use_peaks
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

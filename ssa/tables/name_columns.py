@@ -5,9 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ssa.formats.numbers import MISSING, looks_numeric
-from ssa.formats.peak_rows import are_peaks, place_columns, position_columns
-from ssa.formats.table import Table
 from ssa.genome.spellings import (
     ANY_ID,
     RUN_ID,
@@ -17,6 +14,9 @@ from ssa.genome.spellings import (
     unprefixed,
     unversioned,
 )
+from ssa.tables.numbers import MISSING, looks_numeric
+from ssa.tables.peak_rows import are_peaks, place_columns, position_columns
+from ssa.tables.table import Table
 
 OTHER = "other_"  # before the header of a column of other names
 OTHER_PLACE = f"{OTHER}place"

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.formats.detections import detection
-from ssa.formats.headers import (
+from ssa.models.model import Floats
+from ssa.tables.detections import detection
+from ssa.tables.headers import (
     comparison,
     has_minus,
     is_adjusted,
@@ -18,8 +19,7 @@ from ssa.formats.headers import (
     names_p_values,
     words,
 )
-from ssa.formats.table import Table
-from ssa.models.model import Floats
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ssa.entrance import has_setting, setting
-from ssa.formats.numbers import whole_number
-from ssa.formats.table import Table, fold
+from ssa.tables.numbers import whole_number
+from ssa.tables.table import Table, fold
 
 CHROMOSOME_HEADERS = ["seqnames", "chrom", "chr", "chromosome", "seqname"]
 _PEAK_CHROMOSOMES = ["peak_chr", "peak_chrom"]

@@ -10,18 +10,18 @@ import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.formats.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
-from ssa.formats.numbers import MISSING, looks_numeric
-from ssa.formats.peak_rows import (
+from ssa.genome.annotation import Annotation, frame
+from ssa.paths import File
+from ssa.tables.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
+from ssa.tables.numbers import MISSING, looks_numeric
+from ssa.tables.peak_rows import (
     POSITION_HEADERS,
     are_peaks,
     label_column,
 )
-from ssa.formats.places import place_names
-from ssa.formats.rows import check_cells
-from ssa.formats.table import TOTAL, Readable, Table, fold, rows_of
-from ssa.genome.annotation import Annotation, frame
-from ssa.paths import File
+from ssa.tables.places import place_names
+from ssa.tables.rows import check_cells
+from ssa.tables.table import TOTAL, Readable, Table, fold, rows_of
 
 log = logging.getLogger(__name__)
 

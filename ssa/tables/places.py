@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssa.errors import InputError, listing
-from ssa.formats.annotation import fields
-from ssa.formats.numbers import whole_number
-from ssa.formats.peak_rows import (
+from ssa.tables.annotation import fields
+from ssa.tables.numbers import whole_number
+from ssa.tables.peak_rows import (
     PLACE,
     has_header,
     ownership,
@@ -16,7 +16,7 @@ from ssa.formats.peak_rows import (
     position_columns,
     unheaded_positions,
 )
-from ssa.formats.table import Table, fold
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

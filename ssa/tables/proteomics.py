@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssa.errors import InputError
-from ssa.formats.sample_columns import samples_in
-from ssa.formats.table import Table
+from ssa.tables.sample_columns import samples_in
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

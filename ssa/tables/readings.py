@@ -5,14 +5,14 @@ from collections.abc import Collection
 from typing import Literal
 
 from ssa.errors import listing
-from ssa.formats.genes import gene_names, has_many_repeats
-from ssa.formats.name_columns import name_columns, names_genes
-from ssa.formats.peak_rows import has_peak_marks
-from ssa.formats.places import is_placed
-from ssa.formats.table import Table
 from ssa.genome.spellings import are_serial, are_stable_genes, split_names, unprefixed
 from ssa.genome.windows import DEFAULT_REACH
 from ssa.stops import stop
+from ssa.tables.genes import gene_names, has_many_repeats
+from ssa.tables.name_columns import name_columns, names_genes
+from ssa.tables.peak_rows import has_peak_marks
+from ssa.tables.places import is_placed
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ssa.formats.gene_columns import spaced
 from ssa.genome.spellings import are_transcripts
+from ssa.tables.gene_columns import spaced
 
 CPG = re.compile(r"(cg\d{6,}|ch\.\w+\.\d+[FR])(_\w+)?")
 UNIPROT = r"(?:[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})"

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from ssa.errors import InputError
-from ssa.formats.text import LINE_CHARACTERS, read_lines, too_large
-from ssa.formats.workbook import Rows, is_workbook, wanted_worksheet, worksheets
 from ssa.output import unescaped
 from ssa.paths import File
+from ssa.tables.text import LINE_CHARACTERS, read_lines, too_large
+from ssa.tables.workbook import Rows, is_workbook, wanted_worksheet, worksheets
 
 CELLS, SHORT_CELLS = 25_000_000, 60_000_000
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Collection, Sequence
 
 from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.formats.detections import NEEDS_COMPARISON, has_peak_calls
-from ssa.formats.genes import GENE_HEADERS
-from ssa.formats.name_columns import names_genes
-from ssa.formats.numbers import looks_numeric, whole_number
-from ssa.formats.peak_rows import POSITION_HEADERS, position_columns
-from ssa.formats.table import Table, fold
 from ssa.genome.spellings import as_r_name
+from ssa.tables.detections import NEEDS_COMPARISON, has_peak_calls
+from ssa.tables.genes import GENE_HEADERS
+from ssa.tables.name_columns import names_genes
+from ssa.tables.numbers import looks_numeric, whole_number
+from ssa.tables.peak_rows import POSITION_HEADERS, position_columns
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.formats.annotation import fields
-from ssa.formats.name_columns import names_genes
-from ssa.formats.numbers import MISSING
-from ssa.formats.peak_rows import CHROMOSOME_HEADERS, are_peaks, first_cells
-from ssa.formats.peaks import places_of
-from ssa.formats.places import place_names
-from ssa.formats.row_kinds import CPG
-from ssa.formats.table import Table
+from ssa.tables.annotation import fields
+from ssa.tables.name_columns import names_genes
+from ssa.tables.numbers import MISSING
+from ssa.tables.peak_rows import CHROMOSOME_HEADERS, are_peaks, first_cells
+from ssa.tables.peaks import places_of
+from ssa.tables.places import place_names
+from ssa.tables.row_kinds import CPG
+from ssa.tables.table import Table
 
 # As Illumina's manifests, minfi, sesame and methylKit head them.
 _CHROMOSOMES = [*CHROMOSOME_HEADERS, "CpG_chrm"]

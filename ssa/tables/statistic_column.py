@@ -6,10 +6,11 @@ import numpy as np
 
 from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
-from ssa.formats.detections import NEEDS_COMPARISON, detection, has_peak_calls
-from ssa.formats.headers import comparison, is_adjusted, names_p_values
-from ssa.formats.numbers import looks_numeric
-from ssa.formats.p_values import (
+from ssa.stops import stop
+from ssa.tables.detections import NEEDS_COMPARISON, detection, has_peak_calls
+from ssa.tables.headers import comparison, is_adjusted, names_p_values
+from ssa.tables.numbers import looks_numeric
+from ssa.tables.p_values import (
     agreement,
     are_shares,
     is_logged,
@@ -18,9 +19,8 @@ from ssa.formats.p_values import (
     raw_p_columns,
     without_repeats,
 )
-from ssa.formats.peak_rows import position_columns
-from ssa.formats.table import Table
-from ssa.stops import stop
+from ssa.tables.peak_rows import position_columns
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

@@ -9,36 +9,36 @@ import pandas as pd
 
 from ssa.entrance import has_setting, setting
 from ssa.errors import InputError
-from ssa.formats.detections import NEEDS_COMPARISON, PEAK_CALLER, detection
-from ssa.formats.effects import (
+from ssa.models.model import Floats
+from ssa.stops import stop
+from ssa.tables.detections import NEEDS_COMPARISON, PEAK_CALLER, detection
+from ssa.tables.effects import (
     effect_column,
     explain_direction,
     log2_factor,
     named_effect,
     warn_of_gaps,
 )
-from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
-from ssa.formats.headers import is_adjusted, is_signed_score, names_p_values
-from ssa.formats.name_columns import other_names
-from ssa.formats.p_values import (
+from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
+from ssa.tables.headers import is_adjusted, is_signed_score, names_p_values
+from ssa.tables.name_columns import other_names
+from ssa.tables.p_values import (
     are_shares,
     are_spread_as_p_values,
     from_logged,
     from_plain,
     is_logged,
 )
-from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.statistic_column import (
+from ssa.tables.peak_rows import POSITION_HEADERS
+from ssa.tables.statistic_column import (
     ADJUSTED_P,
     RAW_P,
     SCORES,
     refuse_peak_calls,
     statistic_column,
 )
-from ssa.formats.table import Readable, Table, fold, read_table
-from ssa.formats.untested import is_selection, untested
-from ssa.models.model import Floats
-from ssa.stops import stop
+from ssa.tables.table import Readable, Table, fold, read_table
+from ssa.tables.untested import is_selection, untested
 
 log = logging.getLogger(__name__)
 

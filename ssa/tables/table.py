@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import InputError, listing, suggestion
-from ssa.formats.numbers import looks_numeric, parse_numbers, plain_number
-from ssa.formats.rows import check_cells, read_rows, unquoted
-from ssa.formats.workbook import Rows
 from ssa.messages import muted
 from ssa.paths import File
+from ssa.tables.numbers import looks_numeric, parse_numbers, plain_number
+from ssa.tables.rows import check_cells, read_rows, unquoted
+from ssa.tables.workbook import Rows
 
 if TYPE_CHECKING:
     import pandas as pd

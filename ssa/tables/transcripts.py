@@ -7,11 +7,11 @@ import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.formats.name_columns import SYMBOL_HEADERS, filled, names_genes
-from ssa.formats.peak_rows import first_cells
-from ssa.formats.table import Table, fold
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
+from ssa.tables.name_columns import SYMBOL_HEADERS, filled, names_genes
+from ssa.tables.peak_rows import first_cells
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ssa.formats.effects import same_test
-from ssa.formats.headers import is_adjusted, is_signed_score
-from ssa.formats.p_values import is_logged, p_columns, p_values_in, raw_p_columns
-from ssa.formats.table import Table
 from ssa.models.model import Floats
 from ssa.stops import stop
+from ssa.tables.effects import same_test
+from ssa.tables.headers import is_adjusted, is_signed_score
+from ssa.tables.p_values import is_logged, p_columns, p_values_in, raw_p_columns
+from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 

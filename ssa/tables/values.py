@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.formats.anndata import as_table
-from ssa.formats.genes import GENE_HEADERS, gene_column, one_row_a_gene
-from ssa.formats.name_columns import other_names
-from ssa.formats.numbers import MISSING, looks_numeric, parse_numbers
-from ssa.formats.peak_rows import POSITION_HEADERS
-from ssa.formats.proteomics import (
+from ssa.tables.anndata import as_table
+from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
+from ssa.tables.name_columns import other_names
+from ssa.tables.numbers import MISSING, looks_numeric, parse_numbers
+from ssa.tables.peak_rows import POSITION_HEADERS
+from ssa.tables.proteomics import (
     PROTEIN_HEADERS,
     row_names,
     with_bare_headers,
     with_site_names,
     without_decoys,
 )
-from ssa.formats.row_kinds import unit_of
-from ssa.formats.sample_columns import sample_columns, samples_in
-from ssa.formats.table import Readable, Table, read_table
+from ssa.tables.row_kinds import unit_of
+from ssa.tables.sample_columns import sample_columns, samples_in
+from ssa.tables.table import Readable, Table, read_table
 
 log = logging.getLogger(__name__)
 

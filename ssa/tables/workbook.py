@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ssa.errors import InputError, listing
-from ssa.formats.text import too_large
 from ssa.paths import File
 from ssa.stops import stop
+from ssa.tables.text import too_large
 
 log = logging.getLogger(__name__)
 

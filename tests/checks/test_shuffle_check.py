@@ -5,13 +5,13 @@ import pytest
 
 import ssa
 from ssa.checks.shuffle_check import _judged, shuffle_check
-from ssa.formats.counts import read_counts
 from ssa.genes.count_files import combine_counts
 from ssa.methods.procedures import Method
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Shuffling
 from ssa.nulls.shuffles import SHUFFLES
+from ssa.tables.counts import read_counts
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)

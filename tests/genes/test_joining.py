@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
 from ssa.genes.count_files import combine_counts
 from ssa.genes.joining import join
+from ssa.tables.annotation import read_annotation
 
 IDS = [f"ENSG0000000000{i}" for i in range(4)]
 SYMBOLS = ["Sim0", "Sim1", "Sim2", "Sim3"]

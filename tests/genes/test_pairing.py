@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
-from ssa.formats.name_columns import with_names
-from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table
 from ssa.genes.joining import join
 from ssa.messages import collected
+from ssa.tables.annotation import read_annotation
+from ssa.tables.name_columns import with_names
+from ssa.tables.statistics import read_statistics
+from ssa.tables.table import Table
 
 N = 120
 GENES = np.arange(N)

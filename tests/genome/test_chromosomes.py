@@ -3,9 +3,9 @@ import logging
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
 from ssa.genome.chromosomes import check_same_genome, match_chromosomes
 from ssa.reads.alignments import read_chromosomes
+from ssa.tables.annotation import read_annotation
 from tests.reads.simulated import annotation_of
 
 

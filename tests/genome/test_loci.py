@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from ssa.formats.annotation import read_annotation
 from ssa.genome.loci import with_loci
 from ssa.genome.windows import Reach
+from ssa.tables.annotation import read_annotation
 
 GENES = """\
 gene,symbol,chr,start,end,strand

@@ -4,7 +4,7 @@ import struct
 import zlib
 from dataclasses import dataclass, field
 
-from ssa.formats.annotation import read_annotation
+from ssa.tables.annotation import read_annotation
 
 LENGTHS = {"chr1": 6000, "chr2": 2500, "chrM": 300}
 OPERATIONS = "MIDNSHP=X"

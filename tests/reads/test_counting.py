@@ -7,9 +7,9 @@ import pysam
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
 from ssa.reads.alignments import read_chromosomes
 from ssa.reads.counting import count_reads
+from ssa.tables.annotation import read_annotation
 from tests.reads.simulated import (
     LENGTHS,
     Read,

@@ -5,13 +5,13 @@ import shutil
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
 from ssa.genome.chromosomes import is_alternate
 from ssa.output import read_json
 from ssa.pipeline.releases import genome_folder
 from ssa.reads.fastq import count_records, stage_reads
 from ssa.reads.libraries import Library, flags
 from ssa.reads.references import write_genome, write_splice_sites
+from ssa.tables.annotation import read_annotation
 
 READ = "@r\nACGT\n+\n@III\n"
 

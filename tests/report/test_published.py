@@ -7,12 +7,12 @@ import pytest
 from ssa import InputError
 from ssa.analysis.combine import ranked_genes
 from ssa.analysis.score import score_finished
-from ssa.formats.name_columns import no_names
-from ssa.formats.statistics import ResultTable
 from ssa.methods.procedures import Method
 from ssa.models.log_ratio import LogRatio
 from ssa.report.published import against_published, normalizations, read_published
 from ssa.study.samples import Group
+from ssa.tables.name_columns import no_names
+from ssa.tables.statistics import ResultTable
 
 METHOD = Method(0.1, "product")
 

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 
 from ssa.errors import InputError
-from ssa.formats.annotation import read_annotation
 from ssa.messages import collected
 from ssa.models.measurements import Library
 from ssa.stops import accepting
 from ssa.study.loading import Context, Source, gene_counts, peak_counts
 from ssa.study.samples import Sample
+from ssa.tables.annotation import read_annotation
 
 WHOLE = {"1": 90_000, "Y": 90_000}
 CHROMOSOMES = ["chr1"] * 10 + ["chrY"] * 2

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
-from ssa.formats.annotation.assembly import LONGEST_INTRON
 from ssa.genome.annotation import Annotation
+from ssa.tables.annotation import read_annotation
+from ssa.tables.annotation.assembly import LONGEST_INTRON
 from tests.fuzzing import fuzz
 
 # Simulated transcripts: gene, transcript, chromosome, strand, 0-based half-open exons.

@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from ssa import InputError
-from ssa.formats.readings import reading_of
-from ssa.formats.sites import keyed_by_site
-from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table
 from ssa.stops import accepting
+from ssa.tables.readings import reading_of
+from ssa.tables.sites import keyed_by_site
+from ssa.tables.statistics import read_statistics
+from ssa.tables.table import Table
 
 RNG = np.random.default_rng(0)
 Z = RNG.normal(size=300) + 4 * (np.arange(300) < 30)

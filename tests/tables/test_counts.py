@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssa import InputError
-from ssa.formats.counts import read_counts
+from ssa.tables.counts import read_counts
 from tests.fuzzing import fuzz
 
 HTSEQ = "g1\t5\ng2\t7\n"

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.formats.statistics import read_statistics
-from ssa.formats.table import Table
 from ssa.stops import accepting
+from ssa.tables.statistics import read_statistics
+from ssa.tables.table import Table
 
 RNG = np.random.default_rng(0)
 Z, P = RNG.normal(size=300), RNG.random(300)

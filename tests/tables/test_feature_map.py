@@ -3,9 +3,9 @@
 import pytest
 
 from ssa.errors import InputError
-from ssa.formats.feature_map import FeatureMap
-from ssa.formats.table import read_table
 from ssa.messages import collected
+from ssa.tables.feature_map import FeatureMap
+from ssa.tables.table import read_table
 
 RAT = ["ENSRNOG00000000001", "ENSRNOG00000000002"]
 HUMAN = ["ENSG00000000001", "ENSG00000000002"]

@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from ssa import InputError
-from ssa.formats.gene_sets import GeneSet, read_gene_sets
 from ssa.messages import collected
+from ssa.tables.gene_sets import GeneSet, read_gene_sets
 from tests.fuzzing import fuzz
 
 GMT = "First set\tWhat it is\tA\tB\tA\nSECOND\thttps://example.org/x\tC\tNA\nEMPTY\tna\n"

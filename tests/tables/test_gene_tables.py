@@ -3,10 +3,10 @@
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
-from ssa.formats.counts import counts_table, read_counts
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
+from ssa.tables.annotation import read_annotation
+from ssa.tables.counts import counts_table, read_counts
 from tests.fuzzing import fuzz
 
 A, B = "ENSG90000000001", "ENSG90000000002"

@@ -9,10 +9,10 @@ import pytest
 from ssa import InputError
 from ssa.archives import geo
 from ssa.cli import discover, main
-from ssa.formats import text, workbook
-from ssa.formats.annotation import assembly, features, read_annotation
-from ssa.formats.peaks import read_regions
-from ssa.formats.table import read_table
+from ssa.tables import text, workbook
+from ssa.tables.annotation import assembly, features, read_annotation
+from ssa.tables.peaks import read_regions
+from ssa.tables.table import read_table
 from tests.fuzzing import capped
 
 

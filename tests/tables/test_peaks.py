@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ssa import InputError
-from ssa.formats.annotation import read_annotation
-from ssa.formats.counts import counts_table, read_counts
-from ssa.formats.peaks import read_peaks, read_regions
-from ssa.formats.statistics import read_statistics, results_table
+from ssa.tables.annotation import read_annotation
+from ssa.tables.counts import counts_table, read_counts
+from ssa.tables.peaks import read_peaks, read_regions
+from ssa.tables.statistics import read_statistics, results_table
 from tests.fuzzing import fuzz
 
 PEAKS = ["chr1:101-300", "chrUn_KI270742v1:100000-100250", "chr2:5001-5400"]

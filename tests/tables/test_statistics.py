@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssa import InputError
-from ssa.formats.statistics import read_statistics
+from ssa.tables.statistics import read_statistics
 from tests.fuzzing import fuzz
 
 RESULTS = {

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from ssa import InputError
-from ssa.formats import text
-from ssa.formats.numbers import parse_numbers
-from ssa.formats.table import read_table
+from ssa.tables import text
+from ssa.tables.numbers import parse_numbers
+from ssa.tables.table import read_table
 from tests.fuzzing import fuzz
 
 CLEAN = "gene\tlogFC\tPValue\nCafé\t1.5\t0.01\nNA\t-2.25\t0.5\n007\t3\t1e-8\n"

@@ -9,10 +9,10 @@ import pytest
 from scipy.sparse import csr_array
 
 from ssa.errors import InputError
-from ssa.formats.count_scale import check_count_scale
-from ssa.formats.counts import read_counts
-from ssa.formats.values import read_values, values_table
 from ssa.messages import collected
+from ssa.tables.count_scale import check_count_scale
+from ssa.tables.counts import read_counts
+from ssa.tables.values import read_values, values_table
 
 SAMPLES = ["ko_1", "wt_1"]
 LAYOUTS = {

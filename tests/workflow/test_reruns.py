@@ -73,7 +73,7 @@ def test_a_reworded_message_redoes_the_analysis_and_counts_nothing_again(example
     study = shutil.copytree(example, tmp_path / "study")
     for folder in ("ssa", "workflow", "envs"):
         shutil.copytree(ROOT / folder, tmp_path / "code" / folder)
-    reader = tmp_path / "code/ssa/formats/workbook.py"
+    reader = tmp_path / "code/ssa/tables/workbook.py"
     reader.write_text(reader.read_text().replace("Excel", "Microsoft Excel"))
     edited = os.environ | {"PYTHONPATH": str(tmp_path / "code"), "PYTHONSAFEPATH": "1"}
     jobs = jobs_in(run(EXAMPLE, "--directory", study, "--dry-run", env=edited))

@@ -101,8 +101,8 @@ NEW_KIND = """
 import pandas as pd
 
 from ssa.analysis.score import score_finished
-from ssa.formats.name_columns import no_names
-from ssa.formats.statistics import ResultTable
+from ssa.tables.name_columns import no_names
+from ssa.tables.statistics import ResultTable
 
 
 def _ranking(source, context):

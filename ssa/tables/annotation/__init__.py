@@ -6,15 +6,15 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ssa.errors import InputError
-from ssa.formats.annotation.features import is_feature
-from ssa.formats.annotation.gff3 import read_gff3
-from ssa.formats.annotation.gtf import read_gtf
-from ssa.formats.annotation.tabular import read_tabular
-from ssa.formats.table import Readable, Table
-from ssa.formats.text import ANNOTATION, read_lines
-from ssa.formats.workbook import is_workbook
 from ssa.genome.annotation import Annotation
 from ssa.paths import File
+from ssa.tables.annotation.features import is_feature
+from ssa.tables.annotation.gff3 import read_gff3
+from ssa.tables.annotation.gtf import read_gtf
+from ssa.tables.annotation.tabular import read_tabular
+from ssa.tables.table import Readable, Table
+from ssa.tables.text import ANNOTATION, read_lines
+from ssa.tables.workbook import is_workbook
 
 _LINES_SEEN = 200
 _GFF3_ATTRIBUTE = re.compile(r'[\s;"]*+[^\s";=]++ *=')

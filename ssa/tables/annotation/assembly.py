@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.formats.text import too_large
 from ssa.genome.annotation import LOCUS_COLUMNS, Annotation, frame
 from ssa.genome.overlaps import merged
+from ssa.tables.text import too_large
 
 # The widest gap between exons of one gene in mouse RefSeq is 0.81 Mb; this leaves room for human.
 LONGEST_INTRON = 1_500_000

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from ssa.errors import InputError
-from ssa.formats.annotation import fields
-from ssa.formats.annotation.assembly import Span
-from ssa.formats.annotation.fields import OddLines
-from ssa.formats.numbers import whole_number
-from ssa.formats.text import too_large
+from ssa.tables.annotation import fields
+from ssa.tables.annotation.assembly import Span
+from ssa.tables.annotation.fields import OddLines
+from ssa.tables.numbers import whole_number
+from ssa.tables.text import too_large
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import logging
 
 from ssa.errors import InputError, listing
-from ssa.formats.numbers import whole_number
+from ssa.tables.numbers import whole_number
 
 log = logging.getLogger(__name__)
 

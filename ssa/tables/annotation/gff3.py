@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble, check_size
-from ssa.formats.annotation.features import read_features, warn_of_unnamed
-from ssa.formats.annotation.fields import LineError, OddLines
 from ssa.genome.annotation import Annotation
+from ssa.tables.annotation.assembly import Gene, Place, Span, Transcript, assemble, check_size
+from ssa.tables.annotation.features import read_features, warn_of_unnamed
+from ssa.tables.annotation.fields import LineError, OddLines
 
 _KEYS = "ID|Parent|Name|gene_id|geneID|gene_name|gene|locus_tag|gbkey|transcript_id"
 _ATTRIBUTE = re.compile(rf'; *({_KEYS}) *= *("[^"]*"|[^;]*)|"[^"=]*(?:=[^"=]*)?"(?=;|$)')

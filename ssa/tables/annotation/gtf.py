@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from ssa.errors import InputError
-from ssa.formats.annotation.assembly import Gene, Place, Transcript, assemble, check_size
-from ssa.formats.annotation.features import read_features, warn_of_unnamed
-from ssa.formats.rows import tidy
 from ssa.genome.annotation import Annotation
+from ssa.tables.annotation.assembly import Gene, Place, Transcript, assemble, check_size
+from ssa.tables.annotation.features import read_features, warn_of_unnamed
+from ssa.tables.rows import tidy
 
 _ATTRIBUTE = re.compile(r'[\s;]*+([^\s";]++)\s*+(?:"([^"]*+)"(?=[\s;#]|$)|([^";]*+)(?:;|$))')
 _EXON_NUMBER = re.compile(r'exon_number "?(\d+)')

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ssa.errors import InputError
-from ssa.formats.genes import GENE_HEADERS
-from ssa.formats.name_columns import (
+from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
+from ssa.tables.genes import GENE_HEADERS
+from ssa.tables.name_columns import (
     SYMBOL_HEADERS,
     are_words,
     filled,
@@ -14,11 +15,10 @@ from ssa.formats.name_columns import (
     names_genes,
     plain_header,
 )
-from ssa.formats.numbers import whole_number
-from ssa.formats.peak_rows import CHROMOSOME_HEADERS
-from ssa.formats.table import Readable, Table, fold, read_table
-from ssa.formats.transcripts import TRANSCRIPT_HEADERS
-from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
+from ssa.tables.numbers import whole_number
+from ssa.tables.peak_rows import CHROMOSOME_HEADERS
+from ssa.tables.table import Readable, Table, fold, read_table
+from ssa.tables.transcripts import TRANSCRIPT_HEADERS
 
 Row = tuple[int, list[str]]
 

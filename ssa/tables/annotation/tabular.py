@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ssa.errors import InputError, listing
-from ssa.formats.annotation import fields
-from ssa.formats.annotation.assembly import Gene, Place, Span, Transcript, assemble
-from ssa.formats.annotation.fields import OddLines
-from ssa.formats.annotation.layouts import (
+from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import unprefixed
+from ssa.tables.annotation import fields
+from ssa.tables.annotation.assembly import Gene, Place, Span, Transcript, assemble
+from ssa.tables.annotation.fields import OddLines
+from ssa.tables.annotation.layouts import (
     GENE_TABLE,
     Layout,
     Row,
@@ -19,13 +21,11 @@ from ssa.formats.annotation.layouts import (
     gene_table_layout,
     has_own_positions,
 )
-from ssa.formats.genes import EXCEL_DATE
-from ssa.formats.name_columns import filled
-from ssa.formats.numbers import MISSING, whole_number
-from ssa.formats.table import Readable, Table, rows_of
-from ssa.formats.text import read_lines
-from ssa.genome.annotation import Annotation
-from ssa.genome.spellings import unprefixed
+from ssa.tables.genes import EXCEL_DATE
+from ssa.tables.name_columns import filled
+from ssa.tables.numbers import MISSING, whole_number
+from ssa.tables.table import Readable, Table, rows_of
+from ssa.tables.text import read_lines
 
 log = logging.getLogger(__name__)
 
