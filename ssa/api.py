@@ -1,6 +1,5 @@
 """`ssa.run` and `ssa.analyse`: a study in memory, by the same steps as the workflow takes."""
 
-import hashlib
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -9,28 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.analysis.combine import combine
-from ssa.analysis.score import Scores
-from ssa.archives.client import Client
-from ssa.archives.download import Remote, download, located
-from ssa.archives.references import fetch_reference, read_genes, reference_name, reference_source
 from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError
-from ssa.genome.annotation import Annotation
+from ssa.in_memory import Inputs, analysed
 from ssa.messages import collected
-from ssa.paths import File, NamedFile, file_name, paths_in_errors, sha256
-from ssa.report.file_names import file_names
-from ssa.report.findings import Findings
-from ssa.report.gene_sets import enrich
-from ssa.report.provenance import checksum
-from ssa.report.published import published_table
+from ssa.paths import File, paths_in_errors
 from ssa.report.study_result import StudyResult
 from ssa.stops import accepting
 from ssa.study.config import RUN, Config, load_config
 from ssa.study.frames import config_of, one_group
-from ssa.study.samples import Group
 from ssa.study.study import Study, read_study
-from ssa.tables.table import Readable, Table
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]
 
@@ -69,9 +56,9 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
         else:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(checked)
-        inputs = _Inputs(study, folder)
+        inputs = Inputs(study, folder)
         with accepting(checked.accepted), paths_in_errors(inputs.names):
-            findings, annotation, published = _analysed(study, inputs)
+            findings, annotation, published = analysed(study, inputs)
         result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
     return result
@@ -178,9 +165,9 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        inputs = _Inputs(study, Path.cwd())
+        inputs = Inputs(study, Path.cwd())
         with accepting(study.config.accepted), paths_in_errors(inputs.names):
-            findings, *_ = _analysed(study, inputs)
+            findings, *_ = analysed(study, inputs)
     (result,) = findings.results.values()
     result.genes.attrs.update(
         result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines
@@ -204,79 +191,3 @@ def _study_of_tables(config: Config) -> Study:
         if sample.stage != "table":
             raise InputError(f"{config.sheet}: sample '{sample.name}' has reads to count. {remedy}")
     return study
-
-
-class _Inputs:
-    """A study's files and DataFrames. `folder` is where the workflow would run."""
-
-    def __init__(self, study: Study, folder: Path) -> None:
-        self._config, self._folder = study.config, folder
-        self.names = file_names(study)
-        self._used: dict[str, Readable] = {}
-        self.get(study.config.sheet)
-
-    def get(self, location: str, name: str = "") -> Readable:
-        """A file is called by the same name as in the workflow."""
-        if not location:
-            return ""
-        if location in self._config.frames:
-            return self._used.setdefault(location, self._config.frames[location])
-        if isinstance(remote := located(location), Remote):
-            name = f"{self._config.results}/downloads/{remote.name}"
-            location = str(self._folder / name)
-            if not Path(location).exists():
-                download(remote, location, Client.from_settings(self._config.settings))
-        self._used[location] = location
-        return NamedFile(location, name or self.names.get(location, location))
-
-    def annotation(self) -> tuple[Annotation, str]:
-        settings = self._config.settings
-        source = reference_source(settings, "annotation")
-        if isinstance(source, Remote):
-            name = reference_name(settings, "annotation", source)
-            file = self._folder / self._config.references / name
-            if not file.exists():
-                fetch_reference(source, file, Client.from_settings(settings))
-            source = str(file)
-        genes = self.get(source, file_name(source))
-        with paths_in_errors({source: str(genes)}):
-            return read_genes(genes, from_ucsc=not settings["reference"]["annotation"])
-
-    def checksums(self) -> list[dict[str, Any]]:
-        """Of all that has been asked for. A DataFrame's is that of its cells, as TSV."""
-        entries = []
-        for location, used in self._used.items():
-            if isinstance(used, Table):
-                text = "".join("\t".join(row) + "\n" for row in [used.header, *used.rows]).encode()
-                digest = hashlib.sha256(text).hexdigest()
-                entries.append({"path": location, "bytes": len(text), "sha256": digest})
-            else:
-                entries.append(checksum(location, sha256(location)))
-        return entries
-
-
-def _analysed(
-    study: Study, inputs: _Inputs
-) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:
-    """The findings, with any annotation and published.tsv."""
-    config = study.config
-    with collected() as messages:
-        annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
-
-    def scored(group: Group, name: str) -> Scores:
-        task = study.task(group, name)
-        tables = [inputs.get(sample.file) for sample in task.samples]
-        beside = {key: inputs.get(file) for key, file in task.assay.side_files.items()}
-        return task.run(tables, annotation, None, **beside)
-
-    published = inputs.get(config.settings["published"])
-    results, kept = {}, {}
-    for group in study.analysed:
-        scores = {name: scored(group, name) for name in config.assays}
-        results[group] = combine(scores, config.method, config.shuffling, annotation)
-        if published:
-            kept[group] = scores
-    table = published_table(published, study, kept.__getitem__, annotation) if published else None
-    sets = {location: inputs.get(location) for location in config.gene_sets}
-    enrichment = enrich(sets, results, annotation) if sets else None
-    return Findings(study, results, messages, gene_set, enrichment), annotation, table
