@@ -3,7 +3,8 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from ssa.errors import InputError, listing, suggestion
 from ssa.messages import muted
 from ssa.paths import File
-from ssa.tables.numbers import looks_numeric, parse_numbers, plain_number
+from ssa.tables.numbers import MISSING, looks_numeric, parse_numbers, plain_number
 from ssa.tables.rows import check_cells, read_rows, unquoted
 from ssa.tables.workbook import Rows
 
@@ -59,8 +60,60 @@ class Table:
         header, lines = unquoted(list(map(str, header))), list(range(1, len(rows) + 1))
         return cls(source, header, rows, lines, commented="".join(header[:1]).startswith("#"))
 
+    @classmethod
+    def from_columns(
+        cls,
+        source: str,
+        header: Sequence[str],
+        columns: Iterable[Sequence[str] | NDArray[np.float64]],
+        lines: Sequence[int] | None = None,
+    ) -> "Table":
+        """A table of these columns of text or numbers. Its rows count from line 1 by default."""
+        texts = (["" if cell != cell else str(cell) for cell in cells] for cells in columns)  # noqa: PLR0124
+        rows = list(map(list, zip(*texts, strict=True)))
+        return cls(source, list(header), rows, list(lines or range(1, len(rows) + 1)))
+
     def __str__(self) -> str:
         return self.source
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def cell(self, row: int, column: int) -> str:
+        return self.rows[row][column]
+
+    def row(self, row: int) -> list[str]:
+        return list(self.rows[row])
+
+    def head(self, index: int, most: int = 200) -> list[str]:
+        """A column's first cells."""
+        return [row[index] for row in self.rows[:most]]
+
+    def sample(self, index: int, most: int = 1000) -> list[str]:
+        """Some of a column's cells, evenly spaced from first to last."""
+        return [row[index] for row in self.rows[:: len(self) // most + 1]]
+
+    def is_numeric(self, index: int) -> bool:
+        """Whether a sample of the column has numbers, and nothing else but gaps."""
+        cells = [cell for cell in self.sample(index, 200) if cell.casefold() not in MISSING]
+        return bool(cells) and all(map(looks_numeric, cells))
+
+    def matrix(
+        self, columns: Sequence[int], *, counts: bool = False, missing: Collection[str] = ()
+    ) -> NDArray[np.float64]:
+        """Rows by `columns`, with NaN for gaps, and for the lower-case words in `missing`."""
+        width = len(columns)
+        cells = [row[i] for row in self.rows for i in columns]
+        cells = ["nan" if cell.casefold() in missing else cell for cell in cells]
+        values = parse_numbers(
+            cells, lambda k: self.place(k // width, columns[k % width]), counts=counts
+        )
+        return values.reshape(-1, width)
+
+    def without_header(self) -> "Table":
+        """With its header as the first row of data."""
+        rows, lines = [self.header, *self.rows], [self.lines[0] - 1, *self.lines]
+        return replace(self, header=[""] * len(self.header), rows=rows, lines=lines)
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -136,6 +189,12 @@ class Table:
 
 
 Readable = File | Table
+
+
+@contextmanager
+def read_once() -> Iterator[None]:
+    """The scope of one study, whose groups may share files."""
+    yield
 
 
 def rows_of(path: Readable) -> Rows:
