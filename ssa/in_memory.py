@@ -1,25 +1,28 @@
-"""Opening a study's inputs, and analysing all its groups, in one process."""
+"""Opening a study's inputs and analysing its groups, for the workflow's jobs and for Python."""
 
 import hashlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ssa.analysis.combine import combine
+from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, located
 from ssa.archives.references import fetch_reference, read_genes, reference_name, reference_source
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
+from ssa.models.measurements import Library
 from ssa.paths import NamedFile, file_name, paths_in_errors, sha256
 from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
-from ssa.report.gene_sets import enrich
+from ssa.report.gene_sets import Enrichment, enrich
 from ssa.report.provenance import checksum
 from ssa.report.published import published_table
-from ssa.study.samples import Group
+from ssa.study.samples import Group, Sample
 from ssa.study.study import Study
 from ssa.tables.table import Readable, Table
 
@@ -73,28 +76,61 @@ class Inputs:
         return entries
 
 
+def analyse_group(
+    study: Study,
+    group: Group,
+    open_file: Callable[[str], Readable],
+    annotation: Annotation | None,
+    counted: Mapping[Sample, tuple[str, Library]] | None = None,
+) -> tuple[Result, dict[str, Scores]]:
+    """Score each of a group's assays, and combine them.
+
+    Args:
+        study: The study that the group is in.
+        group: One of those that are analysed.
+        open_file: Gives what to read for a path or URL of the config or sheet, as `Inputs.get`.
+        annotation: The study's, if it has one.
+        counted: The table and library of each sample whose reads the workflow counted.
+
+    Returns:
+        The result, and each assay's scores with the shuffles or decoys that the result has dropped.
+    """
+    config, counted, scores = study.config, counted or {}, {}
+    for name in config.assays:
+        task = study.task(group, name)
+        tables = [counted[s][0] if s in counted else open_file(s.file) for s in task.samples]
+        libraries = {s.name: counted[s][1] for s in task.samples if s in counted}
+        side_files = {key: open_file(file) for key, file in task.assay.side_files.items()}
+        scores[name] = task.run(tables, annotation, libraries, **side_files)
+    return combine(scores, config.method, config.shuffling, annotation), scores
+
+
+def comparisons_of(
+    study: Study,
+    results: Mapping[Group, Result],
+    scores_of: Callable[[Group], Mapping[str, Scores]],
+    open_file: Callable[[str], Readable],
+    annotation: Annotation | None,
+) -> tuple[Enrichment | None, pd.DataFrame | None]:
+    """The tests of the study's gene sets and its published.tsv, where it has them."""
+    published = open_file(study.config.settings["published"])
+    table = published_table(published, study, scores_of, annotation) if published else None
+    sets = {location: open_file(location) for location in study.config.gene_sets}
+    return enrich(sets, results, annotation) if sets else None, table
+
+
 def analysed(
     study: Study, inputs: Inputs
 ) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:
-    """The findings, with any annotation and published.tsv."""
-    config = study.config
+    """Analyse every group in this process. Returns the findings, annotation and published.tsv."""
     with collected() as messages:
         annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
-
-    def scored(group: Group, name: str) -> Scores:
-        task = study.task(group, name)
-        tables = [inputs.get(sample.file) for sample in task.samples]
-        beside = {key: inputs.get(file) for key, file in task.assay.side_files.items()}
-        return task.run(tables, annotation, None, **beside)
-
-    published = inputs.get(config.settings["published"])
+    published_file = inputs.get(study.config.settings["published"])  # a bad URL stops the run early
     results, kept = {}, {}
     for group in study.analysed:
-        scores = {name: scored(group, name) for name in config.assays}
-        results[group] = combine(scores, config.method, config.shuffling, annotation)
-        if published:
+        results[group], scores = analyse_group(study, group, inputs.get, annotation)
+        if published_file:
             kept[group] = scores
-    table = published_table(published, study, kept.__getitem__, annotation) if published else None
-    sets = {location: inputs.get(location) for location in config.gene_sets}
-    enrichment = enrich(sets, results, annotation) if sets else None
-    return Findings(study, results, messages, gene_set, enrichment), annotation, table
+    enrichment, published = comparisons_of(study, results, kept.__getitem__, inputs.get, annotation)
+    findings = Findings(study, results, messages, gene_set, enrichment, published)
+    return findings, annotation, published

@@ -20,12 +20,11 @@ from ssa.pipeline.releases import began_untrimmed, genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.report.file_names import file_names
 from ssa.simulation.example_design import example_files, libraries
-from ssa.study.config import Config, with_files
+from ssa.study.config import Config
 from ssa.study.kinds import Assay
-from ssa.study.samples import ALIGNMENT_SUFFIXES, Group, Sample
+from ssa.study.samples import Group, Sample
 from ssa.study.sheet import Row
 from ssa.study.study import Study, build_study, read_study
-from ssa.study.task import Task
 
 Wildcards = Any
 
@@ -90,10 +89,6 @@ class Planner:
         settings = self.config.settings
         return settings["trim"] if "trim" in settings else not began_untrimmed(self.config.results)
 
-    def assays_with_rows_in(self, folder: str) -> list[str]:
-        """Those whose own rows are written to `peaks`, to `features`, or with no name nowhere."""
-        return [key for key, assay in self.assays.items() if assay.rows_folder == folder]
-
     def study_digest(self, _: Wildcards) -> str:
         """It changes with any setting or sample."""
         return digest(repr([self.config.settings, self.study.listed, self.study.warnings]))
@@ -134,32 +129,28 @@ class Planner:
     def group(self, wildcards: Wildcards) -> Group:
         return self.groups[wildcards.group]
 
-    def heading(self, wildcards: Wildcards) -> str:
-        return self.study.heading(self.group(wildcards))
-
     def sample(self, wildcards: Wildcards) -> Sample:
         return self._samples[wildcards.assay, wildcards.sample]
 
     def compared(self, wildcards: Wildcards) -> list[Sample]:
-        """The samples of one assay in one group."""
-        return self.study.compared(self.group(wildcards), self.assay(wildcards).name)
+        """A group's samples, in all of its assays."""
+        group, assays = self.group(wildcards), self.config.assays
+        return [sample for name in assays for sample in self.study.compared(group, name)]
 
-    def task(self, wildcards: Wildcards) -> Task:
-        """With its files by name, since Snakemake logs a parameter that has changed."""
-        task = self.study.task(self.group(wildcards), self.assay(wildcards).name)
-        settings = with_files(task.assay.settings, self._name, ("assays", task.assay.name))
-        samples = list(map(self._with_files_named, task.samples))
-        return task._replace(assay=task.assay._replace(settings=settings), samples=samples)
+    def counted(self, wildcards: Wildcards) -> list[Sample]:
+        """Those of a group's samples whose reads the workflow counts."""
+        return [sample for sample in self.compared(wildcards) if sample.stage != "table"]
 
-    def _name(self, location: str, *_: object) -> str:
-        return self.file_names.get(location, location)
+    def group_digest(self, wildcards: Wildcards) -> str:
+        """It changes with whatever a group's analysis depends on, but for its files' content.
 
-    def _with_files_named(self, sample: Sample) -> Sample:
-        file = self._name(sample.file)
-        if sample.stage == "alignments" and not file.lower().endswith(ALIGNMENT_SUFFIXES):
-            file += ".bam"  # it was in the URL's query
-        runs = tuple(tuple(map(self._name, run)) for run in sample.runs)
-        return sample._replace(file=file, runs=runs)
+        Snakemake logs a parameter that has changed, and a digest shows no URL's password.
+        """
+        config, group = self.config, self.group(wildcards)
+        tasks = [self.study.task(group, name) for name in config.assays]
+        files = [sample.file for sample in self.compared(wildcards)] + self.side_files
+        names = [self.file_names.get(file) for file in files]
+        return digest(repr([group, tasks, names, config.method, config.shuffling, config.accepted]))
 
     def archived_runs(self, sample: Sample) -> list[Run]:
         return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
@@ -189,11 +180,15 @@ class Planner:
         return file_names(self.study)
 
     @property
+    def side_files(self) -> list[str]:
+        """The paths and URLs of the assays' regions, features and steady genes."""
+        assays = self.assays.values()
+        return [file for assay in assays for file in assay.side_files.values() if file]
+
+    @property
     def given_files(self) -> list[str]:
-        """The paths and URLs of the samples' tables and alignments, and the assays' own."""
-        files = [sample.file for sample in self.study.samples]
-        own = [file for assay in self.assays.values() for file in assay.side_files.values()]
-        return files + list(filter(None, own))
+        """The same, after those of the samples' tables and alignments."""
+        return [sample.file for sample in self.study.samples] + self.side_files
 
     @cached_property
     def _user_files(self) -> set[str]:

@@ -29,7 +29,6 @@ from typing import Any, NamedTuple, NoReturn
 from ssa.errors import OUT_OF_MEMORY, InputError
 from ssa.messages import shown
 from ssa.paths import File, NamedFile, paths_in_errors
-from ssa.stops import accepting
 
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
@@ -91,7 +90,7 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
     logging.raiseExceptions = False
     raw = Path(job.log).open("wb", buffering=0)  # noqa: SIM115 (it ends with the fork)
     log = io.TextIOWrapper(raw, "utf-8", write_through=True)
-    with shown(log), accepting(job.arguments.get("accept", ())):
+    with shown(log):
         try:
             module, _, name = step.partition(".")
             work = getattr(import_module(f"ssa.steps.{module}"), name)

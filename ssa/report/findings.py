@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+import pandas as pd
+
 from ssa.analysis.result import Result
 from ssa.errors import listing
 from ssa.messages import Messages
@@ -26,6 +28,7 @@ class Findings:
     notices: Messages  # about the annotation and the archives
     gene_set: str = ""  # which of UCSC's, if the annotation came from there
     enrichment: Enrichment | None = None  # if the study has `gene_sets`
+    published: pd.DataFrame | None = None  # published.tsv, if the study has `published`
 
     @property
     def config(self) -> Config:

@@ -1,19 +1,23 @@
-"""Writing a study's tables and figures into its folder of results."""
+"""Writing a study's tables and figures into its folder, for the workflow and for Python."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 from ssa.analysis.result import Result
 from ssa.atomic import write_text
+from ssa.genome.annotation import Annotation
 from ssa.output import write_tsv
 from ssa.paths import slug
 from ssa.report import gene_figures, gene_table, heatmap, method_figures, sample_figures, tables
 from ssa.report.answer import answer_text
 from ssa.report.enrichment_figure import draw_enrichment
 from ssa.report.findings import Findings
-from ssa.report.ownership import group_files, remove_empty_folders, results_in, unused_files
+from ssa.report.gene_sets import enrichment_table
+from ssa.report.lists import write_lists
+from ssa.report.ownership import figure_names
 from ssa.report.sharing_figure import draw_sharing
 from ssa.report.style import Drawing, save_figure
+from ssa.report.supplement import write_supplement
 from ssa.study.samples import Group
 
 # Each takes a group's result and its heading.
@@ -33,11 +37,7 @@ STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
 
 
 def figures_of(findings: Findings) -> list[str]:
-    """Those of each group. A study of finished tables has no samples to show or shuffle."""
-    names = list(FIGURES)
-    if not any(assay.model for assay in findings.config.assays.values()):
-        names = [name for name in names if name not in ("shuffles", "pca")]
-    return [*names, "enrichment"] if findings.enrichment else names
+    return figure_names(findings.config)
 
 
 def draw_for_group(name: str, findings: Findings, group: Group) -> Drawing:
@@ -47,13 +47,27 @@ def draw_for_group(name: str, findings: Findings, group: Group) -> Drawing:
     return FIGURES[name](result, heading)
 
 
-def write_sharing(findings: Findings, folder: Path) -> None:
-    write_tsv(tables.shared_genes(findings), folder / "shared_genes.tsv")
-    save_figure(draw_sharing(findings), folder / "shared_genes")
+def write_group_tables(
+    group: Group, result: Result, annotation: Annotation | None, folder: Path
+) -> None:
+    """Write a group's genes, its lists, and each assay's statistics."""
+    group_folder = folder / "groups" / group.key
+    write_tsv(tables.genes_table(group, result), group_folder / "genes.tsv")
+    write_lists(result, group_folder / "lists")
+    for assay, scores in result.scores.items():
+        name = f"{slug(assay)}.tsv"
+        write_tsv(tables.statistics_table(scores, annotation), group_folder / "statistics" / name)
+        if scores.rows_folder:
+            write_tsv(scores.rows_table(), group_folder / scores.rows_folder / name)
 
 
-def write_tables(findings: Findings, folder: Path) -> None:
-    """Those that cover every group."""
+def write_group_figures(findings: Findings, group: Group, folder: Path) -> None:
+    for name in figure_names(findings.config):
+        save_figure(draw_for_group(name, findings, group), folder / "groups" / group.key / name)
+
+
+def write_study_tables(findings: Findings, folder: Path) -> None:
+    """Write the tables that cover every group, with their pictures and the workbook."""
     write_text(folder / "answer.txt", answer_text(findings))
     write_tsv(tables.discoveries_table(findings), folder / "discoveries.tsv")
     write_tsv(tables.summary_table(findings), folder / "summary.tsv")
@@ -64,18 +78,11 @@ def write_tables(findings: Findings, folder: Path) -> None:
     save_figure(gene_table.draw(table), folder / "gene_table")
     warnings = "".join(f"warning: {line}\n" for line in findings.warning_lines)
     write_text(folder / "warnings.txt", warnings)
-
-
-def remove_outdated(findings: Findings, folder: Path) -> None:
-    """The results of groups and assays that the study no longer has would look current."""
-    outdated = {folder / name for name in unused_files(findings.config)}
-    written = results_in(folder)
-    outdated |= {file for file in written if file.is_relative_to(folder / "groups")}
-    for group, result in findings.results.items():
-        folders = {slug(name): scores.rows_folder for name, scores in result.scores.items()}
-        rows = [f"{rows_folder}/{name}" for name, rows_folder in folders.items() if rows_folder]
-        current = group_files(figures_of(findings), folders, rows)
-        outdated -= {folder / "groups" / group.key / name for name in current}
-    for file in outdated.intersection(written):
-        file.unlink()
-        remove_empty_folders(file, folder)
+    if findings.config.group_columns:
+        write_tsv(tables.shared_genes(findings), folder / "shared_genes.tsv")
+        save_figure(draw_sharing(findings), folder / "shared_genes")
+    if findings.published is not None:
+        write_tsv(findings.published, folder / "published.tsv")
+    if enrichment := findings.enrichment:
+        write_tsv(enrichment_table(enrichment, findings.results), folder / "enrichment.tsv")
+    write_supplement(findings, folder / "results.xlsx")

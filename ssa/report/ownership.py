@@ -1,14 +1,16 @@
 """Which files in a folder of results are ssa's. Only those may be moved, replaced or removed."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from ssa.errors import InputError, listing
+from ssa.paths import slug
 from ssa.report.lists import LIST_FILES
 from ssa.study.config import Config
+from ssa.study.study import Study
 
 GROUP_FIGURES = ["effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks", "enrichment"]
+_GENE_FILES = ["genes.tsv", *(f"lists/{name}" for name in LIST_FILES)]
 # provenance.json is last, so that it still marks the folder if moving them is interrupted.
 _STUDY_FILES = [
     *("report.html", "answer.txt", "warnings.txt", "results.xlsx"),
@@ -26,15 +28,21 @@ _MARKS = {
 }
 
 
-def group_files(figures: Iterable[str], assays: Iterable[str], rows: Iterable[str]) -> list[str]:
-    """The paths within a group's folder."""
-    return [
-        "genes.tsv",
-        *(f"lists/{name}" for name in LIST_FILES),
-        *(f"{name}.{form}" for name in figures for form in ("png", "pdf")),
-        *(f"statistics/{name}.tsv" for name in assays),
-        *(f"{name}.tsv" for name in rows),
-    ]
+def figure_names(config: Config) -> list[str]:
+    """Those of each group. A study of finished tables has no samples to show or shuffle."""
+    unused = [] if config.gene_sets else ["enrichment"]
+    if not any(assay.model for assay in config.assays.values()):
+        unused += ["shuffles", "pca"]
+    return [name for name in GROUP_FIGURES if name not in unused]
+
+
+def group_tables(config: Config) -> list[str]:
+    """The paths of the tables and lists within each group's folder."""
+    files = list(_GENE_FILES)
+    for name, assay in config.assays.items():
+        folders = filter(None, ["statistics", assay.rows_folder])
+        files += [f"{folder}/{slug(name)}.tsv" for folder in folders]
+    return files
 
 
 def is_output(file: Path) -> bool:
@@ -42,7 +50,7 @@ def is_output(file: Path) -> bool:
     return file.parts[0] == "groups" or str(file) in _STUDY_FILES
 
 
-def unused_files(config: Config) -> set[str]:
+def _unused_files(config: Config) -> set[str]:
     """Those that only other studies write."""
     unused = set()
     if not config.settings["published"]:
@@ -68,13 +76,24 @@ def results_in(folder: Path) -> list[Path]:
 
 def refuse_to_replace(folder: Path, config: Config, remedy: str) -> None:
     """Stop if the study's results would take the place of a file that ssa didn't write."""
-    harmless = {*results_in(folder), *(folder / name for name in unused_files(config))}
+    harmless = {*results_in(folder), *(folder / name for name in _unused_files(config))}
     if files := [file for file in _named_as_results(folder) if file not in harmless]:
         names = listing(file.relative_to(folder) for file in files)
         raise InputError(
             f"{folder}: the results would replace files that ssa didn't write ({names}). "
             f"Move them, or {remedy}."
         )
+
+
+def remove_outdated(study: Study, folder: Path) -> None:
+    """Remove the results of groups and assays that the study has lost, which would look current."""
+    names = group_tables(study.config) + _pictures(figure_names(study.config))
+    current = {f"groups/{group.key}/{name}" for group in study.analysed for name in names}
+    current |= set(_STUDY_FILES) - _unused_files(study.config)
+    for file in results_in(folder):
+        if str(file.relative_to(folder)) not in current:
+            file.unlink()
+            remove_empty_folders(file, folder)
 
 
 def remove_empty_folders(file: Path, root: Path) -> None:
@@ -84,8 +103,13 @@ def remove_empty_folders(file: Path, root: Path) -> None:
             (root / parent).rmdir()
 
 
+def _pictures(figures: list[str]) -> list[str]:
+    return [f"{name}.{form}" for name in figures for form in ("png", "pdf")]
+
+
 def _named_as_results(folder: Path) -> list[Path]:
-    patterns = group_files(GROUP_FIGURES, ["*"], ["peaks/*", "features/*"])
+    patterns = [*_GENE_FILES, *_pictures(GROUP_FIGURES)]
+    patterns += ["statistics/*.tsv", "peaks/*.tsv", "features/*.tsv"]
     files = [file for pattern in patterns for file in folder.glob(f"groups/*/{pattern}")]
     files = [*sorted(files), *(folder / name for name in _STUDY_FILES)]
     return [file for file in files if file.is_file()]

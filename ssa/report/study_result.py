@@ -11,15 +11,20 @@ import pandas as pd
 
 from ssa.errors import InputError, listing, suggestion
 from ssa.genome.annotation import Annotation
-from ssa.output import rounded, write_json, write_tsv
-from ssa.paths import File, slug
+from ssa.output import rounded, write_json
+from ssa.paths import File
 from ssa.report import tables
 from ssa.report.answer import answer, answer_text, choice_text, sets_text, trust
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
-from ssa.report.lists import write_lists
-from ssa.report.ownership import is_output, is_workflow_folder, refuse_to_replace, results_in
+from ssa.report.ownership import (
+    figure_names,
+    is_output,
+    is_workflow_folder,
+    refuse_to_replace,
+    results_in,
+)
 from ssa.report.previous import discard_if_replaced, set_aside
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
@@ -80,7 +85,7 @@ class StudyResult:
         from ssa.report import folder
 
         findings = self._findings
-        names = [*folder.figures_of(findings), "gene_table"]
+        names = [*figure_names(findings.config), "gene_table"]
         if findings.config.group_columns:
             names.append("shared_genes")
         if name not in names:
@@ -93,32 +98,15 @@ class StudyResult:
         """Write the files that the workflow puts in `results/<name>/`, with report.html last."""
         from ssa.report import folder as files
         from ssa.report.page import write_page
-        from ssa.report.style import save_figure
-        from ssa.report.supplement import write_supplement
 
         findings, root = self._findings, self._checked_folder(folder)
         set_aside(root, results_in(root))
         # It marks the folder as ssa's, so that a write which is interrupted can be tried again.
         write_json(provenance_of(findings, self._inputs), root / "provenance.json")
         for group, result in findings.results.items():
-            own = root / "groups" / group.key
-            write_tsv(tables.genes_table(group, result), own / "genes.tsv")
-            for name, scores in result.scores.items():
-                statistics = tables.statistics_table(scores, self._annotation)
-                write_tsv(statistics, own / f"statistics/{slug(name)}.tsv")
-                if scores.rows_folder:
-                    write_tsv(scores.rows_table(), own / f"{scores.rows_folder}/{slug(name)}.tsv")
-            write_lists(result, own / "lists")
-            for name in files.figures_of(findings):
-                save_figure(files.draw_for_group(name, findings, group), own / name)
-        if findings.config.group_columns:
-            files.write_sharing(findings, root)
-        if self._published is not None:
-            write_tsv(self._published, root / "published.tsv")
-        if findings.enrichment:
-            write_tsv(self.enrichment, root / "enrichment.tsv")
-        files.write_tables(findings, root)
-        write_supplement(findings, root / "results.xlsx")
+            files.write_group_tables(group, result, self._annotation, root)
+            files.write_group_figures(findings, group, root)
+        files.write_study_tables(findings, root)
         write_page(findings, self._annotation, self._published, root / "report.html")
         discard_if_replaced(root)
 

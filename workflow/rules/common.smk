@@ -42,7 +42,6 @@ with checking_the_study():
 
 SETTINGS = planner.config.settings
 START_OF_RECORDS = start_of_records(planner.config)
-HAS_SAMPLES = any(assay.model for assay in planner.assays.values())
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
 
@@ -75,13 +74,7 @@ def targets(_):
     environments = expand(rules.build_environment.output, name=hidden)
     # Asked for by name, or a finished study that gains its first accession would seem up to date.
     first = [rules.look_up_samples.output.lookup] if planner.needs_lookup else []
-    return [
-        *first,
-        rules.write_report.output.page,
-        rules.write_tables.output.answer,
-        rules.record_provenance.output.provenance,
-        *environments,
-    ]
+    return [*first, *rules.write_report.output, *environments]
 
 
 def stops_at_sheet():
@@ -102,7 +95,11 @@ def figure(stem, **placing):
     return [report(f"{stem}.png", **placing), f"{stem}.pdf"]
 
 
-def group_figures(*names):
+def study_tables(*names):
+    return [report(f"<study>/{name}", category="Tables") for name in names]
+
+
+def group_figures(names):
     placing = {"category": "Figures", "subcategory": "{group}"}
     return [
         file for name in names for file in figure(f"<study>/groups/{{group}}/{name}", **placing)
@@ -163,22 +160,19 @@ def after_lookup(_):
     return []
 
 
-def annotation_record(_):
-    return [rules.parse_annotation.output.record] if planner.study.has_annotation else []
+def notices(_):
+    """The records that hold the notes and warnings of the annotation and the lookup."""
+    return (
+        [rules.parse_annotation.output.record] if planner.study.has_annotation else []
+    ) + lookup(_)
 
 
 def parsed_annotation(_):
-    return [rules.parse_annotation.output.parsed] if planner.study.has_annotation else []
+    return rules.parse_annotation.output.parsed if planner.study.has_annotation else []
 
 
 def regions(wildcards):
     return given_file(planner.assay(wildcards).regions) or []
-
-
-def side_files(wildcards, *keys):
-    """The assay's files under these keys, or under any."""
-    files = planner.assay(wildcards).side_files
-    return [given_file(files[key]) for key in keys or files if files[key]]
 
 
 def fastq_files(wildcards):
@@ -212,51 +206,26 @@ def alignments(wildcards):
     return alignment(wildcards)["alignments"]
 
 
-def sample_tables(wildcards):
-    counts = rules.count_windows.output.table
-    return [
-        (
-            given_file(sample.file)
-            if sample.stage == "table"
-            else counts.format(assay=wildcards.assay, sample=slug(sample.name))
-        )
-        for sample in planner.compared(wildcards)
+def given_tables(wildcards):
+    """The user's files that a group's analysis reads."""
+    tables = [sample.file for sample in planner.compared(wildcards) if sample.stage == "table"]
+    return [given_file(file) for file in dict.fromkeys(tables + planner.side_files)]
+
+
+def each_counted_sample(pattern):
+    return lambda w: [
+        pattern.format(assay=slug(sample.assay), sample=slug(sample.name))
+        for sample in planner.counted(w)
     ]
-
-
-def library_records(wildcards):
-    names = [slug(s.name) for s in planner.compared(wildcards) if s.stage != "table"]
-    return expand(rules.count_windows.output.record, assay=wildcards.assay, sample=names)
-
-
-def each_assay(pattern):
-    return expand(pattern, assay=planner.assays, allow_missing=True)
 
 
 def each_group(*patterns):
-    """With each assay within a group, where a pattern has one."""
-    return lambda _: [
-        file.format(group=group)
-        for group in planner.groups
-        for pattern in patterns
-        for file in (each_assay(pattern) if "{assay}" in pattern else [pattern])
-    ]
+    return lambda _: [file.format(group=group) for group in planner.groups for file in patterns]
 
 
-def published_genes(_):
-    return given_file(SETTINGS["published"]) or []
-
-
-def gene_sets(_):
-    return list(map(given_file, planner.config.gene_sets))
-
-
-def findings(_):
-    return {
-        "results": each_group(rules.discover.output.result)(_),
-        "notices": annotation_record(_) + lookup(_),
-        "enrichment": [rules.enrich_gene_sets.output.enrichment] if SETTINGS["gene_sets"] else [],
-    }
+def comparison_files(_):
+    """The published genes and the gene sets."""
+    return list(map(given_file, planner.config.comparison_files))
 
 
 def study_inputs(_):
@@ -264,5 +233,5 @@ def study_inputs(_):
     samples = planner.study.samples
     files = list(map(given_file, planner.given_files))
     files += [file for sample in samples for run in sample.runs for file in map(located, run)]
-    files += [*map(reference, planner.needed_references), published_genes(_), *gene_sets(_)]
+    files += [*map(reference, planner.needed_references), *comparison_files(_)]
     return list(dict.fromkeys(file for file in files if file and isinstance(file, str)))

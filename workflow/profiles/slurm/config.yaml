@@ -10,7 +10,7 @@ default-resources:
 
 jobs: 100  # submitted at once
 cores: 16  # the most that one job asks for; unset, it would be the login node's count
-local-cores: 4  # for downloads, tables and figures, which stay on the login node
+local-cores: 4  # for downloads, figures and the report, which stay on the login node
 retries: 2  # each with more memory and time
 latency-wait: 60
 rerun-incomplete: true
@@ -21,8 +21,8 @@ groups:
   count_regions: regions
   match_exons: exons
   count_exons: exons
-  assay_statistics: statistics
+  analyse_group: analyses
 group-components:
   windows: 8
   regions: 8
-  statistics: 4
+  analyses: 4
