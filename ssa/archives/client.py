@@ -1,6 +1,5 @@
 """Requests to the archives, retried with back-off."""
 
-import email.utils
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -8,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import requests
-import tenacity
 import urllib3
 
 import ssa
@@ -22,6 +20,7 @@ T = TypeVar("T")
 
 _TIMEOUT = (30, 120)  # seconds to connect, and between bytes
 _LONGEST_WAIT = 600
+_PAGE_STARTS = (b"<!doctype html", b"<html", b"<?xml", b"<head")
 _LATER = "Run again later; finished work is kept."
 
 
@@ -37,20 +36,25 @@ class NotFoundError(UnavailableError):
     """The server says that it has no such file."""
 
 
-class BusyError(UnavailableError):
+class UnreachableError(UnavailableError):
+    """Every try at a request failed."""
+
+
+class BusyError(UnreachableError):
     """The server went on saying that it is busy."""
 
 
 class PassingError(Exception):
-    """A failure that another try may not meet."""
+    """A failure that another try may not meet. If the server is busy, `wait` is what it asks."""
 
-    def __init__(self, reason: str, wait: float = 0) -> None:
+    def __init__(self, reason: str, wait: float | None = None) -> None:
         super().__init__(reason)
         self.wait = wait
 
 
-class _BusyNowError(PassingError):
-    pass
+def is_web_page(start: bytes) -> bool:
+    """Whether a reply begins as the pages do that servers send in place of a file."""
+    return start[:200].lstrip().lower().startswith(_PAGE_STARTS)
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,10 @@ class Client:
         return cls(urls, settings["downloads"]["attempts"], settings["downloads"]["wait"])
 
     def bypasses(self, key: str, mirrored: str) -> bool:
-        """Someone who has set a mirror doesn't expect requests to its usual fallback."""
+        """Whether `urls.<key>` is the usual archive, though a mirror is set for `mirrored`.
+
+        Someone who has set a mirror doesn't expect requests to its usual fallback.
+        """
         usual = defaults("config")["urls"]
         return (
             self.urls[mirrored] != usual[mirrored] and self.urls.get(key, usual[key]) == usual[key]
@@ -74,37 +81,31 @@ class Client:
 
     def retrying(self, what: str, url: str, action: Callable[[], T]) -> T:
         """Run `action`, which asks for `url`, until it succeeds. Messages start with `what`."""
-        passing = (PassingError, requests.RequestException, urllib3.exceptions.HTTPError)
-        backoff = tenacity.wait_exponential(multiplier=self.wait, max=_LONGEST_WAIT)
+        # On a session, Retry would never see a wrong checksum or a web page, and would log the
+        # URL's query. It has no pause after its first failure, so one is counted beforehand.
+        retry = urllib3.Retry(
+            self.attempts, backoff_factor=self.wait / 2, backoff_max=_LONGEST_WAIT
+        )
+        retry = retry.increment()
+        while True:
+            try:
+                return action()
+            except (PassingError, requests.RequestException, urllib3.exceptions.HTTPError) as error:
+                failure = error if isinstance(error, PassingError) else _lost_connection(error)
+            if not retry.total:
+                raise self._given_up(what, url, failure)
+            retry = retry.increment()
+            pause = min(max(retry.get_backoff_time(), failure.wait or 0), _LONGEST_WAIT)
+            log.info("%s: %s. Trying again in %.0f s.", what, failure, pause)
+            time.sleep(pause)
 
-        def pause(state: tenacity.RetryCallState) -> float:
-            error = state.outcome.exception() if state.outcome else None
-            return max(backoff(state), min(getattr(error, "wait", 0), _LONGEST_WAIT))
-
-        def announce(state: tenacity.RetryCallState) -> None:
-            error = state.outcome.exception() if state.outcome else None
-            log.info("%s: %s. Trying again in %.0f s.", what, _reason(error), state.upcoming_sleep)
-
-        try:
-            return tenacity.Retrying(
-                retry=tenacity.retry_if_exception_type(passing),
-                stop=tenacity.stop_after_attempt(self.attempts),
-                wait=pause,
-                before_sleep=announce,
-                reraise=True,
-            )(action)
-        except passing as error:
-            keys = [key for key, base in self.urls.items() if url.startswith(base)]
-            otherwise = (
-                f"set `urls.{max(keys, key=lambda key: len(self.urls[key]))}` to a mirror"
-                if keys
-                else f"fetch {public_url(url)} yourself and give its path"
-            )
-            raise (BusyError if isinstance(error, _BusyNowError) else UnavailableError)(
-                what,
-                f"{_reason(error)}, after {self.attempts} tries",
-                f"{_LATER} If it stays so, {otherwise}.",
-            ) from None  # a traceback would show the cause, which has the URL's query
+    def _given_up(self, what: str, url: str, failure: PassingError) -> UnreachableError:
+        otherwise = f"fetch {public_url(url)} yourself and give its path"
+        if keys := [key for key, base in self.urls.items() if url.startswith(base)]:
+            otherwise = f"set `urls.{max(keys, key=lambda key: len(self.urls[key]))}` to a mirror"
+        kind = UnreachableError if failure.wait is None else BusyError
+        reason = f"{failure}, after {self.attempts} tries"
+        return kind(what, reason, f"{_LATER} If it stays so, {otherwise}.")
 
     def get(self, what: str, url: str, start: int = 0) -> requests.Response:
         """One streamed request, from byte `start`. Use it inside `retrying`."""
@@ -118,18 +119,20 @@ class Client:
         response.close()
         # NCBI's and EBI's file servers answer 403 when they are busy.
         if status >= 500 or status in (403, 408, 429):
-            raise _BusyNowError(f"the server answers {status}", _retry_after(response))
+            wait = urllib3.Retry().get_retry_after(response.raw)
+            raise PassingError(f"the server answers {status}", wait or 0)
         error = NotFoundError if status in (404, 410) else UnavailableError
         reason = f"{public_url(url)} answers {status} {response.reason}"
         raise error(what, reason, "Check the name or address.")
 
-    def text(self, what: str, url: str) -> str:
+    def text(self, what: str, url: str, is_wrong: Callable[[bytes], bool] = is_web_page) -> str:
+        """Fetch a record. A reply that `is_wrong` is asked for again."""
+
         def fetch() -> str:
             with self.get(what, url) as response:
-                body = response.content
-            if is_web_page(body):
-                raise PassingError("the server sends a web page in place of the record")
-            return body.decode("utf-8", "replace")
+                if is_wrong(response.content):
+                    raise PassingError("the server sends something else in place of the record")
+                return response.content.decode("utf-8", "replace")
 
         return self.retrying(what, url, fetch)
 
@@ -150,23 +153,8 @@ class Client:
         self.retrying(what, url, look)
 
 
-def is_web_page(start: bytes) -> bool:
-    return (
-        start[:200].lstrip().lower().startswith((b"<!doctype html", b"<html", b"<?xml", b"<head"))
-    )
-
-
-def _reason(error: BaseException | None) -> str:
-    if isinstance(error, PassingError):
-        return str(error)
+def _lost_connection(error: Exception) -> PassingError:
+    """The error's kind and host alone, since its text has the URL's query."""
     request = getattr(error, "request", None)
     host = f" to {urllib3.util.parse_url(request.url).host}" if request is not None else ""
-    return f"the connection{host} failed ({type(error).__name__})"
-
-
-def _retry_after(response: requests.Response) -> float:
-    value = response.headers.get("Retry-After", "").strip()
-    if value.isdecimal():
-        return float(value)
-    date = email.utils.parsedate_tz(value)
-    return email.utils.mktime_tz(date) - time.time() if date else 0
+    return PassingError(f"the connection{host} failed ({type(error).__name__})")

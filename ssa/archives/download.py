@@ -9,8 +9,9 @@ import re
 import sys
 import zlib
 from contextlib import suppress
+from io import FileIO
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from tqdm import tqdm
@@ -98,7 +99,7 @@ def download(remote: Remote, target: str | Path, client: Client) -> None:
                 part.unlink()
 
 
-def _attempt(remote: Remote, file: BinaryIO, client: Client) -> None:
+def _attempt(remote: Remote, file: FileIO, client: Client) -> None:
     """One try. It goes on for as long as each broken connection leaves the file longer."""
     longest = file.seek(0, os.SEEK_END)
     while remote.size is None or longest < remote.size:
@@ -118,7 +119,7 @@ def _attempt(remote: Remote, file: BinaryIO, client: Client) -> None:
         raise PassingError(fault)
 
 
-def _transfer(remote: Remote, file: BinaryIO, client: Client) -> None:
+def _transfer(remote: Remote, file: FileIO, client: Client) -> None:
     # Only a checksum, as gzip and SRA files hold, would show two versions spliced together.
     resumable = remote.md5 or _is_gzip_name(remote) or re.search(r"/[SED]RR\d+$", remote.url)
     start = file.seek(0, os.SEEK_END) if resumable else 0
@@ -130,28 +131,22 @@ def _transfer(remote: Remote, file: BinaryIO, client: Client) -> None:
         if resumed and not response.headers.get("Content-Range", "").startswith(f"bytes {start}-"):
             file.truncate(0)
             raise PassingError("the server resumes from the wrong place")
-        if not resumed and response.headers.get("Content-Type", "").startswith("text/html"):
-            first = response.raw.read(_CHUNK, decode_content=True)
-            if is_web_page(first):
-                raise PassingError("the server sends a web page in place of the file")
-            _restart(file, first)
-        elif not resumed:
-            _restart(file, b"")
-        length = response.headers.get("Content-Length", "")
-        total = remote.size or (start * resumed + int(length) if length.isdecimal() else None)
         # Some servers label a stored .gz file as compressed in transit.
         decode = not _is_gzip_name(remote)
+        if not resumed:
+            first = response.raw.read1(_CHUNK, decode_content=decode)
+            if is_web_page(first):
+                raise PassingError("the server sends a web page in place of the file")
+            file.truncate(0)
+            write_all(file, first)
+        length = response.headers.get("Content-Length", "")
+        total = remote.size or (start * resumed + int(length) if length.isdecimal() else None)
         with _progress(remote.label, file.seek(0, os.SEEK_END), total) as progress:
             while chunk := response.raw.read1(_CHUNK, decode_content=decode):
                 write_all(file, chunk)
                 progress.update(len(chunk))
     if total and 0 < file.seek(0, os.SEEK_END) < total and not (length and remote.size):
         raise PassingError(f"the connection closed after {file.tell():,} of {total:,} bytes")
-
-
-def _restart(file: BinaryIO, first: bytes) -> None:
-    file.truncate(0)
-    write_all(file, first)
 
 
 def _progress(label: str, done: int, total: int | None) -> "tqdm[None]":
@@ -165,7 +160,8 @@ def _is_gzip_name(remote: Remote) -> bool:
     return urlsplit(remote.url).path.endswith((".gz", ".bam"))
 
 
-def _fault(remote: Remote, file: BinaryIO) -> str:
+def _fault(remote: Remote, file: FileIO) -> str:
+    """What is wrong with a downloaded file, or nothing if it is as the archive published it."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)
     if size == 0:
@@ -176,9 +172,7 @@ def _fault(remote: Remote, file: BinaryIO) -> str:
         return f"the file has {size:,} bytes, not the published {remote.size:,} {_REPLACED}"
     file.seek(0)
     if remote.md5:
-        md5 = hashlib.md5(usedforsecurity=False)
-        while chunk := file.read(2**20):
-            md5.update(chunk)
+        md5 = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False))
         return "" if md5.hexdigest() == remote.md5.lower() else f"its MD5 is wrong {_REPLACED}"
     if _is_gzip_name(remote):
         try:

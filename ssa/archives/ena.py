@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ssa.archives.client import Client, PassingError, is_web_page
+from ssa.archives.client import Client
 from ssa.archives.download import Remote
 from ssa.errors import InputError, listing
 
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 _FIELDS = ["run_accession", "fastq_ftp", "fastq_md5", "fastq_bytes"]
 _GAP = 0.025  # seconds between requests; ENA allows 50 a second
 _NOTABLE_ORPHANS = 0.1
+_OVERRULED = "Run %s is described as %s, but ENA has %s, so it is aligned as %s."
 
 
 class Run(NamedTuple):
@@ -26,24 +27,16 @@ class Run(NamedTuple):
 
 
 def find_runs(accession: str, client: Client) -> list[Run]:
-    label = f"ENA's report on {accession}"
+    """The runs of an experiment, a BioSample or a run, in order of their accessions."""
     url = (
         f"{client.urls['ena']}/filereport?accession={accession}"
         f"&result=read_run&fields={','.join(_FIELDS)},library_layout,library_strategy"
         ",experiment_accession"
     )
-
-    def fetch() -> list[dict[str, str]]:
-        time.sleep(_GAP)
-        with client.get(label, url) as response:
-            body = response.content
-        lines = body.decode("utf-8", "replace").strip("\r\n").splitlines()
-        report = csv.DictReader(lines, delimiter="\t", restval="", quoting=csv.QUOTE_NONE)
-        if is_web_page(body) or (lines and not set(_FIELDS) <= set(report.fieldnames or [])):
-            raise PassingError("the reply is not a file report")
-        return list(report)
-
-    rows = client.retrying(label, url, fetch)
+    time.sleep(_GAP)
+    report = client.text(f"ENA's report on {accession}", url, _is_no_report)
+    lines = report.strip("\r\n").splitlines()
+    rows = list(csv.DictReader(lines, delimiter="\t", restval="", quoting=csv.QUOTE_NONE))
     if not rows and re.fullmatch(r"[SED]RR\d+", accession):
         return [Run(accession, ())]
     if not rows:
@@ -56,7 +49,8 @@ def find_runs(accession: str, client: Client) -> list[Run]:
         log.warning(
             "%s has several experiments (%s), whose reads are pooled. If one is an input control "
             "or another library, take its runs out of the sheet.",
-            *(accession, listing(libraries)),
+            accession,
+            listing(libraries),
         )
     return sorted(set(map(_run, rows)), key=lambda run: run.accession)
 
@@ -76,9 +70,17 @@ def chosen_files(run: str, sizes: Mapping[str, int | None]) -> list[str]:
     log.log(
         logging.WARNING if share >= _NOTABLE_ORPHANS else logging.INFO,
         "Run %s (%s) holds the reads that have no mate, about %.0f%% of all, and is left out.",
-        *(run, files[""], 100 * share),
+        run,
+        files[""],
+        100 * share,
     )
     return pair
+
+
+def _is_no_report(reply: bytes) -> bool:
+    """An empty reply is a report of no runs. Any other must start with the fields asked for."""
+    header = reply.lstrip().partition(b"\n")[0].decode("utf-8", "replace").split()
+    return bool(header) and not set(_FIELDS) <= set(header)
 
 
 def _require_one_strategy(accession: str, rows: list[dict[str, str]]) -> None:
@@ -95,6 +97,7 @@ def _require_one_strategy(accession: str, rows: list[dict[str, str]]) -> None:
 
 
 def _run(row: dict[str, str]) -> Run:
+    """The run on one row of ENA's report, with the files that are to be aligned."""
     name = row["run_accession"]
     if not row["fastq_ftp"].strip():
         return Run(name, ())
@@ -113,13 +116,8 @@ def _run(row: dict[str, str]) -> Run:
     if not chosen or any(file.size == 0 for file in chosen):
         return Run(name, ())
     stated = row.get("library_layout", "").upper()
-    if stated == ("SINGLE" if chosen[1:] else "PAIRED"):
-        log.warning(
-            "Run %s is described as %s, but ENA has %s, so it is aligned as %s.",
-            *(
-                name,
-                stated,
-                *(("two mates", "pairs") if chosen[1:] else ("one file", "single reads")),
-            ),
-        )
+    if stated == "SINGLE" and len(chosen) > 1:
+        log.warning(_OVERRULED, name, stated, "two mates", "pairs")
+    if stated == "PAIRED" and len(chosen) == 1:
+        log.warning(_OVERRULED, name, stated, "one file", "single reads")
     return Run(name, tuple(chosen))

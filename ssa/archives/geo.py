@@ -11,6 +11,7 @@ from pathlib import Path
 from ssa.archives.client import Client, NotFoundError
 from ssa.archives.download import Remote, download, geo_folder
 from ssa.errors import InputError, listing
+from ssa.paths import File, NamedFile
 from ssa.tables.text import Limits, read_lines, too_large
 
 log = logging.getLogger(__name__)
@@ -53,7 +54,7 @@ class Family:
         ]
 
 
-def read_soft(path: str | Path) -> Family:
+def read_soft(path: File) -> Family:
     """Read the series and sample records, passing over platforms and data tables."""
     family, record = Family(), None
     lines = size = 0
@@ -120,10 +121,7 @@ def _fetch(accession: str, client: Client) -> Family:
             download(Remote(url, label), file, client)
         except NotFoundError:
             file.write_text(_from_viewer(accession, client), encoding="utf-8")
-        try:
-            family = read_soft(file)
-        except InputError as error:
-            raise InputError(str(error).replace(str(file), label)) from error
+        family = read_soft(NamedFile(str(file), label))
     series = family.series.get(accession)
     absent = [s for s in series.all("sample_id") if s not in family.samples] if series else []
     if not series or absent:
@@ -132,6 +130,7 @@ def _fetch(accession: str, client: Client) -> Family:
 
 
 def _from_viewer(accession: str, client: Client) -> str:
+    """The SOFT text of a series and its samples, from GEO's web viewer."""
     label = f"GEO series {accession}"
     query = f"{client.urls['geo_query']}?acc={accession}&form=text&view=brief&targ="
     unknown = NotFoundError(
@@ -141,13 +140,8 @@ def _from_viewer(accession: str, client: Client) -> str:
     )
     if client.bypasses("geo_query", mirrored="geo"):
         raise unknown
-
-    def fetch(target: str) -> str:
-        with client.get(label, query + target) as response:
-            return response.content.decode("utf-8", "replace")
-
     try:
-        series = client.retrying(label, query, lambda: fetch("gse"))
+        series = client.text(label, query + "gse", is_wrong=lambda _: False)
     except NotFoundError:
         raise unknown from None
     if "^SERIES" not in series:  # an unknown or private accession gets a web page

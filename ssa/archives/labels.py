@@ -68,6 +68,7 @@ def described(sample: Record) -> str:
 
 
 def label_samples(family: Family, config: Config) -> Labelled:
+    """Give each of a family's samples its assay and labels, or a reason to leave it out."""
     require_reads(family)
     result, (series, source) = Labelled(), origin_columns(config)
     linking = Counter(name for sample in family.samples.values() for name in _biosamples(sample))
@@ -78,9 +79,9 @@ def label_samples(family: Family, config: Config) -> Labelled:
             result.left_out.append({"sample": sample.accession, "title": title, "reason": REASON})
             continue
         texts = _texts(sample, config.geo["ignore_characteristics"])
-        doubts: list[str] = []
+        problems: list[str] = []
         reasons = {
-            name: _reason_against(sample, texts, name, config, doubts)
+            name: _reason_against(sample, texts, name, config, problems)
             for name, assay in config.assays.items()
             if assay.kind.aligner
         }
@@ -92,22 +93,22 @@ def label_samples(family: Family, config: Config) -> Labelled:
             result.left_out.append({"sample": sample.accession, "title": title, "reason": reason})
             continue
         if len(assays) > 1:
-            doubts.append(f"fits the assays {listing(assays)} (`geo.assays`)")
-        row = {"sample": sample.accession, "assay": "" if doubts else assays[0]}
+            problems.append(f"fits the assays {listing(assays)} (`geo.assays`)")
+        row = {"sample": sample.accession, "assay": "" if problems else assays[0]}
         for column, levels in config.geo["labels"].items():
             hits = {level: _label_in(patterns, texts, sample) for level, patterns in levels.items()}
             hits = {level: text for level, text in hits.items() if text}
             row[column] = next(iter(hits)) if len(hits) == 1 else ""
             if not row[column]:
                 seen = " and ".join(f"{level} ('{text}')" for level, text in hits.items())
-                doubts.append(f"matches {seen or 'nothing'} in `geo.labels.{column}`")
+                problems.append(f"matches {seen or 'nothing'} in `geo.labels.{column}`")
         row |= {"accession": ";".join(experiments(sample)), "title": title}
         if any(linking[name] > 1 for name in experiments(sample)):
-            doubts.append(f"links only {row['accession']}, which others share: list its own runs")
+            problems.append(f"links only {row['accession']}, which others share: list its own runs")
         row |= {series: series_of(sample, family), source: sample.text("source_name")}
         result.rows.append(row)
-        if doubts:
-            result.unclear.append(f"{described(sample)} {', and '.join(doubts)}.")
+        if problems:
+            result.unclear.append(f"{described(sample)} {', and '.join(problems)}.")
     warn_of_lanes(result.rows)
     return result
 
@@ -136,8 +137,9 @@ def _label_in(patterns: list[str], texts: list[str], sample: Record) -> str:
 
 
 def _reason_against(
-    sample: Record, texts: list[str], assay: str, config: Config, doubts: list[str]
+    sample: Record, texts: list[str], assay: str, config: Config, problems: list[str]
 ) -> str:
+    """Why a sample is not of this assay, or nothing. What is unclear is added to `problems`."""
     rules, kind = assay_rules(config, assay), config.assays[assay].kind
     organism, strategy = sample.text("organism"), sample.text("library_strategy")
     if config.geo["organism"] and not found(config.geo["organism"], [organism]):
@@ -148,14 +150,19 @@ def _reason_against(
         return f"'{text}' is excluded"
     if rules["match"] and not found(rules["match"], texts):
         return f"nothing matches {listing(rules['match'])}"
-    if kind.has_antibody and (reason := _not_the_target(sample, texts, rules["antibody"], doubts)):
+    if kind.has_antibody and (
+        reason := _not_the_target(sample, texts, rules["antibody"], problems)
+    ):
         return reason
     if not rules["counts"] and _OTHER_PLATFORM.search(sample.text("instrument_model")):
         return f"the aligners can't read data from {sample.text('instrument_model')}"
     return ""
 
 
-def _not_the_target(sample: Record, texts: list[str], wanted: list[str], doubts: list[str]) -> str:
+def _not_the_target(
+    sample: Record, texts: list[str], wanted: list[str], problems: list[str]
+) -> str:
+    """Why a sample is not a ChIP with one of the `wanted` antibodies, or nothing."""
     pairs = [text.partition(":") for text in sample.all("characteristics")]
     stated = [value.strip() for key, _, value in pairs if _ANTIBODY_KEY.match(key.casefold())]
     # `control: input` may describe the sample, or name the control that goes with it.
@@ -168,10 +175,12 @@ def _not_the_target(sample: Record, texts: list[str], wanted: list[str], doubts:
     if text := text or next(filter(_NO_ANTIBODY.fullmatch, stated), ""):
         return f"it is an input control ('{text}')"
     if found(_BACKGROUND, unsure):
-        doubts.append(f"may be an input control ('{unsure[0]}'; see `geo.ignore_characteristics`)")
+        problems.append(
+            f"may be an input control ('{unsure[0]}'; see `geo.ignore_characteristics`)"
+        )
     if not wanted:
         if "chip" in sample.text("library_strategy").casefold():
-            doubts.append("is ChIP-seq, and its assay names no `antibody` under `geo.assays`")
+            problems.append("is ChIP-seq, and its assay names no `antibody` under `geo.assays`")
         return ""
     if not found(wanted, texts + stated):
         return f"the antibody is {listing(stated)}" if stated else "it doesn't name the antibody"
@@ -182,11 +191,14 @@ def _not_the_target(sample: Record, texts: list[str], wanted: list[str], doubts:
             return f"the antibody is {listing(stated)}"
         others += stated
     if others:
-        doubts.append(f"names both {found(wanted, texts + stated)} and {others[0]} (`geo.assays`)")
+        problems.append(
+            f"names both {found(wanted, texts + stated)} and {others[0]} (`geo.assays`)"
+        )
     return ""
 
 
 def warn_of_lanes(rows: list[dict[str, str]]) -> None:
+    """Warn of samples whose titles differ only in the number of a lane or technical replicate."""
     libraries = defaultdict(list)
     for row in (row for row in rows if "title" in row):
         name = re.sub(r"(?i)(?<![a-z])(lane|run|L00|tech\w*[ _]?rep\w*)[ _]?\d+", "", row["title"])
@@ -209,20 +221,20 @@ def label_hints(rows: Sequence[Mapping[str, str]], config: Config) -> list[str]:
         return []
     guesses: dict[tuple[str, str], str] = {}
     for assay in config.assays:
-        own = [row for row in rows if row["assay"] == assay]
-        absent = set(levels) - {row["condition"] for row in own}
+        samples = [row for row in rows if row["assay"] == assay]
+        absent = set(levels) - {row["condition"] for row in samples}
         frames = {
             frame
-            for row in own
+            for row in samples
             for word, frame in _frames(row["title"])
             if row["condition"] and found(levels[row["condition"]], [word])
         }
         fitting = [
             {word for word, frame in _frames(row["title"]) if frame in frames}
-            for row in own
+            for row in samples
             if not row["condition"]
         ]
-        words = {word.casefold(): word for each in fitting for word in each}
+        words = {word.casefold(): word for candidates in fitting for word in candidates}
         if len(absent) == len(words) == 1 and all(fitting):
             ((folded, word),) = words.items()
             guesses.setdefault((absent.pop(), folded), word)

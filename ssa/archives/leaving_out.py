@@ -18,13 +18,13 @@ def samples_to_leave_out(family: Family, config: Config) -> dict[str, Record]:
     """By accession. Each name must be one sample's, or a slip would keep what was to go."""
     named, problems = {}, []
     for name in config.geo["leave_out"]:
-        matches = [each for each in family.samples.values() if _plain(name) in _names(each)]
+        matches = [sample for sample in family.samples.values() if _plain(name) in _names(sample)]
         if len(matches) == 1:
             named[matches[0].accession] = matches[0]
         elif matches:
             problems.append(
                 f"'{name}' in `geo.leave_out` is the title of {len(matches)} samples "
-                f"({listing(each.accession for each in matches)}). Give their accessions instead."
+                f"({listing(match.accession for match in matches)}). Give their accessions instead."
             )
         else:
             problems.append(
@@ -68,8 +68,8 @@ def _nearest(name: str, family: Family) -> str:
     def likeness(sample: Record) -> float:
         """A name that holds what was typed comes first, as `A_30_CK1_RNA` for `30_CK1`."""
         return max(
-            (typed in own) + difflib.SequenceMatcher(None, typed, own).ratio()
-            for own in _names(sample)
+            (typed in known) + difflib.SequenceMatcher(None, typed, known).ratio()
+            for known in _names(sample)
         )
 
     ranked = sorted(family.samples.values(), key=likeness, reverse=True)

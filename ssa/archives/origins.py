@@ -34,9 +34,9 @@ def series_of(sample: Record, family: Family) -> str:
     """The series that hold a sample, without their SuperSeries."""
     holding = family.holding(sample)
     parts = {s.accession: s.related("SuperSeries of", r"GSE\d+") for s in holding}
-    own = [name for name, below in parts.items() if not below]
-    own += [name for below in parts.values() for name in below if name in sample.all("series_id")]
-    return ";".join(sorted(set(own or parts)))
+    names = [name for name, below in parts.items() if not below]
+    names += [name for below in parts.values() for name in below if name in sample.all("series_id")]
+    return ";".join(sorted(set(names or parts)))
 
 
 def strangers(rows: Sequence[Cells], family: Family, config: Config) -> Iterator[str]:
@@ -44,37 +44,42 @@ def strangers(rows: Sequence[Cells], family: Family, config: Config) -> Iterator
     named = [family.series[name] for name in config.geo["series"]]
     asked = {sample for series in named for sample in series.all("sample_id")}
     source = origin_columns(config)[1]
-    for title, own in _split(rows, ["assay", *config.group_by, "condition"]).items():
-        wanted = {_plain(row.get(source, "")) for row in own if row["sample"] in asked}
-        if wanted and any(_plain(row.get(source, "")) not in wanted for row in own):
-            yield f"{title}: {_origins(own, config)}."
+    for title, samples in _split(rows, ["assay", *config.group_by, "condition"]).items():
+        wanted = {_plain(row.get(source, "")) for row in samples if row["sample"] in asked}
+        if wanted and any(_plain(row.get(source, "")) not in wanted for row in samples):
+            yield f"{title}: {_origins(samples, config)}."
 
 
 def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
+    """Warn where one condition, assay or group has samples of several series or sources."""
     series, source = origin_columns(config)
     mixed = {
-        title: own
-        for title, own in _split(rows, ["assay", *config.group_by, "condition"]).items()
-        if len({_plain(row[source]) for row in own if row.get(source)}) > 1
+        title: samples
+        for title, samples in _split(rows, ["assay", *config.group_by, "condition"]).items()
+        if len({_plain(row[source]) for row in samples if row.get(source)}) > 1
     }
-    for title, own in _split(rows, ["assay", *config.group_by]).items():
-        lists = [set(row[series].split(";")) for row in own if row.get(series)]
+    for title, samples in _split(rows, ["assay", *config.group_by]).items():
+        lists = [set(row[series].split(";")) for row in samples if row.get(series)]
         if lists and not set.intersection(*lists):
-            mixed = {key: each for key, each in mixed.items() if each[0] not in own} | {title: own}
+            mixed = {key: part for key, part in mixed.items() if part[0] not in samples} | {
+                title: samples
+            }
     named = set(config.geo["series"])
-    for title, own in _split(rows, config.group_by).items():
-        asked = [row for row in own if named.intersection(row.get(series, "").split(";"))]
+    for title, samples in _split(rows, config.group_by).items():
+        asked = [row for row in samples if named.intersection(row.get(series, "").split(";"))]
         sources = {_plain(row.get(source, "")) for row in asked}
         assays = {row["assay"] for row in asked}
-        lacking = [row for row in own if row["assay"] not in assays]
+        lacking = [row for row in samples if row["assay"] not in assays]
         if asked and any(_plain(row.get(source, "")) not in sources for row in lacking):
-            mixed[title or "the assays"] = own
+            mixed[title or "the assays"] = samples
     if mixed:
         log.warning(
             "Samples from different GEO series or sources are analysed as one experiment: %s. If "
             "they are not, narrow them with `geo.linked: false` or an assay's `match`, or delete "
             "their rows from the sheet.",
-            listing((f"{title} ({_origins(own, config)})" for title, own in mixed.items()), 4),
+            listing(
+                (f"{title} ({_origins(samples, config)})" for title, samples in mixed.items()), 4
+            ),
         )
 
 

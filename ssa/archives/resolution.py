@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ssa.archives.client import Client
+from ssa.archives.client import Client, UnreachableError
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run, find_runs
 from ssa.archives.geo import Family, collect
@@ -42,8 +42,8 @@ class Resolution:
     def load(cls, path: str) -> "Resolution":
         stored = read_json(path)
         runs = {
-            accession: [Run(name, tuple(Remote(*file) for file in files)) for name, files in each]
-            for accession, each in stored["runs"].items()
+            accession: [Run(name, tuple(Remote(*file) for file in files)) for name, files in listed]
+            for accession, listed in stored["runs"].items()
         }
         return cls([Row(*row) for row in stored["rows"]], runs)
 
@@ -120,22 +120,17 @@ def _list_runs(labelled: Labelled, study: Study, client: Client) -> dict[str, li
 
 
 def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
+    """The study that the labelled samples make. Any error ends with the `remedy`."""
     if labelled.unclear:
-        more = len(labelled.unclear) - 25
-        lines = labelled.unclear[:25]
-        if more > 0:
-            lines.append(f"and {more} more.")
         raise InputError(
-            f"{len(labelled.unclear)} GEO samples can't be labelled:\n  - "
-            + "\n  - ".join(lines)
-            + "".join(f"\n{text}" for text in [*label_hints(labelled.rows, config), remedy])
+            f"{len(labelled.unclear)} GEO samples can't be labelled:{_bullets(labelled.unclear)}\n"
+            + "\n".join([*label_hints(labelled.rows, config), remedy])
         )
     if labelled.mixed:
         raise InputError(
             "Samples of another source, from a series that the config doesn't name, would pass for "
-            "replicates:\n  - " + "\n  - ".join(labelled.mixed[:25]) + "\nSet `geo.linked: false` "
-            "to keep to the series in `geo.series`, or add the other to them if it belongs. "
-            + remedy
+            f"replicates:{_bullets(labelled.mixed)}\nSet `geo.linked: false` to keep to the series "
+            f"in `geo.series`, or add the other to them if it belongs. {remedy}"
         )
     if labelled.unmatched:
         raise InputError("\n".join([*labelled.unmatched, remedy]))
@@ -147,6 +142,12 @@ def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
         raise InputError(f"{error}\n{_titles(labelled, config)}\n{remedy}") from error
     _warn_of_origins(_rows(labelled), study)
     return study
+
+
+def _bullets(lines: list[str], most: int = 25) -> str:
+    if len(lines) > most:
+        lines = [*lines[:most], f"and {len(lines) - most} more."]
+    return "".join(f"\n  - {line}" for line in lines)
 
 
 def _warn_of_origins(rows: list[Row], study: Study) -> None:
@@ -162,11 +163,12 @@ def _titles(labelled: Labelled, config: Config) -> str:
         titles.setdefault(label, []).append(f'"{row["title"]}"')
     for row in labelled.left_out:
         titles.setdefault(f"left out ({row['reason']})", []).append(f'"{row["title"]}"')
-    lines = [f"  {label}: {listing(each, 6)}" for label, each in sorted(titles.items())]
+    lines = [f"  {label}: {listing(quoted, 6)}" for label, quoted in sorted(titles.items())]
     return "\n".join(["GEO's titles were read as:", *lines])
 
 
 def _find_runs(study: Study, client: Client) -> dict[str, list[Run]]:
+    """Ask ENA for the runs of every accession in the study, and stop if two samples share one."""
     found: dict[str, list[Run]] = {}
     owners: dict[tuple[str, str, tuple[str, ...]], str] = {}
     problems = []
@@ -174,9 +176,9 @@ def _find_runs(study: Study, client: Client) -> dict[str, list[Run]]:
         for accession in sample.accessions:
             try:
                 found[accession] = found.get(accession) or find_runs(accession, client)
+            except UnreachableError:  # ENA would be out of reach for the other samples too
+                raise
             except InputError as error:
-                if error.__cause__:  # ENA is out of reach, and would be for the rest
-                    raise
                 problems.append(f"sample {sample.name}: {error}")
             for run in found.get(accession, []):
                 key = (run.accession, sample.assay, sample.group)

@@ -64,8 +64,8 @@ def fetch_from_sra(run: str, folder: Path, client: Client, environment: str) -> 
 
 
 def _program(name: str, environment: str, remote: Remote) -> str:
-    own = [f"{environment}/bin"] if environment else []
-    if found := shutil.which(name, path=os.pathsep.join(own + os.get_exec_path())):
+    folders = [f"{environment}/bin"] if environment else []
+    if found := shutil.which(name, path=os.pathsep.join(folders + os.get_exec_path())):
         return found
     raise UnavailableError(
         remote.label, f"{name} is not on PATH (install sra-tools, or add `--sdm conda`)"

@@ -5,13 +5,15 @@ import re
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download
 from ssa.archives.geo import Family, Record
 from ssa.archives.labels import Labelled, assay_rules, described
-from ssa.errors import InputError, listing
+from ssa.errors import listing
+from ssa.paths import NamedFile, file_name
 from ssa.study.config import Config
 from ssa.study.patterns import found
 from ssa.tables.genes import GENE_HEADERS
@@ -31,19 +33,19 @@ def use_supplementary_counts(
             continue
         sample = family.samples[row["sample"]]
         series = family.holding(sample)
-        own = _files([sample], patterns)
-        files = own or _files(series, patterns)
+        of_sample = _files([sample], patterns)
+        files = of_sample or _files(series, patterns)
         row |= {"accession": "", "file": files[0] if len(files) == 1 else "", "column": ""}
         if len(files) != 1:
-            offered = listing(url.rpartition("/")[2] for url in _files([sample, *series], [".+"]))
+            offered = listing(map(file_name, _files([sample, *series], [".+"])))
             labelled.unclear.append(
                 f"{described(sample)} has {len(files)} files that match `geo.assays."
                 f"{row['assay']}.counts`, among: {offered or 'none'}."
             )
-        elif not own:
+        elif not of_sample:
             sharing[files[0]].append(row)
     for url, rows in sharing.items():
-        name, header = url.rpartition("/")[2], _header(url, client)
+        name, header = file_name(url), _header(url, client)
         samples = [family.samples[row["sample"]] for row in rows]
         columns = match_columns(samples, _rivals(samples, url, family), header)
         for row, column in zip(rows, columns, strict=True):
@@ -60,11 +62,11 @@ def _rivals(samples: Sequence[Record], url: str, family: Family) -> list[Record]
     """The samples that were left out of the study, but may have columns in the same table."""
     taken, kinds = ({s.accession for s in samples}, {s.text("library_strategy") for s in samples})
     return [
-        each
-        for each in family.samples.values()
-        if each.accession not in taken
-        and each.text("library_strategy") in kinds
-        and url in _files(family.holding(each), [".+"])
+        sample
+        for sample in family.samples.values()
+        if sample.accession not in taken
+        and sample.text("library_strategy") in kinds
+        and url in _files(family.holding(sample), [".+"])
     ]
 
 
@@ -79,16 +81,19 @@ def match_columns(
         free = [column for column in header if column not in columns]
         for kind in (slice(0, 1), slice(1, 2), slice(2, None)):
             options = [
-                [] if column else [c for c in free if any(fits(name, c) for name in own[kind])]
-                for own, column in zip(names, columns, strict=True)
+                [] if column else [c for c in free if any(fits(name, c) for name in aliases[kind])]
+                for aliases, column in zip(names, columns, strict=True)
             ]
-            claims = Counter([*columns, *(column for each in options for column in each)])
-            for k, each in enumerate(options):
-                if len(each) == 1 and claims[each[0]] == 1:
-                    columns[k] = each[0]
+            claims = Counter(chain(columns, *options))
+            for k, candidates in enumerate(options):
+                if len(candidates) == 1 and claims[candidates[0]] == 1:
+                    columns[k] = candidates[0]
     columns = columns[: len(samples)]
     pairs = zip(names, columns, strict=False)
-    if loose := [f"{column} for {own[1]}" for own, column in pairs if column not in ["", *own]]:
+    loose = [
+        f"{column} for {aliases[1]}" for aliases, column in pairs if column not in ["", *aliases]
+    ]
+    if loose:
         log.info("Columns were matched by their words, as in %s. See the sheet.", listing(loose, 3))
     return columns
 
@@ -112,15 +117,11 @@ def _one_holds_the_other(name: str, column: str) -> bool:
 
 def _files(records: list[Record], patterns: list[str]) -> list[str]:
     urls = [url for record in records for url in record.all("supplementary_file") if "://" in url]
-    return [url for url in dict.fromkeys(urls) if found(patterns, [url.rpartition("/")[2]])]
+    return [url for url in dict.fromkeys(urls) if found(patterns, [file_name(url)])]
 
 
 def _header(url: str, client: Client) -> list[str]:
-    name = url.rpartition("/")[2]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "counts")
-        download(Remote(url, name), file, client)
-        try:
-            return read_table(file, GENE_HEADERS).header
-        except InputError as error:
-            raise InputError(str(error).replace(str(file), url)) from error
+        download(Remote(url, file_name(url)), file, client)
+        return read_table(NamedFile(str(file), url), GENE_HEADERS).header

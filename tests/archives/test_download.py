@@ -87,7 +87,7 @@ def test_a_file_with_no_checksum_is_never_spliced(archive, client, target):
 
 def test_waits_double_and_honour_retry_after(archive, target, monkeypatch):
     waits = []
-    monkeypatch.setattr("tenacity.nap.time.sleep", waits.append)
+    monkeypatch.setattr("ssa.archives.client.time.sleep", waits.append)
     archive.faults[PATH] = [500, 429, 502]
     download(PUBLISHED, target, Client(archive.urls, attempts=4, wait=1))
     assert waits == [1, 7, 4]

@@ -169,6 +169,14 @@ def test_every_sample_without_reads_is_listed_at_once(configured, archive, clien
         resolve(configured(), client)
 
 
+def test_once_ena_is_out_of_reach_no_other_sample_is_tried(configured, archive, client):
+    publish(archive, TITLES)
+    archive.faults |= {f"/ena/{experiment(n)}": [503] * 9 for n in range(len(TITLES))}
+    with pytest.raises(InputError, match=r"503.*`urls\.ena`"):
+        resolve(configured(), client)
+    assert len(archive.asked("/ena/")) == client.attempts
+
+
 def test_the_samples_command(configured, archive, capsys):
     publish(archive, TITLES)
     configured()
