@@ -53,7 +53,7 @@ class Annotation:
 
     @cached_property
     def transcript_genes(self) -> dict[str, str]:
-        """The same by each transcript's ID."""
+        """Each transcript's gene, by the transcript's ID without its prefix and version."""
         pairs = self.exons[["transcript_id", "gene_id"]].drop_duplicates().to_numpy().tolist()
         return {unprefixed(name): gene for name, gene in [*pairs, *self.isoforms.items()] if name}
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections import defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -20,6 +21,7 @@ _MANY_BEYOND = 5
 _CHANCE_SHARE = 0.2
 _WORRYING_SHARE = 0.1
 
+USE_THE_SAME_BUILD = "Use the annotation of the build that the reads were aligned to."
 LEFT_OUT = "alternates_left_out"  # in an unpacked genome's lengths.json, their number
 # UCSC's builds whose bigZips/<build>.fa.gz has some.
 BUILDS_WITH_ALTERNATES = {"hg17", "hg18", "hg19", "hg38", "danRer11"}
@@ -42,25 +44,50 @@ def match_chromosomes(
     """Map the annotation's chromosome names to those of `source`, leaving out any that it lacks."""
     loci, unit = annotation.loci, annotation.unit
     matched = _match_names(annotation, lengths, source)
-    placed = loci[loci["chrom"].isin(matched)]
-    length = placed["chrom"].map({name: lengths[to] for name, to in matched.items()})
-    beyond = placed[placed["start"] >= length].drop_duplicates("gene_id")
+    placed = _with_lengths(loci, lengths)
+    beyond = placed.query("start >= length").drop_duplicates("gene_id")
     if len(beyond) >= min(_MANY_BEYOND, placed["gene_id"].nunique() / 2):
-        gene, chrom, start = beyond.iloc[0][["gene_id", "chrom", "start"]]
         raise InputError(
             f"{len(beyond):,} {unit}(s) of {annotation.source} lie beyond the end of their "
-            f"chromosome in {source}: {gene} starts at {chrom}:{start + 1:,}, which is "
-            f"{lengths[matched[chrom]]:,} bases long there. The two are from different genome "
-            f"builds. Use the {_file(annotation)} of the build that the reads were aligned to."
+            f"chromosome in {source}: {_first_start(beyond)} there. The two are from different "
+            f"genome builds. Use the {_file(annotation)} of the build that the reads were aligned "
+            "to."
         )
-    if overhanging := placed.loc[placed["end"] > length, "gene_id"].unique().tolist():
+    if overhanging := placed.query("end > length")["gene_id"].unique().tolist():
         log.warning(
-            "%s: %d %s(s) run past the end of their chromosome in %s (%s). "
-            "Check that both are from one genome build.",
-            *(annotation.source, len(overhanging), unit, source, listing(overhanging)),
+            f"{annotation.source}: {len(overhanging)} {unit}(s) run past the end of their "
+            f"chromosome in {source} ({listing(overhanging)}). Check that both are from one "
+            "genome build."
         )
     _note_absent(annotation, matched, source, "count 0")
     return matched
+
+
+def check_gene_starts(annotation: Annotation, lengths: dict[str, int], source: str) -> None:
+    """Stop at even one gene beyond a chromosome's end, since a short list shows only a few.
+
+    Unlike the limit in `match_chromosomes`, the user can accept this.
+    """
+    beyond = _with_lengths(annotation.loci, lengths).query("start >= length")
+    if len(beyond):
+        stop(
+            "genome_build",
+            f"{annotation.source}: {_first_start(beyond)} in {source}, so the two seem to be from "
+            "different genome builds.",
+            USE_THE_SAME_BUILD,
+        )
+
+
+def _with_lengths(loci: pd.DataFrame, lengths: dict[str, int]) -> pd.DataFrame:
+    """The loci that are on any of these chromosomes, with its `length`."""
+    matched = _matching(loci["chrom"].unique(), lengths)
+    placed = loci[loci["chrom"].isin(matched)]
+    return placed.assign(length=[lengths[matched[name]] for name in placed["chrom"].tolist()])
+
+
+def _first_start(loci: pd.DataFrame) -> str:
+    gene, chrom, start, length = loci.iloc[0][["gene_id", "chrom", "start", "length"]]
+    return f"{gene} starts at {chrom}:{start + 1:,}, which is {length:,} bases long"
 
 
 def match_peak_chromosomes(
@@ -73,13 +100,14 @@ def match_peak_chromosomes(
         lost, total = sum(spare.values()), sum(peaks.values())
         log.log(
             logging.WARNING if lost > _WORRYING_SHARE * total else logging.INFO,
-            "%s of %s %ss of %s are on no chromosome of %s, and get no gene (it lacks %s).",
-            *(f"{lost:,}", f"{total:,}", unit, source, annotation.source, listing(spare, 4)),
+            f"{lost:,} of {total:,} {unit}s of {source} are on no chromosome of "
+            f"{annotation.source}, and get no gene (it lacks {listing(spare, 4)}).",
         )
     return matched
 
 
 def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> dict[str, str]:
+    """Map the annotation's chromosome names to those in `sizes`, and stop if few are shared."""
     if not annotation.has_positions:
         raise InputError(
             f"{annotation.source} names genes but doesn't say where they are, which {source} "
@@ -87,14 +115,7 @@ def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> 
         )
     loci = annotation.loci
     names = loci["chrom"].unique().tolist()
-    spellings = defaultdict(list)
-    for name in sizes:
-        spellings[_plain(name)].append(name)
-    matched = {}
-    for name in names:
-        options = [name] if name in sizes else spellings[_plain(name)]
-        if len(options) == 1:
-            matched[name] = options[0]
+    matched = _matching(names, sizes)
     placed = loci.loc[loci["chrom"].isin(matched), "gene_id"].nunique() / loci["gene_id"].nunique()
     covered = sum(sizes[name] for name in set(matched.values())) / sum(sizes.values())
     if max(placed, covered) < _CHANCE_SHARE:
@@ -106,10 +127,24 @@ def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> 
         )
     if renamed := [f"{name} as {to}" for name, to in matched.items() if name != to]:
         log.info(
-            "%s names chromosomes differently from %s; reading %s.",
-            *(source, annotation.source, listing(renamed, 3)),
+            f"{source} names chromosomes differently from {annotation.source}; reading "
+            f"{listing(renamed, 3)}."
         )
     return matched
+
+
+def _matching(names: Iterable[str], others: Collection[str]) -> dict[str, str]:
+    """For each name that has one: itself among the others, or their only spelling of it."""
+    spellings = _spellings(others)
+    options = {name: [name] if name in others else spellings[_plain(name)] for name in names}
+    return {name: found[0] for name, found in options.items() if len(found) == 1}
+
+
+def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
+    spellings = defaultdict(list)
+    for name in names:
+        spellings[_plain(name)].append(name)
+    return spellings
 
 
 def _note_absent(annotation: Annotation, matched: dict[str, str], source: str, fate: str) -> None:
@@ -118,9 +153,8 @@ def _note_absent(annotation: Annotation, matched: dict[str, str], source: str, f
     if absent := genes - loci.loc[placed, "gene_id"].nunique():
         log.log(
             logging.WARNING if absent > _WORRYING_SHARE * genes else logging.INFO,
-            "%s of %s %ss are on no chromosome of %s and %s (it lacks %s).",
-            *(f"{absent:,}", f"{genes:,}", annotation.unit, source, fate),
-            listing(loci.loc[~placed, "chrom"].unique(), 4),
+            f"{absent:,} of {genes:,} {annotation.unit}s are on no chromosome of {source} and "
+            f"{fate} (it lacks {listing(loci.loc[~placed, 'chrom'].unique(), 4)}).",
         )
 
 
@@ -131,25 +165,21 @@ def _file(annotation: Annotation) -> str:
 def check_same_genome(headers: dict[str, dict[str, int]]) -> None:
     """Stop unless these files, each given with its chromosome lengths, share a genome build."""
     seen: dict[str, tuple[str, int]] = {}
-    held: dict[str, dict[str, str]] = {}
     for file, lengths in headers.items():
-        spellings = defaultdict(list)
-        for name in lengths:
-            spellings[_plain(name)].append(name)
         # A genome that has both 1 and chr1, such as one with a spike-in, keeps them apart.
-        held[file] = {
+        held = {
             key if len(names) == 1 else f"={name}": name
-            for key, names in spellings.items()
+            for key, names in _spellings(lengths).items()
             for name in names
         }
-        if seen and seen.keys().isdisjoint(held[file]):
+        if seen and seen.keys().isdisjoint(held):
             first = next(iter(headers))
             raise InputError(
                 f"{first} and {file} share no chromosome name: the first has "
                 f"{listing(headers[first])}; the second has {listing(lengths)}. "
                 "Align all samples to the same genome."
             )
-        for key, name in held[file].items():
+        for key, name in held.items():
             other, length = seen.setdefault(key, (file, lengths[name]))
             if length != lengths[name]:
                 raise InputError(
@@ -175,23 +205,6 @@ def absent_chromosomes(
     return {file: names for file, names in absent.items() if len(names)}
 
 
-def check_gene_starts(annotation: Annotation, lengths: dict[str, int], source: str) -> None:
-    """The right build has no gene beyond a chromosome's end, but a short list shows only a few."""
-    plain = {_plain(name): length for name, length in lengths.items()}
-    loci = annotation.loci
-    ends = {name: lengths.get(name, plain.get(_plain(name))) for name in loci["chrom"].unique()}
-    beyond = loci[loci["start"] >= loci["chrom"].map(ends).astype(float)]
-    if len(beyond):
-        gene, chrom, start = beyond.iloc[0][["gene_id", "chrom", "start"]]
-        stop(
-            "genome_build",
-            f"{annotation.source}: {gene} starts at {chrom}:{start + 1:,}, which is "
-            f"{ends[chrom]:,} bases long in {source}, so the two seem to be from different genome "
-            "builds.",
-            "Use the annotation of the build that the reads were aligned to.",
-        )
-
-
 def _plain(name: str) -> str:
     bare = name.casefold().removeprefix("chr")
     return "mt" if bare in ("m", "mito") else bare
@@ -207,6 +220,7 @@ def is_alternate(header: str) -> bool:
 
 
 def without_alternates(annotation: Annotation) -> Annotation:
+    """The annotation, less what lies on alternate haplotypes and patches."""
     loci = annotation.loci
     alternates = list(filter(is_alternate, loci["chrom"].unique()))
     if not alternates:
@@ -219,7 +233,8 @@ def without_alternates(annotation: Annotation) -> Annotation:
     log.info(
         "%s: the copies of genes on %d alternate haplotypes and patches are left out, and with "
         "them %d genes that lie nowhere else.",
-        *(annotation.source, len(alternates)),
+        annotation.source,
+        len(alternates),
         loci["gene_id"].nunique() - kept["loci"]["gene_id"].nunique(),
     )
     return replace(annotation, **kept)

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ssa.genome.annotation import Annotation
-from ssa.genome.overlaps import merged
 from ssa.genome.spellings import split_names
-from ssa.genome.windows import Reach, anchors
+from ssa.genome.windows import GeneWindow, anchors
 
 POSITION_COLUMNS = ["gene_chromosome", "gene_start", "gene_end", "gene_strand"]
 LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
@@ -17,7 +16,7 @@ LOCUS_COLUMNS = ["locus_number", "genes_in_locus"]
 def with_loci(
     genes: pd.DataFrame,
     annotation: Annotation | None,
-    windows: Sequence[tuple[Reach, pd.Index]],
+    windows: Sequence[tuple[GeneWindow, pd.Index]],
     peaks: Sequence[pd.Series],
 ) -> pd.DataFrame:
     """Add positions and loci to a table of genes, where they can be told.
@@ -31,7 +30,7 @@ def with_loci(
     if annotation and annotation.has_positions:
         ids = _in_annotation(genes, annotation)
         genes = genes.join(_positions(ids, annotation))
-        shared += [_overlaps(ids[rows], annotation, reach) for reach, rows in windows]
+        shared += [_overlaps(ids[rows], annotation, region) for region, rows in windows]
     if shared:
         loci = _connected(found.index, shared)
         genes = genes.assign(locus_number=loci, genes_in_locus=loci.map(loci.value_counts()))
@@ -49,7 +48,7 @@ def _in_annotation(genes: pd.DataFrame, annotation: Annotation) -> pd.Series:
         genes["symbol"],
         strict=True,
     )
-    matches = [own or known.get(gene) or known.get(symbol) for own, gene, symbol in pairs]
+    matches = [by_id or known.get(gene) or known.get(symbol) for by_id, gene, symbol in pairs]
     return pd.Series(matches, genes.index, dtype=object)
 
 
@@ -63,17 +62,15 @@ def _positions(ids: pd.Series, annotation: Annotation) -> pd.DataFrame:
     return rows.set_axis(POSITION_COLUMNS, axis=1).set_axis(ids.index)
 
 
-def _overlaps(ids: pd.Series, annotation: Annotation, reach: Reach) -> pd.Series:
+def _overlaps(ids: pd.Series, annotation: Annotation, region: GeneWindow) -> pd.Series:
     """The number of each run of overlapping windows that a gene has a window in."""
     rows = ids.dropna().astype(str).rename("gene_id").rename_axis("row").reset_index()
-    spans = rows.merge(anchors(annotation, reach.anchor))
-    runs = pd.Series(0, spans.index)
-    for _, own in spans.groupby("chrom"):
-        # By their last bases, windows that only touch stay apart.
-        first, last = own["start"] - reach.window, own["end"] + reach.window - 1
-        starts = [start for start, _ in merged(zip(first, last, strict=True))]
-        runs[own.index] = runs.max() + np.searchsorted(starts, first, "right")
-    return runs.set_axis(pd.Index(spans["row"]))
+    spans = rows.merge(anchors(annotation, region.anchor))
+    spans = spans.sort_values(["chrom", "start"])
+    # How far the earlier windows of the chromosome go. Windows that only touch stay apart.
+    furthest = spans.groupby("chrom")["end"].cummax().groupby(spans["chrom"]).shift()
+    overlaps = spans["start"] - region.window < furthest + region.window
+    return (~overlaps).cumsum().set_axis(pd.Index(spans["row"]))
 
 
 def _connected(rows: pd.Index, shared: list[pd.Series]) -> pd.Series:
@@ -82,7 +79,10 @@ def _connected(rows: pd.Index, shared: list[pd.Series]) -> pd.Series:
     from scipy.sparse.csgraph import connected_components
 
     place = pd.concat(
-        [pd.Series(rows.get_indexer(each.index), each.to_numpy()) for each in shared],
+        [
+            pd.Series(rows.get_indexer(labels_by_row.index), labels_by_row.to_numpy())
+            for labels_by_row in shared
+        ],
         keys=range(len(shared)),
     )
     first = place.groupby(level=[0, 1]).transform("first")

@@ -60,8 +60,8 @@ class Windows:
         index = {name: i for i, name in enumerate(lengths)}
         chrom = np.array([index[names[c]] if c in names else -1 for c in loci["chrom"].tolist()])
         start, end = loci[["start", "end"]].to_numpy(np.int64).T
-        reach = min(window, int(self._lengths.max()) + int(end.max()))
-        start, end = self._place(chrom, start - reach), self._place(chrom, end + reach)
+        margin = min(window, int(self._lengths.max()) + int(end.max()))
+        start, end = self._place(chrom, start - margin), self._place(chrom, end + margin)
         kept = (chrom >= 0) & (start < end)
         gene, start, end = merged_by(codes[kept], start[kept], end[kept])
 
@@ -135,7 +135,7 @@ def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
 def merged_by(
     keys: Integers, start: Integers, end: Integers
 ) -> tuple[Integers, Integers, Integers]:
-    """The same for each key's intervals apart, in order of the keys. No start is negative."""
+    """Merge the intervals of each key, as `merged` does. No start may be negative."""
     stride = end.max(initial=0) + 1
     spans = zip((keys * stride + start).tolist(), (keys * stride + end).tolist(), strict=True)
     start, end = np.array(merged(spans), np.int64).reshape(-1, 2).T

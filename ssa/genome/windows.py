@@ -10,7 +10,7 @@ import pandas as pd
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, suggestion
 from ssa.genome.annotation import Annotation
-from ssa.genome.chromosomes import match_peak_chromosomes
+from ssa.genome.chromosomes import USE_THE_SAME_BUILD, match_peak_chromosomes
 from ssa.stops import stop
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ _MANY_GENES = 200
 _MANY_BEYOND = 0.01
 
 
-class Reach(NamedTuple):
+class GeneWindow(NamedTuple):
     """How far from a gene a read or a peak still counts for it."""
 
     window: int
@@ -51,7 +51,8 @@ class Reach(NamedTuple):
             raise InputError(f"The window must be 0 bases or more, not {self.window}.")
 
 
-DEFAULT_REACH = Reach(100_000, "body")
+DEFAULT_GENE_WINDOW = GeneWindow(100_000, "body")
+Reach, DEFAULT_REACH = GeneWindow, DEFAULT_GENE_WINDOW
 
 
 def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
@@ -67,16 +68,16 @@ def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
 
 
 def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
-    """The same, with a word on what the annotation lacks for this anchor."""
+    """As `anchors`, with a warning or an error if the annotation can't give this anchor."""
     found, genes = anchors(annotation, anchor), annotation.loci["gene_id"].drop_duplicates()
     if unstranded := genes[~genes.isin(found["gene_id"])].tolist():
-        lack = (
+        problem = (
             f"{annotation.source}: the anchor '{anchor}' needs strands, and {len(unstranded):,} "
             f"gene(s) have none ({listing(unstranded, 4)})."
         )
         if 2 * len(unstranded) > len(genes):
-            raise InputError(f"{lack} Add the strands, or use the anchor 'body'.")
-        log.warning("%s They are left out.", lack)
+            raise InputError(f"{problem} Add the strands, or use the anchor 'body'.")
+        log.warning("%s They are left out.", problem)
     if anchor == "promoters" and len(found) == len(anchors(annotation, "tss")):
         log.warning(
             "%s gives no locus a second start site, so `promoters` is the same as `tss`. For "
@@ -87,25 +88,25 @@ def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
 
 
 def link_peaks(
-    peaks: pd.DataFrame, annotation: Annotation, reach: Reach, source: str, unit: str = "peak"
+    peaks: pd.DataFrame, annotation: Annotation, region: GeneWindow, source: str, unit: str = "peak"
 ) -> pd.DataFrame:
     """A row for each `gene_id` and `peak` (its row's number), with their `distance`.
 
     `peaks` has `chrom`, `start` and `end`. The distance is 0 where a peak covers the anchor.
     `unit` is what to call a row in messages.
     """
-    reach.check()
+    region.check()
     names = match_peak_chromosomes(annotation, Counter(peaks["chrom"].tolist()), source, unit)
 
     def renamed(spans: pd.DataFrame) -> pd.DataFrame:
         return spans.assign(chrom=spans["chrom"].map(names)).dropna().reset_index(drop=True)
 
     _check_build(peaks, renamed(anchors(annotation, "tss")), source, annotation.source, unit)
-    sites = renamed(checked_anchors(annotation, reach.anchor))
-    site, peak, distance = _near(sites, peaks, min(reach.window, _WIDEST))
+    sites = renamed(checked_anchors(annotation, region.anchor))
+    site, peak, distance = _near(sites, peaks, min(region.window, _WIDEST))
     if not len(site):
         raise InputError(
-            f"{source}: no {unit} is {reach} in {annotation.source}. Widen the "
+            f"{source}: no {unit} is {region} in {annotation.source}. Widen the "
             f"{setting('window')}, or check that both are of one genome."
         )
     codes, genes = sites["gene_id"].factorize()
@@ -150,7 +151,6 @@ def _check_build(
     seen, chance = with_peak(0), float(np.mean(list(map(with_peak, _SHIFTS))))
     if seen >= _LEAST_ENRICHMENT * max(chance, _LEAST_BY_CHANCE):
         return
-    remedy = "Use the annotation of the build that the reads were aligned to."
     last = sites.groupby("chrom")["end"].agg(["max", "size"])
     limits = last.loc[last["size"] >= _MANY_GENES, "max"]
     beyond = peaks[peaks["start"] > peaks["chrom"].map(limits).astype(float) + _FAR_BEYOND]
@@ -159,7 +159,7 @@ def _check_build(
         raise InputError(
             f"{len(beyond):,} {unit}s of {source} lie far beyond the last gene of their "
             f"chromosome in {genes}: one starts at {chrom}:{start + 1:,}, and that gene at "
-            f"{limits[chrom]:,}. The two are from different genome builds. {remedy}"
+            f"{limits[chrom]:,}. The two are from different genome builds. {USE_THE_SAME_BUILD}"
         )
     # Start sites that have far fewer peaks than chance gives are in the right places too.
     is_avoided = _LEAST_ENRICHMENT * seen <= chance
@@ -169,5 +169,5 @@ def _check_build(
             f"The {unit}s of {source} don't favour the start sites in {genes}: {seen:,} sites have "
             f"a {unit}, and chance gives {chance:,.0f}. Unless this mark ignores promoters, the "
             f"two are from different genome builds, and {unit}s are linked to the wrong genes.",
-            remedy,
+            USE_THE_SAME_BUILD,
         )

@@ -44,7 +44,7 @@ COUNTED = (_flags & (UNMAPPED | SECONDARY | FAILED | DUPLICATE | SUPPLEMENTARY) 
 
 def read_chromosomes(path: File) -> dict[str, int]:
     """Check that a file holds alignments and is complete, and give its chromosomes' lengths."""
-    with _opened(path) as file:
+    with opened(path) as file:
         names, lengths = file.references, file.lengths
         if not names:
             raise InputError(
@@ -64,7 +64,7 @@ def read_spans(path: File, min_mapq: int, threads: int = 1) -> Iterator[Spans]:
     if (offset := first_damage(path)) is not None:
         raise damaged(path, f"in the container at byte {offset:,}")
     counted = COUNTED.tolist()
-    with _opened(path, threads) as file:
+    with opened(path, threads) as file:
         reads, strays = _records(path, file), 0
         while True:
             values: list[int] = []
@@ -85,8 +85,8 @@ def read_spans(path: File, min_mapq: int, threads: int = 1) -> Iterator[Spans]:
         # htslib passes such lines on as unmapped reads.
         if strays and file.is_sam:
             log.warning(
-                "%s: %d read(s) lie on chromosomes that its header lacks, and are not counted.",
-                *(path, strays),
+                f"{path}: {strays} read(s) lie on chromosomes that its header lacks, and are not "
+                "counted."
             )
 
 
@@ -136,7 +136,8 @@ def damaged(path: File, place: str) -> InputError:
 
 
 @contextmanager
-def _opened(path: File, threads: int = 1) -> Iterator[pysam.AlignmentFile]:
+def opened(path: File, threads: int = 1) -> Iterator[pysam.AlignmentFile]:
+    """Open a file with pysam, whose complaints are silenced or turned into an InputError."""
     options = [_CRAM_FIELDS] if file_format(path) == "CRAM" else []
     verbosity, file = pysam.set_verbosity(0), None
     try:

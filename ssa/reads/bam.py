@@ -16,7 +16,7 @@ from ssa.errors import InputError
 from ssa.genome.overlaps import Tally, Windows
 from ssa.paths import File
 from ssa.reads import bgzf
-from ssa.reads.alignments import damaged
+from ssa.reads.alignments import damaged, opened
 from ssa.reads.bam_records import FIXED, LARGEST_RECORD, BadRecordError, Records
 
 BATCH_BYTES = 2**24
@@ -48,9 +48,12 @@ def count_bam(path: File, windows: Windows, min_mapq: int, processes: int) -> Ta
     # fresh pages for each batch's arrays. That saves a tenth of the time.
     np.empty(2**24, np.uint8)
     try:
-        header_bytes, chromosomes = _measure_header(path)
-        scanner = _Scanner(path, chromosomes, windows, min_mapq)
-        position, cuts = Position(0, header_bytes), _cuts(path, processes)
+        if bgzf.find_block(path, 0) != 0:
+            raise bgzf.UnusualFileError
+        with opened(path) as file:
+            position = Position(*divmod(file.tell(), bgzf.LARGEST_BLOCK))  # of the first record
+            scanner = _Scanner(path, file.nreferences, windows, min_mapq)
+        cuts = _cuts(path, processes)
         tasks: list[Callable[[], Part | None]] = [partial(scanner.scan, *position, cuts[0])]
         tasks += [partial(scanner.attempt, *pair) for pair in pairwise(cuts)]
         tally = windows.new_tally()
@@ -73,30 +76,6 @@ def _cuts(path: File, processes: int) -> list[int]:
     parts = min(processes, size // SMALLEST_PART)
     blocks = (bgzf.find_block(path, size * i // parts) for i in range(1, parts))
     return [*sorted({block for block in blocks if block}), size]
-
-
-def _measure_header(path: File) -> tuple[int, int]:
-    """The header's inflated size and its number of chromosomes."""
-    blocks, held, at = bgzf.blocks(path), bytearray(), 4
-
-    def number() -> int:
-        nonlocal at
-        while len(held) < at + 4:
-            block = next(blocks, None)
-            if block is None:
-                raise damaged(path, "in its header")
-            held.extend(block[1])
-        at += 4
-        return int.from_bytes(held[at - 4 : at], "little")
-
-    text = number()
-    at += text
-    chromosomes = number()
-    for _ in range(chromosomes):
-        name = number()
-        at += name
-        number()
-    return at, chromosomes
 
 
 @dataclass(frozen=True)

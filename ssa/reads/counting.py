@@ -7,7 +7,7 @@ from ssa.errors import InputError
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.genome.overlaps import Integers, Tally, Windows
-from ssa.genome.windows import Reach
+from ssa.genome.windows import GeneWindow
 from ssa.paths import File
 from ssa.reads.alignments import file_format, read_chromosomes, read_spans
 from ssa.reads.bam import count_bam
@@ -39,7 +39,7 @@ def count_reads(
     The file is BAM, SAM or CRAM, in any order, and needs no index. CRAM needs no reference, since
     its positions are decoded without its bases.
     """
-    Reach(window, anchor).check()
+    GeneWindow(window, anchor).check()
     if not 0 <= min_mapq <= 255:
         raise InputError(f"The least MAPQ must be from 0 to 255, not {min_mapq}.")
     if threads < 1:

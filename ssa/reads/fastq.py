@@ -37,8 +37,9 @@ class Survey(NamedTuple):
 
 
 def survey(path: str | Path) -> Survey:
+    """Look for adapters, poly-G tails and the longest read among a FASTQ file's first reads."""
     head, lines = [], 0
-    for chunk in read_chunks(path, float("inf")):
+    for chunk in read_chunks(path, math.inf):
         head.append(chunk)
         if (lines := lines + chunk.count(b"\n")) >= 4 * _READS_SEEN:
             break

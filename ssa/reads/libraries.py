@@ -23,8 +23,7 @@ _LEAST_ASSIGNED = 0.3
 _MOST_DUPLICATES = 0.5
 _LEAST_OF_MEDIAN = 0.2
 _MOST_TOO_SHORT = 0.2
-_MOST_ADAPTERS = 0.02
-_MOST_TAILS = 0.02
+_MOST_UNTRIMMED = 0.02  # of reads that run into an adapter, or end in a poly-G tail
 
 
 def preface(staged: Staged, runs: Mapping[str, Mapping[str, Any]]) -> str:
@@ -132,38 +131,39 @@ def flags(library: Library, peers: Sequence[Library]) -> Iterator[str]:
 
 def warn_of_lost_reads(assay: str, libraries: Mapping[str, Library]) -> None:
     """Losses that the alignment rate doesn't show, or hardly. `libraries` is by sample."""
-    rates = {n: each.adapter_rate or 0 for n, each in libraries.items() if not each.trimmed}
-    if many := [f"{rate:.0%} in {name}" for name, rate in rates.items() if rate >= _MOST_ADAPTERS]:
+    untrimmed = {name: library for name, library in libraries.items() if not library.trimmed}
+    if rates := _high_rates({name: library.adapter_rate for name, library in untrimmed.items()}):
         log.warning(
-            "Reads of %s run into adapters (%s). Many of those go uncounted, and more of them in "
-            "libraries with shorter fragments, which can look like a change. Set `trim: true`.",
-            *(assay, listing(many, 4)),
+            f"Reads of {assay} run into adapters ({rates}). Many of those go uncounted, and more "
+            "of them in libraries with shorter fragments, which can look like a change. Set "
+            "`trim: true`."
         )
-    _warn_of_tails(assay, libraries)
+    if rates := _high_rates({name: library.poly_g_rate for name, library in untrimmed.items()}):
+        log.warning(
+            f"Reads of {assay} end in poly-G tails ({rates}), which keep many of them from "
+            "aligning. Set `trim: true`."
+        )
     if indexed := [name for name, library in libraries.items() if library.index_reads]:
         log.warning(
-            "The %s reads of %s include a file with at most %d bases a read, such as %s. That is "
-            "taken for an index read and left out, so the real read is aligned alone. If it has a "
-            "mate, list the mate's file in the sheet instead.",
-            *(assay, listing(indexed, 4), LONGEST_INDEX, libraries[indexed[0]].index_reads[0]),
+            f"The {assay} reads of {listing(indexed, 4)} include a file with at most "
+            f"{LONGEST_INDEX} bases a read, such as {libraries[indexed[0]].index_reads[0]}. That "
+            "is taken for an index read and left out, so the real read is aligned alone. If it "
+            "has a mate, list the mate's file in the sheet instead."
         )
-    alternates = {n: list(filter(is_alternate, each.chromosomes)) for n, each in libraries.items()}
+    alternates = {
+        name: list(filter(is_alternate, library.chromosomes)) for name, library in libraries.items()
+    }
     if affected := [name for name, contigs in alternates.items() if contigs]:
         log.warning(
-            "The %s reads of %s were aligned to a genome with alternate haplotypes or patches "
-            "(%s). Unless the aligner allowed for them, as BWA-MEM can, genes in those regions, "
-            "such as the MHC, get next to no reads. Align to the primary assembly: list the FASTQ "
-            "files in the sheet, or if ssa made the BAMs, delete them and the genome's folder "
-            "(under resources/, by default).",
-            *(assay, listing(affected, 4), listing(alternates[affected[0]], 2)),
+            f"The {assay} reads of {listing(affected, 4)} were aligned to a genome with alternate "
+            f"haplotypes or patches ({listing(alternates[affected[0]], 2)}). Unless the aligner "
+            "allowed for them, as BWA-MEM can, genes in those regions, such as the MHC, get next "
+            "to no reads. Align to the primary assembly: list the FASTQ files in the sheet, or if "
+            "ssa made the BAMs, delete them and the genome's folder (under resources/, by default)."
         )
 
 
-def _warn_of_tails(assay: str, libraries: Mapping[str, Library]) -> None:
-    rates = {name: each.poly_g_rate or 0 for name, each in libraries.items() if not each.trimmed}
-    if tailed := [f"{rate:.0%} in {name}" for name, rate in rates.items() if rate >= _MOST_TAILS]:
-        log.warning(
-            "Reads of %s end in poly-G tails (%s), which keep many of them from aligning. Set "
-            "`trim: true`.",
-            *(assay, listing(tailed, 4)),
-        )
+def _high_rates(rates: Mapping[str, float | None]) -> str:
+    """The samples in which many reads needed trimming, in words."""
+    high = {name: rate for name, rate in rates.items() if rate and rate >= _MOST_UNTRIMMED}
+    return listing((f"{rate:.0%} in {name}" for name, rate in high.items()), 4)

@@ -1,14 +1,15 @@
 """The simulations' figures: FDR beside power, and the paper's Figure 1."""
 
-from collections import Counter
 from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from ssa.atomic import replacing, write_text
+from ssa.atomic import replacing
 from ssa.fdr import Region, rectangles
+from ssa.output import write_tsv
 from ssa.simulation.models import normal
 from ssa.simulation.replication import MARGIN, read_pooled
 from ssa.simulation.setting import Setting
@@ -31,6 +32,7 @@ LINES = [("#0072B2", "-", 3.5), ("#D55E00", "--", 2.2), ("#000000", ":", 1.6), (
 
 
 def draw_study(table: str, title: str, alpha: float, path: str) -> None:
+    """Draw each method's FDR beside its power, from the table that `write_study` wrote."""
     study = read_pooled(table)
     settings, methods = study["setting"].unique(), study["method"].unique()
     height = 1.7 + len(settings) * (0.14 + 0.07 * len(methods))
@@ -89,11 +91,11 @@ def write_regions(
     setting = Setting(features=features, signals=counts, mean=3, mean_sd=0)
     samples = normal(setting, setting.generator(seed, 1), np.empty(0))
     tables = [sample.statistics for sample in islice(samples, replications)]
-    found = [rectangles(each[:, 0], each[:, 1], alpha) for each in tables]
+    found = [rectangles(values[:, 0], values[:, 1], alpha) for values in tables]
 
     numbers = [len(regions) for regions in found]
-    rows = [f"{number}\t{times}\n" for number, times in sorted(Counter(numbers).items())]
-    write_text(table, "regions\treplications\n" + "".join(rows))
+    tally = pd.Series(numbers, name="regions").value_counts().sort_index()
+    write_tsv(tally.reset_index(name="replications"), table)
     shown = np.argmax(numbers)
     save(_drawn(tables[shown], setting.simultaneous(), found[shown], alpha), figure)
 

@@ -162,10 +162,8 @@ def r_values(p: np.ndarray, alpha: float, adaptive: bool = False, w: float = 0.5
         tests = (1 + (selected_by_other & (p > alpha)).sum(axis=0)) / (1 - alpha)
 
     scores = (p[both] * tests / weights).max(axis=1)
-    order = np.argsort(scores)
-    per_discovery = scores[order] / np.arange(1, len(both) + 1)
     r = np.full(len(p), np.nan)
-    r[both[order]] = np.minimum(np.minimum.accumulate(per_discovery[::-1])[::-1], 1)
+    r[both] = false_discovery_control(np.minimum(scores / len(both), 1))
     return r
 
 
