@@ -31,7 +31,7 @@ _MOST_GROUPS = 3  # that get lines of their own on loci and overlaps
 
 
 def which_assays(names: Iterable[str], method: Method) -> str:
-    """Those that a discovery responds in."""
+    """The assays that a discovery responds in, such as `both rna and atac`."""
     listed = list(names)
     if method.needed(len(listed)) < len(listed):
         return f"at least {method.at_least} of {and_list(listed)}"
@@ -56,7 +56,7 @@ def ways(assays: int, method: Method) -> dict[str, str]:
 
 
 def count_text(result: Result) -> str:
-    """For a figure, which may be seen without the report."""
+    """How many genes were discovered and at what FDR, for a figure's title."""
     method, found = result.method, f"{result.count:,}" if result.count else "None"
     text = f"{found} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
     if result.is_partial:
@@ -66,7 +66,7 @@ def count_text(result: Result) -> str:
 
 
 def fdr_caveat(result: Result) -> str:
-    """Nothing, if the FDR passed its check. It reads on from `The FDR`."""
+    """Words to follow `The FDR`, such as `is unchecked`, or nothing if it passed its check."""
     if not result.method.procedure.one_threshold:
         return "is often exceeded with two thresholds"
     caveats = {"passed": "", "failed": "failed its check", "partial": "is only partly checked"}
@@ -74,12 +74,19 @@ def fdr_caveat(result: Result) -> str:
 
 
 def caveats_text(findings: Findings) -> str:
-    """The same as sentences, for a figure of every group."""
+    """A sentence for each caveat on the groups' FDRs, for a figure of every group."""
     return " ".join(
         f"The FDR {caveat}{_in_groups(groups, findings)}."
         for caveat, groups in findings.groups_by(fdr_caveat).items()
         if caveat
     )
+
+
+def starting_in(where: str, sentence: str) -> str:
+    """Open a sentence with the groups that it is about. `where` is from `Findings.where`."""
+    if not where:
+        return sentence
+    return f"In{where.removeprefix(' in')}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _in_groups(groups: Sequence[Group], findings: Findings) -> str:
@@ -89,7 +96,7 @@ def _in_groups(groups: Sequence[Group], findings: Findings) -> str:
 
 
 def none_text(group: Group, result: Result) -> str:
-    """For a group with no discoveries."""
+    """Why a group has no discoveries."""
     where = f" in {group.title}" if group.values else ""
     if not result.tested:
         return f"No gene could be tested{where}."
@@ -150,34 +157,37 @@ def _shared_overlap(result: Result) -> int:
     """The overlap that limits a list from p-values alone, and 0 for any other list."""
     if set(result.nulls.values()) != {P_VALUES} or not result.method.procedure.has_cutoffs:
         return 0
-    assays = [each.evidence.values.of(result.rows[name]) for name, each in result.scores.items()]
-    on_lists = fitting([each.signs[0] for each in assays], result.method.direction)
-    for each in assays:
-        assert each.p_values is not None
-        on_lists &= benjamini_hochberg(each.p_values) <= result.method.alpha
+    assays = [
+        scores.evidence.values.of(result.rows[name]) for name, scores in result.scores.items()
+    ]
+    on_lists = fitting([assay.signs[0] for assay in assays], result.method.direction)
+    for assay in assays:
+        assert assay.p_values is not None
+        on_lists &= benjamini_hochberg(assay.p_values) <= result.method.alpha
     return int(on_lists.sum())
 
 
 def patterns_text(result: Result) -> str:
-    """Nothing, unless the discoveries may respond in different assays."""
+    """How many discoveries respond in each set of assays, if they need not respond in all."""
     if not (result.is_partial and result.count):
         return ""
     counts = result.discoveries[RESPONDS_IN].value_counts()
     parts = [f"{count:,} in {and_list(str(names).split(';'))}" for names, count in counts.items()]
-    if parts[_MOST_PATTERNS:]:
+    if len(parts) > _MOST_PATTERNS:
         parts[_MOST_PATTERNS:] = [f"{counts.iloc[_MOST_PATTERNS:].sum():,} in other sets of assays"]
     return f"The genes seem to respond as follows: {'; '.join(parts)}."
 
 
 def loci_text(result: Result) -> str:
-    """Nothing, unless some discoveries share a locus."""
+    """How many separate loci the discoveries lie in, if some share one."""
     if not result.loci or result.loci == result.count:
         return ""
-    units = dict.fromkeys(each.features.unit for each in result.scores.values() if each.features)
+    assays = result.scores.values()
+    units = dict.fromkeys(assay.features.unit for assay in assays if assay.features)
     shared = "share their best peak, or their windows overlap"
     if set(units) - {"peak"}:
         shared = f"share their best {' or '.join(units)}"
-        if any(each.windows for each in result.scores.values()):
+        if any(assay.windows for assay in assays):
             shared += ", or their windows overlap"
     return (
         f"The {result.count:,} genes lie in {result.loci:,} separate "
@@ -187,14 +197,14 @@ def loci_text(result: Result) -> str:
 
 
 def ways_text(discoveries: pd.DataFrame, ways: Mapping[str, str]) -> str:
-    """Nothing, if no direction is known."""
+    """How many discoveries go each of these `ways`, or nothing if no direction is known."""
     counts = discoveries["direction"].value_counts()
     parts = [f"{counts[way]:,} {words}" for way, words in ways.items() if way in counts]
     return and_list(parts) if set(counts.index) - {"unknown"} else ""
 
 
 def comparison(findings: Findings) -> str:
-    """Such as `male with female`."""
+    """What the assays compare, such as `male with female`."""
     assays = defaultdict(list)
     for name, assay in findings.config.assays.items():
         if assay.formula:
@@ -218,14 +228,17 @@ def comparison(findings: Findings) -> str:
 
 
 def answer(findings: Findings) -> str:
-    config, every = findings.config, list(findings.results.values())
-    results = [result for result in every if not result.is_withheld]
-    found = pd.concat([result.discoveries for result in every])
+    """The study's result in a sentence: what was compared, and how many genes respond."""
+    config = findings.config
+    reported = {
+        group: result for group, result in findings.results.items() if not result.is_withheld
+    }
+    results = list(reported.values())
+    found = pd.concat([result.discoveries for result in findings.results.values()])
     count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
-    claim = f"{respond}{WANTED.get(config.method.direction, '')} in "
     assays = which_assays(config.assays, config.method)
-    claim += assays
+    claim = f"{respond}{WANTED.get(config.method.direction, '')} in {assays}"
     rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
     unit = "contrast" if config.contrasts and not config.group_by else "group"
     if not results:
@@ -233,8 +246,8 @@ def answer(findings: Findings) -> str:
     elif not any(result.tested for result in results):
         enough = in_enough(config.method, len(config.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
-    elif not results[1:]:
-        (group,) = (group for group, result in findings.results.items() if result is results[0])
+    elif len(results) == 1:
+        (group,) = reported
         where = f" ({group.title})" if config.group_columns else ""
         genes = f"{count:,}" if count else "none"
         text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
@@ -255,12 +268,10 @@ def answer(findings: Findings) -> str:
 
 def choice_text(findings: Findings) -> str:
     """A sentence for each method that ssa chose, with its groups if they differ."""
-    sentences = []
-    for reason, groups in findings.groups_by(lambda result: result.method.reason).items():
-        if reason:
-            where = _in_groups(groups, findings)
-            sentences.append(f"In{where.removeprefix(' in')}, {reason}" if where else reason)
-    return " ".join(sentences)
+    choices = findings.groups_by(lambda result: result.method.reason).items()
+    return " ".join(
+        starting_in(_in_groups(groups, findings), why) for why, groups in choices if why
+    )
 
 
 def trust(findings: Findings) -> tuple[str, str]:
@@ -269,7 +280,7 @@ def trust(findings: Findings) -> tuple[str, str]:
     methods = [result.method for result in results.values()]
 
     def where(*verdicts: str) -> str | None:
-        groups = [group for group, each in results.items() if each.check.verdict in verdicts]
+        groups = [group for group, result in results.items() if result.check.verdict in verdicts]
         return _in_groups(groups, findings) if groups else None
 
     if (groups := where("failed")) is not None:
@@ -279,8 +290,8 @@ def trust(findings: Findings) -> tuple[str, str]:
     elif findings.has_two_thresholds:
         verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
     elif findings.doubts:
-        doubted = [group for group, each in results.items() if each.check.doubts]
-        groups = _in_groups(doubted, findings)
+        in_doubt = [group for group, result in results.items() if result.check.doubts]
+        groups = _in_groups(in_doubt, findings)
         verdict, text = "unchecked", f"The list is in doubt{groups}: {findings.doubts}."
     elif (groups := where("too_few", "off", "partial")) is not None:
         verdict, partly = "unchecked", where("too_few", "off") is None
@@ -309,7 +320,7 @@ def _how_checked(method: Method) -> str:
 
 
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
-    """`tables` is a pattern that says where to find one."""
+    """answer.txt. `tables` is a pattern that turns a table's name into where to find it."""
     opening = [answer(findings), choice_text(findings), trust(findings)[1]]
     paragraphs = [textwrap.wrap(" ".join(filter(None, opening)), _WIDTH)]
     paragraphs.append(textwrap.wrap(tested_text(findings), _WIDTH))
@@ -386,7 +397,7 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
         lines = [f"{summary} has each assay's own number of significant genes, for comparison."]
     if len(loci) > _MOST_GROUPS:
         scores = next(iter(findings.results.values())).scores.values()
-        shared = next((each.features.unit for each in scores if each.features), "peak")
+        shared = next((assay.features.unit for assay in scores if assay.features), "peak")
         loci = [f"Some genes share a {shared} or a window. {summary} counts the separate loci."]
     if len(patterns) > _MOST_GROUPS:
         patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]

@@ -15,7 +15,7 @@ def group_columns(findings: Findings) -> dict[str, str]:
 
 
 def gene_columns(findings: Findings) -> dict[str, str]:
-    """Any that a table of genes may have."""
+    """The meaning of every column that a table of genes may have."""
     config, results = findings.config, list(findings.results.values())
     words = ways(len(config.assays), config.method)
     meanings = {
@@ -35,8 +35,8 @@ def gene_columns(findings: Findings) -> dict[str, str]:
     }
     for name in config.assays:
         described = [_assay_columns(result, name) for result in results]
-        for end in dict.fromkeys(end for own in described for end in own):
-            texts = dict.fromkeys(own[end] for own in described if end in own)
+        for end in dict.fromkeys(end for columns in described for end in columns):
+            texts = dict.fromkeys(columns[end] for columns in described if end in columns)
             meanings[f"{name}_{end}"] = " Or, by group: ".join(texts)
     return meanings
 

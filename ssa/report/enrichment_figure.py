@@ -9,16 +9,7 @@ from matplotlib.axes import Axes
 from ssa.analysis.result import Result
 from ssa.report.answer import counted, fdr_caveat, list_words
 from ssa.report.gene_sets import Enrichment
-from ssa.report.style import (
-    BLUE,
-    DARK,
-    VERMILION,
-    Drawing,
-    add_title,
-    explain,
-    figure,
-    shortened,
-)
+from ssa.report.style import BLUE, DARK, VERMILION, Drawing, figure, notice, shortened
 from ssa.study.samples import Group
 
 _MOST_SETS = 8  # of each list
@@ -28,29 +19,25 @@ _LEAST_Q = 1e-300
 
 def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, heading: str) -> Drawing:
     """A panel for each list that has an enriched set."""
-    every = enrichment.leaders(group)
-    shown = {name: own.head(_MOST_SETS) for name, own in every.items()}
+    enriched = enrichment.leaders(group)
+    shown = {name: sets.head(_MOST_SETS) for name, sets in enriched.items()}
     title = f"Gene sets enriched at an FDR of {result.method.alpha:g}"
     if not shown:
         reason = "No gene set is enriched." if result.count else "No gene was discovered."
         if result.count and not enrichment.lists:
             reason = "No gene set could be tested."
-        with figure(5.4, 1.5) as drawing:
-            add_title(drawing, heading, title)
-            explain(drawing.subplots(), reason)
-        return drawing
+        return notice(reason, heading, title)
     if caveat := fdr_caveat(result):
         title += f"\nThe genes' own FDR {caveat}"
-    heights, labels = [len(own) + 0.4 for own in shown.values()], enrichment.labels
-    longest = max(_lengths(own).max() for own in shown.values())
-    with figure(7, 0.29 * sum(heights) + 0.45 * len(shown) + 1.1) as drawing:
-        add_title(drawing, heading, title)
+    heights, labels = [len(sets) + 0.4 for sets in shown.values()], enrichment.labels
+    longest = max(_lengths(sets).max() for sets in shown.values())
+    with figure(7, 0.29 * sum(heights) + 0.45 * len(shown) + 1.1, heading, title) as drawing:
         grid = drawing.subplots(len(shown), squeeze=False, height_ratios=heights)[:, 0]
-        for axes, (name, own) in zip(grid, shown.items(), strict=True):
-            _bars(axes, own, [labels[k] for k in own.index], _COLOURS[name])
-            words = f"{counted(own['list_size'].iloc[0], 'gene')}, {list_words(result)[name]}"
-            if len(every[name]) > len(own):
-                words += f": the best {len(own)} of {len(every[name]):,} sets"
+        for axes, (name, sets) in zip(grid, shown.items(), strict=True):
+            _bars(axes, sets, [labels[k] for k in sets.index], _COLOURS[name])
+            words = f"{counted(sets['list_size'].iloc[0], 'gene')}, {list_words(result)[name]}"
+            if len(enriched[name]) > len(sets):
+                words += f": the best {len(sets)} of {len(enriched[name]):,} sets"
             axes.set_title(shortened(words, 64), loc="right", size=9)
             axes.set_xlim(0, 1.7 * longest)
         grid[-1].set_xlabel("-log10(q)")

@@ -1,7 +1,7 @@
 """Every tested gene, packed for the report's script. templates/data.js unpacks it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -30,39 +30,45 @@ _UNTESTED = -(2**15)
 def gene_data(
     results: Mapping[Group, Result], annotation: Annotation | None, blobs: Blobs
 ) -> dict[str, Any]:
-    """All but the counts, which `with_counts` adds."""
+    """Every group's genes and results, but for their counts, which `add_counts` adds."""
     first, numbers = numbered_genes(results.values())
     genes = {key: blobs.texts(first[key].tolist()) for key in ("gene_id", "symbol")}
     genes["position"] = blobs.texts(_positions(first))
     groups = [
-        _group(group, result, own, blobs)
-        for (group, result), own in zip(results.items(), numbers, strict=True)
+        _group(group, result, rows, blobs)
+        for (group, result), rows in zip(results.items(), numbers, strict=True)
     ]
     others = _add_untested(groups, map(Untested(annotation).of, results.values()), first, blobs)
     return {"genes": genes, "others": others, "groups": groups}
 
 
-def least_counts_size(groups: Sequence[dict[str, Any]], results: Iterable[Result]) -> int:
-    """Of the counts that `with_counts` adds however little room there is."""
+def counts_sizes(
+    groups: Sequence[dict[str, Any]], results: Collection[Result]
+) -> tuple[int, float]:
+    """The bytes that the best genes' counts take, and an estimate of those for all other genes."""
     blobs = Blobs()
+    add_counts(groups, results, 0, blobs)
+    best = sum(min(_always_kept(result), result.tested) for result in results)
+    others = sum(result.tested for result in results) - best
+    return blobs.size, blobs.size * others / max(best, 1)
+
+
+def add_counts(
+    groups: Sequence[dict[str, Any]], results: Iterable[Result], share: float, blobs: Blobs
+) -> None:
+    """Give each group's assays the counts of its best genes, and of this share of the others."""
     for group, result in zip(groups, results, strict=True):
-        _add_counts(group, result, 0, blobs)
-    return blobs.size
+        best = _always_kept(result)
+        group["withCounts"] = best + int(share * max(result.tested - best, 0))
+        for assay, name in zip(group["assays"], result.scores, strict=True):
+            if "samples" in assay:
+                counts = result.counts(name, group["withCounts"])
+                whole = np.array_equal(counts, np.clip(np.rint(counts), 0, 2**32 - 1))
+                assay["details"]["counts"] = blobs.numbers(counts, "uint32" if whole else "float32")
 
 
-def with_counts(
-    groups: Sequence[dict[str, Any]], results: Iterable[Result], blobs: Blobs, room: float
-) -> Blobs:
-    """A copy of the blobs with those added. To stay within `room`, the weakest genes go without."""
-    share, pairs = 1.0, list(zip(groups, results, strict=True))
-    for _ in range(3):  # the first try measures them
-        fuller = Blobs(blobs)
-        for group, result in pairs:
-            _add_counts(group, result, share, fuller)
-        if fuller.size <= room or fuller.size == blobs.size or share <= 0:
-            break
-        share *= 0.9 * (room - blobs.size) / (fuller.size - blobs.size)
-    return fuller
+def _always_kept(result: Result) -> int:
+    return max(result.count, _FEWEST_WITH_COUNTS)
 
 
 def _add_untested(
@@ -76,7 +82,7 @@ def _add_untested(
     numbers = {name: k for k, name in enumerate(split_names(ids)[0])}
     others: dict[str, list[str]] = {"gene_id": [], "symbol": []}
     for group, table in zip(groups, untested, strict=True):
-        own = []
+        listed = []
         for gene, symbol in table[["gene_id", "symbol"]].to_numpy().tolist():
             number = numbers.get(gene)
             if number is None and numbers.get(symbol, len(ids)) < len(ids):
@@ -85,12 +91,12 @@ def _add_untested(
                 number = numbers[gene] = len(ids) + len(others["gene_id"])
                 others["gene_id"].append(gene)
                 others["symbol"].append(symbol)
-            own.append(number)
+            listed.append(number)
         why, words = pd.factorize(table["reason"])
-        codes = np.zeros(max(own, default=-1) + 1)
-        codes[own] = why + 1
-        group["lacks"] = ["absent from this group's data", *words]
-        group["columns"]["lack"] = blobs.numbers(codes, "uint16")
+        codes = np.zeros(max(listed, default=-1) + 1)
+        codes[listed] = why + 1
+        group["untestedReasons"] = ["absent from this group's data", *words]
+        group["columns"]["untestedReason"] = blobs.numbers(codes, "uint16")
     return {key: blobs.texts(names) for key, names in others.items()}
 
 
@@ -106,7 +112,7 @@ def _positions(genes: pd.DataFrame) -> list[str]:
 def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> dict[str, Any]:
     genes = result.genes
     why, words = pd.factorize(reasons(result))
-    directions = pd.Index(list(ways(len(result.scores), result.method)))
+    directions = pd.Categorical(genes["direction"], list(ways(len(result.scores), result.method)))
     loci = genes["locus_number"].fillna(0) if "locus_number" in genes else np.zeros(len(genes))
     return {
         "key": group.key,
@@ -120,9 +126,7 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> d
             "gene": blobs.numbers(numbers, "uint32"),
             "q": blobs.numbers(genes["q_value"], "float32"),
             "reason": blobs.numbers(why, "uint16"),
-            "direction": blobs.numbers(
-                directions.get_indexer(pd.Index(genes["direction"])), "uint8"
-            ),
+            "direction": blobs.numbers(directions.codes, "uint8"),
             "sign": blobs.numbers(signs(result)[: result.count], "int16"),
             "locus": blobs.numbers(loci, "uint32"),
         },
@@ -148,11 +152,8 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
     }
     if scores.samples and scores.scales is not None:
         design = scores.samples.design
-        columns = design.samples, design.levels, scores.scales.tolist()
-        keys = "name", "condition", "scale"
-        packed["samples"] = [
-            dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)
-        ]
+        samples = {"name": design.samples, "condition": design.levels, "scale": scores.scales}
+        packed["samples"] = pd.DataFrame(samples).to_dict("records")
         packed["along"] = design.along._asdict()
         packed["series"] = design.series and design.series._asdict()
         packed["value"] = scores.scale and scores.scale.value
@@ -196,18 +197,6 @@ def _step(features: Features, result: Result, name: str) -> float:
     return float(10 ** np.floor(np.log10(sizes.max()) - 1))
 
 
-def _add_counts(group: dict[str, Any], result: Result, share: float, blobs: Blobs) -> None:
-    most = max(int(share * len(result.genes)), group["discoveries"], _FEWEST_WITH_COUNTS)
-    group["withCounts"] = most
-    for assay, name in zip(group["assays"], result.scores, strict=True):
-        if "samples" in assay:
-            counts = result.counts(name, most)
-            whole = (
-                np.array_equal(counts, np.abs(np.rint(counts))) and counts.max(initial=0) < 2**32
-            )
-            assay["details"]["counts"] = blobs.numbers(counts, "uint32" if whole else "float32")
-
-
 def reasons(result: Result) -> pd.Series:
     """Why each tested gene was or wasn't discovered."""
     genes, names, direction = result.genes, list(result.scores), result.method.direction
@@ -221,13 +210,13 @@ def reasons(result: Result) -> pd.Series:
         shares = ranks / np.nanmax(ranks, axis=0, initial=1)
         weak = shares >= np.sort(shares, axis=1)[:, [result.needed - 1]]
         sets, which = np.unique(weak, axis=0, return_inverse=True)
-        words = [f"too weak, above all in {and_list(compress(names, own))}" for own in sets]
+        words = [f"too weak, above all in {and_list(compress(names, is_weak))}" for is_weak in sets]
     elif thresholds := result.decision.thresholds:
         cutoffs = thresholds[0]
         sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
         words = [
-            f"too weak in {and_list(compress(names, own))}" if own.any() else "just misses"
-            for own in sets
+            f"too weak in {and_list(compress(names, is_weak))}" if is_weak.any() else "just misses"
+            for is_weak in sets
         ]
     else:
         words = [f"no list reached the FDR; ranks lowest in {name}" for name in names]

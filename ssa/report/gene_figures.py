@@ -6,19 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.analysis.result import Result
-from ssa.report.answer import count_text, ways
+from ssa.report.answer import ways
 from ssa.report.design_words import over_what
 from ssa.report.scatter import pair_panels
-from ssa.report.style import (
-    BLUE,
-    DARK,
-    PURPLE,
-    VERMILION,
-    Drawing,
-    shortened,
-)
+from ssa.report.style import BLUE, DARK, PURPLE, VERMILION, Drawing, shortened
 
-_MARKS = {
+_MARKERS = {
     "up": (VERMILION, "^"),
     "down": (BLUE, "v"),
     "mixed": (PURPLE, "D"),
@@ -31,28 +24,30 @@ def draw_effects(result: Result, heading: str) -> Drawing:
     genes = result.genes
     values, labels = zip(*(_axis(result, name) for name in result.scores), strict=True)
     found, directions = genes["discovered"].to_numpy(bool), genes["direction"].to_numpy()
-    size, title = 20 if found.sum() < 300 else 5, (heading, count_text(result))
-    with pair_panels(genes, values, labels, title, (4.4, 3.8), 0.7) as (drawing, panels):
+    size = 20 if result.count < 300 else 5
+    with pair_panels(result, heading, values, labels, (4.4, 3.8), 0.7) as (drawing, panels):
         for axes, _, x, y in panels:
             axes.axhline(0, color=DARK, linewidth=0.5)
             axes.axvline(0, color=DARK, linewidth=0.5)
             for way, words in ways(len(values), result.method).items():
-                if (own := found & (directions == way)).any():
-                    colour, marker = _MARKS[way]
-                    label = f"{words} ({own.sum():,})"
-                    axes.scatter(x[own], y[own], size, colour, marker=marker, lw=0, label=label)
+                if (marked := found & (directions == way)).any():
+                    colour, marker = _MARKERS[way]
+                    label = f"{words} ({marked.sum():,})"
+                    axes.scatter(
+                        x[marked], y[marked], size, colour, marker=marker, lw=0, label=label
+                    )
             axes.margins(0.08)
         drawing.legend(
             *panels[0].axes.get_legend_handles_labels(),
             loc="outside lower center",
-            ncols=4 if panels[1:] else 2,
+            ncols=4 if len(panels) > 1 else 2,
             markerscale=(24 / size) ** 0.5,
         )
     return drawing
 
 
 def _axis(result: Result, name: str) -> tuple[NDArray[np.float64], str]:
-    """An assay with no signs has its statistic shown."""
+    """The values and the label of an assay's axis. An assay with no signs has its statistic."""
     scores = result.scores[name]
     if unit := scores.labels.unit:
         values = result.effects(name)

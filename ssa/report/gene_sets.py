@@ -57,7 +57,9 @@ class Enrichment:
     @property
     def lists(self) -> set[str]:
         """Those of `LISTS` on which a set was tested, in any group."""
-        return {name for own in self.tests.values() for name, table in own.items() if len(table)}
+        return {
+            name for lists in self.tests.values() for name, table in lists.items() if len(table)
+        }
 
     def leaders(self, group: Group) -> dict[str, pd.DataFrame]:
         """By each list that has any: its enriched sets that aren't folded into others.
@@ -66,10 +68,10 @@ class Enrichment:
         """
         found = {}
         for name, table in self.tests[group].items():
-            own = table[table["enriched"] & (table["folded_into"] < 0)]
-            if len(own):
-                folded = table["folded_into"].value_counts().reindex(own.index).fillna(0)
-                found[name] = own.assign(folded=folded)
+            leading = table[table["enriched"] & (table["folded_into"] < 0)]
+            if len(leading):
+                folded = table["folded_into"].value_counts().reindex(leading.index).fillna(0)
+                found[name] = leading.assign(folded=folded)
         return found
 
     def save(self, path: str | Path) -> None:
@@ -83,7 +85,7 @@ class Enrichment:
 def enrich(
     files: Mapping[str, Readable], results: Mapping[Group, Result], annotation: Annotation | None
 ) -> Enrichment:
-    """`files` are by their paths or URLs in the config."""
+    """Test the sets of these files in each group. `files` are by their names in the config."""
     from scipy.sparse import csr_array
 
     genes, numbers = numbered_genes(results.values())
@@ -91,9 +93,9 @@ def enrich(
     with collected() as messages:
         for location, name in short_names(files).items():
             sets = read_gene_sets(files[location])
-            own, in_any_case = members_of(sets, name, genes, annotation)
-            rows += [(each.name, each.description, name) for each in sets]
-            members += own
+            in_sets, in_any_case = members_of(sets, name, genes, annotation)
+            rows += [(gene_set.name, gene_set.description, name) for gene_set in sets]
+            members += in_sets
             ignores_case |= in_any_case
     columns = np.fromiter(chain.from_iterable(members), np.int32)
     ends = np.cumsum([0, *map(len, members)])
@@ -104,7 +106,7 @@ def enrich(
             "files under `gene_sets`."
         )
     by_group = dict(zip(results, numbers, strict=True))
-    tests = {group: _tests(matrix[:, own], results[group]) for group, own in by_group.items()}
+    tests = {group: _tests(matrix[:, tested], results[group]) for group, tested in by_group.items()}
     table = pd.DataFrame(rows, columns=["gene_set", "description", "source"])
     return Enrichment(table, matrix, by_group, tests, ignores_case, messages)
 

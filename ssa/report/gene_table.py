@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 
 from ssa.report.answer import WANTED, caveats_text, which_assays
 from ssa.report.findings import Findings
-from ssa.report.lettering import LETTER_COMMAND, drawable, in_latex
-from ssa.report.style import FULL_FONT, Drawing, figure, text_width
+from ssa.report.lettering import FULL_FONT, LETTER_COMMAND, drawable, in_latex
+from ssa.report.style import Drawing, figure, text_width
 from ssa.study.samples import in_words
 
 _PAGE = 40  # the rows that fit on one
@@ -60,9 +60,8 @@ def gene_table(findings: Findings) -> GeneTable:
         genes = result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
     assays = which_assays(config.assays, config.method)
-    found = "Genes found" if any(column.genes for column in columns) else "No gene was found"
-    if any(result.is_withheld for result in findings.results.values()):
-        found = "Genes found"
+    is_withheld = any(result.is_withheld for result in findings.results.values())
+    found = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {config.method.alpha:g}"
     way = f",{WANTED[config.method.direction]}," if config.method.direction in WANTED else ""
@@ -125,7 +124,7 @@ def draw(table: GeneTable) -> Drawing:
         if band.subheadings:
             rows.insert(0, band.subheadings)
     widths = [_widths(band, most) for band in bands]
-    widths = [[each * max(1, 4 / sum(own)) for each in own] for own in widths]
+    widths = [[width * max(1, 4 / sum(band)) for width in band] for band in widths]
     width = max(map(sum, widths))
     caption = textwrap.wrap(drawable(f"{table.caption} {table.caveat}"), int(width * 14))
     tops = [0.0, *itertools.accumulate((len(rows) + 1) * _STEP + 0.15 for rows in cells)]
@@ -134,17 +133,17 @@ def draw(table: GeneTable) -> Drawing:
         axes = drawing.subplots()
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.axis("off")
-        for band, rows, own, top in zip(bands, cells, widths, tops, strict=False):
-            _draw_band(axes, band, rows, [0.0, *itertools.accumulate(own)], top)
+        for band, rows, columns, top in zip(bands, cells, widths, tops, strict=False):
+            _draw_band(axes, band, rows, [0.0, *itertools.accumulate(columns)], top)
         axes.text(0, tops[-1], "\n".join(caption), va="top", size=8)
     return drawing
 
 
 def _bands(table: GeneTable) -> list[GeneTable]:
     count = math.ceil(sum(_widths(table, _PAGE)) / _WIDEST)
-    each = math.ceil(len(table.columns) / count)
-    starts = range(0, len(table.columns), each)
-    return [table._replace(columns=table.columns[start : start + each]) for start in starts]
+    size = math.ceil(len(table.columns) / count)
+    starts = range(0, len(table.columns), size)
+    return [table._replace(columns=table.columns[start : start + size]) for start in starts]
 
 
 def _widths(table: GeneTable, most: int) -> list[float]:

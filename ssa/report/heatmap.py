@@ -2,7 +2,6 @@
 
 import textwrap
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,20 +13,13 @@ from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.models.design import Axis, Design
 from ssa.report.answer import count_text, fdr_caveat
-from ssa.report.style import (
-    Drawing,
-    add_title,
-    explain,
-    figure,
-    finite,
-    shortened,
-    text_width,
-)
+from ssa.report.style import Drawing, figure, finite, notice, shortened, text_width
 from ssa.study.samples import in_words
 
 _MOST_ROWS = 40
 _MOST_SAMPLE_NAMES = 70  # over all assays
 _MOST_LEVEL_NAMES = 12
+_MOST_AS_SHAPES = 4000  # cells; more would make a PDF slow to write and to open
 _PRIOR_COUNT = 2  # keeps a few reads from making a large ratio
 
 
@@ -40,9 +32,7 @@ def draw_heatmap(result: Result, heading: str) -> Drawing:
         if len(genes) and (block := _block(result, name, len(genes))) is not None
     }
     if not blocks:
-        with figure(5.4, 1.5) as drawing:
-            explain(drawing.subplots(), f"{heading}: no gene has counts or effects to show.")
-        return drawing
+        return notice(f"{heading}: no gene has counts or effects to show.")
     places = genes["direction"].map({"up": 0, "mixed": 1, "unknown": 2, "down": 3})
     order = np.argsort(places.to_numpy(), kind="stable")
     names = [shortened(name, 24) for name in genes["symbol"].iloc[order]]
@@ -50,14 +40,14 @@ def draw_heatmap(result: Result, heading: str) -> Drawing:
     named = columns <= _MOST_SAMPLE_NAMES
     step = np.clip(6.5 / columns, 0.11 if named else 0.02, 0.28)
     widths = [max(1.2, step * block.shape[1]) for block in blocks.values()]
-    below = (
-        max(text_width(shortened(n), 7) for block in blocks.values() for n in block.columns) / 72
-    )
+    samples = [shortened(sample) for block in blocks.values() for sample in block.columns]
+    below = max(text_width(sample, 7) for sample in samples) / 72
     beside = max(text_width(name, 8) for name in names) / 72
     width = max(4.5, sum(widths) + beside + 0.2 * len(blocks))
     heights = [0.14 * max(len(genes), 3), 0.1]  # of the genes, and of the colour bars
-    with figure(width, heights[0] + below + 1.8) as drawing:
-        add_title(drawing, heading, _rows_text(result, len(genes)))
+    with figure(
+        width, heights[0] + below + 1.8, heading, _rows_text(result, len(genes))
+    ) as drawing:
         grid = drawing.subplots(
             2, len(blocks), squeeze=False, width_ratios=widths, height_ratios=heights
         )
@@ -76,8 +66,10 @@ def _block(result: Result, name: str, most: int) -> pd.DataFrame | None:
         logs = pd.DataFrame(
             values if scores.scale else np.log2(values * scores.scales + _PRIOR_COUNT)
         )
-        for own, reference in _references(design):
-            logs.loc[:, own] = logs.loc[:, own].sub(logs.loc[:, reference].mean(axis=1), axis=0)
+        for members, reference in _references(design):
+            logs.loc[:, members] = logs.loc[:, members].sub(
+                logs.loc[:, reference].mean(axis=1), axis=0
+            )
         return logs.set_axis(list(design.samples), axis=1).iloc[:, design.order]
     if not scores.labels.unit:
         return None
@@ -90,8 +82,8 @@ def _references(design: Design) -> list[tuple[NDArray[np.bool_], NDArray[np.bool
     baseline = ~design.treated if _has_baseline(design) else everyone
     if design.series:
         sets = [np.array(design.series.places) == k for k in range(len(design.series.labels))]
-        if all((own & baseline).any() for own in sets):
-            return [(own, own & baseline) for own in sets]
+        if all((members & baseline).any() for members in sets):
+            return [(members, members & baseline) for members in sets]
     return [(everyone, baseline)]
 
 
@@ -117,6 +109,7 @@ def _draw_block(
     limit = max(np.quantile(sizes, 0.95), 0.1) if sizes.size else 1
     axes.set_facecolor("#bbbbbb")  # shows where a value is missing
     mesh = axes.pcolormesh(values, cmap="RdBu_r", vmin=-limit, vmax=limit)
+    mesh.set_rasterized(values.size > _MOST_AS_SHAPES)
     axes.invert_yaxis()
     axes.set_yticks([])
     labels = list(map(shortened, block.columns)) if named else []
@@ -135,7 +128,7 @@ def _draw_block(
         if _has_baseline(design):
             reference = shortened(in_words(design.along.labels[0], design.along.column), 14)
         unit += f" the\n{reference} mean"
-        if design.series and _references(design)[1:]:
+        if design.series and len(_references(design)) > 1:
             unit += f" of its {shortened(design.series.column, 12)}"
         if design.shape == "interaction":
             pad += 10
@@ -151,11 +144,8 @@ def _mark_levels(axes: Axes, design: Design) -> None:
     """Lines between the levels, and their names above them."""
 
     def write(text: str, at: float, side: str = "center", row: int = 0) -> None:
-        place: dict[str, Any] = {
-            "xycoords": axes.get_xaxis_transform(),
-            "textcoords": "offset points",
-        }
-        axes.annotate(text, (at, 1), (0, 3 + 10 * row), ha=side, size=8, **place)
+        top = axes.get_xaxis_transform()
+        axes.annotate(text, (at, 1), (0, 3 + 10 * row), top, "offset points", ha=side, size=8)
 
     along, width = design.along, len(design.samples)
     runs = _runs(design, along)

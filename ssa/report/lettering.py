@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 from ssa.errors import listing
+
+FULL_FONT = "DejaVu Sans"  # which comes with matplotlib
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -39,30 +39,23 @@ LETTER_COMMAND = (
 )
 
 
-def font_file() -> Path:
-    """That which comes with matplotlib, found without the time that importing it takes."""
-    package = find_spec("matplotlib")
-    assert package and package.origin
-    return Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
-
-
 def drawable(text: str) -> str:
     """A letter that would be drawn as a box becomes its number, as in `[U+809D]`."""
-    if text.isascii():
-        return text
-    return "".join(each if _in_font(each) else f"[U+{ord(each):04X}]" for each in text)
+    return "".join(letter if _in_font(letter) else f"[U+{ord(letter):04X}]" for letter in text)
 
 
 def in_latex(text: str) -> str:
-    """A document that has the result needs `LETTER_COMMAND` before it."""
+    """Text as LaTeX source. A document that has it needs `LETTER_COMMAND` first."""
     return "".join(
-        _LATEX.get(each, each) if _in_latex(each) else rf"\ssaletter{{{ord(each):04X}}}{{{each}}}"
-        for each in text
+        _LATEX.get(letter, letter)
+        if _in_latex(letter)
+        else rf"\ssaletter{{{ord(letter):04X}}}{{{letter}}}"
+        for letter in text
     )
 
 
 def lettering_warnings(in_table: list[str], in_figures: list[str]) -> Iterator[str]:
-    """Of the names in the gene table, and of those that only other figures have."""
+    """Warnings for the names in the gene table, and for those that only other figures have."""
     if names := _lacking([*in_table, *in_figures], _in_font):
         yield (
             f"The figures' font lacks letters of {listing(names, 4)}, so those are drawn as "
@@ -83,13 +76,10 @@ def _in_latex(letter: str) -> bool:
     return letter in _LATEX or letter in _SET_AS_THEY_ARE
 
 
-def _in_font(letter: str) -> bool:
-    return letter.isascii() or ord(letter) in _font_letters()
-
-
 @cache
-def _font_letters() -> frozenset[int]:
-    from fontTools.ttLib import TTFont
+def _in_font(letter: str) -> bool:
+    if letter.isascii():
+        return True
+    from matplotlib.font_manager import findfont, get_font  # most studies never need to ask
 
-    with TTFont(font_file(), lazy=True) as font:
-        return frozenset(font.getBestCmap())
+    return bool(get_font(findfont(FULL_FONT)).get_char_index(ord(letter)))

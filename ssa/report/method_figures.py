@@ -11,18 +11,17 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.methods.chance import Chance
-from ssa.report.answer import count_text, fdr_caveat
+from ssa.report.answer import fdr_caveat
 from ssa.report.scatter import pair_panels
 from ssa.report.style import (
     BLUE,
     DARK,
     GREY,
-    PLAIN,
     VERMILION,
     Drawing,
-    add_title,
     explain,
     figure,
+    notice,
     shortened,
 )
 
@@ -30,32 +29,29 @@ _CURVE_POINTS = 400
 
 
 def draw_region(result: Result, heading: str) -> Drawing:
-    """One panel for each pair of assays."""
+    """The assays' statistics and their cut-offs, with a panel for each pair of assays."""
     genes, found = result.genes, result.genes["discovered"].to_numpy(bool)
     values = [genes[f"{name}_statistic"].to_numpy(float) for name in result.scores]
     labels = [f"{shortened(name)}: {shortened(result.label(name), 32)}" for name in result.scores]
-    size, title = 14 if found.sum() < 300 else 4, (heading, count_text(result))
-    with pair_panels(genes, values, labels, title, (4, 3.6), 0.4) as (drawing, panels):
+    size = 14 if result.count < 300 else 4
+    with pair_panels(result, heading, values, labels, (4, 3.6), 0.4) as (drawing, panels):
         for axes, (a, b), x, y in panels:
             axes.scatter(x[found], y[found], size, VERMILION, marker="D", lw=0, zorder=3)
             right, top = axes.get_xlim()[1], axes.get_ylim()[1]
             for n, corner in enumerate(result.decision.thresholds):
                 left, low = min(corner[a], x.max()), min(corner[b], y.max())
-                shade = (BLUE, 0.1) if n == 0 else "none"
-                box = Rectangle(
-                    (left, low), right - left, top - low, facecolor=shade, edgecolor=BLUE
-                )
-                box.set_linestyle("--" if n else "-")
+                box = Rectangle((left, low), right - left, top - low, edgecolor=BLUE)
+                box.set(facecolor="none" if n else (BLUE, 0.1), linestyle="--" if n else "-")
                 axes.add_artist(box)
     return drawing
 
 
 def draw_fdp(result: Result, heading: str) -> Drawing:
+    """The estimated FDR of each length of list, with the chosen list marked."""
     curve, found, alpha = result.decision.curve, result.count, result.method.alpha
-    with figure(5.4, 4.4) as drawing:
+    caveat = fdr_caveat(result) and f"The FDR {fdr_caveat(result)}"
+    with figure(5.4, 4.4, heading, "The estimated FDR of each length of list", caveat) as drawing:
         axes = drawing.subplots()
-        caveat = fdr_caveat(result) and f"The FDR {fdr_caveat(result)}"
-        add_title(drawing, heading, "The estimated FDR of each length of list", caveat)
         if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
             if result.is_withheld:
@@ -75,7 +71,7 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
             axes.plot(found, at, "D", color=VERMILION, label=f"{found:,} discovered")
         axes.set(xscale="log", ylim=(0, 1.03))
         axes.set(xlabel="genes in the list, best first", ylabel="estimated share that is false")
-        axes.xaxis.set_major_formatter(PLAIN)
+        axes.xaxis.set_major_formatter("{x:,g}")
         axes.xaxis.set_minor_locator(NullLocator())
         drawing.legend(loc="outside lower center", ncols=3)
     return drawing
@@ -86,19 +82,19 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
     chance, reruns = result.chance, result.check.found
     count = bool(chance) + bool(reruns)
     null = result.method.procedure.drawn_by.name
-    title = "real labels and with decoys" if null == "decoys" else "real and with shuffled labels"
-    with figure(8.8 if count > 1 else 5.4, 4.4 if count else 1.5) as drawing:
-        add_title(drawing, heading, f"Genes that stand out with {title}")
-        row = drawing.subplots(1, count or 1, squeeze=False)[0]
+    labels = "real labels and with decoys" if null == "decoys" else "real and with shuffled labels"
+    title = f"Genes that stand out with {labels}"
+    if not count:
+        reason = "There were too few ways to shuffle the labels."
+        if any(scores.evidence.lacks == "null" for scores in result.scores.values()):
+            reason = "Labels are not shuffled for an interaction."
+        return notice(reason, heading, title)
+    with figure(8.8 if count > 1 else 5.4, 4.4, heading, title) as drawing:
+        row = drawing.subplots(1, count, squeeze=False)[0]
         if chance:
             _passing(row[0], chance, result, null)
         if reruns:
             _reruns(row[-1], reruns, result.count)
-        if not count:
-            reason = "There were too few ways to shuffle the labels."
-            if any(each.evidence.lacks == "null" for each in result.scores.values()):
-                reason = "Labels are not shuffled for an interaction."
-            explain(row[0], reason)
     return drawing
 
 
@@ -113,27 +109,22 @@ def _passing(axes: Axes, chance: Chance, result: Result, null: str) -> None:
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xscale="log", xlim=(cutoffs[0], cutoffs[-1]), ylim=(0, max(10, axes.get_ylim()[1])))
     fixed = [shortened(name, 14) for name in compress(result.scores, chance.fixed)]
-    lack = "with no decoys" if null == "decoys" else "not shuffled"
-    note = f"\n({', '.join(fixed)} {lack})" if fixed else ""
+    why = "with no decoys" if null == "decoys" else "not shuffled"
+    note = f"\n({', '.join(fixed)} {why})" if fixed else ""
     axes.set(xlabel=f"cut-off on each assay's empirical p-value{note}")
     axes.set(ylabel=f"genes that pass in {in_enough(result.method, len(result.scores))}")
     axes.set_xticks([1e-4, 1e-3, 0.01, 0.1])
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(PLAIN)
+        axis.set_major_formatter("{x:,g}")
         axis.set_minor_locator(NullLocator())
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22 if fixed else -0.16), ncols=2)
 
 
 def _reruns(axes: Axes, reruns: Sequence[int], found: int) -> None:
     most = max(*reruns, found, 4)
-    edges = np.arange(0, most + 1 + (step := most // 40 + 1), step) - 0.5
-    axes.hist(
-        reruns,
-        edges.tolist(),
-        color=GREY,
-        histtype="stepfilled",
-        label=f"{len(reruns)} shuffled reruns",
-    )
+    step, label = most // 40 + 1, f"{len(reruns)} shuffled reruns"
+    edges = np.arange(0, most + 1 + step, step) - 0.5
+    axes.hist(reruns, edges.tolist(), color=GREY, histtype="stepfilled", label=label)
     axes.axvline(found, color=VERMILION, label=f"real labels ({found:,})")
     axes.set(xlabel="genes discovered", ylabel="reruns")
     for axis in (axes.xaxis, axes.yaxis):

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import ssa
 from ssa.analysis.enrichment import FEWEST_GENES
-from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
 from ssa.methods.procedures import Method
@@ -15,6 +14,7 @@ from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
 from ssa.paths import file_name
+from ssa.report.answer import starting_in
 from ssa.report.design_words import and_list, designs_of, sizes_text, subjects_text
 from ssa.report.findings import Findings
 from ssa.study.kinds import Assay
@@ -38,6 +38,7 @@ _TRANSFORMED = {
 
 
 def methods_paragraph(findings: Findings) -> str:
+    """Each assay's samples, counting and test, and then how the genes were chosen and checked."""
     config = findings.config
     sentences = ["All data are simulated."] if findings.simulated else []
     if config.geo:
@@ -56,35 +57,28 @@ def methods_paragraph(findings: Findings) -> str:
 
 
 def _samples(assay: Assay, findings: Findings) -> Iterator[str]:
-    titles = defaultdict(list)
+    """How many samples an assay had, and how those of one subject were treated."""
+    sizes, subjects = defaultdict(list), defaultdict(list)
     for group, result in findings.results.items():
         if samples := result.scores[assay.name].samples:
-            titles[sizes_text(samples.design)].append(group.title)
-    if titles:
-        total = len({name for each in designs_of(findings, assay.name) for name in each.samples})
-        sizes = [f"{text} in {and_list(own)}" for text, own in titles.items()]
-        if len(titles) == 1:
-            sizes = [text + (" in each group" if own[1:] else "") for text, own in titles.items()]
-        yield f"The {assay.name} assay had {total:,} samples ({', and '.join(sizes)})."
-    for text, groups in findings.groups_by(lambda result: _subjects(assay.name, result)).items():
+            sizes[sizes_text(samples.design)].append(group.title)
+            subjects[subjects_text(assay.name, samples.design)].append(group)
+    if sizes:
+        total = len(
+            {name for design in designs_of(findings, assay.name) for name in design.samples}
+        )
+        parts = [f"{text} in {and_list(titles)}" for text, titles in sizes.items()]
+        if len(sizes) == 1:
+            ((text, titles),) = sizes.items()
+            parts = [f"{text} in each group" if len(titles) > 1 else text]
+        yield f"The {assay.name} assay had {total:,} samples ({', and '.join(parts)})."
+    for text, groups in subjects.items():
         if text:
-            yield _in_groups(text, findings.where(groups))
-
-
-def _subjects(assay: str, result: Result) -> str:
-    samples = result.scores[assay].samples
-    return subjects_text(assay, samples.design) if samples else ""
-
-
-def _in_groups(sentence: str, where: str) -> str:
-    """`where` is as `Findings.where` gives it."""
-    if not where:
-        return sentence
-    return f"In{where.removeprefix(' in')}, {sentence[0].lower()}{sentence[1:]}"
+            yield starting_in(findings.where(groups), text)
 
 
 def _model(name: str, details: str, assay: Assay, described: dict[str, str]) -> str:
-    """In full the first time. `described` has the first assay of each model so far."""
+    """Describe a model in full the first time. `described` has each one's first assay so far."""
     first = described.setdefault(name, assay.name)
     return f"a {name} {details}" if first == assay.name else f"the same model as for {first}"
 
@@ -136,13 +130,13 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
 
 def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
     name, results = assay.name, findings.results.values()
-    features = [each for result in results if (each := result.scores[name].features)]
+    features = list(filter(None, (result.scores[name].features for result in results)))
     unit = features[0].unit if features else ""
     groups = findings.groups_by(lambda result: (result.scores[name].model, result.label(name)))
     for tested_alike in groups.values():
         alike = replace(findings, results={g: findings.results[g] for g in tested_alike})
         first, *others = _statistic(assay, alike, described)
-        yield from [_in_groups(first, findings.where(tested_alike)), *others]
+        yield from [starting_in(findings.where(tested_alike), first), *others]
     steps = defaultdict(list)
     for group, result in findings.results.items():
         for step in result.scores[name].labels.steps:
@@ -151,12 +145,12 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
         yield f"For {name}{findings.where(taking)}, {step}."
     if assay.steady_genes:
         steady = sorted({result.scores[name].steady for result in results})
-        span = f"{steady[0]:,} to {steady[-1]:,}" if steady[1:] else f"{steady[0]:,}"
+        span = f"{steady[0]:,} to {steady[-1]:,}" if len(steady) > 1 else f"{steady[0]:,}"
         yield (
             f"That normalisation of {name} used only the {span} {unit or 'gene'}s that were listed "
             "as unchanging and could be tested."
         )
-    if rules := sorted({each.links.rule for each in features}):
+    if rules := sorted({rows.links.rule for rows in features}):
         yield (
             f"A gene's {name} p-value was Simes' combination over {' or '.join(rules)}, and its "
             f"effect that of the most significant {unit}."
@@ -164,7 +158,7 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
 
 
 def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
-    """`findings` has groups in which the assay was tested alike."""
+    """How an assay was tested. It must be alike in all the groups of these `findings`."""
     name, result = assay.name, next(iter(findings.results.values()))
     model, features = result.scores[name].model, result.scores[name].features
     unit = features.unit if features else ""
@@ -176,18 +170,7 @@ def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> I
         start = f"The {name} statistic was the{' absolute' if design.is_signed else ''}"
         if features:
             start = f"Each {rows} was tested by the"
-        if assay.kind.has_values:
-            yield from _linear_model(assay, design, start, findings, described)
-        elif isinstance(model, DecoyModel) or design.is_between_subjects:
-            details = "like limma-voom's, after edgeR's expression filter and TMM normalisation"
-            yield (
-                f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
-                f"{_of_what(assay, design)} in "
-                f"{_model('weighted linear model of log counts,', details, assay, described)}."
-            )
-        else:
-            moderated = bool(features) or not result.method.is_on_ranks
-            yield from _count_model(assay, design, start, described, moderated=moderated)
+        yield from _modelled(assay, design, start, findings, described)
     elif features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
@@ -207,7 +190,7 @@ def _ratio(assay: Assay, model: LogRatio) -> str:
 
 
 def _of_what(assay: Assay, design: Design) -> str:
-    """It reads on from `test of`."""
+    """What a design tests, in words that follow `a test of`."""
     if not design.formula:
         covariates = listing(design.adjusted_for, 99)
         adjusted = f", adjusted for {covariates}," if covariates else ""
@@ -222,42 +205,53 @@ def _of_what(assay: Assay, design: Design) -> str:
     return f"{design.term} ({what[design.shape]}), with the design {design.formula},"
 
 
-def _linear_model(
+def _modelled(
     assay: Assay, design: Design, start: str, findings: Findings, described: dict[str, str]
 ) -> Iterator[str]:
+    """The model and the test of an assay with replicates. `start` opens the main sentence."""
+    result = next(iter(findings.results.values()))
+    scores = result.scores[assay.name]
+    moderated = f"moderated {'t' if design.is_signed else 'F'} of a"
+    test, caveats = moderated, []
+    if assay.kind.has_values:
+        yield from _preparation(assay, findings)
+        details = "that follows limma (empirical Bayes, with a trend in the variance)"
+        model = _model("linear model", details, assay, described)
+        caveats = [
+            "Missing values were not imputed: each row was fitted to the samples that it had."
+        ]
+    elif isinstance(scores.model, DecoyModel) or design.is_between_subjects:
+        details = "like limma-voom's, after edgeR's expression filter and TMM normalisation"
+        model = _model("weighted linear model of log counts,", details, assay, described)
+    elif scores.features or not result.method.is_on_ranks:
+        test = f"{moderated} quasi-likelihood"
+        model = _count_model(assay, "a Cox-Reid dispersion trend", described)
+        caveats = ["Unlike edgeR, ssa limits how far the largest variances are shrunk."]
+    else:
+        test = f"{'z-score' if design.is_signed else 'chi-square'} of a likelihood-ratio"
+        model = _count_model(assay, "Cox-Reid dispersions shrunk toward a trend", described)
+    yield f"{start} {test} test of {_of_what(assay, design)} in {model}."
+    yield from caveats
+
+
+def _preparation(assay: Assay, findings: Findings) -> Iterator[str]:
     scales = (result.scores[assay.name].scale for result in findings.results.values())
     for scale in filter(None, scales):
         centring = "were not normalised further"
         if scale.centred:
             centring = "each sample was centred on its median difference from the rows' means"
         yield f"The {assay.name} values were {_TRANSFORMED[scale.transform]}, and {centring}."
-    details = "that follows limma (empirical Bayes, with a trend in the variance)"
-    yield (
-        f"{start} moderated {'t' if design.is_signed else 'F'} of a test of "
-        f"{_of_what(assay, design)} in {_model('linear model', details, assay, described)}."
-    )
-    yield "Missing values were not imputed: each row was fitted to the samples that it had."
 
 
-def _count_model(
-    assay: Assay, design: Design, start: str, described: dict[str, str], *, moderated: bool
-) -> Iterator[str]:
-    test = f"{'z-score' if design.is_signed else 'chi-square'} of a likelihood-ratio"
-    noise = "Cox-Reid dispersions shrunk toward a trend"
-    if moderated:
-        test = f"moderated {'t' if design.is_signed else 'F'} of a quasi-likelihood"
-        noise = "a Cox-Reid dispersion trend"
+def _count_model(assay: Assay, noise: str, described: dict[str, str]) -> str:
     details = f"that follows edgeR (expression filter, TMM normalisation, and {noise})"
     model = _model("negative binomial model", details, assay, described)
-    if described.setdefault("its noise", noise) != noise and details not in model:
-        model += f", but with {noise}"
-    yield f"{start} {test} test of {_of_what(assay, design)} in {model}."
-    if moderated:
-        yield "Unlike edgeR, ssa limits how far the largest variances are shrunk."
+    is_other_noise = described.setdefault("its noise", noise) != noise and details not in model
+    return f"{model}, but with {noise}" if is_other_noise else model
 
 
 def _way(method: Method) -> str:
-    """It reads on from `by`."""
+    """The procedure that chose the genes, in words that follow `Genes were identified by`."""
     procedure = method.procedure
     if not procedure.has_cutoffs:
         return (

@@ -18,16 +18,15 @@ from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
-from ssa.report import answer
+from ssa.report import answer, design_words
 from ssa.report.blobs import Blobs
-from ssa.report.design_words import direction_text, sizes_text, tested_text
 from ssa.report.findings import Findings
 from ssa.report.folder import figures_of
-from ssa.report.gene_data import gene_data, least_counts_size, with_counts
+from ssa.report.gene_data import add_counts, counts_sizes, gene_data
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.set_data import set_data
-from ssa.report.tables import found_in, libraries_table, shared_genes
+from ssa.report.tables import found_in, libraries_table
 
 # The bytes that the data and figures may take: enough to send by mail, unless the groups are many.
 _ROOM, _ROOM_A_GROUP = 14_500_000, 1_200_000
@@ -40,7 +39,7 @@ def write_page(
     path: Path,
     threads: int = 1,
 ) -> None:
-    """The figures must already be in its folder. `published` is published.tsv."""
+    """Write report.html beside the figures, which it embeds. `published` is published.tsv."""
     config, results = findings.config, findings.results
     names = [f"groups/{group.key}/{name}" for name in figures_of(findings) for group in results]
     if len(results) > 1:
@@ -56,26 +55,17 @@ def write_page(
         version=ssa.__version__,
         findings=findings,
         warnings=findings.warnings,
-        notes=findings.notes,
-        answer=answer.answer(findings),
-        tested=tested_text(findings),
-        up_and_down=direction_text(findings),
-        sets=answer.sets_text(findings, "enrichment.tsv"),
-        trust=answer.trust(findings),
         ways=dict(data["ways"]),
         has_values=any(assay.kind.has_values for assay in config.assays.values()),
-        directions={
-            group: each.discoveries["direction"].tolist() for group, each in results.items()
-        },
-        choice=answer.choice_text(findings),
+        directions={group: list(results[group].discoveries["direction"]) for group in results},
         lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
         data=data,
         blobs=blobs,
         pictures=pictures,
-        sharing=_sharing(findings) if len(results) > 1 else None,
+        sharing=_sharing(findings),
         gene_table=gene_table(findings),
         libraries=libraries_table(findings).astype(object).to_dict("records"),
-        published=[] if published is None else [published.astype(object).to_dict("records")],
+        published=None if published is None else published.astype(object).to_dict("records"),
         methods=methods_paragraph(findings),
     )
     write_text(path, page)
@@ -101,17 +91,19 @@ def _data(
         "hasAnnotation": annotation is not None,
         "pdfs": {},
     }
-    least_counts = least_counts_size(data["groups"], results.values())
+    best_counts, other_counts = counts_sizes(data["groups"], results.values())
     for name in figures:
         content = (folder / f"{name}.pdf").read_bytes()
-        if blobs.size + least_counts + len(content) * 4 / 3 <= room:
+        if blobs.size + best_counts + len(content) * 4 / 3 <= room:
             data["pdfs"][name] = blobs.file(content)
-    return data, with_counts(data["groups"], results.values(), blobs, room)
+    share = (room - blobs.size - best_counts) / max(other_counts, 1)
+    add_counts(data["groups"], results.values(), min(max(share, 0), 1), blobs)
+    return data, blobs
 
 
 def _sharing(findings: Findings) -> dict[str, list[Any]]:
     """How many discoveries each two groups have in common, and each has alone."""
-    found = found_in(shared_genes(findings), [group.key for group in findings.results])
+    found = found_in(findings)
     alone = found[found.sum(axis=1) == 1].sum(axis=0)
     return {"pairs": (found.T.astype(int) @ found).tolist(), "alone": alone.tolist()}
 
@@ -125,14 +117,15 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent}
-    environment.globals |= {"reference_text": answer.reference_text, "loci_text": answer.loci_text}
-    environment.globals |= {"counted": answer.counted, "sizes_text": sizes_text}
-    environment.globals |= {"seen_in_one": _seen_in_one, "patterns_text": answer.patterns_text}
-    environment.globals |= {"none_text": answer.none_text}
+    environment.globals |= {"answer": answer, "design_words": design_words}
+    environment.globals |= {"counted": answer.counted, "seen_in_one": _seen_in_one}
     return environment.get_template("report.html")
 
 
 def _seen_in_one(scores: Scores) -> list[dict[Any, Any]]:
+    """An assay's rows that have values in only one condition, those with the most first."""
+    if scores.gaps is None or scores.gaps["seen_only_in"].eq("").all():
+        return []
     rows = scores.rows_table().query("seen_only_in != ''")
     return rows.sort_values("values", ascending=False, kind="stable").to_dict("records")
 

@@ -83,7 +83,7 @@ def read_published(
         if key(values) in known:
             published[known[key(values)]].append(row[genes])
         else:
-            hint = suggestion(", ".join(values), (", ".join(each) for each in known.values()))
+            hint = suggestion(", ".join(values), (", ".join(labels) for labels in known.values()))
             problems.append(f"line {line}: the study has no group '{', '.join(values)}'. {hint}")
     raise_all(path, problems)
     return published
@@ -92,21 +92,23 @@ def read_published(
 def normalizations(scores: Mapping[str, Scores], method: Method) -> dict[str, dict[str, Scores]]:
     """The assays' scores without and with depth normalisation of their plain log ratios."""
     ratios = {
-        name: each
-        for name, each in scores.items()
-        if isinstance(each.model, LogRatio) and not each.model.scaled
+        name: assay
+        for name, assay in scores.items()
+        if isinstance(assay.model, LogRatio) and not assay.model.scaled
     }
     if not ratios:
         return {"not applicable": dict(scores)}
     if not method.is_on_ranks:  # its shuffles were made under the study's own setting
-        plain = all(each.labels.raw for each in ratios.values())
+        plain = all(assay.labels.raw for assay in ratios.values())
         return {"without" if plain else "with": dict(scores)}
     ways = {}
     for label, column in [("without", "raw_log_ratio"), ("with", "normalized_log_ratio")]:
         ways[label] = dict(scores)
-        for name, each in ratios.items():
-            table = each.table.assign(effect=each.table[column], statistic=each.table[column].abs())
-            ways[label][name] = replace(each, table=table)
+        for name, assay in ratios.items():
+            table = assay.table.assign(
+                effect=assay.table[column], statistic=assay.table[column].abs()
+            )
+            ways[label][name] = replace(assay, table=table)
     return ways
 
 

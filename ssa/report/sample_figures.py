@@ -6,24 +6,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.sample_checks import SampleChecks
 from ssa.models.design import Design
 from ssa.report.scatter import name_points
-from ssa.report.style import (
-    DARK,
-    GREEN,
-    GREY,
-    Drawing,
-    add_title,
-    explain,
-    figure,
-    panels,
-    settle,
-    shortened,
-)
+from ssa.report.style import DARK, GREEN, GREY, Drawing, explain, figure, panels, settle, shortened
 from ssa.study.samples import in_words
 
 _MOST_BARS_NAMED = 30
@@ -33,14 +22,13 @@ _MARKERS = "oD^s"
 
 
 def draw_pca(result: Result, heading: str) -> Drawing:
-    counted = {name: each.samples for name, each in result.scores.items() if each.samples}
-    down, across, width, height = panels(len(counted), 4.4, 4.2)
-    with figure(width, height + 0.3) as drawing:
-        add_title(drawing, heading)
-        for k, (name, samples) in enumerate(counted.items(), 1):
-            _components(drawing.add_subplot(down, across, k), shortened(name), samples)
+    """The samples' first two principal components, with a panel for each assay that has samples."""
+    assays = {name: assay.samples for name, assay in result.scores.items() if assay.samples}
+    with panels(len(assays), 4.4, 4.2, 0.3, heading) as (drawing, grid):
+        for axes, (name, samples) in zip(grid, assays.items(), strict=True):
+            _components(axes, shortened(name), samples)
         settle(drawing)
-        for axes, samples in zip(drawing.axes, counted.values(), strict=False):
+        for axes, samples in zip(grid, assays.values(), strict=True):
             if samples.has_components:  # of many, those far from the centre are named
                 scores = samples.components
                 order = np.argsort(-np.hypot(*scores.T), kind="stable")
@@ -58,9 +46,9 @@ def _components(axes: Axes, name: str, samples: SampleChecks) -> None:
     shapes = np.array(series.places if series else design.treated & (design.shape == "contrast"))
     shapes = shapes % len(_MARKERS)
     for shape in np.unique(shapes):
-        own = shapes == shape
-        fill = colours[np.array(along.places)[own]].tolist()
-        axes.scatter(scores[own, 0], scores[own, 1], 24, fill, marker=_MARKERS[shape], lw=0)
+        shaped = shapes == shape
+        fill = colours[np.array(along.places)[shaped]].tolist()
+        axes.scatter(scores[shaped, 0], scores[shaped, 1], 24, fill, marker=_MARKERS[shape], lw=0)
     shown = np.unique(np.linspace(0, len(colours) - 1, _MOST_IN_LEGEND).round().astype(int))
     paired = design.shape == "contrast" and not series
     keys = [(colours[k], _MARKERS[k if paired else 0], along.labels[k]) for k in shown]
@@ -69,12 +57,12 @@ def _components(axes: Axes, name: str, samples: SampleChecks) -> None:
     if series and len(series.labels) <= len(_MARKERS):
         names = (in_words(label, series.column) for label in series.labels)
         keys += [(GREY, marker, name) for marker, name in zip(_MARKERS, names, strict=False)]
-    marks = [axes.scatter([], [], 24, colour, marker=marker, lw=0) for colour, marker, _ in keys]
+    handles = [axes.scatter([], [], 24, colour, marker=marker, lw=0) for colour, marker, _ in keys]
     labels = [shortened(label, 20 if len(keys) == 2 else 12) for _, _, label in keys]
     first, second = samples.explained
     axes.set(title=name, xlabel=f"PC1 ({first:.0%})", ylabel=f"PC2 ({second:.0%})")
     axes.margins(0.15)
-    axes.legend(marks, labels, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
+    axes.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
 
 
 def _colours(design: Design) -> list[str]:
@@ -95,11 +83,11 @@ def _distinct_parts(names: list[str]) -> list[str]:
 
 def draw_checks(result: Result, heading: str) -> Drawing:
     """A row for each assay: the samples' depths, and the signed statistic."""
-    most = max(len(each.samples.depths) if each.samples else 0 for each in result.scores.values())
+    assays = result.scores.values()
+    most = max((len(assay.samples.depths) for assay in assays if assay.samples), default=0)
     height = max(2.4, 0.7 + 0.11 * most) if most <= _MOST_BARS_NAMED else 2.4
-    with figure(7.6 if most else 5.4, height * len(result.scores) + 0.3) as drawing:
-        add_title(drawing, heading)
-        grid = drawing.subplots(len(result.scores), 2 if most else 1, squeeze=False)
+    with figure(7.6 if most else 5.4, height * len(assays) + 0.3, heading) as drawing:
+        grid = drawing.subplots(len(assays), 2 if most else 1, squeeze=False)
         for row, (name, scores) in zip(grid, result.scores.items(), strict=True):
             _histogram(row[-1], result, name)
             if scores.samples:
@@ -119,14 +107,14 @@ def _depths(axes: Axes, name: str, samples: SampleChecks, *, counts: bool) -> No
     axes.set_ylim(len(depths) - 0.4, -0.6)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     key = f"{shortened(along.labels[1], 16)} in green"
-    if along.labels[2:]:
+    if len(along.labels) > 2:
         first, last = (shortened(along.labels[k], 10) for k in (0, -1))
         key = f"{shortened(along.column, 14)} from {first} (dark) to {last} (light)"
     if not counts:
         axes.set(title=f"{name}: values present", xlabel=f"rows with a value\n{key}")
         return
     unit, scale = ("millions", 1e6) if depths.max() >= 2e6 else ("thousands", 1e3)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / scale:,g}"))
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value / scale:,g}")
     axes.set(title=f"{name}: depth", xlabel=f"counted reads ({unit})\n{key}")
 
 

@@ -2,27 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from ssa.report.style import (
-    DARK,
-    GREY,
-    Drawing,
-    add_title,
-    figure,
-    finite,
-    panels,
-    settle,
-    shortened,
-    text_width,
-)
+from ssa.analysis.result import Result
+from ssa.report.answer import count_text
+from ssa.report.style import DARK, GREY, Drawing, finite, panels, settle, shortened, text_width
 
 _MOST_NAMED = 12
 _MOST_AS_SHAPES = 2000
@@ -31,9 +21,8 @@ _MOST_AS_SHAPES = 2000
 _SIZE = 7
 _MARGIN = 3
 # The places that are tried for a name: how far from its point, and which way.
-_GAPS, _ANGLES = (
-    each.ravel()
-    for each in np.meshgrid([1, 7, 14, 22, 32, 44, 58, 74, 92, 112], np.arange(0, 360, 15))
+_ANGLES, _GAPS = np.transpose(
+    list(product(range(0, 360, 15), [1, 7, 14, 22, 32, 44, 58, 74, 92, 112]))
 )
 _WAYS = np.column_stack([np.cos(np.radians(_ANGLES)), np.sin(np.radians(_ANGLES))])
 _ALONG = np.linspace(0, 1, 20)[:, None]  # where a line is tested for crossing a name
@@ -54,10 +43,10 @@ class Panel(NamedTuple):
 
 @contextmanager
 def pair_panels(
-    genes: pd.DataFrame,
-    values: Sequence[NDArray[np.float64]],
+    result: Result,
+    heading: str,
+    values: Sequence[Floats],
     labels: Sequence[str],
-    title: Sequence[str],
     heights: tuple[float, float],
     margin: float,
 ) -> Iterator[tuple[Drawing, list[Panel]]]:
@@ -67,33 +56,28 @@ def pair_panels(
     and `margin` is for the title and any legend.
     """
     pairs = list(combinations(range(len(values)), 2))
-    size = (4, heights[1]) if pairs[1:] else (5.4, heights[0])
-    down, across, width, height = panels(len(pairs), *size)
-    found, shown = genes["discovered"].to_numpy(bool), list(map(finite, values))
+    width, height = (4, heights[1]) if len(pairs) > 1 else (5.4, heights[0])
+    found, shown = result.genes["discovered"].to_numpy(bool), list(map(finite, values))
     labels = [
-        f"{label}\ninfinite values at the edge" if np.isinf(own).any() else label
-        for label, own in zip(labels, values, strict=True)
+        f"{label}\ninfinite values at the edge" if np.isinf(numbers).any() else label
+        for label, numbers in zip(labels, values, strict=True)
     ]
-    with figure(width, height + margin) as drawing:
-        add_title(drawing, *title)
+    with panels(len(pairs), width, height, margin, heading, count_text(result)) as (drawing, grid):
         made = [
-            Panel(drawing.add_subplot(down, across, k), (a, b), shown[a], shown[b])
-            for k, (a, b) in enumerate(pairs, 1)
+            Panel(axes, (a, b), shown[a], shown[b])
+            for axes, (a, b) in zip(grid, pairs, strict=True)
         ]
         for axes, (a, b), x, y in made:
             axes.set(xlabel=labels[a], ylabel=labels[b])
             (others,) = axes.plot(x[~found], y[~found], "o", color=GREY, ms=2.4, mew=0, alpha=0.5)
+            others.set(zorder=0, label=f"not discovered ({np.sum(~found):,})")
             # Thousands of points would make a PDF slow to open, so these are pixels in it.
-            others.set(
-                rasterized=len(x) > _MOST_AS_SHAPES,
-                zorder=0,
-                label=f"not discovered ({np.sum(~found):,})",
-            )
+            others.set_rasterized(len(x) > _MOST_AS_SHAPES)
         yield drawing, made
         settle(drawing)
         for axes, _, x, y in made:
             placed = ~np.isnan(x + y)
-            symbols = genes["symbol"][found & placed].tolist()  # the discoveries come first
+            symbols = result.genes["symbol"][found & placed].tolist()  # the discoveries come first
             name_points(axes, x[placed], y[placed], symbols[:_MOST_NAMED], len(symbols))
 
 
@@ -143,10 +127,12 @@ def _choices(options: Sequence[_Places]) -> dict[int, int]:
     chosen: dict[int, int] = {}
     for overlap in _OVERLAPS:
         clashes = 0
-        for k, own in enumerate(options):
+        for k, places in enumerate(options):
             chosen.pop(k, None)
-            crossings, covers = _clashes(own, options, chosen)
-            costs = own.costs + min(_CROSSING, overlap) * crossings + np.where(covers, overlap, 0)
+            crossings, covers = _clashes(places, options, chosen)
+            costs = (
+                places.costs + min(_CROSSING, overlap) * crossings + np.where(covers, overlap, 0)
+            )
             if costs.min() < np.inf:
                 chosen[k] = int(costs.argmin())
                 clashes += crossings[chosen[k]] + covers[chosen[k]]
@@ -155,14 +141,16 @@ def _choices(options: Sequence[_Places]) -> dict[int, int]:
     return chosen
 
 
-def _clashes(own: _Places, options: Sequence[_Places], chosen: dict[int, int]) -> tuple[Any, Any]:
+def _clashes(
+    places: _Places, options: Sequence[_Places], chosen: dict[int, int]
+) -> tuple[Any, Any]:
     """For each of a name's places: how many lines cross names, and whether it covers another."""
     centres = np.reshape([options[j].centres[place] for j, place in chosen.items()], (-1, 2))
     halves = np.reshape([options[j].half - _MARGIN for j in chosen], (-1, 2))
     lines = np.reshape([options[j].lines[place] for j, place in chosen.items()], (-1, 2))
-    crossings = _within(own.lines, centres, halves + 1).any(axis=1).sum(axis=1)
-    crossings += _within(own.centres, lines, own.half - 1).any(axis=1)
-    return crossings, _within(own.centres, centres, own.half + halves).any(axis=1)
+    crossings = _within(places.lines, centres, halves + 1).any(axis=1).sum(axis=1)
+    crossings += _within(places.centres, lines, places.half - 1).any(axis=1)
+    return crossings, _within(places.centres, centres, places.half + halves).any(axis=1)
 
 
 def _within(first: Floats, second: Floats, reach: Floats) -> NDArray[np.bool_]:

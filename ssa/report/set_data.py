@@ -22,7 +22,7 @@ def set_data(
     kept = [
         {name: _best(table) for name, table in enrichment.tests[group].items()} for group in results
     ]
-    sets = pd.Index(sorted({k for own in kept for table in own.values() for k in table.index}))
+    sets = pd.Index(sorted({k for lists in kept for table in lists.values() for k in table.index}))
     found = np.zeros(enrichment.members.shape[1], bool)
     for group, numbers in enrichment.numbers.items():
         found[numbers[: results[group].count]] = True
@@ -43,9 +43,9 @@ def set_data(
         "groups": [
             [
                 _packed(name, table, enrichment.tests[group][name], sets, blobs)
-                for name, table in own.items()
+                for name, table in lists.items()
             ]
-            for group, own in zip(results, kept, strict=True)
+            for group, lists in zip(results, kept, strict=True)
         ],
     }
 
@@ -60,6 +60,8 @@ def _best(table: pd.DataFrame) -> pd.DataFrame:
 def _packed(
     name: str, table: pd.DataFrame, whole: pd.DataFrame, sets: pd.Index, blobs: Blobs
 ) -> dict[str, Any]:
+    """One list's tests. `table` has those that are kept of the `whole`."""
+    leaders = table.index.get_indexer(pd.Index(table["folded_into"]))
     return {
         "direction": name,
         "tested": len(whole),
@@ -68,9 +70,7 @@ def _packed(
         "isCut": len(table) < int(np.sum(whole["overlap"] > 0)),
         "columns": {
             "set": blobs.numbers(sets.get_indexer(table.index), "uint32"),
-            "leader": blobs.numbers(
-                table.index.get_indexer(pd.Index(table["folded_into"])), "int16"
-            ),
+            "leader": blobs.numbers(leaders, "int16"),
             "size": blobs.numbers(table["genes_in_set"], "uint32"),
             "overlap": blobs.numbers(table["overlap"], "uint32"),
             "loci": blobs.numbers(table["overlap_loci"], "uint32"),

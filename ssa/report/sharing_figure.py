@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from ssa.report.answer import caveats_text
 from ssa.report.findings import Findings
-from ssa.report.style import BLUE, DARK, Drawing, add_title, explain, figure, shortened, text_width
-from ssa.report.tables import found_in, shared_genes
+from ssa.report.style import BLUE, DARK, Drawing, figure, notice, shortened, text_width
+from ssa.report.tables import found_in
 
 _MOST_SETS = 14
 _MOST_NUMBERED = 16  # groups
 
 
 def draw_sharing(findings: Findings) -> Drawing:
-    found = found_in(shared_genes(findings), [group.key for group in findings.results])
+    found = found_in(findings)
     heading = "Discoveries that the groups share"
     if findings.simulated:
         heading += " (simulated data)"
@@ -28,17 +28,13 @@ def draw_sharing(findings: Findings) -> Drawing:
 def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> Drawing:
     """`found` is genes by groups. The panels share a row for each group."""
     if not found.size:
-        with figure(5.4, 1.5) as drawing:
-            add_title(drawing, heading)
-            explain(drawing.subplots(), "No group has a discovery.")
-        return drawing
+        return notice("No group has a discovery.", heading)
     n, sets = len(titles), commonest_sets(found)
     names = [shortened(title, 36) for title in titles]
     side = n * (0.36 if n <= _MOST_NUMBERED else 0.13)
     widths = [max(side, 1.6), max(0.32 * len(sets), 1.8)]
     margin = max(text_width(name, 8) for name in names) / 72
-    with figure(sum(widths) + margin + 0.8, side + margin + 2.1) as drawing:
-        add_title(drawing, heading)
+    with figure(sum(widths) + margin + 0.8, side + margin + 2.1, heading) as drawing:
         (corner, bars), (pairs, dots) = drawing.subplots(
             2, 2, width_ratios=widths, height_ratios=[1.3, side]
         )

@@ -1,35 +1,33 @@
 """What all figures share: Okabe and Ito's colour-blind-safe colours, and how they are saved."""
 
 import io
-import struct
+import math
 import textwrap
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import deflate
 import matplotlib
 import numpy as np
 from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontEntry, FontProperties, fontManager
+from matplotlib.font_manager import FontEntry, FontProperties, findfont, fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import AutoLocator, FuncFormatter
+from matplotlib.ticker import AutoLocator
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from ssa.atomic import replacing
 from ssa.errors import InputError
-from ssa.report.lettering import drawable, font_file
+from ssa.report.lettering import FULL_FONT, drawable
 
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 GREY, DARK = "#999999", "#444444"
-PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
 
 _DPI = 300  # what journals ask for
 _MOST_PIXELS = 6000  # along a side, which keeps a very large figure from filling the memory
@@ -50,7 +48,6 @@ _SETTINGS = {
     "axes.unicode_minus": False,  # with it, a PDF needs a second subset of the font, which is slow
 }
 
-FULL_FONT = "DejaVu Sans"
 _SMALL_FONT = "DejaVu Sans for ssa"
 _COMMON_LETTERS = [*range(32, 127), *map(ord, "…†")]
 
@@ -69,22 +66,43 @@ class Drawing(Figure):
 
 
 @contextmanager
-def figure(width: float, height: float) -> Iterator[Drawing]:
-    """Yield a figure to draw on, and then fix its layout."""
+def figure(width: float, height: float, *title: str) -> Iterator[Drawing]:
+    """Yield a figure of this size in inches, under the title's lines. Then fix its layout."""
     with _styled():
         dpi = min(_DPI, _MOST_PIXELS // max(width, height))
-        drawing = Drawing((width, height), dpi, layout=ConstrainedLayoutEngine())
+        drawing = Drawing((width, height), dpi, layout="constrained")
         FigureCanvasAgg(drawing)  # so that the layout and the PNG share their measures of text
+        if title:
+            lines = filter(None, drawable("\n".join(title)).splitlines())
+            drawing.suptitle("\n".join(textwrap.fill(line, int(width * 12)) for line in lines))
         yield drawing
         settle(drawing)
+
+
+@contextmanager
+def panels(
+    count: int, width: float, height: float, margin: float, *title: str
+) -> Iterator[tuple[Drawing, list[Axes]]]:
+    """As `figure`, with rows of panels of this size, and a `margin` for the title and legend."""
+    across = 2 if count == 4 else min(count, 3)
+    down = math.ceil(count / across)
+    with figure(width * across, height * down + margin, *title) as drawing:
+        yield drawing, [drawing.add_subplot(down, across, k + 1) for k in range(count)]
+
+
+def notice(text: str, *title: str) -> Drawing:
+    """A figure that only says why there is nothing to draw."""
+    with figure(5.4, 1.5, *title) as drawing:
+        explain(drawing.subplots(), text)
+    return drawing
 
 
 def save_figure(drawing: Figure, stem: Path) -> None:
     """As PNG and as PDF."""
     with replacing(f"{stem}.pdf") as scratch:
         drawing.savefig(scratch, format="pdf", dpi="figure", metadata={"CreationDate": None})
-    with replacing(f"{stem}.png") as scratch, _styled():
-        scratch.write_bytes(png_bytes(drawing))
+    with replacing(f"{stem}.png") as scratch:
+        drawing.savefig(scratch, format="png", dpi="figure", pil_kwargs={"compress_level": 1})
 
 
 def warm_up() -> None:
@@ -135,19 +153,6 @@ def _place_labels(axes: Axes) -> None:
         axis.set_label_coords(place[0], place[1], axes.transAxes + offset)
 
 
-def add_title(drawing: Figure, *lines: str) -> None:
-    letters = int(drawing.get_figwidth() * 12)
-    own = "\n".join(lines).splitlines()
-    drawing.suptitle("\n".join(textwrap.fill(drawable(line), letters) for line in own if line))
-
-
-def panels(count: int, width: float, height: float) -> tuple[int, int, float, float]:
-    """The rows and columns for some panels of one size, and the size of them all."""
-    across = 2 if count == 4 else min(count, 3)
-    down = -(-count // across)
-    return down, across, width * across, height * down
-
-
 def explain(axes: Axes, text: str) -> None:
     """Say why a panel is empty."""
     axes.axis("off")
@@ -161,6 +166,7 @@ def finite(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def shortened(label: str, most: int = 28) -> str:
+    """A label that can be drawn, with its middle left out if it has more than `most` letters."""
     half = most // 2
     return drawable(label if len(label) <= most else f"{label[: half - 1]}…{label[-half:]}")
 
@@ -187,7 +193,10 @@ def font_families() -> list[str]:
         cutter = subset.Subsetter(options)
         cutter.populate(unicodes=_COMMON_LETTERS)
         try:
-            with subset.load_font(str(font_file()), options) as font, replacing(small) as scratch:
+            with (
+                subset.load_font(findfont(FULL_FONT), options) as font,
+                replacing(small) as scratch,
+            ):
                 cutter.subset(font)
                 font.save(scratch)
         except InputError:  # the cache can't be written to
@@ -196,24 +205,3 @@ def font_families() -> list[str]:
         FontEntry(fname=str(small), name=_SMALL_FONT, weight=400, size="scalable")
     )
     return [_SMALL_FONT, FULL_FONT]
-
-
-def png_bytes(drawing: Figure) -> bytes:
-    """With no row filters, which gain nothing on flat colours and take most of the time."""
-    canvas = cast(FigureCanvasAgg, drawing.canvas)
-    canvas.draw()
-    pixels = np.asarray(canvas.buffer_rgba())
-    height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each starts with its filter's number
-    rows[:, 1:] = pixels.reshape(height, -1)
-    per_metre = round(drawing.dpi / 0.0254)
-    chunks = [
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),  # 8 bits of RGBA
-        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT" + deflate.zlib_compress(rows.data.cast("B"), 1),
-        b"IEND",
-    ]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", deflate.crc32(each))
-        for each in chunks
-    )

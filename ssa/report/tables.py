@@ -17,17 +17,16 @@ from ssa.output import rounded
 from ssa.report.findings import Findings, skip_note
 from ssa.study.samples import Group
 
-_UNFOUND = ("not found", "not tested")
-
 
 def statistics_table(scores: Scores, annotation: Annotation | None) -> pd.DataFrame:
-    """The annotation gives the symbols that the assay's own table lacks."""
+    """An assay's table in statistics/. The annotation gives the symbols that it lacks."""
     table = scores.table.rename_axis("gene_id").reset_index()
     listed = annotated_symbols(split_names(table["gene_id"].tolist())[0], annotation)
     return table.assign(symbol=table["symbol"].where(table["symbol"] != "", listed))
 
 
 def genes_table(group: Group, result: Result) -> pd.DataFrame:
+    """A group's genes.tsv."""
     return _labelled(group, result.genes)
 
 
@@ -51,6 +50,7 @@ def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def summary_table(findings: Findings) -> pd.DataFrame:
+    """summary.tsv: a row for each group, analysed or skipped."""
     config = findings.config
     counts = ["genes_tested", "discoveries", *(f"{name}_left_out" for name in config.assays)]
     shuffles = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
@@ -84,6 +84,7 @@ def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
 
 
 def libraries_table(findings: Findings) -> pd.DataFrame:
+    """libraries.tsv: a row for each sample, in each group that uses it."""
     rows = [
         {**group.labels, "assay": name, **row}
         for group, result in findings.results.items()
@@ -122,13 +123,15 @@ def shared_genes(findings: Findings) -> pd.DataFrame:
     table = found.loc[~found.index.duplicated(), ["gene_id", "symbol"]]
     columns = {"times_found": found.index.value_counts()}
     for name, genes in keyed.items():
-        results = genes["direction"].where(genes["discovered"], _UNFOUND[0])
-        columns[f"{name}_result"] = results.reindex(table.index, fill_value=_UNFOUND[1])
+        results = genes["direction"].where(genes["discovered"], "not found")
+        columns[f"{name}_result"] = results.reindex(table.index, fill_value="not tested")
         columns[f"{name}_q_value"] = genes["q_value"]
-    table = table.assign(**{name: each.reindex(table.index) for name, each in columns.items()})
+    table = table.join(pd.DataFrame(columns, table.index))
     return table.sort_values("times_found", ascending=False, kind="stable")
 
 
-def found_in(shared: pd.DataFrame, groups: list[str]) -> NDArray[np.bool_]:
-    """Genes by groups."""
-    return ~shared[[f"{name}_result" for name in groups]].isin(_UNFOUND).to_numpy()
+def found_in(findings: Findings) -> NDArray[np.bool_]:
+    """For each gene that any group discovered, whether each group did."""
+    found = [result.discoveries["gene_id"].map(unversioned) for result in findings.results.values()]
+    genes = pd.concat(found).drop_duplicates()
+    return np.column_stack([genes.isin(ids) for ids in found])

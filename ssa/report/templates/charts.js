@@ -14,7 +14,7 @@ function gridLines(y, left, right) {
 const SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const meanOf = (samples) => samples.reduce((sum, sample) => sum + sample.normalised, 0) / samples.length;
 
-// Levels stand side by side, and numbers at their own distances.
+// Levels stand side by side, and numbers at their cell distances.
 function levelPlaces({ labels, numbers }, left, right) {
   const room = (right - left) / Math.min(labels.length, 12);
   if (!numbers.length) {
@@ -42,18 +42,18 @@ function countsChart(all, { along, series, value }, title) {
   const courses = names.flatMap((_, k) => {
     const means = [];
     const cells = along.labels.flatMap((_, place) => {
-      const own = samples.filter((sample) => sample.series === k && sample.place === place);
-      if (!own.length) return [];
-      const [middle, mean] = [x(place) + lane * (k - (names.length - 1) / 2), y(meanOf(own))];
-      const step = Math.min(12, (0.9 * lane) / own.length);
-      const dots = own.map((sample, i) =>
+      const cell = samples.filter((sample) => sample.series === k && sample.place === place);
+      if (!cell.length) return [];
+      const [middle, mean] = [x(place) + lane * (k - (names.length - 1) / 2), y(meanOf(cell))];
+      const step = Math.min(12, (0.9 * lane) / cell.length);
+      const dots = cell.map((sample, i) =>
         svg(
           "circle",
-          { cx: middle + step * (i - (own.length - 1) / 2), cy: y(sample.normalised), r: isCourse ? 2.5 : 3.5, ...(series ? { fill: colour(k), "fill-opacity": 0.7 } : { class: place ? "treated" : "control" }) },
+          { cx: middle + step * (i - (cell.length - 1) / 2), cy: y(sample.normalised), r: isCourse ? 2.5 : 3.5, ...(series ? { fill: colour(k), "fill-opacity": 0.7 } : { class: place ? "treated" : "control" }) },
           svg("title", {}, `${sample.name}: ${rounded(sample.normalised)}`),
         ),
       );
-      if (own.length > 1) means.push(`${middle},${mean}`);
+      if (cell.length > 1) means.push(`${middle},${mean}`);
       return [svg("line", { x1: middle - lane / 2, x2: middle + lane / 2, y1: mean, y2: mean, stroke: colour(k) }), ...dots];
     });
     return isCourse ? [svg("polyline", { points: means.join(" "), fill: "none", stroke: colour(k) }), ...cells] : cells;

@@ -52,7 +52,7 @@ async function loadOthers() {
 }
 
 function loadResults(groups) {
-  return Promise.all(groups.flatMap((group) => [group, ...group.assays]).map((each) => unpack(each, each.columns)));
+  return Promise.all(groups.flatMap((group) => [group, ...group.assays]).map((owner) => unpack(owner, owner.columns)));
 }
 
 function loadDetails(group) {
@@ -63,7 +63,7 @@ function loadDetails(group) {
 function entryOf(group, gene) {
   if (!group.rowOf) {
     group.rowOf = new Int32Array(genes.tested).fill(-1);
-    group.gene.forEach((own, row) => (group.rowOf[own] = row));
+    group.gene.forEach((number, row) => (group.rowOf[number] = row));
   }
   return { group, gene, row: group.rowOf[gene] ?? -1 };
 }
@@ -72,8 +72,8 @@ const symbolOf = ({ gene }) => genes.symbol[gene];
 const idOf = ({ gene }) => genes.gene_id[gene];
 const positionOf = ({ gene }) => genes.position[gene] ?? "";
 const isFound = ({ group, row }) => row >= 0 && row < group.discoveries;
-const lackOf = ({ group, gene }) => group.lacks[group.lack[gene] ?? 0];
-const reasonOf = (entry) => (entry.row < 0 ? `not tested: ${lackOf(entry)}` : entry.group.reasons[entry.group.reason[entry.row]]);
+const whyUntested = ({ group, gene }) => group.untestedReasons[group.untestedReason[gene] ?? 0];
+const reasonOf = (entry) => (entry.row < 0 ? `not tested: ${whyUntested(entry)}` : entry.group.reasons[entry.group.reason[entry.row]]);
 const wayOf = ({ group, row }) => study.ways[group.direction[row]];
 
 function countsOf(assay, row) {

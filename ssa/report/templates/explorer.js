@@ -61,8 +61,8 @@ const axesShown = () => [state.x, state.y].map((given, k) => (isAssay(parseFloat
 
 function drawScatter() {
   const group = currentGroup();
-  const own = view.listed.filter((entry) => entry.group === group && entry.row >= 0).map((entry) => entry.row);
-  scatter.draw(group, axesShown(), view.narrowed ? own : null, boxOf(state.box));
+  const rows = view.listed.filter((entry) => entry.group === group && entry.row >= 0).map((entry) => entry.row);
+  scatter.draw(group, axesShown(), view.narrowed ? rows : null, boxOf(state.box));
 }
 
 async function chosenEntry() {

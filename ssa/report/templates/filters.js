@@ -33,8 +33,8 @@ async function filtersOf() {
   if (within.length) {
     await loadResults(study.groups);
     const isOnly = without.length && within.length + without.length === study.groups.length;
-    const words = `Discovered in ${titlesOf(within)}${isOnly ? " only" : without.length ? `, and not in ${without.map((each) => each.title).join(" or ")}` : ""}`;
-    const name = ["in", ...within.map((each) => each.key), ...(isOnly ? ["only"] : without.flatMap((each) => ["not", each.key]))].join("_");
+    const words = `Discovered in ${titlesOf(within)}${isOnly ? " only" : without.length ? `, and not in ${without.map((group) => group.title).join(" or ")}` : ""}`;
+    const name = ["in", ...within.map((group) => group.key), ...(isOnly ? ["only"] : without.flatMap((group) => ["not", group.key]))].join("_");
     const shared = sharedGenes(within, without);
     const members = new Set(shared);
     filters.push({ words, cleared: { in: "", out: "" }, name, shared, keeps: (entry) => members.has(entry.gene) });
@@ -49,12 +49,12 @@ async function listing(columns) {
   const filters = await filtersOf();
   const { fit, unknown, isPart } = typed ? await loadNames().then(() => search(typed)) : { unknown: [] };
   const candidates = fit ? [...fit.keys()] : (filters.find((filter) => filter.shared)?.shared ?? [...group.gene]);
-  const all = (fit ? study.groups : [group]).flatMap((own) => candidates.map((gene) => entryOf(own, gene)));
+  const all = (fit ? study.groups : [group]).flatMap((searched) => candidates.map((gene) => entryOf(searched, gene)));
   const isKept = (entry) => filters.every((filter) => filter.keeps(entry));
   const listed = all.filter(isKept);
 
   const fitOf = (entry) => fit?.get(entry.gene) ?? 0;
-  const column = columns.find((each) => each.title && each.key === state.sort.replace(/^-/, ""));
+  const column = columns.find(({ title, key }) => title && key === state.sort.replace(/^-/, ""));
   if (column) {
     const direction = state.sort.startsWith("-") ? -1 : 1;
     listed.sort((a, b) => fitOf(b) - fitOf(a) || compare(column.value(a), column.value(b), direction));

@@ -90,7 +90,7 @@ function elsewhere(gene, choose) {
 function verdictOf(gene) {
   const { group, row } = gene;
   const where = group.values.length ? ` in ${group.title}` : "";
-  if (row < 0) return `Not tested${where}: ${lackOf(gene)}.`;
+  if (row < 0) return `Not tested${where}: ${whyUntested(gene)}.`;
   const q = isNaN(group.q[row]) ? "" : ` Its q-value is ${rounded(group.q[row])}.`;
   if (!isFound(gene)) return `Not discovered${where}: ${reasonOf(gene)}.${q}`;
   return `${capital(reasonOf(gene))}${where && reasonOf(gene) !== "discovered" ? "," : ""}${where}, ${wayOf(gene)[1]}.${q}${locusText(gene)}`;

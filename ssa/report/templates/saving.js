@@ -1,9 +1,9 @@
 // Saving tables and figures. A file's name has the study's, and then the given parts.
 
 function save(parts, extension, type, content) {
-  const own = parts.filter((part) => part && part !== "all").map((part) => part.replace(/[^\p{L}\p{N}.-]+/gu, "_"));
+  const names = parts.filter((part) => part && part !== "all").map((part) => part.replace(/[^\p{L}\p{N}.-]+/gu, "_"));
   const address = URL.createObjectURL(new Blob([content], { type }));
-  html("a", { href: address, download: `${[study.name, ...own].join("_").slice(0, 180)}.${extension}` }).click();
+  html("a", { href: address, download: `${[study.name, ...names].join("_").slice(0, 180)}.${extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
 
@@ -55,12 +55,12 @@ function saveSvg(parts, chart, heading) {
   save(parts, "svg", "image/svg+xml", new XMLSerializer().serializeToString(picture));
 }
 
-for (const each of document.querySelectorAll("[data-save]")) {
-  each.addEventListener("click", () => saveTable([each.dataset.save], byId(each.dataset.save)));
+for (const control of document.querySelectorAll("[data-save]")) {
+  control.addEventListener("click", () => saveTable([control.dataset.save], byId(control.dataset.save)));
 }
-for (const each of document.querySelectorAll("[data-pdf]")) {
-  const name = each.dataset.pdf;
-  each.addEventListener("click", () =>
+for (const control of document.querySelectorAll("[data-pdf]")) {
+  const name = control.dataset.pdf;
+  control.addEventListener("click", () =>
     inTurn(async () => save(name.replace(/^groups\//, "").split("/"), "pdf", "application/pdf", await inflate(...study.pdfs[name]))),
   );
 }

@@ -135,8 +135,8 @@ class Scatter {
 
   nearest(x, y) {
     let [best, least] = [-1, 14];
-    this.x?.forEach((own, row) => {
-      const distance = Math.hypot(own - x, this.y[row] - y);
+    this.x?.forEach((dotX, row) => {
+      const distance = Math.hypot(dotX - x, this.y[row] - y);
       if (distance < least) [best, least] = [row, distance];
     });
     return best;

@@ -35,7 +35,7 @@ function setRows(tests) {
 
 function openedSet(tests, row) {
   const listed = (items) => items.flatMap((item, k) => [html("span", { class: "unbroken" }, item, k < items.length - 1 && ","), " "]);
-  const other = (own) => button(setName(tests, own), () => go({ setsearch: setName(tests, own), open: setName(tests, own), setpage: "" }, () => reveal(byId("opened-set"), "nearest")), { class: "link" });
+  const other = (alikeRow) => button(setName(tests, alikeRow), () => go({ setsearch: setName(tests, alikeRow), open: setName(tests, alikeRow), setpage: "" }, () => reveal(byId("opened-set"), "nearest")), { class: "link" });
   const alike = tests.leader[row] < 0 ? foldedInto(tests, row) : [tests.leader[row]];
   const loci = tests.loci[row] < tests.overlap[row] ? ` They lie in ${tests.loci[row] === 1 ? "1 locus" : `${whole(tests.loci[row])} loci`}, and the test counts each locus once.` : "";
   const members = entriesIn(tests, row).map((entry) => button(symbolOf(entry), () => choose(entry), { class: "link" }));
@@ -69,13 +69,13 @@ async function drawSets() {
     const [name, number] = [setName(tests, row), (text) => html("td", { class: "number" }, text)];
     const isOpen = name === state.open;
     const toggle = () => go({ open: isOpen ? "" : name, setpage: String(first / SET_PAGE + 1) }, () => isOpen || reveal(byId("opened-set"), "nearest"));
-    const own = html(
+    const line = html(
       "tr", { class: row < tests.enrichedHere ? "" : "miss" },
       html("td", { class: "gene" }, button(name, toggle, { class: "link", "aria-expanded": isOpen, "data-focus": `set ${row}` })),
       number(`${whole(tests.overlap[row])} of ${whole(tests.size[row])}`), number(tests.fold[row].toFixed(1)), number(rounded(tests.q[row], 2)),
       number(tests.leader[row] < 0 ? foldedInto(tests, row).length || "" : "folded"),
     );
-    return isOpen ? [own, openedSet(tests, row)] : [own];
+    return isOpen ? [line, openedSet(tests, row)] : [line];
   });
   byId("set-rows").tBodies[0].replaceChildren(...rows);
   byId("set-rows").hidden = !rows.length;

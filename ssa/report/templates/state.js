@@ -45,14 +45,14 @@ let pending = Promise.resolve();
 
 function inTurn(work) {
   byId("explore").setAttribute("aria-busy", "true");
-  const own = (pending = pending.then(async () => {
+  const turnTaken = (pending = pending.then(async () => {
     try {
       await work();
     } catch (error) {
       byId("shown").textContent = "The genes can't be shown in this browser. Each group's genes.tsv has them.";
       reportError(error);
     }
-    if (own === pending) byId("explore").setAttribute("aria-busy", "false");
+    if (turnTaken === pending) byId("explore").setAttribute("aria-busy", "false");
   }));
 }
 
