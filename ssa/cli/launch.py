@@ -8,6 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
+from functools import partial
 from pathlib import Path
 
 from snakemake.utils import available_cpu_count
@@ -47,8 +48,7 @@ def launch(given: Sequence[str]) -> int:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    runs = remakes_results(options)
-    with set_aside_if_refused(folder, lambda: _name(config_file, options), runs):
+    with set_aside_if_refused(folder, partial(_name, config_file, options), partial(remakes_results, options)):
         settings = read_yaml(config_file)
         if "simulations" in settings:
             name = (defaults("simulations") | settings | overrides(options))["name"]
@@ -58,6 +58,9 @@ def launch(given: Sequence[str]) -> int:
 
     options.directory, options.configfile = folder, [handed_over]
     options.force_use_threads = True
+    # Under any rate limit, Snakemake 9.27 starts an endless timer for each job that finishes.
+    if vars(options.max_jobs_per_timespan) == {"max_jobs": 100, "timespan": 1}:  # its default
+        options.max_jobs_per_timespan = None
     if not (options.cores or options.jobs or options.executor):
         options.cores = available_cpu_count()
     if not runs_jobs(options):

@@ -2,6 +2,7 @@
 
 import io
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stderr
@@ -81,6 +82,15 @@ def runs_jobs(options: Namespace) -> bool:
 
 def remakes_results(options: Namespace) -> bool:
     return runs_jobs(options) and not options.touch
+
+
+def command_remakes_results() -> bool:
+    """The same for this process, if it is a `snakemake` or `ssa` command.
+
+    While the Snakefile is read, only the command line tells a run from a dry run and the like.
+    """
+    is_command = not {"snakemake", "ssa"}.isdisjoint(Path(sys.argv[0]).parts[-2:])
+    return is_command and remakes_results(get_argument_parser().parse_known_args()[0])
 
 
 def shows_text(options: Namespace) -> bool:

@@ -4,19 +4,14 @@ import hashlib
 import logging
 import os
 import pickle
-import re
-import traceback
-from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
-from snakemake.cli import args_to_api
 from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
-from snakemake.resources import Resource
 from snakemake.utils import update_config
 
 from ssa.atomic import replacing
@@ -32,8 +27,6 @@ from ssa.study.study import Study
 Workflow = Any
 
 _MEMORY_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-_SLURM_NAMES = ("slurm_account", "slurm_partition", "slurm_qos")
-_BARE_NAME = re.compile(r"[\w.,-]+")
 
 
 def impossible_once_made(outputs: Sequence[str]) -> list[str]:
@@ -70,18 +63,6 @@ def start_of_records(config: Config) -> str:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
     return str(path)
-
-
-def command_options(workflow: Workflow) -> Namespace | None:
-    """Those of the `snakemake` command that runs this workflow as its own, if there is one.
-
-    While the Snakefile is read, nothing else tells a run from --summary, --unlock and the like.
-    """
-    if workflow.is_main_process and workflow.modifier.is_main_snakefile():
-        for frame, _ in traceback.walk_stack(None):
-            if frame.f_code is args_to_api.__code__:
-                return frame.f_locals.get("args")
-    return None
 
 
 def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, Study | None]:
@@ -126,7 +107,8 @@ def _config(workflow: Workflow, given: Mapping[str, Any]) -> Config:
 
 
 def _with_paths(given: Any, written: Any, located: Any) -> Any:
-    if all(isinstance(each, Mapping) for each in (given, written, located)):
+    """The `given` settings, with each path that is still as `written` replaced by its `located`."""
+    if all(isinstance(settings, Mapping) for settings in (given, written, located)):
         return {k: _with_paths(v, written.get(k), located.get(k)) for k, v in given.items()}
     return located if given == written and isinstance(located, str) else given
 
@@ -146,36 +128,19 @@ def set_limit(workflow: Workflow, resource: str, amount: int) -> None:
     """Cap a resource over all running jobs, unless the user has."""
     if resource not in workflow.global_resources:
         workflow.register_resource(resource, amount)
-        if workflow.scheduler:
-            workflow.scheduler.global_resources[resource] = amount
 
 
 def limit_memory(workflow: Workflow) -> None:
     """Snakemake starts local jobs whatever memory they ask for, unless it is told what there is.
 
-    While the Snakefile is read, only the lack of --jobs shows that a run is local. With it, the
-    executor is known by `onstart`.
+    While the Snakefile is read, only the lack of a limit on jobs shows that a run is local.
     """
-    local = workflow.local_exec if workflow.scheduler else workflow.resource_settings.nodes is None
-    if local and workflow.is_main_process:
+    if workflow.is_main_process and workflow.resource_settings.nodes is None:
         sizes = [psutil.virtual_memory().total]
         for file in _MEMORY_LIMITS:  # a container's
             with suppress(OSError, ValueError):
                 sizes.append(int(Path(file).read_text()))
         set_limit(workflow, "mem_mb", min(sizes) // 10**6)
-
-
-def keep_slurm_names(workflow: Workflow) -> None:
-    """Snakemake evaluates a profile's resources as Python: `2024-17` is 2007, and `all` a function.
-
-    The shipped profile quotes them twice. Earlier releases' copies don't, nor do most users.
-    """
-    defaults = workflow.resource_settings._parsed_default_resources
-    for resources in [defaults, *(rule.resources for rule in workflow.rules)]:
-        for key in (key for key in _SLURM_NAMES if key in resources):
-            typed = resources[key].raw
-            if isinstance(typed, str) and _BARE_NAME.fullmatch(typed):
-                resources[key] = Resource(key, typed, raw=repr(typed))
 
 
 def finish_other_samples(workflow: Workflow, failures: Failures) -> logging.Handler:
@@ -193,13 +158,3 @@ def finish_other_samples(workflow: Workflow, failures: Failures) -> logging.Hand
 
     scheduler.keepgoing = True
     return Listener()
-
-
-def drop_default_rate_limit(workflow: Workflow) -> None:
-    """Under a rate limit, Snakemake 9.27 starts an endless timer for each job that finishes.
-
-    A long run's scheduler then comes to fill a core. No option turns the default limit off.
-    """
-    limit = workflow.scheduler.job_rate_limiter
-    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None

@@ -7,13 +7,12 @@ from snakemake.settings.types import DeploymentMethod
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.resolution import Resolution
-from ssa.cli.run_options import remakes_results
+from ssa.cli.run_options import command_remakes_results
 from ssa.paths import short_names, slug
 from ssa.pipeline.earlier_results import set_aside_if_refused
 from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
-    command_options,
     impossible_once_made,
     limit_memory,
     load_study,
@@ -23,13 +22,16 @@ from ssa.pipeline.workarounds import (
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
 
-OPTIONS = command_options(workflow)
+
+def remakes_results():
+    is_own_run = workflow.is_main_process and workflow.modifier.is_main_snakefile()
+    return is_own_run and command_remakes_results()
 
 
 @contextmanager
 def checking_the_study():
-    runs = bool(OPTIONS) and remakes_results(OPTIONS)
-    with plain_errors(), set_aside_if_refused(Path(), lambda: config.get("name", ""), runs):
+    name = lambda: config.get("name", "")
+    with plain_errors(), set_aside_if_refused(Path(), name, remakes_results):
         yield
 
 

@@ -7,20 +7,17 @@ from ssa.pipeline.closing import FOR_TERMINAL, LAUNCHED, closing_text
 from ssa.pipeline.earlier_results import set_aside_outdated
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.programs import faults_of_programs, require_programs
-from ssa.pipeline.workarounds import drop_default_rate_limit, finish_other_samples, keep_slurm_names
+from ssa.pipeline.workarounds import finish_other_samples
 from ssa.report.previous import discard_if_replaced, whereabouts
 
 RESULTS = Path(planner.config.results)
 failures = Failures()
-keep_slurm_names(workflow)
 
 
 onstart:
     logger.addHandler(finish_other_samples(workflow, failures))
-    limit_memory(workflow)
-    drop_default_rate_limit(workflow)
     jobs = list(workflow.dag.needrun_jobs())
-    set_aside_outdated(workflow, RESULTS, has_failed=False)
+    set_aside_outdated(workflow, RESULTS)
     planned = {job.rule.name for job in jobs}
     if "look_up_samples" in planned and not stops_at_sheet():
         planned |= planner.likely_rules()
@@ -45,6 +42,5 @@ onsuccess:
 
 
 onerror:
-    set_aside_outdated(workflow, RESULTS, has_failed=True)
     if LAUNCHED not in os.environ:
         print(f"\n{failures.explain()[0]}{whereabouts(RESULTS)}", file=sys.stderr)
