@@ -24,7 +24,7 @@ from ssa.report.provenance import checksum
 from ssa.report.published import published_table
 from ssa.study.samples import Group, Sample
 from ssa.study.study import Study
-from ssa.tables.table import Readable, Table
+from ssa.tables.table import Readable, Table, read_once
 
 
 class Inputs:
@@ -64,18 +64,29 @@ class Inputs:
             return read_genes(genes, from_ucsc=not settings["reference"]["annotation"])
 
     def checksums(self) -> list[dict[str, Any]]:
-        """Of all that has been asked for. A DataFrame's is that of its cells, as TSV."""
-        entries = []
-        for location, used in self._used.items():
-            if isinstance(used, Table):
-                text = "".join("\t".join(row) + "\n" for row in [used.header, *used.rows]).encode()
-                digest = hashlib.sha256(text).hexdigest()
-                entries.append({"path": location, "bytes": len(text), "sha256": digest})
-            else:
-                entries.append(checksum(location, sha256(location)))
-        return entries
+        """Of each file and DataFrame that has been asked for."""
+        return [
+            _checksum_of_frame(location, used)
+            if isinstance(used, Table)
+            else checksum(location, sha256(location))
+            for location, used in self._used.items()
+        ]
 
 
+def _checksum_of_frame(name: str, table: Table) -> dict[str, Any]:
+    """That of its columns' headers and cells, with numbers as their bytes."""
+    digest, size = hashlib.sha256(), 0
+    for column, header in enumerate(table.header):
+        if table.is_numeric(column):
+            cells = table.any_numbers(column).tobytes()
+        else:
+            cells = "\n".join(table.column(column)).encode()
+        digest.update(f"{header}\n".encode() + cells)
+        size += len(cells)
+    return {"path": name, "bytes": size, "sha256": digest.hexdigest()}
+
+
+@read_once()
 def analyse_group(
     study: Study,
     group: Group,
@@ -119,6 +130,7 @@ def comparisons_of(
     return enrich(sets, results, annotation) if sets else None, table
 
 
+@read_once()
 def analysed(
     study: Study, inputs: Inputs
 ) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:

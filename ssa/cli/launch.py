@@ -48,7 +48,9 @@ def launch(given: Sequence[str]) -> int:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    with set_aside_if_refused(folder, partial(_name, config_file, options), partial(remakes_results, options)):
+    with set_aside_if_refused(
+        folder, partial(_name, config_file, options), partial(remakes_results, options)
+    ):
         settings = read_yaml(config_file)
         if "simulations" in settings:
             name = (defaults("simulations") | settings | overrides(options))["name"]

@@ -34,7 +34,9 @@ def set_aside_outdated(workflow: Any, results: Path) -> None:
 
 
 @contextmanager
-def set_aside_if_refused(folder: Path, name: Callable[[], object], runs: Callable[[], bool]) -> Iterator[None]:
+def set_aside_if_refused(
+    folder: Path, name: Callable[[], object], runs: Callable[[], bool]
+) -> Iterator[None]:
     """Move all of a study's results if its config or sheet is refused inside the block.
 
     Args:

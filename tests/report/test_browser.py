@@ -9,11 +9,10 @@ import pytest
 
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.output import read_tsv
-from ssa.pipeline.planner import local_study
-from ssa.steps.report import write_report
-from ssa.study.config import load_config
+from ssa.report.page import write_page
 from tests.report.awkward_study import FORMULAS, NAMES, SCRIPT
 from tests.wiring.peak_study import ATAC, CONDITIONS, RNA
+from tests.workflow.running import saved_findings
 
 
 def genes_of(results, level):
@@ -148,12 +147,11 @@ def test_a_ratio_is_shown_in_log2(page, example):
 
 def test_without_room_the_best_genes_keep_their_counts(page, awkward, tmp_path, monkeypatch):
     results = shutil.copytree(awkward, tmp_path / "results")
-    study = local_study(load_config([awkward.parent.parent / "config.yaml"]))
-    (key,) = (group.key for group in study.analysed)
+    findings = saved_findings(results)
+    (key,) = (group.key for group in findings.results)
     monkeypatch.setattr("ssa.report.page._ROOM", 0)
     monkeypatch.setattr("ssa.report.page._ROOM_A_GROUP", 0)
-    saved = [results / f"work/results/{key}.pickle"]
-    write_report(saved, [], [], [], [], study, str(results / "report.html"), threads=1)
+    write_page(findings, None, None, results / "report.html")
     page.open(results)
     symbols = read_tsv(results / f"groups/{key}/genes.tsv")["symbol"]
     page.search(symbols[999])

@@ -4,10 +4,9 @@ import openpyxl
 import pandas as pd
 
 from ssa.output import read_tsv
-from ssa.pipeline.planner import local_study
-from ssa.steps.report import write_workbook
-from ssa.study.config import load_config
+from ssa.report.supplement import write_supplement
 from tests.report.awkward_study import NAMES
+from tests.workflow.running import saved_findings
 
 
 def sheets_of(results):
@@ -60,9 +59,7 @@ def test_every_column_is_explained_in_the_study_s_own_terms(days, two_of_three, 
 def test_what_excel_cannot_hold_goes_on_or_is_marked(awkward, tmp_path, monkeypatch):
     monkeypatch.setattr("ssa.report.supplement._MOST_ROWS", 700)
     monkeypatch.setattr("ssa.report.supplement._MOST_LETTERS", 300)
-    study = local_study(load_config([awkward.parent.parent / "config.yaml"]))
-    saved = next(awkward.glob("work/results/*"))
-    write_workbook([saved], [], [], study, str(tmp_path / "results.xlsx"))
+    write_supplement(saved_findings(awkward), tmp_path / "results.xlsx")
     sheets = sheets_of(tmp_path)
     assert sorted(
         [*sheets["Tested genes"]["symbol"], *sheets["Tested genes 2"]["symbol"]]
@@ -73,9 +70,7 @@ def test_what_excel_cannot_hold_goes_on_or_is_marked(awkward, tmp_path, monkeypa
 
 def test_of_very_many_tests_the_sheet_keeps_the_best_and_says_so(days, tmp_path, monkeypatch):
     monkeypatch.setattr("ssa.report.supplement._MOST_SETS", 10)
-    study = local_study(load_config([days.parent.parent / "config.yaml"]))
-    saved = [days / f"work/results/{group.key}.pickle" for group in study.analysed]
-    write_workbook(saved, [], [days / "work/enrichment.pickle"], study, tmp_path / "results.xlsx")
+    write_supplement(saved_findings(days), tmp_path / "results.xlsx")
     sheets, every = sheets_of(tmp_path), read_tsv(days / "enrichment.tsv")
     assert sheets["Enrichment"]["p_value"].tolist() == [p for p in every["p_value"] if p < 0.05]
     assert sheets["About"]["text"].iloc[-1].startswith(f"Of {len(every)} tests")
