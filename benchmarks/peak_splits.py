@@ -26,7 +26,7 @@ from benchmarks.real_splits import (
 from ssa.genome.windows import Reach, link_peaks
 from ssa.models.measurements import Links
 from ssa.tables.annotation import read_annotation
-from ssa.tables.peaks import places_of
+from ssa.tables.places import places_of
 
 REACH = Reach(100_000, "tss")
 ROWS = {

@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.real_splits import DATA
 from benchmarks.workflow import SSA, measure
 from ssa.layout import PACKAGE
-from ssa.tables.peaks import places_of
+from ssa.tables.places import places_of
 
 FOLDER = DATA.resolve() / "macrophage"
 SHEET = PACKAGE / "starters/macrophage/samples.tsv"

@@ -17,8 +17,8 @@ from ssa.genes.twins import Twins, numbered_alike, twins_in, with_first_twins
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unversioned
 from ssa.nulls.evidence import at_rows
-from ssa.tables.peak_rows import are_peaks, are_places, use_peaks
-from ssa.tables.row_kinds import unit_of
+from ssa.tables.genes import use_peaks
+from ssa.tables.roles import are_peaks, are_places, unit_of
 
 log = logging.getLogger(__name__)
 

@@ -1,5 +1,7 @@
 """Giving an assay's rows their genes: by a list, or by their places."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -10,22 +12,25 @@ from ssa.genome.spellings import unversioned
 from ssa.genome.windows import Reach, link_peaks
 from ssa.models.measurements import Links
 from ssa.tables.name_columns import by_gene
-from ssa.tables.sites import placed_rows
+from ssa.tables.places import places_of
 
 
 def by_list(
     rows: pd.Index, listed: pd.DataFrame, rule: str, unit: str
 ) -> tuple[Links, pd.DataFrame]:
-    """The links, and their genes' other names. `listed` is as in `Peaks.genes`."""
-    genes = listed["gene_id"].groupby(listed["gene_id"].map(unversioned)).transform("first")
+    """The links, and their genes' other names. `listed` is as from `listed_genes`."""
+    codes, spelt = listed["gene_id"].factorize()
+    first_spellings = spelt.to_series().groupby(spelt.map(unversioned)).transform("first")
+    genes = first_spellings.astype("category").array[codes]
     pairs = pd.DataFrame({"gene_id": genes, "peak": rows.get_indexer(pd.Index(listed["peak"]))})
-    pairs = pairs[pairs["peak"] >= 0].drop_duplicates().astype({"gene_id": "category"})
-    names = by_gene(listed.drop(columns="peak").set_index("gene_id"))
+    pairs = pairs[pairs["peak"] >= 0].drop_duplicates()
+    pairs["gene_id"] = pairs["gene_id"].cat.remove_unused_categories()
+    names = by_gene(listed.drop(columns="peak").drop_duplicates(keep="last").set_index("gene_id"))
     return Links(pairs.assign(distance=np.nan), rule, unit), names
 
 
 def by_place(
-    places: pd.Series, annotation: Annotation | None, reach: Reach, source: str, unit: str
+    places: Sequence[str], annotation: Annotation | None, reach: Reach, source: str, unit: str
 ) -> Links:
     """`places` has each row's, like chr1:100-200, or nothing where it has none."""
     if annotation is None or not annotation.has_positions:
@@ -34,7 +39,6 @@ def by_place(
             f"in the same genome build ({setting('reference.annotation')}), or a table of each "
             f"one's gene ({setting('features')})."
         )
-    placed = placed_rows(places)
-    pairs = link_peaks(placed.reset_index(drop=True), annotation, reach, source, unit)
-    rows = placed.index.to_numpy()[pairs["peak"]]
-    return Links(pairs.assign(peak=rows), f"the {unit}s {reach}", unit)
+    rows = np.flatnonzero(list(map(bool, places)))
+    pairs = link_peaks(places_of(filter(None, places)), annotation, reach, source, unit)
+    return Links(pairs.assign(peak=rows[pairs["peak"]]), f"the {unit}s {reach}", unit)

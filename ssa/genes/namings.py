@@ -20,9 +20,8 @@ from ssa.genome.spellings import (
     without_copy_numbers,
     without_shared_prefix,
 )
-from ssa.tables.gene_columns import names_database_genes
-from ssa.tables.name_columns import OTHER, OTHER_PLACE, names_genes, plain_header
-from ssa.tables.peak_rows import are_peaks, are_places
+from ssa.tables.name_columns import OTHER, OTHER_PLACE
+from ssa.tables.roles import are_peaks, are_places, names_genes, plain_header
 
 Names = NDArray[np.object_]
 Rows = NDArray[np.intp]
@@ -171,7 +170,6 @@ def _spellings(
         header = column.removeprefix(OTHER)
         cells, parts = split_names(table[column].tolist())
         headed = all(parts) or names_genes(header) or plain_header(header) in _ALSO_HEADED
-        headed = headed or names_database_genes(header)
         label, weight = f"column '{header}'", HEADED if headed else GUESSED
         cells = without_copy_numbers(["" if RUN_ID.fullmatch(cell) else cell for cell in cells])
         yield from _forms(label, weight, cells, annotation)

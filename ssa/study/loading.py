@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ssa.checks.sample_checks import check_columns
 from ssa.errors import InputError, listing
 from ssa.genes.count_files import combine_counts, combine_names
 from ssa.genes.linking import by_list, by_place
+from ssa.genes.namings import annotated_symbols
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import (
     absent_chromosomes,
@@ -21,10 +22,12 @@ from ssa.genome.chromosomes import (
     check_same_genome,
     match_chromosomes,
 )
+from ssa.genome.spellings import split_names
 from ssa.genome.windows import DEFAULT_REACH, Reach
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
 from ssa.output import read_tsv
+from ssa.paths import file_name
 from ssa.study.samples import Sample
 from ssa.tables.count_scale import check_count_scale
 from ssa.tables.counts import counts_table, read_counts
@@ -32,10 +35,12 @@ from ssa.tables.feature_map import FeatureMap
 from ssa.tables.genes import use_features
 from ssa.tables.name_columns import no_names
 from ssa.tables.peaks import Peaks, read_peaks
-from ssa.tables.row_kinds import unit_of
-from ssa.tables.sites import keyed_by_site
-from ssa.tables.statistics import read_statistics, results_table
+from ssa.tables.places import keyed_by_site
+from ssa.tables.roles import unit_of
+from ssa.tables.shapes import with_samples_as_columns
+from ssa.tables.statistics import ResultTable, read_statistics, results_table
 from ssa.tables.table import Readable, Table
+from ssa.tables.tool_tables import without_protein_decoys
 from ssa.tables.values import read_values, values_table
 
 log = logging.getLogger(__name__)
@@ -57,30 +62,44 @@ class Context(NamedTuple):
     annotation: Annotation | None = None  # for peaks, and for counts that may be of transcripts
     regions: Readable = ""
     features: FeatureMap | None = None
+    known_genes: Collection[str] = frozenset()  # see `gene_names_in`
 
     @property
     def reach(self) -> Reach:
+        if "window" not in self.settings:
+            return DEFAULT_REACH
         return Reach(self.settings["window"], self.settings["anchor"])
 
 
+def gene_names_in(scores: Iterable[Scores], annotation: Annotation | None = None) -> set[str]:
+    """The IDs and symbols of these assays' genes, by which another's column of genes is chosen."""
+    names: set[str] = set()
+    for assay in scores:
+        ids, symbols = split_names(assay.table.index.tolist())
+        names.update(ids, symbols, assay.table["symbol"], annotated_symbols(ids, annotation))
+    return names - {""}
+
+
 def gene_counts(sources: Sequence[Source], context: Context) -> Measurements:
+    """The samples' counts of genes, or of rows that `features` gives genes."""
     counts = _counts(sources, context, lambda table: _keyed(table, context))
     return _with_features(counts, context)
 
 
 def continuous_values(sources: Sequence[Source], context: Context) -> Measurements:
-    """A row that one file lacks is missing in that file's samples."""
+    """The samples' values. A row that one file lacks is missing in that file's samples."""
     headers = [source.sample.header for source in sources]
     tables, names, unit = [], {}, "gene"
     places: dict[str, str] = {}
-    for file, own in _by_file(sources).items():
-        table = _keyed(values_table(own[0].table, [*headers, *context.others]), context)
+    for file, in_file in _by_file(sources).items():
+        samples = [source.sample for source in in_file]
+        table = _keyed(values_table(in_file[0].table, [*headers, *context.others]), context)
         if table.key is None and (sites := keyed_by_site(table)):
             table, unit = sites[0], sites[0].unit
             places |= sites[1]
-        given = [source.sample.column for source in own]
-        read = read_values(table, [source.sample.header for source in own], context.others, given)
-        tables.append(read.values.set_axis([source.sample.name for source in own], axis=1))
+        given = [sample.column for sample in samples]
+        read = read_values(table, [sample.header for sample in samples], context.others, given)
+        tables.append(read.values.set_axis([sample.name for sample in samples], axis=1))
         names[file] = read.names
     values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
     check_columns(values, [str(source.table) for source in sources], "values")
@@ -95,13 +114,13 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
     measurements = Measurements(
         values, source, sources[0].sample.assay, names=combine_names(names), scale=scale
     )
+    if places:
+        located = [places[name] for name in values.index]
+        links = by_place(located, context.annotation, context.reach, source, unit)
+        return replace(measurements, links=links, names=no_names())
     if not context.features:
         _warn_of_shared_rows(measurements)
-    if not places:
-        return _with_features(measurements, context)
-    own_places = pd.Series([places[name] for name in values.index])
-    links = by_place(own_places, context.annotation, context.reach, source, unit)
-    return replace(measurements, links=links, names=no_names())
+    return _with_features(measurements, context)
 
 
 def window_counts(sources: Sequence[Source], context: Context) -> Measurements:
@@ -115,9 +134,7 @@ def window_counts(sources: Sequence[Source], context: Context) -> Measurements:
 
 
 def peak_counts(sources: Sequence[Source], context: Context) -> Measurements:
-    if context.features:
-        counts = _counts(sources, context, lambda table: _keyed_peaks(table, context), "peak")
-        return _with_features(counts, context, "peak")
+    """The samples' counts of peaks, with each peak's genes."""
     listed: list[pd.DataFrame | None] = []  # each table's own genes for its peaks
 
     def keyed(table: Table) -> Table:
@@ -131,77 +148,96 @@ def peak_counts(sources: Sequence[Source], context: Context) -> Measurements:
         return peaks.table
 
     counts = _counts(sources, context, keyed, unit="peak")
-    if counted := next((each for each in sources if each.library), None):
+    counted = next((source for source in sources if source.library), None)
+    if counted and not context.features:
         assert context.annotation and counted.library
-        aligned = counted.sample.file or f"sample {counted.sample.name}"
+        aligned = file_name(counted.sample.file) or f"sample {counted.sample.name}"
         match_chromosomes(context.annotation, counted.library.chromosomes, aligned)
-        counts, listed = replace(counts, source=str(context.regions)), [None]
-    links, names = _linked(counts.values.index, listed[0], context, counts.source)
+        counts = replace(counts, source=str(context.regions))
+    genes = None if counted else listed[0]
+    links, names = _peak_links(counts.values.index, genes, context, counts.source)
     return replace(counts, links=links, names=names)
 
 
 def finished_genes(source: Source, context: Context) -> Scores:
-    column = _column(source, context)
-    return _finished(_keyed(results_table(source.table, column), context), column, context)
+    """The scores in a table of tests of genes, or of rows that `features` gives genes."""
+    table = _keyed(results_table(source.table, _column(source, context)), context)
+    results = _results(without_protein_decoys(table), source, context)
+    if not context.features:
+        return score_finished(results, table.source)
+    links, names = _mapped(results.values.index, context, table.source)
+    return score_finished(replace(results, names=names), table.source, links)
 
 
 def finished_peaks(source: Source, context: Context) -> Scores:
-    settings, column = context.settings, _column(source, context)
-    table = results_table(source.table, column)
-    if context.features:
-        return _finished(_keyed_peaks(table, context), column, context, "peak")
-    peaks = _peaks(table, context)
-    results = read_statistics(peaks.table, column, settings["scale"], settings["effect_column"])
-    links, names = _linked(results.values.index, peaks.genes, context, peaks.table.source)
+    """The scores in a table of tests of peaks."""
+    peaks = _peaks(results_table(source.table, _column(source, context)), context)
+    results = _results(peaks.table, source, context)
+    links, names = _peak_links(results.values.index, peaks.genes, context, peaks.table.source)
     return score_finished(replace(results, names=names), peaks.table.source, links)
 
 
 def files_of(sources: Sequence[Source]) -> str:
+    """What to call these samples' tables in a message."""
     return listing(dict.fromkeys(str(source.table) for source in sources), 1)
 
 
-def _finished(table: Table, column: str | None, context: Context, unit: str = "") -> Scores:
-    settings = context.settings
-    results = read_statistics(table, column, settings["scale"], settings["effect_column"])
-    if not context.features:
-        return score_finished(results, table.source)
-    links, names = _mapped(results.values.index, context, table.source, unit)
-    return score_finished(replace(results, names=names), table.source, links)
+def _results(table: Table, source: Source, context: Context) -> ResultTable:
+    settings, column = context.settings, _column(source, context)
+    return read_statistics(table, column, settings["scale"], settings["effect_column"])
 
 
 def _keyed(table: Table, context: Context) -> Table:
     """With the column that names its rows, if a setting tells which that is."""
     if not context.features:
         return table.keyed_by(context.settings["gene_column"])
-    if keyed := context.features.keyed(table):
-        return keyed
-    raise context.features.mismatch(table.source, table.column(0))
+    if (keyed := context.features.keyed(table)) is None:
+        raise context.features.mismatch(table.source, table.head(0))
+    return keyed
 
 
-def _keyed_peaks(table: Table, context: Context) -> Table:
+def _peaks(table: Table, context: Context) -> Peaks:
     """`features` may know the peaks by their own names, or by their places."""
-    assert context.features
-    keyed = context.features.keyed(table) or read_peaks(table, regions=context.regions).table
-    return replace(keyed, unit="peak")
+    if context.features:
+        keyed = context.features.keyed(table) or read_peaks(table, regions=context.regions).table
+        return Peaks(replace(keyed, unit="peak"), None)
+    return read_peaks(
+        table,
+        context.settings["gene_column"],
+        context.regions,
+        can_place=context.annotation is not None and context.annotation.has_positions,
+        known=context.known_genes,
+    )
 
 
-def _with_features(measurements: Measurements, context: Context, unit: str = "") -> Measurements:
+def _with_features(measurements: Measurements, context: Context) -> Measurements:
     if not context.features:
         return measurements
-    links, names = _mapped(measurements.values.index, context, measurements.source, unit)
+    links, names = _mapped(measurements.values.index, context, measurements.source)
     return replace(measurements, links=links, names=names)
 
 
-def _mapped(rows: pd.Index, context: Context, source: str, unit: str) -> tuple[Links, pd.DataFrame]:
-    """As `_linked`, by the assay's `features`. `unit` is for rows that are known to be peaks."""
+def _mapped(
+    rows: pd.Index, context: Context, source: str, unit: str = ""
+) -> tuple[Links, pd.DataFrame]:
+    """The rows' genes by the assay's `features`, and those genes' other names."""
     assert context.features
-    found = context.features.of_rows(rows.tolist(), source)
+    found = context.features.of_rows(rows.tolist(), source, context.known_genes)
     unit = unit or found.unit
     if found.genes is not None:
         return by_list(rows, found.genes, f"the {unit}s that a supplied table gives it", unit)
-    assert found.places is not None
-    reach = context.reach if "window" in context.settings else DEFAULT_REACH
-    return by_place(found.places, context.annotation, reach, source, unit), no_names()
+    return by_place(found.places, context.annotation, context.reach, source, unit), no_names()
+
+
+def _peak_links(
+    peaks: pd.Index, listed: pd.DataFrame | None, context: Context, source: str
+) -> tuple[Links, pd.DataFrame]:
+    """As `_mapped`, or else by the genes that their table has `listed`, or by their places."""
+    if context.features:
+        return _mapped(peaks, context, source, "peak")
+    if listed is not None:
+        return by_list(peaks, listed, "the peaks that the table gives it", "peak")
+    return by_place(peaks.tolist(), context.annotation, context.reach, source, "peak"), no_names()
 
 
 def _warn_of_shared_rows(measurements: Measurements) -> None:
@@ -212,7 +248,10 @@ def _warn_of_shared_rows(measurements: Measurements) -> None:
     if lists := [cell for cell in symbols if len(set(cell.split(";")) - {""}) > 1]:
         log.warning(
             "%s: %s rows name several genes (%s), and so match none by its symbol. %s",
-            *(measurements.source, f"{len(lists):,}", listing(lists, 3), use_features()),
+            measurements.source,
+            f"{len(lists):,}",
+            listing(lists, 3),
+            use_features(),
         )
 
 
@@ -231,18 +270,19 @@ def _counts(
     sources: Sequence[Source], context: Context, keyed: Callable[[Table], Table], unit: str = "gene"
 ) -> Measurements:
     """`keyed` settles which column names the rows of a user's table."""
-    headers = [source.sample.header for source in sources]
+    headers = [*(source.sample.header for source in sources), *context.others]
     tables, names, libraries = {}, {}, {}
-    for file, own in _by_file(sources).items():
-        samples = [source.sample for source in own]
-        if library := own[0].library:
+    for file, in_file in _by_file(sources).items():
+        samples = [source.sample for source in in_file]
+        if library := in_file[0].library:
             values = read_tsv(file, ("gene_id", "peak"))
             values = values.set_index(values.columns[0]).astype(float)
             libraries[samples[0].name] = library
             _repeat_messages(library)
         else:
+            table = with_samples_as_columns(counts_table(in_file[0].table, headers), headers)
             read = read_counts(
-                keyed(counts_table(own[0].table, [*headers, *context.others])),
+                without_protein_decoys(keyed(table)),
                 [sample.header for sample in samples],
                 others=context.others,
                 given=[sample.column for sample in samples],
@@ -254,7 +294,11 @@ def _counts(
                 strand = read.strands.get(sample.header, "")
                 libraries[sample.name] = Library(0, strandedness=strand)
         tables[file] = values.set_axis([sample.name for sample in samples], axis=1)
-    genomes = {f"sample {n}": each.chromosomes for n, each in libraries.items() if each.chromosomes}
+    genomes = {
+        f"sample {name}": library.chromosomes
+        for name, library in libraries.items()
+        if library.chromosomes
+    }
     check_same_genome(genomes)
     order = [source.sample.name for source in sources]
     counts = combine_counts(tables, unit)[order]
@@ -287,7 +331,10 @@ def _on_shared_chromosomes(
             log.warning(
                 "%s lacks chromosomes that other samples have (%s), so the %s %ss there are left "
                 "out. To test them, align all samples to the same genome.",
-                *(sample, listing(absent.unique(), 4), f"{left_out.sum():,}", unit),
+                sample,
+                listing(absent.unique(), 4),
+                f"{left_out.sum():,}",
+                unit,
             )
             counts = counts[~left_out]
     return counts
@@ -300,20 +347,5 @@ def _repeat_messages(library: Library) -> None:
         log.warning("%s", text)
 
 
-def _peaks(table: Table, context: Context) -> Peaks:
-    placeable = context.annotation is not None and context.annotation.has_positions
-    return read_peaks(table, context.settings["gene_column"], context.regions, can_place=placeable)
-
-
 def _pairs(listed: pd.DataFrame | None) -> set[tuple[str, str]]:
     return set() if listed is None else set(zip(listed["peak"], listed["gene_id"], strict=True))
-
-
-def _linked(
-    peaks: pd.Index, listed: pd.DataFrame | None, context: Context, source: str
-) -> tuple[Links, pd.DataFrame]:
-    """The peaks' genes, and those genes' other names. `listed` is as in `Peaks.genes`."""
-    if listed is not None:
-        return by_list(peaks, listed, "the peaks that the table gives it", "peak")
-    places = peaks.to_series()
-    return by_place(places, context.annotation, context.reach, source, "peak"), no_names()

@@ -1,131 +1,161 @@
-"""Which columns of a map from rows to genes hold the genes, and of which species."""
+"""Choosing among a table's columns of genes, and listing each row's genes from them."""
 
-import re
-from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.genome.spellings import are_stable_genes, unversioned
-from ssa.tables.name_columns import are_words, names_genes, plain_header
-from ssa.tables.numbers import MISSING
+from ssa.genome.spellings import unprefixed
+from ssa.tables.layouts import bare_genes
+from ssa.tables.name_columns import OTHER
+from ssa.tables.roles import GeneColumn, Kind, gene_role, genes_in, whose_genes
 from ssa.tables.table import Table
 
-T = TypeVar("T")
+MOST_LINKS = 20_000_000  # about 2 GB of memory
 
-_SEPARATOR = re.compile(r"\s*(?:///|[;,])\s*")
-# A header of genes, with whatever stands before it: a species, or a database.
-_GENES = re.compile(
-    r"(?P<whose>.*?)(homolog|ortholog)?(associated|ensembl|entrez|ncbi|ref)?"
-    r"(gene(names?|symbols?)(primary)?|symbols?|gene(stable)?(ids?)?(version)?|entrez(id)?"
-    r"|ensembl(id)?|ensg|(?<=olog)name)"
-)
-_DATABASES = re.compile(
-    r"|hgnc|mgi|rgd|external|approved|official|ucsc(ref)?|ncbi|uniprot(kb)?|wiki|pg|ilmn|nearest"
-    r"|ensembl|entrez|ens|ext|mapped|associated|annotated|target|initial|input"
-)
-_LAST_SPECIES = re.compile(r"(.+?)(human|mouse|rat|fly|worm|yeast|zebrafish|hs|mm|rn)")
+_NEARLY_ALL = 0.98  # of the rows that the best column names
+_BY_CHANCE = 0.05  # of the genes; a few symbols, such as C3, are alike in different species
 
 
-class GeneColumn(NamedTuple):
-    column: int
-    species: str  # empty where the header names none
-    is_symbol: bool
+def gene_columns(
+    table: Table, key: int | None, named: int | None = None, known: Collection[str] = ()
+) -> list[GeneColumn]:
+    """The columns of one species' genes: the one to link by, and then one of each other kind.
 
-
-def gene_columns(table: Table, key: int, chosen: str) -> list[GeneColumn]:
-    """Those of one species, with the one to combine by first.
-
-    `key` is the column with the assay's own IDs, and `chosen` any header that the user named.
+    Args:
+        table: A map from rows to genes, or an assay's own table.
+        key: In a map, the column that has the assay's IDs.
+        named: The column that the user named, if any.
+        known: The names of the other assays' genes, if those have been read.
     """
-    every = [each for i in range(len(table.header)) if (each := _gene_column(table, i))]
-    found = [each for each in every if each.column != key]
-    named = table.named(chosen) if chosen else None
-    if named is not None and named != key:
-        first = _gene_column(table, named) or GeneColumn(named, "", False)
-        return [first, *(each for each in found if each.species == first.species and each != first)]
-    if not found and len(table.header) == 2:
-        return [GeneColumn(1 - key, "", False)]
+    roles = [role for i in range(len(table.header)) if (role := gene_role(table, i))]
+    if named is not None:
+        first = gene_role(table, named) or GeneColumn(named, Kind.OTHER)
+        alike = [role for role in roles if role.species == first.species and not role.doubt]
+        return _one_of_each_kind([first, *(role for role in alike if role.column != key)])
+    found = [role for role in roles if role.column != key]
+    found = [role for role in found if not role.doubt] or found
     if not found:  # the rows may be named by their genes alone
-        return every
-    # Another species' columns are there for the sake of its orthologs.
-    own = species_of(table.header[key])
-    others = list(dict.fromkeys(each.species for each in found if each.species != own))
-    if others[1:] and "" in others:
-        others.remove("")
-    if others[1:]:
-        raise no_genes(table, [each.column for each in found])
-    found = [each for each in found if each.species == (others or [own])[0]]
-    filled = {each: sum(map(bool, map(filled_in, table.column(each.column)))) for each in found}
-
-    def rank(each: GeneColumn) -> tuple[bool, bool, bool]:
-        sparse = filled[each] < 0.98 * max(filled.values())
-        return sparse, not are_stable_genes(_cells(table, each.column)), not each.is_symbol
-
+        return roles
+    counts = {role: _rows_with_genes(table, role.column, known) for role in found}
+    matched = {role: count for role, (count, _) in counts.items()}
+    if max(matched.values()) < _BY_CHANCE * min(len(known), len(table)):
+        matched = dict.fromkeys(found, 0)
+    found = _of_one_species(table, key, matched)
+    found.sort(key=lambda role: (role.is_tools, matched[role], counts[role][1]), reverse=True)
+    found = _one_of_each_kind(found)
+    best = max(found, key=lambda role: (role.kind != Kind.OTHER, matched[role], counts[role][1]))
+    found.sort(key=lambda role: (counts[role][1] < _NEARLY_ALL * counts[best][1], role.kind))
     # Rows that were found by their symbols keep them.
-    kept = [c for c in every if c.column == key and c.is_symbol and c.species == found[0].species]
-    return [*sorted(found, key=rank), *kept]
+    kept = [role for role in roles if role.column == key and role.kind == Kind.SYMBOL]
+    return _one_of_each_kind([*found, *(role for role in kept if role.species == best.species)])
+
+
+def species_of(table: Table, column: int) -> str:
+    """The species that a column's header names, if any."""
+    role = whose_genes(table, column)
+    return role.species if role else ""
 
 
 def no_genes(table: Table, columns: Sequence[int] = ()) -> InputError:
-    headers = [table.header[i] for i in columns] or filter(None, table.header)
+    """The error for a table whose genes could be in any of these columns, or in any at all."""
+    titles = map(table.title, columns or range(len(table.header)))
     return InputError(
-        f"{table}: can't tell which column has the genes ({listing(headers, 12) or 'no header'}). "
+        f"{table}: can't tell which column has the genes ({listing(titles, 12)}). "
         f"Name it as {setting('gene_column')}."
     )
 
 
-def species_of(header: str) -> str:
-    """What a header of genes has beside the words for them, unless that is a database."""
-    if names_genes(header):
-        return ""
-    plain = plain_header(header)
-    if (last := _LAST_SPECIES.fullmatch(plain)) and _GENES.fullmatch(last[1]):
-        return last[2]
-    if not (found := _GENES.fullmatch(plain)):
-        return ""
-    whose = "" if _DATABASES.fullmatch(found["whose"]) else found["whose"]
-    return whose or ("ortholog" if "olog" in plain else "")
+def _rows_with_genes(table: Table, column: int, known: Collection[str]) -> tuple[int, int]:
+    """How many rows have one of the `known` genes in this column, and how many have any gene."""
+    matched = filled = 0
+    rows = Counter(table.column(column))
+    for cell, count in zip(bare_genes(table, column, list(rows)), rows.values(), strict=True):
+        genes = genes_in(cell)
+        matched += count * any(unprefixed(gene) in known for gene in set(genes))
+        filled += count * any(genes)
+    return matched, filled
 
 
-def names_database_genes(header: str) -> bool:
-    """Such as Spectronaut's `PG.Genes`, or a header that R's merge has marked, as `symbol.x`."""
-    header = re.sub(r"^PG\.|[._][xy]$", "", header)
-    is_headed = names_genes(header) or _GENES.fullmatch(plain_header(header))
-    return bool(is_headed) and not species_of(header)
+def _of_one_species(
+    table: Table, key: int | None, matched: dict[GeneColumn, int]
+) -> list[GeneColumn]:
+    """Of those that match the other assays. A map's second species is there for its orthologs."""
+    most = max(matched.values())
+    groups = {(role.species, role.doubt) for role in matched if 2 * matched[role] >= most}
+    own, unnamed = ("" if key is None else species_of(table, key), ""), ("", "")
+    if key is None and own in groups:
+        groups = {own}
+    for passed_over in (own, unnamed):
+        groups = groups - {passed_over} or groups
+    if len(groups) > 1:
+        raise no_genes(table, [role.column for role in matched])
+    return [role for role in matched if (role.species, role.doubt) in groups]
 
 
-def genes_in(cell: str) -> list[str]:
-    """UniProt puts a gene's other names after it, with spaces between."""
-    genes = map(filled_in, _SEPARATOR.split(cell))
-    return [gene.partition(" ")[0] if _are_synonyms(gene) else gene for gene in genes]
+def _one_of_each_kind(roles: Sequence[GeneColumn]) -> list[GeneColumn]:
+    """Two columns of symbols are rival annotations, whose lists of genes need not correspond."""
+    firsts: dict[Kind, GeneColumn] = {}
+    for role in roles:
+        firsts.setdefault(role.kind, role)
+    return list(firsts.values())
 
 
-def filled_in(cell: str) -> str:
-    return "" if cell.casefold() in MISSING or cell == "---" else cell
+def check_links(table: Table, count: int) -> None:
+    """Refuse a table that would give more links between rows and genes than memory holds."""
+    if count > MOST_LINKS:
+        raise InputError(
+            f"{table}: gives about {count:,} links between rows and genes, and the limit is "
+            f"{MOST_LINKS:,}. Keep only each row's own or nearest genes."
+        )
 
 
-def spaced(items: Sequence[T], most: int = 2000) -> Sequence[T]:
-    """Some of them, from first to last."""
-    return items[:: len(items) // most + 1]
+def listed_genes(
+    table: Table, columns: Sequence[GeneColumn], rows: Sequence[tuple[str, int]]
+) -> pd.DataFrame:
+    """A row for each link: its `peak`, `gene_id`, `symbol` and the gene's other names.
+
+    Args:
+        table: A table in which a cell may list several genes, or none.
+        columns: What `gene_columns` chose.
+        rows: The name of each of an assay's rows, with the number of a row of `table` for it.
+    """
+    cells = zip(*(table.column(role.column) for role in columns), strict=True)
+    names, numbers = map(list, zip(*rows, strict=True))
+    codes, distinct = pd.factorize(np.fromiter(cells, object)[numbers])
+    texts = [
+        bare_genes(table, role.column, list(cells))
+        for role, cells in zip(columns, zip(*distinct, strict=True), strict=False)
+    ]
+    sizes = [1 + sum(map(cell.count, (";", ",", "///"))) for cell in texts[0]]
+    check_links(table, int(np.take(sizes, codes).sum()))
+    listed = pd.DataFrame(
+        [
+            (code, *gene)
+            for code, row in enumerate(zip(*texts, strict=True))
+            for gene in _genes(row)
+        ],
+        columns=["code", *range(len(columns))],
+        dtype=object,
+    ).astype({"code": int})
+    # Vendors sort each column's list alone, so a gene that has a cell to itself is named by that.
+    is_shared = listed["code"].duplicated(keep=False)
+    listed.iloc[is_shared & listed[0].isin(listed.loc[~is_shared, 0]), 2:] = ""
+    linked = pd.DataFrame({"peak": pd.Series(names, dtype=object), "code": codes}).merge(listed)
+    links = pd.DataFrame({"peak": linked["peak"], "gene_id": linked[0], "symbol": ""}, dtype=object)
+    for k, role in enumerate(columns):
+        if role.kind == Kind.SYMBOL:
+            links["symbol"] = linked[k]
+        elif k:
+            links[OTHER + table.title(role.column)] = linked[k]
+    return links
 
 
-def _gene_column(table: Table, column: int) -> GeneColumn | None:
-    header, cells = table.header[column], _cells(table, column)
-    is_headed = names_genes(header) or species_of(header) or _GENES.fullmatch(plain_header(header))
-    if not cells or not (is_headed or are_stable_genes(cells)):
-        return None
-    numbers = all(cell.isdigit() for cell in map(unversioned, cells))
-    if not (numbers or are_words(cells)) or (numbers and not re.search("id|entrez", header, re.I)):
-        return None  # descriptions, or a score
-    if re.search("source|type|synonym|alias|%", header, re.IGNORECASE):
-        return None
-    return GeneColumn(column, species_of(header), not numbers and not are_stable_genes(cells))
-
-
-def _cells(table: Table, column: int) -> list[str]:
-    return [gene for row in spaced(table.rows) for gene in genes_in(row[column]) if gene]
-
-
-def _are_synonyms(text: str) -> bool:
-    return " " in text and not any(word.islower() and word.isalpha() for word in text.split())
+def _genes(cells: Sequence[str]) -> list[tuple[str, ...]]:
+    """Each gene in the first of a row's cells, with its names in those that list as many."""
+    genes, *others = map(genes_in, cells)
+    others = [names if len(names) == len(genes) else [""] * len(genes) for names in others]
+    return [names for names in dict.fromkeys(zip(genes, *others, strict=True)) if names[0]]

@@ -13,19 +13,33 @@ from ssa.errors import InputError, listing
 from ssa.genome.spellings import are_stable_genes, unversioned
 from ssa.messages import about
 from ssa.stops import stop
-from ssa.tables.name_columns import NOT_ITS_GENE, SYMBOL_HEADERS, name_columns, names_genes
-from ssa.tables.numbers import MISSING, looks_numeric
-from ssa.tables.peak_rows import are_peaks, first_cells, position_columns, use_peaks
+from ssa.tables.layouts import LAYOUTS, columns_headed, tool_names
+from ssa.tables.numbers import looks_numeric
+from ssa.tables.roles import (
+    GENE_HEADERS,
+    ID_HEADERS,
+    PROBE_HEADERS,
+    are_peaks,
+    could_be_ids,
+    could_number_rows,  # noqa: F401
+    denies_own_gene,
+    filled,
+    holds_row_numbers,
+    name_columns,
+    names_genes,
+    position_columns,
+    unit_of,
+)
 from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 
-ID_HEADERS = [
-    *("gene_id", "ensembl_gene_id", "ensembl_id", "ensembl", "entrez_gene_id", "entrez_id"),
-    *("entrez", "feature_id", "target_id", "gene", "genes", "id", "feature", "row.names", "row"),
-    *("ensgene", "names", "gene_stable_id"),
+# Whatever may head the names of a table's rows.
+NAME_HEADERS = [
+    *PROBE_HEADERS,
+    *GENE_HEADERS,
+    *(layout.names for layout in LAYOUTS if layout.names),
 ]
-GENE_HEADERS = [*ID_HEADERS, *SYMBOL_HEADERS, "name"]
 SEVERAL_ROWS = about("genes with several rows")
 
 _MONTH = "(jan|feb|mar|mrz|apr|sep|sept|oct|okt|nov|dec|dez)"
@@ -36,14 +50,30 @@ EXCEL_DATE = re.compile(
 )
 
 
+def feature_column(table: Table) -> int:
+    """The column that names the rows of a table of values, be they proteins, probes or genes."""
+    if table.key is not None:
+        return table.key
+    columns = [*tool_names(table), *columns_headed(table, PROBE_HEADERS)]
+    columns = [i for i in columns if could_be_ids(table, i)]
+    if not columns and unit_of(table.column(0)) != "row" and _are_distinct(table.column(0)):
+        return 0
+    distinct = (i for i in columns if _are_distinct(table.column(i)))
+    return next(distinct, columns[0]) if columns else gene_column(table)
+
+
+def _are_distinct(names: list[str]) -> bool:
+    return len(set(names)) == len(names)
+
+
 def gene_column(table: Table) -> int:
     """The leftmost column of IDs, or else of names, that gives nearly every row its own."""
-    column, clear = _likeliest(table)
-    if clear:
+    column, is_clear = _likeliest(table)
+    if is_clear:
         return column
-    if _is_nameless(table, column, clear):
+    if _is_nameless(table, column):
         raise InputError(f"{table}: its rows are peaks, and no column names genes. {use_peaks()}")
-    cells = [cell for cell in table.column(column)[:1000] if cell]
+    cells = [cell for cell in table.head(column, 1000) if cell]
     if 2 * sum(map(_is_measurement, cells)) >= len(cells):
         raise InputError(
             f"{table.place(0, column)}: gene names should be here, but there are "
@@ -64,51 +94,47 @@ def gene_column(table: Table) -> int:
 
 def gene_names(table: Table) -> list[str] | None:
     """The filled cells of the likeliest column of genes, or None if it seems to have none."""
-    column, clear = _likeliest(table)
-    cells = [cell for cell in table.column(column) if cell.casefold() not in MISSING]
-    if table.key is None and (_is_nameless(table, column, clear) or are_peaks(cells)):
-        return None
-    return cells
+    column, is_clear = _likeliest(table)
+    names = list(filter(None, filled(table.column(column))))
+    are_nameless = (not is_clear and _is_nameless(table, column)) or are_peaks(names)
+    return None if table.key is None and are_nameless else names
 
 
 def has_many_repeats(names: list[str]) -> bool:
-    """Too many to leave out."""
-    return too_many(sum(n > 1 for n in Counter(names).values()), len(set(names)))
+    """Whether too many of the names have several rows to leave those out."""
+    return too_many(sum(count > 1 for count in Counter(names).values()), len(set(names)))
 
 
-def _is_nameless(table: Table, column: int, clear: bool) -> bool:
-    """Whether rows with positions have only those, or their numbers, to go by."""
+def _is_nameless(table: Table, column: int) -> bool:
+    """Whether the rows have positions, and this column is one of those or just numbers them."""
     positions = position_columns(table)
-    if clear or not positions:
-        return False
-    return column in positions or holds_row_numbers(table, column)
+    return bool(positions and (column in positions or holds_row_numbers(table, column)))
 
 
 def _likeliest(table: Table) -> tuple[int, bool]:
-    """The column, and whether it does name each row."""
+    """The likeliest column of genes, and whether it does name each row."""
     if table.key is not None:
         return table.key, True
-    headers = [fold(name) for name in table.header]
-    ids, names = set(map(fold, ID_HEADERS)), set(map(fold, GENE_HEADERS))
-    likely = [i for i, name in enumerate(headers) if name in ids or (i, name) == (0, "")]
-    headed = [i for i, name in enumerate(headers) if name in names or names_genes(name)]
-    likely += [*headed, 0] if NOT_ITS_GENE.search(headers[0]) else [0, *headed]
+    known = columns_headed(table, GENE_HEADERS)
+    likely = sorted(columns_headed(table, ID_HEADERS) + ([] if table.header[0] else [0]))
+    headed = [i for i, header in enumerate(table.header) if i in known or names_genes(header)]
+    likely += [*headed, 0] if denies_own_gene(table.header[0]) else [0, *headed]
     # A peak's own name would hide that a gene has several rows.
-    genes = [
-        i for i in likely if not (headers[i].startswith("peak") or are_peaks(first_cells(table, i)))
+    peaks = [
+        i for i in likely if fold(table.header[i]).startswith("peak") or are_peaks(table.head(i))
     ]
-    if any(headers[i] in names for i in genes):
-        likely = genes
+    if set(known).difference(peaks):
+        likely = [i for i in likely if i not in peaks]
     counters = [i for i in likely if holds_row_numbers(table, i)]
     # Row numbers would join different genes, so then any column of distinct words is better.
-    words = [i for i in range(len(headers)) if counters and not looks_numeric(table.rows[0][i])]
+    words = [i for i, cell in enumerate(table.row(0)) if counters and not looks_numeric(cell)]
     positions = position_columns(table) or ()
-    if _is_measurement(table.rows[0][0]) or 0 in positions:
+    if _is_measurement(table.cell(0, 0)) or 0 in positions:
         words += name_columns(table)
     for column in [*likely, *words]:
         if column not in (*counters, *positions) and _names_each_row(table.column(column)):
             return _stable_ids(table, column), True
-    return next((i for i in likely if headers[i] in names and i not in counters), likely[0]), False
+    return next((i for i in likely if i in known and i not in counters), likely[0]), False
 
 
 def _stable_ids(table: Table, column: int) -> int:
@@ -126,27 +152,9 @@ def _is_measurement(cell: str) -> bool:
 
 
 def _names_each_row(cells: list[str]) -> bool:
-    missing = sum(cell.casefold() in MISSING for cell in cells)
-    distinct = 2 * len(set(cells)) > len(cells)
-    return (
-        distinct
-        and missing <= 2 + 0.02 * len(cells)
-        and any(cells)
-        and not _is_measurement(cells[0])
-    )
-
-
-def holds_row_numbers(table: Table, column: int) -> bool:
-    if re.search("gene|entrez|feature", table.header[column], re.IGNORECASE):
-        return False
-    cells = table.column(column)
-    whole = all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells)
-    return whole and could_number_rows(list(map(int, cells)))
-
-
-def could_number_rows(numbers: list[int]) -> bool:
-    """Entrez IDs are whole numbers too, but run far higher than a table is long."""
-    return max(numbers, default=0) <= max(10 * len(numbers), 60_000)
+    are_distinct = 2 * len(set(cells)) > len(cells)
+    are_filled = any(cells) and filled(cells).count("") <= 2 + 0.02 * len(cells)
+    return are_distinct and are_filled and not _is_measurement(cells[0])
 
 
 def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_]) -> pd.DataFrame:
@@ -177,8 +185,9 @@ def one_row_a_gene(values: pd.DataFrame, table: Table, empty: NDArray[np.bool_])
             "%s: %d empty rows repeat a %s's name, and are left out.", source, twins.sum(), unit
         )
         values, keys = values[~twins], keys[~twins]
-    rows = pd.DataFrame(values.to_numpy()).assign(key=keys)
-    distinct = ~rows.duplicated().to_numpy()
+    has_twin, distinct = keys.duplicated(keep=False), np.ones(len(keys), bool)
+    rows = pd.DataFrame(values[has_twin].to_numpy()).assign(key=keys[has_twin])
+    distinct[has_twin] = ~rows.duplicated()
     repeated = [gene for gene, n in Counter(keys[distinct]).items() if n > 1]
     if too_many(len(repeated), keys.nunique()):
         raise InputError(
@@ -209,6 +218,18 @@ def use_features() -> str:
     )
 
 
+def use_peaks(assay: str = "") -> str:
+    """The remedy for peaks that were given as genes."""
+    if not has_setting("kind"):
+        return (
+            "`ssa discover` links each peak to the genes near it, given an annotation with --genes."
+        )
+    return (
+        f"Set {setting('kind', 'peaks', assay)} for the assay, which links each peak to the genes "
+        f"near it in {setting('reference.annotation')}."
+    )
+
+
 def if_peaks(named: bool) -> str:
     """The remedy for a table with several peaks a gene. `named` is whether it has a gene_column."""
     if named or not has_setting("column"):
@@ -217,4 +238,5 @@ def if_peaks(named: bool) -> str:
 
 
 def too_many(repeated: int, genes: int) -> bool:
+    """Whether this many genes with several rows are too many to leave out."""
     return repeated > max(20, 0.05 * genes) or 0 < repeated == genes

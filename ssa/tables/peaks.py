@@ -2,88 +2,93 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.genome.annotation import Annotation, frame
+from ssa.genome.annotation import Annotation
 from ssa.paths import File
-from ssa.tables.name_columns import OTHER, SYMBOL_HEADERS, filled, name_columns, names_genes
-from ssa.tables.numbers import MISSING, looks_numeric
-from ssa.tables.peak_rows import (
-    POSITION_HEADERS,
-    are_peaks,
-    label_column,
-)
-from ssa.tables.places import place_names
-from ssa.tables.rows import check_cells
+from ssa.tables.gene_columns import gene_columns, listed_genes
+from ssa.tables.numbers import looks_numeric
+from ssa.tables.places import place_names, places_of
+from ssa.tables.roles import POSITION_HEADERS, gene_role, label_column
 from ssa.tables.table import TOTAL, Readable, Table, fold, rows_of
 
 log = logging.getLogger(__name__)
 
-# As ChIPseeker, HOMER and ChIPpeakAnno head them, with the most widely shared IDs first.
-_GENE_HEADERS = [
-    *("ensembl", "nearest_ensembl", "ensembl_gene_id", "ensembl_id", "gene_id", "entrez_id"),
-    *("entrez_gene_id", "entrez", "feature", "gene", "genes", "nearest_gene", *SYMBOL_HEADERS),
-]
+_COLUMNS_SEEN = 50  # of a file of regions, whose names and places come first
 
 
 class Peaks(NamedTuple):
-    table: Table  # its key names each peak, by its place if `placed`
-    placed: bool
-    genes: pd.DataFrame | None  # `peak`, `gene_id` and its other names, if the table has genes
+    table: Table  # its key names each peak, by its place if it has one
+    genes: pd.DataFrame | None  # as from `listed_genes`, unless the peaks are linked by position
 
 
 def read_peaks(
-    table: Table, gene_column: str = "", regions: Readable = "", *, can_place: bool = True
+    table: Table,
+    gene_column: str = "",
+    regions: Readable = "",
+    *,
+    can_place: bool = True,
+    known: Collection[str] = (),
 ) -> Peaks:
     """Name a table's rows, and read its genes unless they can be found by their position.
 
-    Peaks that have names alone are looked up among the `regions`.
+    Args:
+        table: Counts or tests of peaks.
+        gene_column: The column of genes that the user named, if any.
+        regions: A file in which to look up peaks that have names alone.
+        can_place: Whether the study has an annotation with positions.
+        known: The names of the other assays' genes.
     """
     labels = label_column(table)
-    names = place_names(table) or (_looked_up(table, labels or 0, regions) if regions else None)
-    placed = names is not None
-    column = table.require(gene_column) if gene_column else _column_of(table, _GENE_HEADERS)
-    if names is None:
-        names = table.column(labels or 0)
-        if labels is None and (
-            column == 0 or len(set(names)) < len(names) or looks_numeric(names[0])
-        ):
-            names = [f"line {n}" for n in table.lines]
-    genes = None
-    if column is not None and (gene_column or not (placed and can_place)):
-        log.info("%s: each peak's gene is taken from column '%s'.", table, table.header[column])
-        genes = _genes(table, names, column)
-        if not placed and genes["gene_id"].is_unique:
-            log.warning(
-                "%s has one row for each gene, so there are no peaks to combine. If its rows are "
-                f"genes, give the assay another {setting('kind')}.",
+    places = place_names(table) or (_looked_up(table, labels or 0, regions) if regions else None)
+    if places and can_place and not gene_column:
+        if any(gene_role(table, i) for i in range(len(table.header))):
+            log.info(
+                "%s: peaks are linked to genes by position. To go by a column of its genes, name "
+                f"it as {setting('gene_column')}.",
                 table,
             )
-    elif not placed:
-        raise InputError(
-            f"{table}: can't tell where its peaks are; the first row starts '{table.rows[0][0]}'. "
-            "Add columns chr, start and end, or name the peaks like chr1:100-200. Or give a file "
-            f"of {setting('regions')} with the same names, or a {setting('gene_column')}."
-        )
-    elif not can_place:
+        return Peaks(_keyed(table, places), None)
+    columns = gene_columns(table, None, table.require(gene_column) if gene_column else None, known)
+    if not columns and places:
         raise InputError(
             f"{table}: its rows are peaks, and no column names their genes. Give an annotation "
             f"with positions in the same genome build ({setting('reference.annotation')})."
         )
-    elif column is not None:
-        log.info(
-            "%s: peaks are linked to genes by position. To go by column '%s', name it as "
-            f"{setting('gene_column')}.",
-            *(table, table.header[column]),
+    if not columns:
+        raise InputError(
+            f"{table}: can't tell where its peaks are; the first row starts '{table.cell(0, 0)}'. "
+            "Add columns chr, start and end, or name the peaks like chr1:100-200. Or give a file "
+            f"of {setting('regions')} with the same names, or a {setting('gene_column')}."
         )
-    keyed = replace(table.with_column("", names), key=len(table.header), unit="peak")
-    return Peaks(keyed, placed, genes)
+    column, names = columns[0].column, places or table.column(labels or 0)
+    are_names = column != 0 and len(set(names)) == len(names) and not looks_numeric(names[0])
+    if not places and labels is None and not are_names:
+        names = [f"line {line}" for line in table.lines]
+    log.info("%s: each peak's gene is taken from column '%s'.", table, table.title(column))
+    genes = listed_genes(table, columns, [(name, row) for row, name in enumerate(names)])
+    if genes.empty:
+        raise InputError(f"{table.place(0, column)}: names no genes. Choose another column.")
+    if unlinked := len(set(names)) - genes["peak"].nunique():
+        log.info("%s: %s peaks have no gene there, and are left out.", table, f"{unlinked:,}")
+    if not places and genes["gene_id"].is_unique:
+        log.warning(
+            "%s has one row for each gene, so there are no peaks to combine. If its rows are "
+            f"genes, give the assay another {setting('kind')}.",
+            table,
+        )
+    return Peaks(_keyed(table, names), genes)
+
+
+def _keyed(table: Table, names: list[str]) -> Table:
+    return replace(table.with_column("", names), key=len(table.header), unit="peak")
 
 
 def read_regions(path: File) -> Annotation:
@@ -101,38 +106,26 @@ def read_regions(path: File) -> Annotation:
     return Annotation(str(path), loci, loci[:0], loci[:0], {}, unit="peak")
 
 
-def places_of(names: Iterable[str]) -> pd.DataFrame:
-    """The 0-based `chrom`, `start` and `end` of peaks that this module has named."""
-    parts = [name.rpartition(":") for name in names]
-    spans = [span.split("-") for _, _, span in parts]
-    return frame(
-        {
-            "chrom": [chrom for chrom, _, _ in parts],
-            "start": [int(first) - 1 for first, _ in spans],
-            "end": [int(last) for _, last in spans],
-        }
-    )
-
-
 def _regions_table(path: Readable) -> Table:
-    rows = [(n, row) for n, row in rows_of(path) if not re.match(r"(track|browser)\b", row[0])]
+    """Its rows may differ in length, and lie among a genome browser's own lines."""
+    rows = {n: row for n, row in rows_of(path) if not re.match(r"(track|browser)\b", row[0])}
     known = set(map(fold, POSITION_HEADERS))
-    header = next((row for _, row in rows[:100] if len(known & set(map(fold, row))) >= 3), [])
-    rows = [(n, row) for n, row in rows if row != header and not row[0].startswith("#")]
-    rows = [(n, row) for n, row in rows if not TOTAL.fullmatch(row[0])]
+    headers = (row for row in islice(rows.values(), 100) if len(known & set(map(fold, row))) >= 3)
+    header = next(headers, [""])
+    rows = {n: row for n, row in rows.items() if row != header and not row[0].startswith("#")}
+    rows = {n: row for n, row in rows.items() if not TOTAL.fullmatch(row[0])}
     if not rows:
         raise InputError(f"{path}: holds no regions. Check that it is the right file.")
-    width = max(len(header), *(len(row) for _, row in rows))
-    check_cells(str(path), width * len(rows))
-    header, *cells = ([*row, *[""] * (width - len(row))] for row in [header, *dict(rows).values()])
-    commented = header[0].startswith("#")
-    return Table(str(path), header, cells, [n for n, _ in rows], commented=commented)
+    columns = list(islice(zip_longest(header, *rows.values(), fillvalue=""), _COLUMNS_SEEN))
+    header, cells = [column[0] for column in columns], [list(column[1:]) for column in columns]
+    table = Table.from_columns(str(path), header, cells, list(rows))
+    return replace(table, commented=header[0].startswith("#"))
 
 
 def _looked_up(table: Table, column: int, regions: Readable) -> list[str]:
-    known = _regions_table(regions)
-    wanted = table.column(column)
-    columns = [known.column(i) for i in range(len(known.header))]
+    """The place of each peak that this column names, among the `regions`."""
+    known, wanted = _regions_table(regions), table.column(column)
+    columns = map(known.column, range(len(known.header)))
     labels = max(columns, key=lambda cells: len(set(cells).intersection(wanted)))
     places: dict[str, set[str]] = {}
     for label, place in zip(labels, place_names(known) or [], strict=False):
@@ -144,49 +137,3 @@ def _looked_up(table: Table, column: int, regions: Readable) -> list[str]:
                 f"named '{name}'. Give the regions that the table was made from."
             )
     return [min(places[name]) for name in wanted]
-
-
-def _column_of(table: Table, headers: Sequence[str]) -> int | None:
-    """The first that is mostly filled in, and not with peaks, as featureCounts' Geneid is."""
-    folded = list(map(fold, table.header))
-    for column in (i for name in map(fold, headers) for i, own in enumerate(folded) if own == name):
-        cells = [cell for cell in table.column(column) if cell.casefold() not in MISSING]
-        if 4 * len(cells) > len(table.rows) and not are_peaks(cells):
-            return column
-    return None
-
-
-def _genes(table: Table, names: list[str], column: int) -> pd.DataFrame:
-    """A cell may list several genes, or none."""
-    others = {"symbol": _column_of(table, SYMBOL_HEADERS)}
-    for i in name_columns(table):
-        if names_genes(table.header[i]) and i not in (column, others["symbol"]):
-            others[OTHER + table.header[i]] = i
-    if others["symbol"] == column:
-        others["symbol"] = None
-    links = listed_genes(zip(names, table.rows, strict=True), column, others, _listed)
-    if links.empty:
-        raise InputError(f"{table.place(0, column)}: names no genes. Choose another column.")
-    if unlinked := len(set(names)) - links["peak"].nunique():
-        log.info("%s: %s peaks have no gene there, and are left out.", table, f"{unlinked:,}")
-    return links
-
-
-def listed_genes(
-    rows: Iterable[tuple[str, list[str]]],
-    column: int,
-    others: Mapping[str, int | None],
-    split: Callable[[str], list[str]],
-) -> pd.DataFrame:
-    """As in `Peaks.genes`, from named rows. `others` has the columns of the genes' other names."""
-    links = []
-    for name, row in rows:
-        genes = split(row[column])
-        lists = [[] if i is None else split(row[i]) for i in others.values()]
-        lists = [own if len(own) == len(genes) else [""] * len(genes) for own in lists]
-        links += [(name, *link) for link in zip(genes, *lists, strict=True) if link[0]]
-    return pd.DataFrame(links, columns=["peak", "gene_id", *others])
-
-
-def _listed(cell: str) -> list[str]:
-    return filled(re.split(r"\s*[;,]\s*", cell))

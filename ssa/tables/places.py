@@ -2,19 +2,30 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from ssa.errors import InputError, listing
+from ssa.genome.annotation import frame
 from ssa.tables.annotation import fields
 from ssa.tables.numbers import whole_number
-from ssa.tables.peak_rows import (
+from ssa.tables.roles import (
+    BASE,
     PLACE,
+    are_bases,
+    are_peaks,
+    base_columns,
+    filled,
     has_header,
+    names_genes,
     ownership,
     place_columns,
     position_columns,
+    text_columns,
     unheaded_positions,
+    unit_of,
 )
 from ssa.tables.table import Table, fold
 
@@ -30,29 +41,98 @@ Cells = list[Sequence[str]]  # each row's chromosome, start and end
 
 
 def is_placed(table: Table) -> bool:
+    """Whether its rows have regions of the genome."""
     return bool(position_columns(table) or place_columns(table))
 
 
 def place_names(table: Table) -> list[str] | None:
-    """Each row's place as a genome browser writes it, from columns or else from its name."""
+    """Each row's region as a genome browser writes it, from columns or else from its name."""
     if not (columns := _own_place(table)):
         return None
     cells = _cells(table, columns)
     base = 0 if _is_bed(table, columns) or any(row[1:2] == ("0",) for row in cells) else 1
-    names = []
-    for line, row in zip(table.lines, cells, strict=True):
-        try:
-            if len(row) < 3:
-                raise fields.LineError(f"'{row[0]}' is not like chr1:100-200. Mend or delete it.")
-            first, last = fields.interval(row[1], row[2], base)
-            names.append(f"{fields.chromosome(row[0])}:{first + 1}-{last}")
-        except fields.LineError as error:
-            raise InputError(f"{table}, line {line}: {error}") from None
+    names = _spelt(table, cells, base)
     log.info(
         "%s: the places are in %s, and their starts are taken to count from %d.",
-        *(table, _titles(table, columns), base),
+        table,
+        _titles(table, columns),
+        base,
     )
     return names
+
+
+def site_names(table: Table) -> list[str] | None:
+    """As `place_names`, for rows that may be single bases. A control probe gets no place."""
+    if columns := base_columns(table):
+        sites = list(zip(*(filled(table.column(i)) for i in columns), strict=True))
+    elif are_bases(table.head(0)):
+        found = map(BASE.fullmatch, table.column(0))
+        sites = [site.groups() if site else ("", "") for site in found]
+    else:
+        return place_names(table)
+    cells = [(chrom, at, at) if chrom and at not in ("", "0") else () for chrom, at in sites]
+    return _spelt(table, cells, 1)
+
+
+def _spelt(table: Table, cells: Iterable[Sequence[str]], base: int) -> list[str]:
+    """Each row's place like chr1:101-200. `base` is the number of a chromosome's first base."""
+    names = []
+    for line, place in zip(table.lines, cells, strict=True):
+        try:
+            if len(place) == 1:
+                raise fields.LineError(f"'{place[0]}' is not like chr1:100-200. Mend or delete it.")
+            if place:
+                start, end = fields.interval(place[1], place[2], base)
+            names.append(f"{fields.chromosome(place[0])}:{start + 1}-{end}" if place else "")
+        except fields.LineError as error:
+            raise InputError(f"{table}, line {line}: {error}") from None
+    return names
+
+
+def places_of(names: Iterable[str]) -> pd.DataFrame:
+    """The 0-based `chrom`, `start` and `end` of the places that this module has named."""
+    parts = [name.rpartition(":") for name in names]
+    spans = [span.split("-") for _, _, span in parts]
+    return frame(
+        {
+            "chrom": [chrom for chrom, _, _ in parts],
+            "start": [int(first) - 1 for first, _ in spans],
+            "end": [int(last) for _, last in spans],
+        }
+    )
+
+
+def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
+    """A table of CpGs or regions, with each row's place by its name. None for one of genes."""
+    key = next((i for i in text_columns(table) if _are_sites(table.head(i))), None)
+    # A gene's own locus comes after its name, and a site's gene after the site.
+    genes = [table.column(i) for i, name in enumerate(table.header[:key]) if names_genes(name)]
+    has_own_genes = any(len(set(cells)) > 0.9 * len(cells) for cells in genes)
+    if has_own_genes or (key is None and not _starts_with_places(table)):
+        return None
+    if (places := site_names(table)) is None:
+        return None
+    if key is None:
+        table, key = table.with_column("place", places), len(table.header)
+    names = table.column(key)
+    unit = "site" if re.search(r":(\d+)-\1$", max(places)) else "region"
+    unit = "CpG" if unit_of(names) == "CpG" else unit
+    return replace(table, key=key, unit=unit), dict(zip(names, places, strict=True))
+
+
+def with_place_names(table: Table) -> Table:
+    """A table that starts with its rows' places gets a last column that names each by them."""
+    places = site_names(table) if _starts_with_places(table) else None
+    return table.with_column("place", places) if places else table
+
+
+def _starts_with_places(table: Table) -> bool:
+    columns = base_columns(table) or position_columns(table)
+    return columns is not None and columns[0] == 0
+
+
+def _are_sites(names: list[str]) -> bool:
+    return unit_of(names) == "CpG" or are_bases(names) or are_peaks(names)
 
 
 def _own_place(table: Table) -> Sequence[int]:
@@ -79,6 +159,7 @@ def _second_positions(table: Table, first: Sequence[int]) -> Sequence[int] | Non
 
 
 def _likelier(table: Table, positions: Sequence[int], other: Sequence[int]) -> Sequence[int]:
+    """Which of two sets of columns has the places of the tested rows."""
     ours, theirs = _cells(table, positions), _cells(table, other)
     owned = ownership(table.header[other[0]])
     if owned < 0 or not _differ(ours, theirs) or len(set(theirs)) < len(set(ours)):
@@ -108,8 +189,9 @@ def _width(place: Sequence[str]) -> int:
 
 
 def _cells(table: Table, columns: Sequence[int]) -> Cells:
+    """From three columns, or from one of names. A name that is no place stays whole."""
     if len(columns) > 1:
-        return [tuple(row[i] for i in columns) for row in table.rows]
+        return list(zip(*map(table.column, columns), strict=True))
     matches = ((PLACE.fullmatch(name), name) for name in table.column(columns[0]))
     return [found.groups() if found else (name,) for found, name in matches]
 

@@ -1,103 +1,128 @@
-"""The habits of MaxQuant, FragPipe, DIA-NN and their like: headers, row names and decoys."""
+"""Making a tool's table plain, as its layout says: its headers, its rows' names and its rows."""
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ssa.errors import InputError
-from ssa.tables.sample_columns import samples_in
+from ssa.tables.layouts import LAYOUTS, SITE, TAGS, columns_headed, layouts_of, tool_names
+from ssa.tables.roles import unit_of
+from ssa.tables.sample_columns import found_samples
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 
-# What names a row, in MaxQuant's, DIA-NN's, Spectronaut's and FragPipe's tables.
-PROTEIN_HEADERS = ["Protein IDs", "Protein.Group", "PG.ProteinGroups", "Protein ID"]
+_PART = r"___\d"  # MaxQuant's TMT sites have a column for peptides with 1, 2 and 3 modifications
 
-# How each tool heads a sample's column, with the most comparable of its measures first. A space
-# may have become a dot in R.
-_MEASURES = [
-    "LFQ intensity {}",
-    "{} MaxLFQ Intensity",
-    "Reporter intensity corrected {}",
-    "Reporter intensity {}",
-    "Intensity {}",
-    "{} Razor Intensity",
-    "{} Intensity",
-    "iBAQ {}",
-    "{} PG Quantity",
-    "{} AVG Beta",  # GenomeStudio's beta values
-]
-_FLAGS = {
-    "Reverse": "decoys",
-    "Decoy": "decoys",
-    "Potential contaminant": "contaminants",
-    "Contaminant": "contaminants",
-    "Only identified by site": "proteins identified only by a modified site",
-}
-_PREFIXES = {
-    re.compile(r"REV__|rev_|DECOY_"): "decoys",
-    re.compile(r"CON_|contam_|Cont_|cRAP[-\d]"): "contaminants",
-}
-_SITE_PARTS = ["Protein", "Amino acid", "Position"]
+
+def with_tool_header(table: Table) -> Table:
+    """A file with no header gets that of the layout whose rows it has."""
+    for layout in LAYOUTS:
+        if layout.row and not any(table.header) and len(table.header) == len(layout.marks):
+            rows = zip(*map(table.head, range(len(table.header))), strict=True)
+            if all(re.fullmatch(layout.row, "\t".join(row)) for row in rows):
+                log.info("%s has no header, and is laid out as %s is.", table, layout.tool)
+                return replace(table, header=list(layout.marks), commented=False)
+    return table
 
 
 def with_bare_headers(table: Table, samples: Sequence[str]) -> Table:
     """With the columns of one measure headed by their samples alone, unless they are already."""
-    best, most, chosen = table, len(samples_in(table, samples)[0]), ""
-    for measure in _MEASURES:
-        pattern = re.compile(measure.replace(" ", "[ ._]").format(r"(?:\[\d+\] )?(.+)"), re.I)
-        names = [found[1] if (found := pattern.fullmatch(h)) else "" for h in table.header]
-        if most == len(samples) or not any(names):
-            continue
-        bare = replace(table, header=[a or b for a, b in zip(names, table.header, strict=True)])
-        if (count := len(samples_in(replace(table, header=names), samples)[0])) > most:
-            best, most, chosen = bare, count, measure
-    ratios = [header for header in table.header if re.match(r"Ratio.[HM].[LM]\b", header)]
-    if chosen and ratios:
+    most, chosen = len(found_samples(table.header, samples)), {}
+    for measure in (measure for layout in LAYOUTS for measure in layout.samples):
+        pattern = re.compile(measure.replace(" ", "[ ._]"), re.IGNORECASE)
+        headers = {
+            i: found for i, name in enumerate(table.header) if (found := pattern.fullmatch(name))
+        }
+        names = [re.sub(f"{_PART}$", "", found[1]) for found in headers.values()]
+        if (count := len(found_samples(names, samples))) > most:
+            most, chosen = count, headers
+    if not chosen:
+        return table
+    if ratios := [header for header in table.header if re.match(r"Ratio.[HM].[LM]\b", header)]:
         raise InputError(
             f"{table}: is from SILAC, so its intensities add up the labels. Give each sample's "
             f"whole header, such as '{ratios[-1]}', under `column` in the sheet."
         )
-    if chosen:
-        log.info("%s: its columns '%s' are used.", table, chosen.format("<sample>"))
-    return best
+    first = next(iter(chosen.values()))
+    example = f"{first.string[: first.start(1)]}<sample>{first.string[first.end(1) :]}"
+    log.info("%s: its columns '%s' are used.", table, example)
+    header = [chosen[i][1] if i in chosen else name for i, name in enumerate(table.header)]
+    return _with_parts_added(replace(table, header=header), samples)
+
+
+def _with_parts_added(table: Table, samples: Sequence[str]) -> Table:
+    """A sample that has only columns like `a___1` and `a___2` gets their sum."""
+    lacking = set(samples).difference(found_samples(table.header, samples))
+    parts: dict[str, list[int]] = {}
+    for column, header in enumerate(table.header):
+        if (found := re.fullmatch(f"(.+){_PART}", header)) and found[1] in lacking:
+            parts.setdefault(found[1], []).append(column)
+    if parts:
+        log.info("%s: each sample's columns that end in ___1, ___2 and ___3 are added up.", table)
+    for sample, columns in parts.items():
+        sums = np.nansum(table.matrix(columns), axis=1)
+        table = table.with_column(sample, map(str, sums.tolist()))
+    return table
 
 
 def with_site_names(table: Table) -> Table:
-    """MaxQuant only numbers its sites, so each is named like P31749_S473, in a last column."""
-    parts = [table.header.index(name) for name in _SITE_PARTS if name in table.header]
-    if len(parts) < len(_SITE_PARTS) or "site" in table.header:
-        return table
-    names = ("{}_{}{}".format(*(row[i] for i in parts)) for row in table.rows)
-    return table.with_column("site", names)
+    """Where a tool gives a site in parts, each is named like P31749_S473, in a last column."""
+    for layout in layouts_of(table):
+        if "{" in layout.names and SITE not in table.header:
+            parts = (
+                table.column(table.require(part)) for part in re.findall("{(.+?)}", layout.names)
+            )
+            return table.with_column(SITE, map(re.sub("{.+?}", "{}", layout.names).format, *parts))
+    return table
 
 
-def row_names(table: Table) -> int | None:
-    """The column that a search engine names its rows by, if this is such a table."""
-    if "Index" in table.header and not table.rows[0][table.header.index("Index")].isdigit():
-        return table.header.index("Index")  # FragPipe's sites, and its TMT tables
-    headers = ["site"] if set(_SITE_PARTS) <= set(table.header) else PROTEIN_HEADERS
-    return table.find(headers)
+def without_remarks(table: Table) -> Table:
+    """Without the rows in which a tool describes its table."""
+    for layout in layouts_of(table):
+        if layout.remarks:
+            remark = re.compile(layout.remarks)
+            rows = [row for row, cell in enumerate(table.column(0)) if not remark.fullmatch(cell)]
+            if not rows:
+                raise InputError(f"{table}: has no rows of data. Give GEO's supplementary table.")
+            table = table if len(rows) == len(table) else table.select(rows)
+    return table
 
 
 def without_decoys(table: Table, key: int) -> Table:
-    """Leave out what the search engine marks as no protein of the sample, and say how many."""
-    reasons = [""] * len(table.rows)
-    for header, reason in _FLAGS.items():
-        if (column := table.find([header])) is not None:
-            for k, cell in enumerate(table.column(column)):
+    """Leave out what a search engine marks as no protein of the sample, and say how many.
+
+    A tag counts in the `key` column, which names the rows, and in a tool's columns of accessions.
+    """
+    reasons: dict[int, str] = {}
+    for header, reason in (flag for layout in LAYOUTS for flag in layout.flags.items()):
+        for column in columns_headed(table, [header]):
+            for row, cell in enumerate(table.column(column)):
                 if cell.casefold() in ("+", "true"):
-                    reasons[k] = reasons[k] or reason
-    named = [key, table.header.index("Protein")] if "Protein" in table.header else [key]
-    for pattern, reason in _PREFIXES.items():
-        for k, row in enumerate(table.rows):
-            if any(pattern.match(row[i]) for i in named):
-                reasons[k] = reasons[k] or reason
-    if not any(reasons):
+                    reasons.setdefault(row, reason)
+    accessions = {key, *tool_names(table), *columns_headed(table, ["Protein", "ProteinID"])}
+    for tag, reason in TAGS.items():
+        is_tagged = re.compile(rf"((sp|tr)\|)?({tag})", re.IGNORECASE).match
+        for column in accessions:
+            for row, cell in enumerate(table.column(column)):
+                if is_tagged(cell):
+                    reasons.setdefault(row, reason)
+    if not reasons:
         return table
-    if all(reasons):
+    if len(reasons) == len(table):
         raise InputError(f"{table}: every row is a decoy or a contaminant. Give the whole table.")
-    counts = [f"{reasons.count(why):,} {why}" for why in dict.fromkeys(filter(None, reasons))]
-    log.info("%s: these are left out: %s.", table, ", ".join(counts))
-    return table.select(k for k, reason in enumerate(reasons) if not reason)
+    counts = Counter(reasons[row] for row in sorted(reasons))
+    text = ", ".join(f"{count:,} {reason}" for reason, count in counts.items())
+    log.info("%s: these are left out: %s.", table, text)
+    return table.select(row for row in range(len(table)) if row not in reasons)
+
+
+def without_protein_decoys(table: Table) -> Table:
+    """As `without_decoys`, for counts or results, whose rows are seldom proteins."""
+    key = table.key or 0
+    are_proteins = tool_names(table) or unit_of(table.sample(key)) in ("protein", "site")
+    return without_decoys(table, key) if are_proteins else table

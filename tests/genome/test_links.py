@@ -9,7 +9,7 @@ from ssa.genome.annotation import Annotation
 from ssa.genome.windows import ANCHORS, Reach, anchors, link_peaks
 from ssa.reads.counting import count_reads
 from ssa.tables.annotation import read_annotation
-from ssa.tables.peaks import places_of
+from ssa.tables.places import places_of
 
 COLUMNS = ["chrom", "start", "end"]
 

@@ -214,7 +214,10 @@ def test_a_gene_column_serves_where_it_is_named_or_there_is_no_annotation(write)
     table = results_table(write("chipseeker.csv", ANNOTATED))
     assert read_peaks(table).genes is None
     assert read_peaks(table, "geneId").genes["gene_id"].tolist() == ["77", "77", "78"]
-    assert read_peaks(table, can_place=False).genes.to_numpy().tolist() == [
+    fullest = read_peaks(table, can_place=False).genes
+    assert fullest["gene_id"].tolist() == ["77", "77", "78"]
+    matching = read_peaks(table, can_place=False, known={"Sima", "Simb"}).genes
+    assert matching.to_numpy().tolist() == [
         ["chr1:11-90", "SIMG01", "Sima", "77"],
         ["chr1:111-190", "SIMG01", "Sima", ""],
         ["chr1:111-190", "SIMG02", "Simb", ""],
