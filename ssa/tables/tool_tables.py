@@ -25,7 +25,7 @@ def with_tool_header(table: Table) -> Table:
         if layout.row and not any(table.header) and len(table.header) == len(layout.marks):
             rows = zip(*map(table.head, range(len(table.header))), strict=True)
             if all(re.fullmatch(layout.row, "\t".join(row)) for row in rows):
-                log.info("%s has no header, and is laid out as %s is.", table, layout.tool)
+                log.info("Files with no header are read as %s.", layout.tool)
                 return replace(table, header=list(layout.marks), commented=False)
     return table
 

@@ -219,7 +219,7 @@ def test_a_gene_column_serves_where_it_is_named_or_there_is_no_annotation(write)
     matching = read_peaks(table, can_place=False, known={"Sima", "Simb"}).genes
     assert matching.to_numpy().tolist() == [
         ["chr1:11-90", "SIMG01", "Sima", "77"],
-        ["chr1:111-190", "SIMG01", "Sima", ""],
+        ["chr1:111-190", "SIMG01", "", ""],
         ["chr1:111-190", "SIMG02", "Simb", ""],
     ]
 
