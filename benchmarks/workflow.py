@@ -1,7 +1,8 @@
 """Whole runs on two cores, each beside its floor: a bare workflow that does next to nothing.
 
 The two take turns, each time in a new folder, and the median times count. The two real tables
-come from SSA_TEST_DATA, or else ../shared/data.
+come from SSA_TEST_DATA, or else ../shared/data. Given the Python of another installation of ssa,
+as in `python -m benchmarks.workflow old/.venv/bin/python`, the two are compared as well.
 """
 
 import compileall
@@ -18,9 +19,11 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
 import psutil
 
-from ssa.layout import ROOT
+from ssa.layout import EXAMPLE_CONFIG, ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
 LARGE_STUDY = """\
@@ -35,6 +38,12 @@ name: tables
 assays:
   rna: {{kind: table, file: "{0}/rna.tsv"}}
   k9a: {{kind: table, file: "{0}/k9a.tsv"}}
+"""
+MANY_GROUPS = """\
+name: groups
+samples: samples.tsv
+group_by: [tissue]
+assays: {rna: {kind: expression, counts: rna.tsv}, ribo: {kind: expression, counts: ribo.tsv}}
 """
 ONE_JOB = """\
 rule draw:
@@ -71,7 +80,7 @@ def peak_megabytes(run: subprocess.Popen) -> float:
         while not done.wait(0.02 if peak < 5e7 else 0.25):
             with suppress(psutil.Error):
                 tree = [root, *root.children(recursive=True)]
-                peak = max(peak, sum(each.memory_full_info().pss for each in tree))
+                peak = max(peak, sum(process.memory_full_info().pss for process in tree))
 
     threading.Thread(target=watch, daemon=True).start()
     run.wait()
@@ -124,6 +133,42 @@ def real_tables() -> Path:
     return data.resolve()
 
 
+def whole_run(config: Path, python: str = sys.executable) -> list[str]:
+    return [python, "-m", "ssa", "run", str(config), "--directory", ".", "--cores", "2"]
+
+
+def write_groups(folder: Path, groups: int, genes: int = 20_000) -> Path:
+    """Simulated counts, with all the groups of an assay in one table. Returns the config."""
+    rng = np.random.default_rng(0)
+    levels = [[f"t{k}" for k in range(groups)], ["treated", "control"], range(3)]
+    design = pd.MultiIndex.from_product(levels).to_frame(False, ["tissue", "condition", "sample"])
+    design["sample"] = [f"sim{k}" for k in design.index]
+    responds = np.outer(np.arange(genes) < 200, design["condition"] == "treated")
+    folder.mkdir()
+    for assay in ("rna", "ribo"):
+        means = (20 + rng.lognormal(5, 1.5, (genes, 1))) * np.where(responds, 3, 1)
+        counts = pd.DataFrame(rng.negative_binomial(20, 20 / (20 + means)), None, design["sample"])
+        counts = counts.add_prefix("SIMG", axis=0).rename_axis("gene")
+        counts.to_csv(folder / f"{assay}.tsv", sep="\t")
+    sheet = pd.concat([design.assign(assay=assay) for assay in ("rna", "ribo")])
+    sheet.to_csv(folder / "samples.tsv", sep="\t", index=False)
+    (folder / "config.yaml").write_text(MANY_GROUPS)
+    return folder / "config.yaml"
+
+
+def many_groups(folder: Path) -> None:
+    runs = [measure(whole_run(write_groups(folder / str(count), count))) for count in (60, 6)]
+    work = "Sixty groups of 20,000 genes in one table, to their report"
+    print_row(work, "six groups", [(runs[0], runs[1])], 12)
+
+
+def beside_installation(folder: Path, python: str) -> None:
+    studies = {"The example": EXAMPLE_CONFIG, "Two real tables": folder / "tables.yaml"}
+    for work, config in studies.items():
+        pairs = [(measure(whole_run(config)), measure(whole_run(config, python))) for _ in range(5)]
+        print_row(work, "the other installation", pairs, 1.2)
+
+
 def two_tables(folder: Path) -> None:
     files = {
         "tables.yaml": TWO_TABLES.format(real_tables()),
@@ -132,7 +177,7 @@ def two_tables(folder: Path) -> None:
     }
     for name, text in files.items():
         (folder / name).write_text(text)
-    ours = [*SSA, "run", str(folder / "tables.yaml"), "--directory", ".", "--cores", "2"]
+    ours = whole_run(folder / "tables.yaml")
     theirs = [sys.executable, "-m", "snakemake", "-s", str(folder / "Snakefile"), "--cores", "2"]
     pairs = [(measure(ours), measure(theirs)) for _ in range(5)]
     work = f"Two real tables, to their report, printing {pairs[0][0].lines} lines"
@@ -159,6 +204,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         two_tables(folder)
+        for python in sys.argv[1:]:
+            beside_installation(folder, str(Path(python).absolute()))
+        many_groups(folder)
         planning(folder)
 
 

@@ -204,7 +204,7 @@ def test_the_commands_repeat_no_secret(archive, capsys):
         with suppress(SystemExit):
             main([*words, url])
     printed = capsys.readouterr().err
-    assert "answers 401" in printed and printed.count("a.csv is a URL. Download it") == 3
+    assert "answers 401" in printed and printed.count("a.csv is a URL") == 3
     assert SECRET not in printed
 
 

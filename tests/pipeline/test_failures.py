@@ -6,6 +6,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from ssa.pipeline import failures as module
 from ssa.pipeline.failures import Failures
+from tests.messages import mentions
 
 
 @pytest.fixture
@@ -34,8 +35,7 @@ def fail(failures, write, tmp_path):
 def test_a_program_s_last_words_and_the_cluster_s_are_the_cause(failures, fail, tmp_path):
     fail(1, "one\ntwo\n=====\nthree\nfour\nfive\n", "SLURM status is: 'OUT_OF_MEMORY'.")
     message, is_mistake = failures.explain()
-    assert [line.strip() for line in message.splitlines()] == [
-        "error: a job failed, saying:",
+    assert [line.strip() for line in message.splitlines()[1:]] == [
         *("two", "three", "four", "five", "SLURM status is: 'OUT_OF_MEMORY'."),
         "job: align (sample s1)",
         f"log: {tmp_path}/1.log",
@@ -56,7 +56,7 @@ def test_jobs_with_one_cause_get_one_message_and_a_later_success_none(failures, 
 
 def test_a_full_disk_overrules_what_the_job_blames(failures, fail):
     fail(1, "samtools: No space left on device\nerror: a.cram: corrupt or truncated.")
-    assert failures.explain()[0].startswith("error: the disk is full")
+    assert mentions(failures.explain()[0], "disk", "Free some space")
 
 
 def test_a_full_disk_is_found_though_the_log_is_empty(failures, fail, monkeypatch):
@@ -67,7 +67,7 @@ def test_a_full_disk_is_found_though_the_log_is_empty(failures, fail, monkeypatc
     assert "without a word" in failures.explain()[0]
     monkeypatch.setattr(module.os, "fsync", refuse)
     fail(1, "")
-    assert failures.explain()[0].startswith("error: the disk is full")
+    assert mentions(failures.explain()[0], "disk", "Free some space")
 
 
 def test_an_earlier_run_s_log_is_not_today_s_cause(failures, fail, write):

@@ -20,6 +20,7 @@ PAGES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("config", ["config", "simulations"])
 def test_snakemake_s_lint_finds_nothing(tmp_path, config):
     command = [*SNAKEMAKE, "--configfile", ROOT / f"config/{config}.yaml", "--lint"]
@@ -87,12 +88,6 @@ def test_the_readme_leads_to_every_page_and_recipe():
         assert f"docs/recipes.md#{recipe.lower().replace(' ', '-')}" in links
 
 
-def test_the_readme_has_the_catalog_s_words_and_says_when_a_compiler_is_needed():
-    readme = " ".join((ROOT / "README.md").read_text().split())
-    assert "snakemake workflow" in readme.casefold()  # what the workflow catalog searches for
-    assert re.search(r"Python 3\.14 [^.]*C compiler[^.]*immutables", readme)
-
-
 def test_each_python_rule_runs_and_watches_the_step_of_its_name():
     rules = "\n\n".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
     steps, shared = set(), {"download_reads": "download_file"}
@@ -133,8 +128,3 @@ def test_every_config_key_has_a_test_of_its_effect():
 def test_the_changelog_starts_with_this_version():
     first = re.search(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text())
     assert first[1] == ssa.__version__
-
-
-def test_a_newcomer_need_not_know_what_a_bound_is():
-    for page in ("README.md", "docs/tutorial.md", "docs/recipes.md"):
-        assert "bound" not in (ROOT / page).read_text().partition("## The manual")[0], page

@@ -78,26 +78,26 @@ def test_provenance_has_the_inputs_and_the_resolved_settings(example, results):
         assert entry["sha256"] == hashlib.sha256((example / entry["path"]).read_bytes()).hexdigest()
 
 
-def test_only_what_a_change_affects_is_rerun(copy):
-    last_steps = {
-        "discover",
-        "compare_groups",
-        "draw_group",
-        "draw_checks",
-        "write_lists",
-        "write_tables",
-        "write_workbook",
-        "record_provenance",
-        "write_report",
-        "all",
+def test_another_alpha_redoes_the_analysis_and_counts_nothing_again(copy):
+    jobs = planned(EXAMPLE, "--directory", copy, "--config", "alpha=0.2")
+    assert jobs == {
+        "analyse_group": 6,
+        "draw_group": 6,
+        "write_tables": 1,
+        "write_report": 1,
+        "all": 1,
     }
+
+
+@pytest.mark.slow
+def test_a_moved_study_is_up_to_date_and_another_window_counts_again(copy):
     assert planned(EXAMPLE, "--directory", copy) == {}
-    assert set(planned(EXAMPLE, "--directory", copy, "--config", "alpha=0.2")) == last_steps
     narrower = planned(EXAMPLE, "--directory", copy, "--config", "assays={h3k27ac: {window: 500}}")
-    assert (narrower["count_windows"], narrower["assay_statistics"]) == (24, 6)
+    assert (narrower["count_windows"], narrower["analyse_group"]) == (24, 6)
     assert "simulate_example" not in narrower
 
 
+@pytest.mark.slow
 @pytest.mark.settings("seed")
 def test_the_seed_draws_another_example(results, tmp_path):
     truth = "results/example/simulated/truth.tsv"
@@ -109,9 +109,18 @@ def test_the_seed_draws_another_example(results, tmp_path):
 @pytest.mark.slow
 def test_snakemake_s_own_report(copy):
     call(*SNAKEMAKE, "--report", "snakemake.html", cwd=copy)
-    assert "discoveries.tsv" in (copy / "snakemake.html").read_text()
+    page = (copy / "snakemake.html").read_text()
+    for name in (
+        "discoveries.tsv",
+        "results.xlsx",
+        "gene_table.png",
+        "shared_genes.png",
+        "pca.png",
+    ):
+        assert name in page
 
 
+@pytest.mark.slow
 def test_the_root_snakefile_builds_the_example(tmp_path):
     assert re.search(r"^count_windows +24$", call(*SNAKEMAKE, "-n", cwd=tmp_path), re.MULTILINE)
 

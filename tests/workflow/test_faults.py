@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from ssa.output import read_tsv
+from tests.messages import mentions
 from tests.workflow.mixed_study import PLANTED
 from tests.workflow.running import ALIGNERS, SSA, planned, run, tables
 from tests.workflow.simulated_reads import NAMES
@@ -95,15 +96,15 @@ def check_that_the_right_work_is_redone(folder):
     counts = folder / "s2.txt"
     counts.write_text(counts.read_text().replace("\t", "\t1", 1))
     os.utime(counts, (0, 0))
-    assert planned(config)["assay_statistics"] == 1
+    assert planned(config)["analyse_group"] == 1
 
     # A plain copy has new dates, and neither Snakemake's records nor the genome.
     left_behind = shutil.ignore_patterns(".snakemake", "resources")
     copy = shutil.copytree(folder, folder.with_name("copy"), False, left_behind, shutil.copy)
     bam = next(copy.glob("results/study/alignments/rna/s0.*.bam")).relative_to(copy)
-    assert "is finished, and is never made again" in run(copy, bam, status=1)
+    assert f"{bam.name} is finished" in run(copy, bam, status=1)
     printed = run(copy / "config.yaml", "--verbose", "--config", "alpha=0.0001")
-    assert "tested genes was found to respond" in " ".join(printed.split())
+    assert read_tsv(copy / "results/study/discoveries.tsv").empty
     assert not any(f"(Rule: {rule}" in printed for rule in [*costly, "align_with"])
 
     # Other reads under the same name are aligned.
@@ -152,7 +153,7 @@ def test_killed_runs_resume_to_the_same_tables(archive, study, tmp_path):
     for file in shims.glob("stall*"):
         file.unlink()
 
-    for stage in ("count_exons", "assay_statistics", "draw_group"):
+    for stage in ("count_exons", "analyse_group", "draw_group"):
         kill_when(
             lambda stage=stage: any(results.glob(f"logs/{stage}/**/*.log")), config, environment
         )
@@ -172,7 +173,7 @@ def test_a_bad_sample_is_named_and_leaves_nothing_that_looks_finished(archive, s
     cram.write_bytes(whole[:-3000] + bytes(2000) + whole[-1000:])
     archive.damage(STALLED)
     errors = run(study / "config.yaml", "--cores", 1, status=2)
-    assert "s5.fastq.gz: the gzip data is damaged" in errors
+    assert mentions(errors, "s5.fastq.gz:", "gzip", "damaged")
     assert "s3.cram: corrupt" in errors
     assert "Run SRR9000000004" in errors
     results = study / "results/study"
@@ -202,7 +203,7 @@ def test_a_full_disk_in_a_shell_rule_is_one_message(study, tmp_path):
     printed = run(study, "results/study/counts/rna/s1.tsv", "--quiet", status=2, env=environment)
     # Debian's Bowtie 2 is old enough for a warning.
     message, job, log = re.sub(r"\Awarning: bowtie2 .*\n", "", printed).splitlines()
-    assert message.startswith("error: the disk is full")
+    assert mentions(message, "error:", "disk", "Free some space")
     assert job == "  job: align_with_hisat2 (assay rna, sample s1)"
     assert log.startswith(f"  log: {study}/results/study/logs/align/rna/s1.")
 

@@ -37,6 +37,7 @@ def test_the_sheet_has_the_donors_sexes(data):
         assert rows.set_index("sample")["condition"].to_dict() == donors.to_dict()
 
 
+@pytest.mark.slow
 def test_it_is_ready_to_run(tmp_path):
     call(*SSA, "init", tmp_path, "--from", "macrophage")
     jobs = planned(tmp_path / "config.yaml")

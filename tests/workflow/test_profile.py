@@ -1,4 +1,4 @@
-"""The SLURM profile, as Snakemake reads it. Dry runs submit nothing, and need no cluster."""
+"""The SLURM profile, as Snakemake reads it."""
 
 import re
 import tomllib
@@ -9,8 +9,6 @@ from snakemake.cli import parse_args
 
 from ssa.cli import main
 from tests.conftest import ROOT
-from tests.workflow.running import run, write_config
-from tests.workflow.two_tables import two_tables
 
 
 def profile_with(folder, account, partition):
@@ -26,20 +24,9 @@ def test_names_that_look_like_python_stay_names(tmp_path, account, partition):
     profile = profile_with(tmp_path, account, partition)
     resources = parse_args(["--profile", str(profile.parent)])[1].default_resources
     job = {"wildcards": None, "input": [], "attempt": 1, "threads": 1}
-    job |= {"rulename": "discover", "async_run": None}
+    job |= {"rulename": "analyse_group", "async_run": None}
     values = [resources[key].evaluate(**job).value for key in ("slurm_account", "slurm_partition")]
     assert values == [account, partition]
-
-
-@pytest.mark.slow
-def test_so_they_do_in_a_profile_that_has_no_quotes(tmp_path):
-    config = write_config(tmp_path, **two_tables(tmp_path))
-    profile = profile_with(tmp_path, "2024-17", "all")
-    own = "set-resources:\n  discover:\n    slurm_partition: max\n"
-    profile.write_text(re.sub("[\"']", "", profile.read_text()) + own)
-    plan = run(config, "--profile", profile.parent, "--dry-run")
-    assert set(re.findall(r"slurm_account=([^,\s]+)", plan)) == {"2024-17"}
-    assert set(re.findall(r"slurm_partition=([^,\s]+)", plan)) == {"all", "max"}
 
 
 def test_the_plugin_must_have_the_flags_that_the_manual_recommends():

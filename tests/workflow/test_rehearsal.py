@@ -108,6 +108,7 @@ def config(archive, tmp_path):
     return tmp_path / "gse80345.yaml"
 
 
+@pytest.mark.slow
 def test_a_dry_run_needs_no_network(archive, config):
     assert planned(config)["look_up_samples"] == 1
     assert archive.requests == []
@@ -136,6 +137,7 @@ def test_the_samples_target_prints_the_design_and_downloads_no_reads(archive, co
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -152,6 +154,7 @@ def test_a_missing_program_is_named_before_any_request(archive, config, tmp_path
     assert archive.requests == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lost", "message"),
     [("mm9.fa.gz", "`reference.genome`"), ("GSE80346_family", "`geo.series`")],
@@ -175,7 +178,7 @@ def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp
     printed = call(*command, cwd=folder, env=environment)
 
     table = assert_recovered(results)
-    assert "Published genes, with depth normalisation: 0 of 9 found" in printed
+    assert re.search("Published genes, with depth .*: 0 of 9 found", printed)
     assert "Results are in results/gse80345/" in printed
 
     assert not archive.asked(NEVER)
@@ -223,7 +226,7 @@ def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp
     archive.requests.clear()
     printed = call(*command, cwd=folder, env=environment)
     assert sheet.read_text() == "".join(lines)
-    assert printed.count("(Rule: assay_statistics)") == 2  # its assays share their shuffles
+    assert printed.count("(Rule: analyse_group)") == 1
     assert "(Rule: align_with" not in printed
     assert not archive.asked("/files/")
 

@@ -24,7 +24,8 @@ def test_a_study_from_accessions_reads_a_cram_and_counts(archive, study, commit,
     assert read_json(results / "provenance.json")["versions"]["ssa"] != ssa.__version__
     archive.requests.clear()
 
-    assert "ssa chose the adaptive method" in " ".join(run(study).split())
+    run(study)
+    assert read_tsv(results / "summary.tsv")["bound"].tolist() == ["adaptive"]
     assert costly_files(study) == files != {}
     assert archive.requests == []
     assert planned(study) == {}

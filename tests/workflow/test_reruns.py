@@ -23,6 +23,7 @@ def edit_unseen(file, old, new):
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
+@pytest.mark.slow
 def test_tables_and_annotations_of_the_same_size_and_date_are_read_again(tmp_path):
     write_inputs(tmp_path)
     levels = ["low", "none"]
@@ -69,6 +70,7 @@ def test_a_large_file_s_digest_is_not_remembered_past_an_edit(tmp_path, monkeypa
     assert digest_of_content(str(file)) == hashlib.sha256(file.read_bytes()).hexdigest()
 
 
+@pytest.mark.slow
 def test_a_reworded_message_redoes_the_analysis_and_counts_nothing_again(example, tmp_path):
     study = shutil.copytree(example, tmp_path / "study")
     for folder in ("ssa", "workflow", "envs"):
@@ -77,10 +79,11 @@ def test_a_reworded_message_redoes_the_analysis_and_counts_nothing_again(example
     reader.write_text(reader.read_text().replace("Excel", "Microsoft Excel"))
     edited = os.environ | {"PYTHONPATH": str(tmp_path / "code"), "PYTHONSAFEPATH": "1"}
     jobs = jobs_in(run(EXAMPLE, "--directory", study, "--dry-run", env=edited))
-    assert {"assay_statistics", "discover", "write_report"} <= jobs.keys()
+    assert {"analyse_group", "write_tables", "write_report"} <= jobs.keys()
     assert jobs.keys().isdisjoint(REVISIONS)
 
 
+@pytest.mark.slow
 def test_after_a_failed_rerun_the_old_results_are_set_aside(tmp_path):
     config, results = write_config(tmp_path, **two_tables(tmp_path)), tmp_path / "results/study"
     run(config)
@@ -106,6 +109,18 @@ def test_after_a_failed_rerun_the_old_results_are_set_aside(tmp_path):
     assert not (results / "previous").exists()
 
 
+@pytest.mark.slow
+def test_a_group_that_the_study_has_lost_leaves_no_results(tmp_path):
+    two_tables(tmp_path)
+    assays = {assay: {"kind": "table"} for assay in "ab"}
+    for tissues in (["liver", "lung"], ["lung"]):
+        rows = [{"assay": a, "tissue": t, "file": f"{a}.csv"} for a in assays for t in tissues]
+        sheet = write_sheet(tmp_path, rows)
+        run(write_config(tmp_path, samples=sheet, group_by=["tissue"], assays=assays))
+        assert sorted(path.name for path in tmp_path.glob("results/study/groups/*")) == tissues
+
+
+@pytest.mark.slow
 def test_the_report_is_set_aside_by_a_config_that_is_not_yaml_and_by_a_partial_rerun(
     example, tmp_path
 ):

@@ -115,7 +115,8 @@ def test_the_example_gives_the_local_run_s_tables(example, tmp_path):
     jobs = run_on_cluster(EXAMPLE, tmp_path)
     assert tables(tmp_path / "results/example") == tables(example / "results/example")
     assert all(job.startswith("COMPLET") for job in jobs)
-    assert 4 <= len(jobs) <= 12  # for the 38 jobs that aren't local
+    assert any("analyse_group" in job or "analyses" in job for job in jobs)
+    assert 4 <= len(jobs) <= 12  # for the 33 jobs that aren't local
 
 
 @pytest.mark.usefixtures("slurm")

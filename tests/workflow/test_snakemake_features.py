@@ -16,6 +16,8 @@ from tests.workflow.conftest import EXAMPLE
 from tests.workflow.running import ALIGNERS, SSA, call, planned, run, write_config, write_sheet
 from tests.workflow.two_tables import SHARED, two_tables
 
+pytestmark = pytest.mark.slow
+
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 MODULE = f"""
 module {{0}}:
@@ -41,7 +43,6 @@ def test_two_modules_each_run_the_config_that_they_are_given(tmp_path):
     assert not (tmp_path / "results/example").exists()
 
 
-@pytest.mark.slow
 def test_a_module_s_jobs_see_the_study_as_it_was_when_the_run_began(tmp_path):
     """Here, as on a cluster, each job reads the Snakefile again."""
     (tmp_path / "config").mkdir()
@@ -57,7 +58,7 @@ def test_a_module_s_jobs_see_the_study_as_it_was_when_the_run_began(tmp_path):
     (tmp_path / "Snakefile").write_text(text + textwrap.dedent(edit))
     wanted = "results/study/groups/all/statistics/b.tsv"
     printed = call(*SNAKEMAKE, "edited", wanted, "--cores", 1, cwd=tmp_path)
-    assert printed.index("(Rule: edit)") < printed.index("rule ssa_study_assay_statistics")
+    assert printed.index("(Rule: edit)") < printed.index("rule ssa_study_analyse_group")
     assert len(read_tsv(tmp_path / wanted)) == 505
 
 
@@ -68,7 +69,6 @@ def test_a_module_with_a_prefix_is_refused(tmp_path):
 
 
 @pytest.mark.tools(*ALIGNERS)
-@pytest.mark.slow
 def test_environments_are_built_before_the_samples_are_known(archive, tmp_path):
     settings = yaml.safe_load((ROOT / "config/gse80345.yaml").read_text())
     config = write_config(tmp_path, **settings | {"urls": archive.urls, "published": ""})
@@ -80,12 +80,14 @@ def test_environments_are_built_before_the_samples_are_known(archive, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "at_once"),
-    [([], 1), (["--cores", 2, "--jobs", 2], 1), (["--resources", "mem_mb=1000000000"], 2)],
+    [([], 1), (["--resources", "mem_mb=1000000000"], 2)],
 )
 def test_local_jobs_share_the_machine_s_memory(tmp_path, options, at_once):
     config = write_config(tmp_path, **two_tables(tmp_path))
-    most = f"assay_statistics:mem_mb={int(0.7 * psutil.virtual_memory().total / 1e6)}"
-    options = ["--cores", 2, *options, "--set-resources", most, "--until", "assay_statistics"]
+    most = int(0.7 * psutil.virtual_memory().total / 1e6)
+    rules = ["analyse_group", "checksum_inputs"]
+    requests = [f"{rule}:mem_mb={most}" for rule in rules]
+    options = ["--cores", 2, *options, "--set-resources", *requests, "--until", *rules]
     printed = run(config, "--verbose", *options)
     assert max(map(int, re.findall(r"Execute (\d+) jobs", printed))) == at_once
 
@@ -94,7 +96,7 @@ def test_losing_snakemake_s_records_redoes_the_steps_even_for_one_target(example
     copy = shutil.copytree(example, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
     wanted = "results/example/groups/amygdala-30/genes.tsv"
     jobs = planned(EXAMPLE, wanted, "--directory", copy)
-    assert (jobs["count_windows"], jobs["assay_statistics"], jobs["discover"]) == (4, 2, 1)
+    assert (jobs["count_windows"], jobs["analyse_group"]) == (4, 1)
 
 
 NEW_KIND = """

@@ -81,6 +81,7 @@ def test_every_figure_of_a_group_is_known_as_ssa_s():
     assert set(GROUP_FIGURES) == {*FIGURES, "enrichment"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "status"), [(run, 2), (snakemake, 1)])
 def test_the_workflow_refuses_to_replace_a_user_s_file(tmp_path, write, start, status):
     write("results/study/summary.tsv", "mine")
