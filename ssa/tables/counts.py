@@ -18,7 +18,6 @@ from ssa.paths import File
 from ssa.tables.anndata import as_table
 from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
-from ssa.tables.numbers import parse_numbers
 from ssa.tables.peak_rows import POSITION_HEADERS
 from ssa.tables.sample_columns import (
     COUNT_HEADERS,
@@ -77,29 +76,19 @@ def read_counts(
     table = counts_table(path, [*samples, *others])
     owners = gene_beside_transcripts(table)
     genes = gene_column(table) if owners is None else owners
-    from_star = any(row[genes] == "N_noFeature" for row in table.rows[:4])
-    by_strand = from_star and len(table.header) == 4 and len(samples) == 1
-    summaries = [row for row in table.rows if _SUMMARY.fullmatch(row[genes])]
-    if summaries:  # with no file name, so that a study's many files make one note
-        log.info("Summary rows are left out: %s.", listing(row[genes] for row in summaries))
-        table = table.select(
-            i for i, row in enumerate(table.rows) if not _SUMMARY.fullmatch(row[genes])
-        )
-    if not table.rows:
-        raise InputError(f"{path}: has summary rows but no genes. Count the reads again.")
+    by_strand = "N_noFeature" in table.head(genes, 4) and len(table.header) == 4  # from STAR
+    table, summary = _without_summaries(table, genes)
     strands = {}
     is_chosen = set(samples) & set(table.header) or numbered_columns(table, genes, given)
-    if by_strand and not is_chosen:
+    if by_strand and len(samples) == 1 and not is_chosen:
         totals = dict(zip(STRANDS, _counts(table, [1, 2, 3]).sum(axis=0), strict=True))
         strands[samples[0]] = choose_strand(totals, strandedness, str(path))
         columns = [1 + STRANDS.index(strands[samples[0]])]
     else:
-        columns = sample_columns(
-            table, genes, samples, others, given, summaries[-1] if summaries else None
-        )
+        columns = sample_columns(table, genes, samples, others, given, summary)
     counts = _counts(table, columns)
     _refuse_scaled(table, columns, counts)
-    values = pd.DataFrame(counts, index=table.column(genes), columns=list(samples))
+    values = pd.DataFrame(counts, table.column(genes), list(samples), copy=False)
     if table.unit == "gene":
         values = summed_to_genes(values, table, owners, annotation)
     values = one_row_a_gene(values, table, ~values.any(axis=1).to_numpy(bool))
@@ -113,7 +102,7 @@ def read_matrix(path: File) -> pd.DataFrame:
     columns = numeric_columns(table, genes)
     if not columns:
         raise InputError(f"{path}: has no columns of numbers. Give genes by samples.")
-    values = _numbers(table, columns, counts=False)
+    values = table.matrix(columns)
     _refuse(
         table, columns, ~np.isfinite(values), "is not a finite number. Fill in or drop the row."
     )
@@ -122,17 +111,21 @@ def read_matrix(path: File) -> pd.DataFrame:
     )
 
 
-def _numbers(table: Table, columns: list[int], *, counts: bool) -> NDArray[np.float64]:
-    width = len(columns)
-    cells = [row[i] for row in table.rows for i in columns]
-    values = parse_numbers(
-        cells, lambda k: table.place(k // width, columns[k % width]), counts=counts
-    )
-    return values.reshape(-1, width)
+def _without_summaries(table: Table, genes: int) -> tuple[Table, list[str] | None]:
+    """The rows of genes, and the last of any rows that count the reads that no gene got."""
+    names = np.array(table.column(genes), object)
+    is_summary = np.array([bool(_SUMMARY.fullmatch(name)) for name in names])
+    if not is_summary.any():
+        return table, None
+    if is_summary.all():
+        raise InputError(f"{table}: has summary rows but no genes. Count the reads again.")
+    # With no file name, so that a study's many files make one note.
+    log.info("Summary rows are left out: %s.", listing(names[is_summary]))
+    return table.select(np.flatnonzero(~is_summary)), table.row(np.flatnonzero(is_summary)[-1])
 
 
 def _counts(table: Table, columns: list[int]) -> NDArray[np.float64]:
-    values = _numbers(table, columns, counts=True)
+    values = table.matrix(columns, counts=True)
     _refuse_continuous(table, columns, values)
     remedy = f"Write 0 where a gene had no reads. {_if_continuous()}"
     _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
@@ -169,7 +162,7 @@ def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.floa
 def _refuse(table: Table, columns: list[int], bad: NDArray[np.bool_], reason: str) -> None:
     if bad.any():
         row, k = map(int, np.argwhere(bad)[0])
-        cell = table.rows[row][columns[k]]
+        cell = table.cell(row, columns[k])
         raise InputError(f"{table.place(row, columns[k])}: the value '{cell[:40]}' {reason}")
 
 

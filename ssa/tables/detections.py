@@ -58,8 +58,9 @@ def _is_filtered_q(table: Table, column: int) -> bool:
 def _is_callers(table: Table, column: int) -> bool:
     header = table.header[column]
     if not header:  # narrowPeak's and broadPeak's seventh to ninth
-        fits = len(table.columns) in (_BROAD_PEAK, _NARROW_PEAK) and column in (6, 7, 8)
-        return fits and table.rows[0][5] in _STRANDS and position_columns(table) == (0, 1, 2)
+        width = sum(isinstance(column, int) for column in table.columns)  # in the file
+        fits = width in (_BROAD_PEAK, _NARROW_PEAK) and column in (6, 7, 8)
+        return fits and table.cell(0, 5) in _STRANDS and position_columns(table) == (0, 1, 2)
     return any(
         fold(header) == mark or re.fullmatch(own, fold(header)) or re.fullmatch(own, header)
         for mark, own in _CALLERS.items()

@@ -46,6 +46,12 @@ def looks_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell))
 
 
+def are_numbers(cells: list[str]) -> bool:
+    """Whether there are some, and nothing else but gaps."""
+    filled = [cell for cell in cells if cell.casefold() not in MISSING]
+    return bool(filled) and all(map(looks_numeric, filled))
+
+
 def parse_numbers(
     cells: list[str], place: Callable[[int], str], *, counts: bool = False
 ) -> NDArray[np.float64]:

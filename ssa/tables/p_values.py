@@ -98,7 +98,7 @@ def from_plain(table: Table, column: int, p: Floats) -> Floats:
     if outside.size:
         row = int(outside[0])
         raise InputError(
-            f"{table.place(row, column)}: {table.rows[row][column]} can't be a p-value. "
+            f"{table.place(row, column)}: {table.cell(row, column)} can't be a p-value. "
             f"Correct it, or say what the column holds with {setting('scale')}."
         )
     with np.errstate(divide="ignore"):

@@ -1,97 +1,154 @@
-"""Splitting a text file or workbook into rows of cells."""
+"""Splitting a file into rows of cells, which are kept as text until they are asked for."""
 
 import csv
 import re
 import unicodedata
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+import weakref
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from tempfile import SpooledTemporaryFile
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ssa.errors import InputError
 from ssa.output import unescaped
 from ssa.paths import File
 from ssa.tables.text import LINE_CHARACTERS, read_lines, too_large
-from ssa.tables.workbook import Rows, is_workbook, wanted_worksheet, worksheets
 
-CELLS, SHORT_CELLS = 25_000_000, 60_000_000
+CELLS = 300_000_000  # 2,000 samples of 60,000 genes have 120 million
+CELL_END, ROW_END = "\x1f", "\x1e"  # ASCII's own separators, which `str.strip` takes for spaces
 
-_SHORT = 5  # characters
+_IN_MEMORY = 2**25  # bytes; the rows of a larger file go to a temporary one
+_FENCE, _PERSEUS_NOTE = "```", "#!{"  # the latter describes the columns, under the header
+_TABLE_END = re.compile(r"\[Controls\]|!\w+_table_end")  # Illumina's and GEO's
+_OPENING_APOSTROPHE = re.compile(r"'(?<!\w')")
 _SINGLE_QUOTED = re.compile(r"^(#?) ?'(.*)'$")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")) | {0xA0: " "}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+
+Indexes = NDArray[np.intp]
 
 
-def read_rows(
-    path: File, fits: Callable[[Rows], bool] | None = None, *, can_accept: bool = False
-) -> Rows:
-    """Each row that isn't blank, with its line number. Titles and comments are among them.
+class Rows:
+    """The rows of a file or worksheet that aren't blank. Titles and comments are among them.
 
-    The other arguments are for a workbook, as in `wanted_worksheet`.
+    Attributes:
+        lines: Each row's line in the file.
+        widths: Its number of cells.
+        filled: Its number of cells up to the last one with something in it.
+        hashes: A number that is the same for rows that are the same.
+        is_comment: Whether it starts with #.
     """
-    if not is_workbook(path):
-        return _stripped(_split(path, deque(map(tidy, read_lines(path)))))
-    sheets = {
-        name: _stripped((n, [tidy(cell) for cell in row]) for n, row in rows)
-        for name, rows in worksheets(path).items()
-    }
-    return wanted_worksheet(path, sheets, fits, can_accept=can_accept)
+
+    def __init__(self, path: File, texts: Iterable[tuple[int, str]]) -> None:
+        """`texts` has each row's line, and its cells with `CELL_END` between them."""
+        self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._split: dict[int, list[str]] = {}
+        facts, cells = array("q"), 0
+        for line, padded in texts:
+            text = _without_apostrophes(padded).rstrip()
+            first = text.partition(CELL_END)[0].strip()
+            if _TABLE_END.fullmatch(first):
+                break
+            if text and not first.startswith((_FENCE, _PERSEUS_NOTE)):
+                width, filled = padded.count(CELL_END) + 1, text.count(CELL_END) + 1
+                cells += width
+                check_cells(path, cells)
+                size = self._file.write((text + ROW_END).encode())
+                facts.extend((line, size, width, filled, hash(text), first.startswith("#")))
+        self.lines, sizes, self.widths, self.filled, self.hashes, comments = (
+            np.array(facts).reshape(-1, 6).T
+        )
+        self.is_comment = comments.astype(bool)
+        self._offsets = np.r_[0, np.cumsum(sizes)]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, row: int) -> list[str]:
+        """A row's cells, up to its last filled one. They are kept, so ask for few rows."""
+        if row not in self._split:
+            self._split[row] = self._cells(row)
+        return self._split[row]
+
+    def numbered(self) -> list[tuple[int, list[str]]]:
+        """Every row's line and all of its cells."""
+        gaps = (self.widths - self.filled).tolist()
+        return [(n, self._cells(k) + [""] * gaps[k]) for k, n in enumerate(self.lines.tolist())]
+
+    def text(self, rows: Indexes) -> bytes:
+        """These rows in UTF-8, with `CELL_END` between their cells and `ROW_END` after each."""
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+        return b"".join(self._read(run[0], run[-1] + 1) for run in runs)
+
+    def _cells(self, row: int) -> list[str]:
+        return list(map(str.strip, self._read(row, row + 1).decode().split(CELL_END)))
+
+    def _read(self, first: int, end: int) -> bytes:
+        self._file.seek(self._offsets[first])
+        return self._file.read(self._offsets[end] - self._offsets[first])
 
 
-def _stripped(rows: Iterable[tuple[int, list[str]]]) -> Rows:
-    # Counts repeat, and one copy of each takes an eighth of the memory.
-    share = dict[str, str]().setdefault
-    stripped = (
-        (n, [share(cell, cell) if len(cell) <= _SHORT else cell for cell in map(str.strip, row)])
-        for n, row in rows
-    )
-    kept = ((n, row) for n, row in stripped if any(row) and not row[0].startswith("```"))
-    return [(n, unescaped(unquoted(row))) for n, row in kept]
+def read_rows(path: File) -> Rows:
+    """The rows of a text file, whichever separator it has."""
+    return Rows(path, _split(path, map(tidy, read_lines(path))))
+
+
+def _without_apostrophes(text: str) -> str:
+    if not _OPENING_APOSTROPHE.search(text):
+        return text
+    return CELL_END.join(unescaped(unquoted([cell.strip() for cell in text.split(CELL_END)])))
 
 
 def unquoted(row: list[str]) -> list[str]:
     """deepTools puts single quotes around each cell of its header, as in `#'chr'`."""
-    if any(cell.endswith("'") for cell in row[:2]) and sum(map(_is_quoted, row)) > len(row) / 2:
+    if 2 * sum(bool(_SINGLE_QUOTED.match(cell)) for cell in row) > len(row):
         return [_SINGLE_QUOTED.sub(r"\1\2", cell) for cell in row]
     return row
 
 
-def _is_quoted(cell: str) -> bool:
-    return bool(_SINGLE_QUOTED.match(cell))
-
-
-def check_cells(path: File, cells: int, characters: int = 0) -> None:
-    if cells > (SHORT_CELLS if characters <= _SHORT * cells else CELLS):
-        raise too_large(path, f"{CELLS:,} cells, or {SHORT_CELLS:,} as short as counts")
+def check_cells(path: File, cells: int, limit: int = CELLS) -> None:
+    if cells > limit:
+        raise too_large(path, f"{limit:,} cells")
 
 
 def tidy(text: str) -> str:
     """Give text that looks the same one spelling: composed accents, nothing invisible."""
-    if text.isascii():
-        return text.replace("\x1a", "")
-    return unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = text.replace("\x1a", "").replace(CELL_END, "").replace(ROW_END, "")
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 
-def _split(path: File, lines: deque[str]) -> Iterator[tuple[int, list[str]]]:
-    """The lines are given up as they are split."""
-    delimiter = ""
-    if lines and re.fullmatch(r'"?sep=."?', lines[0]):  # Excel's hint
-        delimiter, lines[0] = lines[0].strip('"')[-1:], ""
+def _split(path: File, lines: Iterator[str]) -> Iterator[tuple[int, str]]:
+    """Each row's line, and its cells with `CELL_END` between them."""
+    head, delimiter = list(islice(lines, 2000)), ""
+    if head and re.fullmatch(r'"?sep=."?', head[0]):  # Excel's hint
+        delimiter, head[0] = head[0].strip('"')[-1:], ""
     if delimiter not in ("\t", ";", ",", "|"):
-        delimiter = _delimiter(list(islice(lines, 2000)))
-    widths = (len(x.split()) if delimiter == " " else x.count(delimiter) + 1 for x in lines)
-    check_cells(path, sum(widths), sum(map(len, lines)))
+        delimiter = _delimiter(head)
     csv.field_size_limit(LINE_CHARACTERS)
-    prepared = (_prepared(lines.popleft(), delimiter) + "\n" for _ in range(len(lines)))
-    reader, number = csv.reader(prepared, delimiter=delimiter, skipinitialspace=True), 1
-    try:
-        for row in reader:
-            if reader.line_num > number and _swallowed_rows(row, delimiter):
-                raise csv.Error
-            yield number, row
-            number = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{path}, line {number}: a quote (\") opens and doesn't close. Remove or close it."
-        ) from None
+    numbered = enumerate(chain(head, lines), 1)
+    for number, line in numbered:
+        if '"' in line:
+            onwards = chain([line], (later for _, later in numbered))
+            yield number, CELL_END.join(_quoted_row(f"{path}, line {number}", onwards, delimiter))
+        elif delimiter == " ":
+            yield number, CELL_END.join(filter(None, line.strip().split(" ")))
+        else:
+            yield number, line.replace(delimiter, CELL_END)
+
+
+def _quoted_row(place: str, lines: Iterator[str], delimiter: str) -> list[str]:
+    """The row that starts at the first of these lines. A cell in quotes may take up more."""
+    prepared = (_prepared(line, delimiter) + "\n" for line in lines)
+    reader = csv.reader(prepared, delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):
+        row = next(reader)
+        if reader.line_num == 1 or not _swallowed_rows(row, delimiter):
+            return row
+    raise InputError(f"{place}: a quote (\") opens and doesn't close. Remove or close it.")
 
 
 def _prepared(line: str, delimiter: str) -> str:

@@ -1,6 +1,7 @@
 """Which column of a table of results is its test's statistic, where the user names none."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def _adjusted(table: Table, raw: list[int]) -> int | None:
 def _headed(table: Table, names: list[str]) -> int | None:
     """As `Table.find`, among the columns that could be a test's."""
     header = ["" if detection(table, i) else name for i, name in enumerate(table.header)]
-    return Table(table.source, header, [], []).find(names)
+    return replace(table, header=header).find(names)
 
 
 def _usable(table: Table, columns: list[int]) -> list[int]:
@@ -125,8 +126,7 @@ def _usable(table: Table, columns: list[int]) -> list[int]:
 
 
 def _numeric(table: Table) -> list[int]:
-    rows = table.rows[:1000]
-    return [i for i in range(len(table.header)) if any(looks_numeric(row[i]) for row in rows)]
+    return [i for i in range(len(table.header)) if any(map(looks_numeric, table.head(i, 1000)))]
 
 
 def _no_statistic(table: Table, numeric: list[int], raw: list[int]) -> InputError:

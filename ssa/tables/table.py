@@ -1,77 +1,79 @@
-"""The table reader that all inputs share: it finds the header and squares up the rows."""
+"""The one kind of table that every input becomes, from a file or from Python."""
 
-import logging
-import re
-from collections import Counter
+import operator
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.errors import InputError, listing, suggestion
+from ssa.errors import InputError, suggestion
 from ssa.messages import muted
 from ssa.paths import File
-from ssa.tables.numbers import MISSING, looks_numeric, parse_numbers, plain_number
-from ssa.tables.rows import check_cells, read_rows, unquoted
-from ssa.tables.workbook import Rows
+from ssa.tables.file_columns import CELLS_AT_ONCE, ROWS_JUDGED, FileColumns
+from ssa.tables.numbers import are_numbers, looks_numeric, parse_numbers, plain_number
+from ssa.tables.rows import Indexes, Rows, check_cells, read_rows, unquoted
+from ssa.tables.table_start import ROWS_SEEN, TOTAL, find_table, fold
+from ssa.tables.workbook import is_workbook, wanted_worksheet, worksheets
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["TOTAL", "Readable", "Table", "fold", "read_once", "read_table", "rows_of"]
 
-log = logging.getLogger(__name__)
+T = TypeVar("T")
 
-TOTAL = re.compile("(grand )?totals?:?|sum", re.IGNORECASE)
-_PERSEUS_NOTE = "#!{"  # starts each row that describes the columns, under the header
-
-
-def fold(name: str) -> str:
-    """A header without its case, spaces and punctuation: `P.Value` and `p value` are one."""
-    return re.sub(r"[\s_.\-#]", "", name.casefold())
+_RAGGED_CELLS = 25_000_000  # which take about 2 GB as lists of strings
+_KEPT = 64  # things in `read_once`, which is two for each file
+_RECALL: ContextVar[Callable[..., Any] | None] = ContextVar("recall", default=None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """Cells as text. Unnamed columns have an empty header."""
+    """Columns of text or numbers. Unnamed ones have an empty header.
+
+    `column` and `matrix` may each take a pass over the file, while `cell`, `head`, `sample` and
+    `is_numeric` never do.
+    """
 
     source: str
     header: list[str]
-    rows: list[list[str]]
+    columns: tuple[NDArray[Any] | int, ...]  # each one's cells, or else its index in the `file`
     lines: list[int]
     key: int | None = None  # the column that names the rows, once that is settled
     unit: str = "gene"  # what a row is
-    columns: tuple[int, ...] = ()  # each column's index in the file, if empty ones were dropped
     commented: bool = False  # whether the header started with #
-
-    @classmethod
-    def from_frame(cls, frame: "pd.DataFrame", source: str) -> "Table":
-        """A DataFrame's cells, to be read as a file's are. Its first row counts as line 1."""
-        if frame.index.nlevels > 1:
-            frame = frame.reset_index(allow_duplicates=True)
-        header, cells = list(frame.columns), frame.astype(object).where(frame.notna(), "")
-        rows = [list(map(str, row)) for row in cells.to_numpy().tolist()]
-        if not rows:
-            raise InputError(f"{source}: has no rows.")
-        if frame.index.name or not frame.index.equals(frame.reset_index(drop=True).index):
-            header.insert(0, str(frame.index.name or ""))
-            rows = [[str(name), *row] for name, row in zip(frame.index, rows, strict=True)]
-        header, lines = unquoted(list(map(str, header))), list(range(1, len(rows) + 1))
-        return cls(source, header, rows, lines, commented="".join(header[:1]).startswith("#"))
+    preamble: list[list[str]] = field(default_factory=list)  # the rows above the header
+    file: FileColumns = field(default_factory=lambda: FileColumns(Rows("", []), [], 0))
+    selected: Indexes | None = None  # the `file`'s rows that are left, if not all
 
     @classmethod
     def from_columns(
         cls,
         source: str,
         header: Sequence[str],
-        columns: Iterable[Sequence[str] | NDArray[np.float64]],
+        columns: Iterable[Sequence[str] | NDArray[Any]],
         lines: Sequence[int] | None = None,
     ) -> "Table":
         """A table of these columns of text or numbers. Its rows count from line 1 by default."""
-        texts = (["" if cell != cell else str(cell) for cell in cells] for cells in columns)  # noqa: PLR0124
-        rows = list(map(list, zip(*texts, strict=True)))
-        return cls(source, list(header), rows, list(lines or range(1, len(rows) + 1)))
+        arrays = tuple(c if isinstance(c, np.ndarray) else np.array(c, object) for c in columns)
+        return cls(source, list(header), arrays, list(lines or range(1, len(arrays[0]) + 1)))
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, source: str) -> "Table":
+        """A DataFrame's columns, after its index if that names the rows."""
+        if frame.index.nlevels > 1:
+            frame = frame.reset_index(allow_duplicates=True)
+        named = [(str(name), _array(column)) for name, column in frame.items()]
+        if frame.index.name or not frame.index.equals(pd.RangeIndex(len(frame))):
+            named.insert(0, (str(frame.index.name or ""), _array(frame.index)))
+        if not len(frame) or not named:
+            raise InputError(f"{source}: has no rows.")
+        header, columns = zip(*named, strict=True)
+        table = cls.from_columns(source, unquoted(list(header)), columns)
+        return replace(table, commented=table.header[0].startswith("#"))
 
     def __str__(self) -> str:
         return self.source
@@ -79,47 +81,66 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def rows(self) -> list[list[str]]:
+        if "_rows" not in self.__dict__:
+            self.__dict__["_rows"] = list(
+                map(list, zip(*self._texts(range(len(self.header))), strict=True))
+            )
+        return self.__dict__["_rows"]
+
+    def column(self, index: int) -> list[str]:
+        """A column's cells as text, which from a file is as they were typed."""
+        if isinstance(column := self.columns[index], int):
+            return list(self.file.text(column)[self._in_file(slice(None))])
+        return _as_text(column)
+
     def cell(self, row: int, column: int) -> str:
-        return self.rows[row][column]
+        return self._few_cells(column, slice(row, row + 1 or None))[0]
 
     def row(self, row: int) -> list[str]:
-        return list(self.rows[row])
+        return [self.cell(row, i) for i in range(len(self.header))]
 
     def head(self, index: int, most: int = 200) -> list[str]:
         """A column's first cells."""
-        return [row[index] for row in self.rows[:most]]
+        return self._few_cells(index, slice(most))
 
     def sample(self, index: int, most: int = 1000) -> list[str]:
         """Some of a column's cells, evenly spaced from first to last."""
-        return [row[index] for row in self.rows[:: len(self) // most + 1]]
+        return self._few_cells(index, slice(None, None, len(self) // most + 1))
 
     def is_numeric(self, index: int) -> bool:
         """Whether a sample of the column has numbers, and nothing else but gaps."""
-        cells = [cell for cell in self.sample(index, 200) if cell.casefold() not in MISSING]
-        return bool(cells) and all(map(looks_numeric, cells))
+        if isinstance(column := self.columns[index], int):
+            return column in self.file.numeric
+        if column.dtype == object:
+            return are_numbers(self.sample(index, ROWS_JUDGED))
+        return not np.isnan(column[:: len(self) // ROWS_JUDGED + 1]).all()
 
     def matrix(
         self, columns: Sequence[int], *, counts: bool = False, missing: Collection[str] = ()
     ) -> NDArray[np.float64]:
-        """Rows by `columns`, with NaN for gaps, and for the lower-case words in `missing`."""
-        width = len(columns)
-        cells = [row[i] for row in self.rows for i in columns]
-        cells = ["nan" if cell.casefold() in missing else cell for cell in cells]
-        values = parse_numbers(
-            cells, lambda k: self.place(k // width, columns[k % width]), counts=counts
-        )
-        return values.reshape(-1, width)
+        """Rows by `columns` as numbers, with NaN for gaps. A cell of text is an error.
 
-    def without_header(self) -> "Table":
-        """With its header as the first row of data."""
-        rows, lines = [self.header, *self.rows], [self.lines[0] - 1, *self.lines]
-        return replace(self, header=[""] * len(self.header), rows=rows, lines=lines)
-
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        Args:
+            columns: Their indexes. One call for many is much quicker than many calls.
+            counts: Whether they should be read counts, in which 1,234 is not a fraction.
+            missing: More words for a gap, in lower case.
+        """
+        values = self._plain_numbers(columns, counts=counts)
+        if values is None:
+            values = np.empty((len(self), len(columns)))
+            # Each part has rows from all over the table, and so shows how its numbers are written.
+            parts = values.size // CELLS_AT_ONCE + 1
+            for first in range(parts):
+                part = self.select(range(first, len(self), parts))
+                values[first::parts] = part._written_numbers(columns, counts, missing)
+        elif "-inf" in missing:
+            values[values == -np.inf] = np.nan
+        return values
 
     def numbers(self, index: int) -> NDArray[np.float64]:
-        return parse_numbers(self.column(index), lambda row: self.place(row, index))
+        return self.matrix([index])[:, 0]
 
     def any_numbers(self, index: int) -> NDArray[np.float64]:
         """With NaN for text, since a column that nobody asked for must not stop a run."""
@@ -130,7 +151,8 @@ class Table:
 
     def number(self, index: int) -> int:
         """A column's place in the file, counted from 1."""
-        return (self.columns[index] if index < len(self.columns) else index) + 1
+        column = self.columns[index]
+        return (column if isinstance(column, int) else index) + 1
 
     def title(self, index: int) -> str:
         return self.header[index] or f"column {self.number(index)}"
@@ -175,34 +197,129 @@ class Table:
 
     def with_column(self, header: str, cells: Iterable[str]) -> "Table":
         """With one more column, at its right."""
-        rows = [[*row, cell] for row, cell in zip(self.rows, cells, strict=True)]
-        return replace(self, header=[*self.header, header], rows=rows)
+        columns = (*self.columns, np.fromiter(cells, object, len(self)))
+        return replace(self, header=[*self.header, header], columns=columns)
+
+    def without_header(self) -> "Table":
+        """With its header as the first row of data."""
+        texts = self._texts(range(len(self.header)))
+        columns = [[name, *cells] for name, cells in zip(self.header, texts, strict=True)]
+        lines = [self.lines[0] - 1, *self.lines]
+        return Table.from_columns(self.source, [""] * len(columns), columns, lines)
 
     def place(self, row: int, column: int) -> str:
         name = f"'{self.header[column]}'" if self.header[column] else self.number(column)
         return f"{self.source}, line {self.lines[row]}, column {name}"
 
     def select(self, keep: Iterable[int]) -> "Table":
-        kept = list(keep)
-        rows, lines = [self.rows[i] for i in kept], [self.lines[i] for i in kept]
-        return replace(self, rows=rows, lines=lines)
+        """With only these rows."""
+        rows = np.fromiter(keep, np.intp)
+        return replace(
+            self,
+            columns=tuple(c if isinstance(c, int) else c[rows] for c in self.columns),
+            lines=[self.lines[row] for row in rows.tolist()],
+            selected=self._in_file(slice(None))[rows],
+        )
 
+    def _in_file(self, rows: slice) -> Indexes:
+        return np.arange(*rows.indices(len(self))) if self.selected is None else self.selected[rows]
+
+    def _few_cells(self, index: int, rows: slice) -> list[str]:
+        if isinstance(column := self.columns[index], int):
+            return self.file.few_cells(column, self._in_file(rows))
+        return _as_text(column[rows])
+
+    def _texts(self, indexes: Iterable[int]) -> list[list[str]]:
+        """As `column` gives each, in one pass over the file."""
+        columns = [self.columns[i] for i in indexes]
+        in_file = [column for column in columns if isinstance(column, int)]
+        parsed = iter(self.file.texts(in_file, self._in_file(slice(None))) if in_file else [])
+        return [list(next(parsed)) if isinstance(c, int) else _as_text(c) for c in columns]
+
+    def _plain_numbers(self, indexes: Sequence[int], *, counts: bool) -> NDArray[np.float64] | None:
+        """As `matrix`, if no cell's text needs a look."""
+        columns = [self.columns[i] for i in indexes]
+        arrays = [c for c in columns if not isinstance(c, int) and c.dtype != object]
+        if len(arrays) == len(columns):
+            return np.stack(arrays, axis=1, dtype=np.float64)
+        in_file = [column for column in columns if isinstance(column, int)]
+        values = self.file.numbers(in_file) if len(in_file) == len(columns) else None
+        if values is not None and self.selected is not None:
+            values = values[self.selected]
+        # Unless some count is written as 1234, one that is written as 1.234 may mean that.
+        return None if values is None or (counts and not (values >= 1000).any()) else values
+
+    def _written_numbers(
+        self, columns: Sequence[int], counts: bool, missing: Collection[str]
+    ) -> NDArray[np.float64]:
+        """As `matrix`, for numbers as people type them."""
+        width = len(columns)
+        cells = [cell for row in zip(*self._texts(columns), strict=True) for cell in row]
+        if missing:
+            cells = ["nan" if cell.casefold() in missing else cell for cell in cells]
+
+        def place(k: int) -> str:
+            return self.place(k // width, columns[k % width])
+
+        return parse_numbers(cells, place, counts=counts).reshape(-1, width)
+
+
+def _from_rows(self: Table, *given: Any, rows: Any = None, **named: Any) -> None:
+    """Also take lists of rows, from the callers that still build those."""
+    _from_fields(self, *given, **named)
+    if rows is not None or isinstance(self.columns, list):
+        columns = zip(*(rows or self.columns), strict=True)
+        vars(self).update(columns=tuple(np.array(c, object) for c in columns), selected=None)
+
+
+_from_fields, Table.__init__ = Table.__init__, _from_rows  # type: ignore[method-assign]
 
 Readable = File | Table
 
 
+def _array(column: pd.Series | pd.Index) -> NDArray[Any]:
+    """Numbers stay as they are. All else is made text when it is asked for."""
+    is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+    return column.to_numpy() if is_plain else column.to_numpy(object)
+
+
+def _as_text(cells: NDArray[Any]) -> list[str]:
+    return list(map(str, np.where(pd.isna(cells), "", cells.astype(object))))
+
+
 @contextmanager
 def read_once() -> Iterator[None]:
-    """The scope of one study, whose groups may share files."""
-    yield
+    """Inside the block, a file is parsed once however many groups ask for their columns."""
+    token = _RECALL.set(_RECALL.get() or lru_cache(_KEPT)(operator.call))
+    try:
+        yield
+    finally:
+        _RECALL.reset(token)
 
 
-def rows_of(path: Readable) -> Rows:
-    """As `read_rows` gives them, for a reader that finds the header itself."""
+def _once(function: Callable[..., T], *arguments: object) -> T:
+    recall = _RECALL.get()
+    return recall(function, *arguments) if recall else function(*arguments)
+
+
+def _rows(
+    path: File, fits: Callable[[Rows], bool] | None = None, *, can_accept: bool = False
+) -> Rows:
+    """Of a text file or a workbook. The other arguments are as for `wanted_worksheet`."""
+    if not is_workbook(path):
+        return _once(read_rows, path)
+    return wanted_worksheet(path, _once(worksheets, path), fits, can_accept=can_accept)
+
+
+def rows_of(path: Readable) -> list[tuple[int, list[str]]]:
+    """Each row that isn't blank, with its line, for a reader that finds the header itself."""
     if not isinstance(path, Table):
-        return read_rows(path)
-    rows = [(line, list(row)) for line, row in zip(path.lines, path.rows, strict=True)]
-    return [(0, list(path.header)), *rows] if any(path.header) else rows
+        rows = _rows(path)
+        check_cells(path, rows.widths.sum(), _RAGGED_CELLS)
+        return rows.numbered()
+    cells = map(list, zip(*map(path.column, range(len(path.header))), strict=True))
+    header = [(0, list(path.header))] if any(path.header) else []
+    return [*header, *zip(path.lines, cells, strict=True)]
 
 
 def read_table(
@@ -224,134 +341,45 @@ def read_table(
     def fits(rows: Rows) -> bool:
         try:
             with muted():
-                table = _table_of(path, [(n, list(row)) for n, row in rows[:1000]], keys, values)
+                table = _table_of(path, rows, keys, values, min(len(rows), ROWS_SEEN))
                 if holds_assay:
                     return holds_assay(_with_headers_of_numbers(table))
         except InputError:
             return False
         return len(known.intersection(map(fold, table.header))) > 1
 
-    return _table_of(path, read_rows(path, fits, can_accept=bool(holds_assay)), keys, values)
+    rows = _rows(path, fits, can_accept=bool(holds_assay))
+    return _table_of(path, rows, keys, values, len(rows))
 
 
 def _with_headers_of_numbers(table: Table) -> Table:
     """A legend or a list of samples has the same words as the table, but no numbers under them."""
     columns = enumerate(table.header)
-    header = [name if any(map(looks_numeric, table.column(i))) else "" for i, name in columns]
+    header = [name if any(map(looks_numeric, table.sample(i))) else "" for i, name in columns]
     return replace(table, header=header)
 
 
-def _table_of(path: File, rows: Rows, keys: Collection[str], values: Collection[str]) -> Table:
-    rows = [(n, row) for n, row in rows if not row[0].startswith(_PERSEUS_NOTE)]
-    key_names, value_names = {fold(name) for name in keys}, {fold(name) for name in values}
-    header, body = _split_header(rows, key_names, value_names)
-    body = _without_remarks(path, [(n, row) for n, row in body if row != header])
-    if not body:
-        raise InputError(f"{path}: has no rows of data. Check that it is the right file.")
-    if header is None:
-        header = [""] * _usual_width(body)
-    elif _lacks_first_name(header, body, value_names):
-        header = ["", *header]
-    elif _ends_in_unnamed_numbers(header, body):
-        raise InputError(
-            f"{path}: the last column has numbers but no header, so the header may be one cell "
-            "too far left, as when Excel opens a table from R. Move it, or name the last column."
-        )
-    commented = header[0].startswith("#")
-    header = [header[0].lstrip("# "), *header[1:]]
-    width = len(header)
-    check_cells(path, width * len(body))
-    for n, row in body:
-        if any(row[width:]):
-            raise InputError(
-                f"{path}, line {n}: {_filled(row)} cells where the table has {width} columns. "
-                "Mend the row, and put quotes around a cell that holds the separator."
-            )
-        row[width:] = [""] * (width - len(row))
-    used = [i for i in range(width) if header[i] or any(row[i] for _, row in body)]
-    cells = [row if len(used) == width else [row[i] for i in used] for _, row in body]
-    header, lines = [header[i] for i in used], [n for n, _ in body]
-    return Table(str(path), header, cells, lines, columns=tuple(used), commented=commented)
+def _table_of(
+    path: File, rows: Rows, keys: Collection[str], values: Collection[str], end: int
+) -> Table:
+    header, body, above = find_table(path, rows, keys, values, end)
+    check_cells(path, len(header) * len(body))
+    file = _once(FileColumns, rows, tuple(body.tolist()), len(header))
+    names = [header[0].lstrip("# "), *header[1:]]
+    widest, first_rows = rows.filled[body].max(), np.arange(min(len(body), ROWS_JUDGED))
 
+    def is_used(column: int) -> bool:
+        if names[column] or any(file.few_cells(column, first_rows)):
+            return True
+        return column < widest and any(file.text(column))
 
-def _without_remarks(path: File, body: Rows) -> Rows:
-    """Drop comments, and a last row of totals."""
-    width = max(_usual_width(body), 2)
-    if hidden := [n for n, row in body if row[0].startswith("#") and _filled(row) >= width]:
-        log.warning("%s: rows that start with # are left out (lines %s).", path, listing(hidden))
-    body = [(n, row) for n, row in body if not row[0].startswith("#")]
-    if body and TOTAL.fullmatch(body[-1][1][0]):
-        number, (name, *cells) = body[-1]
-        if all(map(looks_numeric, filter(None, cells))):
-            log.info("%s, line %d: the '%s' row is left out.", path, number, name)
-            return body[:-1]
-    return body
-
-
-def _ends_in_unnamed_numbers(header: list[str], body: Rows) -> bool:
-    named = _filled(header)
-    beyond = [row[named] for _, row in body[:1000] if _filled(row) == named + 1]
-    return len(header) > named > 1 and 2 * sum(map(looks_numeric, beyond)) > len(body[:1000])
-
-
-def _filled(row: list[str]) -> int:
-    """The number of cells up to the last one with something in it."""
-    return next(i for i in range(len(row), 0, -1) if row[i - 1])
-
-
-def _usual_width(rows: Rows) -> int:
-    widths = Counter(_filled(row) for _, row in rows[:1000] if not row[0].startswith("#"))
-    return max(widths, key=lambda width: (widths[width], width), default=1)
-
-
-def _split_header(rows: Rows, keys: set[str], values: set[str]) -> tuple[list[str] | None, Rows]:
-    words = {name for name in keys | values if not looks_numeric(name)}
-    recognised = [len({fold(cell) for cell in row} & words) for _, row in rows[:50]]
-    if max(recognised, default=0) >= 2:
-        at = recognised.index(max(recognised))
-        return rows[at][1], rows[at + 1 :]
-    width = _usual_width(rows)
-    best, most, names = None, 0, keys | values
-    for i, (_, row) in enumerate(rows[:1000]):
-        known = _known_names(row, names)
-        wide, comment = _filled(row) >= max(width - 1, min(width, 2)), row[0].startswith("#")
-        numeric = any(looks_numeric(cell) for cell in row[1:])
-        if numeric and wide and not comment:
-            # Samples may be named 007 or 1e5, so numbers alone don't make a row data.
-            named = best is None and (fold(row[0]) in keys or not row[0] or known > 1)
-            if named or (known > max(most, 1) and (best is None or most == 0)):
-                best = i
-            if best is None:
-                return None, rows[i:]
-            break
-        if known > most and (wide or known > 1 or (width == 2 and not comment)):
-            best, most = i, known
-        elif wide and most == 0:
-            # With no name to go by, a table's header is the last row before its numbers.
-            best = i if not comment or _filled(row) >= width else best
-    else:
-        if most == 0:
-            wide_rows = (i for i, (_, row) in enumerate(rows) if _filled(row) >= width)
-            best = next((i for i in wide_rows if not rows[i][1][0].startswith("#")), None)
-    if best is None:
-        return None, []
-    return rows[best][1], rows[best + 1 :]
-
-
-def _known_names(row: list[str], names: set[str]) -> int:
-    """A name such as 2 may be a column's number, which a row of counts can have by chance."""
-    whole = [cell for cell in row if cell.isdigit()]
-    numbers = names.intersection(map(str, range(1, len(row) + 1)))
-    if len(set(whole)) < len(whole) or not (set(whole) <= names or set(whole) >= numbers):
-        row = [cell for cell in row if cell not in numbers]
-    return sum(fold(cell) in names for cell in row if cell)
-
-
-def _lacks_first_name(header: list[str], body: Rows, values: set[str]) -> bool:
-    """Whether the header leaves out the column of row names, as R writes it."""
-    named = _filled(header)
-    if not header[0] or not any(_filled(row) == named + 1 for _, row in body[:1000]):
-        return False
-    if fold(header[0]) in values:
-        return _usual_width(body) > named or all(len(row) > named for _, row in body)
-    return 2 * sum(len(row) > len(header) for _, row in body) > len(body)
+    used = tuple(filter(is_used, range(len(names))))
+    return Table(
+        str(path),
+        [names[i] for i in used],
+        used,
+        rows.lines[body].tolist(),
+        commented=header[0].startswith("#"),
+        preamble=[rows[k] for k in above],
+        file=file,
+    )

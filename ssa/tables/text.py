@@ -5,11 +5,12 @@ import gzip
 import itertools
 import logging
 import math
-import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+import charset_normalizer
 
 from ssa.entrance import setting
 from ssa.errors import InputError
@@ -25,22 +26,14 @@ class Limits(NamedTuple):
     lines: float = math.inf
 
 
-# At these limits, and those on cells and genes, a reader holds a file in under 4 GB.
-TABLE = Limits(2**29, 2_000_000)
+TABLE = Limits(2**32, 2_000_000)  # 100 EPIC arrays have up to 2 GB, in 0.9 million lines
 ANNOTATION = Limits(2**33, 12_000_000)  # GENCODE's human GTF has 5 GB, in 8 million lines
 LINE_CHARACTERS = 2**22
 
 _BIGWIG = bytes.fromhex("26fc8f88")
 _CHUNK = 2**20
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # how Python escapes a byte that isn't UTF-8
-_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+_ASCII, _NOT_ASCII = bytes(range(128)), bytes(range(128, 256))
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # full of zero bytes
 
 
 def not_coverage() -> str:
@@ -90,9 +83,8 @@ def read_chunks(path: File, limit: float = TABLE.size) -> Iterator[bytes]:
 def read_lines(path: File, limits: Limits = TABLE) -> Iterator[str]:
     """Stream a text file's lines without their ends, whatever its encoding."""
     if math.isfinite(limits.lines) and Path(path).is_file():  # before anything is kept of it
-        ends = (
-            max(each.count(b"\n"), each.count(b"\r")) for each in read_chunks(path, limits.size)
-        )
+        chunks = read_chunks(path, limits.size)
+        ends = (chunk.count(b"\n") or chunk.count(b"\r") for chunk in chunks)
         for lines_so_far in itertools.accumulate(ends):
             _check_lines(path, lines_so_far, limits)
     rest, number = "", 0
@@ -129,35 +121,35 @@ def _check_lines(path: File, lines: int, limits: Limits) -> None:
 
 def _decode(path: File, limit: float) -> Iterator[str]:
     chunks = read_chunks(path, limit)
-    first = next(chunks, b"")
-    refuse_bigwig(path, first)
-    encoding, warned = _encoding(first), False
-    errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
-    try:
-        for text in codecs.iterdecode(itertools.chain([first], chunks), encoding, errors):
-            if not text.isascii() and (stray := _STRAY_BYTE.search(text)):
-                text = text.translate(_WINDOWS_1252)
-                if not warned:
-                    log.warning(
-                        "%s is not UTF-8, so it is read as Windows-1252: %r. "
-                        "If that looks wrong, save it as UTF-8.",
-                        path,
-                        text[max(0, stray.start() - 12) : stray.end() + 12],
-                    )
-                warned = True
-            yield text
-    except UnicodeError as error:
-        raise InputError(f"{path}: damaged {encoding} text. Save it again as UTF-8.") from error
+    for chunk in chunks:
+        if chunk.isascii() and b"\0" not in chunk:  # which says nothing of the encoding
+            yield chunk.decode()
+            continue
+        refuse_bigwig(path, chunk)
+        encoding = _encoding(path, chunk)
+        errors = "strict" if encoding in _WIDE_ENCODINGS else "replace"
+        try:
+            yield from codecs.iterdecode(itertools.chain([chunk], chunks), encoding, errors)
+        except UnicodeError as error:
+            raise InputError(f"{path}: damaged text. Save it again as UTF-8.") from error
 
 
-def _encoding(start: bytes) -> str:
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
-    # Without a mark, UTF-16 shows as a zero in every other byte.
-    even, odd = start[0:200:2], start[1:200:2]
-    if odd.count(0) > len(odd) / 2 and not even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 and not odd.count(0):
-        return "utf-16-be"
-    return "utf-8"
+def _encoding(path: File, chunk: bytes) -> str:
+    is_wide = 10 * chunk[:200].count(0) > len(chunk[:200])
+    if len(chunk) == _CHUNK and not is_wide:  # it may end in the middle of a character
+        chunk = chunk.rstrip(_NOT_ASCII)
+    choices = _WIDE_ENCODINGS if is_wide else ["utf_8", "cp1252"]
+    # A table looks nothing like prose, so no reading is ruled out for being untidy.
+    matches = charset_normalizer.from_bytes(chunk, cp_isolation=choices, threshold=math.inf)
+    if any("utf_8" in match.could_be_from_charset for match in matches):
+        return "utf_8_sig"
+    if is_wide:
+        return matches[0].encoding if matches else "cp1252"
+    stray = len(chunk) - len(chunk.lstrip(_ASCII))
+    log.warning(
+        "%s is not UTF-8, so it is read as Windows-1252: %r. "
+        "If that looks wrong, save it as UTF-8.",
+        path,
+        chunk[max(0, stray - 12) : stray + 13].decode("cp1252", "replace"),
+    )
+    return "cp1252"

@@ -10,7 +10,6 @@ from ssa.errors import listing
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
 from ssa.tables.name_columns import SYMBOL_HEADERS, filled, names_genes
-from ssa.tables.peak_rows import first_cells
 from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
@@ -26,20 +25,21 @@ def gene_beside_transcripts(table: Table) -> int | None:
     """The column of genes in a table with a row for each transcript, such as RSEM's of isoforms."""
     if table.unit != "gene":
         return None
-    columns = {i: first_cells(table, i) for i in range(len(table.header))}
     headers = set(map(fold, TRANSCRIPT_HEADERS))
     transcripts = [
         i
-        for i, cells in columns.items()
-        if (fold(table.header[i]) in headers or (i == 0 and are_transcripts(cells)))
-        and not are_stable_genes(cells)
-        and len(set(table.column(i))) == len(table.rows)
+        for i, header in enumerate(table.header)
+        if (fold(header) in headers or (i == 0 and are_transcripts(table.head(i))))
+        and not are_stable_genes(table.head(i))
+        and len(set(table.column(i))) == len(table)
     ]
     if not transcripts or table.key in transcripts:
         return None
-    genes = [i for i in columns if names_genes(table.header[i]) and i not in transcripts]
+    genes = [i for i, name in enumerate(table.header) if names_genes(name) and i not in transcripts]
     symbols = set(map(fold, SYMBOL_HEADERS))  # one symbol may stand for many genes
-    genes.sort(key=lambda i: (not are_stable_genes(columns[i]), fold(table.header[i]) in symbols))
+    genes.sort(
+        key=lambda i: (not are_stable_genes(table.head(i)), fold(table.header[i]) in symbols)
+    )
     return next(iter(genes), None) if table.key is None else table.key
 
 
@@ -87,7 +87,7 @@ def _from_annotation(ids: list[str], annotation: Annotation | None) -> tuple[lis
 def _from_names(names: list[str]) -> tuple[list[str], str]:
     """GENCODE's FASTA calls a transcript `ENST...|ENSG...|...`, and so may salmon and kallisto."""
     found = [re.match(rf"ENS[^|]+\|({STABLE_GENE.pattern})\|", name) for name in names]
-    genes = [each[1] if each else "" for each in found]
+    genes = [match[1] if match else "" for match in found]
     return genes if 2 * sum(map(bool, genes)) > len(names) else [], "their own names"
 
 

@@ -53,7 +53,7 @@ def untested(table: Table, chosen: int, p: Floats | None, effect: Floats) -> NDA
 
 
 def _by_status(table: Table, own: list[int]) -> NDArray[np.bool_]:
-    rows = np.zeros(len(table.rows), bool)
+    rows = np.zeros(len(table), bool)
     statuses = [i for i, name in enumerate(table.header) if "status" in name.casefold()]
     for column in (i for i in statuses if i in own or len(raw_p_columns(table)) < 2):
         said = np.array([bool(_UNTESTED.fullmatch(cell)) for cell in table.column(column)])

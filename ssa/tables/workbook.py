@@ -11,13 +11,12 @@ from typing import Any
 from ssa.errors import InputError, listing
 from ssa.paths import File
 from ssa.stops import stop
+from ssa.tables.rows import CELL_END, Rows, tidy
 from ssa.tables.text import too_large
 
 log = logging.getLogger(__name__)
 
 BYTES, CELLS = 2**28, 10_000_000
-
-Rows = list[tuple[int, list[str]]]
 
 _MUCH_SHORTER = 10  # times, as a worksheet of notes is than a table
 _SHARED_ROWS = 0.9  # of a worksheet that is a selection from another, apart from its title
@@ -32,7 +31,7 @@ def is_workbook(path: File) -> bool:
 
 
 def worksheets(path: File) -> dict[str, Rows]:
-    """The numbered rows of each visible worksheet."""
+    """The rows of each visible worksheet."""
     try:
         return _read_sheets(path)
     except (InputError, MemoryError):
@@ -54,9 +53,9 @@ def wanted_worksheet(
         fits: Whether one has the columns that are looked for, if any are.
         can_accept: Whether `accept` reaches the step that reads it.
     """
-    tables = [name for name, rows in sheets.items() if sum(len(row) > 1 for _, row in rows) > 1]
+    tables = [name for name, rows in sheets.items() if (rows.widths > 1).sum() > 1]
     if len(tables) < 2:
-        return sheets[tables[0]] if tables else next(iter(sheets.values()), [])
+        return sheets[tables[0]] if tables else next(iter(sheets.values()), Rows(path, []))
     longest = max(len(sheets[name]) for name in tables)
     likely = [name for name in tables if fits and fits(sheets[name])]
     likely = likely or [name for name in tables if _MUCH_SHORTER * len(sheets[name]) > longest]
@@ -76,7 +75,7 @@ def wanted_worksheet(
 
 def _without_selections(names: list[str], sheets: dict[str, Rows]) -> list[str]:
     """Drop those that repeat another's rows, as a worksheet of the significant genes does."""
-    rows = {name: {tuple(row) for _, row in sheets[name]} for name in names}
+    rows = {name: set(sheets[name].hashes.tolist()) for name in names}
     kept: list[str] = []
     for name in sorted(names, key=lambda name: -len(rows[name])):
         if all(len(rows[name] & rows[other]) < _SHARED_ROWS * len(rows[name]) for other in kept):
@@ -85,6 +84,7 @@ def _without_selections(names: list[str], sheets: dict[str, Rows]) -> list[str]:
 
 
 def _read_sheets(path: File) -> dict[str, Rows]:
+    """pandas' `read_excel` drops the formats of cells, and would turn 007 into 7."""
     import openpyxl  # slow to load, and most runs never need it
 
     refusal = too_large(
@@ -100,14 +100,13 @@ def _read_sheets(path: File) -> dict[str, Rows]:
             if sheet.sheet_state != "visible":
                 continue
             sheet.reset_dimensions()  # some writers misstate them
-            rows = sheets[sheet.title] = []
+            texts = []
             for number, row in enumerate(sheet.iter_rows(), 1):
                 cells += len(row) + 1
                 if cells > CELLS:
                     raise refusal
-                texts = [_text(cell) for cell in row]
-                if any(texts):
-                    rows.append((number, texts))
+                texts.append((number, CELL_END.join(tidy(_text(cell)).strip() for cell in row)))
+            sheets[sheet.title] = Rows(path, texts)
     return sheets
 
 

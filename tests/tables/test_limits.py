@@ -28,7 +28,7 @@ def packed(line, copies):
     [
         (read_table, "g{}\t1\n", 30, "2,000,000 lines"),
         (read_table, "g{}\t1\r", 30, "2,000,000 lines"),
-        (read_table, "g{}" + "\t1" * 200 + "\n", 125, "25,000,000 cells"),
+        (read_table, "g{}\t1" + "\t" * 1000 + "\n", 300, "300,000,000 cells"),
         (read_regions, "1\t1\t{}\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t1\t{}\tg\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t.\texon\t1\t9\t.\t+\t.\ta {}\n", 300, "12,000,000 lines"),
@@ -42,7 +42,7 @@ def test_many_rows_or_cells(write, read, line, copies, limit):
 
 
 def test_a_wide_header_over_short_rows(write):
-    path = write("wide.tsv", "gene\tid" + "\tx" * 100_000 + "\n" + "g\t1\n" * 1000)
+    path = write("wide.tsv", "gene\tid" + "\tx" * 100_000 + "\n" + "g\t1\n" * 4000)
     with capped(30, 2**28), pytest.raises(InputError, match=r"wide.tsv: too large"):
         read_table(path, ["gene", "id"])
 

@@ -221,8 +221,7 @@ def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
         return None
     # With no numbers, a first row passes for a header.
     if any(are_ids([cell]) for cell in table.header) or _isoform_column([table.header]) is not None:
-        rows, lines = [table.header, *table.rows], [table.lines[0] - 1, *table.lines]
-        table = replace(table, header=[""] * len(table.header), rows=rows, lines=lines)
+        table = table.without_header()
     headers = list(map(plain_header, table.header))
     transcript = _headed(headers, TRANSCRIPT_HEADERS)
     transcript = _holding(table, are_transcripts) if transcript is None else transcript
