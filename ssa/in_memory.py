@@ -22,6 +22,7 @@ from ssa.report.findings import Findings
 from ssa.report.gene_sets import Enrichment, enrich
 from ssa.report.provenance import checksum
 from ssa.report.published import published_table
+from ssa.study.loading import gene_names_in
 from ssa.study.samples import Group, Sample
 from ssa.study.study import Study
 from ssa.tables.table import Readable, Table, read_once
@@ -106,13 +107,20 @@ def analyse_group(
     Returns:
         The result, and each assay's scores with the shuffles or decoys that the result has dropped.
     """
-    config, counted, scores = study.config, counted or {}, {}
-    for name in config.assays:
+    config, counted = study.config, counted or {}
+
+    def scored(name: str, known_genes: set[str]) -> Scores:
         task = study.task(group, name)
         tables = [counted[s][0] if s in counted else open_file(s.file) for s in task.samples]
         libraries = {s.name: counted[s][1] for s in task.samples if s in counted}
         side_files = {key: open_file(file) for key, file in task.assay.side_files.items()}
-        scores[name] = task.run(tables, annotation, libraries, **side_files)
+        return task.run(tables, annotation, libraries, known_genes=known_genes, **side_files)
+
+    # Peaks and features may have several columns of genes, and the other assays show which fits.
+    linked = [name for name, a in config.assays.items() if a.features or a.kind.links_peaks]
+    direct = {name: scored(name, set()) for name in config.assays if name not in linked}
+    known = gene_names_in(direct.values(), annotation) if linked else set()
+    scores = {name: direct.get(name) or scored(name, known) for name in config.assays}
     return combine(scores, config.method, config.shuffling, annotation), scores
 
 

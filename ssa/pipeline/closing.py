@@ -1,6 +1,7 @@
 """What a run prints as it ends."""
 
 import csv
+from collections import Counter, defaultdict
 from pathlib import Path
 
 # Set by `ssa run`, which says how the run ended itself, once its progress bar is gone.
@@ -20,21 +21,23 @@ def closing_text(results: str | Path) -> str:
 
 
 def _published(path: Path) -> list[str]:
-    statuses: dict[str, list[str]] = {}
-    calibrated: dict[str, list[str]] = {}
+    """How many of the published genes were found, under each normalisation in published.tsv."""
+    statuses: dict[str, Counter[str]] = defaultdict(Counter)
+    calibrated: dict[str, Counter[str]] = defaultdict(Counter)
     with path.open(encoding="utf-8") as file:
         for row in csv.DictReader(file, delimiter="\t"):
             if row["status"] in ("group skipped", "list withheld"):
                 continue
-            statuses.setdefault(row["normalization"], []).append(row["status"])
+            statuses[row["normalization"]][row["status"]] += 1
             if row["status"] != "new" and row["calibrated_status"] != "NA":
-                calibrated.setdefault(row["normalization"], []).append(row["calibrated_status"])
+                calibrated[row["normalization"]][row["calibrated_status"]] += 1
     lines = []
-    for way, each in statuses.items():
-        scope = f", {way} depth normalisation" if way.startswith("with") else ""
-        found, new = each.count("found"), each.count("new")
-        lines.append(f"Published genes{scope}: {found} of {len(each) - new} found; {new} new.")
-    for each in list(calibrated.values())[:1]:
-        found = each.count("found")
-        lines.append(f"Published genes, under the calibrated bound: {found} of {len(each)} found.")
+    for normalization, counts in statuses.items():
+        scope = f", {normalization} depth normalisation" if normalization.startswith("with") else ""
+        found, new = counts["found"], counts["new"]
+        lines.append(f"Published genes{scope}: {found} of {counts.total() - new} found; {new} new.")
+    if calibrated:
+        counts = next(iter(calibrated.values()))
+        share = f"{counts['found']} of {counts.total()}"
+        lines.append(f"Published genes, under the calibrated bound: {share} found.")
     return lines

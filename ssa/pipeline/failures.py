@@ -69,9 +69,9 @@ class Failures(logging.Handler):
                 named = ", ".join(f"{k} {v}" for k, v in record.wildcards.items() if k != "key")
                 name = f"{record.rule_name} ({named})" if named else record.rule_name
                 shared = record.rule_name.endswith("download_reference")
-                own = not (shared or _OF_ONE_SAMPLE.isdisjoint(record.wildcards))
+                of_one_sample = not (shared or _OF_ONE_SAMPLE.isdisjoint(record.wildcards))
                 stale = {log: _state(log) for log in record.log}
-                self._started[record.jobid] = _Job(name, stale, of_one_sample=own)
+                self._started[record.jobid] = _Job(name, stale, of_one_sample=of_one_sample)
             case LogEvent.GROUP_ERROR:
                 self._groups |= {member["jobid"]: record for member in record.job_error_info}
             case LogEvent.JOB_ERROR:
@@ -135,11 +135,12 @@ class Failures(logging.Handler):
 
 
 def _last_words(job: _Job, in_group: bool) -> str:
-    own, cluster = ("" if in_group else job.read(job.logs[:1])), job.read(job.logs[1:])
-    lines = [line.strip()[:300] for line in own.splitlines() if re.search("[A-Za-z]", line)]
+    """The end of a job's log, and what the cluster said. A group's member may not be at fault."""
+    job_log, cluster_log = ("" if in_group else job.read(job.logs[:1])), job.read(job.logs[1:])
+    lines = [line.strip()[:300] for line in job_log.splitlines() if re.search("[A-Za-z]", line)]
     lines = lines[-1:] if "Traceback (most recent call last):" in lines else lines[-_LAST_LINES:]
     lines += job.remark.strip().splitlines()[:2]
-    lines += re.findall(r"(?m)^(?:.*: error: |Error in rule ).{0,300}", cluster)[:2]
+    lines += re.findall(r"(?m)^(?:.*: error: |Error in rule ).{0,300}", cluster_log)[:2]
     if not lines:
         return "a job stopped without a word, as when it runs out of memory, time or space."
     return "a job failed, saying:\n    " + "\n    ".join(lines)

@@ -117,7 +117,7 @@ class Planner:
         if self._local:
             stages = {(sample.assay, sample.stage) for sample in self._local.samples}
         else:
-            supplied = [name for name, own in self.config.geo["assays"].items() if own["counts"]]
+            supplied = [name for name, geo in self.config.geo["assays"].items() if geo["counts"]]
             stages = {(name, "reads") for name in assays if name not in supplied}
         return {rule for name, stage in stages for rule in _rules_from(stage, assays[name])}
 
@@ -157,8 +157,8 @@ class Planner:
 
     def runs(self, sample: Sample) -> list[tuple[Run | Remote | str, ...]]:
         """Each run: one from the archives, or the user's one or two FASTQs, as URLs or paths."""
-        own = [tuple(map(located, run)) for run in sample.runs]
-        return [*((run,) for run in self.archived_runs(sample)), *own]
+        fastqs = [tuple(map(located, run)) for run in sample.runs]
+        return [*((run,) for run in self.archived_runs(sample)), *fastqs]
 
     def alignment_key(self, wildcards: Wildcards) -> str:
         """A digest of all that a BAM is made from. Changing how it is made realigns every study."""
@@ -224,7 +224,8 @@ class Planner:
     @cached_property
     def run_downloads(self) -> dict[Run, str]:
         """The runs that come from the archives, each with its sample's name."""
-        return {run: each.name for each in self.study.samples for run in self.archived_runs(each)}
+        samples = self.study.samples
+        return {run: sample.name for sample in samples for run in self.archived_runs(sample)}
 
     @cached_property
     def file_downloads(self) -> dict[str, Remote]:

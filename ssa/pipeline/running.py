@@ -1,8 +1,8 @@
 """Running a rule's step in a fork of one Python process, which has done the imports.
 
-A `script:` would start Python and import pandas and matplotlib for each job, which takes longer
-than most jobs do. Threads would share one core. The fork server in `multiprocessing` would run the
-main program's imports, which are Snakemake's, again for each job.
+A `script:` would start Python and import pandas and matplotlib for each job, which triples the
+example's time. Threads would share one core. The fork server in `multiprocessing` runs the main
+program's imports again for each job, and fails where the temporary folder has a long path.
 """
 
 import atexit
@@ -67,8 +67,8 @@ def serve(descriptor: int) -> None:
             if descriptors and os.fork() == 0:
                 requests.close()
                 _do_job(step, *descriptors)
-            for each in descriptors:
-                os.close(each)
+            for passed in descriptors:
+                os.close(passed)
 
 
 def _do_job(step: str, connection: int, stderr: int) -> NoReturn:

@@ -61,7 +61,8 @@ class Findings:
     @property
     def programs(self) -> dict[str, str]:
         """The versions of the outside programs that ran."""
-        return dict(sorted(pair for each in self.libraries() for pair in each.versions.items()))
+        versions = (pair for library in self.libraries() for pair in library.versions.items())
+        return dict(sorted(versions))
 
     def groups_by(self, key: Callable[[Result], K]) -> dict[K, list[Group]]:
         """The analysed groups, gathered by something that their results share."""
@@ -98,13 +99,12 @@ class Findings:
     @property
     def warnings(self) -> list[tuple[str, str]]:
         """Each once, after the groups that it is about, unless it is about all."""
-        own = {group: result.messages.warnings for group, result in self.results.items()}
         later = list(self._set_messages.warnings)
         if self.config.source != ANALYSE:  # which draws nothing
             later += lettering_warnings(*self._names())
         return [
             *(("", text) for text in self.study_warnings),
-            *_by_text(self._said_once(own)),
+            *_by_text(self._group_warnings()),
             *(("", text) for text in later),
         ]
 
@@ -117,7 +117,7 @@ class Findings:
         in_table, others = list(self.config.assays), [self.config.name]
         for group, result in self.results.items():
             in_table += [group.title, *result.discoveries["symbol"].tolist()]
-            for samples in filter(None, (each.samples for each in result.scores.values())):
+            for samples in filter(None, (scores.samples for scores in result.scores.values())):
                 others += [*samples.design.samples, *samples.design.levels, samples.design.term]
             if self.enrichment:
                 labels = self.enrichment.labels
@@ -125,7 +125,7 @@ class Findings:
                     others += [labels[k] for k in sets.index]
         return in_table, others
 
-    def _said_once(self, warnings: dict[Group, list[str]]) -> dict[Group, list[str]]:
+    def _group_warnings(self) -> dict[Group, list[str]]:
         """Where groups differ only in a warning's numbers, the first one's wording serves all."""
         wordings: dict[tuple[str, int], dict[Group, str]] = defaultdict(dict)
         for group, result in self.results.items():
@@ -134,11 +134,15 @@ class Findings:
                 wordings[topic, seen[topic]][group] = text
                 seen[topic] += 1
         standing: dict[tuple[Group, str], str] = {}
-        for texts in (each for each in wordings.values() if len(set(each.values())) > 1):
-            first, text = next(iter(texts.items()))
-            once = f"{text} These figures are those of {first.title}."
-            standing |= dict.fromkeys(texts.items(), once)
-        return {g: [standing.get((g, text), text) for text in own] for g, own in warnings.items()}
+        for texts in wordings.values():
+            if len(set(texts.values())) > 1:
+                first, text = next(iter(texts.items()))
+                once = f"{text} These figures are those of {first.title}."
+                standing |= dict.fromkeys(texts.items(), once)
+        return {
+            group: [standing.get((group, text), text) for text in result.messages.warnings]
+            for group, result in self.results.items()
+        }
 
     @property
     def warning_lines(self) -> list[str]:
@@ -146,10 +150,10 @@ class Findings:
 
     @property
     def notes(self) -> list[tuple[str, str]]:
-        own = {group: result.messages.notes for group, result in self.results.items()}
+        by_group = {group: result.messages.notes for group, result in self.results.items()}
         skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
         general = [*map(self._with_sheet_named, self.notices.notes), *self._set_messages.notes]
-        return [("", text) for text in general] + skipped + _by_text(own)
+        return [("", text) for text in general] + skipped + _by_text(by_group)
 
 
 def skip_note(group: Group) -> str:
@@ -157,10 +161,12 @@ def skip_note(group: Group) -> str:
 
 
 def _by_text(messages: dict[Group, list[str]]) -> list[tuple[str, str]]:
+    """Each text once, after the titles of the groups that have it, unless all do."""
     titles = defaultdict(list)
     for group, texts in messages.items():
         for text in texts:
             titles[text].append(group.title)
     return [
-        ("" if len(own) == len(messages) else "; ".join(own), text) for text, own in titles.items()
+        ("" if len(groups) == len(messages) else "; ".join(groups), text)
+        for text, groups in titles.items()
     ]

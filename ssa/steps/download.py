@@ -16,7 +16,7 @@ def download_run(
     run: str, runs: Mapping[Run, str], config: Config, environment: str | None, folder: str
 ) -> None:
     """`runs` has each run's sample. `environment` is conda's, under `--sdm conda`."""
-    wanted = next(each for each in runs if each.accession == run)
+    wanted = next(archived for archived in runs if archived.accession == run)
     client, earlier = Client.from_settings(config.settings), Path(config.results, "reads")
     tools = str(Path(environment).absolute()) if environment else ""
     fetch_run(wanted, runs[wanted], config.sheet, Path(folder), earlier, client, tools)

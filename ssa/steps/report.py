@@ -12,7 +12,7 @@ from ssa.in_memory import Inputs, comparisons_of
 from ssa.messages import Messages
 from ssa.output import load_object, read_json, save_object, write_json
 from ssa.pipeline.reruns import digest_of_content
-from ssa.report import folder, style
+from ssa.report import folder
 from ssa.report.findings import Findings
 from ssa.report.ownership import remove_outdated
 from ssa.report.page import write_page
@@ -20,8 +20,6 @@ from ssa.report.provenance import checksum, provenance_of
 from ssa.stops import accepting
 from ssa.study.samples import Group
 from ssa.study.study import Study
-
-style.warm_up()  # each job is a fork of the process that imports this
 
 
 def write_tables(

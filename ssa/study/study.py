@@ -82,11 +82,11 @@ class Study:
         assay, samples = self.assay(group, name), self.compared(group, name)
         if assay.is_finished:
             return Task(assay, samples, {}, Shuffling())
-        comparisons = {}
-        for other in self.config.assays.values():
-            if not other.is_finished:  # another assay's files are no concern of this one's
-                labelled = [sample.without_data() for sample in self.compared(group, other.name)]
-                comparisons[other.name] = labelled, self.assay(group, other.name).terms
+        comparisons = {
+            other.name: (self.compared(group, other.name), self.assay(group, other.name).terms)
+            for other in self.config.assays.values()
+            if not other.is_finished
+        }
         files, others = [sample.file for sample in samples if sample.stage == "table"], []
         if any(files.count(file) == 1 for file in files):  # it might be given for the wrong sample
             others = [sample.header for sample in self.listed if sample.assay == name]

@@ -1,6 +1,6 @@
 """Scoring one assay in one group. The workflow, the commands and Python all do it here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Task(NamedTuple):
         regions: Readable = "",
         features: Readable = "",
         steady_genes: Readable = "",
+        known_genes: Collection[str] = frozenset(),
     ) -> Scores:
         """Read the tables and score their genes.
 
@@ -54,6 +55,7 @@ class Task(NamedTuple):
             regions: The assay's, if it has any.
             features: The assay's table of its rows' genes, if it has one.
             steady_genes: The assay's list of them, if it has one.
+            known_genes: The other assays' genes, by which its column of genes is chosen.
         """
         assay, kind, null = self.assay, self.assay.kind, NULLS[self.null]
         model = assay.model_under(null)
@@ -63,9 +65,12 @@ class Task(NamedTuple):
         ]
         with collected() as messages:
             genes = FeatureMap(features, assay.settings["gene_column"]) if features else None
-            context = Context(assay.settings, self.others, annotation, regions, genes)
+            context = Context(assay.settings, self.others, annotation, regions, genes, known_genes)
             if kind.reader and assay.model and model:
-                designs = {name: design_of(*each) for name, each in self.comparisons.items()}
+                designs = {
+                    name: design_of(samples, terms)
+                    for name, (samples, terms) in self.comparisons.items()
+                }
                 design, draws = designs[assay.name], null.draws(designs, self.shuffling)[assay.name]
                 offer = offer_of(assay.model, design, self.shuffling)
                 measurements = kind.reader(sources, context)

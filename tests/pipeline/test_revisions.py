@@ -6,6 +6,7 @@ If a digest changes, stored studies hold what the step no longer gives. Raise it
 
 import gzip
 import hashlib
+import re
 import shutil
 from pathlib import Path
 
@@ -158,6 +159,15 @@ def of_simulate_example():
     for file in sorted(Path("example").iterdir()):
         content = file.read_bytes()
         yield file.name, gzip.decompress(content) if file.suffix == ".bam" else content
+
+
+def test_the_rules_that_count_keep_their_text():
+    """Snakemake runs a rule again once its `run:` or `shell:` is edited, in every stored study."""
+    rules = (ROOT / "workflow/rules/count.smk").read_text()
+    rules += (ROOT / "workflow/rules/reference.smk").read_text().partition("# <genome>")[0]
+    bodies = re.findall(r"(?ms)^    (?:run|shell):\n(.*?)\n(?:\n\n|\Z|rule )", rules)
+    assert len(bodies) == 6
+    assert hashlib.sha256("".join(bodies).encode()).hexdigest()[:12] == "f3580789d231"
 
 
 @pytest.mark.parametrize("step", REVISIONS)
