@@ -22,7 +22,7 @@ from ssa.checks.lopsided import (
     uncorrected,
     warn_if_few_steady,
 )
-from ssa.checks.noise import Noise, logged, thinned
+from ssa.checks.noise import Noise, logged
 from ssa.checks.panels import check_panel
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.checks.technical import check_technical
@@ -33,6 +33,7 @@ from ssa.errors import InputError, listing
 from ssa.genome.windows import Reach
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
+from ssa.models.arrays import thinned
 from ssa.models.decoys.fit import CLUSTERED
 from ssa.models.design import Design
 from ssa.models.linear.absences import with_absences
@@ -265,7 +266,9 @@ def _recentred(measurements: Measurements, fit: Fit, noise: Noise) -> Measuremen
     steady, values = np.zeros(len(fit.kept), bool), measurements.values
     steady[thinned(np.flatnonzero(fit.kept))] = unchanged_rows(noise)
     if measurements.scale:
-        values = pd.DataFrame(centred(values.to_numpy(float), steady), values.index, values.columns)
+        values = pd.DataFrame(
+            centred(values.to_numpy(float), steady), values.index, values.columns, copy=False
+        )
     return replace(measurements, values=values, steady=steady)
 
 

@@ -13,6 +13,7 @@ from ssa.checks.unequal_samples import SUBJECTS_REMEDY, WIDENED, in_words, subje
 from ssa.checks.unused_columns import Listed, check_unused_columns
 from ssa.genes.namings import Rows
 from ssa.methods.calibrated import benjamini_hochberg
+from ssa.models.arrays import thinned
 from ssa.nulls.evidence import at_rows
 from ssa.stops import stop
 
@@ -75,13 +76,13 @@ def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed
     """`listed` has each discovery's row in each assay, or -1 where it doesn't respond there."""
     if not any(assay.columns.unused for assay in scores.values()):
         return
-    thinned = {name: _thinned(rows) for name, rows in listed.items()}
+    listed = {name: thinned(rows, _MOST_ROWS) for name, rows in listed.items()}
     assays = {
         name: _listed(scores[name], rows)
-        for name, rows in thinned.items()
+        for name, rows in listed.items()
         if scores[name].samples and np.any(rows >= 0)
     }
-    check_unused_columns(assays, np.sum([rows >= 0 for rows in thinned.values()], axis=0), needed)
+    check_unused_columns(assays, np.sum([rows >= 0 for rows in listed.values()], axis=0), needed)
 
 
 def check_alone(scores: Scores) -> None:
@@ -100,10 +101,6 @@ def check_alone(scores: Scores) -> None:
             stop("technical_replicates", f"{scores.source}: {in_words(clusters)}", SUBJECTS_REMEDY)
 
 
-def _thinned(rows: Rows) -> Rows:
-    return rows[:: 1 + len(rows) // _MOST_ROWS]
-
-
 def _listed(scores: Scores, rows: Rows) -> Listed:
     assert scores.samples
     tested = np.flatnonzero(scores.table["statistic"].notna())
@@ -114,7 +111,7 @@ def _listed(scores: Scores, rows: Rows) -> Listed:
     return Listed(
         scores.samples.design,
         scores.columns.unused,
-        scores.logs(np.concatenate([rows, _thinned(tested)])),
+        scores.logs(np.concatenate([rows, thinned(tested, _MOST_ROWS)])),
         np.full(len(rows), _ALPHA) if p_values is None else at_rows(p_values, rows),
         at_rows(np.array(features), rows),
         rows >= 0,

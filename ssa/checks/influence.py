@@ -39,8 +39,8 @@ def check_influence(discoveries: Mapping[str, Noise]) -> list[Doubt]:
 
 def _effects_without_each(noise: Noise) -> Floats:
     """Rows by samples, as shares of the whole effect. A sample with no replicate takes none."""
-    room = np.diag(noise.unfitted)
-    whole = np.sum(noise.response**2, axis=1, keepdims=True)
-    known = (room > 1e-9) & (whole > 0)
-    pulls = noise.response * noise.residuals
-    return 1 - np.divide(pulls, room * whole, out=np.zeros_like(pulls), where=known)
+    response = noise.logs @ noise.tested_span @ noise.tested_span.T
+    whole = np.sum(response**2, axis=1, keepdims=True)
+    known = (noise.sample_df > 1e-9) & (whole > 1e-16)
+    pulls = response * noise.residuals
+    return 1 - np.divide(pulls, noise.sample_df * whole, out=np.zeros_like(pulls), where=known)

@@ -11,9 +11,11 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+from scipy.linalg import orth
 
 from ssa.checks.doubts import MISLABELLED, Objection
-from ssa.checks.noise import Noise, leaving, unit_rows
+from ssa.checks.noise import Noise, unit_rows
+from ssa.models.arrays import Floats, row_squares, without_span
 from ssa.models.design import Design
 
 _GENES = 20  # that must fit better; the genes that tell the sexes apart are fewer
@@ -23,6 +25,7 @@ _STANDING_OUT = 10  # times the median gene's response
 _MOST_LABELS = 12  # more are a measured number's values, with no look of their own
 _SHORTLIST = 8
 _MOST_MOVED = 8
+_ROUNDING = 1e-9
 
 Moves = dict[int, int]  # for a sample, another whose label it takes
 
@@ -36,7 +39,7 @@ def check_labels(noise: Noise) -> list[Objection]:
         return []
     noise = noise.rows(noise.varies)
     gains = [(_gain(noise, moves), moves) for moves in _Search(noise).candidates()]
-    gain, moves = max(gains, key=lambda each: each[0], default=(0, {}))
+    gain, moves = max(gains, key=lambda pair: pair[0], default=(0, {}))
     if not gain:
         return []
     misfits = [
@@ -63,62 +66,90 @@ def _gain(noise: Noise, moves: Moves) -> float:
         return 0
     before, other = noise.squares[other.varies], other.rows(other.varies)
     gain = np.sqrt(max(np.sort((before - other.squares) / other.variances)[-_GENES], 0))
-    responses = np.sqrt(np.sum(other.response**2, axis=1) / other.variances)
+    responses = np.sqrt(row_squares(other.logs @ other.tested_span) / other.variances)
     is_confined = np.sort(responses)[-_GENES] >= _STANDING_OUT * np.median(responses)
     return gain if gain >= (_LEAST_GAIN if is_confined else _CLEAR_GAIN) else 0
 
 
 class _Search:
-    """For the few relabellings that are worth a look at each gene."""
+    """For the few relabellings that are worth a look at each gene.
+
+    A labelling's misfit is the residual sum of squares of all the rows, each scaled to length 1.
+    """
 
     def __init__(self, noise: Noise) -> None:
         self._design = noise.design
-        rows = unit_rows(noise.response + noise.residuals)
-        self._products = rows.T @ rows
+        self._rows = unit_rows(without_span(noise.logs, orth(noise.design.adjusted)))
 
     def candidates(self) -> Iterator[Moves]:
         """The best single moves, each pair of them, and where repeated moves lead."""
-        singles = self._best_moves({})[:_SHORTLIST]
+        singles = self._best_moves({})
         pairs = [
             one | other for one, other in combinations(singles, 2) if one.keys() != other.keys()
         ]
         as_labelled = self._misfit({})
-        for moves in [*singles, *pairs, self._repeated()]:
-            if self._keeps_replicates(moves) and self._misfit(moves) < as_labelled:
+        for moves in [*singles, *pairs, self._repeated(singles)]:
+            if self._keeps_replicates(moves) and self._misfit(moves) < as_labelled - _ROUNDING:
                 yield moves
 
-    def _repeated(self) -> Moves:
+    def _repeated(self, best: list[Moves]) -> Moves:
+        """Take the best move for as long as one helps, starting from the best single moves."""
         moves: Moves = {}
-        for _ in range(_MOST_MOVED):
-            best = self._best_moves(moves)
-            if not best or self._misfit(best[0]) >= self._misfit(moves):
-                break
+        while best and self._misfit(best[0]) < self._misfit(moves) - _ROUNDING:
             moves = best[0]
+            best = self._best_moves(moves) if len(moves) < _MOST_MOVED else []
         return moves
 
     def _best_moves(self, moves: Moves) -> list[Moves]:
-        """These moves with one more, the best first."""
-        codes = self._design.codes
-        donors = {code: k for k, code in enumerate(codes)}
-        longer = [
-            moves | {k: donor}
-            for k, own in enumerate(codes)
-            for code, donor in donors.items()
-            if code != own and k not in moves
+        """These moves with one more, in the few ways that fit best, the best first."""
+        codes, tested = self._design.codes, self._design.tested_columns
+        donors = list({code: k for k, code in enumerate(codes)}.values())
+        fit = Noise(_relabelled(self._design, moves), self._rows)
+        changes = _misfit_changes(fit, tested[donors][:, None] - tested)
+        options = [
+            (changes[place, k], k, donor)
+            for place, donor in enumerate(donors)
+            for k, code in enumerate(codes)
+            if code != codes[donor] and k not in moves
         ]
-        return sorted(longer, key=self._misfit)
+        return [moves | {k: donor} for _, k, donor in sorted(options)[:_SHORTLIST]]
 
     def _misfit(self, moves: Moves) -> float:
-        return float(np.sum(leaving(_relabelled(self._design, moves).matrix) * self._products))
+        """Less a constant. It is infinite for labels that can't be fitted."""
+        fit = Noise(_relabelled(self._design, moves), self._rows)
+        if not fit.design.is_estimable:
+            return np.inf
+        return -float(np.sum((self._rows @ fit.tested_span) ** 2))
 
     def _keeps_replicates(self, moves: Moves) -> bool:
         """Or one outlier would be given a condition to itself, or a pair would lose its say."""
         other = _relabelled(self._design, moves)
         sizes = Counter(other.codes)
         before = Counter(self._design.codes).items()
-        if not other.is_estimable or _mixed_strata(self._design) - _mixed_strata(other):
+        if _mixed_strata(self._design) - _mixed_strata(other):
             return False
         return all(sizes[code] >= min(size, 2) for code, size in before)
+
+
+def _misfit_changes(fit: Noise, steps: Floats) -> Floats:
+    """Labels x samples: how the residual sum of squares changes if that one sample is relabelled.
+
+    `steps` is labels x samples x tested columns: what each move adds to the sample's row of the
+    design matrix. No refit is needed. The move takes the sample's squared residual, over its
+    variance, out of the sum, and puts in that of how far the other samples' fit misses it under
+    the new label.
+    """
+    residuals, effects, contrasts = fit.residuals, fit.effects, fit.contrasts
+    room, squares = np.maximum(fit.sample_df, _ROUNDING), row_squares(residuals.T)
+    # In each row, that miss is in proportion to pull * residual - room * (step . effect).
+    pull = 1 + np.sum(steps * contrasts, axis=2)
+    misses = (
+        pull**2 * squares
+        - 2 * pull * room * np.sum(steps * (residuals.T @ effects), axis=2)
+        + room**2 * np.sum(steps @ (effects.T @ effects) * steps, axis=2)
+    )
+    variances = pull**2 * room + room**2 * np.sum(steps @ (contrasts.T @ contrasts) * steps, axis=2)
+    return misses / variances - squares / room
 
 
 def _mixed_strata(design: Design) -> set[tuple[str, ...]]:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
+from ssa.models.arrays import Floats, by_blocks, row_means
 from ssa.models.design import Design
 from ssa.models.measurements import Library, Measurements
 from ssa.reads.libraries import flags, warn_of_lost_reads
@@ -42,13 +44,13 @@ class SampleChecks:
 
 def check_columns(counts: pd.DataFrame, sources: Sequence[str], noun: str = "counts") -> None:
     """Refuse an empty sample, and two that are the same. `sources` has each one's file."""
-    seen: dict[bytes, str] = {}
+    seen: dict[bytes, str] = {}  # by the digest of its column
     for (name, column), source in zip(counts.items(), sources, strict=True):
         if not column.any():
             raise InputError(
                 f"{source}: sample '{name}' has no reads in any gene. Remove it from the sheet."
             )
-        twin = seen.setdefault(column.to_numpy().tobytes(), str(name))
+        twin = seen.setdefault(sha256(column.to_numpy().tobytes()).digest(), str(name))
         if twin != name:
             stop(
                 "copies",
@@ -65,7 +67,9 @@ def check_samples(
     depths = measurements.depths
     known = measurements.libraries or [Library(0)] * len(depths)
     # With these depths, counts from files and from reads are compared alike.
-    libraries = [replace(each, counted=depth) for each, depth in zip(known, depths, strict=True)]
+    libraries = [
+        replace(library, counted=depth) for library, depth in zip(known, depths, strict=True)
+    ]
     warn_of_lost_reads(measurements.assay, dict(zip(design.samples, libraries, strict=True)))
     if measurements.scale:
         faults = [_missing_much(depth, float(np.median(depths))) for depth in depths]
@@ -74,31 +78,33 @@ def check_samples(
     for name, fault in zip(design.samples, faults, strict=True):
         if fault:
             log.warning("Sample %s looks bad: %s. Consider leaving it out.", name, fault)
-    values = measurements.values.to_numpy()[kept]
-    if measurements.scale:
-        logs = _without_gaps(values)
-    else:  # the offset keeps counting noise from leading
-        logs = np.log2(values * depths.mean() / depths + 5)
-    return SampleChecks(design, libraries, faults, *_components(logs, design))
+    components = _components(_most_variable(measurements, kept), design)
+    return SampleChecks(design, libraries, faults, *components)
 
 
 def _missing_much(values: float, usual: float) -> str:
     return f"{values:,.0f} values against a median of {usual:,.0f}" if 2 * values < usual else ""
 
 
-def _without_gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The complete rows, or if those are few, every row with its mean in its gaps."""
-    missing = np.isnan(values)
-    if np.count_nonzero(~missing.any(axis=1)) >= _VARIABLE_GENES:
-        return values[~missing.any(axis=1)]
-    return np.where(missing, np.nanmean(values, axis=1, keepdims=True), values)
+def _most_variable(measurements: Measurements, kept: NDArray[np.bool_]) -> Floats:
+    """The logs of the tested rows that vary most. Rows with gaps count only if few are complete."""
+    values, depths = measurements.values.to_numpy(float), measurements.depths
+
+    def logs_of(rows: Floats) -> Floats:
+        if measurements.scale:
+            return np.where(np.isnan(rows), row_means(rows)[:, None], rows)
+        return np.log2(rows * depths.mean() / depths + 5)  # the 5 keeps counting noise from leading
+
+    complete = kept & ~np.isnan(values).any(axis=1)
+    rows = np.flatnonzero(complete if complete.sum() >= _VARIABLE_GENES else kept)
+    variances = by_blocks(lambda block: logs_of(block).var(axis=1), values)[rows]
+    return logs_of(values[rows[np.argsort(-variances, kind="stable")[:_VARIABLE_GENES]]])
 
 
 def _components(logs: NDArray[np.float64], design: Design) -> tuple[np.ndarray, np.ndarray]:
     none = np.full((logs.shape[1], 2), np.nan), np.full(2, np.nan)
     if min(logs.shape) < 3:
         return none
-    logs = logs[np.argsort(-logs.var(axis=1), kind="stable")[:_VARIABLE_GENES]]
     _, spread, axes = np.linalg.svd(logs - logs.mean(axis=1, keepdims=True), full_matrices=False)
     if spread[0] == 0:
         return none

@@ -18,8 +18,8 @@ from scipy.special import stdtr
 from ssa.checks.doubts import COPIED, MISLABELLED, UNDECLARED, Doubt, Objection
 from ssa.checks.noise import FEWEST_ROWS, Noise, unit_rows
 from ssa.errors import listing
+from ssa.models.arrays import Floats, without_span
 from ssa.models.design import Design
-from ssa.models.model import Floats
 from ssa.nulls.permutations import specimens
 from ssa.stops import stop
 
@@ -42,7 +42,7 @@ def check_copies(statistics: pd.DataFrame) -> list[Doubt]:
         weaker = ranks[ranks[first] <= ranks[first].median()]
         if len(ranks) < FEWEST_ROWS or (weaker.nunique() < 2).any():
             continue
-        if min(each[first].corr(each[second]) for each in (ranks, weaker)) > _COPY:
+        if min(genes[first].corr(genes[second]) for genes in (ranks, weaker)) > _COPY:
             doubts.append(_copied(first, second, "put the genes in the same order"))
     return doubts
 
@@ -104,24 +104,32 @@ def _move_together(first: Design, second: Design, pairs: Pairs) -> bool:
     ours, theirs = specimens(first), specimens(second)
     if len(ours) != len(theirs) or not set(ours).isdisjoint(theirs):
         return False
-    return all(sorted(ours).index(ours[k]) == sorted(theirs).index(theirs[j]) for k, j in pairs)
+    partners = dict(zip(sorted(ours), sorted(theirs), strict=True))
+    return all(partners[ours[k]] == theirs[j] for k, j in pairs)
 
 
-def _fingerprints(noise: Noise) -> Floats:
-    """The residuals, scaled so that no batch or outlier leads: every direction has one length."""
+def _fingerprints(noise: Noise) -> tuple[Floats, Floats]:
+    """The weighted residuals, and a matrix that whitens them so that no batch or outlier leads."""
     weights = np.minimum(noise.squares / noise.df / noise.typical, _MOST_WEIGHT)
-    rows = unit_rows(noise.residuals) * np.sqrt(weights)[:, None]
-    left, _, right = np.linalg.svd(rows - rows.mean(axis=0), full_matrices=False)
-    return left[:, : noise.df] @ right[: noise.df]
+    rows = unit_rows(noise.residuals)
+    rows *= np.sqrt(weights)[:, None]
+    rows -= rows.mean(axis=0)
+    squares, axes = np.linalg.eigh(rows.T @ rows)
+    has_noise = squares > 1e-12 * squares[-1]
+    scaled = axes[:, has_noise] / squares[has_noise] ** 0.25
+    return rows, scaled @ scaled.T
 
 
 class _Likeness:
+    """The correlation of each sample's noise in one assay with each sample's in another."""
+
     def __init__(self, first: Noise, second: Noise) -> None:
         self._first, self._second = first, second
-        self._correlations = _fingerprints(first).T @ _fingerprints(second)
-        theirs = second.design.samples
-        own = enumerate(first.design.samples)
-        self._namesakes = [(k, theirs.index(name)) for k, name in own if name in theirs]
+        (ours, our_whitening), (theirs, their_whitening) = map(_fingerprints, (first, second))
+        self._correlations = our_whitening @ (ours.T @ theirs) @ their_whitening
+        places = {name: k for k, name in enumerate(second.design.samples)}
+        samples = enumerate(first.design.samples)
+        self._namesakes = [(k, places[name]) for k, name in samples if name in places]
 
     def in_words(self, pairs: Pairs, first: str, second: str) -> str:
         ours, theirs = self._first.design.samples, self._second.design.samples
@@ -210,14 +218,7 @@ class _Likeness:
         ours, theirs = self._first.design, self._second.design
         pairs, ways = [], 1
         for code in Counter(ours.codes):
-            rows, columns = (
-                [
-                    k
-                    for k, name in enumerate(own.samples)
-                    if own.codes[k] == code and name not in other.samples
-                ]
-                for own, other in ((ours, theirs), (theirs, ours))
-            )
+            rows, columns = _unshared(ours, theirs, code), _unshared(theirs, ours, code)
             best = _best_pairing(correlations[np.ix_(rows, columns)])
             pairs += [(rows[k], columns[other]) for k, other in zip(*best, strict=True)]
             ways *= math.perm(max(len(rows), len(columns)), min(len(rows), len(columns)))
@@ -225,10 +226,10 @@ class _Likeness:
 
     def _pattern(self, pairs: Pairs) -> Floats:
         """What the correlations of residuals look like if these pairs are each one specimen."""
-        marks = np.zeros(self._correlations.shape)
+        paired = np.zeros(self._correlations.shape)
         for pair in pairs:
-            marks[pair] = 1
-        return self._first.unfitted @ marks @ self._second.unfitted
+            paired[pair] = 1
+        return without_span(without_span(paired.T, self._first.span).T, self._second.span)
 
     def _asymmetry(self, pairs: Pairs) -> tuple[float, int]:
         """The spread of chance correlations, and its degrees of freedom.
@@ -241,6 +242,13 @@ class _Likeness:
         free = min(self._first.df, self._second.df, len(pairs))
         df = max(math.comb(free, 2), 1)
         return float(np.linalg.norm(square - square.T)) / 2 / math.sqrt(df), df
+
+
+def _unshared(design: Design, other: Design, code: int) -> list[int]:
+    """The design's samples that have this label, and whose names the other design lacks."""
+    shared = set(other.samples)
+    labelled = enumerate(specimens(design))
+    return [k for k, (label, name) in labelled if label == code and name not in shared]
 
 
 def _best_pairing(likeness: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -270,5 +278,5 @@ def _cycles(partners: list[int]) -> Iterator[list[int]]:
             seen.add(k)
             cycle.append(k)
             k = partners[k]
-        if cycle[1:]:
+        if len(cycle) > 1:
             yield cycle

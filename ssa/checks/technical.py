@@ -6,8 +6,8 @@ from ssa.checks.doubts import TECHNICAL, Objection
 from ssa.checks.noise import FEWEST_ROWS
 from ssa.entrance import setting
 from ssa.errors import listing
+from ssa.models.arrays import Floats, squared_distances
 from ssa.models.design import Design
-from ssa.models.model import Floats
 
 _LEAST_COUNT = 100  # with fewer reads, counting hides the noise of even a cell line's cultures
 _MOST_ROWS = 1000
@@ -47,6 +47,5 @@ def _variance_ratios(counts: Floats) -> Floats:
     logs = np.log(counts)
     logs -= logs.mean(axis=1, keepdims=True)
     logs -= np.average(logs, axis=0, weights=weights)
-    products, counting = (logs.T * weights) @ logs, weights @ (1 / counts)
-    squares = np.add.outer(np.diag(products), np.diag(products)) - 2 * products
-    return squares / np.add.outer(counting, counting)
+    counting = weights @ (1 / counts)
+    return squared_distances(logs.T * np.sqrt(weights)) / np.add.outer(counting, counting)

@@ -80,7 +80,7 @@ def widened(
 def _level_variances(noise: Noise) -> Floats:
     """For each sample, that of its level in the median row. A level with no replicate gets 1."""
     levels = np.unique(noise.design.codes, return_inverse=True)[1]
-    df = np.bincount(levels, np.diag(noise.unfitted))
+    df = np.bincount(levels, noise.sample_df)
     squares = noise.residuals**2 @ np.eye(len(df))[levels] / noise.typical[:, None]
     known = df > 0.5
     variances = np.ones(len(df))

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import orth
 
 from ssa.checks.column_advice import allowing_for
-from ssa.checks.noise import leaving
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.column_names import BATCHES, NO_RESPONSE, SUBJECTS, could_be_labels, is_nuisance
@@ -163,8 +163,8 @@ def _renames(design: Design, cells: Sequence[str]) -> bool:
 def _overlap(design: Design, columns: Floats) -> float:
     """The greatest share of a tested direction that the columns could stand for."""
     tested = np.linalg.qr(design.matrix)[0][:, -len(design.tested) :]
-    left = leaving(np.hstack([design.adjusted, columns]))
-    return float(1 - np.linalg.eigvalsh(tested.T @ left @ tested).min())
+    span = orth(np.hstack([design.adjusted, columns]))
+    return float(np.linalg.norm(tested.T @ span, 2) ** 2)
 
 
 def _as_covariate(assay: Listed, columns: Floats, term: Variable) -> _Allowance | None:

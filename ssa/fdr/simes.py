@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_RANK_BITS = 32
+
 
 class Simes:
     """For a set of m p-values in rising order, the least of m * p_(i) / i.
@@ -21,10 +23,13 @@ class Simes:
 
     def combine(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From each test's -log10(p): each set's, and its best test, which of equals is first."""
-        order = np.argsort(-scores, kind="stable")
-        ranks = np.empty(len(order), np.int64)
-        ranks[order] = np.arange(len(order))
+        scores = scores[self._members]
+        order = np.argsort(-scores)
         # One sort of whole numbers puts the sets in order, and the members of each.
-        ranked = order[np.sort(self._which * len(order) + ranks[self._members]) % len(order)]
-        combined = np.maximum.reduceat(scores[ranked] - self._penalties, self._firsts)
-        return combined, ranked[self._firsts]
+        keys = np.sort(self._which[order] << _RANK_BITS | np.arange(len(order)))
+        ranked = order[keys & (2**_RANK_BITS - 1)]
+        scores, members = scores[ranked], self._members[ranked]
+        combined = np.maximum.reduceat(scores - self._penalties, self._firsts)
+        is_beaten = scores < np.repeat(scores[self._firsts], self.sizes)
+        best = np.minimum.reduceat(np.where(is_beaten, members.max(), members), self._firsts)
+        return combined, best

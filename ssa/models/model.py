@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.models.arrays import Floats
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-
-Floats = NDArray[np.float64]
 
 LOG2_CHANGE = "log2 fold change"
 

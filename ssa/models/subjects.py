@@ -8,9 +8,8 @@ subject becomes one sample, which is the mean of its own.
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ssa.models.arrays import Floats
 
 # A covariate with less than this share between subjects is estimated well enough within them to
 # be taken off their means. Any other is fitted to those means, which costs a degree of freedom.

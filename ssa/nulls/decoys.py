@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import orth
 
 from ssa.fdr.lookup import POINTS, Lookup
+from ssa.models.arrays import Floats, without_span
 from ssa.models.design import Design, replicates_of
-from ssa.models.model import Floats
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Draws, Shuffling
 from ssa.nulls.permutations import sharing, specimens
@@ -71,37 +72,36 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
     assays, result = replicates_of(assays), {}
     for names in sharing(assays):
         designs = [assays[name] for name in names]
-        everyone = sorted({each for design in designs for each in specimens(design)})
-        places = [[everyone.index(each) for each in specimens(design)] for design in designs]
-        bases = [
-            np.eye(len(everyone))[:, own] @ design.residual_basis
-            for own, design in zip(places, designs, strict=True)
-        ]
+        everyone = sorted({specimen for design in designs for specimen in specimens(design)})
+        number_of = {specimen: k for k, specimen in enumerate(everyone)}
+        places = [[number_of[specimen] for specimen in specimens(design)] for design in designs]
         shape = max(len(design.tested) for design in designs), COUNT, len(everyone)
-        draws = _spread_out(np.random.default_rng(seed).normal(size=shape), bases)
-        for name, design, own in zip(names, designs, places, strict=True):
-            columns = draws[: len(design.tested), :, own].transpose(1, 2, 0)
+        draws = _spread_out(np.random.default_rng(seed).normal(size=shape), designs, places)
+        for name, design, samples in zip(names, designs, places, strict=True):
+            columns = draws[: len(design.tested), :, samples].transpose(1, 2, 0)
             made_up = [replace(design, matrix=np.hstack([design.adjusted, c])) for c in columns]
             result[name] = Draws(DECOYS.name, made_up, moves_with=tuple(sorted(names)))
     return {name: result[name] for name in assays}
 
 
-def _spread_out(draws: Floats, bases: Sequence[Floats]) -> Floats:
+def _spread_out(draws: Floats, designs: Sequence[Design], places: Sequence[list[int]]) -> Floats:
     """Push the draws apart until they cover each assay's residual directions evenly.
 
-    `draws` is columns x decoys x specimens. This is gradient descent on the sum of the fourth
-    powers of their cosines. Without it, a real list moved by 7% with the seed.
+    `draws` is columns x decoys x specimens, and `places` says which specimens each design has.
+    This is gradient descent on the sum of the fourth powers of the draws' cosines. Without it, a
+    real list moved by 7% with the seed.
     """
+    spans = [orth(design.matrix) for design in designs]
     for _ in range(_ROUNDS):
-        steps = []
-        for basis in bases:
-            within = draws @ basis
-            lengths = np.linalg.norm(within, axis=2, keepdims=True)
-            units = within / lengths
+        step = np.zeros_like(draws)
+        for span, samples in zip(spans, places, strict=True):
+            residuals = without_span(draws[..., samples], span)
+            lengths = np.linalg.norm(residuals, axis=2, keepdims=True)
+            units = residuals / lengths
             cosines = units @ units.transpose(0, 2, 1)
             cubes = cosines * cosines * cosines
             pushes = cubes @ units
             crowding = np.sum(pushes * units, axis=2, keepdims=True)
-            steps.append((pushes - crowding * units) * lengths / crowding.mean() @ basis.T)
-        draws = draws - _STEP * np.mean(steps, axis=0)
+            step[..., samples] += (pushes - crowding * units) * lengths / crowding.mean()
+        draws = draws - _STEP * step / len(designs)
     return draws

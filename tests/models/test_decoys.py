@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.linalg import null_space
 
 from ssa.messages import collected
 from ssa.models.decoys.coordinates import coordinates_of
@@ -195,7 +196,7 @@ def test_the_decoys_cover_the_residuals_evenly_whatever_the_seed():
     directions = np.random.default_rng(0).normal(size=(50, 6))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     for seed in (1, 2):
-        decoys = DESIGN.residual_basis.T @ columns_of(decoys_of({"": DESIGN}, seed)[""])
+        decoys = null_space(DESIGN.matrix.T).T @ columns_of(decoys_of({"": DESIGN}, seed)[""])
         cosines = directions @ (decoys / np.linalg.norm(decoys, axis=0))
         # Over the whole sphere in m dimensions, the mean fourth power is 3 / (m (m + 2)).
         np.testing.assert_allclose(np.mean(cosines**4, axis=1), 3 / 48, rtol=0.03)
@@ -231,3 +232,15 @@ def test_the_adjusted_view_counts_only_where_it_agrees_in_sign(hidden):
     plain = fitted(values)[1]
     assert (table["effect"][:20] < 0).all() and table["adjusted_effect"][:20].median() > 4
     np.testing.assert_allclose(real[:20], 0 if hidden else plain[:20])
+
+
+def test_a_cohort_s_hidden_batch_is_removed_and_its_decoys_stay_a_right_null():
+    rng, genes = np.random.default_rng(0), 4200
+    design = design_of([f"{kind}{k}" for kind in "tc" for k in range(210)])
+    batch = rng.normal(size=420) + 0.5 * design.treated
+    values = rng.normal(size=(genes, 420)) + np.outer(rng.normal(size=genes), batch)
+    table, real, decoys = fitted(values + rng.normal(20, 2, (genes, 1)), design, hidden=True)
+    assert table["adjusted_effect"].std() < 0.25 * table["effect"].std()
+    # A row counts only where its two views agree in sign, as half of these do.
+    beyond = np.mean(np.abs(real) > np.quantile(np.abs(decoys), 0.95))
+    assert 0.02 < beyond < 0.05

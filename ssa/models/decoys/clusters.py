@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.linalg import orth
 from scipy.spatial.distance import squareform
 
+from ssa.models.arrays import Floats, squared_distances
 from ssa.models.decoys.coordinates import Coordinates
 from ssa.models.design import Design
-from ssa.models.model import Floats
 from ssa.models.subjects import membership
 
 _FEWEST_ROWS = 100
@@ -43,28 +44,38 @@ def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
     """
     if len(coordinates.effects) < _FEWEST_ROWS:
         return None
-    variances, vectors = coordinates.spectrum
-    covariance, basis = (vectors * variances) @ vectors.T, coordinates.basis
-    if design.subjects and (responses := _own_responses(covariance, basis, design)):
+    if design.subjects and (responses := _subject_responses(coordinates, design)):
         return responses
-    distances = _distances(covariance, basis, design)
+    distances = _distances(coordinates, design)
     for labels in _candidates(distances, design):
         if not (_are_even(labels) or _are_sharp(labels, distances)):
             continue
-        members = np.eye(labels.max() + 1)[labels]
-        parting = np.eye(len(labels)) - members @ np.linalg.pinv(members)
-        shares, directions = np.linalg.eigh(basis.T @ parting @ basis)
-        between, within = directions[:, shares < 0.5], directions[:, shares >= 0.5]
-        if between.shape[1] <= coordinates.k or not within.size:
+        if not (split := _split_noise(coordinates, np.eye(labels.max() + 1)[labels])):
             continue
-        among = np.linalg.eigvalsh(between.T @ covariance @ between)
-        if among[0] >= _LEAST_RATIO * np.mean(np.diag(within.T @ covariance @ within)):
-            inflation = float(among.mean() / variances.mean())
-            return Clusters(labels, between, inflation, _split_levels(labels, design))
+        if split.between.min() >= _LEAST_RATIO * split.within:
+            inflation = float(split.between.mean() / coordinates.variances.mean())
+            return Clusters(labels, split.directions, inflation, _split_levels(labels, design))
     return None
 
 
-def _own_responses(covariance: Floats, basis: Floats, design: Design) -> Clusters | None:
+class _Split(NamedTuple):
+    directions: Floats  # orthonormal columns: the residual directions between the clusters
+    between: Floats  # the principal variances in those
+    within: float  # the mean variance in the others
+
+
+def _split_noise(coordinates: Coordinates, members: Floats) -> _Split | None:
+    """Part the residual directions that `members` mostly spans from the rest, if there are both."""
+    directions, cosines, _ = np.linalg.svd(coordinates.basis.T @ orth(members), full_matrices=False)
+    directions = directions[:, cosines**2 > 0.5]
+    if not coordinates.k < directions.shape[1] < coordinates.m:
+        return None
+    between = np.linalg.eigvalsh(directions.T * coordinates.variances @ directions)
+    within = (coordinates.variances.sum() - between.sum()) / (coordinates.m - len(between))
+    return _Split(directions, between, within)
+
+
+def _subject_responses(coordinates: Coordinates, design: Design) -> Clusters | None:
     """In a test within subjects, each may have a slope or a change of its own.
 
     Where those vary by more than the rest of the noise, only they show what chance can do.
@@ -74,16 +85,11 @@ def _own_responses(covariance: Floats, basis: Floats, design: Design) -> Cluster
     for axis in filter(None, axes):
         shapes = np.array(axis.numbers)[:, None] if axis.numbers else np.eye(len(axis.labels))
         columns += [members * shape[:, None] for shape in shapes[list(axis.places)].T]
-    spanned = np.hstack(columns)
-    shares, directions = np.linalg.eigh(basis.T @ spanned @ np.linalg.pinv(spanned) @ basis)
-    between, within = directions[:, shares > 0.5], directions[:, shares <= 0.5]
-    if between.shape[1] <= len(design.tested) or not within.size:
+    split = _split_noise(coordinates, np.hstack(columns))
+    if not split or split.between.mean() < _LEAST_RATIO * split.within:
         return None
-    among, rest = (np.mean(np.diag(part.T @ covariance @ part)) for part in (between, within))
-    if among < _LEAST_RATIO * rest:
-        return None
-    inflation = float(among / np.mean(np.diag(covariance)))
-    return Clusters(members.argmax(axis=1), between, inflation, True, are_responses=True)
+    inflation = float(split.between.mean() / coordinates.variances.mean())
+    return Clusters(members.argmax(axis=1), split.directions, inflation, True, are_responses=True)
 
 
 def _split_levels(labels: NDArray[np.intp], design: Design) -> bool:
@@ -106,15 +112,11 @@ def _are_sharp(labels: NDArray[np.intp], distances: Floats) -> bool:
     return bool(np.all(nearest >= (1 + _SHARPNESS / len(labels)) * farthest))
 
 
-def _distances(covariance: Floats, basis: Floats, design: Design) -> Floats:
+def _distances(coordinates: Coordinates, design: Design) -> Floats:
     """The variance of the difference between each two samples, if they are of one level."""
-
-    def of_differences(products: Floats) -> Floats:
-        return np.add.outer(np.diag(products), np.diag(products)) - 2 * products
-
-    room = of_differences(basis @ basis.T)
+    room = squared_distances(coordinates.basis)
     known = np.equal.outer(design.codes, design.codes) & (room > 1e-6)
-    seen = of_differences(basis @ covariance @ basis.T)
+    seen = squared_distances(coordinates.basis * np.sqrt(coordinates.variances))
     return np.divide(seen, room, out=np.full(room.shape, np.inf), where=known)
 
 

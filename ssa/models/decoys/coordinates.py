@@ -11,13 +11,15 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import qr
+from scipy.linalg.lapack import dormqr
 from scipy.special import fdtrc
 
 from ssa.fdr.lookup import POINTS, Lookup
+from ssa.models.arrays import Floats, blocks, row_means, row_squares
 from ssa.models.design import Design
 from ssa.models.linear.least_squares import backward, null_fits
 from ssa.models.linear.moderated import testable_rows
-from ssa.models.model import Floats
 from ssa.models.variance_prior import variance_prior
 
 ROWS_A_DIRECTION = 10  # with fewer, the residuals' covariance is mostly chance
@@ -25,6 +27,7 @@ ROWS_A_DIRECTION = 10  # with fewer, the residuals' covariance is mostly chance
 _PRIOR_DF = (1, 1000)  # the greater is as good as infinite
 # A direction with less than this share of the median one's variance has been fitted already.
 _USED_UP = 0.25
+_COVARIANCE_CELLS = 4_000_000  # in a block of rows
 _LOG_F = np.linspace(-20, 14, POINTS)
 
 
@@ -35,7 +38,7 @@ class Coordinates:
     effects: Floats  # rows x k
     residuals: Floats  # rows x m
     basis: Floats  # samples x m: the residuals' directions
-    tested: Floats  # each row's own degrees of freedom, which are k and m unless it has gaps
+    tested: Floats  # each row's degrees of freedom, which are k and m unless it has gaps
     df: Floats
     average: Floats
     lower: Floats  # k x k x rows; see `Addition`
@@ -57,7 +60,7 @@ class Coordinates:
 
     @cached_property
     def squares(self) -> Floats:
-        return np.sum(self.residuals**2, axis=1)
+        return row_squares(self.residuals)
 
     @property
     def has_rows_to_spare(self) -> bool:
@@ -69,41 +72,57 @@ class Coordinates:
         solved = backward(self.lower, self.effects.T * self.deviation).T
         return np.where((self.tested == self.k)[:, None], solved, np.nan)
 
-    def within(self, directions: Floats, effects: Floats, residuals: Floats) -> Self:
+    @property
+    def weights(self) -> Floats:
+        """Each row's weight in the residuals' covariance, which holds the wild rows down."""
+        return self.common_df / (self.prior_df + self.squares)
+
+    @cached_property
+    def variances(self) -> Floats:
+        """That covariance's diagonal. After `on_principal_axes`, these are its eigenvalues."""
+        sums = np.einsum("g,gj,gj->j", self.weights, self.residuals, self.residuals)
+        return sums / self.weights.sum()
+
+    def standardised(self, effects: Floats, residuals: Floats, basis: Floats) -> Self:
         """With other coordinates in the same units, and the prior estimated again from those.
 
-        The residuals keep only these orthonormal directions, and lose the others' freedom.
+        The residuals are scaled in place. Each direction that they lack costs a degree of freedom.
         """
-        residuals = residuals @ directions
-        df = np.maximum(self.df - (self.m - directions.shape[1]), 1)
-        prior, prior_df = variance_prior(np.mean(residuals**2, axis=1), df, self.average)
+        m = residuals.shape[1]
+        df = np.maximum(self.df - (self.m - m), 1)
+        prior, prior_df = variance_prior(row_squares(residuals) / m, df, self.average)
         deviation = np.sqrt(prior)
+        residuals /= deviation[:, None]
         return replace(
             self,
             effects=effects / deviation[:, None],
-            residuals=residuals / deviation[:, None],
-            basis=self.basis @ directions,
+            residuals=residuals,
+            basis=basis,
             df=df,
             deviation=self.deviation * deviation,
             prior_df=float(np.clip(prior_df, *_PRIOR_DF)),
         )
 
-    @cached_property
-    def spectrum(self) -> tuple[Floats, Floats]:
-        """The eigenvalues and vectors of the residuals' covariance, with wild rows held down."""
-        weighted = self.residuals / (self.prior_df + self.squares)[:, None]
-        return np.linalg.eigh(weighted.T @ self.residuals)
+    def on_principal_axes(self) -> Self:
+        """With uncorrelated residual directions, the quietest first."""
+        axes = principal_axes(self.residuals, self.weights)[1]
+        return replace(self, residuals=self.residuals @ axes, basis=self.basis @ axes)
+
+    def within(self, directions: Floats) -> Self:
+        """With only the residuals along these orthonormal columns, on their principal axes."""
+        residuals, basis = self.residuals @ directions, self.basis @ directions
+        return self.standardised(self.effects, residuals, basis).on_principal_axes()
 
     @cached_property
-    def own_f(self) -> Floats:
-        """The moderated F, on each row's own degrees of freedom."""
+    def moderated_f(self) -> Floats:
+        """The moderated F, on each row's degrees of freedom."""
         variances = (self.prior_df + self.squares * self.df / self.m) / (self.prior_df + self.df)
-        return np.sum(self.effects**2, axis=1) / self.tested / variances
+        return row_squares(self.effects) / self.tested / variances
 
     @cached_property
     def real_f(self) -> Floats:
         """The F with the same p-value on k and `common_df`, which puts all rows on one scale."""
-        f = self.own_f.copy()
+        f = self.moderated_f.copy()
         gapped = (self.tested < self.k) | (self.df < self.m)
         for tested, df in set(zip(self.tested[gapped], self.df[gapped], strict=True)):
             rows = (self.tested == tested) & (self.df == df)
@@ -112,15 +131,15 @@ class Coordinates:
 
     def decoy_f(self, effects: Floats, rows: slice = slice(None)) -> Floats:
         """The same for some rows' residuals along k orthonormal directions."""
-        explained = np.einsum("gk,gk->g", effects, effects)
+        explained = row_squares(effects)
         left = self.prior_df + self.squares[rows] - explained
         f = explained / left * ((self.prior_df + self.m - self.k) / self.k)
         return _converted(f, self._decoy_equivalents)
 
     def onto(self, other: "Coordinates", factor: float = 1) -> Callable[[Floats], Floats]:
         """What turns its F values into the other's whose p-values are so many times theirs."""
-        surprise = _surprise(self.k, self.common_df) - np.log(factor)
-        equivalents = np.interp(surprise, _surprise(other.k, other.common_df), np.exp(_LOG_F))
+        surprise = self._common_surprise - np.log(factor)
+        equivalents = np.interp(surprise, other._common_surprise, np.exp(_LOG_F))
         return partial(_converted, equivalents=equivalents)
 
     @cached_property
@@ -129,8 +148,12 @@ class Coordinates:
 
     def _equivalents(self, tested: float, df: float) -> Floats:
         """Those of the grid's F values, if they have these degrees of freedom."""
-        common = _surprise(self.k, self.common_df)
-        return np.interp(_surprise(tested, self.prior_df + df), common, np.exp(_LOG_F))
+        surprise = _surprise(tested, self.prior_df + df)
+        return np.interp(surprise, self._common_surprise, np.exp(_LOG_F))
+
+    @cached_property
+    def _common_surprise(self) -> Floats:
+        return _surprise(self.k, self.common_df)
 
 
 def _surprise(tested: float, df: float) -> Floats:
@@ -142,31 +165,54 @@ def _converted(f: Floats, equivalents: Floats) -> Floats:
     return Lookup(_LOG_F[0], _LOG_F[-1], equivalents).at(np.log(np.maximum(f, 1e-300)))
 
 
+def principal_axes(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The ascending eigenvalues of the rows' weighted covariance about zero, and its vectors."""
+    covariance = np.zeros((rows.shape[1], rows.shape[1]))
+    for block in blocks(*rows.shape, _COVARIANCE_CELLS):
+        scaled = rows[block] * np.sqrt(weights[block])[:, None]
+        covariance += scaled.T @ scaled
+    return np.linalg.eigh(covariance / weights.sum())
+
+
 def coordinates_of(
     values: Floats, design: Design, weights: Floats | None
 ) -> tuple[NDArray[np.bool_], Coordinates]:
-    """The rows that can be tested, and their coordinates. `values` is NaN where missing."""
+    """The rows that can be tested, and their coordinates on the residuals' principal axes.
+
+    `values` is rows x samples, with NaN where missing, and any `weights` are laid out alike.
+    """
     kept, added = testable_rows(values, design.adjusted, design.tested_columns, weights)
-    own = None if weights is None else weights[kept]
-    fits = null_fits(values[kept], design.matrix, own)
-    basis = design.residual_basis
-    residuals = np.vstack([fit.scaled_residuals.T @ basis for _, fit in fits])
-    # Weights and gaps turn a row's residuals a little out of the common directions. This gives
-    # them back their mean square.
-    mean_squares = np.maximum(np.mean(residuals**2, axis=1), np.finfo(float).tiny)
-    residuals *= (np.sqrt(added.residual / added.df) / np.sqrt(mean_squares))[:, None]
-    raw = Coordinates(
+    coordinates = Coordinates(
         effects=added.parts.T,
-        residuals=residuals,
-        basis=basis,
+        residuals=_residuals(values, design.matrix, weights)[kept],
+        basis=qr(design.matrix)[0][:, design.matrix.shape[1] :],
         tested=added.tested,
         df=added.df,
-        average=np.nanmean(values[kept], axis=1),
+        average=row_means(values)[kept],
         lower=added.lower,
-        deviation=np.ones(len(residuals)),
+        deviation=np.ones(len(added.df)),
         prior_df=0,
     )
-    return kept, _without_used_up(raw.within(np.eye(raw.m), raw.effects, raw.residuals))
+    # Weights and gaps turn a row's residuals a little out of the common directions. This gives
+    # them back their mean square.
+    residuals = coordinates.residuals
+    mean_squares = np.maximum(coordinates.squares / coordinates.m, np.finfo(float).tiny)
+    residuals *= (np.sqrt(added.residual / added.df) / np.sqrt(mean_squares))[:, None]
+    coordinates = coordinates.standardised(coordinates.effects, residuals, coordinates.basis)
+    del residuals  # so that its memory is free once it has been turned
+    coordinates = coordinates.on_principal_axes()
+    return kept, _without_used_up(coordinates)
+
+
+def _residuals(values: Floats, matrix: Floats, weights: Floats | None) -> Floats:
+    """Each row's residuals along the last m columns of Q, in the design matrix's full QR."""
+    samples, terms = matrix.shape
+    reflectors = qr(matrix, mode="raw")[0]  # which take a few steps, where Q would take `samples`
+    residuals = np.empty((len(values), samples - terms))
+    for rows, fit in null_fits(values, matrix, weights):
+        block = fit.scaled_residuals
+        residuals[rows] = dormqr("L", "T", *reflectors, block, block.size)[0][terms:].T
+    return residuals
 
 
 def _without_used_up(whole: Coordinates) -> Coordinates:
@@ -174,8 +220,7 @@ def _without_used_up(whole: Coordinates) -> Coordinates:
 
     Counting such directions would make the variances too small, and hidden factors far too sure.
     """
-    variances, vectors = whole.spectrum
-    left = variances >= _USED_UP * variances[(whole.m - 1) // 2]
+    left = whole.variances >= _USED_UP * whole.variances[(whole.m - 1) // 2]
     if left.all() or left.sum() <= whole.k or not whole.has_rows_to_spare:
         return whole
-    return whole.within(vectors[:, left], whole.effects, whole.residuals)
+    return whole.within(np.eye(whole.m)[:, left])

@@ -53,9 +53,7 @@ def decoy_fit(
     if clusters and clusters.are_subjects:
         if not clusters.are_responses:
             _warn_of_clusters(clusters, design)
-        coordinates = coordinates.within(
-            clusters.between, coordinates.effects, coordinates.residuals
-        )
+        coordinates = coordinates.within(clusters.between)
         steps.append(_OWN_RESPONSES if clusters.are_responses else CLUSTERED)
     plain = View(coordinates, plain_limits(coordinates, design))
     if clusters and not clusters.are_subjects:
@@ -112,7 +110,7 @@ class DecoyFit:
     @property
     def table(self) -> pd.DataFrame:
         plain, leading = self.plain.coordinates, self._leading.coordinates
-        signed_f = np.copysign(leading.own_f, leading.effects[:, -1])
+        signed_f = np.copysign(leading.moderated_f, leading.effects[:, -1])
         test = _as_test(signed_f, leading.tested, leading.prior_df + leading.df, leading.k)
         table = linear_table(self.design, test, plain.coefficients, plain.average)
         table["statistic"] = np.abs(self._test(leading.real_f, leading.effects).scores)

@@ -52,7 +52,9 @@ class View(NamedTuple):
         evening = middles.mean() / middles
         null = (roots * evening[:, None]).ravel()
         width = self.limits.apply(observed_width(np.sqrt(coordinates.real_f), null))
-        if width.is_response:  # which says nothing of the chance part, so each keeps its own
+        if (
+            width.is_response
+        ):  # which says nothing of the chance part, so each decoy keeps its width
             evening[:] = 1
         return Decoys(coordinates, directions, evening**2, width)
 
@@ -68,7 +70,7 @@ def second_chance(plain: Coordinates) -> float:
     The views agree less about the real labels than about a decoy, so the real labels gain more by
     chance. Where the residuals show no factor, the two are one view, and nothing is gained.
     """
-    variances = np.maximum(plain.spectrum[0], np.finfo(float).tiny ** 0.5)
+    variances = np.maximum(plain.variances, np.finfo(float).tiny ** 0.5)
     agreement = 1 / (np.mean(variances) * np.mean(1 / variances))  # their squared correlation
     disagreement = float(np.sqrt(max(1 - agreement, 0)))
     return 1 + _MOST_GAIN * min(disagreement / _FULL_DISAGREEMENT, 1)

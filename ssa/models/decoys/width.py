@@ -45,11 +45,11 @@ class Limits(NamedTuple):
 
 
 def plain_limits(coordinates: Coordinates, design: Design) -> Limits:
-    vectors = coordinates.spectrum[1]
-    parts = (coordinates.residuals @ vectors) ** 2
-    others = coordinates.prior_df + coordinates.squares[:, None] - parts
-    variances = np.median(parts / others, axis=0) + np.finfo(float).tiny
-    of_samples = _by_level(variances, coordinates.basis @ vectors, design)
+    """Those of the view with no factors removed, from the median row's noise along each axis."""
+    totals = coordinates.prior_df + coordinates.squares
+    shares = (part**2 / (totals - part**2) for part in coordinates.residuals.T)
+    variances = np.array([np.median(share) for share in shares]) + np.finfo(float).tiny
+    of_samples = _by_level(variances, coordinates.basis, design)
     return _limits(variances, of_samples, design)
 
 

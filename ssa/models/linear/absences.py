@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import fdtri
 
+from ssa.models.arrays import row_means
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
 from ssa.models.model import Fit, Floats, Labels, Test
@@ -34,8 +35,8 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
     present = ~np.isnan(values)
     if design.shape not in ("contrast", "levels") or present.all():
         return fit
-    averages = np.nansum(values, axis=1) / np.maximum(present.sum(axis=1), 1)
-    heights = averages - np.nanquantile(values, _FAINTEST)
+    averages = row_means(values)
+    heights = averages - np.quantile(values[present], _FAINTEST, overwrite_input=True)
     p_values, signs = np.full(len(values), np.nan), np.ones(len(values))
     replicates = np.array(design.subjects or design.samples)
     for place in range(len(design.along.labels)):
@@ -82,7 +83,8 @@ def _parting_one_pair(
     Those are the two of unlike conditions whose gaps agree best. If they are of one batch, hardly
     any row parts them, and no batch can have made a pattern that does.
     """
-    ours, theirs = (present[others][:, side].astype(float) for side in (inside, ~inside))
+    gapped = present[others & ~present.all(axis=1)]
+    ours, theirs = (gapped[:, side].astype(np.float32) for side in (inside, ~inside))
     differing = ours.T @ (1 - theirs) + (1 - ours).T @ theirs
     one, other = np.unravel_index(differing.argmin(), differing.shape)
     parts = others & (present[:, inside][:, one] != present[:, ~inside][:, other])

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import orth
 from scipy.special import chdtri
 
+from ssa.models.arrays import Floats, by_blocks, row_squares, without_span
 from ssa.models.design import Design
 from ssa.models.linear.repeated import by_subject
 from ssa.models.measurements import Measurements
-from ssa.models.model import Floats
 from ssa.models.negative_binomial.comparison import normalised
 
 _OFFSET = 0.5
@@ -48,22 +49,19 @@ def log_counts(measurements: Measurements, design: Design) -> Logs:
     )
     scales = np.mean(sizes * factors) / (sizes * factors)
     logs = np.log(counts[kept] * scales + _OFFSET)
+    adjusted, full = orth(design.adjusted), orth(design.matrix)
     # Weights that followed the tested columns would make the real labels unlike the decoys.
-    expected = np.exp(_fitted(logs, design.adjusted)) / scales
-    dispersion = _dispersion(logs, expected, design.matrix)
-    weights = 1 / (1 / (expected + _OFFSET) + max(dispersion, _LEAST_DISPERSION))
+    expected = by_blocks(lambda rows: np.exp(rows @ adjusted @ adjusted.T) / scales, logs)
+    dispersion = max(_dispersion(logs, expected, full), _LEAST_DISPERSION)
+    weights = by_blocks(lambda rows: 1 / (1 / (rows + _OFFSET) + dispersion), expected)
     return Logs(kept, logs / np.log(2), weights, scales)
 
 
-def _fitted(logs: Floats, matrix: Floats) -> Floats:
-    return logs @ matrix @ np.linalg.pinv(matrix)
-
-
-def _dispersion(logs: Floats, expected: Floats, matrix: Floats) -> float:
+def _dispersion(logs: Floats, expected: Floats, span: Floats) -> float:
     """What the variance of the deeper half's logs has, beyond that of counting."""
-    df = len(matrix) - matrix.shape[1]
+    squares = by_blocks(lambda rows: row_squares(without_span(rows, span)), logs)
     # The median of a variance falls short of its mean, as a chi-square's does.
-    variances = np.sum((logs - _fitted(logs, matrix)) ** 2, axis=1) / chdtri(df, 0.5)
+    variances = squares / chdtri(len(span) - span.shape[1], 0.5)
     levels = logs.mean(axis=1)
-    excess = variances - np.mean(1 / expected, axis=1)
+    excess = variances - by_blocks(lambda rows: np.mean(1 / rows, axis=1), expected)
     return float(np.median(excess[levels >= np.median(levels)]))

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import InputError
+from ssa.models.arrays import row_means
 from ssa.models.linear.least_squares import Addition, null_fits
 from ssa.models.measurements import varying
 from ssa.models.model import Floats, Test
@@ -46,7 +47,7 @@ def moderated_fit(
         weights: Like `values`: the inverse of each one's variance, up to a factor for its row.
     """
     kept, added = testable_rows(values, adjusted, tested, weights)
-    average = np.nanmean(values[kept], axis=1)
+    average = row_means(values)[kept]
     prior, prior_df = variance_prior(added.residual / added.df, added.df, average)
     test = _test(added, prior, prior_df, added.df.sum())
     return Moderated(kept, added.coefficients.T, average, prior, prior_df, test)
@@ -57,14 +58,14 @@ def testable_rows(
 ) -> tuple[NDArray[np.bool_], Addition]:
     """Which rows those are, and what the tested columns add to each."""
     parts = [null.add(tested) for _, null in null_fits(values, adjusted, weights)]
-    added = Addition(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+    added = Addition(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
     kept = (added.tested > 0) & (added.df > 0) & varying(values)
     if not kept.any():
         raise InputError(
             "No row has enough values to test. One needs values in each condition, and replicates "
             "that differ. Check that these are the right columns."
         )
-    return kept, Addition(*(each[..., kept] for each in added))
+    return kept, Addition(*(field[..., kept] for field in added))
 
 
 def shuffled_tests(
@@ -79,8 +80,8 @@ def shuffled_tests(
     assert real.df is not None
     numerators = np.ones(len(real.df)) if real.tested is None else real.tested
     results = np.empty((len(labellings), 3, len(real.df)))
-    own = None if weights is None else weights[fit.kept]
-    for rows, null in null_fits(values[fit.kept], adjusted, own) if labellings else ():
+    weights = None if weights is None else weights[fit.kept]
+    for rows, null in null_fits(values[fit.kept], adjusted, weights) if labellings else ():
         previous = np.array([real.scores[rows], real.df[rows], numerators[rows]])
         for k, tested in enumerate(labellings):
             added = null.add(tested)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ssa.models.arrays import Floats, thinned
 from ssa.models.design import Design
 from ssa.models.linear.least_squares import null_fits
-from ssa.models.model import Floats
 from ssa.models.subjects import membership, parted_covariates, subject_means
 
 _TRIM = 0.15  # of the rows' correlations at each end, as in limma's duplicateCorrelation
@@ -35,8 +35,7 @@ def by_subject(values: Floats, weights: Floats | None, design: Design) -> tuple[
 
 def correlation(values: Floats, design: Design) -> float:
     """That of two samples of one subject, in the typical row. It is 0 if that can't be seen."""
-    complete = values[~np.isnan(values).any(axis=1)]
-    complete = complete[:: 1 + len(complete) // _MOST_ROWS].T
+    complete = values[thinned(np.flatnonzero(~np.isnan(values).any(axis=1)), _MOST_ROWS)].T
     members = membership(design.subjects)
     within = _mean_squares(complete, np.hstack([members, design.matrix]))
     between = _mean_squares(subject_means(complete, members), design.replicates.matrix)

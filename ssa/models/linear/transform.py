@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
+from ssa.models.arrays import by_blocks, thinned
 from ssa.models.measurements import Scale, varying
 from ssa.models.model import LOG2_CHANGE, Floats
 from ssa.stops import is_accepted, stop
@@ -28,6 +29,7 @@ _ENOUGH_ROWS = 50
 # Of log spread on log level among the upper rows. It is about 1 before a log, and under 0 after.
 _UNLOGGED_SLOPE = 0.6
 _ROUNDS = 3
+_ENOUGH_CELLS = 10_000_000  # to judge a table's scale by
 _PLAIN_BETAS = ("none", "logit")  # testing proportions as they are is a choice that people make
 
 
@@ -60,29 +62,39 @@ def prepared(
     if transform != "logit":
         values = _without_floor(values, table, source)
     if transform == "log2":
-        _check_not_counts(table.to_numpy(float)[~np.isnan(values)], source, is_chosen=is_chosen)
+        _check_not_counts(
+            _sample(table.to_numpy(float))[~np.isnan(_sample(values))], source, is_chosen=is_chosen
+        )
     are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
     is_centred = normalize == "median" or (not normalize and not are_proportions)
     shifts: tuple[float, ...] = ()
     if is_centred:
-        given, values = values, centred(values)
-        shifts = () if normalize else tuple(np.nanmedian(given - values, axis=0).tolist())
+        given, values = _sample(values), centred(values)
+        if not normalize:
+            shifts = tuple(np.nanmedian(given - _sample(values), axis=0).tolist())
     names = " ".join([source, *map(str, table.columns)])
     scale = Scale(transform, *_words(transform, guess, names), is_centred, shifts)
-    return pd.DataFrame(values, table.index, table.columns), scale
+    return pd.DataFrame(values, table.index, table.columns, copy=False), scale
+
+
+def _sample(values: Floats) -> Floats:
+    """All the rows, or of a very large table enough to take quantiles of."""
+    return thinned(values, _ENOUGH_CELLS // values.shape[1])
 
 
 def guessed(values: Floats) -> Guess:
+    """The transform that the values' range calls for."""
+    low, top, values = np.nanmin(values), np.nanmax(values), _sample(values)
     present = values[~np.isnan(values)]
-    low, high = np.quantile(present, [0, 0.999])
-    span = f"run from {low:.3g} to {present.max():.3g}"
-    if 0.95 < np.mean((present >= 0) & (present <= 1)) < 1:
+    high = np.quantile(present, 0.999)
+    span = f"run from {low:.3g} to {top:.3g}"
+    if np.mean((present >= 0) & (present <= 1)) > 0.95 and (low < 0 or top > 1):
         return Guess("", f"{span}, though nearly all lie between 0 and 1, as proportions do")
     if low < 0:
         if max(high, -np.quantile(present, 0.001)) <= LARGEST_LOG:
             return Guess("none", f"{span}, as logarithms do")
         return Guess("", f"{span}, which is too wide for logarithms, and intensities are above 0")
-    if present.max() <= 1:
+    if top <= 1:
         if np.quantile(present, 0.95) < 0.05:
             return Guess("", "are nearly all under 0.05, like shares of a total")
         return Guess("logit", "lie between 0 and 1, as proportions do")
@@ -134,19 +146,20 @@ def _logs(table: pd.DataFrame, source: str) -> Floats:
     _refuse(table, values < 0, source, f"which has no logarithm. {remedy}")
     if zeros := np.count_nonzero(values == 0):
         log.info("%s: its %s zeros are taken as missing.", source, f"{zeros:,}")
-    return np.log2(np.where(values > 0, values, np.nan))
+    return np.log2(values, where=values > 0, out=np.full_like(values, np.nan))
 
 
 def _logits(table: pd.DataFrame, source: str) -> Floats:
     values = table.to_numpy(float)
     remedy = f"Correct it, or change {setting('transform')}."
-    if np.nanquantile(values, 0.9) > 1:
+    if np.nanquantile(_sample(values), 0.9) > 1:
         log.info("%s: its values are taken as percentages.", source)
         values = values / 100
     outside = (values < -_OVERSHOOT) | (values > 1 + _OVERSHOOT)
     _refuse(table, outside, source, f"which is no proportion. {remedy}")
     values = np.clip(values, LEAST_PROPORTION, 1 - LEAST_PROPORTION)
-    return np.log2(values / (1 - values))
+    values /= 1 - values
+    return np.log2(values, out=values)
 
 
 def _refuse(table: pd.DataFrame, bad: NDArray[np.bool_], source: str, reason: str) -> None:
@@ -163,7 +176,8 @@ def _without_placeholders(values: Floats, guess: Guess, least: float, source: st
 
     Logarithms are taken for those of intensities if the others are all above `least`.
     """
-    zeros, others = values == 0, values[np.isfinite(values) & (values != 0)]
+    zeros, sample = values == 0, _sample(values)
+    others = sample[np.isfinite(sample) & (sample != 0)]
     if not zeros.any() or not others.size:
         return values
     if guess.transform != "log2" and np.quantile(others, 0.001) < least:
@@ -177,8 +191,8 @@ def _without_placeholders(values: Floats, guess: Guess, least: float, source: st
 
 def _without_floor(logs: Floats, table: pd.DataFrame, source: str) -> Floats:
     """Many tools write one small number where nothing was measured."""
-    least = np.nanmin(logs)
-    floor, others = logs == least, logs[logs > least]
+    least, sample = np.nanmin(logs), _sample(logs)
+    floor, others = logs == least, sample[sample > least]
     if floor.sum() < 5 or not others.size:
         return logs
     lowest, lower, upper = np.quantile(others, [0.001, 0.25, 0.75])
@@ -230,12 +244,13 @@ def centred(values: Floats, steady: NDArray[np.bool_] | None = None) -> Floats:
     usable = varies if steady is None else steady & varies
     complete &= usable
     guide = values[complete if complete.sum() >= _ENOUGH_ROWS else usable]
-    seen = ~np.isnan(guide).all(axis=0)
     shifts = np.zeros(values.shape[1])
-    for _ in range(_ROUNDS if seen.any() else 0):  # a row's mean depends on which samples it has
-        differences = guide - np.nanmean(guide - shifts, axis=1, keepdims=True)
-        shifts[seen] = np.nanmedian(differences[:, seen], axis=0)
-    return np.where(varies[:, None], values - shifts, values)
+    for _ in range(_ROUNDS):  # a row's mean depends on which samples it has
+        means = by_blocks(lambda rows: np.nanmean(rows - shifts, axis=1), guide)
+        for sample in np.flatnonzero(~np.isnan(guide).all(axis=0)):
+            shifts[sample] = np.nanmedian(guide[:, sample] - means)
+    del guide  # which may be as large as the table
+    return np.subtract(values, shifts, where=varies[:, None], out=values.copy("K"))
 
 
 def _words(transform: str, guess: Guess, names: str) -> tuple[str, str]:
