@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
-from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from ssa.analysis.result import Result
 from ssa.genes.membership import members_of
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
-from ssa.output import load_object, rounded, save_object
+from ssa.output import rounded
 from ssa.paths import short_names
 from ssa.study.config import ENRICHMENT_COLUMNS
 from ssa.study.samples import Group
@@ -73,13 +72,6 @@ class Enrichment:
                 folded = table["folded_into"].value_counts().reindex(leading.index).fillna(0)
                 found[name] = leading.assign(folded=folded)
         return found
-
-    def save(self, path: str | Path) -> None:
-        save_object(self, path)
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        return load_object(cls, path)
 
 
 def enrich(

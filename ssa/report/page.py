@@ -21,10 +21,10 @@ from ssa.genome.spellings import are_ids
 from ssa.report import answer, design_words
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
-from ssa.report.folder import figures_of
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.ownership import figure_names
 from ssa.report.set_data import set_data
 from ssa.report.tables import found_in, libraries_table
 
@@ -41,7 +41,7 @@ def write_page(
 ) -> None:
     """Write report.html beside the figures, which it embeds. `published` is published.tsv."""
     config, results = findings.config, findings.results
-    names = [f"groups/{group.key}/{name}" for name in figures_of(findings) for group in results]
+    names = [f"groups/{group.key}/{name}" for name in figure_names(config) for group in results]
     if len(results) > 1:
         names.insert(0, "shared_genes")
     with ThreadPoolExecutor(threads) as pool:

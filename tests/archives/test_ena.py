@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from ssa import InputError
@@ -68,9 +70,9 @@ def test_unusable_replies_name_the_run(archive, client, rows, faults, message):
 @pytest.mark.parametrize(
     ("layout", "ends", "said"),
     [
-        ("PAIRED", ["", "_1", "_2"], "SRR1.fastq.gz) holds the reads that have no mate"),
-        ("PAIRED", [""], "described as PAIRED, but ENA has one file"),
-        ("SINGLE", ["_1", "_2"], "described as SINGLE, but ENA has two mates"),
+        ("PAIRED", ["", "_1", "_2"], "SRR1.fastq.gz.*no mate"),
+        ("PAIRED", [""], "SRR1.*PAIRED.*single reads"),
+        ("SINGLE", ["_1", "_2"], "SRR1.*SINGLE.*pairs"),
         ("SINGLE", [""], ""),
     ],
 )
@@ -82,7 +84,8 @@ def test_files_that_are_left_out_or_overrule_the_layout_are_logged(
     archive.files["/ena/SRX1"] = f"{header}\tlibrary_layout\n{row}\t{layout}\n".encode()
     with collected() as messages:
         find_runs("SRX1", client)
-    assert [said in text for text in messages.notes + messages.warnings] == [True] * bool(said)
+    logged = messages.notes + messages.warnings
+    assert [bool(re.search(said, text)) for text in logged] == [True] * bool(said)
 
 
 @pytest.mark.parametrize(

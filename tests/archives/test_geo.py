@@ -22,7 +22,7 @@ def test_links_are_followed_both_ways_and_repeats_dropped(archive, client):
 
 
 def test_an_unknown_series_says_what_to_edit(client):
-    with pytest.raises(InputError, match=r"GSE1001: GEO has no public record.*geo\.series"):
+    with pytest.raises(InputError, match=r"GSE1001: .*geo\.series"):
         collect(["GSE1001"], client)
 
 

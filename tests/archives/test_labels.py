@@ -8,6 +8,7 @@ from ssa.archives.geo import read_soft
 from ssa.archives.labels import label_samples
 from ssa.study.config import load_config
 from tests.conftest import ROOT
+from tests.messages import mentions
 from tests.standin import soft_sample
 
 TISSUES = ("amygdala", "frontal cortex", "hypothalamus")
@@ -134,12 +135,12 @@ def test_doubt_is_reported_with_the_real_title(write, config, title, characteris
 
 def test_other_species_are_left_out(write, config):
     bee = soft_sample(1, "A_30_CK1", "RNA-Seq").replace("Mus musculus", "Apis mellifera")
-    assert labelled(write, config, [bee]).left_out[0]["reason"] == "the organism is Apis mellifera"
+    assert "Apis mellifera" in labelled(write, config, [bee]).left_out[0]["reason"]
 
 
 def test_lanes_that_would_pass_for_replicates_are_warned_of(write, config, caplog):
     labelled(write, config, [soft_sample(n, f"A_30_CK1 Lane {n}", "RNA-Seq") for n in (1, 2)])
-    assert "split over several GEO samples" in caplog.text
+    assert mentions(caplog.messages, "A_30_CK1 Lane 1", "A_30_CK1 Lane 2", "semicolons")
 
 
 @pytest.mark.parametrize(

@@ -155,9 +155,7 @@ def test_an_untouched_sheet_follows_the_patterns(configured, archive, client):
 
 def test_an_incomplete_design_shows_the_titles(configured, archive, client):
     publish(archive, [title for title in TITLES if title != "wt H3K27ac"])
-    with pytest.raises(
-        InputError, match=r"(?s)assay chip has the control.*\"ko H3K27ac\".*\"wt input\""
-    ):
+    with pytest.raises(InputError, match=r"(?s)assay chip.*control.*\"ko H3K27ac\".*\"wt input\""):
         resolve(configured(), client)
 
 

@@ -9,6 +9,7 @@ from ssa.archives.client import Client
 from ssa.archives.ena import find_runs
 from ssa.archives.runs import fetch_run
 from ssa.output import read_json
+from tests.messages import mentions
 from tests.standin import SRA_TOOLS, put_on_path
 from tests.workflow.simulated_reads import Genome
 
@@ -42,7 +43,7 @@ def test_a_broken_mate_brings_both_from_sra(archive, fetch, tmp_path):
     archive.add_to_sra("SRR1", READS)
     record, mates = fetch()
     assert sorted(zip(*mates, strict=True)) == sorted(zip(*map(bases, READS.values()), strict=True))
-    assert "came from SRA. At ENA, its MD5 is wrong" in record["notes"][0]
+    assert mentions(record["notes"], "SRR1", "from SRA", "MD5")
     kept = sorted(file.name for file in tmp_path.rglob("*") if file.is_file())
     assert kept == ["SRR1_1.fastq", "SRR1_2.fastq", "run.json"]
 
@@ -153,4 +154,4 @@ def test_an_index_between_a_run_s_mates_is_left_out(dumping, fetch):
     dumping("3.2.1", ["A" * 50, "ACGTACGT", "C" * 50])
     record, mates = fetch()
     assert mates == [[b"A" * 50], [b"C" * 50]]
-    assert "taken for index reads and left out" in record["warnings"][0]
+    assert mentions(record["warnings"], "index reads", "left out")

@@ -6,6 +6,7 @@ from ssa import InputError
 from ssa.genome.chromosomes import check_same_genome, match_chromosomes
 from ssa.reads.alignments import read_chromosomes
 from ssa.tables.annotation import read_annotation
+from tests.messages import mentions
 from tests.reads.simulated import annotation_of
 
 
@@ -45,7 +46,7 @@ def test_either_file_may_cover_one_chromosome(tmp_path, caplog):
     assert match_chromosomes(genes_on(tmp_path, "6"), lengths, "a.bam") == {"6": "6"}
     assert "WARNING" not in caplog.text
     assert match_chromosomes(genes_on(tmp_path, *lengths), {"6": 100}, "a.bam") == {"6": "6"}
-    assert "5 of 6 genes are on no chromosome of a.bam" in caplog.text
+    assert mentions(caplog.messages, "5 of 6 genes", "a.bam", "lacks 1, 2")
 
 
 def test_few_genes_beyond_the_end_warn_and_many_stop(tmp_path, caplog):

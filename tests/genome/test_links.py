@@ -6,10 +6,11 @@ import pytest
 
 from ssa import InputError
 from ssa.genome.annotation import Annotation
-from ssa.genome.windows import ANCHORS, Reach, anchors, link_peaks
+from ssa.genome.windows import ANCHORS, GeneWindow, anchors, link_peaks
 from ssa.reads.counting import count_reads
 from ssa.tables.annotation import read_annotation
 from ssa.tables.places import places_of
+from tests.messages import mentions, naming
 
 COLUMNS = ["chrom", "start", "end"]
 
@@ -51,12 +52,12 @@ def test_links_equal_bedtools_window(tmp_path, anchor, window):
         first = np.where(sites["strand"] == "+", sites["start"], sites["end"] - 1)
         sites = sites.assign(start=first, end=first + 1)
 
-    links = link_peaks(peaks, annotation, Reach(window, anchor), "peaks")
+    links = link_peaks(peaks, annotation, GeneWindow(window, anchor), "peaks")
     expected = by_bedtools(tmp_path, sites.rename(columns={"gene": "gene_id"}), peaks, window)
     assert sorted(zip(links["gene_id"], links["peak"], strict=True)) == sorted(expected)
     for gene, peak, distance in links.sample(40, random_state=0).to_numpy():
-        own = sites[sites["gene"] == gene]
-        bases = np.concatenate(list(map(np.arange, own["start"], own["end"])))
+        of_gene = sites[sites["gene"] == gene]
+        bases = np.concatenate(list(map(np.arange, of_gene["start"], of_gene["end"])))
         covered = np.arange(peaks["start"][peak], peaks["end"][peak])
         assert distance == np.abs(bases[:, None] - covered).min()
 
@@ -66,13 +67,13 @@ def test_real_links_equal_bedtools_and_another_genome_stops(data, tmp_path, capl
     names = pd.read_csv(data / "macrophage/countsATAC.75k.tsv.gz", sep="\t", usecols=[0])
     peaks = places_of(names["peakID"])
     annotation = read_annotation(data / "macrophage/genes.tsv.gz")
-    links = link_peaks(peaks, annotation, Reach(100_000, "tss"), "peaks")
+    links = link_peaks(peaks, annotation, GeneWindow(100_000, "tss"), "peaks")
     expected = by_bedtools(tmp_path, anchors(annotation, "tss"), peaks, 100_000)
     assert set(zip(links["gene_id"], links["peak"], strict=True)) == expected
     assert "WARNING" not in caplog.text
     mouse = read_annotation(data / "annotation/mm9_refseq.tsv.gz")
     with pytest.raises(InputError, match="different genome builds"):
-        link_peaks(peaks, mouse, Reach(100_000, "tss"), "peaks")
+        link_peaks(peaks, mouse, GeneWindow(100_000, "tss"), "peaks")
 
 
 @pytest.fixture
@@ -89,14 +90,14 @@ def promoter_peaks(tmp_path):
 
 def test_peaks_of_another_build_are_noticed(promoter_peaks, caplog):
     annotation, peaks = promoter_peaks
-    link_peaks(peaks, annotation, Reach(1000, "body"), "peaks.tsv")
+    link_peaks(peaks, annotation, GeneWindow(1000, "body"), "peaks.tsv")
     assert not caplog.text
     moved = peaks.assign(start=peaks["start"] + 70_000, end=peaks["end"] + 70_000)
-    with pytest.raises(InputError, match=r"The peaks of peaks\.tsv don't favour the start sites"):
-        link_peaks(moved, annotation, Reach(1000, "body"), "peaks.tsv")
+    with pytest.raises(InputError, match=naming("peaks.tsv", "start sites", "genome_build")):
+        link_peaks(moved, annotation, GeneWindow(1000, "body"), "peaks.tsv")
     stretched = peaks.assign(start=peaks["start"] * 2, end=peaks["start"] * 2 + 300)
-    with pytest.raises(InputError, match=r"far beyond the last gene.*different genome builds"):
-        link_peaks(stretched, annotation, Reach(1000, "body"), "peaks.tsv")
+    with pytest.raises(InputError, match=naming("peaks.tsv", "far beyond", "Use the annotation")):
+        link_peaks(stretched, annotation, GeneWindow(1000, "body"), "peaks.tsv")
 
 
 def test_chromosome_names_are_reconciled_or_shown(promoter_peaks, caplog):
@@ -104,11 +105,11 @@ def test_chromosome_names_are_reconciled_or_shown(promoter_peaks, caplog):
 
     def linked(names):
         renamed = peaks.assign(chrom=peaks["chrom"].replace(names))
-        return link_peaks(renamed, annotation, Reach(1000, "tss"), "peaks.tsv")
+        return link_peaks(renamed, annotation, GeneWindow(1000, "tss"), "peaks.tsv")
 
     assert linked({"chr1": "1", "chr2": "2", "chrX": "X"}).equals(linked({}))
     linked({"chrX": "23"})
-    assert "peaks of peaks.tsv are on no chromosome" in caplog.text
+    assert mentions(caplog.messages, "peaks of peaks.tsv", "lacks 23")
     with pytest.raises(InputError, match=r"share no chromosome name.*NC_1"):
         linked({"chr1": "NC_1", "chr2": "NC_2", "chrX": "NC_3"})
 
@@ -117,7 +118,7 @@ def test_a_window_that_would_exhaust_memory_is_refused(promoter_peaks):
     annotation, peaks = promoter_peaks
     many = pd.concat([peaks] * 4, ignore_index=True)
     with pytest.raises(InputError, match="Choose a smaller one"):
-        link_peaks(many, annotation, Reach(10**9, "body"), "peaks.tsv")
+        link_peaks(many, annotation, GeneWindow(10**9, "body"), "peaks.tsv")
 
 
 def test_promoters_count_reads_at_every_start_and_pass_over_a_gene_with_no_strand(write, caplog):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from ssa.genome.loci import with_loci
-from ssa.genome.windows import Reach
+from ssa.genome.windows import GeneWindow
 from ssa.tables.annotation import read_annotation
 
 GENES = """\
@@ -24,7 +24,7 @@ def loci(write):
     genes = genes.assign(a=list("pqrspp"), b=list("uvwwxy"))
     found = genes[genes["discovered"]]
     return lambda windows=(), peaks=(): with_loci(
-        genes, annotation, [(each, found.index) for each in windows], [found[c] for c in peaks]
+        genes, annotation, [(window, found.index) for window in windows], [found[c] for c in peaks]
     )
 
 
@@ -38,12 +38,12 @@ def test_positions_count_from_one_and_come_by_id_or_symbol(loci):
 @pytest.mark.parametrize(
     ("windows", "peaks", "numbers"),
     [
-        ([Reach(99, "body")], [], [1, 2, 3, 4, 5]),
-        ([Reach(100, "body")], [], [1, 2, 2, 3, 4]),
-        ([Reach(101, "body")], [], [1, 1, 1, 2, 3]),
-        ([Reach(101, "tss")], [], [1, 2, 1, 3, 4]),
+        ([GeneWindow(99, "body")], [], [1, 2, 3, 4, 5]),
+        ([GeneWindow(100, "body")], [], [1, 2, 2, 3, 4]),
+        ([GeneWindow(101, "body")], [], [1, 1, 1, 2, 3]),
+        ([GeneWindow(101, "tss")], [], [1, 2, 1, 3, 4]),
         ([], ["a"], [1, 2, 3, 4, 1]),
-        ([Reach(101, "tss")], ["a", "b"], [1, 2, 1, 1, 1]),
+        ([GeneWindow(101, "tss")], ["a", "b"], [1, 2, 1, 1, 1]),
     ],
 )
 def test_discoveries_that_share_a_peak_or_a_base_of_their_windows_are_one_locus(

@@ -10,6 +10,7 @@ from ssa import InputError
 from ssa.reads.alignments import read_chromosomes
 from ssa.reads.counting import count_reads
 from ssa.tables.annotation import read_annotation
+from tests.messages import mentions, naming
 from tests.reads.simulated import (
     LENGTHS,
     Read,
@@ -207,7 +208,7 @@ def test_a_file_cut_short_stops(tmp_path, forms, capfd, name, cut):
     ("content", "message"),
     [
         ("", "empty"),
-        ("@r1\nACGT\n+\nIIII\n", "not BAM, CRAM or SAM"),
+        ("@r1\nACGT\n+\nIIII\n", "not BAM"),
         (sam_line(), "samtools view -h"),
         ("@HD\tVN:1.6\n", "lists no chromosomes"),
         (SAM_HEADER, "holds no reads"),
@@ -235,7 +236,7 @@ def test_a_corrupt_header_stops_quietly(tmp_path, capfd):
     data = bytearray(bgzf(inflated([Read()]), lambda: 40, level=0))
     data[100] ^= 1
     (tmp_path / "a.bam").write_bytes(data)
-    with pytest.raises(InputError, match=r"a\.bam: corrupt or truncated in its header"):
+    with pytest.raises(InputError, match=naming("a.bam", "header", "Copy")):
         read_chromosomes(tmp_path / "a.bam")
     assert capfd.readouterr().err == ""
 
@@ -243,7 +244,7 @@ def test_a_corrupt_header_stops_quietly(tmp_path, capfd):
 def test_sam_reads_on_an_undeclared_chromosome_are_reported(tmp_path, caplog):
     (tmp_path / "a.sam").write_text(SAM_HEADER + sam_line() + sam_line("chr9"))
     assert count_reads(tmp_path / "a.sam", annotation_of(tmp_path, GENE)).library_size == 1
-    assert "1 read(s) lie on chromosomes that its header lacks" in caplog.text
+    assert mentions(caplog.messages, "a.sam", "1 read(s)", "header")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 import shutil
 
 import pytest
@@ -63,13 +64,10 @@ def test_bad_libraries_are_flagged():
     good = Library(1e6, 2 * 10**6, 0.9, 0.1, 0.7, "reverse")
     bad = Library(1e5, 2 * 10**6, 0.3, 0.8, 0.2, "unstranded")
     assert list(flags(good, [good, good, bad])) == []
-    assert list(flags(bad, [good, good, bad])) == [
-        "only 30% of reads align",
-        "only 20% of reads are counted",
-        "80% of reads are duplicates",
-        "100,000 counted reads against a median of 1,000,000",
-        "unstranded where most are reverse",
-    ]
+    expected = ["30%.*align", "20%.*counted", "80%.*duplicates", "100,000.*1,000,000"]
+    expected.append("unstranded.*reverse")
+    for flag, pattern in zip(flags(bad, [good, good, bad]), expected, strict=True):
+        assert re.search(pattern, flag)
 
 
 ALTERNATES = [

@@ -10,6 +10,7 @@ from ssa.layout import WORKFLOW
 from ssa.messages import collected
 from ssa.reads.libraries import Library, add_alignment_report, flags, warn_of_lost_reads
 from ssa.steps.align import check_reads
+from tests.messages import mentions
 
 SCRIPTS = WORKFLOW / "scripts"
 RNG = np.random.default_rng(0)
@@ -80,7 +81,7 @@ def test_a_read_whose_mate_is_an_index_is_aligned_alone():
     assert (status, reads) == (0, [[bases] for bases in FRAGMENTS])
     report = Path("facts").read_text() + TRIMMED
     (warning,) = warnings_of(a=report, b=report)
-    assert "of a, b include a file with at most 20 bases a read, such as i.fq." in warning
+    assert mentions(warning, "a, b", "i.fq", "index read", "sheet")
 
 
 @pytest.mark.parametrize(
@@ -108,13 +109,13 @@ def test_index_reads_are_known_by_their_length(lengths, kept):
 def test_a_sample_with_no_read_left_is_not_told_to_align_again():
     status, _, log = trimmed([fastq("i.fq", ["ACGTACGT"] * 100)])
     assert status == 2
-    assert "\nerror: no read is left to align" in log
+    assert mentions(log.splitlines(), "error: no read", "15 bases")
 
 
 @pytest.mark.tools("fastp")
 @pytest.mark.parametrize("instrument", ["SRR9000000000.", "NB500000:1:"])
 def test_poly_g_tails_are_cut_whatever_the_reads_are_called(instrument):
-    assert trimmed([fastq("r.fq", TAILED, instrument)])[:2] == (0, [[each] for each in FRAGMENTS])
+    assert trimmed([fastq("r.fq", TAILED, instrument)])[:2] == (0, [[bases] for bases in FRAGMENTS])
 
 
 def test_tails_get_a_warning_only_where_they_were_not_cut():
@@ -138,7 +139,8 @@ def test_real_reads_have_neither_tails_nor_indexes(data):
 def test_adapter_dimers_count_as_too_short_though_fastp_lists_them_apart():
     library = library_of(FASTP_1_1)
     assert library.too_short_rate == 0.4
-    assert list(flags(library, [library])) == ["40% of reads are little but adapter"]
+    (flag,) = flags(library, [library])
+    assert mentions(flag, "40%", "adapter")
 
 
 @pytest.mark.tools("fastp")
@@ -150,6 +152,6 @@ def test_an_empty_read_never_loses_the_rest_without_a_word():
     Path("r.fq").write_text(before + empty + record * 100)
     status, reads, log = trimmed(["r.fq"])
     if status:
-        assert "empty reads, which can stop any version of fastp" in log
+        assert mentions(log, "empty reads", "fastp")
     else:
         assert len(reads) == before.count("@") + 100

@@ -1,5 +1,8 @@
+import warnings
+
 import pytest
 
+import ssa
 from benchmarks.browser import chromium, firefox
 from tests.report import awkward_study, days_study
 from tests.report.reader import Page
@@ -9,6 +12,11 @@ from tests.workflow.conftest import example  # noqa: F401
 from tests.workflow.running import run
 
 
+def in_memory(config):
+    with warnings.catch_warnings(action="ignore"):
+        return ssa.run(config)
+
+
 @pytest.fixture(scope="session")
 def awkward(run_once):
     folder = run_once("a study", lambda folder: run(awkward_study.write_study(folder)))
@@ -16,10 +24,16 @@ def awkward(run_once):
 
 
 @pytest.fixture(scope="session")
-def doses(run_once):
+def doses_result(tmp_path_factory):
     """Two contrasts, with RNA counts, peaks and finished tables."""
-    folder = run_once("contrasts", lambda folder: run(write_study(folder, ["low", "high"])))
-    return folder / "results/study"
+    return in_memory(write_study(tmp_path_factory.mktemp("doses"), ["low", "high"]))
+
+
+@pytest.fixture(scope="session")
+def doses(doses_result, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("doses_results")
+    doses_result.write(folder)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -45,8 +45,8 @@ def write_study(folder):
     names = [f"a_rather_long_name_of_{level}_day{day}_rep{k}" for day, level, k in sheet.to_numpy()]
     changes = np.zeros((400, len(sheet)))
     for day in UP:
-        own = (sheet["day"] == day) & (sheet["condition"] == "infected")
-        changes[np.ix_(UP[day], own)], changes[np.ix_(DOWN[day], own)] = 2, -2
+        infected = (sheet["day"] == day) & (sheet["condition"] == "infected")
+        changes[np.ix_(UP[day], infected)], changes[np.ix_(DOWN[day], infected)] = 2, -2
     rna, atac = (
         rng.negative_binomial(100, 100 / (100 + rng.uniform(200, 900, (400, 1)) * 2**changes))
         for _ in range(2)
@@ -56,7 +56,9 @@ def write_study(folder):
     pd.DataFrame(rna, IDS, names).drop(IDS[NOT_IN_RNA]).to_csv(inputs / "rna.csv")
     peaks = pd.DataFrame(atac, [f"chr1:{start}-{start + 300}" for start in starts], names)
     peaks.drop(peaks.index[[*NEIGHBOURS[1:], NO_PEAK, *ON_Y]]).to_csv(inputs / "atac.csv")
-    lines = ["\t".join([name, "", *(SYMBOLS[k] for k in own)]) for name, own in SETS.items()]
+    lines = [
+        "\t".join([name, "", *(SYMBOLS[k] for k in members)]) for name, members in SETS.items()
+    ]
     (inputs / "sets.gmt").write_text("\n".join(lines))
 
     (folder / "study").mkdir()

@@ -36,8 +36,10 @@ class Page:
             errors, self.errors[:] = list(self.errors), []
             return errors
         events = [json.loads(e["message"])["message"] for e in self.browser.get_log("performance")]
-        sent = [each["params"] for each in events if each["method"] == "Network.requestWillBeSent"]
-        urls = [each["request"]["url"] for each in sent if each["documentURL"].startswith("file:")]
+        sent = [
+            event["params"] for event in events if event["method"] == "Network.requestWillBeSent"
+        ]
+        urls = [ask["request"]["url"] for ask in sent if ask["documentURL"].startswith("file:")]
         outside = [url for url in urls if not url.startswith(("data:", "blob:"))]
         return self.browser.get_log("browser") + [
             u for u in outside if not u.endswith("alone.html")

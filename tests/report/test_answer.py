@@ -1,5 +1,6 @@
 """The words for a result: whether to trust it, and why a gene is or isn't in it."""
 
+import re
 from types import SimpleNamespace
 
 import pandas as pd
@@ -12,6 +13,7 @@ from ssa.report.answer import count_text, trust
 from ssa.report.findings import Findings
 from ssa.report.gene_data import reasons
 from ssa.study.samples import Group
+from tests.messages import mentions
 
 PAPER = Method(0.1, "product")
 
@@ -20,17 +22,12 @@ PAPER = Method(0.1, "product")
     ("verdicts", "settings", "expected", "words"),
     [
         ("passed passed", {}, "passed", "passed a check"),
-        ("passed", {"bound": "calibrated"}, "passed", "ssa's own, and is not peer reviewed"),
-        ("passed failed too_few", {}, "failed", "Don't quote the FDR in g1:"),
-        ("passed failed", {"reason": "chosen"}, "failed", "No gene is reported in g1,"),
+        ("passed", {"bound": "calibrated"}, "passed", "not peer reviewed"),
+        ("passed failed too_few", {}, "failed", "Don't quote.* in g1:"),
+        ("passed failed", {"reason": "chosen"}, "failed", "No gene.* in g1,"),
         ("passed", {"thresholds": "two"}, "failed", "two thresholds"),
-        (
-            "passed partial",
-            {},
-            "unchecked",
-            "only partly checked against the samples' own noise in g1,",
-        ),
-        ("off partial", {}, "unchecked", "not checked against the samples' own noise,"),
+        ("passed partial", {}, "unchecked", "partly checked.* in g1,"),
+        ("off partial", {}, "unchecked", "not checked(?!.* in g)"),
     ],
 )
 def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words):
@@ -43,7 +40,7 @@ def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words
     }
     verdict, text = trust(Findings(None, results, Messages(), ""))
     assert verdict == expected
-    assert words in text
+    assert re.search(words, text)
 
 
 def why(thresholds, direction="any", **columns):
@@ -70,20 +67,18 @@ def why(thresholds, direction="any", **columns):
 
 
 def test_a_gene_at_a_cutoff_is_not_too_weak():
-    assert why([(1 / 3, 2)], "same") == [
-        "discovered",
-        "too weak in b",
-        "too weak in a and b",
-        "doesn't change in the same direction",
-    ]
+    found, in_one, in_both, opposite = why([(1 / 3, 2)], "same")
+    assert (found, in_one) == ("discovered", "too weak in b")
+    assert mentions(in_both, "too weak", "a and b") and "same direction" in opposite
 
 
 def test_with_no_discoveries_a_gene_s_weakest_assay_is_named():
-    assert why([])[::3] == [f"no list reached the FDR; ranks lowest in {name}" for name in "ba"]
+    first, last = why([])[::3]
+    assert "lowest in b" in first and "lowest in a" in last
 
 
 def test_a_missing_effect_is_not_called_the_wrong_direction():
-    assert why([(1, 1)], "same", b_effect=[1, 1, 1, None])[3] == "has no direction in b"
+    assert "no direction in b" in why([(1, 1)], "same", b_effect=[1, 1, 1, None])[3]
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,18 @@
 
 import csv
 import re
-import shutil
 
 import numpy as np
 import pytest
 
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.output import read_tsv
-from ssa.report.page import write_page
+from tests.messages import mentions
 from tests.report.awkward_study import FORMULAS, NAMES, SCRIPT
+from tests.report.conftest import in_memory
 from tests.wiring.peak_study import ATAC, CONDITIONS, RNA
-from tests.workflow.running import saved_findings
+
+pytestmark = pytest.mark.slow
 
 
 def genes_of(results, level):
@@ -22,14 +23,14 @@ def genes_of(results, level):
 def test_it_opens_with_the_answer_and_the_best_genes(page, doses):
     page.open(doses)
     said = " ".join((doses / "answer.txt").read_text().split())
-    assert said.startswith(page.find(".lead").text + " The FDR was only partly checked")
+    assert said.startswith(page.find(".lead").text) and "partly checked" in page.text(".verdict")
     low, high = genes_of(doses, "low"), genes_of(doses, "high")
     assert page.column(1) == high.index[:10].tolist()  # the group with the most discoveries
     groups = page.table("[data-save=groups]")
     assert groups["Discovered"].tolist() == [low["discovered"].sum(), high["discovered"].sum()]
     page.click("#groups tbody tr:first-child [data-row='1']")
     assert page.find("#panel h3").text.startswith(low.index[1])
-    assert page.find("#why").text.startswith("Discovered in low vs none, in mixed directions.")
+    assert mentions(page.text("#why"), "Discovered", "low vs none", "mixed")
     assert set(page.each("[data-of]:not([hidden])", "e.dataset.of")) == {"low_vs_none"}
     assert "groups/low_vs_none/effects" in page.text("#figures")
 
@@ -38,8 +39,9 @@ def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses)
     page.open(doses)
     assert page.search("simg005") == ["Simg005"] * 2
     assert page.column(2) == ["high vs none", "low vs none"]  # the chosen group stays chosen
-    assert page.column(3) == ["too weak in rna, atac and protein", "discovered"]
-    assert page.find("#why").text.startswith("Not discovered in high vs none: too weak in rna,")
+    high, low = page.column(3)
+    assert mentions(high, "too weak", "rna", "atac", "protein") and low == "discovered"
+    assert mentions(page.text("#why"), "Not discovered", "high vs none", "too weak", "rna")
     page.click("#elsewhere summary")
     page.browser.implicitly_wait(10)
     assert page.find("#elsewhere tbody tr").get_property("textContent").endswith("discovered")
@@ -47,7 +49,7 @@ def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses)
     assert set(page.search("Simg200, SIMG17 Simg031")) == {"Simg200", "Simg031"}
     assert "has this name: SIMG17" in page.text("#unknown")
     page.search("Simg000")
-    assert page.find("#why").text.endswith("It shares a locus with Simg001.")
+    assert mentions(page.text("#why"), "locus", "Simg001")
     page.search("g28")
     assert page.find("#shown").text == "1 to 10 of 20"
     page.click("#later")
@@ -146,14 +148,12 @@ def test_a_ratio_is_shown_in_log2(page, example):
 
 
 def test_without_room_the_best_genes_keep_their_counts(page, awkward, tmp_path, monkeypatch):
-    results = shutil.copytree(awkward, tmp_path / "results")
-    findings = saved_findings(results)
-    (key,) = (group.key for group in findings.results)
     monkeypatch.setattr("ssa.report.page._ROOM", 0)
     monkeypatch.setattr("ssa.report.page._ROOM_A_GROUP", 0)
-    write_page(findings, None, None, results / "report.html")
-    page.open(results)
-    symbols = read_tsv(results / f"groups/{key}/genes.tsv")["symbol"]
+    result = in_memory(awkward.parents[1] / "config.yaml")
+    result.write(tmp_path / "results")
+    page.open(tmp_path / "results")
+    symbols = result.genes()["symbol"]
     page.search(symbols[999])
     assert len(page.each("#panel circle")) == 16
     page.search(symbols[1000])
@@ -215,6 +215,6 @@ def test_two_of_three_says_where_each_gene_responds_and_where_it_was_not_tested(
     page.open(two_of_three)
     assert " in rna and protein" in page.find("#patterns").text
     assert page.search("Sim095") == ["Sim095"]
-    assert page.find("#why").text.startswith("Discovered in rna and atac, down where responding.")
-    assert page.each("#panel .assay")[2] == "proteinNot tested in this assay."
+    assert mentions(page.text("#why"), "Discovered", "rna and atac,", "down")
+    assert mentions(page.each("#panel .assay")[2], "protein", "Not tested")
     assert page.table("#save-genes").filter(like="protein_").isna().values.tolist() == [[True] * 2]

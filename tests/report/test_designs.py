@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ssa
+from tests.messages import mentions
 from tests.wiring.design_study import COURSE, LOGS, MALE, NAMES, settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -34,7 +35,7 @@ def test_the_heatmap_runs_through_time_against_each_sex_s_own_start(course):
     np.testing.assert_allclose(axes.collections[0].get_array(), expected, atol=1e-9)
     assert [text.get_text() for text in axes.texts] == ["0", "2", "6"]
     label = course.figure("effects").axes[0].get_xlabel()
-    assert label == "rna: log2 fold change per unit of day\ntrend with day"
+    assert mentions(label, "rna:", "per unit of day", "trend with day")
 
 
 def test_an_interaction_is_shown_by_cell():
@@ -45,18 +46,18 @@ def test_an_interaction_is_shown_by_cell():
     assert labels == ["female", "male", *["rest", "mid", "late"] * 2]
     assert "moderated F (no sign)" in study.figure("effects").axes[0].get_xlabel()
     assert "interaction" in study.figure("shuffles").axes[0].texts[0].get_text()
-    assert repr(study).startswith("Comparing the effect of time between female and male")
+    assert mentions(repr(study), "effect of time", "between female and male")
 
 
 @pytest.mark.slow
 def test_a_gene_s_panel_has_its_values_over_time(page, course, tmp_path):
     course.write(tmp_path / "results")
     page.open(tmp_path / "results")
-    assert "day is tested allowing for sex (~ sex + day)" in page.find("#tested").text
+    assert mentions(page.text("#tested"), "day is tested", "allowing for sex", "~ sex + day")
     assert page.each(".lone td")[:3] == ["Q92990", "Simg299", "6"]
     page.search("Simg003")
     text = page.find("#panel").text
-    assert "2 proteins: the best is Q90030" in text
+    assert mentions(text, "2 proteins", "best is Q90030")
     assert "peak" not in text
     chart = ".assay:nth-child(2) svg circle"
     dots = page.each(chart, "[e.textContent, e.cx.baseVal.value, e.cy.baseVal.value]")

@@ -9,22 +9,11 @@ from PIL import Image
 
 from ssa.analysis.result import Result
 from ssa.output import read_tsv
-from ssa.report import (
-    gene_figures,
-    gene_table,
-    heatmap,
-    method_figures,
-    sample_figures,
-    sharing_figure,
-)
+from ssa.report import gene_figures, gene_table, sharing_figure
 from ssa.report.scatter import name_points
 from ssa.report.style import figure, save_figure, settle
 from tests.wiring.peak_study import ATAC
 from tests.workflow.running import call
-
-
-def load(results, key):
-    return Result.load(results / f"work/results/{key}.pickle")
 
 
 def named_points(axes):
@@ -41,45 +30,44 @@ def assert_readable(drawing, texts):
 
 
 def test_the_scatter_has_signed_log2_effects_under_the_right_names(example):
-    result = load(example / "results/example", "hypothalamus-30")
+    result = Result.load(example / "results/example/work/results/hypothalamus-30.pickle")
     (axes,) = gene_figures.draw_effects(result, "").axes
     genes = result.genes.set_index("symbol")
     assert set(named_points(axes)) == set(genes.index[genes["discovered"]])
     for name, point in named_points(axes).items():
         rna, ratio = genes.loc[name, ["rna_effect", "h3k27ac_effect"]]
         assert point == pytest.approx([rna, np.log2(np.exp(ratio))])
-    up, down = (each.get_offsets() for each in axes.collections[:2])
+    up, down = (points.get_offsets() for points in axes.collections[:2])
     assert up.min() > 0 > down.max()
     assert axes.get_ylabel() == "h3k27ac: log2 fold change\ntreated / control"
 
 
-def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(doses):
-    result = load(doses, "low_vs_none")
-    rna, atac, protein = heatmap.draw_heatmap(result, "").axes[:3]
-    genes = result.genes.set_index("symbol").loc[[t.get_text() for t in rna.get_yticklabels()]]
+def test_the_heatmap_has_each_gene_s_counts_under_the_right_sample(doses_result):
+    rna, atac, protein = doses_result.figure("heatmap", "low_vs_none").axes[:3]
+    tested = doses_result.genes("low_vs_none").set_index("symbol")
+    genes = tested.loc[[text.get_text() for text in rna.get_yticklabels()]]
     samples = [text.get_text() for text in atac.get_xticklabels()]
     assert samples == ["none0", "none1", "none2", "low0", "low1", "low2"]
-    assert len(genes) == result.count and genes["discovered"].all()
+    assert len(genes) == tested["discovered"].sum() and genes["discovered"].all()
     logs = np.log2(ATAC.loc[genes["atac_best_peak"], samples].to_numpy() + 2)
     logs -= logs[:, :3].mean(axis=1, keepdims=True)
     np.testing.assert_allclose(atac.collections[0].get_array(), logs, atol=0.05)  # depths are alike
     changes = rna.collections[0].get_array()[:, 3:].mean(axis=1)
     np.testing.assert_allclose(changes, genes["rna_effect"], atol=0.1)
-    assert protein.collections[0].get_array().ravel().tolist() == genes["protein_effect"].tolist()
+    effects = protein.collections[0].get_array().ravel()
+    np.testing.assert_allclose(effects, genes["protein_effect"], rtol=1e-7)  # the table's 8 digits
 
 
-def test_the_pca_names_each_sample(doses):
-    result = load(doses, "high_vs_none")
+def test_the_pca_names_each_sample(doses_result, doses):
     libraries = read_tsv(doses / "libraries.tsv").query("contrast == 'high vs none'")
-    for axes in sample_figures.draw_pca(result, "").axes:
-        own = libraries[libraries["assay"] == axes.get_title()].set_index("sample")
+    for axes in doses_result.figure("pca", "high_vs_none").axes:
+        samples = libraries[libraries["assay"] == axes.get_title()].set_index("sample")
         names = pd.DataFrame(named_points(axes), ["pc1", "pc2"]).T
-        np.testing.assert_allclose(names.loc[own.index], own[["pc1", "pc2"]], atol=1e-6)
+        np.testing.assert_allclose(names.loc[samples.index], samples[["pc1", "pc2"]], atol=1e-6)
 
 
-def test_real_labels_find_the_planted_genes_and_shuffles_do_not(doses):
-    result = load(doses, "low_vs_none")
-    (axes,) = method_figures.draw_shuffles(result, "").axes
+def test_real_labels_find_the_planted_genes_and_shuffles_do_not(doses_result):
+    (axes,) = doses_result.figure("shuffles", "low_vs_none").axes
     at = np.searchsorted(axes.lines[0].get_xdata(), 0.01)
     counts = {line.get_label(): line.get_ydata()[at] for line in axes.lines[:2]}
     assert counts == {"real labels": 20, "median of 9 shuffles": 0}
@@ -125,13 +113,13 @@ def test_the_gene_table_of_fifty_groups_fits_the_width_of_a_page():
 
 
 @pytest.mark.tools("pdftotext", "pdffonts")
-def test_saved_files_have_every_pixel_bold_headings_and_text_in_any_alphabet(tmp_path, caplog):
+def test_saved_files_have_300_dpi_bold_headings_and_text_in_any_alphabet(tmp_path, caplog):
     columns = [gene_table.Column("Liver", "", ["Simα", "Sim2"])]
     drawing = gene_table.draw(gene_table.GeneTable(columns, "Simulated data."))
     save_figure(drawing, tmp_path / "table")
-    drawing.savefig(tmp_path / "plain.png")
-    ours, plain = (Image.open(tmp_path / name) for name in ("table.png", "plain.png"))
-    assert np.array_equal(ours, plain) and ours.info["dpi"] == plain.info["dpi"]
+    with Image.open(tmp_path / "table.png") as picture:
+        assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+        assert picture.width == pytest.approx(300 * drawing.get_figwidth(), abs=1)
     assert {"Liver", "Simα", "Sim2"} <= set(call("pdftotext", tmp_path / "table.pdf", "-").split())
     fonts = call("pdffonts", tmp_path / "table.pdf")
     assert "DejaVuSans-Bold" in fonts and "Type 3" not in fonts

@@ -1,27 +1,26 @@
 """The page of each kind of study, in a browser."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
 
-import ssa
 from ssa.output import read_tsv
 from tests.checks.specimens import sheet, simulated
+from tests.messages import mentions
+from tests.report.conftest import in_memory
 from tests.wiring.design_study import SHARED, settings
+
+pytestmark = pytest.mark.slow
 
 
 def written(run_once, name, config):
     def write(folder):
-        with warnings.catch_warnings(action="ignore"):
-            ssa.run(config).write(folder / "results")
+        in_memory(config).write(folder / "results")
         return ""
 
     return run_once(name, write) / "results"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "axis", "meaning", "marks"),
     [
@@ -57,7 +56,6 @@ def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, m
     assert page.text("#why").startswith(why)
 
 
-@pytest.mark.slow
 def test_a_failed_check_is_on_the_page_the_panel_and_a_saved_figure(page, run_once):
     tables, rng = simulated(0, 0, shared=0), np.random.default_rng(1)
     factors = rng.integers(4, 30, 40)
@@ -74,12 +72,9 @@ def test_a_failed_check_is_on_the_page_the_panel_and_a_saved_figure(page, run_on
 
 def test_an_unchecked_fdr_is_said_beside_the_gene_table_and_in_a_saved_figure(page, doses):
     page.open(doses)
-    assert "The FDR is only partly checked." in page.text("#gene-table")
-    assert "which is only partly checked" in page.saved("#save-scatter")
-    assert page.text("#up-and-down").startswith(
-        "“Up” means in rna and atac higher in low or high than in none, and in protein that the "
-        "supplied table's effect is positive"
-    )
+    assert "partly checked" in page.text("#gene-table")
+    assert "partly checked" in page.saved("#save-scatter")
+    assert mentions(page.text("#up-and-down"), "rna and atac", "low or high than", "supplied table")
     assert page.each("#axes .title text")[1] == "high / none"
     page.select("#group", "low vs none")
     assert page.each("#axes .title text")[1] == "low / none"

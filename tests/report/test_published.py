@@ -24,7 +24,9 @@ def test_published_genes_are_ranked_with_and_without_normalisation():
     # Depth shifts every ratio up by 1, which hides Sim0's fall.
     centred = np.append([-1, 2], np.linspace(0.001, 0.2, n - 2))
     chip = rna.assign(raw_log_ratio=centred + 1, normalized_log_ratio=centred)
-    rna, chip = (score_finished(ResultTable(each, no_names(), "", ""), "") for each in (rna, chip))
+    rna, chip = (
+        score_finished(ResultTable(table, no_names(), "", ""), "") for table in (rna, chip)
+    )
     rows, chip = {}, replace(chip, model=LogRatio(0.5, 20, "median"))
     for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
         genes = ranked_genes(tables, METHOD)

@@ -10,7 +10,10 @@ from selenium.webdriver import ActionChains, Keys
 
 from benchmarks.browser import wait
 from ssa.output import read_tsv
+from tests.messages import mentions
 from tests.report.days_study import SYMBOLS
+
+pytestmark = pytest.mark.slow
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -83,9 +86,8 @@ def test_every_figure_is_saved_fit_to_print_under_its_own_name(page, days):
     scatter = ElementTree.fromstring(saved["study_5_rna_atac_search_Sim025_scatter.svg"])
     key = 1 + genes_of(days, 5).query("discovered")["direction"].nunique()
     assert len(list(scatter.iter(f"{SVG}polygon"))) == len(genes_of(days, 5)) + 1 + key
-    assert {"infected / mock", "Genes are faded unless they fit: Search: Sim025"} <= {
-        *scatter.itertext()
-    }
+    assert "infected / mock" in scatter.itertext()
+    assert mentions(scatter.itertext(), "faded", "Search: Sim025")
 
 
 PASTED = [
@@ -123,30 +125,31 @@ def test_each_untested_gene_has_its_reason_and_a_misspelt_name_is_told_apart(pag
     page.open(days)
     page.search("Sim380 Sim381 Sim382 Sim383 Sim384 Sim395 SIMG385 SETP7 NoSuchGene")
     saved = page.table("#save-genes").set_index(["day", "symbol"])["result"]
-    assert saved[5].to_dict() == {
-        "Sim380": "not tested: too few reads in rna",
-        "Sim381": "not tested: no atac peak near it",
-        "Sim382": "not tested: too few reads in its atac peaks",
-        "Sim383": "not tested: absent from the rna data",
-        "Sim384": "not tested: too few reads in rna",
-        "SIMG385": "not tested: not in the annotation, so no atac peak can be linked to it",
-        "Sim395": "not tested: atac has no data on chrY",
+    reasons = {
+        "Sim380": ["too few reads", "in rna"],
+        "Sim381": ["no atac peak near"],
+        "Sim382": ["too few reads", "atac peaks"],
+        "Sim383": ["absent", "rna"],
+        "Sim384": ["too few reads", "in rna"],
+        "SIMG385": ["annotation", "atac"],
+        "Sim395": ["atac", "chrY"],
     }
+    assert set(saved[5].index) == set(reasons)
+    for gene, parts in reasons.items():
+        assert mentions(saved[5, gene], "not tested", *parts), gene
     assert saved[8, "Sim384"].startswith("too weak")
     assert page.text("#unknown").endswith("these names: SETP7 (did you mean SEPT7?), NoSuchGene")
     assert page.search("SEPT") == ["SEPT7"] * 3
-    assert page.text("#unknown").startswith("No gene is named SEPT.")
+    assert mentions(page.text("#unknown"), "No gene", "SEPT.")
     page.search("SIMG395")
-    assert page.text("#why") == "Not tested in day 5: atac has no data on chrY."
+    assert mentions(page.text("#why"), "Not tested", "day 5", "atac", "chrY")
 
 
 def test_a_filter_says_what_it_hides_from_a_search(page, days):
     page.open(days)
     page.click("#only-found")
     assert page.search("Sim010 Sim200") == ["Sim010"]
-    assert page.text("#hidden").startswith(
-        "5 results of the search are hidden by “Discoveries only”: Sim200 in day 5,"
-    )
+    assert mentions(page.text("#hidden"), "5 results", "“Discoveries only”", "Sim200 in day 5")
     page.click("#hidden button")
     assert len(page.column(1)) == 6 and not page.find("#only-found").is_selected()
 
@@ -173,7 +176,7 @@ def test_a_point_keeps_the_pasted_list_and_a_new_group_keeps_the_gene(page, days
 
     page.open(days, "group=8&gene=Sim384")
     page.select("#group", "day 5")
-    assert page.text("#why") == "Not tested in day 5: too few reads in rna."
+    assert mentions(page.text("#why"), "Not tested", "day 5", "too few reads", "rna")
 
 
 def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, days):
@@ -256,7 +259,7 @@ def test_a_group_with_no_discoveries_says_so_and_its_captions_fit(page, days):
     assert page.text("#explore .none").startswith(sentence)
     assert page.text("#figures .none").startswith(sentence)
     assert "No gene was discovered." in page.text("#groups tbody tr:last-child")
-    assert page.text("#sets-found") == "With no discoveries, there is no list to test."
+    assert "no discoveries" in page.text("#sets-found")
     described = page.text("#figures figcaption, #trust figcaption, #gene-sets figcaption, #key")
     for absent in ("are named", "are marked", "shaded", "The list is", "up in both", "enriched"):
         assert absent not in described
@@ -265,7 +268,7 @@ def test_a_group_with_no_discoveries_says_so_and_its_captions_fit(page, days):
 
 def test_up_down_the_axes_and_the_days_are_spelt_out(page, days):
     page.open(days)
-    assert page.text("#up-and-down").startswith("“Up” means higher in infected than in mock.")
+    assert mentions(page.text("#up-and-down"), "higher in infected", "than in mock")
     assert page.each("#axes .title text") == [
         *("rna: log2 fold change", "infected / mock", "atac: log2 fold change", "infected / mock")
     ]

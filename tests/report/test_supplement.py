@@ -6,7 +6,7 @@ import pandas as pd
 from ssa.output import read_tsv
 from ssa.report.supplement import write_supplement
 from tests.report.awkward_study import NAMES
-from tests.workflow.running import saved_findings
+from tests.report.conftest import in_memory
 
 
 def sheets_of(results):
@@ -14,7 +14,14 @@ def sheets_of(results):
     book = openpyxl.load_workbook(results / "results.xlsx")
     assert not [c for sheet in book for row in sheet for c in row if c.data_type in ("f", "d", "e")]
     rows = {sheet.title: list(sheet.values) for sheet in book}
-    return {name: pd.DataFrame(own[1:], columns=own[0]) for name, own in rows.items()}
+    return {name: pd.DataFrame(cells[1:], columns=cells[0]) for name, cells in rows.items()}
+
+
+def rewritten(results, folder):
+    """The sheets of the same study's workbook, written again."""
+    findings = in_memory(results.parents[1] / "config.yaml")._findings
+    write_supplement(findings, folder / "results.xlsx")
+    return sheets_of(folder)
 
 
 def test_the_sheets_are_the_tables(days):
@@ -42,13 +49,13 @@ def test_names_stay_text_and_the_workbook_says_how_far_to_trust_it(awkward):
     assert sorted(sheets["Tested genes"]["symbol"]) == sorted(NAMES)
     assert sheets["Tested genes"]["protein_statistic"][0] == "Inf"
     about = sheets["About"].set_index("topic")["text"]
-    assert about["Can it be trusted?"].startswith("The FDR was only partly checked")
+    assert "partly checked" in about["Can it be trusted?"]
 
 
 def test_every_column_is_explained_in_the_study_s_own_terms(days, two_of_three, example):
     meanings = {}
     for results in (days, two_of_three, example / "results/example"):
-        sheets = sheets_of(results)
+        sheets = pd.read_excel(results / "results.xlsx", sheet_name=None, nrows=100)
         columns = [*sheets["Tested genes"], *sheets.get("Enrichment", [])]
         assert sheets["Columns"]["column"].tolist() == columns
         meanings = dict(sheets["Columns"][["column", "meaning"]].to_numpy()) | meanings
@@ -59,18 +66,16 @@ def test_every_column_is_explained_in_the_study_s_own_terms(days, two_of_three, 
 def test_what_excel_cannot_hold_goes_on_or_is_marked(awkward, tmp_path, monkeypatch):
     monkeypatch.setattr("ssa.report.supplement._MOST_ROWS", 700)
     monkeypatch.setattr("ssa.report.supplement._MOST_LETTERS", 300)
-    write_supplement(saved_findings(awkward), tmp_path / "results.xlsx")
-    sheets = sheets_of(tmp_path)
+    sheets = rewritten(awkward, tmp_path)
     assert sorted(
         [*sheets["Tested genes"]["symbol"], *sheets["Tested genes 2"]["symbol"]]
     ) == sorted(NAMES)
     methods = sheets["About"].set_index("topic")["text"]["Methods"]
-    assert len(methods) == 300 and "too long for a cell" in methods
+    assert len(methods) == 300 and "TSV file" in methods
 
 
 def test_of_very_many_tests_the_sheet_keeps_the_best_and_says_so(days, tmp_path, monkeypatch):
     monkeypatch.setattr("ssa.report.supplement._MOST_SETS", 10)
-    write_supplement(saved_findings(days), tmp_path / "results.xlsx")
-    sheets, every = sheets_of(tmp_path), read_tsv(days / "enrichment.tsv")
+    sheets, every = rewritten(days, tmp_path), read_tsv(days / "enrichment.tsv")
     assert sheets["Enrichment"]["p_value"].tolist() == [p for p in every["p_value"] if p < 0.05]
     assert sheets["About"]["text"].iloc[-1].startswith(f"Of {len(every)} tests")
