@@ -1,4 +1,4 @@
-"""A simulated study with an assay of peaks for each setting, against numbers worked out here."""
+"""Each setting of an assay of peaks must give the numbers worked out here, from simulated data."""
 
 import numpy as np
 import pandas as pd
@@ -6,91 +6,51 @@ import pytest
 from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
-from ssa import InputError
-from ssa.analysis.score import Scores
+import ssa
 from ssa.models.design import Design
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
 from ssa.output import read_tsv
-from ssa.study.loading import Context, Source, peak_counts
-from ssa.study.samples import Sample
+from tests.messages import naming
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, RNA, STARTS, rows_of, write_inputs
+from tests.wiring.results import draws_of, scores_of, statistics_of
 from tests.workflow.running import planned, run, write_config, write_sheet
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 NAMES = list(ATAC)[:6]
 TREATED = np.arange(6) < 3
 AGES = [1, 5, 2, 4, 3, 9]
+SAMPLES = pd.DataFrame(rows_of("a", ["low", "none"])).assign(age=AGES)
 RNG = np.random.default_rng(1)
 FINISHED = pd.DataFrame(
     RNG.random((len(PEAKS), 3)) - [0.5, 0, 0], PEAKS.index, ["Fold", "p", "mine"]
 )
 READ_PEAKS = PEAKS[:40]
-REACHES = {
+WINDOWS = {
     "body": ({"window": 2000}, [(-2000, 14_000)]),
     "tss": ({"window": 3000, "anchor": "tss"}, [(-3000, 3001)]),
     "promoters": ({"window": 7000, "anchor": "promoters"}, [(-7000, 7001), (1000, 15_001)]),
 }
+NEAR = {"kind": "peaks", "window": 2000}
+COUNTED = NEAR | {"counts": ATAC}
+STUDY = {"treated": "low", "control": "none", "bound": "product"}
+OTHER = pd.DataFrame({"logFC": 1, "PValue": RNG.random(len(GENES))}, GENES)
 
 
-def write_and_run(folder):
-    write_inputs(folder)
-    FINISHED.to_csv(folder / "finished.csv")
-    ATAC.assign(mine=PEAKS["owner"]).to_csv(folder / "annotated.csv")
-    RNA.assign(mine="my" + GENES).to_csv(folder / "renamed.csv")
-    READ_PEAKS.to_csv(folder / "peaks.bed", sep="\t", header=False, index=False)
-    for name in NAMES:
-        # Reads that touch a peak's first base, that miss it by one, and that map badly.
-        reads = [
-            f"r\t0\t1\t{start + shift}\t{mapq}\t20M\t*\t0\t0\t*\t*\n" * times
-            for start, count in zip(READ_PEAKS["start"], ATAC[name], strict=False)
-            for shift, mapq, times in [(-18, 40, count), (-19, 40, 3), (50, 20, 2)]
-        ]
-        (folder / f"{name}.sam").write_text("@SQ\tSN:1\tLN:40000000\n" + "".join(reads))
+@pytest.fixture
+def analysed(tmp_path):
+    """Analyses an assay, named `a`, beside a finished table."""
+    write_inputs(tmp_path)
 
-    near = {"kind": "peaks", "window": 2000}
-    counted = near | {"counts": "atac.csv"}
-    assays = {name: counted | own for name, (own, _) in REACHES.items()} | {
-        "aged": counted | {"numeric_covariates": ["age"]},
-        "listed": counted | {"counts": "annotated.csv", "gene_column": "mine"},
-        "reads": near | {"regions": "peaks.bed", "min_mapq": 30},
-        "renamed": {"kind": "expression", "counts": "renamed.csv", "gene_column": "mine"},
-    }
-    rows = [
-        row | {"age": age, "file": f"{row['sample']}.sam" * (name == "reads")}
-        for name in assays
-        for row, age in zip(rows_of(name, ["low", "none"]), AGES, strict=True)
-    ]
-    rows.append({"assay": "in_sheet", "file": "finished.csv"})
-    assays["in_sheet"] = near
-    assays["finished"] = near | {"file": "finished.csv", "column": "mine", "scale": "p_value"}
-    assays["finished"]["effect_column"] = "Fold"
-    assays["table"] = {
-        "kind": "table",
-        "file": "renamed.csv",
-        "column": "low0",
-        "gene_column": "mine",
-    }
-    config = write_config(
-        folder,
-        samples=write_sheet(folder, rows),
-        treated="low",
-        control="none",
-        bound="product",
-        reference={"annotation": "genes.tsv"},
-        assays=assays,
-    )
-    return run(config, *(f"results/study/groups/all/statistics/{name}.tsv" for name in assays))
+    def result_for(assay, samples=SAMPLES, other=OTHER):
+        assays = {"a": assay, "b": {"kind": "table", "file": other}}
+        config = STUDY | {"assays": assays, "reference": {"annotation": tmp_path / "genes.tsv"}}
+        return ssa.run(config if "file" in assay else config | {"samples": samples})
 
-
-@pytest.fixture(scope="module")
-def results(run_once):
-    return run_once("peak settings", write_and_run) / "results/study"
-
-
-def statistics(results, assay):
-    return read_tsv(results / f"groups/all/statistics/{assay}.tsv").set_index("gene_id")
+    return result_for
 
 
 def peak_tests(counts, labellings=(TREATED,), covariates=None):
@@ -104,21 +64,16 @@ def peak_tests(counts, labellings=(TREATED,), covariates=None):
         yield pd.DataFrame(columns, counts.index[fit.kept])
 
 
-def combined(tests, spans=REACHES["body"][1]):
+def combined(tests, spans=WINDOWS["body"][1]):
     """By brute force. With no spans, a gene has the peaks that it owns."""
     rows, peaks = {}, PEAKS.loc[tests.index]
     first, last = peaks["start"].to_numpy(), peaks["end"].to_numpy()
     for gene, start in zip(GENES, STARTS, strict=True):
         inside = [(last > start + low) & (first < start + high) for low, high in spans]
-        own = tests[np.any(inside, axis=0) if spans else peaks["owner"] == gene]
-        if len(own):
-            best = own["p"].idxmin()
-            rows[gene] = (
-                own["effect"][best],
-                false_discovery_control(own["p"]).min(),
-                len(own),
-                best,
-            )
+        linked = tests[np.any(inside, axis=0) if spans else peaks["owner"] == gene]
+        if len(linked):
+            best, simes = linked["p"].idxmin(), false_discovery_control(linked["p"]).min()
+            rows[gene] = (linked["effect"][best], simes, len(linked), best)
     return pd.DataFrame(rows.values(), list(rows), ["effect", "p_value", "peaks", "best_peak"])
 
 
@@ -130,19 +85,20 @@ def assert_same(table, expected):
 
 
 @pytest.mark.settings("assays.window", "assays.anchor")
-@pytest.mark.parametrize("assay", REACHES)
-def test_a_gene_has_simes_p_value_over_the_peaks_in_its_window(results, assay):
-    table = statistics(results, assay)
-    assert_same(table, combined(next(peak_tests(ATAC)), REACHES[assay][1]))
+@pytest.mark.parametrize("anchor", WINDOWS)
+def test_a_gene_has_simes_p_value_over_the_peaks_in_its_window(analysed, anchor):
+    settings, spans = WINDOWS[anchor]
+    table = statistics_of(analysed(COUNTED | settings), "a")
+    assert_same(table, combined(next(peak_tests(ATAC)), spans))
     assert (table["effect"][:20] < -2).all()
-    assert table["distance"].iloc[5] == (0 if assay == "body" else 3000)
+    assert table["distance"].iloc[5] == (0 if anchor == "body" else 3000)
     assert table["peaks"].iloc[-1] == 0
 
 
-def test_each_shuffle_is_combined_as_the_real_labels_are(results):
+def test_each_shuffle_is_combined_as_the_real_labels_are(analysed):
     design = Design.two_conditions({r["sample"]: r["condition"] for r in rows_of("a")[:6]}, "low")
-    labels = [each.treated for each in shuffles_of({"a": design}, Shuffling())["a"].designs]
-    values = Scores.load(results / "work/scores/all/body.pickle").evidence.values
+    labels = [shuffle.treated for shuffle in shuffles_of({"a": design}, Shuffling())["a"].designs]
+    values = draws_of(analysed(COUNTED), "a")
     assert values.draws == len(labels) == 9
     for k, tests in enumerate(peak_tests(ATAC, [TREATED, *labels[:2]])):
         expected = combined(tests)
@@ -150,14 +106,13 @@ def test_each_shuffle_is_combined_as_the_real_labels_are(results):
         assert values.signs[k, :-1].tolist() == np.sign(expected["effect"]).tolist()
 
 
-def test_covariates_are_fitted_to_peaks(results):
-    assert_same(
-        statistics(results, "aged"), combined(next(peak_tests(ATAC, covariates=np.c_[AGES])))
-    )
+def test_covariates_are_fitted_to_peaks(analysed):
+    table = statistics_of(analysed(COUNTED | {"numeric_covariates": ["age"]}), "a")
+    assert_same(table, combined(next(peak_tests(ATAC, covariates=np.c_[AGES]))))
 
 
-def test_the_table_of_peaks_has_each_one_s_test_and_genes(results):
-    peaks = read_tsv(results / "groups/all/peaks/body.tsv").set_index("peak")
+def test_the_table_of_peaks_has_each_one_s_test_and_genes(analysed):
+    peaks = scores_of(analysed(COUNTED), "a").rows_table().set_index("peak")
     shared = ["SIMG000;SIMG001"] * 2
     assert peaks["genes"][:7].tolist() == ["", *shared, "SIMG001", "", "SIMG002", "SIMG002"]
     np.testing.assert_allclose(
@@ -166,35 +121,65 @@ def test_the_table_of_peaks_has_each_one_s_test_and_genes(results):
 
 
 @pytest.mark.settings("assays.gene_column")
-def test_a_named_column_gives_the_genes(results):
-    assert_same(statistics(results, "listed"), combined(next(peak_tests(ATAC)), []))
-    for assay in ("renamed", "table"):
-        assert statistics(results, assay).index.tolist() == list("my" + GENES)
+def test_a_named_column_gives_the_genes(analysed):
+    listed = NEAR | {"counts": ATAC.assign(mine=PEAKS["owner"]), "gene_column": "mine"}
+    assert_same(statistics_of(analysed(listed), "a"), combined(next(peak_tests(ATAC)), []))
+    renamed = RNA.assign(mine="my" + GENES)
+    for assay in (
+        {"kind": "expression", "counts": renamed},
+        {"kind": "table", "file": renamed, "column": "low0"},
+    ):
+        result = analysed(assay | {"gene_column": "mine"}, other=OTHER.add_prefix("my", axis=0))
+        assert statistics_of(result, "a").index.tolist() == list("my" + GENES)
 
 
-@pytest.mark.parametrize(("assay", "column"), [("finished", "mine"), ("in_sheet", "p")])
-def test_finished_peaks(results, assay, column):
-    tests = pd.DataFrame({"effect": FINISHED["Fold"], "p": FINISHED[column]})
-    assert_same(statistics(results, assay), combined(tests))
+def test_finished_peaks_in_the_config_or_the_sheet(analysed):
+    settings = {"file": FINISHED, "column": "mine", "scale": "p_value", "effect_column": "Fold"}
+    sheet = pd.DataFrame([{"assay": "a", "file": FINISHED}])
+    for result, column in [(analysed(NEAR | settings), "mine"), (analysed(NEAR, sheet), "p")]:
+        tests = pd.DataFrame({"effect": FINISHED["Fold"], "p": FINISHED[column]})
+        assert_same(statistics_of(result, "a"), combined(tests))
 
 
 @pytest.mark.settings("assays.regions", "assays.min_mapq")
-def test_reads_are_counted_in_regions_and_again_when_those_change(results):
-    counts = read_tsv(results / "counts/reads/none1.tsv").set_index("peak")["count"]
+def test_reads_are_counted_in_regions_and_again_when_those_change(tmp_path):
+    write_inputs(tmp_path)
+    OTHER[:11].to_csv(tmp_path / "other.csv")
+    READ_PEAKS.to_csv(tmp_path / "peaks.bed", sep="\t", header=False, index=False)
+    for name in NAMES:
+        # Reads that touch a peak's first base, that miss it by one, and that map badly.
+        reads = [
+            f"r\t0\t1\t{start + shift}\t{mapq}\t20M\t*\t0\t0\t*\t*\n" * times
+            for start, count in zip(READ_PEAKS["start"], ATAC[name], strict=False)
+            for shift, mapq, times in [(-18, 40, count), (-19, 40, 3), (50, 20, 2)]
+        ]
+        (tmp_path / f"{name}.sam").write_text("@SQ\tSN:1\tLN:40000000\n" + "".join(reads))
+    rows = SAMPLES.assign(file=SAMPLES["sample"] + ".sam").to_dict("records")
+    config = write_config(
+        tmp_path,
+        samples=write_sheet(tmp_path, rows),
+        reference={"annotation": "genes.tsv"},
+        assays={
+            "a": NEAR | {"regions": "peaks.bed", "min_mapq": 30},
+            "b": {"kind": "table", "file": "other.csv"},
+        },
+        **STUDY,
+    )
+    run(config, "results/study/groups/all/genes.tsv")
+    target = "results/study/counts/a/none1.tsv"
+    counts = read_tsv(tmp_path / target).set_index("peak")["count"]
     assert counts.to_dict() == ATAC["none1"][:40].to_dict()
-    table = statistics(results, "reads")
+    table = read_tsv(tmp_path / "results/study/groups/all/statistics/a.tsv").set_index("gene_id")
     assert_same(table, combined(next(peak_tests(ATAC[:40]))))
-    config, target = results.parents[1] / "config.yaml", "results/study/counts/reads/none1.tsv"
-    assert planned(config, target, "--config", "assays={reads: {window: 5}}") == {}
-    other = f"assays={{reads: {{regions: {config.with_name('genes.tsv')}}}}}"
+    assert planned(config, target, "--config", "assays={a: {window: 5}}") == {}
+    other = f"assays={{a: {{regions: {tmp_path / 'genes.tsv'}}}}}"
     assert planned(config, target, "--config", other) == {"count_regions": 1}
 
 
-def test_unnamed_peaks_of_two_files_are_not_paired_by_their_lines(tmp_path):
+def test_unnamed_peaks_of_two_files_are_not_paired_by_their_lines(analysed, tmp_path):
     table = ATAC.set_axis(PEAKS["owner"].rename("gene"))
     table.to_csv(tmp_path / "low.csv")
     table[::-1].to_csv(tmp_path / "none.csv")
-    samples = [Sample(name, condition=name[:-1]) for name in NAMES]
-    sources = [Source(each, str(tmp_path / f"{each.condition}.csv")) for each in samples]
-    with pytest.raises(InputError, match=r"none\.csv: its peaks and their genes are not those"):
-        peak_counts(sources, Context({"gene_column": ""}))
+    files = [str(tmp_path / f"{condition}.csv") for condition in SAMPLES["condition"]]
+    with pytest.raises(ssa.InputError, match=naming("none.csv: its peaks", "low.csv")):
+        analysed(NEAR, SAMPLES.assign(file=files))
