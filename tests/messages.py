@@ -12,3 +12,8 @@ def mentions(messages, *parts):
     """Whether one message has all the parts. Give a text, or a list of them, such as warnings."""
     texts = [messages] if isinstance(messages, str) else messages
     return any(all(part in " ".join(text.split()) for part in parts) for text in texts)
+
+
+def sentences(text):
+    """A text's sentences, for `mentions` to find one that has all its parts."""
+    return re.split(r"(?<=\.)\s+", text)

@@ -8,7 +8,8 @@ from scipy.stats import false_discovery_control
 import ssa
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
-from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
+from tests.analysis.counts import GENES, analysed, sheet, simulated
+from tests.messages import mentions
 
 RNG = np.random.default_rng(0)
 # 300 genes respond in both, the last 100 in opposite directions, and 100 more in the first alone.
@@ -39,7 +40,7 @@ def test_dense_signals_are_found_with_the_best_null_that_each_assay_has(second, 
     assert_finds(result, GENES[:300])
     assert (result.attrs["a_null"], result.attrs["b_null"]) == ("shuffles", null)
     assert result.attrs["shuffle_check"] == ("passed" if null == "shuffles" else "partial")
-    assert ("rests on the p-values of b" in warned(result)) == (null == "p_values")
+    assert mentions(result.attrs["warnings"], "FDR", "p-values of b") == (null == "p_values")
     inside = [result[f"{name}_statistic"] >= result.attrs[f"{name}_threshold"] for name in "ab"]
     assert (inside[0] & inside[1]).equals(result["discovered"])
 
@@ -129,7 +130,7 @@ def test_a_sample_that_one_assay_spells_differently():
     assert result(str.upper).equals(result(str))
     with pytest.warns(UserWarning) as caught:
         result({"s_treated0": "typo"})
-    assert "b has no column for s_treated0, and its columns typo" in str(caught[0].message)
+    assert mentions(str(caught[0].message), "assay b", "s_treated0", "typo", "`samples`")
 
 
 def test_names_that_differ_only_in_punctuation_are_different_samples():
@@ -143,8 +144,8 @@ def test_an_assay_column_other_conditions_and_the_seed():
     rows = pd.concat([sheet(table).assign(assay=name) for name, table in tables.items()])
     samples = rows.replace({"treated": "ko", "control": "wt"})
     first, again, other = (
-        ssa.analyse(tables, each, treated="ko", control="wt", bound="calibrated", seed=seed)
-        for each, seed in [(samples, 1), (samples[::-1], np.int64(1)), (samples, 2)]
+        ssa.analyse(tables, given, treated="ko", control="wt", bound="calibrated", seed=seed)
+        for given, seed in [(samples, 1), (samples[::-1], np.int64(1)), (samples, 2)]
     )
     np.testing.assert_allclose(first["q_value"], again["q_value"])
     assert not np.allclose(first["q_value"], other["q_value"])
@@ -157,8 +158,11 @@ def test_an_assay_column_other_conditions_and_the_seed():
         ({"assays": [RNA, CHIP]}, "a dict of DataFrames"),
         ({"assays": {"a": RNA}}, "assays"),
         ({"assays": {"a": RNA, "b": -CHIP}}, r"assay b, line 1, column 's_treated0'.*negative"),
-        ({"assays": {"a": RNA, "b": CHIP.add_prefix("x")}}, "give its columns rows in `samples`"),
-        ({"samples": sheet(RNA).rename({"s_treated0": "typo"})}, "no assay has a column 'typo'"),
+        (
+            {"assays": {"a": RNA, "b": CHIP.add_prefix("x")}},
+            "assay b.*xs_treated0.*rows in `samples`",
+        ),
+        ({"samples": sheet(RNA).rename({"s_treated0": "typo"})}, "samples: line 1.*column 'typo'"),
         ({"samples": sheet(RNA).assign(assay="aa")}, "Did you mean 'a'"),
         ({"assays": {"a": RNA, "b": CHIP.reset_index(drop=True)}}, "what names the genes"),
         ({"treated": "Treated"}, "Did you mean 'treated'"),
@@ -170,7 +174,7 @@ def test_an_assay_column_other_conditions_and_the_seed():
         ({"kinds": "peaks"}, "`kinds` must be a dict"),
         ({"kinds": {"c": "peaks"}}, "no such assay as 'c'"),
         ({"kinds": {"b": "peak"}}, "Did you mean 'peaks'"),
-        ({"kinds": {"b": "expression"}, "samples": None}, "give its columns rows in `samples`"),
+        ({"kinds": {"b": "expression"}, "samples": None}, "`kinds`.* b .*rows in `samples`"),
         ({"kinds": {"b": "expression"}, "statistic": "log_ratio"}, "always z"),
         ({"annotation": "gone.gtf"}, "`annotation`: there is no file"),
         (

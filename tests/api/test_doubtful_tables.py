@@ -1,6 +1,7 @@
 """Tables that would give a wrong list, from each entrance that takes them. All are simulated."""
 
 import io
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 import ssa
 from ssa.cli import main
 from ssa.errors import InputError
+from tests.messages import naming
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -108,7 +110,14 @@ def entrances(*names):
 
 
 finished = entrances("run", "analyse", "discover")
-sampled = entrances("run", "analyse", "expression")
+SAMPLED = ("run", "analyse", "expression")
+sampled = entrances(*SAMPLED)
+
+
+def sampled_in_turn(argument, cases):
+    """Gives each of the named cases to the next entrance that takes samples."""
+    pairs = list(zip(cases.values(), itertools.cycle(SAMPLED)))
+    return pytest.mark.parametrize((argument, "entrance"), pairs, indirect=["entrance"], ids=cases)
 
 
 @pytest.fixture
@@ -219,8 +228,11 @@ def test_worksheets_of_results(entrance):
     assert is_right(genes)
 
 
-@entrances("run", "expression")
-@pytest.mark.parametrize("kind", ["expression", "continuous"])
+@pytest.mark.parametrize(
+    ("entrance", "kind"),
+    [("run", "continuous"), ("expression", "expression")],
+    indirect=["entrance"],
+)
 def test_worksheets_of_samples(entrance, kind):
     table = counts(1) if kind == "expression" else levels(1, 65_000)
     book = save_book(raw=table, scaled=table * 2)
@@ -233,8 +245,9 @@ def test_worksheets_of_samples(entrance, kind):
 def test_worksheets_of_an_annotation_must_be_hidden(entrance):
     """`accept` doesn't reach the step that reads one."""
     genes = pd.DataFrame({"symbol": GENES.str.upper()}, GENES)
-    with pytest.raises(InputError, match=r"a\.xlsx: worksheet 'old'.*hide the others in Excel\.$"):
+    with pytest.raises(InputError, match=naming("a.xlsx", "'old'", "'new'", "hide")) as refusal:
         entrance(results(1), annotation=save_book(old=genes, new=genes + "b"))
+    assert "accept" not in str(refusal.value).partition("a.xlsx")[2]
     assert is_right(entrance(results(1), annotation=save_book(legend=LEGEND, new=genes)))
 
 
@@ -262,40 +275,39 @@ def with_gaps(table, written):
     return table.mask(np.random.default_rng(0).random(table.shape) < 0.05, written)
 
 
-@sampled
-@pytest.mark.parametrize(
+@sampled_in_turn(
     "table",
-    [
-        levels(1, 65_000).round(),
-        levels(1, 65_000)[:200],
-        with_gaps(levels(1, 65_000).round()[:200], 0),
-        with_gaps(levels(1, 8_000).round(), 1),
-    ],
+    {
+        "rounded": levels(1, 65_000).round(),
+        "few": levels(1, 65_000)[:200],
+        "with zeros": with_gaps(levels(1, 65_000).round()[:200], 0),
+        "with a floor": with_gaps(levels(1, 8_000).round(), 1),
+    },
 )
 def test_intensities_given_as_counts(entrance, table):
     entrance.stops(table, saying="look like intensities", name="units", kind="expression")
 
 
-@sampled
-@pytest.mark.parametrize(
+@sampled_in_turn(
     "table",
-    [
-        counts(1, 65_000)[:200],
-        counts(1, 65_000, spread=4),
-        counts(1, 10_000),
-        counts(1, 20) * np.random.default_rng(0).uniform(0.8, 1, (600, 8)),
-    ],
-    ids=["panel", "deep", "deep and filtered", "estimated"],
+    {
+        "panel": counts(1, 65_000)[:200],
+        "deep": counts(1, 65_000, spread=4),
+        "deep and filtered": counts(1, 10_000),
+        "estimated": counts(1, 20) * np.random.default_rng(0).uniform(0.8, 1, (600, 8)),
+    },
 )
 def test_unusual_counts_pass(entrance, table):
     assert len(entrance(table, kind="expression")) > len(table) / 2
 
 
-@sampled
-@pytest.mark.parametrize(
+@sampled_in_turn(
     "table",
-    [(1e6 * counts(1) / counts(1).sum()).round(), counts(1, 300) / 40, (counts(1) / 20).round()],
-    ids=["rounded TPMs", "FPKMs", "rounded FPKMs"],
+    {
+        "rounded TPMs": (1e6 * counts(1) / counts(1).sum()).round(),
+        "FPKMs": counts(1, 300) / 40,
+        "rounded FPKMs": (counts(1) / 20).round(),
+    },
 )
 def test_normalised_values_given_as_counts(entrance, table):
     entrance.stops(table, saying="look like TPMs", name="units", kind="expression")
@@ -307,16 +319,16 @@ def test_counts_given_as_continuous(entrance):
     entrance.stops(counts(1), saying="like read counts", name="units", way=way, kind="continuous")
 
 
-@sampled
-@pytest.mark.parametrize(
-    ("values", "floor"),
-    [
-        (levels(1, 65_000).round(), 1),
-        (levels(1, 65_000), 0.001),
-        (np.log2(levels(1, 65_000)), -10),
-    ],
+@sampled_in_turn(
+    "floored",
+    {
+        "rounded": (levels(1, 65_000).round(), 1),
+        "unrounded": (levels(1, 65_000), 0.001),
+        "logged": (np.log2(levels(1, 65_000)), -10),
+    },
 )
-def test_a_floor_is_missing(entrance, values, floor):
+def test_a_floor_is_missing(entrance, floored):
+    values, floor = floored
     expected = entrance(with_gaps(values, np.nan), kind="continuous")
     table = with_gaps(values, floor)
     pd.testing.assert_frame_equal(entrance(table, kind="continuous"), expected)

@@ -14,6 +14,7 @@ from PIL import Image
 
 import ssa
 from ssa.output import read_json, read_tsv, tsv_bytes
+from tests.messages import mentions, naming
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, PLANTED, RNA, rows_of
 from tests.wiring.test_contrasts import write_study
 from tests.workflow.conftest import EXAMPLE
@@ -24,9 +25,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(scope="module")
-def folder(run_once):
-    """In which the workflow has run two contrasts, of counts, peaks and finished tables."""
-    return run_once("contrasts", lambda folder: run(write_study(folder, ["low", "high"])))
+def folder(tmp_path_factory):
+    """The inputs of two contrasts, of counts, peaks and finished tables."""
+    return write_study(tmp_path_factory.mktemp("contrasts"), ["low", "high"]).parent
 
 
 @pytest.fixture(scope="module")
@@ -40,31 +41,37 @@ def files_in(results):
     return {str(name): (results / name).read_bytes() for name in kept}
 
 
-def test_it_writes_the_workflow_s_files(folder, result, tmp_path):
-    result.write(tmp_path / "mine")
-    ours, theirs = files_in(tmp_path / "mine"), files_in(folder / "results/study")
+@pytest.mark.slow
+def test_it_gives_the_workflow_s_files_and_tables(tmp_path):
+    config = write_study(tmp_path, ["low", "high"])
+    run(config)
+    result = ssa.run(config)
+    folders = [tmp_path / "mine", tmp_path / "results/study"]
+    result.write(folders[0])
+    ours, theirs = map(files_in, folders)
     assert ours.keys() == theirs.keys()
     assert [name for name in ours if ours[name] != theirs[name]] == ["provenance.json"]
-    inputs = [
-        read_json(f"{each}/provenance.json")["inputs"]
-        for each in (tmp_path / "mine", folder / "results/study")
-    ]
-    assert len({frozenset(entry["sha256"] for entry in each) for each in inputs}) == 1
-
-
-def test_its_tables_are_the_workflow_s(folder, result):
-    tables = {
-        "discoveries.tsv": result.discoveries,
-        "summary.tsv": result.summary,
-        "groups/high_vs_none/genes.tsv": result.genes("high_vs_none"),
-    }
-    for name, table in tables.items():
-        assert tsv_bytes(table) == (folder / "results/study" / name).read_bytes(), name
-    lines = (folder / "results/study/warnings.txt").read_text().splitlines()
+    inputs = [read_json(folder / "provenance.json")["inputs"] for folder in folders]
+    assert len({frozenset(entry["sha256"] for entry in entries) for entries in inputs}) == 1
+    assert tsv_bytes(result.discoveries) == theirs["discoveries.tsv"]
+    assert tsv_bytes(result.summary) == theirs["summary.tsv"]
+    assert tsv_bytes(result.genes("high_vs_none")) == theirs["groups/high_vs_none/genes.tsv"]
+    lines = theirs["warnings.txt"].decode().splitlines()
     assert [f"warning: {text}" for text in result.warnings] == lines != []
+
+
+def test_it_does_not_write_among_the_workflow_s_results(tmp_path):
+    config = write_config(tmp_path, **two_tables(tmp_path))
+    run(config, "results/study/groups/all/genes.tsv")
+    with pytest.raises(ssa.InputError, match=naming("results/study", "workflow's results")):
+        ssa.run(config).write(tmp_path / "results/study")
+
+
+def test_editing_a_table_leaves_the_result_as_it_was(result):
+    before = tsv_bytes(result.genes("high_vs_none"))
     edited = result.genes("high_vs_none")
     edited.loc[0, "q_value"] = 1
-    assert result.genes("high_vs_none").equals(tables["groups/high_vs_none/genes.tsv"])
+    assert tsv_bytes(result.genes("high_vs_none")) == before
 
 
 def test_dataframes_stand_for_every_table_and_nothing_is_written(
@@ -82,10 +89,10 @@ def test_dataframes_stand_for_every_table_and_nothing_is_written(
     bed = PEAKS.assign(owner=labels).set_axis(range(4), axis=1).reset_index(drop=True)
     config["assays"]["atac"] |= {"counts": ATAC.set_axis(labels), "regions": bed}
     config["published"] = pd.DataFrame({"contrast": ["low vs none"], "gene": [GENES[0]]})
-    with pytest.warns(UserWarning, match="rests on the p-values of protein"):
-        own = ssa.run(config)
-    assert own.discoveries.equals(result.discoveries)
-    assert set(own.genes("low_vs_none").query("discovered")["gene_id"]) >= set(
+    with pytest.warns(UserWarning, match="p-values of protein"):
+        from_frames = ssa.run(config)
+    assert from_frames.discoveries.equals(result.discoveries)
+    assert set(from_frames.genes("low_vs_none").query("discovered")["gene_id"]) >= set(
         GENES[PLANTED["low"]]
     )
     assert list(tmp_path.iterdir()) == []
@@ -128,7 +135,7 @@ def test_a_second_write_leaves_nothing_of_the_first_and_records_the_bytes_that_w
 def test_no_input_is_written_over(tmp_path):
     (tmp_path / "published.tsv").write_text("gene\nSim1\n")
     result = ssa.run(write_config(tmp_path, published="published.tsv", **two_tables(tmp_path)))
-    with pytest.raises(ssa.InputError, match=r"published\.tsv: is one of the study's inputs"):
+    with pytest.raises(ssa.InputError, match=naming("published.tsv", "inputs", "another folder")):
         result.write(tmp_path)
     assert not (tmp_path / "groups").exists()
 
@@ -154,10 +161,8 @@ def test_a_figure_is_the_group_s_own_and_shows_in_a_notebook(result):
 
 def test_it_shows_its_answer_its_warnings_and_its_best_genes(result):
     for text in (repr(result), result._repr_html_()):
-        words = " ".join(text.split())
-        assert "Comparing low and high with none" in words
-        assert "rests on the p-values of protein" in words
-        assert result.discoveries["symbol"][0] in words
+        assert mentions(text, "low and high", "with none", "p-values of protein")
+        assert result.discoveries["symbol"][0] in text
 
 
 @pytest.mark.parametrize(
@@ -166,10 +171,9 @@ def test_it_shows_its_answer_its_warnings_and_its_best_genes(result):
         (lambda result, _: result.genes(), "Name one: low_vs_none, high_vs_none"),
         (lambda result, _: result.genes("low_vs_non"), "Did you mean 'low_vs_none'"),
         (lambda result, _: result.figure("heat map", "low_vs_none"), "Did you mean 'heatmap'"),
-        (lambda result, folder: result.write(folder / "results/study"), "the workflow's results"),
         (lambda result, folder: result.write(folder / "rna.csv"), "is a file"),
         (lambda result, folder: result.write(folder / "rna.csv/x"), "can't be written"),
-        (lambda result, _: result.write(None), "the path of a folder"),
+        (lambda result, _: result.write(None), "`write`.*folder.*None"),
     ],
 )
 def test_a_wrong_request(folder, result, ask, message):
@@ -188,7 +192,7 @@ COUNTS = {"kind": "expression", "counts": RNA}
         ({"aplha": 0.1}, "Did you mean 'alpha'"),
         ({"group_by": SHEET}, "no column 'a DataFrame'"),
         ({"treated": SHEET["condition"].unique()}, "`treated` and `control` are both 'none'"),
-        ({"assays": {"a": RNA, "b": RNA}}, "`assays.a` must be a dict, such as"),
+        ({"assays": {"a": RNA, "b": RNA}}, '`assays.a`.*a dict.*"counts": table'),
         ({"assays": {"a": COUNTS, "b": COUNTS | {"counts": RNA.to_numpy()}}}, "or a DataFrame"),
         ({"samples": SHEET.assign(file="", x="").rename(columns={"x": "file"})}, "both named"),
         ({"samples": "gone.tsv"}, "`samples`: there is no file .* the working directory"),

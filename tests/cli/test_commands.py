@@ -12,6 +12,7 @@ import ssa
 from ssa.atomic import replacing
 from ssa.cli.parser import STARTING_POINTS
 from ssa.output import read_tsv
+from tests.messages import mentions
 
 
 @pytest.fixture
@@ -23,14 +24,14 @@ def scores(write):
     return table.abs()
 
 
-@pytest.mark.parametrize(("alpha", "found"), [(0.05, 1), (0.1, 4), (0.2, 29)])
-def test_discover_on_real_tables(data, command, alpha, found):
+def test_discover_on_real_tables(data, command):
     folder = data / "rna_acetylation"
     files = folder / "rna.tsv", folder / "k9a.tsv"
-    table = command("discover", *files, "--alpha", alpha, "--bound", "product")
-    assert (len(table), table["discovered"].sum()) == (12_949, found)
-    assert table["discovered"].equals(table["q_value"] <= alpha)
-    assert "TTN" in table["gene_id"][:found].tolist()
+    table = command("discover", *files, "--alpha", 0.2, "--bound", "product")
+    assert len(table) == 12_949
+    assert [(table["q_value"] <= alpha).sum() for alpha in (0.05, 0.1, 0.2)] == [1, 4, 29]
+    assert table["discovered"].equals(table["q_value"] <= 0.2)
+    assert table["gene_id"][0] == "TTN"
 
 
 @pytest.mark.parametrize(
@@ -51,8 +52,8 @@ def test_discover_passes_its_options_on(command, scores, flags, options):
 
 def test_the_calibrated_bound_on_real_tables(data, command):
     tables = [data / f"rna_acetylation/{name}.tsv" for name in ("rna", "k9a")]
-    assert command("discover", *tables, "--bound", "calibrated")["discovered"].sum() >= 230
-    assert "339 overlap" in command("discover", *tables, "-o", "out.tsv")
+    assert "339 overlap" in command("discover", *tables, "--bound", "calibrated", "-o", "out.tsv")
+    assert read_tsv("out.tsv")["discovered"].sum() >= 230
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -60,15 +61,15 @@ def test_discover_with_the_calibrated_bound_and_a_direction(command, write):
     z = np.random.default_rng(0).normal(size=(2, 500))
     z[:, :150] += 4 * np.array([[1] * 150, [1] * 100 + [-1] * 50])
     tables = {
-        name: pd.DataFrame({"logFC": own, "pvalue": 2 * ndtr(-abs(own))}).add_prefix("sim", axis=0)
-        for name, own in zip("ab", z, strict=True)
+        name: pd.DataFrame({"logFC": row, "pvalue": 2 * ndtr(-abs(row))}).add_prefix("sim", axis=0)
+        for name, row in zip("ab", z, strict=True)
     }
     files = [write(f"{name}.csv", table.to_csv()) for name, table in tables.items()]
     options = ["discover", *files, "--bound", "calibrated", "--direction", "opposite"]
     expected = ssa.analyse(tables, bound="calibrated", direction="opposite")
     pd.testing.assert_frame_equal(command(*options), expected, check_dtype=False, rtol=1e-6)
     assert 35 < expected["discovered"].sum() < 55
-    assert "warning: The FDR rests on the p-values of a, b" in command(*options, "-o", "out.tsv")
+    assert mentions(command(*options, "-o", "out.tsv").splitlines(), "warning:", "p-values of a, b")
 
 
 def test_discover_with_two_thresholds(command, scores):
@@ -99,8 +100,8 @@ def test_count(command, write):
     write("genes.bed", "chr1\t100\t200\tsim\t0\t+\n")
     options = ["--window 0", "--window 300", "--window 0 --min-mapq 0", "--window 5 --anchor tss"]
     counts = [
-        command("count", "a.sam", "--genes", "genes.bed", *each.split())["count"][0]
-        for each in options
+        command("count", "a.sam", "--genes", "genes.bed", *flags.split())["count"][0]
+        for flags in options
     ]
     assert counts == [2, 3, 3, 1]
 
@@ -116,7 +117,7 @@ def test_count(command, write):
         ("discover scores.csv scores.csv --bound calibrated --no-rank", "--no-rank doesn't apply"),
         ("discover a b --bound calibrated --looseness 1 --looseness 2", "--looseness doesn't"),
         ("discover a b --bound calibrated --thresholds two", "the product bound"),
-        ("discover a b --direction same --thresholds two", "a direction needs one threshold"),
+        ("discover a b --direction same --thresholds two", "direction at `any`"),
         ("discover a b c --direction opposite", "exactly two assays"),
         (
             "discover counts.tsv counts.tsv --column a --direction same",
@@ -188,7 +189,7 @@ def test_a_redirected_table_that_does_not_fit_is_one_message(tmp_path, monkeypat
     limited = ["bash", "-c", 'ulimit -f 4; "$@" > out.tsv', "-", sys.executable, "-m", "ssa"]
     done = subprocess.run([*limited, *DISCOVER], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2
-    assert done.stderr.splitlines()[-1].startswith("error: the output is incomplete")
+    assert mentions(done.stderr.splitlines()[-1], "error:", "output", "incomplete")
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(write, tmp_path):

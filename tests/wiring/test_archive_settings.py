@@ -13,6 +13,7 @@ from ssa.steps.download import download_reference
 from ssa.steps.reference import parse_annotation
 from ssa.steps.samples import look_up_samples
 from ssa.study.config import load_config
+from tests.messages import naming
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow.running import run, write_config, write_sheet
 from tests.workflow.simulated_reads import Genome
@@ -167,14 +168,25 @@ def test_reads_that_no_archive_has_stop_the_lookup(archive, settings, sheet):
 
 
 @pytest.mark.settings("trim")
-def test_trimmed_reads_get_other_bams(settings, tmp_path):
-    config = write_config(tmp_path, **settings)
-    run(config, "samples")
+def test_trimmed_reads_get_other_bams(tmp_path):
+    rows = [
+        {"sample": level, "assay": assay, "condition": level, "fastq_1": f"{assay}_{level}.fq"}
+        for assay in "ab"
+        for level in ("treated", "control")
+    ]
+    for name in [*(row["fastq_1"] for row in rows), "genome.fa", "genes.gtf"]:
+        (tmp_path / name).write_text(name)
+    config = write_config(
+        tmp_path,
+        samples=write_sheet(tmp_path, rows),
+        reference={"genome": "genome.fa", "annotation": "genes.gtf"},
+        assays={name: {"kind": "windows"} for name in "ab"},
+    )
     bams = {}
     for trim in ("false", "true"):
         plan = run(config, "--dry-run", "--config", f"trim={trim}")
         bams[trim] = set(re.findall(r"alignments/\S+\.bam", plan))
-    assert len(bams["false"]) == len(bams["true"]) == 8
+    assert len(bams["false"]) == len(bams["true"]) == 4
     assert bams["false"].isdisjoint(bams["true"])
 
 
@@ -188,7 +200,7 @@ def test_a_build_s_genes_are_found_under_ucsc_s_other_names(
     folder = "/ucsc/sim1/bigZips/genes"
     content = archive.files.pop(f"{folder}/sim1.refGene.gtf.gz")
     remote = Remote(f"{archive.base}{folder}/sim1.refGene.gtf.gz", "The annotation")
-    with pytest.raises(InputError, match="give a GTF file of the build"):
+    with pytest.raises(InputError, match=naming(folder, "GTF", "`reference.annotation`")):
         download_reference(remote, settings, "genes.gtf.gz")
     archive.files[f"{folder}/{file}.gtf.gz"] = content
     download_reference(remote, settings, "genes.gtf.gz")
@@ -211,8 +223,8 @@ def test_swapping_two_samples_downloads_turns_the_effect_round(archive, tmp_path
     for name, count in [("high", 400), ("low", 100)]:
         archive.files[f"/{name}.txt"] = f"Sim1\t{count}\nSim2\t100\nSim3\t100\n".encode()
     assays = {name: {"kind": "windows", "pseudocount": 0} for name in "ab"}
-    config = write_config(tmp_path, samples="samples.tsv", assays=assays)
-    wanted = "results/study/groups/all/statistics/a.tsv"
+    config = write_config(tmp_path, samples="samples.tsv", assays=assays, accept=["copies"])
+    wanted = "results/study/groups/all/genes.tsv"
     for files, ratio in [(["high", "low"], 4), (["low", "high"], 1 / 4)]:
         rows = [
             {"sample": level, "assay": a, "condition": level, "file": f"{archive.base}/{file}.txt"}
@@ -221,5 +233,6 @@ def test_swapping_two_samples_downloads_turns_the_effect_round(archive, tmp_path
         ]
         write_sheet(tmp_path, rows)
         run(config, wanted)
-        assert read_tsv(tmp_path / wanted)["effect"][0] == pytest.approx(math.log(ratio))
+        effects = read_tsv(tmp_path / wanted).set_index("gene_id")["a_effect"]
+        assert effects["Sim1"] == pytest.approx(math.log(ratio))
     assert len(archive.asked(".txt")) == 2

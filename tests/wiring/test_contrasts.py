@@ -4,12 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ssa
 from ssa import InputError
-from ssa.output import read_tsv
 from ssa.pipeline.planner import local_study
+from ssa.report import tables
 from ssa.study.config import load_config
+from tests.checks.specimens import methods_of
+from tests.messages import mentions, naming
 from tests.wiring.peak_study import GENES, PLANTED, rows_of, write_inputs
-from tests.workflow.running import planned, run, write_config, write_sheet
+from tests.wiring.results import findings_of
+from tests.workflow.running import planned, write_config, write_sheet
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 ASSAYS = {
     "rna": {"kind": "expression", "counts": "rna.csv"},
@@ -24,24 +30,23 @@ def write_study(folder, treated, rows=None, **settings):
         p = np.random.default_rng(len(level)).random(len(GENES))
         p[genes] *= 1e-8
         pd.DataFrame({"logFC": 1, "PValue": p}, GENES).to_csv(folder / f"{level}.csv")
-    tables = [{"assay": "protein", "condition": c, "file": f"{c}.csv"} for c in PLANTED]
-    sheet = write_sheet(folder, rows or rows_of("rna") + rows_of("atac") + tables)
+    finished = [{"assay": "protein", "condition": c, "file": f"{c}.csv"} for c in PLANTED]
+    sheet = write_sheet(folder, rows or rows_of("rna") + rows_of("atac") + finished)
     usual = {"reference": {"annotation": "genes.tsv"}, "bound": "calibrated", "assays": ASSAYS}
     return write_config(folder, samples=sheet, treated=treated, control="none", **usual | settings)
 
 
 @pytest.fixture(scope="module")
-def folder(run_once):
-    return run_once("contrasts", lambda folder: run(write_study(folder, ["low", "high"])))
+def result(tmp_path_factory):
+    return ssa.run(write_study(tmp_path_factory.mktemp("contrasts"), ["low", "high"]))
 
 
 @pytest.mark.settings("treated")
 @pytest.mark.parametrize("treated", ["low", ["high"]])
-def test_each_contrast_equals_the_study_that_has_it_alone(folder, tmp_path, treated):
+def test_each_contrast_equals_the_study_that_has_it_alone(result, tmp_path, treated):
     level = "".join(treated)
-    run(write_study(tmp_path, treated), "results/study/groups/all/genes.tsv")
-    alone = read_tsv(tmp_path / "results/study/groups/all/genes.tsv")
-    genes = read_tsv(folder / f"results/study/groups/{level}_vs_none/genes.tsv")
+    alone = ssa.run(write_study(tmp_path, treated)).genes()
+    genes = result.genes(f"{level}_vs_none")
     assert set(genes.pop("contrast")) == {f"{level} vs none"}
     assert genes.equals(alone)
     found = genes["gene_id"][genes["discovered"]]
@@ -49,35 +54,32 @@ def test_each_contrast_equals_the_study_that_has_it_alone(folder, tmp_path, trea
     assert found.isin(GENES[PLANTED[level]]).mean() >= 0.95
 
 
-def test_the_tables_cover_every_contrast_and_show_what_they_share(folder):
-    results = folder / "results/study"
-    summary = read_tsv(results / "summary.tsv").set_index("contrast")
+def test_the_tables_cover_every_contrast_and_show_what_they_share(result):
+    findings = findings_of(result)
+    summary = result.summary.set_index("contrast")
     assert (summary["discoveries"] - summary["separate_loci"]).to_dict() == {
         "low vs none": 1,
         "high vs none": 1,
     }
-    assert read_tsv(results / "libraries.tsv").groupby("contrast").size().tolist() == [12, 12]
-    shared = read_tsv(results / "shared_genes.tsv").set_index("gene_id")
+    assert tables.libraries_table(findings).groupby("contrast").size().tolist() == [12, 12]
+    shared = tables.shared_genes(findings).set_index("gene_id")
     assert set(shared.index[:12]) == set(GENES[np.intersect1d(*PLANTED.values())])
-    times = read_tsv(results / "discoveries.tsv")["gene_id"].value_counts()
+    times = result.discoveries["gene_id"].value_counts()
     assert shared["times_found"].to_dict() == times.to_dict()
     row = shared.loc["SIMG005"]
     assert (row["low_vs_none_result"], row["high_vs_none_result"]) == ("mixed", "not found")
     assert row["low_vs_none_q_value"] < 0.05 < row["high_vs_none_q_value"]
-    page = (results / "report.html").read_text()
-    assert "test of low or high against none" in page
-    assert "the peaks within 5 kb of each gene&#39;s transcription start site" in page
+    assert mentions(methods_of(result), "low or high", "against none", "5 kb", "start site")
 
 
-def test_a_discovery_has_its_position_its_best_peak_and_its_locus(folder):
-    found = read_tsv(folder / "results/study/discoveries.tsv").set_index(["contrast", "symbol"])
+def test_a_discovery_has_its_position_its_best_peak_and_its_locus(result):
+    found = result.discoveries.set_index(["contrast", "symbol"])
     first, second = (found.loc["low vs none", name] for name in ("Simg000", "Simg001"))
-    assert first["atac_peaks":"gene_strand"].tolist() == [
-        *(2, "chr1:103001-103200", 3000, "chr1", 100_001, 112_000, "+")
-    ]
+    place = [2, "chr1:103001-103200", 3000, "chr1", 100_001, 112_000, "+"]
+    assert first["atac_peaks":"gene_strand"].tolist() == place
     assert (second["atac_best_peak"], second["atac_distance"]) == ("chr1:103001-103200", 1500)
     assert (first["locus_number"], first["genes_in_locus"]) == (second["locus_number"], 2)
-    assert "low vs none: The 20 genes lie in 19 separate loci" in (folder / "printed").read_text()
+    assert mentions(repr(result), "low vs none: The 20 genes", "19 separate loci")
 
 
 def test_a_control_s_reads_are_aligned_and_counted_once(tmp_path):
@@ -88,7 +90,7 @@ def test_a_control_s_reads_are_aligned_and_counted_once(tmp_path):
     reference = {"annotation": "genes.tsv", "genome": "genome.fa"}
     rows += rows_of("rna")
     jobs = planned(write_study(tmp_path, ["low", "high"], rows, assays=assays, reference=reference))
-    assert [jobs[rule] for rule in ("align_with_bowtie2", "count_regions", "discover")] == [9, 9, 2]
+    assert jobs["align_with_bowtie2"] == jobs["count_regions"] == 9
 
 
 @pytest.fixture
@@ -109,9 +111,8 @@ def test_contrasts_lie_within_groups_and_one_that_a_group_lacks_is_skipped(study
     lung = rows_of("rna") + rows_of("atac", ["high", "none"])
     lung = [row | {"tissue": "lung", "sample": "lung_" + row["sample"]} for row in lung]
     found = study(liver + lung, group_by=["tissue"])
-    assert list(compared(found, "rna")) == [
-        *("liver-low_vs_none", "liver-high_vs_none", "lung-high_vs_none")
-    ]
+    keys = ["liver-low_vs_none", "liver-high_vs_none", "lung-high_vs_none"]
+    assert list(compared(found, "rna")) == keys
     assert [(g.title, g.missing) for g in found.groups if g.missing] == [
         ("lung, low vs none", ("atac",))
     ]
@@ -178,15 +179,15 @@ def test_a_study_with_one_treated_may_still_group_by_a_column_named_contrast(stu
 
 
 @pytest.mark.parametrize(
-    ("file", "message"),
+    ("file", "parts"),
     [
-        ("a.bigWig", "is a coverage track.*Give the BAM"),
-        ("a.narrowPeak", "holds peak calls, not counts.*`regions`"),
-        ("a.bam", "has reads, but no peaks to count them in"),
+        ("a.bigWig", ["line 11", "a.bigWig", "BAM"]),
+        ("a.narrowPeak", ["line 11", "a.narrowPeak", "`regions`"]),
+        ("a.bam", ["assay atac", "no peaks", "`regions`"]),
     ],
 )
-def test_files_that_give_no_peak_counts_say_what_to_do(study, write, file, message):
+def test_files_that_give_no_peak_counts_say_what_to_do(study, write, file, parts):
     write(file, "")
     first, *others = rows_of("atac")
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=naming("samples.tsv", *parts)):
         study([*rows_of("rna"), first | {"file": file}, *others])

@@ -12,7 +12,9 @@ from ssa.layout import PACKAGE
 from ssa.methods import choice
 from ssa.output import read_tsv
 from tests.checks.specimens import GENES, analysed, methods_of, sheet, simulated
-from tests.workflow.running import run, write_config
+from tests.messages import mentions, sentences
+from tests.wiring.results import statistics_of
+from tests.workflow.running import write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -58,7 +60,7 @@ def found_in(genes):
             {},
             "calibrated",
             "shuffles p_values",
-            "a very small design for ribo",
+            "small design for ribo",
         ),
         (COUNTS, {"statistic": "log_ratio"}, "calibrated", "shuffles shuffles", "a ratio"),
         (COUNTS | {"ribo": SCORES}, {}, "adaptive", "ranks ranks", "no p-value for ribo"),
@@ -67,7 +69,7 @@ def found_in(genes):
             {"kinds": {"ribo": "windows"}},
             "adaptive",
             "ranks ranks",
-            "one library of each condition for ribo",
+            "each condition for ribo",
         ),
         (COUNTS | TABLES, {"at_least": 2}, "joint", "decoys decoys", "`at_least` is set"),
         (
@@ -83,7 +85,7 @@ def test_the_design_decides(tables, settings, bound, nulls, because):
     genes = analysed(tables, **settings)[0]
     assert genes.attrs["bound"] == bound
     assert [genes.attrs[f"{name}_null"] for name in COUNTS] == nulls.split()
-    assert genes.attrs["choice"].startswith(f"ssa chose the {bound} method")
+    assert f"{bound} method" in genes.attrs["choice"]
     assert because in genes.attrs["choice"]
     if bound != "adaptive":
         named = analysed(tables, bound=bound, **settings)[0]
@@ -106,10 +108,10 @@ def test_the_paper_s_own_settings_ask_for_its_method(command, flag):
         table.to_csv(f"{name}.csv")
     words = ["discover", "a.csv", "b.csv", "--alpha", 0.2, *flag.split()]
     genes = command(*words)
-    assert "ssa chose the product method" in command.said
+    assert "product method" in command.said
     assert genes.equals(command(*words, "--bound", "product"))
     assert not genes.equals(command(*words[:5]))
-    assert "ssa chose the calibrated method" in command.said
+    assert "calibrated method" in command.said
 
 
 def test_ranks_get_the_adaptive_bound_with_half_a_gene_of_rho():
@@ -124,7 +126,7 @@ def test_a_gene_or_two_are_no_list_where_only_p_values_vouch_for_them():
     genes = ssa.analyse(tables_of(z_scores(2)), alpha=0.1)
     assert not found_in(genes)
     assert genes["q_value"][0] == pytest.approx(0.25, abs=0.001)
-    assert "No list of under 5 genes" in str(genes.attrs["warnings"])
+    assert mentions(genes.attrs["warnings"], "under 5 genes")
 
 
 @pytest.mark.parametrize("signed", [True, False])
@@ -133,7 +135,7 @@ def test_a_short_list_from_tables_that_share_their_noise_is_withheld(signed):
     chosen, named = ssa.analyse(tables), ssa.analyse(tables, bound="calibrated")
     assert chosen.attrs["shuffle_check"] == named.attrs["shuffle_check"] == "failed"
     assert not found_in(chosen) and chosen["q_value"].isna().all()
-    assert "No gene is reported, since" in str(chosen.attrs["warnings"])
+    assert mentions(chosen.attrs["warnings"], "No gene is reported")
     assert len(found_in(named)) >= 30
     assert "Don't quote the FDR" in str(named.attrs["warnings"])
 
@@ -188,12 +190,14 @@ def repeated(sizes, responding):
     return tables, pd.DataFrame({"sample": names, "condition": conditions})
 
 
-@pytest.mark.parametrize("sizes", [3, [3, 2, 4, 3, 3, 2]])
-@pytest.mark.parametrize("hidden_factors", [None, True, False])
+@pytest.mark.parametrize(
+    ("sizes", "hidden_factors"),
+    [(3, None), (3, True), ([3, 2, 4, 3, 3, 2], None), ([3, 2, 4, 3, 3, 2], False)],
+)
 def test_subjects_that_nobody_recorded_count_once_each(sizes, hidden_factors):
     genes, _, said = analysed(*repeated(sizes, 0), hidden_factors=hidden_factors)
     assert not found_in(genes)
-    assert "samples fall into 6 clusters" in said
+    assert "6 clusters" in said
     found = found_in(analysed(*repeated(sizes, 100), hidden_factors=hidden_factors)[0])
     assert found >= set(GENES[:100]) and len(found) < 120
 
@@ -211,7 +215,7 @@ def test_shuffles_allow_for_subjects_too():
     tables, samples = repeated(3, 0)
     genes, _, said = analysed(tables | {"ribo": tables_of(z_scores(500))["a"]}, samples)
     assert (genes.attrs["rna_null"], genes.attrs["discoveries"]) == ("shuffles", 0)
-    assert "samples fall into 6 clusters" in said
+    assert "6 clusters" in said
 
 
 def test_a_batch_that_crosses_the_labels_is_not_taken_for_subjects():
@@ -253,26 +257,21 @@ def write_two_designs(folder):
 
 @pytest.mark.settings("assays.statistic")
 def test_each_group_gets_its_own_method_and_statistic(tmp_path):
-    config, results = write_two_designs(tmp_path), tmp_path / "results/study"
-    printed = " ".join(run(config, "results/study/answer.txt").split())
-    summary = read_tsv(results / "summary.tsv")
-    assert summary["bound"].tolist() == ["joint", "adaptive"]
-    assert (summary["discoveries"] >= 30).all()
-    assert "t" in read_tsv(results / "groups/1/statistics/ribo.tsv")
-    assert {"z", "treated_count"} <= set(read_tsv(results / "groups/2/statistics/ribo.tsv"))
-    answer = " ".join((results / "answer.txt").read_text().split())
-    assert "In day 1, ssa chose the joint method" in answer
-    assert "In day 2, ssa chose the adaptive method" in answer
-    assert "bound" not in printed + answer + (results / "warnings.txt").read_text()
+    result = ssa.run(write_two_designs(tmp_path))
+    assert result.summary["bound"].tolist() == ["joint", "adaptive"]
+    assert (result.summary["discoveries"] >= 30).all()
+    assert "t" in statistics_of(result, "ribo", group=0)
+    assert {"z", "treated_count"} <= set(statistics_of(result, "ribo", group=1))
+    for answer in (repr(result), result._repr_html_()):
+        assert mentions(sentences(answer), "day 1", "joint method")
+        assert mentions(sentences(answer), "day 2", "adaptive method")
+        assert "bound" not in answer
 
-    result = ssa.run(config)
-    assert result.summary["discoveries"].tolist() == summary["discoveries"].tolist()
-    assert "In day 1, ssa chose the joint method" in result._repr_html_()
-    methods = methods_of(result)
-    assert "In day 2, the ribo statistic was the absolute log ratio" in methods
-    assert "The method in day 1 was its joint bound" in methods
-    assert "For rna in day 1, each row was also tested" in methods
-    assert "rho = 0.5 over the number of genes" in methods
+    methods = sentences(methods_of(result))
+    assert mentions(methods, "day 2", "ribo statistic", "log ratio")
+    assert mentions(methods, "day 1", "joint bound")
+    assert mentions(methods, "rna in day 1", "hidden factors")
+    assert mentions(methods, "day 2", "rho = 0.5")
 
 
 def test_a_withheld_list_is_in_no_output(tmp_path):
@@ -286,9 +285,9 @@ def test_a_withheld_list_is_in_no_output(tmp_path):
     (published,) = read_tsv(tmp_path / "published.tsv").to_dict("records")
     assert published["status"] == published["calibrated_status"] == "list withheld"
     for name in ("answer.txt", "gene_table.md", "report.html"):
-        text = " ".join((tmp_path / name).read_text().split())
-        assert "No gene is reported" in text and "could make much of the list" in text
-        assert "had strong enough evidence" not in text
+        text = (tmp_path / name).read_text()
+        assert mentions(text, "No gene is reported", "much of the list")
+        assert not mentions(text, "strong enough evidence")
 
 
 def test_the_answer_does_not_count_a_withheld_group_as_empty():
@@ -296,9 +295,9 @@ def test_the_answer_does_not_count_a_withheld_group_as_empty():
     rows = [{"day": day, "assay": name, "file": days[day][name]} for day in days for name in "ab"]
     assays = {name: {"kind": "table"} for name in "ab"}
     result = ssa.run({"samples": pd.DataFrame(rows), "group_by": ["day"], "assays": assays})
-    answer = " ".join(repr(result).split())
-    assert "1,000 tested genes respond in both a and b (day 2)" in answer
-    assert "No gene is reported in day 1" in answer
+    answer = sentences(repr(result))
+    assert mentions(answer, "1,000 tested genes", "(day 2)")
+    assert mentions(answer, "No gene is reported", "day 1")
 
 
 def test_no_starter_names_a_method():

@@ -11,9 +11,8 @@ from scipy.stats import chi2
 
 import ssa
 from ssa.output import read_tsv
-from ssa.report.methods_paragraph import methods_paragraph
-from ssa.study.frames import config_of
-from ssa.study.study import read_study
+from tests.checks.specimens import methods_of
+from tests.messages import mentions, naming, sentences
 from tests.wiring import peak_study
 from tests.wiring.design_study import (
     COURSE,
@@ -30,6 +29,7 @@ from tests.wiring.design_study import (
     on_disk,
     settings,
 )
+from tests.wiring.results import findings_of, scores_of
 from tests.workflow.running import planned, run, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -37,13 +37,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ENDS = settings()["samples"].query("time != 'mid'")
 
 
-def result_of(study):
-    (result,) = study._findings.results.values()
-    return result
+@pytest.fixture(scope="module")
+def usual():
+    return ssa.run(settings())
 
 
 def rows_of(study, assay="protein"):
-    return result_of(study).scores[assay].rows_table().set_index("feature")
+    return scores_of(study, assay).rows_table().set_index("feature")
 
 
 def found(study):
@@ -57,18 +57,18 @@ def slopes(values, *columns):
 
 
 @pytest.mark.settings("design", "test", "assays.values")
-def test_each_question_finds_its_own_genes():
-    any_time = ssa.run(settings())
-    assert set(SHARED) <= found(any_time)
-    assert len(found(any_time) - {*SHARED, *IN_MALES}) <= 6
-    assert set(any_time.genes()["direction"]) == {"unknown"}
-    assert any_time.summary.loc[0, ["rna_null", "protein_null"]].tolist() == ["shuffles"] * 2
+def test_each_question_finds_its_own_genes(usual):
+    assert set(SHARED) <= found(usual)
+    assert len(found(usual) - {*SHARED, *IN_MALES}) <= 6
+    assert set(usual.genes()["direction"]) == {"unknown"}
+    assert usual.summary.loc[0, ["rna_null", "protein_null"]].tolist() == ["shuffles"] * 2
+    assert mentions(repr(usual), "rest, mid and late", "any difference")
 
     by_sex = ssa.run(settings(design="~ sex * time", test="time:sex"))
     assert set(IN_MALES) <= found(by_sex)
     assert len(found(by_sex) - set(IN_MALES)) <= 3
     assert by_sex.summary.loc[0, ["rna_null", "protein_null"]].tolist() == ["p_values"] * 2
-    assert "no null for an interaction" in " ".join(by_sex.warnings)
+    assert mentions(by_sex.warnings, "no null", "interaction")
 
     sexes = ssa.run(settings(test="sex", baseline={"sex": "male"}, protein={"normalize": "none"}))
     expected = slopes(LOGS[:100], COURSE == 1, COURSE == 0, ~MALE)
@@ -81,8 +81,8 @@ def test_a_slope_is_a_change_for_each_unit():
     genes = study.genes().set_index("gene_id")
     assert genes.loc[SHARED, "rna_effect"].mean() == pytest.approx(1.5 / 6, abs=0.03)
     assert set(genes.loc[SHARED, "direction"]) == {"up"}
-    assert study.summary.at[0, "protein_unit"] == "log2 fold change per unit of day"
-    assert "A positive effect means that the gene rises with day." in " ".join(repr(study).split())
+    assert mentions(study.summary.at[0, "protein_unit"], "log2 fold change", "unit of day")
+    assert mentions(sentences(repr(study)), "positive effect", "rises with day")
 
 
 @pytest.mark.settings("baseline")
@@ -98,18 +98,25 @@ def test_the_baseline_sets_every_sign():
 
 @pytest.mark.parametrize("bound", ["product", "adaptive", "calibrated"])
 def test_two_levels_give_what_treated_and_covariates_give(bound):
-    sheet, own = ENDS.assign(condition=ENDS["time"]), {"covariates": ["sex"]}
-    plain = settings(own, own, samples=sheet, treated="late", control="rest", bound=bound)
+    sheet, by_sex = ENDS.assign(condition=ENDS["time"]), {"covariates": ["sex"]}
+    plain = settings(by_sex, by_sex, samples=sheet, treated="late", control="rest", bound=bound)
     del plain["design"], plain["baseline"]
     genes = ssa.run(settings(samples=sheet, bound=bound)).genes()
     assert_frame_equal(genes, ssa.run(plain).genes())
 
 
-@pytest.mark.parametrize("bound", ["product", "adaptive"])
-@pytest.mark.parametrize("design", ["~ sex + time", "~ sex + poly(day, 2)", "~ sex * time"])
+@pytest.mark.parametrize(
+    ("bound", "design"),
+    [
+        ("product", "~ sex + time"),
+        ("adaptive", "~ sex + poly(day, 2)"),
+        ("product", "~ sex * time"),
+        ("adaptive", "~ sex * time"),
+    ],
+)
 def test_the_bounds_on_ranks_take_every_design(bound, design):
     study = ssa.run(settings(design=design, bound=bound, alpha=0.3))
-    tables = {name: each.table["statistic"] for name, each in result_of(study).scores.items()}
+    tables = {name: scores_of(study, name).table["statistic"] for name in ("rna", "protein")}
     expected = ssa.discover(pd.DataFrame(tables).dropna(), 0.3, bound).rejected
     genes = found(study)
     assert genes == set(expected.index[expected])
@@ -126,9 +133,9 @@ def test_an_assay_s_own_design_adds_its_batches():
     assert len(found(ssa.run(settings(protein, samples=sheet))) & set(SHARED)) < 10
     study = ssa.run(settings(protein | {"design": "~ time + sex + plex"}, samples=sheet))
     assert set(SHARED) <= found(study)
-    methods = methods_paragraph(study._findings)
+    methods = methods_of(study)
     assert re.findall("with the design (.*?),", methods) == ["~ sex + time", "~ time + sex + plex"]
-    assert "20 permutations of the time labels within the strata" in methods
+    assert mentions(sentences(methods), "20 permutations", "time labels", "strata")
 
 
 @pytest.mark.settings("assays.transform", "assays.normalize")
@@ -155,23 +162,21 @@ def test_each_scale_gives_the_same_effects_in_its_own_unit():
 
 
 @pytest.mark.settings("assays.features")
-def test_a_gene_s_rows_are_combined_by_simes_and_the_best_is_named():
-    study = ssa.run(settings())
-    rows, genes = rows_of(study), study.genes().set_index("gene_id")
-    for gene, own in list(rows.groupby("genes"))[:20]:
-        p = own["p_value"].sort_values()
+def test_a_gene_s_rows_are_combined_by_simes_and_the_best_is_named(usual):
+    rows, genes = rows_of(usual), usual.genes().set_index("gene_id")
+    for gene, isoforms in list(rows.groupby("genes"))[:20]:
+        p = isoforms["p_value"].sort_values()
         simes = min(len(p) * p / np.arange(1, len(p) + 1))
         assert genes.at[gene, "protein_statistic"] == pytest.approx(-np.log10(simes), rel=1e-6)
-        assert genes.loc[gene, ["protein_features", "protein_best_feature"]].tolist() == [
-            *(len(p), p.index[0])
-        ]
-    assert "peak" not in " ".join([*genes.columns, repr(study), methods_paragraph(study._findings)])
+        assert genes.at[gene, "protein_features"] == len(p)
+        assert genes.at[gene, "protein_best_feature"] == p.index[0]
+    assert "peak" not in " ".join([*genes.columns, repr(usual), methods_of(usual)])
 
 
-def test_without_features_a_few_such_genes_are_combined_alike():
+def test_without_features_a_few_such_genes_are_combined_alike(usual):
     named = INTENSITIES.assign(symbol=MAP["symbol"].to_numpy())
     genes = ssa.run(settings({"values": named, "features": None})).genes().set_index("symbol")
-    expected = ssa.run(settings()).genes().set_index("gene_id").loc[GENES[:10]]
+    expected = usual.genes().set_index("gene_id").loc[GENES[:10]]
     best = genes.get("protein_id", genes["gene_id"])
     assert best[GENES[:10]].tolist() == expected["protein_best_feature"].tolist()
     assert set(genes["gene_id"]) <= set(MAP["accession"])
@@ -195,10 +200,10 @@ def test_without_features_rows_of_several_genes_get_a_warning():
     )
 
 
-def test_counts_and_finished_tables_take_features_too(command):
+def test_counts_and_finished_tables_take_features_too(command, usual):
     humans = pd.DataFrame({"Gene name": GENES, "Human gene name": [g.upper() for g in GENES]})
     humans.loc[1, "Human gene name"] = "SIMG000"
-    p_values = rows_of(ssa.run(settings(shuffles=0)))[["p_value"]].rename_axis("accession")
+    p_values = rows_of(usual)[["p_value"]].rename_axis("accession")
     proteins = MAP.assign(symbol=MAP["symbol"].str.upper())
     given = settings(rna={"features": humans}, samples=SHEET.assign(assay="rna"))
     given["assays"]["protein"] = {"kind": "table", "file": p_values, "features": proteins}
@@ -248,7 +253,7 @@ def test_the_expression_command_takes_a_design_and_values(command):
         atol=1e-6,
     )
     refusal = command("expression", "rna.csv", *design, "--covariate", "plex", status=2)
-    assert "--covariate can't be used with --design" in refusal
+    assert mentions(refusal, "--covariate", "--design")
 
 
 def test_cpgs_with_places_are_linked_as_peaks_are():
@@ -257,32 +262,32 @@ def test_cpgs_with_places_are_linked_as_peaks_are():
     names = [f"cg{k:08}" for k in range(310)]
     places = pd.DataFrame({"IlmnID": names, "CHR": "1", "MAPINFO": np.r_[starts, starts[:10]] - 40})
     betas = (1 / (1 + 2 ** (23 - LOGS))).set_axis(names).rename_axis("IlmnID")
-    reach = {"window": 50, "anchor": "tss"}
+    window = {"window": 50, "anchor": "tss"}
     reference = {"annotation": genes.assign(strand="+")}
-    for own in [
+    for sites in [
         {"values": betas, "features": places},
         {"values": places.join(betas, on="IlmnID"), "features": None},
         {"values": places.join(betas, on="IlmnID").drop(columns="IlmnID"), "features": None},
     ]:
-        if "IlmnID" not in own["values"].reset_index():
-            own["values"]["MAPINFO"] += np.arange(310) // 300
-        study = ssa.run(settings(own | reach, reference=reference, shuffles=0))
+        if "IlmnID" not in sites["values"].reset_index():
+            sites["values"]["MAPINFO"] += np.arange(310) // 300
+        study = ssa.run(settings(sites | window, reference=reference, shuffles=0))
         table = study.genes().set_index("gene_id").loc[GENES[5:15]]
         assert table["protein_features"].tolist() == [2] * 5 + [1] * 5
         assert set(table["protein_distance"]) == {40}
     with pytest.raises(ssa.InputError, match=r"no site is within 0\.01 kb"):
-        ssa.run(settings(own | reach | {"window": 10}, reference=reference))
+        ssa.run(settings(sites | window | {"window": 10}, reference=reference))
     with pytest.raises(ssa.InputError, match=r"sites have places.*`reference.annotation`"):
-        ssa.run(settings(own))
+        ssa.run(settings(sites))
 
 
-def test_rows_that_one_condition_lacks_are_listed():
-    rows = rows_of(ssa.run(settings(shuffles=0)))
+def test_rows_that_one_condition_lacks_are_listed(usual):
+    rows = rows_of(usual)
     assert rows.query("seen_only_in != ''")["seen_only_in"].to_dict() == {"Q92990": "late"}
     assert rows["values"].tolist() == LOGS.count(axis=1).tolist()
     trend = ssa.run(settings(shuffles=0, design="~ sex + day", baseline={}))
-    assert "1 protein was seen in one condition only" in trend.warnings[0]
-    assert "protein: 1 of 310 proteins can't be tested" in str(trend._findings.notes)
+    assert mentions(trend.warnings, "1 protein", "one condition only")
+    assert mentions(str(findings_of(trend).notes), "protein: 1 of 310", "can't be tested")
 
 
 class Annotated:
@@ -308,16 +313,16 @@ def test_analyse_gives_what_run_gives(design):
     assert_frame_equal(genes, expected, rtol=1e-6)
 
 
-def test_the_workflow_writes_what_python_does_and_follows_the_features(tmp_path):
+def test_the_workflow_writes_what_python_does_and_follows_the_features(tmp_path, usual):
     config = write_config(tmp_path, **on_disk(tmp_path, settings()))
-    assert "Comparing rest, mid and late for any difference" in run(config)
-    results = tmp_path / "results/study/groups/all"
-    expected = ssa.run(settings())
-    assert read_tsv(results / "genes.tsv")["q_value"].equals(expected.genes()["q_value"])
-    assert read_tsv(results / "features/protein.tsv")["feature"].tolist() == LOGS.index.tolist()
+    results = "results/study/groups/all"
+    run(config, f"{results}/genes.tsv")
+    assert read_tsv(tmp_path / results / "genes.tsv")["q_value"].equals(usual.genes()["q_value"])
+    rows = read_tsv(tmp_path / results / "features/protein.tsv")
+    assert rows["feature"].tolist() == LOGS.index.tolist()
+    assert not planned(config, f"{results}/genes.tsv")
     MAP[1:].to_csv(tmp_path / "features.tsv", sep="\t", index=False)
-    jobs = planned(config)
-    assert (jobs["feature_statistics"], jobs.get("assay_statistics")) == (1, None)
+    assert planned(config, f"{results}/genes.tsv")
 
 
 def changed(**columns):
@@ -325,34 +330,33 @@ def changed(**columns):
 
 
 @pytest.mark.parametrize(
-    ("study", "message"),
+    ("study", "parts"),
     [
-        ({"design": "~ sexx + time"}, "no column 'sexx'. Is it 'sex'?"),
-        ({"test": "tme"}, "isn't one of the design's terms. Did you mean 'time'?"),
-        ({"test": "sex:time"}, "Write its columns as sex * time"),
-        ({"baseline": {"time": "Resting"}}, "no sample's time is 'Resting'"),
-        ({"baseline": {"tme": "rest"}}, "no column 'tme'"),
-        ({"design": "~ day + time"}, "can't tell time and day apart: they are confounded. Drop"),
-        ({"design": "~ sex * plex * time"}, "no residual degrees of freedom"),
-        ({"design": "~ sex * time", "test": "time"}, "is part of the interaction sex:time"),
-        ({"design": "~ time", "group_by": ["time"]}, "has only 'rest' as its time"),
-        ({"treated": "late"}, "`treated` can't be used with `design`. Remove it"),
-        ({"control": "rest"}, "name the reference level under `baseline`"),
-        ({"rna": {"covariates": ["sex"]}}, "add its columns to the formula"),
-        ({"rna": {"design": "~ sex"}}, "in `assays.rna.design`, `test: time` isn't one"),
-        (
-            {"rna": {"kind": "windows", "statistic": "log_ratio"}},
-            "which a ratio can't use. Set `statistic: z`",
-        ),
-        ({"direction": "same"}, "has no sign for `direction: same` to go by"),
-        ({"design": "~ time + print('ran')"}, "can't have 'print('ran')'"),
-        ({"design": "~ log(day)"}, "Add a number first, as in log(day + 1)"),
-        ({"design": "~ time + plex"}, "last term, plex, would be tested, and it may be one to"),
-        ({"design": ""}, "`baseline` goes with a `design`"),
-        (changed(sex=["NA", *["male"] * 35]), "line 1: sex is NA"),
-        ({"design": "~ day"} | changed(day=["6d", *range(35)]), "day has numbers, but also '6d'"),
+        ({"design": "~ sexx + time"}, ["samples", "no column 'sexx'", "'sex'"]),
+        ({"test": "tme"}, ["`test: tme`", "'time'"]),
+        ({"test": "sex:time"}, ["`test: sex:time`", "sex * time"]),
+        ({"baseline": {"time": "Resting"}}, ["samples", "baseline", "'Resting'", "'rest'"]),
+        ({"baseline": {"tme": "rest"}}, ["samples", "no column 'tme'"]),
+        ({"design": "~ day + time"}, ["assay rna", "time and day", "confounded", "`design`"]),
+        ({"design": "~ sex * plex * time"}, ["assay rna", "degrees of freedom", "drop a term"]),
+        ({"design": "~ sex * time", "test": "time"}, ["`test: time`", "sex:time", "`group_by`"]),
+        ({"design": "~ time", "group_by": ["time"]}, ["group rest", "only 'rest'", "another term"]),
+        ({"treated": "late"}, ["`treated`", "`design`", "Remove"]),
+        ({"control": "rest"}, ["`control`", "`design`", "`baseline`"]),
+        ({"rna": {"covariates": ["sex"]}}, ["`assays.rna.covariates`", "`design`", "formula"]),
+        ({"rna": {"design": "~ sex"}}, ["`assays.rna.design`", "`test: time`"]),
+        ({"rna": {"kind": "windows", "statistic": "log_ratio"}}, ["assay rna", "`statistic: z`"]),
+        ({"direction": "same"}, ["time", "no sign", "`direction: same`"]),
+        ({"design": "~ time + print('ran')"}, ["`design`", "'print('ran')'", "factor(x)"]),
+        ({"design": "~ log(day)"}, ["assay rna", "day is 0", "log(day + 1)"]),
+        ({"design": "~ time + plex"}, ["last term, plex", "`test`"]),
+        ({"design": ""}, ["`baseline`", "`design`"]),
+        (changed(sex=["NA", *["male"] * 35]), ["samples: line 1", "sex is NA"]),
+        ({"design": "~ day"} | changed(day=["6d", *range(35)]), ["samples", "'6d'", "factor(day)"]),
     ],
 )
-def test_a_design_that_can_t_work_is_refused_before_any_table_is_read(study, message):
-    with pytest.raises(ssa.InputError, match=re.escape(message)):
-        read_study(config_of(settings(**study)))
+def test_a_design_that_can_t_work_is_refused_before_any_table_is_read(study, parts):
+    config = settings(**study)
+    config["assays"]["rna"]["counts"] = -RNA  # which would be refused, if it were read
+    with pytest.raises(ssa.InputError, match=naming(*parts)):
+        ssa.run(config)

@@ -12,6 +12,7 @@ from ssa import api
 from ssa.cli import discover, expression, main
 from ssa.cli.parser import build_parser
 from ssa.output import read_tsv, tsv_bytes
+from tests.messages import mentions
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, PLANTED, RNA, rows_of, write_inputs
 from tests.workflow.running import run, write_config
 
@@ -47,8 +48,8 @@ def test_all_four_give_the_same_table_and_the_same_warnings(tmp_path, monkeypatc
     run(config, "results/study/summary.tsv")
     table = (tmp_path / "results/study/groups/all/genes.tsv").read_bytes()
     expected = warnings_in((tmp_path / "results/study/warnings.txt").read_text())
-    assert expected[0].startswith("rna: rna.csv has no raw p-values")
-    assert expected[-1].startswith("The FDR rests on the p-values of rna, atac")
+    assert mentions(expected[0], "rna: rna.csv", "no raw p-values")
+    assert mentions(expected[-1], "FDR", "p-values of rna, atac")
 
     result = ssa.run(config)
     assert (tsv_bytes(result.genes()), result.warnings) == (table, expected)
@@ -79,7 +80,7 @@ def test_each_flags_a_shallow_library_and_gives_counts_the_same_scores(
         tmp_path,
         samples="samples.csv",
         reference={"annotation": "genes.tsv"},
-        assays={name: own | {"counts": f"{name}.csv"} for name, own in assays.items()},
+        assays={name: assay | {"counts": f"{name}.csv"} for name, assay in assays.items()},
         bound="calibrated",
         **CONDITIONS,
     )

@@ -9,7 +9,8 @@ from scipy.stats import fisher_exact
 
 import ssa
 from ssa.output import read_json, read_tsv, tsv_bytes
-from tests.report.days_study import SETS, SYMBOLS
+from tests.messages import mentions
+from tests.report.days_study import SETS, SYMBOLS, write_study
 from tests.workflow.running import planned, run, write_config
 from tests.workflow.two_tables import two_tables
 
@@ -36,41 +37,43 @@ def enriched(result):
     return result.enrichment.query("enriched")[["direction", "gene_set"]].to_numpy().tolist()
 
 
+@pytest.fixture(scope="module")
+def days(tmp_path_factory):
+    return ssa.run(write_study(tmp_path_factory.mktemp("days")))
+
+
 @pytest.mark.settings("gene_sets")
 def test_each_group_s_lists_are_tested_against_its_own_tested_genes(days):
-    table = read_tsv(days / "enrichment.tsv")
-    assert set(table["day"]) == {5, 8} and set(table["gene_set"]) == set(SETS) - {"UNTESTED"}
+    table = days.enrichment
+    assert set(table["day"]) == {"5", "8"} and set(table["gene_set"]) == set(SETS) - {"UNTESTED"}
     for row in table.query("gene_set != 'ONE_PEAK'").itertuples():
-        genes = read_tsv(days / f"groups/{row.day}/genes.tsv")
+        genes = days.genes(row.day)
         listed = genes["discovered"] & (
             (genes["direction"] == row.direction) | (row.direction == "all")
         )
-        own = genes["symbol"].isin([SYMBOLS[k] for k in SETS[row.gene_set]])
-        cells = [[np.sum(a & b) for b in (listed, ~listed)] for a in (own, ~own)]
+        in_set = genes["symbol"].isin([SYMBOLS[k] for k in SETS[row.gene_set]])
+        cells = [[np.sum(a & b) for b in (listed, ~listed)] for a in (in_set, ~in_set)]
         assert row.p_value == pytest.approx(fisher_exact(cells, "greater").pvalue, rel=1e-6, abs=0)
-        assert row.genes == ";".join(genes["symbol"][own & listed])
-    early = table.query("day == 5").set_index(["direction", "gene_set"])
+        assert row.genes == ";".join(genes["symbol"][in_set & listed])
+    early = table.query("day == '5'").set_index(["direction", "gene_set"])
     assert early.query("enriched").loc[["up", "down"], "folded_into"].to_dict() == {
         ("up", "RISING"): "",
         ("up", "RISING_AGAIN"): "RISING",
         ("down", "FALLING"): "",
     }
     assert early.loc[("up", "ONE_PEAK"), ["overlap", "overlap_loci"]].tolist() == [6, 1]
-    assert "gene sets (day 5, down in both): FALLING." in (days / "answer.txt").read_text()
-    assert any("sets.gmt" in each["path"] for each in read_json(days / "provenance.json")["inputs"])
+    assert mentions(repr(days), "(day 5, down in both): FALLING.")
 
 
-def test_python_gives_the_workflow_s_table_and_figure(days):
-    result = ssa.run(days.parent.parent / "config.yaml")
-    assert tsv_bytes(result.enrichment) == (days / "enrichment.tsv").read_bytes()
-    *_, down = result.figure("enrichment", "5").axes
+def test_the_figure_shows_the_table_s_q_values(days):
+    *_, down = days.figure("enrichment", "5").axes
     assert [label.get_text() for label in down.get_yticklabels()] == ["FALLING"]
-    q = result.enrichment.query("day == '5' and direction == 'down'")["q_value"].iloc[0]
+    q = days.enrichment.query("day == '5' and direction == 'down'")["q_value"].iloc[0]
     assert down.patches[0].get_width() == pytest.approx(-np.log10(q))
 
 
 @pytest.mark.parametrize(
-    "names", [NAMES, IDS, [f"{each}.3" for each in IDS], [str(k) for k in range(5000, 5300)]]
+    "names", [NAMES, IDS, [f"{gene}.3" for gene in IDS], [str(k) for k in range(5000, 5300)]]
 )
 def test_sets_may_name_genes_by_symbol_or_by_any_id(names):
     result = finished({"rises": names[:20], "falls": names[20:40], "still": names[100:200]})
@@ -87,7 +90,7 @@ def test_another_species_symbols_are_warned_of():
     assert "only 4 of its 34 gene names" in foreign.warnings[-1]
     none = finished({"rises": ["x", "y", "z"]})
     assert none.enrichment.empty and "none was tested" in none.warnings[-1]
-    assert "No gene set could be tested" in repr(none)
+    assert "No gene set" in repr(none)
     assert "No gene set" in none.figure("enrichment").axes[0].texts[0].get_text()
 
 
@@ -127,10 +130,13 @@ def test_new_sets_rerun_no_analysis_and_dropping_them_leaves_none_behind(archive
     config = write_config(tmp_path, gene_sets=["a.gmt", f"{archive.base}/b.gmt"], **settings)
     run(config)
     assert set(read_tsv(results / "enrichment.tsv")["source"]) == {"a.gmt", "b.gmt"}
+    assert (results / "enrichment.tsv").read_bytes() == tsv_bytes(ssa.run(config).enrichment)
+    assert any("a.gmt" in file["path"] for file in read_json(results / "provenance.json")["inputs"])
     (tmp_path / "new.gmt").write_text("\t".join(["new", "", *NAMES[:20]]))
     shutil.copystat(tmp_path / "a.gmt", tmp_path / "new.gmt")
     (tmp_path / "new.gmt").replace(tmp_path / "a.gmt")
-    assert "enrich_gene_sets" in (jobs := planned(config)) and "discover" not in jobs
+    assert planned(config, "results/study/enrichment.tsv")
+    assert not planned(config, "results/study/groups/all/genes.tsv")
     run(write_config(tmp_path, **settings))
     assert [*results.glob("enrichment.*"), *results.glob("groups/*/enrichment.*")] == []
 

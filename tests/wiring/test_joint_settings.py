@@ -8,11 +8,14 @@ from scipy.special import stdtr
 import ssa
 from ssa.cli import main
 from ssa.errors import InputError
-from ssa.output import read_tsv
+from ssa.output import read_tsv, tsv_bytes
 from ssa.report.gene_data import reasons
 from tests.checks.specimens import GENES, analysed, methods_of, sheet, simulated
+from tests.messages import mentions, sentences
 from tests.wiring import joint_study
 from tests.wiring.joint_study import IN_ALL, NO_PROTEIN, RNA_AND_ATAC, RNA_AND_PROTEIN
+from tests.wiring.results import findings_of
+from tests.workflow.running import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -98,7 +101,7 @@ def test_a_finished_table_s_p_values_are_its_null(tmp_path):
     genes, verdict, warnings = joint(TABLES | {"ribo": tables["ribo"]})
     assert_sound(genes)
     assert (verdict, genes.attrs["ribo_null"]) == ("partial", "p_values")
-    assert "rests on the p-values of ribo" in warnings
+    assert mentions(sentences(warnings), "FDR", "p-values of ribo")
     files = [str(tmp_path / f"{name}.csv") for name in tables]
     for file, table in zip(files, tables.values(), strict=True):
         table.to_csv(file)
@@ -113,19 +116,19 @@ def test_a_finished_table_s_p_values_are_its_null(tmp_path):
 def test_a_ratio_with_replicates_is_tested_by_its_counts():
     genes, _, warnings = joint(statistic="log_ratio")
     assert genes.equals(joint()[0])
-    assert "these settings are not used: `statistic`" in warnings
+    assert mentions(sentences(warnings), "not used", "`statistic`")
 
 
 def test_a_short_list_from_assays_with_the_same_noise_is_flagged():
     for shared, up, flagged in [(0.9, 30, True), (0.9, 200, False), (0, 30, False)]:
         warnings = joint(simulated(up, 0, shared=shared))[2]
-        assert ("The noise of rna and ribo has a correlation" in warnings) == flagged
+        assert mentions(sentences(warnings), "noise", "rna and ribo", "correlation") == flagged
 
 
 def test_a_list_that_is_too_short_to_pass_says_so():
     genes, _, warnings = joint(simulated(3, 0, shared=0), alpha=0.05)
     assert not found_in(genes)
-    assert "No list of under 5 genes" in warnings
+    assert "under 5 genes" in warnings
 
 
 def batched():
@@ -137,9 +140,9 @@ def batched():
     }
 
 
-def study(tables, own=None, **settings):
+def study(tables, ribo=None, **settings):
     assays = {name: {"kind": "expression", "counts": table} for name, table in tables.items()}
-    assays["ribo"] |= own or {}
+    assays["ribo"] |= ribo or {}
     samples = pd.concat([sheet().assign(assay=name) for name in tables], ignore_index=True)
     return ssa.run(
         {"samples": samples, "assays": assays, "bound": "joint", "alpha": 0.1} | settings
@@ -153,7 +156,7 @@ def test_hidden_factors_are_removed_where_they_are_asked_to_be():
     assert len(found_in(plain.genes())) < 60
     assert "hidden factors" not in methods_of(plain)
     assert_sound(both.genes())
-    assert "For ribo, hidden factors were removed" in methods_of(both)
+    assert mentions(sentences(methods_of(both)), "ribo", "hidden factors were removed")
 
     one = study(tables, {"hidden_factors": False}, hidden_factors=True).genes()
     in_python = joint(tables, hidden_factors={"rna": True, "ribo": False})[0]
@@ -165,7 +168,7 @@ def test_hidden_factors_are_removed_where_they_are_asked_to_be():
 def test_left_unset_it_gains_from_removing_a_batch():
     result = study(batched())
     assert_sound(result.genes())
-    assert "For rna, each row was also tested with hidden factors removed" in methods_of(result)
+    assert mentions(sentences(methods_of(result)), "rna", "also tested", "hidden factors")
 
 
 def test_left_unset_it_keeps_a_response_that_looks_like_a_factor():
@@ -214,8 +217,9 @@ def test_at_least_as_many_as_there_are_changes_nothing():
 
 
 @pytest.mark.settings("at_least")
-def test_two_of_three_in_the_workflow(two_of_three):
-    genes = read_tsv(two_of_three / "groups/all/genes.tsv").set_index("symbol")
+def test_two_of_three(tmp_path):
+    result = ssa.run(joint_study.write_study(tmp_path))
+    genes = result.genes().set_index("symbol")
     expected = {
         "rna;atac;protein": IN_ALL,
         "rna;atac": RNA_AND_ATAC + NO_PROTEIN,
@@ -229,21 +233,20 @@ def test_two_of_three_in_the_workflow(two_of_three):
     assert not genes.index.isin(joint_study.RNA_ALONE).any()
     assert genes.loc[joint_study.NO_RNA, "rna_statistic"].isna().all()
 
-    (summary,) = read_tsv(two_of_three / "summary.tsv").to_dict("records")
+    (summary,) = result.summary.to_dict("records")
     assert summary["protein_left_out"] == 0
     assert summary["rna_left_out"] == len(joint_study.RNA_ALONE)
-    answer = " ".join((two_of_three / "answer.txt").read_text().split())
-    assert "respond in at least 2 of rna, atac and protein" in answer
-    assert " in rna and protein" in answer
-    page = (two_of_three / "report.html").read_text()
-    assert "every assay" not in page + answer + (two_of_three / "gene_table.md").read_text()
+    assert mentions(repr(result), "at least 2", "rna, atac and protein", " in rna and protein")
+    assert not mentions([repr(result), methods_of(result)], "every assay")
 
 
-def test_python_gives_the_workflow_s_two_of_three(two_of_three):
-    ours = ssa.run(two_of_three.parents[1] / "config.yaml").genes()
-    theirs = read_tsv(two_of_three / "groups/all/genes.tsv")
-    assert ours["gene_id"].tolist() == theirs["gene_id"].tolist()
-    np.testing.assert_allclose(ours["q_value"], theirs["q_value"])
+@pytest.mark.slow
+def test_the_workflow_gives_python_s_two_of_three(tmp_path):
+    config, results = joint_study.write_study(tmp_path), tmp_path / "results/study"
+    run(config)
+    assert (results / "groups/all/genes.tsv").read_bytes() == tsv_bytes(ssa.run(config).genes())
+    for name in ("report.html", "answer.txt", "gene_table.md"):
+        assert not mentions((results / name).read_text(), "every assay")
 
 
 def test_an_opposed_assay_is_not_named_under_direction_same():
@@ -275,8 +278,8 @@ def test_a_study_with_no_gene_in_enough_assays_says_so():
         for k, name in enumerate("abc")
     }
     result = ssa.run({"assays": assays, "bound": "joint", "at_least": 2})
-    assert "none has a statistic in at least 2 of the 3 assays" in " ".join(str(result).split())
-    assert reasons(next(iter(result._findings.results.values()))).empty
+    assert mentions(str(result), "none has a statistic", "2 of the 3 assays")
+    assert reasons(next(iter(findings_of(result).results.values()))).empty
 
 
 def test_a_group_that_lacks_an_assay_is_skipped_with_a_warning():
@@ -285,7 +288,7 @@ def test_a_group_that_lacks_an_assay_is_skipped_with_a_warning():
     rows += [sheet().assign(assay=name, day=2, column=sheet()["sample"]) for name in "ab"]
     samples = pd.concat(rows, ignore_index=True)
     samples.loc[samples["day"] == 2, "sample"] += "_2"
-    assays = {name: {"kind": "expression", "counts": each} for name, each in tables.items()}
+    assays = {name: {"kind": "expression", "counts": table} for name, table in tables.items()}
     settings = {"bound": "joint", "at_least": 2, "group_by": ["day"]}
     assert "but not a group" in str(
         ssa.run({"samples": samples, "assays": assays} | settings).warnings

@@ -181,5 +181,5 @@ def test_unnamed_peaks_of_two_files_are_not_paired_by_their_lines(analysed, tmp_
     table.to_csv(tmp_path / "low.csv")
     table[::-1].to_csv(tmp_path / "none.csv")
     files = [str(tmp_path / f"{condition}.csv") for condition in SAMPLES["condition"]]
-    with pytest.raises(ssa.InputError, match=naming("none.csv: its peaks", "low.csv")):
+    with pytest.raises(ssa.InputError, match=naming("none.csv: its peaks", "one table")):
         analysed(NEAR, SAMPLES.assign(file=files))

@@ -10,6 +10,7 @@ import ssa
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.output import read_tsv
 from tests.checks.specimens import GENES, methods_of, sheet, simulated
+from tests.messages import mentions, sentences
 from tests.workflow.running import run, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -27,9 +28,9 @@ KINDS = {
 }
 
 
-def study(steady, kind="expression", tables=TABLES, own=None, **settings):
-    assays = {name: KINDS[kind](each) | {"steady_genes": steady} for name, each in tables.items()}
-    assays["rna"] |= own or {}
+def study(steady, kind="expression", tables=TABLES, rna=None, **settings):
+    assays = {name: KINDS[kind](table) | {"steady_genes": steady} for name, table in tables.items()}
+    assays["rna"] |= rna or {}
     return ssa.run({"samples": SAMPLES, "assays": assays, "shuffles": 0, **settings})
 
 
@@ -51,7 +52,7 @@ def test_unchanged_genes_stay_unchanged(kind):
     assert abs(tilt(study(None, kind))) < 0.05
     assert "lopsided" in str(plain.warnings)
     assert "lopsided" not in str(steadied.warnings)
-    assert "normalisation of rna used only the 60 genes" in methods_of(steadied)
+    assert mentions(sentences(methods_of(steadied)), "normalisation of rna", "60 genes")
 
 
 def test_the_false_discoveries_go():
@@ -103,13 +104,15 @@ def test_it_may_name_symbols_or_the_genes_of_features():
 
     probes = [f"probe{k}" for k in range(len(GENES))]
     features = pd.DataFrame({"probe": probes, "gene": GENES})
-    own = {"counts": TABLES["rna"].set_axis(probes), "features": features}
-    assert tilt(study(listed(STEADY), own=own)) == pytest.approx(expected)
+    rna = {"counts": TABLES["rna"].set_axis(probes), "features": features}
+    assert tilt(study(listed(STEADY), rna=rna)) == pytest.approx(expected)
 
 
 def test_row_numbers_are_not_taken_for_entrez_ids(write):
-    numbered = {name: each.rename(index=lambda g: str(int(g[3:]))) for name, each in TABLES.items()}
-    numbered = {name: each.rename_axis("entrez_id") for name, each in numbered.items()}
+    numbered = {
+        name: table.rename(index=lambda g: str(int(g[3:]))) for name, table in TABLES.items()
+    }
+    numbered = {name: table.rename_axis("entrez_id") for name, table in numbered.items()}
     with pytest.raises(ssa.InputError, match=r"none of its names \(symbol, Actb, Tbp\)"):
         study(write("steady.csv", "row,symbol\n1,Actb\n2,Tbp\n"), tables=numbered)
 
@@ -117,9 +120,9 @@ def test_row_numbers_are_not_taken_for_entrez_ids(write):
 def test_steady_rows_that_were_never_detected_are_passed_over():
     values = np.log2(TABLES["rna"] + 1) + np.repeat([0.6, 0], 4)
     values.loc[STEADY[:40]] = 0
-    found = study(listed(STEADY), "continuous", own={"values": values})
+    found = study(listed(STEADY), "continuous", rna={"values": values})
     assert abs(tilt(found)) < 0.1
-    assert "rna used only the 20 genes" in methods_of(found)
+    assert mentions(sentences(methods_of(found)), "normalisation of rna", "20 genes")
 
 
 def test_lists_that_can_t_help_get_a_warning():
@@ -128,23 +131,23 @@ def test_lists_that_can_t_help_get_a_warning():
 
 
 @pytest.mark.parametrize(
-    ("kind", "own", "message"),
+    ("kind", "rna", "message"),
     [
         ("expression", {"steady_genes": listed(["ERCC-1"])}, r"none of its names \(gene, ERCC-1\)"),
         ("expression", {"steady_genes": "absent.txt"}, "steady_genes`: there is no file"),
         ("expression", {"counts": TABLES["rna"].mul(~TABLES["rna"].index.isin(STEADY), axis=0)},
-         "None of the 60 rows in `steady_genes` has enough reads"),
+         "assay rna.*60 rows in `steady_genes`.*enough reads"),
         ("expression", {"counts": TABLES["rna"].assign(c2=lambda t: t["c2"][:-60]).fillna(0)},
-         "no reads in the rows of `steady_genes`: number 6"),
+         "assay rna.*no reads.*`steady_genes`: number 6"),
         ("ratio", {"normalize": "library"}, "and also `normalize: library`. Remove one"),
         ("continuous", {"normalize": "none"}, "and also `normalize: none`. Remove one"),
         ("continuous", {"values": np.log2(TABLES["rna"]).assign(c2=lambda t: t["c2"][:-60])},
          "was detected in c2"),
     ],
 )  # fmt: skip
-def test_mistakes_are_refused(kind, own, message):
+def test_mistakes_are_refused(kind, rna, message):
     with pytest.raises(ssa.InputError, match=message):
-        study(listed(STEADY), kind, own=own)
+        study(listed(STEADY), kind, rna=rna)
 
 
 @pytest.mark.slow
