@@ -141,6 +141,7 @@ def test_new_sets_rerun_no_analysis_and_dropping_them_leaves_none_behind(archive
     assert [*results.glob("enrichment.*"), *results.glob("groups/*/enrichment.*")] == []
 
 
+@pytest.mark.slow
 def test_the_genes_that_rise_in_trained_muscle_are_mitochondrial(data):
     rats = data / "rat_muscle"
     sheet = read_tsv(rats / "samples.tsv").query("assay != 'vastus'")

@@ -1,5 +1,7 @@
 """`bound: joint`, `at_least` and `hidden_factors`, from each entrance. All data are simulated."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +26,11 @@ TABLES, TRUE = simulated(shared=0), {*GENES[:50], *GENES[-50:]}
 
 def joint(tables=TABLES, samples=None, **settings):
     return analysed(tables, samples, **{"bound": "joint", **settings})
+
+
+@cache
+def usual_genes():
+    return joint()[0]
 
 
 def found_in(genes):
@@ -86,8 +93,7 @@ def test_a_direction_keeps_to_its_genes(direction, true):
 
 
 def finished():
-    genes = joint()[0].set_index("gene_id")
-
+    genes = usual_genes().set_index("gene_id")
     return {
         name: pd.DataFrame(
             {"logFC": genes[f"{name}_effect"], "PValue": 2 * stdtr(30, -genes[f"{name}_statistic"])}
@@ -115,7 +121,7 @@ def test_a_finished_table_s_p_values_are_its_null(tmp_path):
 
 def test_a_ratio_with_replicates_is_tested_by_its_counts():
     genes, _, warnings = joint(statistic="log_ratio")
-    assert genes.equals(joint()[0])
+    assert genes.equals(usual_genes())
     assert mentions(sentences(warnings), "not used", "`statistic`")
 
 
@@ -182,13 +188,13 @@ def test_left_unset_it_keeps_a_response_that_looks_like_a_factor():
     assert both > 0.8 * plain > 100
 
 
-@pytest.mark.parametrize("hidden_factors", [None, True])
-def test_effects_and_directions_are_those_of_the_counts(hidden_factors):
+def test_effects_and_directions_are_those_of_the_counts():
     tables = batched()
     plain = joint(tables, hidden_factors=False)[0].set_index("gene_id").loc[GENES]
-    genes = joint(tables, hidden_factors=hidden_factors)[0].set_index("gene_id").loc[GENES]
     columns = ["rna_effect", "ribo_effect", "direction"]
-    assert genes[columns].equals(plain[columns])
+    for hidden_factors in (None, True):
+        genes = joint(tables, hidden_factors=hidden_factors)[0].set_index("gene_id").loc[GENES]
+        assert genes[columns].equals(plain[columns])
 
 
 @pytest.mark.parametrize(
@@ -212,8 +218,8 @@ def test_what_it_can_t_do_is_refused_with_the_remedy(tables, settings, message):
 
 
 def test_at_least_as_many_as_there_are_changes_nothing():
-    for bound in ("product", "joint"):
-        assert joint(bound=bound, at_least=2)[0].equals(joint(bound=bound)[0])
+    assert joint(at_least=2)[0].equals(usual_genes())
+    assert joint(bound="product", at_least=2)[0].equals(joint(bound="product")[0])
 
 
 @pytest.mark.settings("at_least")

@@ -1,6 +1,7 @@
 """`steady_genes` normalises each kind of assay. In the simulated study, 40% of the genes rise."""
 
 import subprocess
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,11 @@ def listed(names):
     return pd.DataFrame({"gene": names})
 
 
+@cache
+def steadied(kind):
+    return study(listed(STEADY), kind)
+
+
 def tilt(found, assay="rna"):
     """The mean effect of the genes that neither change nor are listed."""
     return found.genes().set_index("gene_id").loc[GENES[400:-60], f"{assay}_effect"].mean()
@@ -46,13 +52,13 @@ def tilt(found, assay="rna"):
 @pytest.mark.settings("assays.steady_genes")
 @pytest.mark.parametrize("kind", KINDS)
 def test_unchanged_genes_stay_unchanged(kind):
-    plain, steadied = study(None, kind, accept=["normalization"]), study(listed(STEADY), kind)
+    plain = study(None, kind, accept=["normalization"])
     assert tilt(plain) < -0.1
-    assert abs(tilt(steadied)) < 0.05
+    assert abs(tilt(steadied(kind))) < 0.05
     assert abs(tilt(study(None, kind))) < 0.05
     assert "lopsided" in str(plain.warnings)
-    assert "lopsided" not in str(steadied.warnings)
-    assert mentions(sentences(methods_of(steadied)), "normalisation of rna", "60 genes")
+    assert "lopsided" not in str(steadied(kind).warnings)
+    assert mentions(sentences(methods_of(steadied(kind))), "normalisation of rna", "60 genes")
 
 
 def test_the_false_discoveries_go():
@@ -90,11 +96,11 @@ def test_the_factors_are_edger_s(tmp_path):
 )
 def test_the_list_is_read_however_it_was_saved(write, text):
     found = study(write("steady.txt", text), "ratio")
-    assert tilt(found) == tilt(study(listed(STEADY), "ratio"))
+    assert tilt(found) == tilt(steadied("ratio"))
 
 
 def test_it_may_name_symbols_or_the_genes_of_features():
-    expected = tilt(study(listed(STEADY)))
+    expected = tilt(steadied("expression"))
     ids = [f"ENSG{k:011d}" for k in range(len(GENES))]
     by_id = {name: table.set_axis(ids) for name, table in TABLES.items()}
     names = pd.DataFrame({"gene_id": ids, "symbol": GENES})
