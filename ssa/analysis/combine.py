@@ -57,9 +57,8 @@ def combine(
         joined, assays, evidence, nulls = _lined_up(scores, method, annotation)
         method = method.with_margin(len(joined.statistics))
         decision = method.decide(evidence, list(nulls.values()))
-        doubts = _doubts(joined, scores, decision, method) + check_shared_noise(
-            assays, decision, method
-        )
+        doubts = _doubts(joined, scores, decision, method)
+        doubts += check_shared_noise(assays, decision, method)
         check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
         advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
         trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
@@ -76,10 +75,10 @@ def combine(
         check = replace(check, expected_false=None)
     genes = gene_rows(joined, decision, method)
     order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
-    rows = {name: each[order] for name, each in joined.rows.items()}
+    rows = {name: joined.rows[name][order] for name in scores}
     messages = Messages()
-    for name, each in scores.items():
-        messages.add(each.messages, assay=name)
+    for name, assay in scores.items():
+        messages.add(assay.messages, assay=name)
     messages.add(group_messages)
     chance = decision.chance
     if method.procedure.has_cutoffs:
@@ -96,9 +95,9 @@ def combine(
         chance=chance,
         nulls=nulls,
         significant={
-            name: int(np.sum(each.evidence.own_fdr <= method.alpha))
-            for name, each in scores.items()
-            if each.evidence.own_fdr is not None
+            name: int(np.sum(assay.evidence.adjusted_p <= method.alpha))
+            for name, assay in scores.items()
+            if assay.evidence.adjusted_p is not None
         },
         overlap=_overlap(joined, scores, method),
         messages=messages,
@@ -117,8 +116,8 @@ def ranked_genes(
 
 def _kept(scores: Scores, has_twins: bool) -> Scores:
     """As a Result holds them."""
-    steps = (*scores.labels.steps, COMBINED) if has_twins else scores.labels.steps
-    return replace(scores.without_draws(), labels=scores.labels._replace(steps=steps))
+    labels = scores.labels.with_step(COMBINED) if has_twins else scores.labels
+    return replace(scores.without_draws(), labels=labels)
 
 
 def _warn_of_failure(check: ShuffleCheck, method: Method) -> None:
@@ -137,17 +136,17 @@ def _lined_up(
     scores: Mapping[str, Scores], method: Method, annotation: Annotation | None
 ) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence], dict[str, Null]]:
     """The genes that can be tested, all that is known of them, and what the procedure goes by."""
-    tables = {name: each.table for name, each in scores.items()}
-    sources = {name: each.source for name, each in scores.items()}
-    named = {name for name, each in scores.items() if each.has_gene_column}
+    tables = {name: assay.table for name, assay in scores.items()}
+    sources = {name: assay.source for name, assay in scores.items()}
+    named = {name for name, assay in scores.items() if assay.has_gene_column}
     if (needed := method.needed(len(scores))) < len(scores):
         joined = join_partly(tables, sources, annotation, named, needed, combinable(scores))
     else:
         joined = join(tables, sources, annotation, named, combinable(scores))
     assays = {}
-    for name, each in scores.items():
-        _refuse_unusable(each, joined.effects[name], method)
-        assays[name] = each.evidence.of(joined.rows[name])
+    for name, assay in scores.items():
+        _refuse_unusable(assay, joined.effects[name], method)
+        assays[name] = assay.evidence.of(joined.rows[name])
     joined, assays = with_twins_combined(joined, assays, scores)
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
@@ -186,10 +185,10 @@ def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None
 
 def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> int | None:
     on_lists = []
-    for name, each in scores.items():
-        if each.evidence.own_fdr is None:
+    for name, assay in scores.items():
+        if assay.evidence.adjusted_p is None:
             return None
-        on_lists.append(at_rows(each.evidence.own_fdr, joined.rows[name]) <= method.alpha)
+        on_lists.append(at_rows(assay.evidence.adjusted_p, joined.rows[name]) <= method.alpha)
     effects, needed = joined.effects.to_numpy().T, method.needed(len(scores))
     return int(fitting_among(effects, np.array(on_lists), method.direction, needed).sum())
 
@@ -227,9 +226,9 @@ def _depth_doubts(
     joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool
 ) -> list[Doubt]:
     ratios = {}
-    for name, each in scores.items():
-        allowed_for = trust_shuffles and each.evidence.for_bound.draws
-        if isinstance(each.model, LogRatio) and each.counts is not None and not allowed_for:
-            reads = each.counts[joined.rows[name]].sum(axis=1)
-            ratios[name] = Ratio(reads, each.model.scaled, each.evidence.pools_replicates)
+    for name, assay in scores.items():
+        allowed_for = trust_shuffles and assay.evidence.for_bound.draws
+        if isinstance(assay.model, LogRatio) and assay.counts is not None and not allowed_for:
+            reads = assay.counts[joined.rows[name]].sum(axis=1)
+            ratios[name] = Ratio(reads, assay.model.scaled, assay.evidence.pools_replicates)
     return check_depths(joined.statistics, ratios)

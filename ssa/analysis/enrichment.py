@@ -1,15 +1,12 @@
 """Which gene sets a list has more of than the tested genes do, as in docs/enrichment.md."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.special import gammaln
 
 from ssa.methods.calibrated import benjamini_hochberg
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 FEWEST_GENES = 3  # tested ones, for a set to be tested
 _ALIKE = 2 / 3  # the share of two sets' listed genes that are in both (Jaccard's index)
@@ -18,7 +15,7 @@ Ints = NDArray[np.intp]
 
 
 def over_representation(
-    members: "csr_array", listed: NDArray[np.bool_], loci: Ints, alpha: float
+    members: csr_array, listed: NDArray[np.bool_], loci: Ints, alpha: float
 ) -> pd.DataFrame:
     """A row for each set with enough tested genes, the best first, under the set's number.
 
@@ -29,14 +26,12 @@ def over_representation(
         alpha: The q-value up to which a set is enriched, and so may be `folded_into` a better
             one. That column has the better set's number, or -1.
     """
-    from scipy.sparse import csr_array
-
     numbers = np.flatnonzero(members.sum(axis=1) >= FEWEST_GENES)
     members = members[numbers]
     hits = members[:, np.flatnonzero(listed)]
     tested, count = len(listed), int(listed.sum())
-    own_loci = np.unique(loci[listed], return_inverse=True)[1]
-    in_locus = csr_array((np.ones(count), (np.arange(count), own_loci)), shape=(count, count))
+    hit_loci = np.unique(loci[listed], return_inverse=True)[1]
+    in_locus = csr_array((np.ones(count), (np.arange(count), hit_loci)), shape=(count, count))
     sizes, overlap, separate = members.sum(axis=1), hits.sum(axis=1), (hits @ in_locus > 0).sum(1)
 
     # Only the set's own neighbours are merged. If every locus were one gene, it would fall in
@@ -58,7 +53,8 @@ def over_representation(
         index=numbers,
     )
     order = np.lexsort([-table["fold_enrichment"].to_numpy(), p_values])
-    table = table.iloc[order].assign(enriched=lambda each: each["q_value"] <= alpha)
+    table = table.iloc[order]
+    table["enriched"] = table["q_value"] <= alpha
     leaders = np.full(len(table), -1)
     enriched = int(table["enriched"].sum())
     leaders[:enriched] = _leaders(hits[order[:enriched]])
@@ -67,8 +63,6 @@ def over_representation(
 
 def _fisher(both: Ints, in_set: Ints, listed: Ints, tested: Ints) -> NDArray[np.float64]:
     """The one-sided p-value: the chance that a random list has as many of the set's genes."""
-    from scipy.special import gammaln
-
     log_factorials = gammaln(1 + np.arange(tested.max(initial=0) + 1))
 
     def log_choose(n: int, k: Ints | int) -> NDArray[np.float64]:
@@ -85,7 +79,7 @@ def _fisher(both: Ints, in_set: Ints, listed: Ints, tested: Ints) -> NDArray[np.
     return np.minimum(p_values, 1)[which.ravel()]
 
 
-def _leaders(hits: "csr_array") -> Ints:
+def _leaders(hits: csr_array) -> Ints:
     """For each set, the first one before it that it nearly repeats and that isn't folded, or -1."""
     sizes, by_gene = hits.sum(axis=1), hits.T.tocsr()
     leaders = np.full(len(sizes), -1)

@@ -32,8 +32,9 @@ class Features:
     for_p_values: Floats  # the same, from the test that gives the p-values
     effects: Floats
     links: Links
+    source: str  # what to call them in messages
 
-    @property
+    @cached_property
     def tested(self) -> NDArray[np.bool_]:
         return ~np.isnan(self.scores)
 
@@ -80,57 +81,50 @@ class Features:
         }
         return pd.DataFrame(columns).assign(genes=list(map(";".join, genes)))
 
-
-class Combiner:
-    """Combines the features' real tests, and their shuffled ones in the same way."""
-
-    def __init__(self, features: Features, source: str) -> None:
-        self._features, self._source = features, source
-
     @cached_property
     def _simes(self) -> Simes:
-        tested, pairs = self._features.tested, self._features.links.pairs
+        tested, pairs = self.tested, self.links.pairs
         pairs = pairs[tested[pairs["peak"]]]
-        if pairs.empty and self._features.unit != "peak":
+        if pairs.empty and self.unit != "peak":
             raise InputError(
-                f"{self._source}: none of the {tested.sum():,} tested {self._features.unit}s has a "
+                f"{self.source}: none of the {tested.sum():,} tested {self.unit}s has a "
                 f"gene. Give {setting('features')} that cover them."
             )
         if pairs.empty:
             raise InputError(
-                f"{self._source}: none of the {tested.sum():,} tested peaks has a gene. If the "
+                f"{self.source}: none of the {tested.sum():,} tested peaks has a gene. If the "
                 f"other {(~tested).sum():,} have too few reads, use {setting('kind', 'windows')}; "
                 f"if not, widen the {setting('window')}."
             )
         return Simes(pairs["gene_id"].cat.codes.to_numpy(), pairs["peak"].to_numpy())
 
-    def table(self) -> pd.DataFrame:
-        """A row for each gene that has a feature."""
-        features, simes, pairs = self._features, self._simes, self._features.links.pairs
-        statistic, best = simes.combine(features.scores)
+    def gene_table(self) -> pd.DataFrame:
+        """A row for each gene that has a feature, from the real tests."""
+        simes, pairs = self._simes, self.links.pairs
+        statistic, best = simes.combine(self.scores)
         log.info(
-            f"{self._source}: {features.tested.sum():,} of its {len(features.names):,} "
-            f"{features.unit}s were tested, and these count for {len(best):,} genes."
+            f"{self.source}: {self.tested.sum():,} of its {len(self.names):,} "
+            f"{self.unit}s were tested, and these count for {len(best):,} genes."
         )
-        best_of = np.full(len(features.genes), -1)
+        best_of = np.full(len(self.genes), -1)
         best_of[simes.sets] = best
         nearest = pairs[best_of[pairs["gene_id"].cat.codes] == pairs["peak"]]
-        count = f"{features.heading}s"
+        count = f"{self.heading}s"
         columns = {
-            "effect": features.effects[best],
+            "effect": self.effects[best],
             "statistic": statistic,
-            "p_value": 10 ** -simes.combine(features.for_p_values)[0],
+            "p_value": 10 ** -simes.combine(self.for_p_values)[0],
             count: simes.sizes,
-            features.best: features.names[best].to_numpy(),
+            self.best: self.names[best].to_numpy(),
         }
-        table = pd.DataFrame(columns, index=features.genes[simes.sets]).reindex(features.genes)
-        if "distance" in features.columns:
+        table = pd.DataFrame(columns, index=self.genes[simes.sets]).reindex(self.genes)
+        if "distance" in self.columns:
             distances = nearest.set_index(nearest["gene_id"].astype(str))["distance"]
             table["distance"] = distances.astype("Int64")
         return table.fillna({count: 0}).astype({count: int})
 
     def evidence(self, table: pd.DataFrame, shuffled: Iterable[Test]) -> Evidence:
-        """`table` is this one's own."""
+        """The genes of the `gene_table`, with each draw's tests combined as the real ones were."""
         statistics = [table["statistic"].to_numpy()]
         signs = [signs_of(table["effect"].to_numpy())]
         for test in shuffled:
@@ -141,7 +135,7 @@ class Combiner:
 
     def _combined(self, test: Test) -> tuple[Floats, NDArray[np.int8]]:
         """Each gene's statistic and sign, from another test of the same features."""
-        tested, sets, genes = self._features.tested, self._simes.sets, len(self._features.genes)
+        tested, sets, genes = self.tested, self._simes.sets, len(self.genes)
         combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
         statistics, signs = np.full(genes, np.nan), np.zeros(genes, np.int8)
         statistics[sets], signs[sets] = combined, signs_of(spread(test.scores, tested)[best])

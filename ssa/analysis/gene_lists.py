@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from ssa.analysis.result import Result
 from ssa.genome.spellings import unversioned
@@ -46,8 +47,6 @@ def ranking_scores(result: Result) -> NDArray[np.float64]:
     Sizes are normal scores of the genes' order in the result. A gene whose assays disagree comes
     after all the others, and takes the sign of its first assay that has one.
     """
-    from scipy.special import ndtri
-
     effects = np.sign(np.nan_to_num([result.effects(name) for name in result.scores]))
     first = effects[np.abs(effects).argmax(axis=0), np.arange(result.tested)]
     ways = signs(result)

@@ -34,7 +34,7 @@ def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFram
     table["discovered"] = decision.discovered
     if is_partial:
         shown = counted & decision.discovered[:, None]
-        sets = [";".join(compress(names, own)) for own in shown.tolist()]
+        sets = [";".join(compress(names, gene)) for gene in shown.tolist()]
         table[RESPONDS_IN] = pd.Series(sets, table.index, dtype=str)
     if not method.procedure.one_threshold:
         table["regions"] = [
@@ -68,21 +68,21 @@ def explained(
 ) -> pd.DataFrame:
     """Add the rows behind each gene, its position, and the discoveries' loci."""
     best_rows, windows = [], []
-    for name, each in scores.items():
+    for name, assay in scores.items():
         tested = rows[name] >= 0
-        own = each.table.iloc[rows[name][tested]]
+        table = assay.table.iloc[rows[name][tested]]
         responding = genes["discovered"].to_numpy(bool)
         if RESPONDS_IN in genes:
             responding = np.array([name in cell.split(";") for cell in genes[RESPONDS_IN]], bool)
-        if each.windows:
-            windows.append((each.windows, genes.index[responding]))
-        if each.features:
-            columns = each.features.columns
+        if assay.windows:
+            windows.append((assay.windows, genes.index[responding]))
+        if assay.features:
+            columns = assay.features.columns
             if RESPONDS_IN in genes:  # a gene may have none
                 columns = {key: kind.replace("int", "Int64") for key, kind in columns.items()}
-            own = own[list(columns)].astype(columns).set_axis(genes.index[tested])
-            genes = genes.join(own.add_prefix(f"{name}_"))
-            best_rows.append(genes[f"{name}_{each.features.best}"][responding])
-        elif own.index.tolist() != list(genes["gene_id"][tested]):
-            genes[f"{name}_id"] = pd.Series(own.index.tolist(), genes.index[tested])
+            table = table[list(columns)].astype(columns).set_axis(genes.index[tested])
+            genes = genes.join(table.add_prefix(f"{name}_"))
+            best_rows.append(genes[f"{name}_{assay.features.best}"][responding])
+        elif table.index.tolist() != list(genes["gene_id"][tested]):
+            genes[f"{name}_id"] = pd.Series(table.index.tolist(), genes.index[tested])
     return with_loci(genes, annotation, windows, best_rows)

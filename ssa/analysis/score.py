@@ -4,14 +4,13 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.features import SIMES, Combiner, Features, spread
+from ssa.analysis.features import SIMES, Features, spread
 from ssa.checks.doubts import Objection
 from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
@@ -26,34 +25,32 @@ from ssa.checks.noise import Noise, logged
 from ssa.checks.panels import check_panel
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.checks.technical import check_technical
-from ssa.checks.unequal_samples import WIDENED, null_inflation, widened
+from ssa.checks.unequal_samples import WIDENED, null_inflation, subject_clusters, widened
 from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
-from ssa.genome.windows import Reach
+from ssa.genome.windows import GeneWindow
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
 from ssa.models.arrays import thinned
+from ssa.models.decoys.clusters import Clusters
 from ssa.models.decoys.fit import CLUSTERED
 from ssa.models.design import Design
 from ssa.models.linear.absences import with_absences
 from ssa.models.linear.linear_model import Linear
-from ssa.models.linear.transform import centred
+from ssa.models.linear.transform import normalised_by
 from ssa.models.measurements import Links, Measurements, Scale
 from ssa.models.model import Fit, Floats, Labels, Model, Test
 from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.nulls.assay_evidence import (
     FINISHED,
-    NULLS,
     SIGNIFICANT_ONLY,
     WITHOUT_P_VALUES,
     AssayEvidence,
     Offer,
 )
-from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence, signs_of
 from ssa.nulls.null import Draws
-from ssa.output import load_object, save_object
 from ssa.progress import progress
 from ssa.stops import is_accepted
 from ssa.tables.name_columns import no_names, with_names
@@ -83,9 +80,10 @@ class Scores:
     scale: Scale | None = None
     gaps: pd.DataFrame | None = None  # see `gaps_of`
     steady: int = 0  # the rows that it was normalised by, unless that is all
-    windows: Reach | None = None  # where reads were counted in those
+    windows: GeneWindow | None = None  # where reads were counted in those
     has_gene_column: bool = False  # whether the user chose the column that names the genes
     objections: Sequence[Objection] = ()
+    clusters: Clusters | None = None  # of its samples, if its null was widened for those
     columns: SpareColumns = field(default_factory=SpareColumns)
     messages: Messages = field(default_factory=Messages)
 
@@ -110,7 +108,7 @@ class Scores:
         return Noise.of(self.logs(thinned(rows)), self.samples.design)
 
     def rows_table(self) -> pd.DataFrame:
-        """A row for each of the assay's own, with its test and its genes."""
+        """A row for each of the assay's rows, with its test and its genes."""
         if self.features:
             table = self.features.table()
         else:
@@ -123,13 +121,6 @@ class Scores:
         """They take most of its memory, and are done with once it is combined."""
         real = self.evidence.values.without_draws()
         return replace(self, evidence=replace(self.evidence, values=real))
-
-    def save(self, path: str | Path) -> None:
-        save_object(self, path)
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        return load_object(cls, path)
 
 
 def score(
@@ -151,15 +142,17 @@ def score(
     fit, noise = _fitted(measurements, model, design)
     objections = _objections(measurements, design, fit, noise)
     steady = 0 if measurements.steady is None else int(np.sum(measurements.steady & fit.kept))
-    steps: tuple[str, ...] = ()
     if measurements.steady is not None:
         warn_if_few_steady(steady)
     elif not fit.labels.raw and (tilt := tilt_of(noise)):
         is_normalised = not measurements.scale or measurements.scale.centred
         if recentres and is_normalised and not is_accepted("normalization"):
             log.info("%s So the samples are normalised by that cluster.", tilt.in_words(unit))
-            measurements, steps = _recentred(measurements, fit, noise), (_RECENTRED,)
+            unchanged = np.zeros(len(fit.kept), bool)
+            unchanged[thinned(np.flatnonzero(fit.kept))] = unchanged_rows(noise)
+            measurements = normalised_by(measurements, unchanged)
             fit, noise = _fitted(measurements, model, design)
+            fit = fit._replace(labels=fit.labels._replace(steps=(_RECENTRED, *fit.labels.steps)))
         else:
             objections.append(uncorrected(tilt, unit))
     values = measurements.values
@@ -168,12 +161,12 @@ def score(
         warn_if_off_centre(table["effect"].dropna().to_numpy())
 
     gaps = gaps_of(measurements, design, fit.kept) if measurements.scale else None
-    labels = fit.labels._replace(steps=(*steps, *fit.labels.steps))
-    tests = fit.tests(draws.designs)
-    # Decoys allow for it themselves.
-    if draws.null != DECOYS.name and (inflation := null_inflation(noise)) > 1:
-        tests = widened(tests, inflation, noise, draws.designs)
-        labels = labels._replace(steps=(*labels.steps, WIDENED))
+    labels, tests, clusters = fit.labels, fit.tests(draws.designs), None
+    if not (draws.null and draws.null.allows_for_unequal_samples):
+        clusters = subject_clusters(noise)
+        if (inflation := null_inflation(noise, clusters)) > 1:
+            tests = widened(tests, inflation, noise, draws.designs)
+            labels = labels.with_step(WIDENED)
     what = f"Labellings of {measurements.assay or source} tested"
     tests = progress(tests, what, 1 + len(draws.designs))
     features = None
@@ -181,10 +174,9 @@ def score(
         real, effects = next(tests), table["effect"].to_numpy()
         scores = spread(real.minus_log10_p(), fit.kept)
         for_p_values = spread((real.for_p_values or real).minus_log10_p(), fit.kept)
-        features = Features(values.index, scores, for_p_values, effects, measurements.links)
-        combiner = Combiner(features, source)
-        table = combiner.table()
-        evidence = combiner.evidence(table, tests)
+        features = Features(values.index, scores, for_p_values, effects, measurements.links, source)
+        table = features.gene_table()
+        evidence = features.evidence(table, tests)
         p_values = evidence.p_values
         values = values.reindex(table[features.best], fill_value=0)
         labels = Labels(SIMES, labels.effect, labels.to_log2, steps=labels.steps)
@@ -199,12 +191,12 @@ def score(
         evidence=AssayEvidence(
             evidence,
             offer,
-            NULLS[draws.null],
-            own_fdr=None if p_values is None else benjamini_hochberg(p_values),
+            draws.null,
+            adjusted_p=None if p_values is None else benjamini_hochberg(p_values),
             pools_replicates=model.pools and len(design.samples) > 2,
             moves_with=draws.moves_with,
             parted_from=draws.parted_from,
-            lacks=draws.lacks,
+            shortage=draws.shortage,
         ),
         labels=labels,
         source=source,
@@ -217,6 +209,7 @@ def score(
         gaps=gaps,
         steady=steady,
         objections=objections,
+        clusters=clusters,
     )
 
 
@@ -234,17 +227,17 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
                 f"{source}: {links.unit}s are combined by their p-values, and the statistic here "
                 f"is {results.label}. Name a column of p-values with {setting('column')}."
             )
-        features = Features(table.index, scores, scores, effects, links)
-        table, labels = Combiner(features, source).table(), labels._replace(statistic=SIMES)
+        features = Features(table.index, scores, scores, effects, links, source)
+        table, labels = features.gene_table(), labels._replace(statistic=SIMES)
 
     statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
-    p_values = own_fdr = None
+    p_values = adjusted_p = None
     if results.p_values in ("raw", "adjusted"):
         p_values = 10.0**-statistic
-        own_fdr = benjamini_hochberg(p_values) if results.p_values == "raw" else p_values
+        adjusted_p = benjamini_hochberg(p_values) if results.p_values == "raw" else p_values
     offer = {"": WITHOUT_P_VALUES, "significant": SIGNIFICANT_ONLY}.get(results.p_values, FINISHED)
     real = Evidence(statistic[None], signs_of(effect[None]), p_values)
-    evidence = AssayEvidence(real, offer, own_fdr=own_fdr)
+    evidence = AssayEvidence(real, offer, adjusted_p=adjusted_p)
     table = with_names(table, results.names)
     return Scores(table, evidence, labels, source, features, objections=objections)
 
@@ -260,16 +253,6 @@ def _fitted(measurements: Measurements, model: Model, design: Design) -> tuple[F
         fit = with_absences(fit, measurements, design)
     values = measurements.values.to_numpy(float)[thinned(np.flatnonzero(fit.kept))]
     return fit, Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
-
-
-def _recentred(measurements: Measurements, fit: Fit, noise: Noise) -> Measurements:
-    steady, values = np.zeros(len(fit.kept), bool), measurements.values
-    steady[thinned(np.flatnonzero(fit.kept))] = unchanged_rows(noise)
-    if measurements.scale:
-        values = pd.DataFrame(
-            centred(values.to_numpy(float), steady), values.index, values.columns, copy=False
-        )
-    return replace(measurements, values=values, steady=steady)
 
 
 def _objections(

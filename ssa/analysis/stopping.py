@@ -9,7 +9,7 @@ import numpy as np
 from ssa.analysis.score import Scores
 from ssa.checks.doubts import Doubt, Objection
 from ssa.checks.lopsided import are_tilted
-from ssa.checks.unequal_samples import SUBJECTS_REMEDY, WIDENED, in_words, subject_clusters
+from ssa.checks.unequal_samples import SUBJECTS_REMEDY, in_words
 from ssa.checks.unused_columns import Listed, check_unused_columns
 from ssa.genes.namings import Rows
 from ssa.methods.calibrated import benjamini_hochberg
@@ -87,18 +87,15 @@ def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed
 
 def check_alone(scores: Scores) -> None:
     """The same stops for one assay's own tests, whose list is that of Benjamini and Hochberg."""
-    assert scores.evidence.own_fdr is not None and scores.evidence.values.p_values is not None
-    listed = np.flatnonzero(scores.evidence.own_fdr <= _ALPHA)
+    assert scores.evidence.adjusted_p is not None and scores.evidence.values.p_values is not None
+    listed = np.flatnonzero(scores.evidence.adjusted_p <= _ALPHA)
     check_sheet({"": scores}, {"": listed}, 1)
     assay_doubts("", scores, listed, may_stop=True)
-    if WIDENED not in scores.labels.steps:
-        return
-    # A group's list allows for clusters of samples, and this assay's own p-values don't.
+    # A group's list allows for clusters of samples, and this assay's p-values alone don't.
     allowing = benjamini_hochberg(scores.evidence.values.p_values) <= _ALPHA
-    if len(listed) >= max(_FEWEST, 2 * allowing.sum()):
-        tested = np.flatnonzero(scores.table["statistic"].notna())
-        if clusters := subject_clusters(scores.noise(tested)):
-            stop("technical_replicates", f"{scores.source}: {in_words(clusters)}", SUBJECTS_REMEDY)
+    if scores.clusters and len(listed) >= max(_FEWEST, 2 * allowing.sum()):
+        problem = f"{scores.source}: {in_words(scores.clusters)}"
+        stop("technical_replicates", problem, SUBJECTS_REMEDY)
 
 
 def _listed(scores: Scores, rows: Rows) -> Listed:

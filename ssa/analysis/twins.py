@@ -51,8 +51,9 @@ def with_twins_combined(
         rows[name] = rows[name].copy()
         rows[name][places] = best
         log.info(
-            "%s: %s genes have several rows (%s), which are combined by Simes' method.",
-            *(assay.source, f"{len(twins):,}", listing(sorted(joined.symbols.iloc[places]), 5)),
+            f"{assay.source}: {len(twins):,} genes have several rows "
+            f"({listing(sorted(joined.symbols.iloc[places]), 5)}), which are combined by Simes' "
+            "method."
         )
     return replace(joined, statistics=statistics, effects=effects, rows=rows), assays
 

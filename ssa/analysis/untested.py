@@ -37,17 +37,17 @@ class Untested:
         # A row that has only a symbol, which several IDs have too, is not one more gene.
         with_ids = genes["symbol"][genes["symbol"] != genes.index]
         genes = genes[~genes.index.isin(tested) & ~genes.index.isin(with_ids)]
-        lacks = [
-            self._lacks(name, scores, rows[rows["assay"] == name], genes)
+        obstacles = [
+            self._obstacles(name, scores, rows[rows["assay"] == name], genes)
             for name, scores in result.scores.items()
         ]
         reasons = [
-            "; ".join(filter(None, own)) if own.count("") < result.needed else _UNMATCHED
-            for own in zip(*lacks, strict=True)
+            "; ".join(filter(None, texts)) if texts.count("") < result.needed else _UNMATCHED
+            for texts in zip(*obstacles, strict=True)
         ]
         genes = genes.assign(symbol=genes["symbol"].fillna(genes["gene_id"]), reason=reasons)
-        twins = rows[rows["key"].isin(tested) & rows["own_key"].isin(genes.index)]
-        for twin, gene in zip(twins["own_key"], twins["key"], strict=True):
+        twins = rows[rows["key"].isin(tested) & rows["row_key"].isin(genes.index)]
+        for twin, gene in zip(twins["row_key"], twins["key"], strict=True):
             genes.at[twin, "reason"] = f"combined with {gene}, which has the same name"
         return genes
 
@@ -56,8 +56,8 @@ class Untested:
         parts = []
         for name, scores in result.scores.items():
             tested = np.isin(np.arange(len(scores.table)), result.rows[name])
-            own = self._named(scores.table["symbol"])
-            parts.append(own.assign(assay=name, number=result.gene_of[name], tested=tested))
+            named = self._named(scores.table["symbol"])
+            parts.append(named.assign(assay=name, number=result.gene_of[name], tested=tested))
         rows = pd.concat(parts, ignore_index=True)
         # Rows that the join didn't pair may be one gene yet, as when a third assay lacks it.
         pairs = pd.concat([self._annotated, rows]).query("symbol != '' and symbol != gene_id")
@@ -68,7 +68,7 @@ class Untested:
         # Of a gene's twins, the one whose ID it goes by comes first.
         is_listed = keys.isin(split_names(result.genes["gene_id"].tolist())[0]).to_numpy()
         best_first = keys.iloc[np.lexsort([~is_listed, ~is_annotated])]
-        rows = rows.assign(own_key=keys)
+        rows = rows.assign(row_key=keys)
         keys = best_first.groupby(rows["number"]).transform("first").sort_index()
         return rows.assign(key=keys, gene_id=keys)
 
@@ -83,12 +83,12 @@ class Untested:
         options = zip(symbols.tolist(), parts, listed, fallback, strict=True)
         if self._annotation:
             genes = self._annotation.genes_of(ids)
-            ids = [unprefixed(gene) or own for gene, own in zip(genes, ids, strict=True)]
-        names = [next(filter(None, each), "") for each in options]
+            ids = [unprefixed(gene) or typed for gene, typed in zip(genes, ids, strict=True)]
+        names = [next(filter(None, spellings), "") for spellings in options]
         self._known.append((symbols, pd.DataFrame({"gene_id": ids, "symbol": names}, dtype=object)))
         return self._known[-1][1]
 
-    def _lacks(
+    def _obstacles(
         self, name: str, scores: Scores, rows: pd.DataFrame, genes: pd.DataFrame
     ) -> list[str]:
         """What keeps this assay from testing each of the genes, or nothing. Later reasons win."""

@@ -31,7 +31,8 @@ _TOP = 0.05
 _TOO_MUCH, _FAILING = 1.5, 2
 _STANDARD_ERRORS = 2.5
 
-_FOR_SHUFFLES = {
+# Why an assay may have too few shuffles, and the remedy.
+SHORTAGES = {
     "counts": "To have it checked, give {} as counts or values, with replicates.",
     "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
     "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
@@ -73,10 +74,10 @@ def advise(
 def _warn_if_calibrated_is_weak(
     assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, shuffling: Shuffling
 ) -> None:
-    evidence = [each.for_bound for each in assays.values()]
-    shuffles = max(each.draws for each in evidence)
+    evidence = [assay.for_bound for assay in assays.values()]
+    shuffles = max(assay.draws for assay in evidence)
     remedy = "raise `shuffles`" if shuffles == shuffling.most < MOST else "add replicates"
-    if names := pooled(assays):
+    if names := listing(name for name, assay in assays.items() if assay.pools_replicates):
         log.warning(
             "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
             "few genes or none may be found. Set %s.",
@@ -106,10 +107,9 @@ def _warn_if_too_short(decision: Decision, method: Method, margin: float, remedy
     nearly = taken[(fdp - margin / taken <= method.alpha) & (taken < shortest)]
     if nearly.size:
         log.warning(
-            "No list of under %d genes can reach an FDR of %g with these data, and the top %d "
-            "would otherwise have passed. Their q-values are in the table of genes. Raise %s to "
-            "accept more doubt%s.",
-            *(shortest, method.alpha, nearly[-1], setting("alpha"), remedy),
+            f"No list of under {shortest} genes can reach an FDR of {method.alpha:g} with these "
+            f"data, and the top {nearly[-1]} would otherwise have passed. Their q-values are in "
+            f"the table of genes. Raise {setting('alpha')} to accept more doubt{remedy}."
         )
 
 
@@ -141,9 +141,8 @@ def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Me
         cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
         remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
     log.warning(
-        "Discovery is impossible here: %s. Even perfect agreement would give q = %.2g, above "
-        "alpha, so finding nothing says nothing about the biology. %s.",
-        *(cause, least, remedy),
+        f"Discovery is impossible here: {cause}. Even perfect agreement would give q = "
+        f"{least:.2g}, above alpha, so finding nothing says nothing about the biology. {remedy}."
     )
     return True
 
@@ -160,13 +159,13 @@ def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvid
     correlations = statistics.corr(method="spearman").fillna(0).to_dict()
     correlation, first, second = max((correlations[a][b], a, b) for a, b in apart)
     if correlation > _CORRELATED:
+        remedy = "Check that they come from separate specimens."
+        if assays[first].for_bound.draws and assays[second].for_bound.draws:
+            remedy = "If they share specimens, give each specimen one sample name in both."
         log.warning(
-            "The statistics of %s and %s have a rank correlation of %.2f. Unless many genes truly "
-            "respond, they share specimens or noise, which breaks the FDR. %s",
-            *(first, second, correlation),
-            "If they share specimens, give each specimen one sample name in both."
-            if assays[first].for_bound.draws and assays[second].for_bound.draws
-            else "Check that they come from separate specimens.",
+            f"The statistics of {first} and {second} have a rank correlation of {correlation:.2f}. "
+            "Unless many genes truly respond, they share specimens or noise, which breaks the FDR. "
+            f"{remedy}"
         )
 
 
@@ -208,10 +207,9 @@ def check_depths(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> list[
             if excess >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
                 lean = "shallow" if ours.mean() < bins.mean() else "deep"
                 log.warning(
-                    "The top genes of both %s and %s lean to %s's %s windows, so by chance alone "
-                    "they meet %.1f times as often as the method assumes, which can break the FDR. "
-                    "%s",
-                    *(name, other, name, lean, excess, ratio.remedy(name)),
+                    f"The top genes of both {name} and {other} lean to {name}'s {lean} windows, so "
+                    f"by chance alone they meet {excess:.1f} times as often as the method assumes, "
+                    f"which can break the FDR. {ratio.remedy(name)}"
                 )
                 if excess >= _FAILING:
                     doubts.append(FOLLOWS_DEPTH)
@@ -221,19 +219,14 @@ def check_depths(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> list[
 
 def for_shuffles(assays: Mapping[str, AssayEvidence]) -> str:
     """What would give enough shuffles to each of the assays that has too few."""
-    lacking = {
-        text: [name for name, each in assays.items() if each.lacks == lack]
-        for lack, text in _FOR_SHUFFLES.items()
+    short = {
+        text: [name for name, assay in assays.items() if assay.shortage == shortage]
+        for shortage, text in SHORTAGES.items()
     }
-    sentences = [text.format(listing(names)) for text, names in lacking.items() if names]
+    sentences = [text.format(listing(names)) for text, names in short.items() if names]
     if tables := [name for name, assay in assays.items() if assay.offer == WITHOUT_P_VALUES]:
         sentences.append(f"For more genes, give {listing(tables)} a column of plain p-values.")
     return " ".join(sentences)
-
-
-def pooled(assays: Mapping[str, AssayEvidence]) -> str:
-    """The assays that have replicates, and throw away what those say by taking a ratio of sums."""
-    return listing(name for name, each in assays.items() if each.pools_replicates)
 
 
 def in_enough(method: Method, assays: int) -> str:

@@ -9,7 +9,7 @@ from ssa.models.levels import evident_baseline, number_in
 
 
 def allowing_for(variable: Variable, design: Design) -> str:
-    """It reads on from `To allow for it,`."""
+    """The rest of a sentence that starts with "To allow for it,"."""
     terms = design.formula.removeprefix("~ ") or " + ".join([*_covariates(design), design.term])
     if variable.function == SUBJECT:
         fixed = re.sub(r"\s*\+?\s*\(\s*1\s*\|.*?\)", "", terms).strip(" +")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Doubt(NamedTuple):
-    reason: str  # reads on from a colon
+    reason: str  # a clause, such as can follow "the list failed its check:"
     is_fatal: bool = False  # whether the list is known to be wrong, and not only may be
 
 

@@ -27,8 +27,8 @@ def gaps_of(measurements: Measurements, design: Design, kept: NDArray[np.bool_])
     unit = measurements.links.unit if measurements.links else "row"
     if untested := np.count_nonzero(~kept):
         log.info(
-            "%s of %s %ss can't be tested: they have too few values, or ones that never vary.",
-            *(f"{untested:,}", f"{len(kept):,}", unit),
+            f"{untested:,} of {len(kept):,} {unit}s can't be tested: they have too few values, or "
+            "ones that never vary."
         )
     if cautious := np.count_nonzero((only != "") & kept):
         log.info(f"Of the {unit}s that one condition alone has, {cautious:,} get a cautious test.")
@@ -39,8 +39,8 @@ def gaps_of(measurements: Measurements, design: Design, kept: NDArray[np.bool_])
             "too many gaps to be tested, though %s may respond most of "
             "all: %s. The column seen_only_in, in the folder features/, marks each.",
             f"{len(lone):,}",
-            f"{unit}s were" if lone[1:].size else f"{unit} was",
-            "they" if lone[1:].size else "it",
+            f"{unit}s were" if len(lone) > 1 else f"{unit} was",
+            "they" if len(lone) > 1 else "it",
             listing((f"{index[k]} ({only[k]})" for k in lone.tolist()), 12),
         )
     return pd.DataFrame({"values": counts, "seen_only_in": only}, index)

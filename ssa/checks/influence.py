@@ -30,9 +30,9 @@ def check_influence(discoveries: Mapping[str, Noise]) -> list[Doubt]:
             counts[sample] = max(counts.get(sample, 0), int(resting.max()))
     for sample, names in assays.items():
         log.warning(
-            "Sample %s is an outlier in %s: without it, %s of the %s genes found lose most of "
-            "their effect. Leave the sample out, and run again.",
-            *(sample, listing(names), f"{counts[sample]:,}", f"{listed:,}"),
+            f"Sample {sample} is an outlier in {listing(names)}: without it, {counts[sample]:,} of "
+            f"the {listed:,} genes found lose most of their effect. Leave the sample out, and run "
+            "again."
         )
     return [ONE_SAMPLE] if assays else []
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from ssa.checks.doubts import LOPSIDED, Objection
 from ssa.checks.noise import FEWEST_ROWS, Noise
@@ -110,8 +111,6 @@ def warn_if_few_steady(tested: int) -> None:
 
 def _errors(effects: Floats, p_values: Floats) -> Floats:
     """The standard errors that would give these p-values, and NaN where there is none."""
-    from scipy.special import ndtri  # planning a run needs no SciPy
-
     usable = (effects != 0) & (p_values > 0) & (p_values < 1)
     return np.abs(effects / ndtri(np.where(usable, p_values, np.nan) / 2))
 

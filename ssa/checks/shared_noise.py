@@ -55,20 +55,18 @@ def check_shared_noise(
     if len({name for _, *names in sharing for name in names}) >= needed:
         correlation, first, second = max(sharing)
         log.warning(
-            "Even the weak genes agree in %s and %s (a correlation of %.2f), as they do in two "
-            "analyses of the same samples. If that is shared noise, it could make much of this "
-            "list. Give both as counts or values, with one name for each specimen, or use separate "
-            "specimens.",
-            *(first, second, correlation),
+            f"Even the weak genes agree in {first} and {second} (a correlation of "
+            f"{correlation:.2f}), as they do in two analyses of the same samples. If that is "
+            "shared noise, it could make much of this list. Give both as counts or values, with "
+            "one name for each specimen, or use separate specimens."
         )
         return [TOO_MUCH_SHARED]
     correlation, first, second = max(in_decoys)
     if correlation >= MUCH:
         log.warning(
-            "The noise of %s and %s has a correlation of %.2f, as two measures of one library "
-            "would. The FDR of so short a list is then less sure. Confirm it on separate "
-            "specimens.",
-            *(first, second, correlation),
+            f"The noise of {first} and {second} has a correlation of {correlation:.2f}, as two "
+            "measures of one library would. The FDR of so short a list is then less sure. Confirm "
+            "it on separate specimens."
         )
         return [SHARED_NOISE]
     return []

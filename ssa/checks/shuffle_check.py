@@ -56,7 +56,7 @@ class ShuffleCheck:
 
     @property
     def failure(self) -> str:
-        """Why it failed. It reads on from a colon."""
+        """Why it failed, as a clause to follow "the list failed its check:"."""
         reasons = [doubt.reason for doubt in self.doubts]
         if not any(doubt.is_fatal for doubt in self.doubts):
             reasons.insert(0, "shuffled labels gave genes too")
@@ -85,15 +85,16 @@ def shuffle_check(
     else:
         check = _of_reruns(real, assays, decision, method, shuffling)
     text, caveats = check.text, list(check.caveats)
-    parted = [name for name, each in assays.items() if each.parted_from]
-    if any(assays[name].lacks != "shuffles" for name in parted):
+    parted = [name for name, assay in assays.items() if assay.parted_from]
+    if any(assays[name].shortage != "shuffles" for name in parted):
         caveats.append(
             f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
             "Noise from shared specimens can then break the FDR unseen, so rename the samples if "
             "they are different specimens, and confirm the genes another way if not."
         )
-    shuffled = [each for each in assays.values() if each.for_bound.draws]
-    if shuffled[1:] and not any(each.moves_with[1:] or each.parted_from for each in shuffled):
+    shuffled = [assay for assay in assays.values() if assay.for_bound.draws]
+    share_names = any(len(assay.moves_with) > 1 or assay.parted_from for assay in shuffled)
+    if len(shuffled) > 1 and not share_names:
         text += " No sample name is in two assays, so their specimens count as separate."
     if check.failed:
         verdict = check.verdict
@@ -141,7 +142,7 @@ def _of_reruns(
     check = _judged(found, estimate, decision.count, method.alpha)
     if check.failed:
         return check
-    if fixed := listing(name for name, each in assays.items() if not each.values.draws):
+    if fixed := listing(name for name, assay in assays.items() if not assay.values.draws):
         caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"
         return replace(check, caveats=[caveat])
     return check
@@ -154,16 +155,16 @@ def _expected_false(
     method: Method,
 ) -> tuple[float, int] | None:
     """How many of the discoveries, if there are any, and from how many shuffles."""
-    able = [name for name, each in assays.items() if each.for_bound.draws]
+    able = [name for name, assay in assays.items() if assay.for_bound.draws]
     if not decision.count or too_many(len(able)):
         return None
     cuts = zip(real, decision.thresholds[0], strict=True)
-    passing = [int(np.sum(each.statistics[0] >= threshold)) for each, threshold in cuts]
+    passing = [int(np.sum(assay.statistics[0] >= threshold)) for assay, threshold in cuts]
     # An assay with few shuffles can't be set against the others' many, so it has its own estimate.
     estimates = []
     for names in [able, *([name] for name in assays if name not in able)]:
         values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
-        if shuffles := max(each.draws for each in values):
+        if shuffles := max(assay.draws for assay in values):
             false = expected_false(values, passing, method.direction)
             estimates.append((false, shuffles))
     return max(estimates)
@@ -207,26 +208,25 @@ def _reruns(
     shuffling: Shuffling,
 ) -> list[int]:
     """The discoveries with every assay that can be shuffled under shuffled labels."""
-    shuffled = {name: each.values for name, each in assays.items() if each.values.draws}
+    shuffled = {name: assay.values for name, assay in assays.items() if assay.values.draws}
     # A true response leaks into most shuffles, and would pass for a false discovery.
-    doubted = np.flatnonzero(~np.any([each.real_leads for each in shuffled.values()], axis=0))
-    tables = {
-        name: _on_scale_of(own, shuffled[name]).of(doubted) if name in shuffled else own.of(doubted)
-        for name, own in zip(assays, real, strict=True)
-    }
+    maybe_null = np.flatnonzero(~np.any([assay.real_leads for assay in shuffled.values()], axis=0))
+    tables = dict(zip(assays, real, strict=True))
+    tables |= {name: _on_scale_of(tables[name], shuffled[name]) for name in shuffled}
+    tables = {name: assay.of(maybe_null) for name, assay in tables.items()}
     sets = list(dict.fromkeys(assays[name].moves_with for name in shuffled))
     found = []
     choices = _choices([shuffled[names[0]].draws for names in sets], shuffling)
     for choice in progress(choices, "Reruns with shuffled labels", len(choices)):
         rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
-        rerun = [each.under(rows.get(name, 0)) for name, each in tables.items()]
+        rerun = [assay.under(rows.get(name, 0)) for name, assay in tables.items()]
         found.append(method.decide(rerun).count)
     return found
 
 
 def _on_scale_of(real: Evidence, shuffled: Evidence) -> Evidence:
     """Moderated t values as the z-scores of their rank, for methods that go by the values."""
-    theirs, ours = (np.sort(each.statistics[0]) for each in (shuffled, real))
+    theirs, ours = np.sort(shuffled.statistics[0]), np.sort(real.statistics[0])
     if np.array_equal(theirs, ours):
         return shuffled
     within = np.interp(shuffled.statistics, theirs, ours)

@@ -27,11 +27,11 @@ SUBJECTS_REMEDY = (
 _NOTABLE = 1.1  # times the variance that the test assumes
 
 
-def null_inflation(noise: Noise) -> float:
+def null_inflation(noise: Noise, clusters: Clusters | None) -> float:
     """How many times the variance that its test assumes the real labels have, or 1."""
     if not noise.is_telling:
         return 1.0
-    if clusters := subject_clusters(noise):
+    if clusters:
         log.warning("%s %s", in_words(clusters), SUBJECTS_REMEDY)
         return clusters.inflation
     noise, design = noise.rows(noise.varies), noise.design
@@ -50,9 +50,8 @@ def subject_clusters(noise: Noise) -> Clusters | None:
         return None
     coordinates = coordinates_of(noise.logs[noise.varies], noise.design, None)[1]
     clusters = clusters_in(coordinates, noise.design)
-    return (
-        clusters if clusters and clusters.are_subjects and clusters.inflation >= _NOTABLE else None
-    )
+    is_notable = clusters and clusters.are_subjects and clusters.inflation >= _NOTABLE
+    return clusters if is_notable else None
 
 
 def in_words(clusters: Clusters) -> str:

@@ -81,7 +81,7 @@ def checked_effects(
             "for each of the statistics."
         )
     labels = index_of(effects), index_of(statistics)
-    if all(each is not None for each in labels) and not labels[0].equals(labels[1]):
+    if all(index is not None for index in labels) and not labels[0].equals(labels[1]):
         raise InputError("effects and statistics have different indexes. Put them in one order.")
     if unsigned := [d for d, column in enumerate(signed) if not np.nan_to_num(column).any()]:
         raise InputError(f"Column {unsigned[0]} of effects has no signs. Use direction='any'.")

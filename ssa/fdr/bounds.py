@@ -64,5 +64,5 @@ def estimate(bound: str, n: int, rho: Fraction, G: np.ndarray, *counts: Counts) 
     def exact(count: np.ndarray) -> np.ndarray:
         return np.array([Fraction(value) for value in count[close].tolist()], dtype=object)
 
-    fdp[close] = formula(n, rho, exact(G), *([exact(each) for each in kind] for kind in counts))
+    fdp[close] = formula(n, rho, exact(G), *(list(map(exact, kind)) for kind in counts))
     return fdp

@@ -34,12 +34,12 @@ def calibrated(
 ) -> Discoveries:
     """Find the features that are non-null in every sequence, with signs that fit `direction`."""
     shares = tail_shares(evidence, nulls)
-    real = np.array([each[0] for each in shares])
-    fits = fitting([each.signs[0] for each in evidence], direction)
+    real = np.array([share[0] for share in shares])
+    fits = fitting([assay.signs[0] for assay in evidence], direction)
     t, entry, entering = np.unique(real.max(axis=0)[fits], return_inverse=True, return_counts=True)
     G = np.cumsum(entering)
 
-    V = np.full(len(t), 0 if all(null == SHUFFLES for null in nulls) else HALF_A_GENE, float)
+    V = np.full(len(t), 0 if all(assay.draws for assay in evidence) else HALF_A_GENE, float)
     for d, null in enumerate(nulls):
         elsewhere = np.delete(real, d, axis=0).max(axis=0)
         if null == RANKS:
@@ -50,7 +50,7 @@ def calibrated(
             unpromising = _at_or_under(elsewhere[real[d] > PROMISING], np.maximum(t, PROMISING))
             V += t * (1 + unpromising) / (1 - PROMISING)
     B, under_shuffles = 1, np.zeros(len(t))
-    if any(each.draws for each in evidence):
+    if any(assay.draws for assay in evidence):
         counts = ShuffledCounts(evidence, shares, [t] * len(evidence), direction)
         B, H = counts.B, counts.alone()
         under_shuffles = _least_under_shuffles(H)
@@ -58,7 +58,7 @@ def calibrated(
         if (hopeful := np.flatnonzero(under_shuffles + B * V < B * G)).size:
             needed = hopeful[-1] + 1
             estimate, worst = _under_shuffles(
-                counts.strictest(needed), {d: each[:needed] for d, each in H.items()}
+                counts.strictest(needed), {d: H[d][:needed] for d in H}
             )
             # The real labels may be as unlucky as the worst shuffle, or more so.
             under_shuffles[:needed] = estimate + np.maximum(1, worst * caution(evidence))
@@ -66,20 +66,20 @@ def calibrated(
 
     qvalues = np.ones(len(fits))
     qvalues[fits] = least_over_looser(curve.fdp)[entry]
-    own = np.zeros(real.shape)
+    adjusted = np.zeros(real.shape)
     if all(null == P_VALUES for null in nulls):
         # Nothing here can check the p-values, so claim no more than each sequence's own list does.
-        own = np.array([benjamini_hochberg(p) for p in real])
-        qvalues = np.maximum(qvalues, own.max(axis=0))
+        adjusted = np.array([benjamini_hochberg(p) for p in real])
+        qvalues = np.maximum(qvalues, adjusted.max(axis=0))
         levels, entering = np.unique(qvalues[fits], return_counts=True)
         curve = Curve(np.cumsum(entering), levels)
 
     rejected = qvalues <= alpha
     least_passing = None
     if rejected.any():
-        passing = (real <= real[:, rejected].max()) & (own <= alpha)
+        passing = (real <= real[:, rejected].max()) & (adjusted <= alpha)
         pairs = zip(evidence, passing, strict=True)
-        least_passing = tuple(float(each.statistics[0][ok].min()) for each, ok in pairs)
+        least_passing = tuple(float(assay.statistics[0][ok].min()) for assay, ok in pairs)
     return Discoveries(rejected, qvalues, least_passing, curve)
 
 
@@ -89,7 +89,7 @@ def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], directi
     It has no margin, and leaves out those that are null only in sequences with no shuffles.
     """
     shares = tail_shares(evidence, [SHUFFLES if assay.draws else RANKS for assay in evidence])
-    thresholds = [np.sort(each[0])[[k - 1]] for each, k in zip(shares, passing, strict=True)]
+    thresholds = [np.sort(share[0])[[k - 1]] for share, k in zip(shares, passing, strict=True)]
     for share, t, k in zip(shares, thresholds, passing, strict=True):
         # Ranks are blind to a labelling that inflates every statistic, so each shuffle passes
         # equally many: as many as the average one would.
@@ -139,11 +139,11 @@ def caution(evidence: Sequence[Evidence]) -> float:
     Then one labelling's luck decides all the sequences at once, and the real one is the luckiest
     too often. The form was chosen on real replicates, to spare all but near-duplicate assays.
     """
-    shuffled = [each for each in evidence if 0 < each.draws < FEW]
+    shuffled = [assay for assay in evidence if 0 < assay.draws < FEW]
     agreements = [0.0]
     for first, second in combinations(shuffled, 2):
-        doubted = ~(first.real_leads | second.real_leads)
-        products = first.signs[1:, doubted] * second.signs[1:, doubted]
+        maybe_null = ~(first.real_leads | second.real_leads)
+        products = first.signs[1:, maybe_null] * second.signs[1:, maybe_null]
         agreements.append(products.sum(dtype=float) / max(products.size, 1))
     return 1 + (max(map(abs, agreements)) / MUCH_SHARING) ** 4
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa.fdr.direction import fitting
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
 
@@ -23,17 +22,32 @@ def tail_shares(evidence: Sequence[Evidence], nulls: Sequence[Null]) -> list[np.
     return [null.tail(evidence, assay) for assay, null in enumerate(nulls)]
 
 
+def votes_of(signs: np.ndarray, assay: int, direction: str) -> np.ndarray:
+    """One assay's signs as 1, -1 or 0, such that the assays of a discovery have equal ones."""
+    if direction == "any":
+        return np.ones_like(signs)
+    return -signs if direction == "opposite" and assay else signs
+
+
 def passing_genes(
     evidence: Sequence[Evidence], nulls: Sequence[Null], direction: str
 ) -> Chance | None:
+    """For a method in which a gene must pass in every assay."""
     if not any(assay.draws and assay.statistics.size for assay in evidence):
         return None
-    shares = np.broadcast_arrays(*tail_shares(evidence, nulls))
-    signs = np.array(np.broadcast_arrays(*(assay.signs for assay in evidence)))
-    counts = [
-        np.searchsorted(np.sort(worst[fitting(list(signs[:, k]), direction)]), CUTOFFS, "right")
-        for k, worst in enumerate(np.maximum.reduce(shares))
-    ]
-    real, *shuffled = np.array(counts).tolist()
-    fixed = [not assay.draws for assay in evidence]
-    return Chance(cutoffs=CUTOFFS.tolist(), real=real, shuffled=shuffled, fixed=fixed)
+    votes = [votes_of(assay.signs, d, direction) for d, assay in enumerate(evidence)]
+    return count_passing(tail_shares(evidence, nulls), votes, len(evidence))
+
+
+def count_passing(shares: Sequence[np.ndarray], votes: Sequence[np.ndarray], needed: int) -> Chance:
+    """Count the genes that pass in `needed` assays with equal votes.
+
+    Each assay's arrays have a row for the real labels, and one for each of its draws.
+    """
+    fixed, counts = [len(assay) == 1 for assay in shares], []
+    shares, votes = np.broadcast_arrays(*shares), np.broadcast_arrays(*votes)
+    for p, signs in zip(zip(*shares, strict=True), zip(*votes, strict=True), strict=True):
+        ways = [np.where(np.equal(signs, way), p, 1) for way in (1, -1)]
+        weakest = np.max(ways, axis=1) if needed == len(p) else np.sort(ways, axis=1)[:, needed - 1]
+        counts.append(np.searchsorted(np.sort(weakest.min(axis=0)), CUTOFFS, "right").tolist())
+    return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)

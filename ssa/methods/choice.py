@@ -34,8 +34,8 @@ def choose(method: Method, offers: Mapping[str, Offer]) -> Choice:
     if not method.is_open:
         return Choice(method, method.procedure.drawn_by)
 
-    ranked = {name: offer for name, offer in offers.items() if offer.null == RANKS.name}
-    limited = {name: offer for name, offer in offers.items() if offer.null != DECOYS.name}
+    ranked = {name: offer for name, offer in offers.items() if offer.null == RANKS}
+    limited = {name: offer for name, offer in offers.items() if offer.null != DECOYS}
     if ranked:
         method = _chosen(method, ADAPTIVE.name, "which goes by ranks", _limits(ranked))
     elif limited:
@@ -60,7 +60,7 @@ def setting_problems(method: Method, assays: int) -> Iterator[str]:
     """Why the settings don't go together, or don't suit so many assays, whatever the design."""
     method = _by_settings(method, assays)
     if not method.is_open:
-        yield from method.procedure.problems(method, assays)
+        yield from _bound_problems(method, assays)
     if method.needed(assays) > assays:
         yield f"{setting('at_least')} is {method.at_least}, of only {assays} assays. Lower it."
     if not method.rank and method.looseness:
@@ -68,6 +68,31 @@ def setting_problems(method: Method, assays: int) -> Iterator[str]:
     if method.direction == "opposite" and assays != 2:
         opposite = setting("direction", "opposite")
         yield f"{opposite} needs exactly two assays. Use `same` or `any`."
+
+
+def _bound_problems(method: Method, assays: int) -> Iterator[str]:
+    """The settings that the method's procedure can't take."""
+    procedure, joint_settings = method.procedure, method.joint_settings(assays)
+    unusable = [] if method.is_on_ranks else method.rank_settings
+    for name in unusable + (joint_settings if procedure.has_cutoffs else []):
+        if method.reason:
+            yield f"{name} doesn't go with another setting: {method.reason} Remove one of them."
+        else:
+            yield (
+                f"{name} doesn't apply to the {method.bound} bound. Remove it, or remove "
+                f"{setting('bound')}."
+            )
+    if procedure is JOINT and assays > MOST_ASSAYS:
+        yield (
+            f"the joint bound takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
+            f"some out, or remove {' and '.join(joint_settings) or setting('bound')}."
+        )
+    if procedure.one_threshold:
+        return
+    if assays != 2 or method.bound != procedure.name or method.looseness:
+        yield "two thresholds need exactly two assays, the product bound and no looseness. Use one."
+    if method.direction != "any":
+        yield "a direction needs one threshold. Use one, or leave the direction at `any`."
 
 
 def _by_settings(method: Method, assays: int) -> Method:

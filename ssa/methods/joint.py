@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssa.fdr.one_threshold import Curve
-from ssa.methods.chance import CUTOFFS, Chance
-from ssa.methods.states import WEAKEST, Marks, Mixture, members, parts
+from ssa.fdr.one_threshold import Curve, least_over_looser
+from ssa.methods.chance import Chance, count_passing, votes_of
+from ssa.methods.states import CELLS, WEAKEST, Mixture, Observations, members
+from ssa.models.arrays import blocks
 from ssa.nulls.decoys import COUNT
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
@@ -46,34 +47,35 @@ def joint(
         needed: From 2 to the number of assays.
         direction: `any`; `same`, for `needed` assays with one sign; or `opposite`, for two assays.
     """
-    rows = 1 + (max(each.draws for each in evidence) or COUNT)
+    rows = 1 + (max(assay.draws for assay in evidence) or COUNT)
     shape = len(evidence), rows, evidence[0].statistics.shape[1]
     p, votes = np.empty(shape, np.float32), np.empty(shape, np.int8)
     for d, (assay, null) in enumerate(zip(evidence, nulls, strict=True)):
         p[d], votes[d] = null.tail(evidence, d), assay.signs
         if not assay.draws:
             p[d, 1:], votes[d, 1:] = stand_in_decoys(p[d, 0], rows - 1, seed=d)
-    if direction == "any":
-        votes[:] = 1
-    elif direction == "opposite":
-        votes[1] *= -1
+        votes[d] = votes_of(votes[d], d, direction)
     votes[np.isnan(p)] = 0
-    chance = _chance(p, votes, needed, [not each.draws for each in evidence])
+    chance = None
+    if any(assay.draws for assay in evidence):
+        shown = list(enumerate(1 + min(assay.draws, _SHOWN_DECOYS) for assay in evidence))
+        shares = [p[d, :count] for d, count in shown]
+        chance = count_passing(shares, [votes[d, :count] for d, count in shown], needed)
     votes[p > WEAKEST] = 0
 
     mixture = Mixture.fitted(p[:, 0].astype(float))
     ratios = p  # which are done with
     for d in range(len(p)):
         mixture.turn_into_ratios(d, ratios[d])
-    odds = mixture.odds(Marks(ratios[:, 0], votes[:, 0]), needed)
+    odds = mixture.odds(Observations(ratios[:, 0], votes[:, 0]), needed)
     cuts, places, ties = np.unique(-odds, return_inverse=True, return_counts=True)
     false, responds = _false_discoveries(mixture, ratios, votes, needed, -cuts)
     listed = np.cumsum(ties)
     fdp = (false + SLACK * np.sqrt(false) + margin(evidence)) / listed
     possible = cuts < 0
-    least = np.minimum.accumulate(np.where(possible, fdp, 1)[::-1])[::-1]
+    least = least_over_looser(np.where(possible, fdp, 1))
     curve = Curve(listed[possible], fdp[possible])
-    return JointDiscoveries(np.minimum(least, 1)[places], responds, curve, chance)
+    return JointDiscoveries(least[places], responds, curve, chance)
 
 
 def margin(evidence: Sequence[Evidence]) -> float:
@@ -93,47 +95,31 @@ def _false_discoveries(
     width, rows, count = ratios.shape
     in_state = members(width)
     false, responds = np.zeros(len(cuts) + 1), np.zeros((width, count), bool)
-    for part in parts(count, max(2**width, width * rows // 4)):
-        own = Marks(ratios[:, :, part], votes[:, :, part])
-        real = Marks(own.ratios[:, 0], own.votes[:, 0])
+    for part in blocks(count, max(2**width, width * rows // 4), CELLS):
+        block = Observations(ratios[:, :, part], votes[:, :, part])
+        real = Observations(block.ratios[:, 0], block.votes[:, 0])
         posterior, claimed = mixture.weigh(real, needed)
         best = np.where(claimed, posterior, 0).argmax(axis=0)
         ways = in_state[:, best] * real.votes
         responds[:, part] = ways == np.where(ways.sum(axis=0) < 0, -1, 1)
         for state, weights in enumerate(np.where(claimed, 0, posterior)):
-            features, decoyed = _decoyed(own, in_state[:, state], weights > _NEGLIGIBLE, needed)
+            features, decoyed = _decoyed(block, in_state[:, state], weights > _NEGLIGIBLE, needed)
             first_passed = np.searchsorted(-cuts, -mixture.odds(decoyed, needed))
             false += np.bincount(first_passed, weights[features], len(false))
     return np.cumsum(false[:-1]) / (rows - 1), responds
 
 
 def _decoyed(
-    marks: Marks, kept: np.ndarray, wanted: np.ndarray, needed: int
-) -> tuple[np.ndarray, Marks]:
-    """Each pair of a wanted feature and a decoy that has votes enough, with its marks.
+    observed: Observations, kept: np.ndarray, wanted: np.ndarray, needed: int
+) -> tuple[np.ndarray, Observations]:
+    """Each pair of a wanted feature and a decoy that has votes enough, with what it shows.
 
-    `marks` are assays x (1 + decoys) x features, and the `kept` assays keep their real ones.
+    `observed` is assays x (1 + decoys) x features, and the `kept` assays keep their real ones.
     """
     features = np.flatnonzero(wanted)
-    voting = np.zeros((marks.votes.shape[1] - 1, len(features)), np.int8)
-    for votes, is_kept in zip(marks.votes, kept, strict=True):
+    voting = np.zeros((observed.votes.shape[1] - 1, len(features)), np.int8)
+    for votes, is_kept in zip(observed.votes, kept, strict=True):
         voting += (votes[:1, features] if is_kept else votes[1:, features]) != 0
     decoys, chosen = np.nonzero(voting >= needed)
     at = np.arange(len(kept))[:, None], np.where(kept[:, None], 0, 1 + decoys), features[chosen]
-    return features[chosen], Marks(marks.ratios[at], marks.votes[at])
-
-
-def _chance(p: np.ndarray, votes: np.ndarray, needed: int, fixed: list[bool]) -> Chance | None:
-    """The features that pass each cut-off in enough assays, with real labels and with decoys."""
-    if all(fixed):
-        return None
-    counts = []
-    for row in range(min(p.shape[1], 1 + _SHOWN_DECOYS)):
-        at = np.arange(len(p)), np.where(fixed, 0, row)
-        ways = [np.where(votes[at] == way, p[at], 1) for way in (1, -1)]
-        if needed == len(p):
-            weakest = np.min(np.max(ways, axis=1), axis=0)
-        else:
-            weakest = np.min(np.sort(ways, axis=1)[:, needed - 1], axis=0)
-        counts.append(np.searchsorted(np.sort(weakest), CUTOFFS, "right").tolist())
-    return Chance(CUTOFFS.tolist(), counts[0], counts[1:], fixed)
+    return features[chosen], Observations(observed.ratios[at], observed.votes[at])

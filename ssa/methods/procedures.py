@@ -1,8 +1,8 @@
 """The ways to choose a list of features. Other code asks for their traits, never their names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from ssa.fdr.one_threshold import Curve, Discoveries, discover
 from ssa.fdr.two_thresholds import rectangles
 from ssa.methods.calibrated import calibrated
 from ssa.methods.chance import Chance
-from ssa.methods.joint import MOST_ASSAYS, joint
+from ssa.methods.joint import joint
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
@@ -123,149 +123,60 @@ class Method(NamedTuple):
         When it is above alpha, there are too few features or too many ties to discover anything.
         """
         columns = np.sort(statistics.astype(float), axis=0).T
-        evidence = [Evidence(each[None], np.ones((1, len(each)))) for each in columns]
+        evidence = [Evidence(column[None], np.ones((1, len(column)))) for column in columns]
         plain = self._replace(thresholds="one", direction="any")
         return float(plain.decide(evidence).q_values.min())
 
 
-class Procedure(Protocol):
+class Procedure(NamedTuple):
     name: str  # the config's `bound`
-    peer_reviewed: bool
-    nulls: tuple[Null, ...]  # those that it can go by, the best first
-    drawn_by: Null  # for assays with samples. A procedure on ranks has shuffles only as a check.
-    has_cutoffs: bool  # whether each assay has its own, or they are weighed together
-    one_threshold: bool  # only then are there q-values, and an FDR that holds
-
-    def problems(self, method: Method, assays: int) -> Iterator[str]:
-        """The settings that it can't take."""
-
-    def decide(
-        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
-    ) -> Decision:
-        """The features that respond in as many assays as the method needs."""
+    # From each assay's evidence and null, to the features that respond as the method asks.
+    decide: Callable[[Sequence[Evidence], Sequence[Null], Method], Decision]
+    nulls: tuple[Null, ...] = ON_RANKS  # those that it can go by, the best first
+    drawn_by: Null = SHUFFLES  # for assays with samples; on ranks, shuffles are only a check
+    peer_reviewed: bool = False
+    has_cutoffs: bool = True  # whether each assay has its own, or they are weighed together
+    one_threshold: bool = True  # only then are there q-values, and an FDR that holds
 
 
-class RankBound:
-    nulls = ON_RANKS
-    drawn_by: Null = SHUFFLES
-    has_cutoffs = True
-    one_threshold = True
-
-    def __init__(self, name: str, *, peer_reviewed: bool) -> None:
-        self.name, self.peer_reviewed = name, peer_reviewed
-
-    def problems(self, method: Method, assays: int) -> Iterator[str]:
-        return _unusable(method.joint_settings(assays), method)
-
-    def decide(
-        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
-    ) -> Decision:
-        found = discover(
-            np.column_stack([each.statistics[0] for each in evidence]),
-            alpha=method.alpha,
-            bound=self.name,
-            rho=method.rho,
-            rank=method.rank,
-            looseness=method.looseness,
-            direction=method.direction,
-            effects=np.column_stack([each.signs[0] for each in evidence]),
-        )
-        return Decision.of(found)
+def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+    found = discover(
+        np.column_stack([assay.statistics[0] for assay in evidence]),
+        alpha=method.alpha,
+        bound=method.bound,
+        rho=method.rho,
+        rank=method.rank,
+        looseness=method.looseness,
+        direction=method.direction,
+        effects=np.column_stack([assay.signs[0] for assay in evidence]),
+    )
+    return Decision.of(found)
 
 
-class CalibratedBound:
-    name = "calibrated"
-    peer_reviewed = False
-    nulls: tuple[Null, ...] = (SHUFFLES, P_VALUES, RANKS)
-    drawn_by: Null = SHUFFLES
-    has_cutoffs = True
-    one_threshold = True
-
-    def problems(self, method: Method, assays: int) -> Iterator[str]:
-        return _unusable(method.rank_settings + method.joint_settings(assays), method)
-
-    def decide(
-        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
-    ) -> Decision:
-        return Decision.of(calibrated(evidence, nulls, method.alpha, method.direction))
+def _calibrated(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+    return Decision.of(calibrated(evidence, nulls, method.alpha, method.direction))
 
 
-class JointBound:
-    name = "joint"
-    peer_reviewed = False
-    nulls: tuple[Null, ...] = (DECOYS, P_VALUES)
-    drawn_by: Null = DECOYS
-    has_cutoffs = False
-    one_threshold = True  # on the odds
-
-    def problems(self, method: Method, assays: int) -> Iterator[str]:
-        yield from _unusable(method.rank_settings, method)
-        if assays > MOST_ASSAYS:
-            asking = " and ".join(method.joint_settings(assays)) or setting("bound")
-            yield (
-                f"the joint bound takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
-                f"some out, or remove {asking}."
-            )
-
-    def decide(
-        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
-    ) -> Decision:
-        q_values, responds, curve, chance = joint(
-            evidence, nulls, method.needed(len(evidence)), method.direction
-        )
-        discovered = q_values <= method.alpha
-        return Decision(discovered, q_values, curve=curve, responds=responds, chance=chance)
+def _joint(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+    needed = method.needed(len(evidence))
+    q_values, responds, curve, chance = joint(evidence, nulls, needed, method.direction)
+    discovered = q_values <= method.alpha
+    return Decision(discovered, q_values, curve=curve, responds=responds, chance=chance)
 
 
-def _unusable(settings: list[str], method: Method) -> Iterator[str]:
-    for name in settings:
-        if method.reason:
-            yield f"{name} doesn't go with another setting: {method.reason} Remove one of them."
-        else:
-            yield (
-                f"{name} doesn't apply to the {method.bound} bound. Remove it, or remove "
-                f"{setting('bound')}."
-            )
+def _rectangles(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+    first, second = (assay.statistics[0] for assay in evidence)
+    regions = rectangles(first, second, method.alpha, method.rho)
+    if not regions:
+        return Decision.nothing(len(first))
+    inside = [region.rejected for region in regions]
+    corners = [tuple(region.thresholds) for region in regions]
+    return Decision(inside[0], np.full(len(first), np.nan), corners, inside)
 
 
-class TwoThresholds:
-    name = "product"
-    peer_reviewed = True
-    nulls = ON_RANKS
-    drawn_by: Null = SHUFFLES
-    has_cutoffs = True
-    one_threshold = False
-
-    def problems(self, method: Method, assays: int) -> Iterator[str]:
-        yield from _unusable(method.joint_settings(assays), method)
-        if assays != 2 or method.bound != self.name or method.looseness:
-            yield (
-                "two thresholds need exactly two assays, the product bound and no looseness. "
-                "Use one."
-            )
-        if method.direction != "any":
-            yield "a direction needs one threshold. Use one, or leave the direction at `any`."
-
-    def decide(
-        self, evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method
-    ) -> Decision:
-        first, second = (each.statistics[0] for each in evidence)
-        regions = rectangles(first, second, method.alpha, method.rho)
-        if not regions:
-            return Decision.nothing(len(first))
-        inside = [region.rejected for region in regions]
-        corners = [tuple(region.thresholds) for region in regions]
-        return Decision(inside[0], np.full(len(first), np.nan), corners, inside)
-
-
-PRODUCT = RankBound("product", peer_reviewed=True)
-ADAPTIVE = RankBound("adaptive", peer_reviewed=False)
-CALIBRATED = CalibratedBound()
-JOINT = JointBound()
-TWO_THRESHOLDS = TwoThresholds()
-BOUNDS: dict[str, Procedure] = {
-    PRODUCT.name: PRODUCT,
-    ADAPTIVE.name: ADAPTIVE,
-    CALIBRATED.name: CALIBRATED,
-    JOINT.name: JOINT,
-}
+PRODUCT = Procedure("product", _by_ranks, peer_reviewed=True)
+ADAPTIVE = Procedure("adaptive", _by_ranks)
+CALIBRATED = Procedure("calibrated", _calibrated, nulls=(SHUFFLES, P_VALUES, RANKS))
+JOINT = Procedure("joint", _joint, nulls=(DECOYS, P_VALUES), drawn_by=DECOYS, has_cutoffs=False)
+TWO_THRESHOLDS = Procedure("product", _rectangles, peer_reviewed=True, one_threshold=False)
+BOUNDS = {procedure.name: procedure for procedure in (PRODUCT, ADAPTIVE, CALIBRATED, JOINT)}

@@ -1,9 +1,9 @@
 """How many features still pass when shuffled values take the place of real ones.
 
-A value's depth is the first of the thresholds that it passes. A feature is doubted in a sequence
-unless its real value leads there, and only doubted features are counted, since responses leak into
-shuffled values. That leaves B in 1 + B of the null features, so a count over the 1 + B labellings,
-divided by B, is a count for one.
+A value's depth is the first of the thresholds that it passes. A feature whose real value beats
+all its shuffled ones in a sequence is not counted there, since responses leak into shuffled values.
+That leaves B in 1 + B of the null features, so a count over the 1 + B labellings, divided by B, is
+a count for one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -50,20 +50,20 @@ class ShuffledCounts:
         thresholds: Sequence[np.ndarray],
         direction: str,
     ) -> None:
-        self.B = max(each.draws for each in evidence)
+        self.B = max(assay.draws for assay in evidence)
         self._never = len(thresholds[0])
-        self._doubted = {d: ~each.real_leads for d, each in enumerate(evidence) if each.draws}
-        self.shuffled = list(self._doubted)
+        self._maybe_null = {d: ~assay.real_leads for d, assay in enumerate(evidence) if assay.draws}
+        self.shuffled = list(self._maybe_null)
         if problem := too_many(len(self.shuffled)):
             raise InputError(problem)
-        depths = [each.astype(np.int32) for each in map(np.searchsorted, thresholds, shares)]
+        depths = [depth.astype(np.int32) for depth in map(np.searchsorted, thresholds, shares)]
         # With a direction, the features that go each way are counted apart and then added.
         self._ways = [depths]
         if direction != "any":
             self._ways = [
                 [
-                    np.where(each.signs == sign, depth, self._never)
-                    for each, depth, sign in zip(evidence, depths, pattern, strict=True)
+                    np.where(assay.signs == sign, depth, self._never)
+                    for assay, depth, sign in zip(evidence, depths, pattern, strict=True)
                 ]
                 for pattern in sign_patterns(direction, len(evidence))
             ]
@@ -100,12 +100,12 @@ class ShuffledCounts:
             yield Together(chosen, same, different / (self.B * (self.B - 1)))
 
     def _shuffling(self, chosen: Sequence[int]) -> Iterator[np.ndarray]:
-        """Chosen sequences x labellings x doubted features: the depth with the other sequences."""
-        doubted = np.all([self._doubted[d] for d in chosen], axis=0)
+        """Chosen sequences x labellings x counted features: the depth with the other sequences."""
+        maybe_null = np.all([self._maybe_null[d] for d in chosen], axis=0)
         for depths in self._ways:
             real = [depth[0] for d, depth in enumerate(depths) if d not in chosen]
-            others = np.max([np.zeros(len(doubted), np.int32), *real], axis=0)
-            kept = doubted & (others < self._never)
+            others = np.max([np.zeros(len(maybe_null), np.int32), *real], axis=0)
+            kept = maybe_null & (others < self._never)
             yield np.array([np.maximum(depths[d][:, kept], others[kept]) for d in chosen])
 
     def _passing(self, depths: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:

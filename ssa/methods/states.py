@@ -9,15 +9,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ssa.fdr.lookup import POINTS, Lookup
+from ssa.models.arrays import blocks
 
 WEAKEST = 0.25  # no response is claimed at a greater p-value, where L_d is all but zero
 _SHAPES = 4.0 ** np.arange(2, 9)
 _ROUNDS = 60
 _LOG_GRID = np.linspace(np.log(1e-37), np.log(WEAKEST), POINTS)
-_CELLS = 1_000_000  # in the largest array that is made at once
+CELLS = 1_000_000  # in the largest array that is made at once
 
 
-class Marks(NamedTuple):
+class Observations(NamedTuple):
     """What each of n features shows in each of D assays."""
 
     ratios: np.ndarray  # D x n: L_d(p), or 1 where it wasn't tested
@@ -62,22 +63,23 @@ class Mixture(NamedTuple):
             p[:] = np.isnan(p)
             p[strong] = ratios.at(logs)
 
-    def weigh(self, marks: Marks, needed: int) -> tuple[np.ndarray, np.ndarray]:
+    def weigh(self, observed: Observations, needed: int) -> tuple[np.ndarray, np.ndarray]:
         """States x features: each one's posterior, and whether it has the votes of a discovery."""
-        posterior = _likelihoods(self.prior, marks.ratios)
+        posterior = _likelihoods(self.prior, observed.ratios)
         posterior /= posterior.sum(axis=0)
         states = np.arange(len(self.prior), dtype=np.uint8)[:, None]
-        enough = members(len(marks.votes)).sum(axis=0) >= needed
+        enough = members(len(observed.votes)).sum(axis=0) >= needed
         up, down = (
-            np.packbits(marks.votes == way, axis=0, bitorder="little")[0] for way in (1, -1)
+            np.packbits(observed.votes == way, axis=0, bitorder="little")[0] for way in (1, -1)
         )
         return posterior, enough[states & up] | enough[states & down]
 
-    def odds(self, marks: Marks, needed: int) -> np.ndarray:
+    def odds(self, observed: Observations, needed: int) -> np.ndarray:
         """Of a response with `needed` like votes, against none."""
-        odds = np.empty(marks.votes.shape[1])
-        for part in parts(len(odds), len(self.prior)):
-            posterior, claimed = self.weigh(Marks(*(each[:, part] for each in marks)), needed)
+        odds = np.empty(observed.votes.shape[1])
+        for part in blocks(len(odds), len(self.prior), CELLS):
+            block = Observations(observed.ratios[:, part], observed.votes[:, part])
+            posterior, claimed = self.weigh(block, needed)
             odds[part] = np.sum(posterior * claimed, axis=0) / np.sum(posterior * ~claimed, axis=0)
         return odds
 
@@ -85,11 +87,6 @@ class Mixture(NamedTuple):
 def members(width: int) -> np.ndarray:
     """Assays x states: whether the assay responds in the state."""
     return (np.arange(2**width) >> np.arange(width)[:, None]) & 1 == 1
-
-
-def parts(count: int, cells_each: int) -> list[slice]:
-    size = max(1, _CELLS // cells_each)
-    return [slice(first, first + size) for first in range(0, count, size)]
 
 
 def _densities(p: np.ndarray) -> np.ndarray:
@@ -111,7 +108,7 @@ def _likelihoods(prior: np.ndarray, ratios: np.ndarray) -> np.ndarray:
 def _expected(prior: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The features in each state, and each feature's chance of responding in each assay."""
     counts, responding = np.zeros(len(prior)), np.empty_like(ratios)
-    for part in parts(ratios.shape[1], len(prior)):
+    for part in blocks(ratios.shape[1], len(prior), CELLS):
         posterior = _likelihoods(prior, ratios[:, part])
         posterior /= posterior.sum(axis=0)
         counts += posterior.sum(axis=1)

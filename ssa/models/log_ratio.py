@@ -3,146 +3,109 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ssa.entrance import setting
-from ssa.errors import InputError, suggestion
+from ssa.errors import InputError
+from ssa.models.arrays import Floats
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements, steady_among
-from ssa.models.model import Labels, Test
-
-NORMALIZATIONS = ("median", "library", "none")
+from ssa.models.model import Fit, Labels, Model, Test
 
 
-@dataclass(frozen=True, eq=False)
-class LogRatios:
+class LogRatios(NamedTuple):
     """`kept` has an entry for each gene, and the other arrays one for each kept gene."""
 
     kept: NDArray[np.bool_]
-    log_ratio: NDArray[np.float64]
+    log_ratio: Floats
     offset: float
-    score: NDArray[np.float64]  # the log ratio, over its counting error if it is scaled
+    score: Floats  # the log ratio, over its counting error if it is scaled
 
 
 @dataclass(frozen=True)
-class LogRatio:
-    """The model. Its fields are the arguments of `log_ratios`."""
+class LogRatio(Model):
+    """The natural log of (O1 + pseudocount) / (O2 + pseudocount), less an offset for depth.
 
-    pseudocount: float
-    min_count: float
-    normalize: str
+    O1 and O2 are a gene's sums over the treated and the other samples, and genes with O1 + O2 under
+    `min_count` are left out. As `normalize` says, the offset is the `median` of the kept genes or
+    of the steady ones, the log ratio of the pooled `library` sizes, or `none`.
+    """
+
+    pseudocount: float = 0.5
+    min_count: float = 20
+    normalize: str = "median"
     scaled: bool = False
 
     pools = True
 
-    def problems(self, design: Design) -> Iterator[str]:
-        return iter(())
+    def fit(self, measurements: Measurements, design: Design) -> Fit:
+        real = self.ratios(measurements, design.treated)
 
-    def fit(self, measurements: Measurements, design: Design) -> "RatioFit":
-        return RatioFit(self, measurements, design, self.ratios(measurements, design))
+        def tests(shuffles: Sequence[Design]) -> Iterator[Test]:
+            yield Test(real.score)
+            # With no pseudocount, a shuffle can empty one side of a window.
+            model = replace(self, pseudocount=self.pseudocount or 1e-9)
+            for shuffle in shuffles:
+                yield Test(model.ratios(measurements, shuffle.treated).score)
 
-    def ratios(self, measurements: Measurements, design: Design) -> LogRatios:
-        counts, steady = measurements.values.to_numpy(), measurements.steady
-        return log_ratios(counts, design.treated, measurements.depths, steady=steady, **vars(self))
-
-
-@dataclass(frozen=True, eq=False)
-class RatioFit:
-    model: LogRatio
-    measurements: Measurements
-    design: Design
-    real: LogRatios
-
-    @property
-    def labels(self) -> Labels:
-        return Labels(
-            statistic="|scaled ratio|" if self.model.scaled else "|natural log ratio|",
+        labels = Labels(
+            statistic="|scaled ratio|" if self.scaled else "|natural log ratio|",
             effect="log ratio",
             to_log2=math.log2(math.e),
-            signed="z" if self.model.scaled else "effect",
-            raw=self.model.normalize == "none",
+            signed="z" if self.scaled else "effect",
+            raw=self.normalize == "none",
         )
+        sizes, treated = measurements.depths.astype(float), design.treated
+        if self.normalize == "median":  # the conditions differ as the ratios' offset says
+            sizes[treated] *= np.exp(real.offset) * sizes[~treated].sum() / sizes[treated].sum()
+        table = self._table(real, measurements, treated)
+        return Fit(labels, real.kept, table, sizes.mean() / sizes, tests)
 
-    @property
-    def kept(self) -> NDArray[np.bool_]:
-        return self.real.kept
+    def ratios(self, measurements: Measurements, treated: NDArray[np.bool_]) -> LogRatios:
+        """Those of the samples that are `treated`, over the others."""
+        counts, steady = measurements.values.to_numpy(float), measurements.steady
+        o1, o2 = counts[:, treated].sum(axis=1), counts[:, ~treated].sum(axis=1)
+        kept = o1 + o2 >= self.min_count
+        o1, o2 = o1[kept], o2[kept]
+        if empty := np.count_nonzero(np.minimum(o1, o2) + self.pseudocount == 0):
+            raise InputError(
+                f"{empty:,} window(s) have no reads in one condition, and so no log ratio. "
+                f"Set {setting('pseudocount')} above 0."
+            )
+        raw = _log_ratio(o1 + self.pseudocount, o2 + self.pseudocount)
+        offset = 0.0
+        if self.normalize == "median" and raw.size:
+            guide = slice(None) if steady is None else steady_among(steady, kept)
+            offset = _deep_median(o1[guide], o2[guide]) if self.scaled else np.median(raw[guide])
+        elif self.normalize == "library":
+            sizes = measurements.depths
+            offset = float(_log_ratio(sizes[treated].sum(), sizes[~treated].sum()))
+        score = _binomial_z(o1, o2, offset) if self.scaled else raw - offset
+        return LogRatios(kept, raw - offset, offset, score)
 
-    @property
-    def table(self) -> pd.DataFrame:
-        counts, treated = self.measurements.values.to_numpy()[self.kept], self.design.treated
+    def _table(
+        self, real: LogRatios, measurements: Measurements, treated: NDArray[np.bool_]
+    ) -> pd.DataFrame:
+        counts = measurements.values.to_numpy()[real.kept]
         columns = {
-            "effect": self.real.log_ratio,
-            "statistic": np.abs(self.real.score),
+            "effect": real.log_ratio,
+            "statistic": np.abs(real.score),
             "treated_count": counts[:, treated].sum(axis=1),
             "control_count": counts[:, ~treated].sum(axis=1),
         }
-        if self.model.scaled:
-            return pd.DataFrame(columns | {"z": self.real.score})
-        normalized = "median" if self.model.normalize == "none" else self.model.normalize
+        if self.scaled:
+            return pd.DataFrame(columns | {"z": real.score})
+        normalized = "median" if self.normalize == "none" else self.normalize
         for column, way in [("raw_log_ratio", "none"), ("normalized_log_ratio", normalized)]:
-            model = replace(self.model, normalize=way)
-            columns[column] = model.ratios(self.measurements, self.design).log_ratio
+            columns[column] = replace(self, normalize=way).ratios(measurements, treated).log_ratio
         return pd.DataFrame(columns)
 
-    @property
-    def scales(self) -> NDArray[np.float64]:
-        sizes, treated = self.measurements.depths.astype(float), self.design.treated
-        if self.model.normalize == "median":  # the conditions differ as the ratios' offset says
-            odds = np.exp(self.real.offset)
-            sizes[treated] *= odds * sizes[~treated].sum() / sizes[treated].sum()
-        return sizes.mean() / sizes
 
-    def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
-        yield Test(self.real.score)
-        # With no pseudocount, a shuffle can empty one side of a window that the real labels don't.
-        model = replace(self.model, pseudocount=self.model.pseudocount or 1e-9)
-        for design in shuffles:
-            yield Test(model.ratios(self.measurements, design).score)
-
-
-def log_ratios(
-    counts: ArrayLike,
-    treated: ArrayLike,
-    library_sizes: ArrayLike,
-    *,
-    pseudocount: float = 0.5,
-    min_count: float = 20,
-    normalize: str = "median",
-    scaled: bool = False,
-    steady: NDArray[np.bool_] | None = None,
-) -> LogRatios:
-    """The natural log of (O1 + pseudocount) / (O2 + pseudocount), less an offset for depth.
-
-    `counts` is genes by samples. O1 and O2 are its sums over the treated and the other samples,
-    and genes with O1 + O2 under `min_count` are left out. The offset is the median of the kept
-    genes, or of those that are `steady`; the log ratio of the pooled library sizes; or zero.
-    """
-    table, sizes = np.asarray(counts, float), np.asarray(library_sizes, float)
-    is_treated = np.asarray(treated)
-    _check(table, is_treated, sizes, pseudocount, normalize)
-    o1, o2 = table[:, is_treated].sum(axis=1), table[:, ~is_treated].sum(axis=1)
-    kept = o1 + o2 >= min_count
-    o1, o2 = o1[kept], o2[kept]
-    if empty := np.count_nonzero(np.minimum(o1, o2) + pseudocount == 0):
-        raise InputError(
-            f"{empty:,} window(s) have no reads in one condition, and so no log ratio. "
-            f"Set {setting('pseudocount')} above 0."
-        )
-    raw = _log_ratio(o1 + pseudocount, o2 + pseudocount)
-    offset = 0.0
-    if normalize == "median" and raw.size:
-        guide = slice(None) if steady is None else steady_among(steady, kept)
-        offset = _deep_median(o1[guide], o2[guide]) if scaled else float(np.median(raw[guide]))
-    elif normalize == "library":
-        offset = float(_log_ratio(sizes[is_treated].sum(), sizes[~is_treated].sum()))
-    score = _binomial_z(o1, o2, offset) if scaled else raw - offset
-    return LogRatios(kept, raw - offset, offset, score)
-
-
-def _binomial_z(o1: NDArray[np.float64], o2: NDArray[np.float64], offset: float) -> np.ndarray:
+def _binomial_z(o1: Floats, o2: Floats, offset: float) -> np.ndarray:
     """The signed root of the deviance of the split of O1 + O2, where depth gives odds of e^offset.
 
     In deep windows it is the log ratio over sqrt(1/O1 + 1/O2). In shallow ones that quotient is
@@ -155,7 +118,7 @@ def _binomial_z(o1: NDArray[np.float64], o2: NDArray[np.float64], offset: float)
     return np.sign(o1 - expected[0]) * np.sqrt(np.maximum(deviance, 0))
 
 
-def _deep_median(o1: NDArray[np.float64], o2: NDArray[np.float64]) -> float:
+def _deep_median(o1: Floats, o2: Floats) -> float:
     """The median log ratio, weighted by precision and with no pseudocount to pull it toward zero.
 
     A centre that is slightly off would otherwise put the deepest windows first in every assay.
@@ -168,28 +131,6 @@ def _deep_median(o1: NDArray[np.float64], o2: NDArray[np.float64]) -> float:
     return math.log((o1[middle] or 0.5) / (o2[middle] or 0.5))
 
 
-def _log_ratio(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
+def _log_ratio(a: Floats, b: Floats) -> Floats:
     # One division, of the larger by the smaller, makes equal and reciprocal ratios tie exactly.
     return np.sign(a - b) * np.log(np.maximum(a, b) / np.minimum(a, b))
-
-
-def _check(
-    counts: np.ndarray, treated: np.ndarray, sizes: np.ndarray, pseudocount: float, normalize: str
-) -> None:
-    if normalize not in NORMALIZATIONS:
-        raise InputError(
-            f"Unknown normalize '{normalize}'. {suggestion(normalize, NORMALIZATIONS)}"
-        )
-    if not 0 <= pseudocount < math.inf:
-        raise InputError(f"pseudocount must be 0 or more, not {pseudocount}.")
-    if counts.ndim != 2 or not treated.shape == sizes.shape == counts.shape[1:]:
-        raise InputError(
-            "Window counts must be genes by samples, with a label and a library size for each "
-            f"sample; the shapes are {counts.shape}, {treated.shape} and {sizes.shape}."
-        )
-    if treated.dtype != bool or treated.all() or not treated.any():
-        raise InputError("A log ratio needs both treated (True) and control (False) samples.")
-    if not (np.isfinite(counts) & (counts >= 0)).all():
-        raise InputError("Window counts must be finite and not negative.")
-    if normalize == "library" and not (np.isfinite(sizes) & (sizes > 0)).all():
-        raise InputError("Library sizes must be above 0 to normalize by them.")

@@ -1,11 +1,13 @@
 """What every model offers, so that the analysis needn't know which one it has."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import fdtrc, log_ndtr, stdtr
 
 from ssa.models.arrays import Floats
 from ssa.models.design import Design
@@ -25,6 +27,9 @@ class Labels(NamedTuple):
     raw: bool = False  # whether the effect ignores depth, which the normalised counts don't
     steps: tuple[str, ...] = ()  # clauses for the methods, on what these data led the model to do
 
+    def with_step(self, step: str) -> "Labels":
+        return self._replace(steps=(*self.steps, step))
+
     @property
     def unit(self) -> str:
         """Of the effect as it is shown, which is in log2 where it can be."""
@@ -39,14 +44,12 @@ def effect_labels(design: Design, change: str) -> tuple[str, float | None]:
     return unit, 1.0 if unit == LOG2_CHANGE else None
 
 
-def effect_columns(design: Design, coefficients: Floats) -> dict[str, Floats]:
-    """A test of several coefficients has no one effect, so each level's is given beside it."""
-    if design.is_signed:
-        return {"effect": coefficients[:, 0]}
-    columns = {"effect": np.full(len(coefficients), np.nan)}
-    if design.per:  # a curve's coefficients mean little
-        return columns
-    return columns | {f"at_{name}": coefficients[:, k] for k, name in enumerate(design.tested)}
+def table_of(design: Design, coefficients: Floats, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A model's `columns`, after the effect. A test of several levels has each one's instead."""
+    table = pd.DataFrame({"effect": coefficients[:, 0] if design.is_signed else np.nan, **columns})
+    if design.is_signed or design.per:  # a curve's coefficients mean little
+        return table
+    return table.join(pd.DataFrame(coefficients, columns=[f"at_{name}" for name in design.tested]))
 
 
 class Test(NamedTuple):
@@ -59,22 +62,25 @@ class Test(NamedTuple):
     # The test to take p-values from, if these scores would overstate them, as the better of two do.
     for_p_values: "Test | None" = None
 
+    @classmethod
+    def of(cls, signed_f: Floats, df: Floats, tested: Floats, columns: int) -> "Test":
+        """The F of so many tested columns, or for one its signed root, t."""
+        if columns == 1:
+            return cls(np.copysign(np.sqrt(np.abs(signed_f)), signed_f), df)
+        return cls(signed_f, df, tested)
+
     def inflated(self, variance: float) -> "Test":
         """As it would be with so many times the variance in the tested directions."""
         factor = variance if self.tested is not None else variance**0.5
         return self._replace(scores=self.scores * factor)
 
     def p_values(self) -> Floats:
-        from scipy.special import fdtrc, stdtr  # planning a run needs no SciPy
-
         if self.tested is not None:
             return fdtrc(self.tested, self.df, np.abs(self.scores))
         return 2 * stdtr(self.df, -np.abs(self.scores))
 
     def minus_log10_p(self) -> Floats:
         """Where a p-value is too small for a float, the normal tail keeps the features in order."""
-        from scipy.special import log_ndtr
-
         tails = self.p_values() / 2
         logs = np.log(tails, where=tails > 0, out=np.zeros(len(tails)))
         sizes = np.abs(self.scores)
@@ -83,32 +89,23 @@ class Test(NamedTuple):
         return np.abs(logs + np.log(2)) / np.log(10)
 
 
-class Fit(Protocol):
-    @property
-    def labels(self) -> Labels: ...
+class Fit(NamedTuple):
+    """A model, fitted to one assay in one group."""
 
-    @property
-    def kept(self) -> NDArray[np.bool_]:
-        """Which features could be tested."""
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row for each kept feature, with its `effect`, its `statistic` and their workings."""
-
-    @property
-    def scales(self) -> Floats:
-        """What to multiply each sample's values by, to plot them side by side."""
-
-    def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
-        """Under the real labels, and then under each shuffle."""
+    labels: Labels
+    kept: NDArray[np.bool_]  # which features could be tested
+    table: pd.DataFrame  # a row for each of those: its `effect`, its `statistic` and their workings
+    scales: Floats  # what to multiply each sample's values by, to plot them side by side
+    # Given the shuffles or decoys, it yields the test of the real labels, and then that of each.
+    tests: Callable[[Sequence[Design]], Iterator[Test]]
 
 
-class Model(Protocol):
-    @property
-    def pools(self) -> bool:
-        """Whether it sums each condition's samples, and so needs no replicates."""
+class Model(ABC):
+    pools = False  # whether it sums each condition's samples, and so needs no replicates
 
     def problems(self, design: Design) -> Iterator[str]:
-        """Why it can't be fitted. Each reads on from the assay's name."""
+        """Why it can't be fitted. Each is the rest of a sentence that starts with the assay."""
+        return iter(()) if self.pools else design.replicate_problems()
 
+    @abstractmethod
     def fit(self, measurements: Measurements, design: Design) -> Fit: ...

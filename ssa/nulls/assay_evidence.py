@@ -22,24 +22,24 @@ NULLS: dict[str, Null] = {null.name: null for null in (DECOYS, SHUFFLES, P_VALUE
 class Offer(NamedTuple):
     """The best null that an assay's design allows. The choice of method goes by these alone."""
 
-    null: str
+    null: Null
     limit: str = ""  # what keeps it from decoys, as in "there is only <limit> for rna"
 
 
-FINISHED = Offer(P_VALUES.name, "a finished table")
-WITHOUT_P_VALUES = Offer(RANKS.name, "a score with no p-value")
-SIGNIFICANT_ONLY = Offer(RANKS.name, "a table of significant genes")
+FINISHED = Offer(P_VALUES, "a finished table")
+WITHOUT_P_VALUES = Offer(RANKS, "a score with no p-value")
+SIGNIFICANT_ONLY = Offer(RANKS, "a table of significant genes")
 
 
 def offer_of(model: Model, design: Design, shuffling: Shuffling) -> Offer:
-    """That of an assay with samples, whose own model this is."""
+    """That of an assay with samples, whose kind has this model."""
     if not model.pools:
         is_small = bool(design.missing_for_decoys)
-        return Offer(P_VALUES.name, "a very small design") if is_small else Offer(DECOYS.name)
+        return Offer(P_VALUES, "a very small design") if is_small else Offer(DECOYS)
     if len(design.samples) == 2:
-        return Offer(RANKS.name, "one library of each condition")
+        return Offer(RANKS, "one library of each condition")
     null = SHUFFLES if has_enough(design, shuffling) else RANKS
-    return Offer(null.name, "a ratio of summed counts")
+    return Offer(null, "a ratio of summed counts")
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,15 @@ class AssayEvidence:
     values: Evidence
     offer: Offer = FINISHED
     drawn_by: Null | None = None  # where it has samples
-    own_fdr: NDArray[np.float64] | None = None  # the assay's own adjusted p-values
+    adjusted_p: NDArray[np.float64] | None = None  # for the assay's list by itself
     pools_replicates: bool = False  # whether it is a ratio, where the count model could be used
     moves_with: tuple[str, ...] = ()  # these three are as in Draws
     parted_from: tuple[str, ...] = ()
-    lacks: str = "counts"
+    shortage: str = "counts"
+
+    @property
+    def lacks(self) -> str:
+        return self.shortage
 
     def of(self, rows: NDArray[np.intp]) -> Self:
         return replace(self, values=self.values.of(rows))

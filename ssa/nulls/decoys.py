@@ -1,16 +1,18 @@
 """The null of decoys: made-up covariates, in which a specimen has one value in all its assays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import orth
 
 from ssa.fdr.lookup import POINTS, Lookup
 from ssa.models.arrays import Floats, without_span
+from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design, replicates_of
+from ssa.models.model import Model
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.null import Draws, Shuffling
+from ssa.nulls.null import Draws, Null, Shuffling
 from ssa.nulls.permutations import sharing, specimens
 
 COUNT = 100
@@ -18,12 +20,14 @@ _ROUNDS, _STEP = 100, 0.5
 _LAST_SURE = 10  # decoy statistics; beyond the last so many, the tail is too thin to count
 
 
-@dataclass(frozen=True)
-class Decoys:
-    name: str = "decoys"
+class Decoys(Null):
+    allows_for_unequal_samples = True
 
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
         return decoys_of(designs, shuffling.seed)
+
+    def model(self, usual: Model, hidden_factors: bool | None) -> Model:
+        return DecoyModel(hidden_factors)
 
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         """It is NaN for a feature that wasn't tested."""
@@ -53,14 +57,11 @@ class Decoys:
             f"tested among the residuals of {assays}."
         )
 
-    def caveat(self, assays: str) -> str:
-        return ""
-
     def source(self, draws: int, design: Design | None) -> str:
         return f"{draws} made-up covariates, tested among the model's residuals"
 
 
-DECOYS = Decoys()
+DECOYS = Decoys("decoys")
 
 
 def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
@@ -80,7 +81,7 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
         for name, design, samples in zip(names, designs, places, strict=True):
             columns = draws[: len(design.tested), :, samples].transpose(1, 2, 0)
             made_up = [replace(design, matrix=np.hstack([design.adjusted, c])) for c in columns]
-            result[name] = Draws(DECOYS.name, made_up, moves_with=tuple(sorted(names)))
+            result[name] = Draws(made_up, moves_with=tuple(sorted(names)), null=DECOYS)
     return {name: result[name] for name in assays}
 
 

@@ -37,8 +37,8 @@ class Evidence(NamedTuple):
         """Those at these places. A place of -1 gives a feature that wasn't tested."""
         p_values = None if self.p_values is None else at_rows(self.p_values, features)
         statistics, signs = self.statistics.take(features, 1), self.signs.take(features, 1)
-        if (lacking := features < 0).any():
-            statistics[:, lacking], signs[:, lacking] = np.nan, 0
+        if (untested := features < 0).any():
+            statistics[:, untested], signs[:, untested] = np.nan, 0
         return Evidence(statistics, signs, p_values)
 
 

@@ -1,11 +1,14 @@
 """What every null offers, so that other code needn't know which one an assay has."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ssa.models.design import Design
+from ssa.models.model import Model
 from ssa.nulls.evidence import Evidence
 
 
@@ -19,32 +22,44 @@ class Shuffling(NamedTuple):
 class Draws(NamedTuple):
     """One assay's designs in which nothing responds: its shuffles or its decoys."""
 
-    null: str  # the name of the null that drew them
     designs: Sequence[Design] = ()
     moves_with: tuple[str, ...] = ()  # the assays that share its draws, itself among them
     parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not draws
-    # For enough shuffles: replicates, freedom from covariates, `shuffles`, or a null at all.
-    lacks: str = ""
+    shortage: str = ""  # why it has too few shuffles, as a key of `advice.SHORTAGES`
+    null: "Null | None" = None  # the one that drew them
 
 
-class Null(Protocol):
-    """Where a method takes `assays`, that is their names as a phrase, such as "rna, atac"."""
+@dataclass(frozen=True)
+class Null(ABC):
+    """A null needs only a `tail` and a `source`, and `draws` if it has any.
 
-    @property
-    def name(self) -> str:
-        """As summary.tsv has it. For a null with draws, it is also their plural."""
+    Where a method takes `assays`, that is their names as a phrase, such as "rna, atac".
+    """
+
+    name: str  # as summary.tsv has it; for a null with draws, also their plural
+
+    allows_for_unequal_samples = False  # if not, its draws or p-values are widened to do so
 
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
         """Those of each of a group's assays that has samples."""
+        return dict.fromkeys(designs, Draws())
 
+    def model(self, usual: Model, hidden_factors: bool | None) -> Model:
+        """The one that tests its draws, in an assay whose kind has the `usual` one."""
+        return usual
+
+    @abstractmethod
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         """For each statistic of `evidence[assay]`, the share of the null that is as large."""
 
+    @abstractmethod
+    def source(self, draws: int, design: Design | None) -> str:
+        """For the methods paragraph: the end of "The null distribution came from"."""
+
     def basis(self, assays: str, draws: int) -> str:
         """A sentence on how it checks the FDR, or nothing if it can't."""
+        return ""
 
     def caveat(self, assays: str) -> str:
         """Sentences on what the FDR must assume, or nothing."""
-
-    def source(self, draws: int, design: Design | None) -> str:
-        """For the methods paragraph: the end of "The null distribution came from"."""
+        return ""

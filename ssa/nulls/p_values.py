@@ -1,14 +1,14 @@
 """The null of an assay whose p-values have to be trusted."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import ndtri
 
 from ssa.models.design import Design
 from ssa.models.middle import observed_width
 from ssa.nulls.evidence import Evidence
-from ssa.nulls.null import Draws, Shuffling
+from ssa.nulls.null import Null
 
 # Without draws, nearly every false list is a gene or two that are noisy in every assay. Adding this
 # to the false discoveries removes those, and costs a long list nothing.
@@ -20,20 +20,11 @@ _TAIL, _LEAST_POWER, _MOST_POWER = 1.15, 1.2, 1.5
 _UNREACHABLE = 2  # a greater width is a response, and says nothing of the null
 
 
-@dataclass(frozen=True)
-class PValues:
-    name: str = "p_values"
-
-    def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        return dict.fromkeys(designs, Draws(self.name))
-
+class PValues(Null):
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         p_values = evidence[assay].p_values
         assert p_values is not None
         return p_values[None]
-
-    def basis(self, assays: str, draws: int) -> str:
-        return ""
 
     def caveat(self, assays: str) -> str:
         return (
@@ -48,7 +39,7 @@ class PValues:
         return text
 
 
-P_VALUES = PValues()
+P_VALUES = PValues("p_values")
 
 
 def stand_in_decoys(p_values: np.ndarray, count: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -57,8 +48,6 @@ def stand_in_decoys(p_values: np.ndarray, count: int, seed: int) -> tuple[np.nda
     With few replicates, real tools' null p-values run small, and the more so the wider the middle
     of the table is. So these run small too.
     """
-    from scipy.special import ndtri  # planning a run needs no SciPy
-
     tested, width = ~np.isnan(p_values), 1.0
     if tested.any():
         sizes = -ndtri(np.maximum(p_values[tested].astype(float), 1e-300) / 2)

@@ -14,7 +14,6 @@ import numpy as np
 from ssa.models.design import Design, replicates_of
 from ssa.nulls.null import Draws, Shuffling
 
-NAME = "shuffles"
 FEWEST = 7  # to serve as a null, or as the reruns of a check; four pairs give this many
 MOST = 100  # with 19, a real list of 550 genes moved by a third with the seed
 _DRAWS = 5000
@@ -27,26 +26,25 @@ def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str,
     """The assays that have enough shuffles get equally many, and move together where they can."""
     assays = replicates_of(assays)
     most = min(shuffling.most, MOST) if shuffling.most >= FEWEST else 0
-    alone = {name: _draw({name: each}, most, shuffling.seed) for name, each in assays.items()}
-    able = {name: each for name, each in assays.items() if len(alone[name][name]) >= FEWEST}
+    alone = {name: _draw({name: assays[name]}, most, shuffling.seed) for name in assays}
+    able = {name: design for name, design in assays.items() if len(alone[name][name]) >= FEWEST}
     sets = [alone[name] for name in assays if name not in able]
     for names in sharing(able):
         # The assay with the least freedom draws first, so that the others can follow it.
         ordered = {name: able[name] for name in sorted(names, key=lambda n: (_ways(able[n]), n))}
         enough = min(len(alone[name][name]) for name in names)
-        joint = _together(ordered, enough, shuffling.seed) if names[1:] else alone[names[0]]
+        joint = _together(ordered, enough, shuffling.seed) if len(names) > 1 else alone[names[0]]
         sets += [joint] if len(joint[names[0]]) >= FEWEST else [alone[name] for name in names]
-    set_of = {name: each for each in sets for name in each}
+    set_of = {name: drawn for drawn in sets for name in drawn}
     common = min((len(set_of[name][name]) for name in able), default=most)
     result = {}
-    for name, own in assays.items():
-        others = [other for other, theirs in assays.items() if _share(own, theirs)]
+    for name, design in assays.items():
+        others = [other for other, theirs in assays.items() if _share(design, theirs)]
         result[name] = Draws(
-            NAME,
             designs=set_of[name][name][:common],
             moves_with=tuple(sorted(set_of[name])),
             parted_from=tuple(other for other in others if other not in set_of[name]),
-            lacks="" if name in able else _lacks(own),
+            shortage="" if name in able else _shortage(design),
         )
     return result
 
@@ -65,20 +63,20 @@ def _share(first: Design, second: Design) -> bool:
     return not set(specimens(first)).isdisjoint(specimens(second))
 
 
-def _lacks(design: Design) -> str:
+def _shortage(design: Design) -> str:
+    """Why it has too few shuffles."""
     if not _has_null(design):
         return "null"
-    for lack, each in {"replicates": design.unadjusted(), "freedom": design}.items():
-        if not has_enough(each, Shuffling(seed=0)):
-            return lack
-    return "shuffles"
+    if not has_enough(design.unadjusted(), Shuffling(seed=0)):
+        return "replicates"
+    return "shuffles" if has_enough(design, Shuffling(seed=0)) else "freedom"
 
 
 def sharing(assays: Mapping[str, Design]) -> list[list[str]]:
     """The sets of assays that shared specimens link."""
     sets: list[list[str]] = []
-    for name, own in assays.items():
-        linked = [s for s in sets if any(_share(own, assays[other]) for other in s)]
+    for name, design in assays.items():
+        linked = [s for s in sets if any(_share(design, assays[other]) for other in s)]
         sets = [s for s in sets if s not in linked] + [[*(n for s in linked for n in s), name]]
     return sets
 
@@ -147,7 +145,7 @@ def _draw(
                 found.append(drawn)
                 for name, design in drawn.items():
                     taken[name].add(_split(design))
-    return {name: [each[name] for each in found] for name in assays}
+    return {name: [drawn[name] for drawn in found] for name in assays}
 
 
 def _split(design: Design) -> tuple[float, ...]:
@@ -160,7 +158,7 @@ def _split(design: Design) -> tuple[float, ...]:
 
 def _relabelled(design: Design, labels: Mapping[Specimen, int]) -> Design:
     donors = {code: k for k, code in enumerate(design.codes)}
-    return design.shuffled(np.array([donors[labels[each]] for each in specimens(design)]))
+    return design.shuffled(np.array([donors[labels[specimen]] for specimen in specimens(design)]))
 
 
 def _shuffle(strata: Strata, rng: np.random.Generator) -> dict[Specimen, int]:

@@ -1,31 +1,21 @@
 """The null of an assay whose genes can only be put in order."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from ssa.fdr.scale import in_lower_half_elsewhere, rank_depths
 from ssa.models.design import Design
 from ssa.nulls.evidence import Evidence, count_as_large
-from ssa.nulls.null import Draws, Shuffling
+from ssa.nulls.null import Null
 
 
-@dataclass(frozen=True)
-class Ranks:
-    name: str = "ranks"
-
-    def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        return dict.fromkeys(designs, Draws(self.name))
-
+class Ranks(Null):
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         """The adaptive bound's A_d: genes that rank low in another assay stand for the null."""
         ranks = rank_depths(np.array([sequence.statistics[0] for sequence in evidence]))
         low = in_lower_half_elsewhere(ranks, assay)
         return (1 + count_as_large(evidence[assay].statistics, low)) / (1 + low.sum())
-
-    def basis(self, assays: str, draws: int) -> str:
-        return ""
 
     def caveat(self, assays: str) -> str:
         return (
@@ -37,4 +27,4 @@ class Ranks:
         return "its ranks among the genes that ranked low in another assay"
 
 
-RANKS = Ranks()
+RANKS = Ranks("ranks")

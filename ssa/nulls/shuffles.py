@@ -1,22 +1,19 @@
 """The null of an assay that is tested again with its samples' labels shuffled."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ssa.models.design import Design
 from ssa.nulls.evidence import Evidence, count_as_large
-from ssa.nulls.null import Draws, Shuffling
-from ssa.nulls.permutations import NAME, shuffles_of
+from ssa.nulls.null import Draws, Null, Shuffling
+from ssa.nulls.permutations import shuffles_of
 
 
-@dataclass(frozen=True)
-class Shuffles:
-    name: str = NAME
-
+class Shuffles(Null):
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        return shuffles_of(designs, shuffling)
+        shuffles = shuffles_of(designs, shuffling)
+        return {name: drawn._replace(null=self) for name, drawn in shuffles.items()}
 
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
         statistics = evidence[assay].statistics
@@ -30,9 +27,6 @@ class Shuffles:
             "for genes that are noisy in several assays."
         )
 
-    def caveat(self, assays: str) -> str:
-        return ""
-
     def source(self, draws: int, design: Design | None) -> str:
         assert design
         text = f"{draws} permutations of the {design.along.column} labels"
@@ -44,4 +38,4 @@ class Shuffles:
         return text
 
 
-SHUFFLES = Shuffles()
+SHUFFLES = Shuffles("shuffles")

@@ -126,7 +126,7 @@ def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes(di
     signs[1, :, 20:] = -1
     assays = {
         name: AssayEvidence(
-            Evidence(statistics[d], signs[d]), drawn_by=SHUFFLES, moves_with=("a", "b"), lacks=""
+            Evidence(statistics[d], signs[d]), drawn_by=SHUFFLES, moves_with=("a", "b"), shortage=""
         )
         for d, name in enumerate("ab")
     }

@@ -10,20 +10,13 @@ from tests.analysis.counts import analysed, simulated
 
 @pytest.mark.parametrize("null", [RANKS, SHUFFLES])
 def test_a_new_bound_is_a_procedure_and_a_name_in_the_schema(monkeypatch, null):
-    class FirstThree:
-        name, peer_reviewed, one_threshold, has_cutoffs = "three", False, True, True
-        drawn_by = SHUFFLES
+    def first_three(evidence, nulls, method):
+        statistics = np.array([assay.statistics[0] for assay in evidence])
+        found = np.arange(statistics.shape[1]) < 3
+        return procedures.Decision(found, 1.0 - found, [tuple(statistics[:, :3].min(axis=1))])
 
-        def problems(self, method, assays):
-            return iter(())
-
-        def decide(self, evidence, nulls, method):
-            statistics = np.array([each.statistics[0] for each in evidence])
-            found = np.arange(statistics.shape[1]) < 3
-            return procedures.Decision(found, 1.0 - found, [tuple(statistics[:, :3].min(axis=1))])
-
-    FirstThree.nulls = (null,)
-    monkeypatch.setitem(procedures.BOUNDS, "three", FirstThree())
+    procedure = procedures.Procedure("three", first_three, nulls=(null,))
+    monkeypatch.setitem(procedures.BOUNDS, "three", procedure)
     monkeypatch.setitem(schema.load_schema("config")["properties"]["bound"], "enum", ["three"])
     rng = np.random.default_rng(0)
     genes = analysed(*(simulated(rng, name, signals=3) for name in "ab"), bound="three")

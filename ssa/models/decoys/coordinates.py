@@ -168,7 +168,7 @@ def _converted(f: Floats, equivalents: Floats) -> Floats:
 def principal_axes(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The ascending eigenvalues of the rows' weighted covariance about zero, and its vectors."""
     covariance = np.zeros((rows.shape[1], rows.shape[1]))
-    for block in blocks(*rows.shape, _COVARIANCE_CELLS):
+    for block in blocks(len(rows), rows.shape[1], _COVARIANCE_CELLS):
         scaled = rows[block] * np.sqrt(weights[block])[:, None]
         covariance += scaled.T @ scaled
     return np.linalg.eigh(covariance / weights.sum())

@@ -1,21 +1,20 @@
-"""The joint bound's model as a `Model`. SciPy loads at its first fit: planning needs none."""
+"""The joint bound's model as a `Model`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ssa.entrance import setting
+from ssa.models.decoys.fit import decoy_fit
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-from ssa.models.model import Fit
+from ssa.models.model import Fit, Model
 
 
 @dataclass(frozen=True)
-class DecoyModel:
+class DecoyModel(Model):
     """It takes counts or continuous values. Its fit's `tests` take the designs of `decoys_of`."""
 
     hidden_factors: bool | None = None  # None tests with and without them
-
-    pools = False
 
     def problems(self, design: Design) -> Iterator[str]:
         design = design.replicates
@@ -32,6 +31,4 @@ class DecoyModel:
             )
 
     def fit(self, measurements: Measurements, design: Design) -> Fit:
-        from ssa.models.decoys.fit import decoy_fit
-
         return decoy_fit(measurements, design, hidden_factors=self.hidden_factors)

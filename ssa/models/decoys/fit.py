@@ -2,11 +2,10 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
@@ -20,7 +19,7 @@ from ssa.models.design import Design
 from ssa.models.linear.linear_model import linear_labels, linear_table
 from ssa.models.linear.logs import logs_of
 from ssa.models.measurements import Measurements
-from ssa.models.model import LOG2_CHANGE, Floats, Labels, Test
+from ssa.models.model import Fit, Floats, Test
 
 log = logging.getLogger(__name__)
 
@@ -42,13 +41,11 @@ CLUSTERED = (
 )
 
 
-def decoy_fit(
-    measurements: Measurements, design: Design, *, hidden_factors: bool | None
-) -> "DecoyFit":
+def decoy_fit(measurements: Measurements, design: Design, *, hidden_factors: bool | None) -> Fit:
+    """Fit the rows as they were measured, and without hidden factors unless that is turned off."""
     scale, logs = measurements.scale, logs_of(measurements, design)
-    design = design.replicates
-    kept, steps = logs.kept.copy(), []
-    kept[logs.kept], coordinates = coordinates_of(logs.values, design, logs.weights)
+    design, steps = design.replicates, []
+    kept, coordinates = coordinates_of(logs.values, design, logs.weights)
     clusters = clusters_in(coordinates, design)
     if clusters and clusters.are_subjects:
         if not clusters.are_responses:
@@ -73,9 +70,9 @@ def decoy_fit(
         by_all_rows = measurements.steady is None and (not scale or scale.centred)
         adjusted = without_factors(coordinates, design, recentre=by_all_rows)
         steps.append(_REMOVED if hidden_factors else _BOTH_WAYS)
-    labels = linear_labels(design, scale.change if scale else LOG2_CHANGE)
-    labels = labels._replace(steps=tuple(steps))
-    return DecoyFit(design, labels, kept, logs.scales, plain, adjusted, not hidden_factors)
+    labels = linear_labels(measurements, design)._replace(steps=tuple(steps))
+    views = _Views(plain, adjusted, counts_plain=not hidden_factors)
+    return Fit(labels, logs.among_all(kept), views.table(design), logs.scales, views.tests)
 
 
 def _warn_of_clusters(clusters: Clusters, design: Design) -> None:
@@ -90,14 +87,9 @@ def _warn_of_clusters(clusters: Clusters, design: Design) -> None:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class DecoyFit:
+class _Views(NamedTuple):
     """Effects and their signs are always the plain view's, so that they agree with the counts."""
 
-    design: Design
-    labels: Labels
-    kept: NDArray[np.bool_]
-    scales: Floats
     plain: View
     adjusted: View | None
     counts_plain: bool  # whether the plain view's evidence counts, or only the adjusted one's
@@ -107,14 +99,13 @@ class DecoyFit:
         """The view whose test is the assay's own."""
         return self.adjusted if self.adjusted and not self.counts_plain else self.plain
 
-    @property
-    def table(self) -> pd.DataFrame:
+    def table(self, design: Design) -> pd.DataFrame:
         plain, leading = self.plain.coordinates, self._leading.coordinates
         signed_f = np.copysign(leading.moderated_f, leading.effects[:, -1])
-        test = _as_test(signed_f, leading.tested, leading.prior_df + leading.df, leading.k)
-        table = linear_table(self.design, test, plain.coefficients, plain.average)
+        test = Test.of(signed_f, leading.prior_df + leading.df, leading.tested, leading.k)
+        table = linear_table(design, test, plain.coefficients, plain.average)
         table["statistic"] = np.abs(self._test(leading.real_f, leading.effects).scores)
-        if self.adjusted and self.design.is_signed:
+        if self.adjusted and design.is_signed:
             table["adjusted_effect"] = self.adjusted.coordinates.coefficients[:, 0]
         return table
 
@@ -156,13 +147,7 @@ class DecoyFit:
         """From F values on the scale of the leading view's rows with no gaps."""
         leading = self._leading.coordinates
         tested, df = (np.broadcast_to(float(n), f.shape) for n in (leading.k, leading.common_df))
-        return _as_test(np.copysign(f, effects[:, -1]), tested, df, leading.k)
-
-
-def _as_test(signed_f: Floats, tested: Floats, df: Floats, k: int) -> Test:
-    if k == 1:
-        return Test(np.copysign(np.sqrt(np.abs(signed_f)), signed_f), df)
-    return Test(signed_f, df, tested)
+        return Test.of(np.copysign(f, effects[:, -1]), df, tested, leading.k)
 
 
 def _note_width(width: Width) -> None:

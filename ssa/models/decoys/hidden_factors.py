@@ -44,7 +44,7 @@ def without_factors(plain: Coordinates, design: Design, *, recentre: bool) -> Vi
         effect -= np.where(shift > 0, whitened @ slopes[:-1] + shift / shift.mean() * slopes[-1], 0)
 
     # A direction that is all factor says nothing of a row's noise. The variances are ascending.
-    telling = np.count_nonzero(variances <= _ALL_FACTOR * variances[(plain.m - 1) // 2])
+    telling = int(np.sum(variances <= _ALL_FACTOR * variances[(plain.m - 1) // 2]))
     if telling <= plain.k:
         telling = plain.m
     adjusted = plain.standardised(effects, whitened[:, :telling], basis[:, :telling])
@@ -80,4 +80,4 @@ def _slopes(predictors: Floats, effects: Floats, weights: Floats, start: Floats)
     """Weighted least squares. Conjugate gradients are quick, as the predictors are uncorrelated."""
     shape = len(start), len(start)
     gram = LinearOperator(shape, lambda x: (weights * (predictors @ x)) @ predictors, dtype=float)
-    return cg(gram, (weights * effects) @ predictors, start, rtol=1e-12)[0]
+    return cg(gram, (weights * effects) @ predictors, start, rtol=1e-14)[0]

@@ -5,7 +5,6 @@ a row's p-value goes by the commonest other pattern, among the rows that are as 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from scipy.special import fdtri
 from ssa.models.arrays import row_means
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-from ssa.models.model import Fit, Floats, Labels, Test
+from ssa.models.model import Fit, Floats, Test
 
 _STEP = (
     "a row that nearly all samples of one condition had, and no other, took its p-value from how "
@@ -56,8 +55,14 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
     added = p_values < 1
     if not added.any():
         return fit
-    effects = (signs * heights)[added] if design.is_signed else np.full(added.sum(), np.nan)
-    return _WithAbsences(fit, added, p_values[added], signs[added], effects, averages[added])
+    table = pd.DataFrame(
+        {
+            "effect": signs * heights if design.is_signed else np.nan,
+            "average": averages,
+            "p_value": p_values,
+        }
+    )
+    return _extended(fit, added, table[added], signs[added])
 
 
 def _commonest_pattern(
@@ -92,63 +97,35 @@ def _parting_one_pair(
     return np.cumsum(parts[order])[np.argsort(order)].astype(float)
 
 
-@dataclass(frozen=True, eq=False)
-class _WithAbsences:
-    """`added` marks the rows among all of the assay's, and the later arrays follow those rows."""
+def _extended(fit: Fit, added: NDArray[np.bool_], table: pd.DataFrame, signs: Floats) -> Fit:
+    """The fit with the `added` rows among its own. `table` and `signs` follow those rows."""
+    kept, real = fit.kept | added, next(fit.tests(()))
+    assert real.df is not None
+    # The added rows take the scores that would give their p-values in a row with no gaps.
+    numerator_df = 1 if real.tested is None else real.tested.max()
+    f = fdtri(numerator_df, min(real.df.max(), 1e6), 1 - table["p_value"].to_numpy())
+    scores = signs * (np.sqrt(f) if real.tested is None else f)
 
-    fit: Fit
-    added: NDArray[np.bool_]
-    p_values: Floats
-    signs: Floats
-    effects: Floats
-    averages: Floats
+    def merged(fitted: Floats, others: Floats) -> Floats:
+        values = np.empty(len(kept))
+        values[fit.kept], values[added] = fitted, others
+        return values[kept]
 
-    @property
-    def labels(self) -> Labels:
-        return self.fit.labels._replace(steps=(*self.fit.labels.steps, _STEP))
-
-    @property
-    def kept(self) -> NDArray[np.bool_]:
-        return self.fit.kept | self.added
-
-    @property
-    def scales(self) -> Floats:
-        return self.fit.scales
-
-    @property
-    def table(self) -> pd.DataFrame:
-        statistics = np.abs(self._scores(next(self.fit.tests(()))))
-        columns = {"effect": self.effects, "statistic": statistics, "average": self.averages}
-        added = pd.DataFrame(columns | {"p_value": self.p_values}, np.flatnonzero(self.added))
-        fitted = self.fit.table.set_axis(np.flatnonzero(self.fit.kept))
-        return pd.concat([fitted, added]).sort_index().reset_index(drop=True)
-
-    def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
-        """Under a shuffle or a decoy, each added row takes the score of a fitted one, at random."""
-        tests, rng = self.fit.tests(shuffles), np.random.default_rng(0)
-        real = next(tests)
-        yield self._extended(real, self._scores(real))
-        for test in tests:
-            yield self._extended(test, rng.choice(test.scores, len(self.signs)))
-
-    def _scores(self, real: Test) -> Floats:
-        """Those that have the p-values, in a row with no gaps."""
-        assert real.df is not None
-        tested = 1 if real.tested is None else real.tested.max()
-        f = fdtri(tested, min(real.df.max(), 1e6), 1 - self.p_values)
-        return self.signs * (np.sqrt(f) if real.tested is None else f)
-
-    def _extended(self, test: Test, scores: Floats) -> Test:
-        def merged(fitted: Floats, added: Floats) -> Floats:
-            values = np.empty(len(self.added))
-            values[self.fit.kept], values[self.added] = fitted, added
-            return values[self.kept]
-
+    def with_added(test: Test, added_scores: Floats) -> Test:
         assert test.df is not None
-        other = test.for_p_values
         return Test(
-            merged(test.scores, scores),
+            merged(test.scores, added_scores),
             merged(test.df, test.df.max()),
             None if test.tested is None else merged(test.tested, test.tested.max()),
-            other and self._extended(other, self._scores(other)),
+            test.for_p_values and with_added(test.for_p_values, added_scores),
         )
+
+    def tests(shuffles: Sequence[Design]) -> Iterator[Test]:
+        """Under a shuffle or a decoy, each added row takes the score of a fitted one, at random."""
+        fitted, rng = fit.tests(shuffles), np.random.default_rng(0)
+        yield with_added(next(fitted), scores)
+        for test in fitted:
+            yield with_added(test, rng.choice(test.scores, len(scores)))
+
+    parts = fit.table.set_axis(np.flatnonzero(fit.kept)), table.assign(statistic=np.abs(scores))
+    return Fit(fit.labels.with_step(_STEP), kept, pd.concat(parts).sort_index(), fit.scales, tests)

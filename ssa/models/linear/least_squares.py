@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ssa.models.model import Floats
+from ssa.models.arrays import Floats, blocks
 
 # A column is left out of a row's fit if the others leave less than this share of its squares.
 DEPENDENT = 1e-9
-# Numbers in a block's largest array. This bounds the working memory, and keeps it in the cache.
-_BLOCK_CELLS = 150_000
+_WIDEST = 2000  # numbers that a row counts as, so that no block has too few rows to be quick
 
 
 class Addition(NamedTuple):
@@ -42,22 +41,22 @@ class NullFit:
 
     def __init__(self, values: Floats, matrix: Floats, weights: Floats | None = None) -> None:
         present = ~np.isnan(values)
-        own = present * (1.0 if weights is None else weights)
+        weights = present * (1.0 if weights is None else weights)
         # Rows with the same weights share their equations, and most often they are complete.
-        special = ~(own == 1).all(axis=0)
-        self._weights = np.column_stack([np.ones(len(own)), own[:, special]])
+        special = ~(weights == 1).all(axis=0)
+        self._weights = np.column_stack([np.ones(len(weights)), weights[:, special]])
         self._which = np.cumsum(special) * special
         self._matrix = matrix
 
         gram = _products(matrix, matrix, self._weights)
         self._lower, used = _cholesky(gram, np.einsum("jjg->jg", gram))
-        self._df = (own > 0).sum(axis=0) - used.sum(axis=0)[self._which]
+        self._df = (weights > 0).sum(axis=0) - used.sum(axis=0)[self._which]
         y = np.where(present, values, 0)
-        y = y - (own * y).sum(axis=0) / np.maximum(own.sum(axis=0), np.finfo(float).tiny)
+        y = y - (weights * y).sum(axis=0) / np.maximum(weights.sum(axis=0), np.finfo(float).tiny)
         lower = self._lower[..., self._which]
-        coefficients = backward(lower, _forward(lower, csr_array(matrix.T) @ (own * y)))
+        coefficients = backward(lower, forward(lower, csr_array(matrix.T) @ (weights * y)))
         residuals = y - csr_array(matrix) @ coefficients
-        self._weighted = own * residuals
+        self._weighted = weights * residuals
         self._squares = (self._weighted * residuals).sum(axis=0)
         self._residuals = residuals
 
@@ -68,12 +67,12 @@ class NullFit:
 
     def add(self, tested: Floats) -> Addition:
         """`tested` is samples x columns. Only the part that the other terms lack counts."""
-        cross = _forward(self._lower[:, :, None], _products(self._matrix, tested, self._weights))
+        cross = forward(self._lower[:, :, None], _products(self._matrix, tested, self._weights))
         gram = _products(tested, tested, self._weights)
         rest = gram - np.einsum("jag,jbg->abg", cross, cross)
         lower, used = _cholesky(rest, np.einsum("jjg->jg", gram))
         lower, used = lower[..., self._which], used[:, self._which]
-        parts = _forward(lower, csr_array(tested.T) @ self._weighted)
+        parts = forward(lower, csr_array(tested.T) @ self._weighted)
         explained, count = (parts**2).sum(axis=0), used.sum(axis=0)
         last = len(used) - 1 - used[::-1].argmax(axis=0)
         return Addition(
@@ -91,11 +90,10 @@ def null_fits(
     values: Floats, matrix: Floats, weights: Floats | None
 ) -> Iterator[tuple[slice, NullFit]]:
     """A block of rows at a time. Here `values` and `weights` are rows x samples."""
-    size = max(64, _BLOCK_CELLS // max(len(matrix), matrix.shape[1] ** 2))
-    for first in range(0, len(values), size):
-        rows = slice(first, first + size)
-        own = None if weights is None else np.ascontiguousarray(weights[rows].T)
-        yield rows, NullFit(np.ascontiguousarray(values[rows].T), matrix, own)
+    width = max(len(matrix), matrix.shape[1] ** 2)
+    for rows in blocks(len(values), min(width, _WIDEST)):
+        precisions = None if weights is None else np.ascontiguousarray(weights[rows].T)
+        yield rows, NullFit(np.ascontiguousarray(values[rows].T), matrix, precisions)
 
 
 def _products(first: Floats, second: Floats, weights: Floats) -> Floats:
@@ -118,7 +116,7 @@ def _cholesky(gram: Floats, squares: Floats) -> tuple[Floats, NDArray[np.bool_]]
     return lower, used
 
 
-def _forward(lower: Floats, values: Floats) -> Floats:
+def forward(lower: Floats, values: Floats) -> Floats:
     """The x with L x = values."""
     x = values.copy()
     for j in range(len(x)):

@@ -1,83 +1,44 @@
-"""The linear model as a `Model`. SciPy loads at its first fit: planning needs none."""
+"""The linear model as a `Model`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ssa.models.arrays import Floats
 from ssa.models.design import Design
+from ssa.models.linear.logs import logs_of
+from ssa.models.linear.moderated import moderated_fit, shuffled_tests
 from ssa.models.measurements import Measurements
-from ssa.models.model import LOG2_CHANGE, Floats, Labels, Test, effect_columns, effect_labels
-
-if TYPE_CHECKING:
-    from ssa.models.linear.logs import Logs
-    from ssa.models.linear.moderated import Moderated
+from ssa.models.model import LOG2_CHANGE, Fit, Labels, Model, Test, effect_labels, table_of
 
 
 @dataclass(frozen=True)
-class Linear:
-    pools = False
-
-    def problems(self, design: Design) -> Iterator[str]:
-        return design.replicate_problems()
-
-    def fit(self, measurements: Measurements, design: Design) -> "LinearFit":
-        from ssa.models.linear.logs import logs_of
-        from ssa.models.linear.moderated import moderated_fit
-
+class Linear(Model):
+    def fit(self, measurements: Measurements, design: Design) -> Fit:
         logs, design = logs_of(measurements, design), design.replicates
         real = moderated_fit(logs.values, design.adjusted, design.tested_columns, logs.weights)
-        change = measurements.scale.change if measurements.scale else LOG2_CHANGE
-        return LinearFit(logs, change, design, real)
+
+        def tests(shuffles: Sequence[Design]) -> Iterator[Test]:
+            yield real.test
+            labellings = [shuffle.tested_columns for shuffle in shuffles]
+            yield from shuffled_tests(logs.values, design.adjusted, labellings, real, logs.weights)
+
+        table = linear_table(design, real.test, real.coefficients, real.average)
+        labels = linear_labels(measurements, design)
+        return Fit(labels, logs.among_all(real.kept), table, logs.scales, tests)
 
 
-@dataclass(frozen=True, eq=False)
-class LinearFit:
-    logs: "Logs"
-    change: str  # what a difference between two values is
-    design: Design
-    real: "Moderated"
-
-    @property
-    def labels(self) -> Labels:
-        return linear_labels(self.design, self.change)
-
-    @property
-    def kept(self) -> NDArray[np.bool_]:
-        kept = self.logs.kept.copy()
-        kept[self.logs.kept] = self.real.kept
-        return kept
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return linear_table(self.design, self.real.test, self.real.coefficients, self.real.average)
-
-    @property
-    def scales(self) -> Floats:
-        return self.logs.scales
-
-    def tests(self, shuffles: Sequence[Design]) -> Iterator[Test]:
-        from ssa.models.linear.moderated import shuffled_tests
-
-        yield self.real.test
-        labellings = [design.tested_columns for design in shuffles]
-        values, weights = self.logs.values, self.logs.weights
-        yield from shuffled_tests(values, self.design.adjusted, labellings, self.real, weights)
-
-
-def linear_labels(design: Design, change: str) -> Labels:
-    effect = effect_labels(design, change)
+def linear_labels(measurements: Measurements, design: Design) -> Labels:
+    effect = effect_labels(design, measurements.scale.change if measurements.scale else LOG2_CHANGE)
     if design.is_signed:
         return Labels("|moderated t|", *effect, signed="t")
     return Labels("moderated F", *effect)
 
 
 def linear_table(design: Design, test: Test, coefficients: Floats, average: Floats) -> pd.DataFrame:
-    effects = effect_columns(design, coefficients)
-    columns = {"effect": effects["effect"], "statistic": np.abs(test.scores), "average": average}
+    columns = {"statistic": np.abs(test.scores), "average": average}
     if design.is_signed:
         columns["t"] = test.scores
-    return pd.DataFrame(columns | {"df": test.df, "p_value": test.p_values()} | effects)
+    return table_of(design, coefficients, columns | {"df": test.df, "p_value": test.p_values()})

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import orth
 from scipy.special import chdtri
 
-from ssa.models.arrays import Floats, by_blocks, row_squares, without_span
+from ssa.models.arrays import Floats, by_blocks
 from ssa.models.design import Design
 from ssa.models.linear.repeated import by_subject
 from ssa.models.measurements import Measurements
@@ -27,6 +26,12 @@ class Logs(NamedTuple):
     values: Floats
     weights: Floats | None
     scales: Floats  # a sample's counts times this are normalised
+
+    def among_all(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """From a choice of the kept features to one of all the assay's."""
+        features = self.kept.copy()
+        features[self.kept] = chosen
+        return features
 
 
 def logs_of(measurements: Measurements, design: Design) -> Logs:
@@ -49,19 +54,22 @@ def log_counts(measurements: Measurements, design: Design) -> Logs:
     )
     scales = np.mean(sizes * factors) / (sizes * factors)
     logs = np.log(counts[kept] * scales + _OFFSET)
-    adjusted, full = orth(design.adjusted), orth(design.matrix)
     # Weights that followed the tested columns would make the real labels unlike the decoys.
-    expected = by_blocks(lambda rows: np.exp(rows @ adjusted @ adjusted.T) / scales, logs)
-    dispersion = max(_dispersion(logs, expected, full), _LEAST_DISPERSION)
+    expected = np.exp(_fitted(logs, design.adjusted)) / scales
+    dispersion = max(_dispersion(logs, expected, design.matrix), _LEAST_DISPERSION)
     weights = by_blocks(lambda rows: 1 / (1 / (rows + _OFFSET) + dispersion), expected)
     return Logs(kept, logs / np.log(2), weights, scales)
 
 
-def _dispersion(logs: Floats, expected: Floats, span: Floats) -> float:
+def _fitted(logs: Floats, matrix: Floats) -> Floats:
+    return logs @ matrix @ np.linalg.pinv(matrix)
+
+
+def _dispersion(logs: Floats, expected: Floats, matrix: Floats) -> float:
     """What the variance of the deeper half's logs has, beyond that of counting."""
-    squares = by_blocks(lambda rows: row_squares(without_span(rows, span)), logs)
+    df = len(matrix) - matrix.shape[1]
     # The median of a variance falls short of its mean, as a chi-square's does.
-    variances = squares / chdtri(len(span) - span.shape[1], 0.5)
+    variances = np.sum((logs - _fitted(logs, matrix)) ** 2, axis=1) / chdtri(df, 0.5)
     levels = logs.mean(axis=1)
     excess = variances - by_blocks(lambda rows: np.mean(1 / rows, axis=1), expected)
     return float(np.median(excess[levels >= np.median(levels)]))

@@ -101,6 +101,4 @@ def _test(added: Addition, prior: Floats, prior_df: float, most_df: float) -> Te
         variances = (prior_df * prior + added.residual) / (prior_df + added.df)
     signed_f = added.explained / added.tested / variances
     df = np.minimum(prior_df + added.df, most_df)
-    if len(added.coefficients) == 1:
-        return Test(np.sign(signed_f) * np.sqrt(np.abs(signed_f)), df)
-    return Test(signed_f, df, added.tested)
+    return Test.of(signed_f, df, added.tested, len(added.coefficients))

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.models.arrays import by_blocks, thinned
-from ssa.models.measurements import Scale, varying
+from ssa.models.measurements import Measurements, Scale, varying
 from ssa.models.model import LOG2_CHANGE, Floats
 from ssa.stops import is_accepted, stop
 
@@ -35,7 +36,7 @@ _PLAIN_BETAS = ("none", "logit")  # testing proportions as they are is a choice 
 
 class Guess(NamedTuple):
     transform: str  # empty if it is in doubt
-    reason: str  # reads on from "its values"
+    reason: str  # the rest of a sentence that starts with "its values"
 
 
 def prepared(
@@ -49,8 +50,8 @@ def prepared(
         transform = _accepted(guess, source)
     elif guess.transform not in ("", transform) and (transform, guess.transform) != _PLAIN_BETAS:
         log.warning(
-            "%s: its values %s, but %s is set. Check that, or remove it.",
-            *(source, guess.reason, setting("transform", transform)),
+            f"{source}: its values {guess.reason}, but {setting('transform', transform)} is set. "
+            "Check that, or remove it."
         )
     if transform == "log2":
         values = _logs(table, source)
@@ -134,8 +135,8 @@ def _accepted(guess: Guess, source: str) -> str:
         "logit": "their logit, the M-value, is tested",
     }
     log.info(
-        "%s: its values %s, so %s (%s).",
-        *(source, guess.reason, done[guess.transform], setting("transform", guess.transform)),
+        f"{source}: its values {guess.reason}, so {done[guess.transform]} "
+        f"({setting('transform', guess.transform)})."
     )
     return guess.transform
 
@@ -183,8 +184,8 @@ def _without_placeholders(values: Floats, guess: Guess, least: float, source: st
     if guess.transform != "log2" and np.quantile(others, 0.001) < least:
         return values
     log.warning(
-        "%s: its %s zeros lie far below its other values, so they are taken as missing.",
-        *(source, f"{zeros.sum():,}"),
+        f"{source}: its {zeros.sum():,} zeros lie far below its other values, so they are taken as "
+        "missing."
     )
     return np.where(zeros, np.nan, values)
 
@@ -211,8 +212,8 @@ def _without_floor(logs: Floats, table: pd.DataFrame, source: str) -> Floats:
         )
         return logs
     log.warning(
-        "%s, so they are taken as missing. If they are true values, set %s.",
-        *(text, setting("accept", ["floor"])),
+        f"{text}, so they are taken as missing. If they are true values, set "
+        f"{setting('accept', ['floor'])}."
     )
     return np.where(floor, np.nan, logs)
 
@@ -231,6 +232,16 @@ def _check_not_counts(values: Floats, source: str, *, is_chosen: bool) -> None:
         log.warning("%s %s", problem, remedy)
     else:
         stop("units", problem, remedy, "transform", "log2")
+
+
+def normalised_by(measurements: Measurements, steady: NDArray[np.bool_]) -> Measurements:
+    """With these rows as the ones that don't change. Continuous values are centred on them."""
+    if not measurements.scale:
+        return replace(measurements, steady=steady)
+    table, scale = measurements.values, measurements.scale._replace(centred=True)
+    values = centred(table.to_numpy(float), steady)
+    table = pd.DataFrame(values, table.index, table.columns, copy=False)
+    return replace(measurements, values=table, scale=scale, steady=steady)
 
 
 def centred(values: Floats, steady: NDArray[np.bool_] | None = None) -> Floats:

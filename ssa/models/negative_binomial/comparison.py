@@ -74,17 +74,18 @@ def differential_expression(
     no intercept. A library's size is the sum of its counts over the genes that pass the filter,
     unless `library_sizes` gives it. `steady` marks the genes to normalise by, if not by all.
     """
-    counts = _checked_counts(counts)
-    samples = counts.shape[1]
-    tested = _checked_tested(treated, samples)
-    null, full = nested_designs(tested, _checked_covariates(covariates, samples))
+    # One memory layout gives one order of summation, and so the same bits.
+    counts = np.ascontiguousarray(counts, dtype=float)
+    tested = np.asarray(treated, float).reshape(counts.shape[1], -1)
+    adjusted = tested[:, :0] if covariates is None else np.asarray(covariates, float)
+    null, full = nested_designs(tested, adjusted)
     kept, sizes, factors = normalised(counts, full.matrix, library_sizes, steady)
     counts = counts[kept]
     dispersions = estimate_dispersions(counts, full, sizes * factors)
     effects = treatment_effects(counts, null, full, sizes * factors, dispersions.genewise)
 
     results = effects.log2_fold_changes, effects.likelihood_ratio, dispersions.genewise
-    if not all(np.isfinite(each).all() for each in results):
+    if not all(np.isfinite(result).all() for result in results):
         raise InputError("The model can't be fitted. Check that these are raw read counts.")
     if unsettled := np.count_nonzero(~(dispersions.converged & effects.converged)):
         log.warning(
@@ -134,34 +135,6 @@ def normalised(
     return kept, sizes, tmm_factors(guide, sizes)
 
 
-def _checked_counts(values: ArrayLike) -> np.ndarray:
-    # One memory layout gives one order of summation, and so the same bits.
-    counts = np.ascontiguousarray(values, dtype=float)
-    if counts.ndim != 2 or not counts.size:
-        raise InputError("Counts must be a table with a row for each gene and a column a sample.")
-    if not (counts.min() >= 0 and np.isfinite(counts.max())):
-        raise InputError("Counts can't be negative, missing or infinite.")
-    return counts
-
-
-def _checked_tested(values: ArrayLike, samples: int) -> np.ndarray:
-    treated = np.asarray(values)
-    if treated.ndim == 2 and len(treated) == samples:
-        return treated.astype(float)
-    if treated.shape != (samples,) or not np.isin(treated, (0, 1)).all():
-        raise InputError(f"`treated` needs a true or false for each of the {samples} samples.")
-    return treated.astype(float)[:, None]
-
-
-def _checked_covariates(values: ArrayLike | None, samples: int) -> np.ndarray:
-    covariates = np.empty((samples, 0)) if values is None else np.asarray(values, dtype=float)
-    if covariates.ndim != 2 or len(covariates) != samples:
-        raise InputError(f"Covariates need a row for each of the {samples} samples.")
-    if not np.isfinite(covariates).all():
-        raise InputError("Covariates can't be missing or infinite.")
-    return covariates
-
-
 def _checked_sizes(values: ArrayLike, counts: np.ndarray) -> np.ndarray:
     sizes = np.array(values, dtype=float)
     if sizes.shape != counts.shape[1:] or not (np.isfinite(sizes) & (sizes > 0)).all():
@@ -171,12 +144,12 @@ def _checked_sizes(values: ArrayLike, counts: np.ndarray) -> np.ndarray:
     return sizes
 
 
-def _read_totals(counts: np.ndarray, lack: str) -> np.ndarray:
+def _read_totals(counts: np.ndarray, fault: str) -> np.ndarray:
     totals = counts.sum(axis=0)
     if not totals.all():
         empty = listing(np.flatnonzero(totals == 0) + 1)
         raise InputError(
-            f"Of the {len(totals)} samples compared, these have {lack}: number {empty}. "
+            f"Of the {len(totals)} samples compared, these have {fault}: number {empty}. "
             "Leave them out."
         )
     return totals

@@ -10,6 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ssa.errors import InputError
+from ssa.models.arrays import blocks
+from ssa.models.linear.least_squares import backward, forward
 
 # The normal equations square the design's condition number, and need digits to spare.
 COLLINEAR = 1e-5
@@ -30,9 +32,7 @@ class DesignMatrix:
 
     def blocks(self, counts: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """Cut genes x samples counts into pieces to fit: their rows, and samples x genes."""
-        size = max(1, BLOCK_CELLS // self.samples)
-        for first in range(0, len(counts), size):
-            rows = slice(first, first + size)
+        for rows in blocks(len(counts), self.samples, BLOCK_CELLS):
             yield rows, np.ascontiguousarray(counts[rows].T)
 
     def predict(self, coefficients: np.ndarray) -> np.ndarray:
@@ -46,14 +46,7 @@ class DesignMatrix:
     def solve(self, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The b with X'WX b = X' values, for each gene."""
         lower = self._cholesky(weights)
-        b = self._columns @ values
-        for j in range(self.terms):
-            b[j] /= lower[j, j]
-            b[j + 1 :] -= lower[j + 1 :, j] * b[j]
-        for j in reversed(range(self.terms)):
-            b[j] /= lower[j, j]
-            b[:j] -= lower[j, :j] * b[j]
-        return b
+        return backward(lower, forward(lower, self._columns @ values))
 
     def _cholesky(self, weights: np.ndarray) -> np.ndarray:
         """The L with LL' = X'WX for each gene. Only its lower triangle is set."""
@@ -71,22 +64,11 @@ class DesignMatrix:
 def nested_designs(tested: np.ndarray, covariates: np.ndarray) -> tuple[DesignMatrix, DesignMatrix]:
     """The designs without and with the tested columns, which come last, scaled from 0 to 1."""
     tested = tested.reshape(len(tested), -1).astype(float)
-    if (np.ptp(tested, axis=0) == 0).any():
-        raise InputError("A comparison needs both treated and control samples.")
-    if (np.ptp(covariates, axis=0) == 0).any():
-        raise InputError("A covariate has the same value in every sample. Leave it out.")
     # Any units give the same model. This scale keeps dummy columns as zeros and ones.
     columns = np.column_stack([covariates, tested])
     scaled = (columns - columns.min(axis=0)) / np.ptp(columns, axis=0)
     matrix = np.column_stack([np.ones(len(tested)), scaled])
-    samples, terms = matrix.shape
-    if samples <= terms:
-        raise InputError(
-            f"{samples} samples and {terms} model terms leave no residual degrees of freedom "
-            "to measure the variation between replicates. Add replicates"
-            + (" or leave out a covariate." if terms > 2 else ".")
-        )
-    if np.linalg.matrix_rank(matrix, rtol=COLLINEAR) < terms:
+    if np.linalg.matrix_rank(matrix, rtol=COLLINEAR) < matrix.shape[1]:
         raise InputError(
             "A covariate is confounded with the condition or with other covariates, so their "
             "effects can't be told apart. Leave it out."

@@ -35,16 +35,16 @@ def estimate_dispersions(
     counts: np.ndarray, design: DesignMatrix, sizes: np.ndarray
 ) -> Dispersions:
     """Shrunken dispersions for genes x samples counts, with the abundances of their trend."""
-    own = np.empty((len(GRID), len(counts)))
+    curves = np.empty((len(GRID), len(counts)))
     converged = np.empty(len(counts), dtype=bool)
     for rows, y in design.blocks(counts):
-        own[:, rows], converged[rows] = cox_reid_curves(y, design, sizes)
-    common = _best(own.sum(axis=1, keepdims=True)).item()
+        curves[:, rows], converged[rows] = cox_reid_curves(y, design, sizes)
+    common = _best(curves.sum(axis=1, keepdims=True)).item()
     log_cpm = average_log_cpm(counts, sizes, common)
-    shared = local_average(own, log_cpm)
+    shared = local_average(curves, log_cpm)
     trend = _best(shared)
     df = prior_df(counts, design, sizes, trend, log_cpm)
-    genewise = trend if np.isinf(df) else _best(own + df / design.residual_df * shared)
+    genewise = trend if np.isinf(df) else _best(curves + df / design.residual_df * shared)
     return Dispersions(genewise, trend, log_cpm, df, converged)
 
 

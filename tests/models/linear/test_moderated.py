@@ -1,11 +1,14 @@
 """The linear model against a fit of one row at a time. tests/models/test_peers.py has limma."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from ssa.errors import InputError
+from ssa.models.arrays import blocks
 from ssa.models.linear.moderated import moderated_fit, shuffled_tests
 
 LEVELS, PAIRS = np.tile(np.arange(3), 4), np.repeat(np.arange(4), 3)
@@ -35,7 +38,7 @@ def one_row(y, tested, weights):
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("kind", TESTED)
 def test_each_row_is_fitted_to_the_samples_that_it_has(monkeypatch, kind, weighted):
-    monkeypatch.setattr("ssa.models.linear.least_squares._BLOCK_CELLS", 1)
+    monkeypatch.setattr("ssa.models.linear.least_squares.blocks", partial(blocks, cells=1000))
     values, rng = simulated(200, np.repeat([0, 0.45], 100)[:, None])
     weights = rng.lognormal(0, 1, values.shape) if weighted else None
     labellings = [TESTED[kind], TESTED[kind][rng.permutation(12)]]

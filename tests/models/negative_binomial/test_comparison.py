@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from ssa import InputError
 from ssa.models.negative_binomial import design_matrix, glm
-from ssa.models.negative_binomial.comparison import differential_expression
+from tests.checks.specimens import analysed, sheet, simulated
+from tests.messages import naming
 from tests.models.negative_binomial.studies import Study, simulate, simulate_windows
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -143,23 +144,11 @@ def reads_only_in_a_rare_gene():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"counts": STUDY.counts[0]}, "row for each gene"),
-        ({"counts": STUDY.counts[:0]}, "row for each gene"),
-        ({"counts": with_cells((3, 3), -1)}, "negative"),
-        ({"counts": with_cells((3, 3), np.nan)}, "missing"),
-        ({"counts": with_cells((3, 3), np.inf)}, "infinite"),
         ({"counts": with_cells(np.s_[:, 4], 0)}, "no reads: number 5"),
         ({"counts": reads_only_in_a_rare_gene()}, "enough to test: number 3"),
         ({"counts": np.ones((20, 9))}, "No gene has enough reads"),
-        ({"treated": np.ones(9, bool)}, "both treated and control"),
-        ({"treated": np.arange(9)}, "true or false"),
-        ({"treated": STUDY.treated[:8]}, "true or false"),
-        ({"covariates": np.ones((9, 1))}, "same value"),
-        ({"covariates": np.ones((8, 1))}, "row for each"),
-        ({"covariates": np.full((9, 1), np.nan)}, "missing"),
         ({"covariates": 3.0 * STUDY.treated[:, None]}, "confounded"),
         ({"covariates": STUDY.covariates[:, [0, 0]]}, "confounded"),
-        ({"covariates": np.eye(9)[:, 1:8]}, "no residual degrees of freedom"),
         ({"sizes": np.zeros(9)}, "above zero"),
         ({"sizes": np.ones(9)}, "greater than the size"),
     ],
@@ -169,6 +158,20 @@ def test_bad_input_is_refused(change, words):
         replace(STUDY, **change).compare()
 
 
-def test_one_against_one_is_refused():
-    with pytest.raises(InputError, match=r"Add replicates\.$"):
-        differential_expression(STUDY.counts[:, [0, 8]], [False, True])
+@pytest.mark.parametrize("statistic", ["z", "log_ratio"])
+@pytest.mark.parametrize("cell", [-1, np.nan, np.inf])
+def test_a_cell_that_is_no_count_never_reaches_a_model(statistic, cell):
+    tables = simulated()
+    tables["rna"] = tables["rna"].astype(float)
+    tables["rna"].loc["Sim0003", "t2"] = cell
+    with pytest.raises(InputError, match=naming("rna", "t2")):
+        analysed(tables, statistic=statistic, bound="product")
+
+
+@pytest.mark.parametrize(
+    ("statistic", "samples", "words"),
+    [("z", [0, 4], "replicates"), ("z", [0, 1, 2], "control"), ("log_ratio", [0, 1], "control")],
+)
+def test_a_design_that_cannot_be_fitted_never_reaches_a_model(statistic, samples, words):
+    with pytest.raises(InputError, match=naming("rna", words)):
+        analysed(simulated(), sheet().iloc[samples], statistic=statistic, bound="product")
