@@ -3,6 +3,8 @@
 import math
 import re
 
+from ssa.tables.layouts import TYPE_MARK
+
 # These go by a header's words, in lower case.
 _P = r"p ?val(ue)?s?|p(?!\d)"
 _ADJUSTED = (
@@ -30,8 +32,8 @@ _PHRASES = {
 
 
 def words(header: str) -> str:
-    """In lower case, with single spaces. Perseus may put a column's type first, as in `N: `."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"^[NTC]: ", "", header[:200]))
+    """In lower case, with single spaces."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", TYPE_MARK.sub("", header[:200]))
     text = re.sub(r"[\W_]+", " ", spaced.casefold()).strip()
     for phrase, plain in _PHRASES.items():
         text = re.sub(phrase, plain, text)

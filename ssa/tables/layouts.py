@@ -48,6 +48,7 @@ class Layout(NamedTuple):
 
 
 SITE = "site"  # the header of a column of names that were made of several
+TYPE_MARK = re.compile(r"^[NTC]: ")  # Perseus may start a header with its column's type
 
 # The tags that search engines and FASTA files put before an accession, and what those rows are.
 TAGS = {
@@ -185,7 +186,7 @@ def columns_headed(table: Table, headers: Iterable[str]) -> list[int]:
 def _columns_by_header(headers: tuple[str, ...]) -> dict[str, list[int]]:
     columns: dict[str, list[int]] = {}
     for column, header in enumerate(headers):
-        columns.setdefault(fold(header), []).append(column)
+        columns.setdefault(fold(TYPE_MARK.sub("", header)), []).append(column)
     return columns
 
 

@@ -113,7 +113,7 @@ def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
     if (places := site_names(table)) is None:
         return None
     if key is None:
-        table, key = table.with_column("place", places), len(table.header)
+        table, key = _with_places(table, places), len(table.header)
     names = table.column(key)
     unit = "site" if re.search(r":(\d+)-\1$", max(places)) else "region"
     unit = "CpG" if unit_of(names) == "CpG" else unit
@@ -123,7 +123,11 @@ def keyed_by_site(table: Table) -> tuple[Table, dict[str, str]] | None:
 def with_place_names(table: Table) -> Table:
     """A table that starts with its rows' places gets a last column that names each by them."""
     places = site_names(table) if _starts_with_places(table) else None
-    return table.with_column("place", places) if places else table
+    return _with_places(table, places) if places else table
+
+
+def _with_places(table: Table, places: list[str]) -> Table:
+    return table.with_column("place" if has_header(table) else "", places)
 
 
 def _starts_with_places(table: Table) -> bool:

@@ -17,7 +17,7 @@ from ssa.genome.spellings import (
     split_names,
     unversioned,
 )
-from ssa.tables.layouts import bare_genes, columns_headed, layouts_of
+from ssa.tables.layouts import TYPE_MARK, bare_genes, columns_headed, layouts_of
 from ssa.tables.numbers import MISSING, looks_numeric, whole_number
 from ssa.tables.table import Table, fold
 
@@ -112,7 +112,7 @@ class GeneColumn(NamedTuple):
 
 def plain_header(header: str) -> str:
     """Its letters and digits in lower case, without the .x or .y that R's merge adds."""
-    return re.sub(r"[._][xy]$|[^a-z0-9]", "", header.casefold())
+    return re.sub(r"[._][xy]$|[^a-z0-9]", "", TYPE_MARK.sub("", header).casefold())
 
 
 def _says(pattern: str, header: str) -> bool:
@@ -215,9 +215,8 @@ def gene_role(table: Table, column: int) -> GeneColumn | None:
 
 def symbol_column(table: Table, key: int) -> int | None:
     """The column of the rows' symbols, unless that is the `key` column, which names the rows."""
-    for column in (table.find([header]) for header in SYMBOL_HEADERS):
-        # Bioconductor's GENENAME is a description.
-        if column is not None and are_words(_seen(table, column)):
+    for column in columns_headed(table, SYMBOL_HEADERS):
+        if are_words(_seen(table, column)):  # Bioconductor's GENENAME is a description
             return None if column == key else column
     # Beside IDs, `gene` holds symbols, as in cuffdiff's tables.
     headers = [header for layout in layouts_of(table) for header in layout.genes]

@@ -82,8 +82,9 @@ def _spread(table: Table, column: int, samples: Sequence[str]) -> Table:
     measure = _measure(table, column)
     cells = pd.DataFrame({"sample": table.column(column)})
     cells["value"] = table.matrix([measure], missing=GAPS)
-    keys = [*tool_names(table), *columns_headed(table, NAME_HEADERS), *text_columns(table)]
-    keys = [i for i in dict.fromkeys(keys) if i not in (column, measure)]
+    keys = [*text_columns(table), *columns_headed(table, NAME_HEADERS)]
+    keys.sort(key=lambda i: -len(set(table.sample(i, 50_000))))  # a gene may have several proteins
+    keys = [i for i in dict.fromkeys([*tool_names(table), *keys]) if i not in (column, measure)]
     for key in keys:
         features, _ = pd.factorize(np.array(table.column(key), object))
         # A report of precursors repeats each protein's value.

@@ -8,6 +8,7 @@ import pytest
 
 import ssa
 from ssa.output import read_tsv
+from tests.messages import mentions
 from tests.workflow.running import planned, run, write_config
 
 CASES = Path(__file__).parent / "cases"
@@ -52,6 +53,31 @@ def test_tables(case, command, name, words, direction):
 
 def planted():
     return set(Path("planted.txt").read_text().split())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "tested"),
+    [
+        ("affymetrix-gene-assignment", 200),
+        ("bismark-coverage", 160),
+        ("geo-platform-unigene", 200),
+        ("olink-long-table", 140),
+        ("site-credited-to-paralog", 200),
+        ("tmt-integrator-gene-table", 200),
+    ],
+)
+def test_a_vendors_tables(name, tested):
+    genes = ssa.run(CASES / name / "config.yaml").genes()
+    true = set((CASES / name / "true_genes.txt").read_text().split())
+    assert (len(genes), set(genes.loc[genes["discovered"], "gene_id"])) == (tested, true)
+
+
+def test_homers_genes_are_not_read_as_peaks(case, command):
+    case("homer-genes-read-as-peaks")
+    genes = command("discover", "rna.txt", "atac.tsv", "--genes", "genes.gtf", "--bound=calibrated")
+    assert set(genes.loc[genes["discovered"], "symbol"]) == planted()
+    assert "rna_peaks" not in genes
 
 
 def test_a_volcano_table_from_perseus(case, command):
@@ -107,12 +133,9 @@ def test_counts_from_deeptools(case, monkeypatch):
 def test_the_columns_and_the_matching_are_said(case, command):
     case("second-id-column")
     command("discover", "rna.tsv", "chip.csv")
-    assert command.said.splitlines()[1:3] == [
-        "chip.csv: rows are named by geneId, the statistic is -log10(p.value), "
-        "and the effect is Fold.",
-        "Genes are matched by the gene column in rna and column 'ENSEMBL' in chip, "
-        "with names like ENSMUSG90000000001.",
-    ]
+    notes = command.said.splitlines()
+    assert mentions(notes, "chip.csv", "geneId", "-log10(p.value)", "Fold")
+    assert mentions(notes, "gene column in rna", "'ENSEMBL' in chip", "ENSMUSG90000000001")
 
 
 def test_peaks_are_not_joined_by_row_number(case, command):
@@ -134,7 +157,7 @@ def test_summary_rows(case, command, name):
     case(name)
     genes = command(*EXPRESSION.split()).set_index("gene_id")
     assert (len(genes), genes["z"]["g61"]) == (178, pytest.approx(1.501, abs=5e-4))  # as in edgeR
-    assert "Summary rows are left out" in command.said
+    assert mentions(command.said.splitlines(), "Summary rows", "ambiguous")
 
 
 def test_a_gene_with_no_strand(case, command):

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import ssa
+from tests.messages import mentions
 
 CASES = Path(__file__).parent / "cases"
 GENES = pd.Index([f"g{i}" for i in range(200)], name="gene")
@@ -70,9 +71,10 @@ def test_discoveries_beyond_the_overlap_are_explained(command):
     assert command(*words, 0.03)["discovered"].sum() == 40
     assert np.sum(stats.false_discovery_control(p) <= 0.03) == 0
     assert "; 0 overlap" in command.said
-    assert "over only the 100 genes that every assay has, 40 overlap" in command.said
+    assert mentions(command.said.splitlines(), "the 100 genes", ", 40 overlap")
     command(*words, 0.05)
-    assert "; 40 overlap, with no FDR of their own.\n" in command.said
+    assert "; 40 overlap" in command.said
+    assert "the 100 genes" not in command.said
 
 
 def test_genes_that_share_many_symbols_are_combined_and_not_called_peaks(command):

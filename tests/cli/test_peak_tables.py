@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control
+from tests.messages import mentions
 
 from tests.wiring.peak_study import GENES, PEAKS, write_inputs
 
@@ -55,8 +56,7 @@ def test_peaks_with_no_genes_say_what_to_do(command, peaks):
     assert "an annotation with --genes" in command("discover", "rna.csv", "atac.csv", status=2)
     peaks[["Fold", "p"]].to_csv("named.csv")
     message = command("discover", "rna.csv", "named.csv", status=2)
-    assert "named.csv: its rows are peaks (chr1:91001-91200" in message
-    assert "with --genes" in message
+    assert mentions(message, "named.csv", "peaks (chr1:91001-91200", "--genes")
 
 
 def test_two_tables_of_the_same_peaks_are_compared_peak_by_peak(command, peaks):
@@ -80,7 +80,7 @@ def test_placed_rows_whose_names_nobody_knows_are_peaks(command, peaks, label):
     names = pd.Index(map(label.format, range(len(peaks))), name="id")
     peaks.drop(columns="owner").set_axis(names).to_csv("atac.csv")
     assert "atac_peaks" in command("discover", "rna.csv", "atac.csv", "--genes", "genes.tsv")
-    assert "so its rows are taken as peaks" in command.said
+    assert mentions(command.said.splitlines(), "atac.csv", names[0], "as peaks")
 
 
 def test_annotated_peaks_with_few_repeats_keep_their_genes_unless_a_window_is_given(command, peaks):
@@ -126,4 +126,4 @@ def test_peaks_need_p_values(command, peaks):
 def test_a_bigwig_file_is_known_whatever_its_name(command, peaks, write):
     write("signal", bytes.fromhex("26fc8f880400") + bytes(100))
     for words in (["discover", "rna.csv", "signal"], ["count", "signal", "--genes", "genes.tsv"]):
-        assert "signal: this is a bigWig file" in command(*words, status=2)
+        assert mentions(command(*words, status=2), "signal:", "bigWig", "BAM")

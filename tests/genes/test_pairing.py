@@ -13,6 +13,7 @@ from ssa.tables.annotation import read_annotation
 from ssa.tables.name_columns import with_names
 from ssa.tables.statistics import read_statistics
 from ssa.tables.table import Table
+from tests.messages import mentions, naming
 
 N = 120
 GENES = np.arange(N)
@@ -141,7 +142,7 @@ def test_labels_of_other_runs_do_not_stand_in_for_missing_symbols():
     runs = [{"gene_id": np.roll(LABELS, k), "gene": symbols} for k in (0, 1)]
     statistics, warnings = joined(*runs)
     assert all_right(statistics, 80)
-    assert "same labels for different things" in warnings
+    assert mentions(warnings, "t0 and t1", "same labels", "XLOC_")
 
 
 @pytest.mark.parametrize("label", ["XLOC_{:06}", "Interval_{}"])
@@ -152,9 +153,9 @@ def test_labels_are_checked_by_position_or_else_doubted(label):
         for k in (1, 9)
     ]
     assert joined(places[0], places[0])[1] == ""
-    with pytest.raises(InputError, match="same labels for different things"):
+    with pytest.raises(InputError, match=naming("t0 and t1", "same labels", "1:51", "1:59")):
         joined(*places)
-    with pytest.raises(InputError, match="no other name confirms it"):
+    with pytest.raises(InputError, match=naming("t0 and t1", names[0], "`gene_column`")):
         joined({"id": names}, {"id": names})
     assert joined({"id": names}, {"id": names}, named="id")[1] == ""
 

@@ -11,6 +11,7 @@ from ssa.tables.readings import reading_of
 from ssa.tables.places import keyed_by_site
 from ssa.tables.statistics import read_statistics
 from ssa.tables.table import Table
+from tests.messages import mentions, naming
 
 RNG = np.random.default_rng(0)
 Z = RNG.normal(size=300) + 4 * (np.arange(300) < 30)
@@ -53,7 +54,7 @@ def test_p_values_in_any_spelling(caplog, header, values):
 
 def test_logarithms_of_unknown_base_err_towards_fewer_genes(caplog):
     assert_is_the_test(read({"logFC": Z, "-log(p)": -np.log(P)}))
-    assert "can't tell the base of the logarithms in '-log(p)'" in caplog.text
+    assert mentions(caplog.messages, "'-log(p)'", "base", "`scale: log_p_value`")
 
 
 @pytest.mark.parametrize("header", ["-log(p)", "evidence", "pvalue"])
@@ -92,9 +93,9 @@ def test_a_search_engines_confidence_is_passed_over(caplog, columns):
 
 
 def test_a_search_engines_confidence_is_no_test():
-    with pytest.raises(InputError, match="'Q-value' is a search engine's confidence"):
+    with pytest.raises(InputError, match=naming("'Q-value'", "search engine", "`column`")):
         read(IDENTIFIED | {"logFC": Z})
-    with pytest.raises(InputError, match="and no test of a change"):
+    with pytest.raises(InputError, match=naming("'Q-value'", "search engine", "your own test")):
         read(IDENTIFIED, "Q-value")
     assert read(IDENTIFIED | {"Q-value": Q}).label == "-log10(Q-value)"
 

@@ -6,6 +6,7 @@ from ssa.errors import InputError
 from ssa.messages import collected
 from ssa.tables.feature_map import FeatureMap
 from ssa.tables.table import read_table
+from tests.messages import mentions, naming
 
 RAT = ["ENSRNOG00000000001", "ENSRNOG00000000002"]
 HUMAN = ["ENSG00000000001", "ENSG00000000002"]
@@ -13,17 +14,6 @@ ORTHOLOGS = f"""\
 Gene stable ID|Gene name|Human gene stable ID|Human gene name|Human homology type|%id. query gene
 {RAT[0]}|Sima|{HUMAN[0]}|SIMA|ortholog_one2one|91.5
 {RAT[1]}|Simb|{HUMAN[1]}|SIMB|ortholog_one2many|80
-"""
-MANIFEST = """\
-Illumina, Inc.,,,,,
-[Heading],,,,,
-Loci Count ,2,,,,
-[Assay],,,,,
-IlmnID,Name,AddressA_ID,CHR,MAPINFO,UCSC_RefGene_Name,UCSC_RefGene_Group
-cg00000001,cg00000001,31729416,16,53468112,SIMA;SIMA;SIMB,TSS1500;Body;Body
-cg00000002,cg00000002,12709357,3,37459206,,
-[Controls],,,,,
-21630339,STAINING,Purple,DNP(20K),,
 """
 
 
@@ -52,7 +42,19 @@ def linked(write, text, names, gene_column=""):
             "protein",
             [(0, RAT[0])],
         ),
-        (MANIFEST, ["cg00000002", "cg00000001"], "CpG", [(1, "SIMA"), (1, "SIMB")]),
+        (
+            "cpg,gene\ncg00000001,SIMA;SIMA;SIMB\n",
+            ["cg00000001_TC21"],
+            "CpG",
+            [(0, "SIMA"), (0, "SIMB")],
+        ),
+        (
+            "probe,OMIM gene,UniGene ID,Entrez gene\na,A1,Hs.1,11\nb,B1,Hs.2,\n",
+            ["a", "b"],
+            "row",
+            [(0, "11")],
+        ),
+        ("probe,nearest_gene\na,Sima\nb,Simb\n", ["b"], "row", [(0, "Simb")]),
         (
             "#ID = the probe set\nID|Gene Title|Gene Symbol|ENTREZ_GENE_ID\n"
             "1007_s_at|two simulated genes|SIMA /// SIMB|780 /// 1006\n1053_at|---|---|---\n",
@@ -94,7 +96,7 @@ def test_a_map_works_as_it_was_written(write, text, names, unit, genes):
 
 def test_gene_column_chooses_among_a_map_s_genes(write):
     assert linked(write, ORTHOLOGS, RAT, "Gene name")[1] == [(0, "Sima"), (1, "Simb")]
-    with pytest.raises(InputError, match=r"can't tell which column has the genes.*`gene_column`"):
+    with pytest.raises(InputError, match=naming("map.txt", "Mouse gene name", "`gene_column`")):
         linked(write, ORTHOLOGS.replace("Human gene name", "Mouse gene name"), RAT)
 
 
@@ -126,8 +128,60 @@ def test_a_table_whose_rows_have_no_ids_can_be_its_own_map(write, text, rows):
 
 
 def test_a_map_of_other_rows_is_refused_and_one_of_few_gets_a_warning(write):
-    with pytest.raises(InputError, match=r"none of its columns has the IDs .* \(Q90001\)"):
+    with pytest.raises(InputError, match=naming("map.txt", "(Q90001)", RAT[0])):
         linked(write, ORTHOLOGS, ["Q90001"])
     with collected() as said:
         linked(write, ORTHOLOGS, [RAT[0], "x", "y"])
-    assert "2 of the 3 orthologs of the assay have no gene there (x, y)" in said.warnings[0]
+    assert mentions(said.warnings, "map.txt", "2 of the 3", "(x, y)")
+
+
+@pytest.mark.parametrize("header", ["mine", "Index", "n_genes", "target"])
+@pytest.mark.parametrize("genes", [["Sima", "Simb"], ["9001", "9002"]])
+def test_any_column_of_genes_serves_once_it_is_named(write, header, genes):
+    path = write("t.csv", f"{header},note,a\n{genes[0]},x y,1.5\n{genes[1]},x y,2.5\n")
+    own = FeatureMap(path, header)
+    table = own.keyed(read_table(path))
+    assert own.of_rows(table.column(table.key), "it").genes["gene_id"].tolist() == genes
+    text = f"probe,note,{header}\np1,x y,{genes[0]}\np2,x y,{genes[1]}\n"
+    assert linked(write, text, ["p1", "p2"], header)[1] == list(enumerate(genes))
+
+
+def test_the_column_that_matches_the_other_assays_is_preferred_to_a_fuller_one(write):
+    genes = FeatureMap(write("map.csv", f"probe,symbol,ensembl\na,Sima;Simb,{HUMAN[0]}\nb,Simc,\n"))
+    assert genes.of_rows(["a", "b"], "it").genes["gene_id"].tolist() == ["Sima", "Simb", "Simc"]
+    assert genes.of_rows(["a", "b"], "it", set(HUMAN)).genes["gene_id"].tolist() == HUMAN[:1]
+
+
+def test_lists_that_were_sorted_apart_give_no_gene_another_s_symbol(write):
+    text = f"probe,symbol,ensembl\na,Simb,{HUMAN[0]}\nb,Sima /// Simb,{' /// '.join(HUMAN)}\n"
+    text += f"c,Sima,{HUMAN[1]}\n"
+    genes = FeatureMap(write("map.csv", text)).of_rows(["a", "b", "c"], "it").genes
+    named = genes.loc[genes["symbol"] != "", ["gene_id", "symbol"]]
+    assert named.to_numpy().tolist() == [[HUMAN[0], "Simb"], [HUMAN[1], "Sima"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "protein,site,gene\nQ90001,Q90001_S1,Sima\nQ90001,Q90001_S2,Sima;Simb\n",
+        "protein,gene,a\nQ90001,Sima,1.5\nQ90001,Sima;Simb,2.5\n",
+    ],
+    ids=["named sites", "rows of one name"],
+)
+def test_a_site_counts_only_for_the_genes_on_its_own_row(write, text):
+    text += text.splitlines()[1].replace("Q90001", "Q90003").replace("Sima", "Sima;Simb") + "\n"
+    genes = FeatureMap(path := write("sites.csv", text))
+    table = genes.keyed(read_table(path))
+    rows = table.column(table.key)
+    found = genes.of_rows(rows, "it").genes
+    assert found.loc[found["peak"] == rows[0], "gene_id"].tolist() == ["Sima"]
+
+
+@pytest.mark.parametrize("many", ["rows", "genes"])
+def test_a_map_of_forty_million_links_is_refused(write, many):
+    names = [f"Q90001_S{k}" for k in range(20_000)]
+    genes = [f"Sim{k}" for k in range(2000)]
+    cells = genes if many == "rows" else [";".join(genes)]
+    text = "protein\tgene\n" + "".join(f"Q90001\t{cell}\n" for cell in cells)
+    with pytest.raises(InputError, match=naming("map.tsv", "40,000,000", "20,000,000")):
+        FeatureMap(write("map.tsv", text)).of_rows(names, "it")

@@ -7,6 +7,7 @@ from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.tables.annotation import read_annotation
 from ssa.tables.counts import counts_table, read_counts
+from tests.messages import mentions, naming
 from tests.fuzzing import fuzz
 
 A, B = "ENSG90000000001", "ENSG90000000002"
@@ -51,7 +52,7 @@ def test_names_alone(write, tmp_path, text):
     read_annotation(write("map.txt", text)).save(tmp_path / "saved")
     annotation = Annotation.load(tmp_path / "saved")
     assert annotation.symbols == SYMBOLS
-    with pytest.raises(InputError, match=r"map.txt names genes but doesn't say where they are"):
+    with pytest.raises(InputError, match=naming("map.txt", "where", "GTF")):
         match_chromosomes(annotation, {"1": 1000}, "a.bam")
 
 
@@ -129,7 +130,7 @@ def test_transcripts_are_added_up_through_the_annotation(write, caplog, annotati
     known = read_annotation(write("genes.txt", annotation))
     path = write("quant.sf", f"{SALMON}ENST90000000009\t9\t1\t7\n")
     assert read_counts(path, ["s"], annotation=known).values["s"].to_dict() == {A: 30.5, B: 40}
-    assert "1 transcripts, with 9.0% of the reads, have no gene" in caplog.text
+    assert mentions(caplog.messages, "quant.sf", "1 transcripts", "9.0%", "ENST90000000009")
     chosen = counts_table(path, ["s"]).keyed_by("Name")
     assert len(read_counts(chosen, ["s"], annotation=known).values) == 4
 

@@ -8,6 +8,7 @@ from ssa.tables.annotation import read_annotation
 from ssa.tables.counts import counts_table, read_counts
 from ssa.tables.peaks import read_peaks, read_regions
 from ssa.tables.statistics import read_statistics, results_table
+from tests.messages import mentions, naming
 from tests.fuzzing import fuzz
 
 PEAKS = ["chr1:101-300", "chrUn_KI270742v1:100000-100250", "chr2:5001-5400"]
@@ -153,14 +154,14 @@ def test_counts_from_bedtools_by_number(write):
 
 def test_two_places_that_could_each_be_the_peak_stop_the_run(write):
     path = write("peaks.tsv", text("a|b|p", "{c}:9000{n}-99000|{c}:{s}-{t}|{p}"))
-    with pytest.raises(InputError, match=r"places of the tested peaks \(a, b\)"):
+    with pytest.raises(InputError, match=naming("peaks.tsv", "(a, b)", "`peak`")):
         read_peaks(results_table(path))
 
 
 def test_a_lifted_peak_has_its_new_positions(write, caplog):
     path = write("peaks.tsv", "peak,chr,start,end,p\nchr1:101-300,chr1,90101,90300,0.1\n")
     assert read_peaks(results_table(path)).table.column(-1) == ["chr1:90101-90300"]
-    assert "chr, start, end are used, but there are others in peak" in caplog.text
+    assert mentions(caplog.messages, "peaks.tsv", "chr, start, end are used", "columns 2, 3, 4")
 
 
 @pytest.mark.parametrize(
@@ -174,12 +175,12 @@ def test_a_lifted_peak_has_its_new_positions(write, caplog):
     ids=["narrowPeak", "MACS", "HOMER", "BED"],
 )
 def test_one_samples_calls_are_no_comparison(write, layout):
-    with pytest.raises(InputError, match="ssa needs a comparison of conditions"):
+    with pytest.raises(InputError, match=naming("peaks.txt", "one sample", "DiffBind")):
         read_statistics(read_peaks(results_table(write("peaks.txt", text(*layout)))).table)
 
 
 def test_one_samples_calls_are_no_counts(write):
-    with pytest.raises(InputError, match="ssa needs a comparison of conditions"):
+    with pytest.raises(InputError, match=naming("a.narrowPeak", "one sample", "DiffBind")):
         counts_in(write("a.narrowPeak", text(*REGION_LAYOUTS["narrowPeak"])))
 
 
@@ -189,14 +190,14 @@ def test_which_way_round_homer_compares_is_said(write, caplog, gap):
     read_statistics(
         read_peaks(results_table(write("a", text(header.replace(" ", gap), row)))).table
     )
-    assert "is ko over wt, so up means higher in ko" in caplog.text
+    assert mentions(caplog.messages, "HOMER", "ko over wt", "higher in ko")
 
 
 def test_named_peaks_are_looked_up_among_the_regions(write):
     table = write("counts.tsv", "id\ta\tb\na_peak_3\t1\t2\na_peak_1\t3\t4\n")
     regions = str(write("a.narrowPeak", text(*REGION_LAYOUTS["narrowPeak"])))
     assert counts_in(table, regions=regions).index.tolist() == [PEAKS[2], PEAKS[0]]
-    with pytest.raises(InputError, match=r"can't tell where its peaks are.*`regions`"):
+    with pytest.raises(InputError, match=naming("counts.tsv", "a_peak_3", "`regions`")):
         counts_in(table)
     with pytest.raises(InputError, match=r"line 2.*has 0 regions named 'a_peak_3'"):
         counts_in(table, regions=str(write("b.bed", text(*REGION_LAYOUTS["BED3"]))))
