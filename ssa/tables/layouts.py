@@ -144,7 +144,7 @@ LAYOUTS = [
         genes=("gene_assignment",),
         gene=r"(?:^|///)[^/]*//\s*([^/]*?)\s*(?=//|$)",  # transcript // symbol // title /// ...
     ),
-    Layout("GEO's values", marks=("ID_REF",), names="ID_REF", values=("VALUE",), remarks="!.*"),
+    Layout("GEO's values", marks=("ID_REF",), names="ID_REF", values=("VALUE",)),
     Layout("GEO's series matrix", marks=("!Sample_title",), remarks="!.*|ID_REF"),
     Layout(
         "Bismark's coverage",

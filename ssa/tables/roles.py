@@ -257,14 +257,19 @@ def holds_row_numbers(table: Table, column: int) -> bool:
     """Whether a column has small whole numbers alone, and no header to say that they are IDs."""
     if _says("gene|entrez|feature", table.header[column]):
         return False
-    cells = table.column(column)
+    if not _are_row_numbers(table.sample(column), len(table)):  # which spares reading most columns
+        return False
+    return _are_row_numbers(table.column(column), len(table))
+
+
+def _are_row_numbers(cells: list[str], rows: int) -> bool:
     are_whole = all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells)
-    return are_whole and could_number_rows(list(map(int, cells)))
+    return are_whole and could_number_rows(list(map(int, cells)), rows)
 
 
-def could_number_rows(numbers: list[int]) -> bool:
+def could_number_rows(numbers: list[int], rows: int = 0) -> bool:
     """Entrez IDs are whole numbers too, but run far higher than a table is long."""
-    return max(numbers, default=0) <= max(10 * len(numbers), 60_000)
+    return max(numbers, default=0) <= max(10 * (rows or len(numbers)), 60_000)
 
 
 def taxon_columns(table: Table) -> list[int]:

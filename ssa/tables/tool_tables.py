@@ -33,7 +33,9 @@ def with_tool_header(table: Table) -> Table:
 def with_bare_headers(table: Table, samples: Sequence[str]) -> Table:
     """With the columns of one measure headed by their samples alone, unless they are already."""
     most, chosen = len(found_samples(table.header, samples)), {}
-    for measure in (measure for layout in [*layouts_of(table), *LAYOUTS] for measure in layout.samples):
+    for measure in (
+        measure for layout in [*layouts_of(table), *LAYOUTS] for measure in layout.samples
+    ):
         pattern = re.compile(measure.replace(" ", "[ ._]"), re.IGNORECASE)
         headers = {
             i: found for i, name in enumerate(table.header) if (found := pattern.fullmatch(name))
@@ -75,7 +77,8 @@ def with_site_names(table: Table) -> Table:
     for layout in layouts_of(table):
         if "{" in layout.names and SITE not in table.header:
             parts = (
-                table.column(columns_headed(table, [part])[0]) for part in re.findall("{(.+?)}", layout.names)
+                table.column(columns_headed(table, [part])[0])
+                for part in re.findall("{(.+?)}", layout.names)
             )
             return table.with_column(SITE, map(re.sub("{.+?}", "{}", layout.names).format, *parts))
     return table

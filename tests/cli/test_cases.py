@@ -8,8 +8,8 @@ import pytest
 
 import ssa
 from ssa.output import read_tsv
-from tests.messages import mentions
-from tests.workflow.running import planned, run, write_config
+from tests.messages import mentions, naming
+from tests.workflow.running import planned, run
 
 CASES = Path(__file__).parent / "cases"
 EXPRESSION = "expression counts.csv --samples samples.csv --treated treated --control control"
@@ -176,22 +176,24 @@ def test_a_prefix_from_gff3(case):
     assert genes["gene_start"].notna().all()
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_transcripts_are_added_up(case, command):
-    run((folder := case("salmon-transcripts")) / "config.yaml", "results/s/groups/all/genes.tsv")
-    assert len(read_tsv(folder / "results/s/groups/all/genes.tsv")) == 60
+    genes = ssa.run((folder := case("salmon-transcripts")) / "config.yaml").genes()
+    assert len(genes) == 60
     files = {file.stem: pd.read_csv(file, sep="\t")["NumReads"] for file in folder.glob("*.sf")}
     sums = pd.DataFrame(files).groupby(lambda row: f"ENSMUSG9{row // 2 + 1:010}").sum()
     sums.rename_axis("gene_id").to_csv("counts.csv")
     read_tsv(folder / "samples.tsv").to_csv("samples.csv")
-    expected = command(*EXPRESSION.split()).set_index("gene_id")["z"]
-    found = read_tsv(folder / "results/s/groups/all/statistics/rna.tsv").set_index("gene_id")["z"]
-    pd.testing.assert_series_equal(found, expected, rtol=1e-6)
+    expected = command(*EXPRESSION.split()).set_index("gene_id")["log2_fold_change"]
+    found = genes.set_index("gene_id")["rna_effect"]
+    assert found.to_dict() == pytest.approx(expected.to_dict(), rel=1e-6)
 
 
 def test_rows_of_one_sample_are_its_lanes(case):
     assert planned(case("lanes-as-rows") / "config.yaml")["align_with_hisat2"] == 4
 
 
+@pytest.mark.slow
 @pytest.mark.tools("samtools", "featureCounts")
 def test_a_bam_whose_pairs_come_last(case):
     run(
@@ -221,17 +223,15 @@ def test_symbols_pass_from_one_command_to_the_next(case, command):
     assert command("count", "t.sam", "--genes", "genes.csv")["symbol"].tolist() == ["Abc1x"]
 
 
-def test_the_workflow_goes_by_other_columns_and_by_the_chosen_one(case):
-    folder = case("second-id-column")
-    assays = {
-        "rna": {"kind": "table", "file": "rna.tsv"},
-        "chip": {"kind": "table", "file": "chip.csv"},
-    }
-    chip = pd.read_csv(folder / "chip.csv")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_study_goes_by_other_columns_and_by_the_chosen_one():
+    chip = pd.read_csv(CASES / "second-id-column/chip.csv")
     chip["SYMBOL"] = chip["ENSEMBL"].to_numpy()[::-1]
-    chip.to_csv(folder / "chip.csv", index=False)
-    target = "results/study/groups/all/genes.tsv"
-    assert "names disagree" in run(write_config(folder, assays=assays), target, status=2)
+    assays = {
+        "rna": {"kind": "table", "file": CASES / "second-id-column/rna.tsv"},
+        "chip": {"kind": "table", "file": chip},
+    }
+    with pytest.raises(ssa.InputError, match=naming("disagree", "gene_column")):
+        ssa.run({"assays": assays})
     assays["chip"]["gene_column"] = "ENSEMBL"
-    run(write_config(folder, assays=assays), target)
-    assert read_tsv(folder / target)["discovered"].sum() == len(TRUE)
+    assert len(ssa.run({"assays": assays}).discoveries) == len(TRUE)

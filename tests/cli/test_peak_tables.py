@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control
-from tests.messages import mentions
 
+from tests.messages import mentions
 from tests.wiring.peak_study import GENES, PEAKS, write_inputs
 
 

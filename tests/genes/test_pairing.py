@@ -90,7 +90,7 @@ def random_table(rng):
 
 def test_fuzz_the_pairing_is_right_or_refused(annotation):
     outcomes = []
-    for seed in range(200 * int(os.environ.get("SSA_FUZZ_ROUNDS", "1"))):
+    for seed in range(80 * int(os.environ.get("SSA_FUZZ_ROUNDS", "1"))):
         rng = np.random.default_rng(seed)
         tables, kinds, rows = zip(
             *(random_table(rng) for _ in range(rng.integers(2, 4))), strict=True

@@ -7,6 +7,7 @@ import pytest
 from ssa.errors import InputError
 from ssa.genes.partial_join import join_partly
 from ssa.messages import collected
+from tests.messages import mentions
 
 
 def table(numbers, names="symbols"):
@@ -57,7 +58,7 @@ def test_rows_that_the_tables_link_in_a_circle_are_left_out():
         found = joined(**tables).statistics
     assert found.min(axis=1).equals(found.max(axis=1))
     assert len(found) == 198
-    assert "disagree on which rows belong together" in messages.warnings[-1]
+    assert mentions(messages.warnings[-1], "ENSSIMG", "disagree", "one kind")
 
 
 def test_two_panels_that_share_a_few_genes_keep_them():

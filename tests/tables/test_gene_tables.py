@@ -7,8 +7,8 @@ from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import match_chromosomes
 from ssa.tables.annotation import read_annotation
 from ssa.tables.counts import counts_table, read_counts
-from tests.messages import mentions, naming
 from tests.fuzzing import fuzz
+from tests.messages import mentions, naming
 
 A, B = "ENSG90000000001", "ENSG90000000002"
 T1, T2, T3 = (f"ENST9000000000{i}" for i in (1, 2, 3))

@@ -8,8 +8,8 @@ from ssa.tables.annotation import read_annotation
 from ssa.tables.counts import counts_table, read_counts
 from ssa.tables.peaks import read_peaks, read_regions
 from ssa.tables.statistics import read_statistics, results_table
-from tests.messages import mentions, naming
 from tests.fuzzing import fuzz
+from tests.messages import mentions, naming
 
 PEAKS = ["chr1:101-300", "chrUn_KI270742v1:100000-100250", "chr2:5001-5400"]
 COUNTS = [[5, 7], [0, 3], [40, 2]]
