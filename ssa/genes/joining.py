@@ -77,7 +77,7 @@ def join(
     order = np.flatnonzero(complete)[np.argsort(genes[complete], kind="stable")]
     rows = {name: shared.rows[name][order] for name in tables}
     as_typed = [tables[name].index[rows[name]] for name in tables]
-    same_versions = all(each.equals(as_typed[0]) for each in as_typed)
+    same_versions = all(names.equals(as_typed[0]) for names in as_typed)
     index = pd.Index(as_typed[0] if same_versions else genes[order], name="gene_id")
     gene_of, first = {}, len(genes)
     for name, table in tables.items():
@@ -125,24 +125,26 @@ def identities(
     """Each shared row's ID and symbol. The table with real IDs rather than symbols gives both."""
     keys = [table.index[shared.rows[name]].tolist() for name, table in tables.items()]
     symbols = shared.facts["symbol"].to_numpy()
-    options = [np.array(list(map(unversioned, each)), object) for each in keys]
-    bare_ids = [split_names(each)[0] for each in keys]
-    for each in bare_ids:
-        listed = annotated_symbols(each, annotation)
+    options = [np.array(list(map(unversioned, names)), object) for names in keys]
+    bare_ids = [split_names(names)[0] for names in keys]
+    for names in bare_ids:
+        listed = annotated_symbols(names, annotation)
         symbols = np.where(symbols == "", np.array(listed, object), symbols)
-    if not all(np.array_equal(each, options[0]) for each in options):
-        for k, each in enumerate(bare_ids):
-            replaced = (np.array(labels_in(each), object) != "") & (symbols != "")
-            real = np.where(replaced, symbols, np.array(each, object))
+    if not all(np.array_equal(names, options[0]) for names in options):
+        for k, names in enumerate(bare_ids):
+            replaced = (np.array(labels_in(names), object) != "") & (symbols != "")
+            real = np.where(replaced, symbols, np.array(names, object))
             options[k] = real if len(set(real)) == len(real) else options[k]
 
     def merit(ids: Names) -> tuple[int, int]:
-        tables_with = {each.table for each in shared.namings if np.array_equal(each.names, ids)}
+        tables_with = {
+            naming.table for naming in shared.namings if np.array_equal(naming.names, ids)
+        }
         return int(np.sum((ids != symbols) & (symbols != ""))), len(tables_with)
 
     genes = max(options, key=merit)
     # With nothing else to go by, a table that has no IDs gives the symbols.
-    words = next((each for each in options if not are_ids(each.tolist())), genes)
+    words = next((names for names in options if not are_ids(names.tolist())), genes)
     return genes, np.where(symbols == "", words if are_ids(genes.tolist()) else genes, symbols)
 
 
@@ -154,6 +156,7 @@ def few_text(
     named: Set[str],
     where: str = "every assay",
 ) -> str:
+    """The message for tables that have only `shared` genes in common, with what may mend it."""
     for name, table in tables.items():
         if are_peaks(rows := table.index[:200].tolist()):
             remedy = use_peaks(name)

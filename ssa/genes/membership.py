@@ -27,7 +27,7 @@ def members_of(
 
     `genes` has the `gene_id` and `symbol` of each tested gene. A set may name one by either.
     """
-    names = list(dict.fromkeys(name for each in sets for name in each.genes))
+    names = list(dict.fromkeys(name for gene_set in sets for name in gene_set.genes))
     rows = _rows_by_name(genes)
     found = _matches(names, rows, annotation)
     enough = _FEW * min(len(names), len(genes))
@@ -45,13 +45,13 @@ def members_of(
         log.warning(f"{source}: only {counts}. {_remedy(names, found, genes, annotation)}")
     else:
         log.info(f"{source}: {counts}.")
-    described = [each for each in sets if each.description in rows]
+    described = [gene_set for gene_set in sets if gene_set.description in rows]
     if 2 * len(described) > len(sets):
         log.warning(
             f"{source}: its second column has genes, such as {described[0].description}, but is "
             "read as the sets' descriptions. If they are members, put a column before them."
         )
-    members = [{row for name in each.genes for row in found.get(name, ())} for each in sets]
+    members = [{row for name in gene_set.genes for row in found.get(name, ())} for gene_set in sets]
     return list(map(sorted, members)), ignores_case
 
 
@@ -79,7 +79,7 @@ def _matches(
 
 
 def _in_any_case(names: Sequence[str], rows: Matches) -> dict[str, Sequence[int]]:
-    folded = {name.casefold(): own for name, own in rows.items()}
+    folded = {name.casefold(): found for name, found in rows.items()}
     return {name: folded[name.casefold()] for name in names if name.casefold() in folded}
 
 

@@ -96,7 +96,7 @@ class Side:
 
     @property
     def has_names(self) -> bool:
-        return any(2 * len(each.distinct) > len(self.facts) for each in self.namings)
+        return any(2 * len(naming.distinct) > len(self.facts) for naming in self.namings)
 
     def without(self, labels: Sequence[str]) -> Self:
         return replace(self, namings=[naming.without(labels) for naming in self.namings])
@@ -109,12 +109,13 @@ class Side:
 
     def merged(self, other: "Side", matches: Rows) -> "Side":
         """`matches` has the other's row for each of this side's, or -1."""
-        own, theirs = np.flatnonzero(matches >= 0), matches[matches >= 0]
-        first, second = self.facts.iloc[own], other.facts.iloc[theirs].set_axis(own)
+        left_rows, right_rows = np.flatnonzero(matches >= 0), matches[matches >= 0]
+        first, second = self.facts.iloc[left_rows], other.facts.iloc[right_rows].set_axis(left_rows)
         return Side(
-            {name: rows[own] for name, rows in self.rows.items()}
-            | {name: rows[theirs] for name, rows in other.rows.items()},
-            [each.of(own) for each in self.namings] + [each.of(theirs) for each in other.namings],
+            {name: rows[left_rows] for name, rows in self.rows.items()}
+            | {name: rows[right_rows] for name, rows in other.rows.items()},
+            [naming.of(left_rows) for naming in self.namings]
+            + [naming.of(right_rows) for naming in other.namings],
             second.where(second != "", first).reset_index(drop=True),
         )
 
@@ -137,12 +138,12 @@ def annotated_symbols(ids: Sequence[str], annotation: Annotation | None) -> list
 
 
 def with_symbols(
-    genes: pd.DataFrame, annotation: Annotation | None, own: Sequence[str] = ()
+    genes: pd.DataFrame, annotation: Annotation | None, given: Sequence[str] = ()
 ) -> pd.DataFrame:
     """Add a last column of symbols to a command's output, if they say more than its `gene_id`."""
     ids = genes["gene_id"].tolist()
     listed = annotated_symbols(split_names(ids)[0], annotation)
-    symbols = [first or second for first, second in zip(own or listed, listed, strict=True)]
+    symbols = [first or second for first, second in zip(given or listed, listed, strict=True)]
     if all(symbol in ("", gene) for gene, symbol in zip(ids, symbols, strict=True)):
         return genes
     return genes.assign(symbol=symbols)
@@ -162,7 +163,7 @@ def _spellings(
         yield from _forms("the ID in the gene column", OWN, without_copy_numbers(bare), annotation)
     annotated = annotated_symbols(bare, annotation)
     known = zip(table["symbol"], annotated, single, strict=True)
-    symbols = without_copy_numbers([own or listed or key for own, listed, key in known])
+    symbols = without_copy_numbers([symbol or listed or key for symbol, listed, key in known])
     yield from _forms("symbol", HEADED, symbols, None)
     yield "the annotation's symbol", HEADED, annotated, False
     yield "the symbol in the gene column", HEADED, parts, False

@@ -83,35 +83,37 @@ class Pairing:
 
     def _check_labels(self) -> None:
         """Labels such as XLOC_000001 are given up, unless all else says that they are shared."""
-        own, theirs = (side.facts["label"].to_numpy() for side in (self._left, self._right))
-        row_of = {label: row for row, label in enumerate(theirs) if label}
-        matches = np.array([row_of.get(label, -1) for label in own], np.intp)
+        labels, other_labels = (
+            side.facts["label"].to_numpy() for side in (self._left, self._right)
+        )
+        row_of = {label: row for row, label in enumerate(other_labels) if label}
+        matches = np.array([row_of.get(label, -1) for label in labels], np.intp)
         if (matches < 0).all():
             return
-        everywhere = [*own, *theirs]
+        everywhere = [*labels, *other_labels]
         left, right = self._left.without(everywhere), self._right.without(everywhere)
         witnesses = _comparable(left, right)
         seen = [a.rows_in(b) >= 0 for a, b in witnesses]
         seen += [self._both_have(fact, matches) for fact in ("symbol", "place")]
         checked = int(np.sum(np.any(seen, axis=0) & (matches >= 0)))
-        found = [self._differing(fact, matches, own) for fact in ("symbol", "place")]
-        conflict = _together([*found, self._crossed(witnesses, matches, own)])
+        found = [self._differing(fact, matches, labels) for fact in ("symbol", "place")]
+        conflict = _together([*found, self._crossed(witnesses, matches, labels)])
         if not checked and left.has_names and right.has_names:
             self._left, self._right = left, right
             self.clash = (
-                f"{self._files} share labels like {own[matches >= 0][0]}, which differ from run "
+                f"{self._files} share labels like {labels[matches >= 0][0]}, which differ from run "
                 "to run, and their other names don't confirm them."
             )
         elif not checked:
-            self._unchecked = set(own[matches >= 0])
+            self._unchecked = set(labels[matches >= 0])
         if not conflict.rows.any():
             return
         many = conflict.rows.sum() > _TOLERATED * checked
-        doubted = everywhere if many else own[conflict.rows].tolist()
-        self._left, self._right = self._left.without(doubted), self._right.without(doubted)
+        untrusted = everywhere if many else labels[conflict.rows].tolist()
+        self._left, self._right = self._left.without(untrusted), self._right.without(untrusted)
         self.clash = (
             f"{self._files} use the same labels for different things: {conflict.example}. "
-            f"{'Such' if many else f'These {len(doubted):,}'} labels are not used to match genes."
+            f"{'Such' if many else f'These {len(untrusted):,}'} labels are not used to match genes."
         )
 
     def _checked(self, matches: Rows) -> Rows:
@@ -136,11 +138,13 @@ class Pairing:
                 f"{text} The IDs may come from different runs, or a column may have been sorted "
                 f"alone. Mend the table, or name the right column as {setting('gene_column')}."
             )
-        own = first.weight == second.weight == OWN and are_stable_genes(first.names.tolist())
+        are_stable = first.weight == second.weight == OWN and are_stable_genes(first.names.tolist())
         log.warning(
-            "%s %s", text, "The gene column decides." if chosen or own else "They are left out."
+            "%s %s",
+            text,
+            "The gene column decides." if chosen or are_stable else "They are left out.",
         )
-        return matches if chosen or own else np.where(conflict.rows, -1, matches)
+        return matches if chosen or are_stable else np.where(conflict.rows, -1, matches)
 
     def _crossed(
         self, witnesses: list[tuple[Naming, Naming]], matches: Rows, names: Names
@@ -156,19 +160,19 @@ class Pairing:
         return _together(found)
 
     def _facts(self, fact: str, matches: Rows) -> tuple[Names, Names]:
-        theirs = np.append(self._right.facts[fact].to_numpy(), "")[matches]
-        return self._left.facts[fact].to_numpy(), theirs
+        right = np.append(self._right.facts[fact].to_numpy(), "")[matches]
+        return self._left.facts[fact].to_numpy(), right
 
     def _both_have(self, fact: str, matches: Rows) -> NDArray[np.bool_]:
-        own, theirs = self._facts(fact, matches)
-        return (own != "") & (theirs != "")
+        left, right = self._facts(fact, matches)
+        return (left != "") & (right != "")
 
     def _differing(self, fact: str, matches: Rows, names: Names) -> Conflict:
-        own, theirs = self._facts(fact, matches)
-        unequal = np.array([a.casefold() != b.casefold() for a, b in zip(own, theirs, strict=True)])
+        left, right = self._facts(fact, matches)
+        unequal = np.array([a.casefold() != b.casefold() for a, b in zip(left, right, strict=True)])
         rows = self._both_have(fact, matches) & unequal
         row = rows.argmax()
-        return Conflict(rows, _example(names[row], own[row], theirs[row]) if rows.any() else "")
+        return Conflict(rows, _example(names[row], left[row], right[row]) if rows.any() else "")
 
     def _check_repeats(self, naming: Naming, other: Naming) -> None:
         """Taking one of a gene's rows would favour it, and leaving out many would lose genes."""
@@ -210,8 +214,8 @@ class Pairing:
         """Whether they are merely numbered, in tables whose other names have nothing in common."""
         if not are_serial(names.tolist()) or names[0].isdigit():
             return False
-        own = [*self._first.distinct, *self._second.distinct]
-        left, right = self._left.without(own), self._right.without(own)
+        labels = [*self._first.distinct, *self._second.distinct]
+        left, right = self._left.without(labels), self._right.without(labels)
         pairs = product(left.namings, right.namings)
         apart = all(a.distinct.isdisjoint(b.distinct) for a, b in pairs)
         return apart and left.has_names and right.has_names
@@ -227,7 +231,7 @@ class Pairing:
         log.info("Genes are matched by %s, with names like %s.", by, min(names))
         if self.clash:
             log.warning("%s", self.clash)
-        for naming in (each for each in (first, second) if each.weight == GUESSED):
+        for naming in (naming for naming in (first, second) if naming.weight == GUESSED):
             stop(
                 "gene_names",
                 f"{self._sources[naming.table]}: only {naming.label} matches the other tables' "
@@ -257,7 +261,8 @@ class Pairing:
             log.warning(
                 "%s: rows like %s are not whole genes, so one gene may be discovered several "
                 "times, and the FDR is that of the rows.",
-                *(self._files, min(names)),
+                self._files,
+                min(names),
             )
 
 
@@ -271,10 +276,10 @@ def _shared_repeats(naming: Naming, other: Naming) -> list[str]:
     return sorted(set(naming.names[naming.repeated]) & other.distinct)
 
 
-def _example(name: str, own: str, theirs: str) -> str:
-    return f"{name} is {own} in one and {theirs} in the other"
+def _example(name: str, first: str, second: str) -> str:
+    return f"{name} is {first} in one and {second} in the other"
 
 
 def _together(conflicts: list[Conflict]) -> Conflict:
-    example = max(conflicts, key=lambda each: each.rows.sum()).example
-    return Conflict(np.any([each.rows for each in conflicts], axis=0), example)
+    example = max(conflicts, key=lambda conflict: conflict.rows.sum()).example
+    return Conflict(np.any([conflict.rows for conflict in conflicts], axis=0), example)

@@ -33,25 +33,26 @@ def join_partly(
     twins = twins_in(tables, sides, sources, named, combinable)
     pairs = _matched_pairs(tables, with_first_twins(sides, twins), sources, annotation, named)
     gene_of = _linked(tables, pairs)
-    count = 1 + max(int(each.max()) for each in gene_of.values())
-    rows, doubted = {}, np.zeros(count, bool)
+    count = 1 + max(int(genes.max()) for genes in gene_of.values())
+    rows, is_ambiguous = {}, np.zeros(count, bool)
     for name, table in tables.items():
         tested = np.flatnonzero(table["statistic"].notna())
         rows[name] = np.full(count, -1)
         rows[name][gene_of[name][tested]] = tested
-        doubted |= np.bincount(gene_of[name][tested], minlength=count) > 1
+        is_ambiguous |= np.bincount(gene_of[name][tested], minlength=count) > 1
     ids, symbols = _names(tables, pairs, gene_of, annotation, count)
-    enough = np.sum([own >= 0 for own in rows.values()], axis=0) >= needed
-    doubted[enough] |= pd.Index(ids[enough]).duplicated(keep=False)
-    if (enough & doubted).any():
+    enough = np.sum([found >= 0 for found in rows.values()], axis=0) >= needed
+    is_ambiguous[enough] |= pd.Index(ids[enough]).duplicated(keep=False)
+    if (enough & is_ambiguous).any():
         log.warning(
             "%s genes are left out, since the tables' names disagree on which rows belong "
             "together, as for %s. Use one kind of gene name in all.",
-            *(f"{np.sum(enough & doubted):,}", min(ids[enough & doubted])),
+            f"{np.sum(enough & is_ambiguous):,}",
+            min(ids[enough & is_ambiguous]),
         )
-    kept = np.flatnonzero(enough & ~doubted)
+    kept = np.flatnonzero(enough & ~is_ambiguous)
     order = kept[np.argsort(ids[kept], kind="stable")]
-    rows = {name: own[order] for name, own in rows.items()}
+    rows = {name: found[order] for name, found in rows.items()}
     index = pd.Index(ids[order], name="gene_id")
     return side_by_side(tables, sources, rows, gene_of, index, symbols[order], twins)
 
@@ -76,17 +77,17 @@ def _matched_pairs(
     while len(reached) < len(tables):
         best = max((pair for pair in pairings if len(reached.intersection(pair)) == 1), key=share)
         if share(best) < FEW:
-            own = {name: tables[name] for name in best}
-            few = few_text(pairings[best].shared, own, sources, annotation, named, "both")
+            both = {name: tables[name] for name in best}
+            few = few_text(pairings[best].shared, both, sources, annotation, named, "both")
             if share(best) < TOO_FEW:
                 raise InputError(f"{pairings[best].clash} {few}".lstrip())
             log.warning("%s", few)
         reached.update(best)
     # Two panels may share only a few genes, and those count too if their names are sure.
     return {
-        pair: each.matched()
-        for pair, each in pairings.items()
-        if share(pair) >= TOO_FEW or (each.shared and not each.is_guessed)
+        pair: pairing.matched()
+        for pair, pairing in pairings.items()
+        if share(pair) >= TOO_FEW or (pairing.shared and not pairing.is_guessed)
     }
 
 
@@ -115,8 +116,8 @@ def _names(
     """Each gene's ID, with no version, and its symbol. A pair that knows both is preferred."""
     ids, symbols = np.full(count, "", object), np.full(count, "", object)
     for pair, side in pairs.items():
-        own_ids, own_symbols = identities({name: tables[name] for name in pair}, side, annotation)
+        pair_ids, pair_symbols = identities({name: tables[name] for name in pair}, side, annotation)
         genes = gene_of[pair[0]][side.rows[pair[0]]]
-        better = (ids[genes] == "") | ((own_ids != own_symbols) & (ids[genes] == symbols[genes]))
-        ids[genes[better]], symbols[genes[better]] = own_ids[better], own_symbols[better]
+        better = (ids[genes] == "") | ((pair_ids != pair_symbols) & (ids[genes] == symbols[genes]))
+        ids[genes[better]], symbols[genes[better]] = pair_ids[better], pair_symbols[better]
     return ids, symbols

@@ -56,10 +56,10 @@ def with_steady_genes(
 
 def _namings(measurements: Measurements, annotation: Annotation | None) -> Iterator[pd.Series]:
     """Each has names, and for its index the numbers of their rows."""
-    own = measurements.values.index
-    rows, genes = np.arange(len(own)), own
+    row_names = measurements.values.index
+    rows, genes = np.arange(len(row_names)), row_names
     if measurements.links:
-        yield pd.Series(own.tolist(), rows)
+        yield pd.Series(row_names.tolist(), rows)
         pairs = measurements.links.pairs
         rows, genes = pairs["peak"].to_numpy(), pd.Index(pairs["gene_id"].astype(str))
     distinct = genes.unique()

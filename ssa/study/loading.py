@@ -22,7 +22,7 @@ from ssa.genome.chromosomes import (
     check_same_genome,
     match_chromosomes,
 )
-from ssa.genome.spellings import split_names
+from ssa.genome.spellings import split_names, unprefixed
 from ssa.genome.windows import DEFAULT_REACH, Reach
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
@@ -77,6 +77,7 @@ def gene_names_in(scores: Iterable[Scores], annotation: Annotation | None = None
     for assay in scores:
         ids, symbols = split_names(assay.table.index.tolist())
         names.update(ids, symbols, assay.table["symbol"], annotated_symbols(ids, annotation))
+        names.update(map(unprefixed, annotation.genes_of(ids)) if annotation else ())
     return names - {""}
 
 

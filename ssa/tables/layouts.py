@@ -51,9 +51,10 @@ SITE = "site"  # the header of a column of names that were made of several
 TYPE_MARK = re.compile(r"^[NTC]: ")  # Perseus may start a header with its column's type
 
 # The tags that search engines and FASTA files put before an accession, and what those rows are.
+# They match in any case, but for those that could start a gene's or a peak's name.
 TAGS = {
-    r"(rev|reversed?|decoy)_": "decoys",
-    r"(con|cont|contam|contaminant)_|crap[-_\d]|[A-Z\d]+_[A-Z]+\|$": "contaminants",
+    r"(?-i:REV|rev)_|(reversed?|decoy)_": "decoys",
+    r"(?-i:CON|Cont)_|cont?_+[a-z]\d|contam(inant)?_|crap[-_\d]|[a-z\d]+_[a-z]+\|$": "contaminants",
 }
 
 _SPECTRONAUT_RUN = r"(?:X?\W\d+\W+)?(.+)"  # as in `[1] c1.htrms`
@@ -150,7 +151,7 @@ LAYOUTS = [
         "Bismark's coverage",
         marks=("chr", "start", "end", "percentage", "methylated", "unmethylated"),
         values=("percentage",),
-        row=r"[^\t]+\t(\d+)\t\1\t[^\t]+\t\d+\t\d+",
+        row=r"[^\t]+\t([1-9][^\t]*)\t\1\t.*",  # the start is the end
     ),
     Layout(
         "HOMER's genes",

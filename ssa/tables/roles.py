@@ -351,7 +351,9 @@ def position_columns(table: Table) -> Positions | None:
     """The columns of chromosome, start and end. Of two with one name, the first is the peak's."""
     if has_header(table):
         chromosomes = ["peak_chr", "peak_chrom", *CHROMOSOME_HEADERS]
-        chrom, start, end = (columns_headed(table, each) for each in (chromosomes, _STARTS, _ENDS))
+        chrom, start, end = (
+            columns_headed(table, names) for names in (chromosomes, _STARTS, _ENDS)
+        )
         return (chrom[0], start[0], end[0]) if chrom and start and end else None
     if (columns := unheaded_positions(table)) is None:
         return None

@@ -10,12 +10,14 @@ import numpy as np
 
 from ssa.errors import InputError
 from ssa.tables.layouts import LAYOUTS, SITE, TAGS, columns_headed, layouts_of, tool_names
+from ssa.tables.numbers import whole_number
 from ssa.tables.roles import unit_of
 from ssa.tables.sample_columns import found_samples
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 
+_BRACED = re.compile("{(.+?)}")
 _PART = r"___\d"  # MaxQuant's TMT sites have a column for peptides with 1, 2 and 3 modifications
 
 
@@ -76,11 +78,10 @@ def with_site_names(table: Table) -> Table:
     """Where a tool gives a site in parts, each is named like P31749_S473, in a last column."""
     for layout in layouts_of(table):
         if "{" in layout.names and SITE not in table.header:
-            parts = (
-                table.column(columns_headed(table, [part])[0])
-                for part in re.findall("{(.+?)}", layout.names)
-            )
-            return table.with_column(SITE, map(re.sub("{.+?}", "{}", layout.names).format, *parts))
+            columns = [columns_headed(table, [part])[0] for part in _BRACED.findall(layout.names)]
+            # A position may have been saved as 473.0, or as 1,473.
+            parts = ([whole_number(cell) or cell for cell in table.column(i)] for i in columns)
+            return table.with_column(SITE, map(_BRACED.sub("{}", layout.names).format, *parts))
     return table
 
 

@@ -88,3 +88,43 @@ def test_genes_that_share_many_symbols_are_combined_and_not_called_peaks(command
     simes = (np.sort(p_values.reshape(100, 2)) * [2, 1]).min(axis=1)
     found = genes.set_index("gene_id").loc[GENES[:100], "rna_statistic"]
     np.testing.assert_allclose(found, -np.log10(simes), rtol=1e-5)
+
+
+def test_contaminants_in_a_finished_table_are_not_combined_with_the_protein(command):
+    p_values = np.linspace(0.001, 1, 200)
+    pd.DataFrame({"PValue": p_values[::-1]}, GENES).to_csv("rna.csv")
+    ids = [f"Q9{k:04}" for k in range(200)]
+    proteins = pd.DataFrame({"Protein.Group": ids, "Genes": GENES, "P.Value": p_values})
+    proteins.loc[200] = ["sp|Cont_Q99999|X_SIM", "g199", 1e-9]
+    proteins.to_csv("p.csv", index=False)
+    genes = command("discover", "rna.csv", "p.csv", "--features", "", "--features", "p.csv")
+    assert genes.set_index("gene_id").loc["g199", "p_statistic"] == 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("shape", ["long", "turned"])
+def test_counts_with_their_samples_in_rows(shape):
+    folder = CASES / "tmt-integrator-gene-table"
+    counts = pd.read_csv(folder / "rna.tsv", sep="\t", index_col=0)
+    long = counts.reset_index().melt("gene", var_name="sample", value_name="count")
+
+    def genes(table):
+        protein = {"kind": "continuous", "values": folder / "abundance_gene_MD.tsv"}
+        assays = {"rna": {"kind": "expression", "counts": table}, "protein": protein}
+        return ssa.run({"samples": folder / "samples.tsv", "assays": assays}).genes()
+
+    pd.testing.assert_frame_equal(genes(long if shape == "long" else counts.T), genes(counts))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_other_assay_chooses_among_a_maps_species():
+    folder = CASES / "geo-platform-unigene"
+    platform = pd.read_csv(folder / "platform.annot", sep="\t")
+    symbols = platform["Gene symbol"]
+    orthologs = platform[["ID"]].assign(mouse_symbol=symbols.str.title(), human_symbol=symbols)
+    assays = {
+        "array": {"kind": "continuous", "values": folder / "values.tsv", "features": orthologs},
+        "rna": {"kind": "expression", "counts": folder / "rna.tsv"},
+    }
+    found = ssa.run({"samples": folder / "samples.tsv", "assays": assays}).discoveries
+    assert set(found["gene_id"]) == set((folder / "true_genes.txt").read_text().split())

@@ -402,13 +402,24 @@ def test_methylation_with_no_header(saved, text, column):
     "name",
     [
         *("CON__Q90009", "CON_Q90009", "Cont_Q90009", "contam_sp|Q90009|X_SIM", "cRAP-Q90009"),
-        *("sp|Cont_Q90009|X_SIM", "sp|cRAP001|Q90009", "CONTAMINANT_Q90009", "sp|ALBU_BOVIN|"),
+        *("sp|Cont_Q90009|X_SIM", "sp|cRAP001|Q90009", "con__Q90009", "sp|ALBU_BOVIN|"),
         *("REV__Q90009", "rev_sp|Q90009|X_SIM", "sp|REV_Q90009|X_SIM", "DECOY_Q90009"),
     ],
 )
 def test_a_tagged_protein_is_left_out_in_any_spelling(saved, name):
     text = f"id | ko_1 | wt_1\nQ90001 | 1 | 2\n{name} | 7 | 7\nsp|Q90002|CON_SIM | 3 | 4"
     assert read(saved(text)).values.index.tolist() == ["Q90001", "sp|Q90002|CON_SIM"]
+
+
+def test_names_that_only_start_like_a_tag_are_kept(saved):
+    names = ["Rev_erb", "con_peak_1", "cont_0001", "CRABP1"]
+    text = "id | ko_1 | wt_1" + "".join(f"\n{name} | 1 | 2" for name in names)
+    assert read(saved(text)).values.index.tolist() == names
+
+
+def test_a_site_keeps_its_name_when_its_position_is_saved_as_a_decimal(saved):
+    path = saved("Protein,Amino acid,Position,ko_1,wt_1\nQ90001,S,12.0,5,6")
+    assert read(path).values.index.tolist() == ["Q90001_S12"]
 
 
 def test_what_is_chosen_and_left_out_is_said(saved):

@@ -19,7 +19,7 @@ assays:
     counts: rna_counts.tsv
   protein:
     kind: continuous
-    values: proteins.tsv  # such as proteinGroups.txt, combined_protein.tsv or report.pg_matrix.tsv
+    values: proteins.tsv  # such as MaxQuant's, FragPipe's, DIA-NN's, Spectronaut's or Olink's table
     features: proteins.tsv  # each row's gene: the same file if it names them, or BioMart's table
     # transform: log2  # for unlogged intensities, or none for logarithms; by default it is told
     # design: ~ plex + condition  # for batches that this assay alone has
