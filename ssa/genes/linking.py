@@ -20,7 +20,7 @@ def by_list(
 ) -> tuple[Links, pd.DataFrame]:
     """The links, and their genes' other names. `listed` is as from `listed_genes`."""
     codes, spelt = listed["gene_id"].factorize()
-    first_spellings = spelt.to_series().groupby(spelt.map(unversioned)).transform("first")
+    first_spellings = pd.Series(spelt).groupby(pd.Series(spelt).map(unversioned)).transform("first")
     genes = first_spellings.astype("category").array[codes]
     pairs = pd.DataFrame({"gene_id": genes, "peak": rows.get_indexer(pd.Index(listed["peak"]))})
     pairs = pairs[pairs["peak"] >= 0].drop_duplicates()

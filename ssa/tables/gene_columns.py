@@ -143,7 +143,7 @@ def listed_genes(
     ).astype({"code": int})
     # Vendors sort each column's list alone, so a gene that has a cell to itself is named by that.
     is_shared = listed["code"].duplicated(keep=False)
-    listed.iloc[is_shared & listed[0].isin(listed.loc[~is_shared, 0]), 2:] = ""
+    listed.loc[is_shared & listed[0].isin(listed.loc[~is_shared, 0]), listed.columns[2:]] = ""
     linked = pd.DataFrame({"peak": pd.Series(names, dtype=object), "code": codes}).merge(listed)
     links = pd.DataFrame({"peak": linked["peak"], "gene_id": linked[0], "symbol": ""}, dtype=object)
     for k, role in enumerate(columns):

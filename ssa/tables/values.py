@@ -56,11 +56,12 @@ def read_values(
             "measurement. Write NA in its place."
         )
     is_measured = (numbers > 0) | (numbers < 0)
-    for k in np.flatnonzero(~is_measured.any(axis=0)):
+    if not (has_values := is_measured.any(axis=0)).all():
+        k = int(has_values.argmin())
         raise InputError(
             f"{table}: column {table.number(columns[k])} has no value but 0 for sample "
             f"'{samples[k]}'. Remove the sample from the sheet."
         )
     values = pd.DataFrame(numbers, table.column(key), list(samples), copy=False)
-    values = one_row_a_gene(values, table, ~is_measured.any(axis=1))
+    values = one_row_a_gene(values, table, is_measured.sum(axis=1) == 0)
     return ValueTable(values, other_names(table, key))
