@@ -17,6 +17,9 @@ _FEW, _FEW_SHARE = 5, 0.01  # of the testable genes; releases of an annotation d
 
 def combine_counts(tables: dict[str, pd.DataFrame], unit: str = "gene") -> pd.DataFrame:
     """Put several files' counts side by side, over the genes that all of them have."""
+    first = next(iter(tables))
+    if all(table.index.equals(tables[first].index) for table in tables.values()):
+        return pd.concat(tables.values(), axis=1)
     keyed = {file: _by_bare_id(table) for file, table in tables.items()}
     joined = pd.concat(list(keyed.values()), axis=1, join="inner")
     longest = max(tables, key=lambda file: len(tables[file]))
@@ -31,10 +34,7 @@ def combine_counts(tables: dict[str, pd.DataFrame], unit: str = "gene") -> pd.Da
                 f"Count all of an assay's samples against one {source}."
             )
         _check_lost(keyed, joined.index, unit)
-        log.warning(
-            "%s. Only the %s %ss in every file are used.", difference, f"{len(joined):,}", unit
-        )
-    first = next(iter(tables))
+        log.warning(f"{difference}. Only the {len(joined):,} {unit}s in every file are used.")
     return joined.rename(index=dict(zip(keyed[first].index, tables[first].index, strict=True)))
 
 
@@ -70,10 +70,11 @@ def combine_names(names: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The other names of the genes in several files of counts, whose IDs must mean the same."""
     if not names:
         return no_names()
-    (first, known), *rest = names.items()
-    for file, own in rest:
-        for column in {"symbol", OTHER_PLACE}.intersection(known, own):
-            pairs = pd.concat([known[column], own[column]], axis=1, join="inner", keys=[0, 1])
+    first, known = next(iter(names.items()))
+    unlike = {file: table for file, table in names.items() if not table.equals(known)}
+    for file, table in unlike.items():
+        for column in {"symbol", OTHER_PLACE}.intersection(known, table):
+            pairs = pd.concat([known[column], table[column]], axis=1, join="inner", keys=[0, 1])
             pairs = pairs[(pairs.fillna("") != "").all(axis=1)]
             differing = pairs.loc[[a.casefold() != b.casefold() for a, b in pairs.to_numpy()]]
             if len(differing) > max(5, len(pairs) / 2):
@@ -82,4 +83,4 @@ def combine_names(names: dict[str, pd.DataFrame]) -> pd.DataFrame:
                     f"{file}: most IDs mean another gene in {first} ({gene} is {here} here and "
                     f"{there} there). Count all of an assay's samples against one annotation."
                 )
-    return by_gene(pd.concat(names.values()))
+    return by_gene(pd.concat(names.values()) if unlike else known)

@@ -39,7 +39,7 @@ def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] 
     standard = list(load_schema("samples")["properties"])
     names = list(dict.fromkeys([*standard, *required, *optional]))
     table = read_table(path, ["sample", *_ALIASES["sample"]], names)
-    if len(table.rows) > _MOST_ROWS:
+    if len(table) > _MOST_ROWS:
         raise too_large(str(path), f"{_MOST_ROWS:,} rows")
     columns = {name: table.find([name, *_ALIASES.get(name, [])]) for name in names}
     if columns["sample"] is None and not table.header[0]:  # row names, as R writes colData
@@ -59,7 +59,7 @@ def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] 
     columns = {name: table.header.index(name) for name in spare if name not in columns} | columns
     return [
         Row(line, {name: row[i] for name, i in columns.items() if i is not None and row[i]})
-        for line, row in zip(table.lines, table.rows, strict=True)
+        for line, row in table.numbered_rows()
     ]
 
 

@@ -4,7 +4,6 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from ssa.errors import InputError, listing, raise_all
@@ -99,8 +98,8 @@ def with_lanes_joined(table: Table, columns: Mapping[str, int | None]) -> Table:
     def cell(row: list[str], name: str) -> str:
         return "" if (column := columns[name]) is None else row[column]
 
-    libraries = defaultdict(list)
-    for k, row in enumerate(table.rows):
+    rows, libraries = [row for _, row in table.numbered_rows()], defaultdict(list)
+    for k, row in enumerate(rows):
         if cell(row, "sample") and (cell(row, "fastq_1") or cell(row, "accession")):
             libraries[cell(row, "assay"), cell(row, "sample")].append(k)
     reads = [i for name in ("fastq_1", "fastq_2", "accession") if (i := columns[name]) is not None]
@@ -108,7 +107,7 @@ def with_lanes_joined(table: Table, columns: Mapping[str, int | None]) -> Table:
     free = {i for i, name in enumerate(table.header) if _OF_A_LANE.fullmatch(fold(name))} - used
     free.update(reads)
     split = {name: own for name, own in libraries.items() if len(own) > 1}
-    rows, problems = list(table.rows), []
+    problems = []
     for (_, name), own in split.items():
         lanes = [rows[k] for k in own]
         joined = rows[own[0]] = list(lanes[0])
@@ -130,4 +129,5 @@ def with_lanes_joined(table: Table, columns: Mapping[str, int | None]) -> Table:
         names = listing(dict.fromkeys(name for _, name in split))
         log.info("%s: the rows of one sample are taken as its lanes, and joined: %s.", table, names)
     later = {k for own in split.values() for k in own[1:]}
-    return replace(table, rows=rows).select(k for k in range(len(rows)) if k not in later)
+    table = Table.from_columns(table.source, table.header, zip(*rows, strict=True), table.lines)
+    return table.select(k for k in range(len(rows)) if k not in later)

@@ -17,7 +17,7 @@ _LEAST_NOISE = 0.4  # as a share of the variance that counting alone gives
 
 
 def check_count_scale(counts: pd.DataFrame, source: str) -> None:
-    """`counts` is genes or peaks by samples."""
+    """Stop unless `counts`, of genes or peaks by samples, could be read counts."""
     values = counts.to_numpy(float)
     continuous = setting("kind", "continuous")
     if sign := _sign_of_intensities(values):
@@ -37,7 +37,7 @@ def check_count_scale(counts: pd.DataFrame, source: str) -> None:
 def _sign_of_intensities(values: Floats) -> str:
     is_gap = values <= 1  # tools write 0 or 1 where they measured nothing
     measured = values[~is_gap]
-    if not measured.size or (median := np.median(measured)) < _HIGH:
+    if not measured.size or (median := np.median(measured, overwrite_input=True)) < _HIGH:
         return ""
     level = f"their median is {median:,.0f}"
     if median > _HIGHEST and len(values) >= _SOME_ROWS:

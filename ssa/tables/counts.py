@@ -16,9 +16,9 @@ from ssa.genome.annotation import Annotation
 from ssa.models.linear.transform import LARGEST_LOG
 from ssa.paths import File
 from ssa.tables.anndata import as_table
-from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
+from ssa.tables.genes import gene_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
-from ssa.tables.peak_rows import POSITION_HEADERS
+from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
 from ssa.tables.sample_columns import (
     COUNT_HEADERS,
     numbered_columns,
@@ -51,6 +51,8 @@ class CountTable:
 
 
 def counts_table(path: Readable, samples: Sequence[str]) -> Table:
+    """A table of counts. The `samples` help to find its header, and its worksheet."""
+
     def has_counts(table: Table) -> bool:
         return bool(samples_in(table, samples)[0]) or table.find(COUNT_HEADERS) is not None
 
@@ -125,41 +127,38 @@ def _without_summaries(table: Table, genes: int) -> tuple[Table, list[str] | Non
 
 
 def _counts(table: Table, columns: list[int]) -> NDArray[np.float64]:
+    """Rows by `columns`, which must all be counts or estimates of them."""
     values = table.matrix(columns, counts=True)
-    _refuse_continuous(table, columns, values)
-    remedy = f"Write 0 where a gene had no reads. {_if_continuous()}"
-    _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
+    if (values != np.round(values)).any():  # a fraction, or a gap
+        _refuse_continuous(table, columns, values)
     _refuse(table, columns, values < 0, "is negative. Give raw read counts.")
     _refuse(table, columns, values > 1e12, "is too large for a read count. Correct the cell.")
     return values
 
 
-def _if_continuous() -> str:
-    return (
+def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.float64]) -> None:
+    """Stop at gaps and logarithms. Estimated counts have fractions too, but run into thousands."""
+    otherwise = (
         "For intensities, logarithms, ratios or proportions, which may have missing values, set "
         f"{setting('kind', 'continuous')}."
     )
-
-
-def _refuse_continuous(table: Table, columns: list[int], values: NDArray[np.float64]) -> None:
-    """Estimated counts have fractions too, but some of them run into the thousands."""
+    needs = f"The count model needs raw or estimated read counts. {otherwise}"
+    remedy = f"Write 0 where a gene had no reads. {otherwise}"
     is_measured = np.isfinite(values) & (values != 0)
-    measured = values[is_measured]
-    if not measured.size:
-        return
-    fractional = is_measured & (values != np.round(values))
-    mostly = fractional.sum() > len(measured) / 2
-    remedy = f"The count model needs raw or estimated read counts. {_if_continuous()}"
-    small = np.quantile(measured, 0.999) <= LARGEST_LOG
-    if (mostly and small and len(values) >= 20) or (measured.max() < 30 and len(values) >= 100):
-        what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
-        _refuse(table, columns, fractional, f"looks like {what}, as the others do. {remedy}")
-    large = np.median(measured) > _LARGEST_MEDIAN
-    if mostly or large:
-        _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
+    if (measured := values[is_measured]).size:
+        fractional = is_measured & (values != np.round(values))
+        mostly = fractional.sum() > len(measured) / 2
+        if mostly or np.median(measured) > _LARGEST_MEDIAN:
+            remedy = needs
+        small = np.quantile(measured, 0.999) <= LARGEST_LOG
+        if (mostly and small and len(values) >= 20) or (measured.max() < 30 and len(values) >= 100):
+            what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
+            _refuse(table, columns, fractional, f"looks like {what}, as the others do. {needs}")
+    _refuse(table, columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
 
 
 def _refuse(table: Table, columns: list[int], bad: NDArray[np.bool_], reason: str) -> None:
+    """Stop at the first cell that is `bad`, if any is."""
     if bad.any():
         row, k = map(int, np.argwhere(bad)[0])
         cell = table.cell(row, columns[k])
@@ -181,15 +180,13 @@ def _refuse_scaled(table: Table, columns: list[int], counts: NDArray[np.float64]
         _refuse(table, columns, fractional, f"is labelled {unit[0]}. {remedy}")
     if table.unit == "peak" and fractional.any():
         log.warning(
-            "%s has fractions, so it may be normalised, which makes the p-values wrong. Give raw "
-            "counts, as from DiffBind's score=DBA_SCORE_READS or HOMER's -raw.",
-            table.source,
+            f"{table} has fractions, so it may be normalised, which makes the p-values wrong. Give "
+            "raw counts, as from DiffBind's score=DBA_SCORE_READS or HOMER's -raw."
         )
     elif fractional.any():
         log.warning(
-            "%s has fractions, taken as estimated counts (salmon, kallisto, RSEM). "
-            "If they are TPM, FPKM or otherwise normalised, the z-scores are wrong.",
-            table.source,
+            f"{table} has fractions, taken as estimated counts (salmon, kallisto, RSEM). "
+            "If they are TPM, FPKM or otherwise normalised, the z-scores are wrong."
         )
 
 
@@ -201,9 +198,7 @@ def choose_strand(totals: Mapping[str, float], setting: str, source: str) -> str
     evidence = f"{sense:.0%} of its reads lie on their gene's strand"
     if setting != "infer":
         if setting not in (seen, "unstranded"):
-            log.warning(
-                "%s is counted as %s, but %s. Check `strandedness`.", source, setting, evidence
-            )
+            log.warning(f"{source} is counted as {setting}, but {evidence}. Check `strandedness`.")
         return setting
     if seen == "unstranded" and abs(sense - 0.5) > 0.15:
         log.warning(

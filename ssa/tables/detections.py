@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ssa.tables.headers import has, words
-from ssa.tables.peak_rows import position_columns
+from ssa.tables.result_layouts import PEAK_CALLERS, SEARCH_ENGINES
+from ssa.tables.roles import position_columns
 from ssa.tables.table import Table, fold
 
 SEARCH_ENGINE = "a search engine's confidence that it identified each protein"
@@ -15,22 +16,11 @@ NEEDS_COMPARISON = (
     "test of those, as from DiffBind, csaw or DESeq2."
 )
 
-# Spectronaut's, DIA-NN's, Proteome Discoverer's, FragPipe's and PEAKS', by their words.
-_IDENTIFIED = re.compile(
-    r"((global|lib|translated|exp|percolator|pg|eg|gg|fg|psm|precursor) )+[pq] ?value.*"
-    r"|protein fdr confidence.*|10lg p"
-)
 # MaxQuant's `Q-value` and the like could be a test's, but nearly all pass the engine's own filter.
 _PERHAPS_IDENTIFIED = re.compile(r"((protein|peptide) )?q ?value")
 _OF_PROTEINS = r"protein (ids?|groups?|names?)|gene names|peptides?|precursors?|intensity"
 _LOOSEST_FILTER, _MOST_FAILING = 0.05, 0.1
 
-# A header that only a peak caller writes, with those of its own statistics.
-_CALLERS = {
-    "foldenrichment": r"10\*log10\(pvalue\)|log10\([pq]value\)|fdr\(%\)|pileup",  # MACS
-    "signalvalue": r"[pq]Value|score",  # narrowPeak and broadPeak
-    "findpeaksscore": r"pvaluevs(control|local)|foldchangevs(control|local)",  # HOMER
-}
 _STRANDS = {".", "+", "-"}
 _BROAD_PEAK, _NARROW_PEAK = 9, 10  # columns
 
@@ -38,12 +28,13 @@ _BROAD_PEAK, _NARROW_PEAK = 9, 10  # columns
 def detection(table: Table, column: int) -> str:
     """What the column holds, in words, if it is such a one."""
     header = table.header[column]
-    if _IDENTIFIED.fullmatch(words(header)) or _is_filtered_q(table, column):
+    if re.fullmatch("|".join(SEARCH_ENGINES), words(header)) or _is_filtered_q(table, column):
         return SEARCH_ENGINE
     return PEAK_CALLER if _is_callers(table, column) else ""
 
 
 def has_peak_calls(table: Table) -> bool:
+    """Whether any column is a peak caller's."""
     return any(_is_callers(table, i) for i in range(len(table.header)))
 
 
@@ -62,7 +53,7 @@ def _is_callers(table: Table, column: int) -> bool:
         fits = width in (_BROAD_PEAK, _NARROW_PEAK) and column in (6, 7, 8)
         return fits and table.cell(0, 5) in _STRANDS and position_columns(table) == (0, 1, 2)
     return any(
-        fold(header) == mark or re.fullmatch(own, fold(header)) or re.fullmatch(own, header)
-        for mark, own in _CALLERS.items()
+        fold(header) == mark or re.fullmatch(scores, fold(header)) or re.fullmatch(scores, header)
+        for mark, scores in PEAK_CALLERS.items()
         if mark in map(fold, table.header)
     )

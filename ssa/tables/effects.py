@@ -31,21 +31,11 @@ from ssa.tables.p_values import (
     p_columns,
     raw_p_columns,
 )
+from ssa.tables.result_layouts import RESULT_LAYOUTS
 from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 
-# In a table merged from two tools' results, the spelling tells whose a column is.
-_TOOLS = [
-    (("pvalue", "padj", "stat"), "log2FoldChange"),  # DESeq2
-    (("PValue", "FDR", "LR", "F"), "logFC"),  # edgeR
-    (("P.Value", "adj.P.Val", "t", "B"), "logFC"),  # limma
-    (("PValue", "FDR"), "rep.logFC"),  # csaw
-    (("p.value", "p-value", "FDR"), "Fold"),  # DiffBind
-    (("p_val", "p_val_adj"), "avg_log2FC"),  # Seurat
-    (("p_value", "q_value", "test_stat"), "log2(fold_change)"),  # cuffdiff
-    (("pval", "qval"), "b"),  # sleuth
-]
 _HOMER = re.compile(r"((.+)[ .]vs\.[ .](.+))[ .]Log2[ .]Fold[ .]Change")  # R puts dots for spaces
 _UNREAD_MINUS = re.compile(r"\([\d.,]+\)|[\d.,]+-")  # a spreadsheet's, which must stop the run
 _PROMISING_SCORE = 2  # about p = 0.05
@@ -53,14 +43,15 @@ _PROMISING_SCORE = 2  # about p = 0.05
 
 def same_test(table: Table, chosen: int) -> list[int]:
     """The columns that share the statistic's prefix or suffix, unless two tests do."""
-    own = comparison(table.header[chosen])
-    columns = [i for i, name in enumerate(table.header) if name and comparison(name) == own]
+    test = comparison(table.header[chosen])
+    columns = [i for i, name in enumerate(table.header) if name and comparison(name) == test]
     columns = [i for i in columns if not detection(table, i)]
     several = len(set(columns).intersection(raw_p_columns(table))) > 1
     return [chosen] if several or chosen not in columns else columns
 
 
 def named_effect(table: Table, name: str) -> int:
+    """The column of effects that the user named, which must not hold plain ratios."""
     column = table.require(name)
     header = table.header[column]
     if not _is_signed(table, column):
@@ -86,9 +77,8 @@ def effect_column(
         if _is_signed(table, column) or len(np.unique(table.numbers(column))) < MANY_VALUES:
             return _without_gaps(table, chosen, column)
         log.warning(
-            "%s: '%s' is never negative, so it isn't taken for the direction. If it is the signed "
-            f"effect, name it as {setting('effect_column')}.",
-            *(table, table.header[column]),
+            f"{table}: '{table.header[column]}' is never negative, so it isn't taken for the "
+            f"direction. If it is the signed effect, name it as {setting('effect_column')}."
         )
     # Logarithms of p-values are negative whichever way a gene changes.
     if (values < 0).any():
@@ -99,10 +89,10 @@ def effect_column(
         return chosen
     score = next((i for i in _signed_scores(table, chosen) if i != chosen), None)
     if score is None and column is None and changes:
+        effects = listing((table.header[i] for i in changes), 4)
         log.warning(
-            "%s: can't tell which effect (%s) goes with '%s', so the direction is unknown. "
-            f"Name its column as {setting('effect_column')}.",
-            *(table, listing((table.header[i] for i in changes), 4), header),
+            f"{table}: can't tell which effect ({effects}) goes with '{header}', so the direction "
+            f"is unknown. Name its column as {setting('effect_column')}."
         )
     return score
 
@@ -112,9 +102,8 @@ def explain_direction(table: Table, column: int) -> None:
     found = _HOMER.fullmatch(table.header[column])
     if found and fold(f"{found[1]} p-value") in map(fold, table.header):
         log.info(
-            "%s: HOMER's '%s' is %s over %s, so up means higher in %s. Check that your other "
-            "assays are compared the same way round.",
-            *(table, found[0], found[3], found[2], found[3]),
+            f"{table}: HOMER's '{found[0]}' is {found[3]} over {found[2]}, so up means higher in "
+            f"{found[3]}. Check that your other assays are compared the same way round."
         )
 
 
@@ -122,11 +111,9 @@ def warn_of_gaps(table: Table, column: int, gaps: NDArray[np.bool_]) -> None:
     """`gaps` marks the rows that were tested, and have nothing in this column of effects."""
     if gaps.any():
         log.warning(
-            "%s: '%s' is empty for %s tested %ss, from line %d on. They have no direction, so they "
-            "can't be found where one is asked for. Fill it in, or name another "
-            f"{setting('effect_column')}.",
-            *(table, table.title(column), f"{gaps.sum():,}", table.unit),
-            table.lines[gaps.argmax()],
+            f"{table}: '{table.title(column)}' is empty for {gaps.sum():,} tested {table.unit}s, "
+            f"from line {table.lines[gaps.argmax()]} on. They have no direction, so they can't be "
+            f"found where one is asked for. Fill it in, or name another {setting('effect_column')}."
         )
 
 
@@ -136,14 +123,13 @@ def log2_factor(table: Table, column: int) -> float | None:
     A bare `logFC` is edgeR's or limma's, in base 2. Seurat's `avg_logFC` and sleuth's `b` are not.
     """
     header = table.header[column]
-    if has(r"avg ?log ?fc|ln ?(fc|fold ?change|ratio)", header) or (
-        header == "b" and _has_log(table, column)
-    ):
+    if has(r"avg ?log ?fc|ln ?(fc|fold ?change|ratio)", header):
         return math.log2(math.e)
     if has(r"log ?10 ?(fc|fold ?change|ratio)", header):
         return math.log2(10)
     doubt = r"log ?(ratio|fold ?changes?)|ln|natural|log ?10|base|se|z ?(scores?)?|scaled"
-    return 1.0 if _has_log(table, column) and not has(doubt, header) else None
+    is_log2 = is_log_change(header) and not has(doubt, header)
+    return 1.0 if is_log2 else _marked_factor(table, column)
 
 
 def _signed_scores(table: Table, chosen: int) -> list[int]:
@@ -158,28 +144,28 @@ def _without_gaps(table: Table, chosen: int, change: int) -> int:
         sizes = np.abs(table.any_numbers(score)[gaps])
         if (sizes >= _PROMISING_SCORE).any():
             log.info(
-                "%s: '%s' is empty for %s tested %ss, so '%s' gives the direction.",
-                *(table, table.header[change], f"{np.isfinite(sizes).sum():,}", table.unit),
-                table.header[score],
+                f"{table}: '{table.header[change]}' is empty for {np.isfinite(sizes).sum():,} "
+                f"tested {table.unit}s, so '{table.header[score]}' gives the direction."
             )
             return score
     return change
 
 
 def _own_change(table: Table, chosen: int, changes: list[int]) -> int | None:
+    """Among the columns of `changes`, the only one that can be of the `chosen` column's test."""
     header, raw = table.header[chosen], raw_p_columns(table)
     spelt = [i for i in changes if table.header[i] in _usual_effects(header)]
     if len(spelt) == 1 and table.header.count(header) == 1:
         claims = [i for i in raw if table.header[spelt[0]] in _usual_effects(table.header[i])]
         return spelt[0] if len(claims) < 2 else None  # edgeR and limma both have a logFC
-    own = comparison(header)
-    if sum(comparison(table.header[i]) == own for i in raw) > 1:
+    test = comparison(header)
+    if sum(comparison(table.header[i]) == test for i in raw) > 1:
         return None
-    matching = [i for i in changes if comparison(table.header[i]) == own]
+    matching = [i for i in changes if comparison(table.header[i]) == test]
     tests = [table.header[i] for i in p_columns(table) if i in raw or is_adjusted(table.header[i])]
-    if not matching and set(map(comparison, tests)) <= {own}:
+    if not matching and set(map(comparison, tests)) <= {test}:
         # The names leave it open, but in one test the larger effects are the more significant.
-        matching = [i for i in changes if not (own and comparison(table.header[i]))]
+        matching = [i for i in changes if not (test and comparison(table.header[i]))]
         matching = [i for i in matching if not agreement(table, chosen, i) < 0.3]
     matching = [i for i in matching if is_log_change(table.header[i])] or matching
     matching = [i for i in matching if not is_difference(table.header[i])] or matching
@@ -187,7 +173,7 @@ def _own_change(table: Table, chosen: int, changes: list[int]) -> int | None:
 
 
 def _usual_effects(statistic: str) -> set[str]:
-    return {effect for statistics, effect in _TOOLS if statistic in statistics}
+    return {layout.effect for layout in RESULT_LAYOUTS if statistic in layout.tests}
 
 
 def _ranked_alike(table: Table, chosen: int) -> int | None:
@@ -210,10 +196,13 @@ def _is_change(table: Table, column: int) -> bool:
 
 
 def _has_log(table: Table, column: int) -> bool:
-    """sleuth's `b` and DiffBind's `Fold` are logarithms too."""
-    header = table.header[column]
-    beside = {"b": "se_b", "Fold": "Conc"}.get(header)
-    return beside in table.header or is_log_change(header)
+    return _marked_factor(table, column) is not None or is_log_change(table.header[column])
+
+
+def _marked_factor(table: Table, column: int) -> float | None:
+    """As `log2_factor`, for an effect that only its tool's layout shows to be a logarithm."""
+    marked = (layout for layout in RESULT_LAYOUTS if layout.mark and layout.mark in table.header)
+    return next((tool.to_log2 for tool in marked if tool.effect == table.header[column]), None)
 
 
 def _is_signed(table: Table, column: int) -> bool:

@@ -45,4 +45,4 @@ def read_gene_sets(path: Readable) -> list[GeneSet]:
             f"{path}: some sets have several lines ({listing(dict.fromkeys(repeated), 3)}), and "
             "each is tested with the genes of them all. Rename any that are different sets."
         )
-    return [each._replace(genes=list(dict.fromkeys(each.genes))) for each in sets.values()]
+    return [GeneSet(name, text, list(dict.fromkeys(genes))) for name, text, genes in sets.values()]

@@ -36,23 +36,24 @@ _LEAST_EXCESS, _STANDARD_ERRORS = 0.1, 3
 
 
 def p_columns(table: Table) -> list[int]:
-    """Those of tests for a change, raw or adjusted."""
+    """The columns of p-values that test for a change, raw or adjusted."""
     return [
         i for i, name in enumerate(table.header) if names_p_values(name) and not detection(table, i)
     ]
 
 
 def raw_p_columns(table: Table) -> list[int]:
-    """Without the logged ones that only repeat another."""
+    """The columns of unadjusted p-values, one for each test."""
     return without_repeats(table, [i for i in p_columns(table) if not is_adjusted(table.header[i])])
 
 
 def without_repeats(table: Table, columns: list[int]) -> list[int]:
+    """These columns of p-values, but for any that is the logarithm of another."""
     kept = [i for i in columns if not is_logged(table, i)]
     for column in [i for i in columns if i not in kept]:
-        own = comparison(table.header[column])
+        test = comparison(table.header[column])
         if not any(
-            comparison(table.header[i]) == own or agreement(table, i, column) > ALIKE for i in kept
+            comparison(table.header[i]) == test or agreement(table, i, column) > ALIKE for i in kept
         ):
             kept.append(column)
     return sorted(kept)
@@ -67,6 +68,7 @@ def is_logged(table: Table, column: int) -> bool:
 
 
 def are_shares(values: Floats) -> bool:
+    """Whether all lie between 0 and 1."""
     return not ((values < 0) | (values > 1)).any()
 
 
@@ -126,20 +128,20 @@ def _unstated_factor(table: Table, column: int, sizes: Floats) -> float:
     if _is_from_perseus(table, column) or (not is_adjusted(header) and _must_be_log10(sizes)):
         return 1
     log.warning(
-        "%s: can't tell the base of the logarithms in '%s'. They are taken as natural ones, which "
-        f"errs towards fewer genes. If the base is 10, set {setting('scale', 'log_p_value')}; if "
-        "it is e, head the column ln_%s.",
-        *(table, header, "padj" if is_adjusted(header) else "p"),
+        f"{table}: can't tell the base of the logarithms in '{header}'. They are taken as natural "
+        "ones, which errs towards fewer genes. If the base is 10, set "
+        f"{setting('scale', 'log_p_value')}; if it is e, head the column "
+        f"ln_{'padj' if is_adjusted(header) else 'p'}."
     )
     return _NATURAL
 
 
 def _is_from_perseus(table: Table, column: int) -> bool:
     """Its `-Log` is of base 10, and stands beside a `Difference`, or names the test."""
-    own = words(table.header[column])
-    if own.startswith(("log student", "log welch", "log t test", "log anova")):
+    header = words(table.header[column])
+    if header.startswith(("log student", "log welch", "log t test", "log anova")):
         return True
-    return own.startswith("log ") and "difference" in map(words, table.header)
+    return header.startswith("log ") and "difference" in map(words, table.header)
 
 
 def _must_be_log10(sizes: Floats) -> bool:

@@ -9,9 +9,9 @@ from ssa.genome.spellings import are_serial, are_stable_genes, split_names, unpr
 from ssa.genome.windows import DEFAULT_REACH
 from ssa.stops import stop
 from ssa.tables.genes import gene_names, has_many_repeats
-from ssa.tables.name_columns import name_columns, names_genes
-from ssa.tables.peak_rows import has_peak_marks
+from ssa.tables.name_columns import all_names
 from ssa.tables.places import is_placed
+from ssa.tables.roles import has_peak_marks, name_columns, names_genes
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
@@ -60,7 +60,6 @@ def _has_a_gene_id_a_row(table: Table) -> bool:
 
 
 def _names_any(table: Table, names: list[str], known: Collection[str]) -> bool:
-    others = [name for column in name_columns(table) for name in table.column(column)]
     ids, symbols = split_names(names)
-    own = map(unprefixed, [*names, *ids, *symbols, *others])
-    return not set(map(unprefixed, known)).isdisjoint(own)
+    spellings = map(unprefixed, [*names, *ids, *symbols, *all_names(table)])
+    return not set(map(unprefixed, known)).isdisjoint(spellings)

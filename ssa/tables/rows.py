@@ -48,13 +48,15 @@ class Rows:
         weakref.finalize(self, self._file.close)
         self._split: dict[int, list[str]] = {}
         facts, cells = array("q"), 0
-        for line, padded in texts:
-            text = _without_apostrophes(padded).rstrip()
+        for line, written in texts:
+            whole = _without_apostrophes(written)
+            text = whole.rstrip()
             first = text.partition(CELL_END)[0].strip()
             if _TABLE_END.fullmatch(first):
                 break
             if text and not first.startswith((_FENCE, _PERSEUS_NOTE)):
-                width, filled = padded.count(CELL_END) + 1, text.count(CELL_END) + 1
+                filled = text.count(CELL_END) + 1
+                width = filled + whole.count(CELL_END, len(text))
                 cells += width
                 check_cells(path, cells)
                 size = self._file.write((text + ROW_END).encode())
@@ -98,7 +100,7 @@ def read_rows(path: File) -> Rows:
 
 
 def _without_apostrophes(text: str) -> str:
-    if not _OPENING_APOSTROPHE.search(text):
+    if "'" not in text or not _OPENING_APOSTROPHE.search(text):
         return text
     return CELL_END.join(unescaped(unquoted([cell.strip() for cell in text.split(CELL_END)])))
 

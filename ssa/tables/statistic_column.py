@@ -20,7 +20,7 @@ from ssa.tables.p_values import (
     raw_p_columns,
     without_repeats,
 )
-from ssa.tables.peak_rows import position_columns
+from ssa.tables.roles import position_columns
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
@@ -45,11 +45,10 @@ def statistic_column(table: Table, genes: int) -> int:
         if len(numeric) != 1 or detection(table, numeric[0]):
             raise _no_statistic(table, numeric, raw)
         return numeric[0]
-    if chosen not in raw and is_adjusted(table.header[chosen]) and not raw:
+    if is_adjusted(table.header[chosen]) and not raw:
         log.warning(
-            "%s has no raw p-values, so '%s' is used. Adjusted p-values tie often, which costs "
-            "discoveries, so give the raw ones if you can.",
-            *(table, table.header[chosen]),
+            f"{table} has no raw p-values, so '{table.header[chosen]}' is used. Adjusted p-values "
+            "tie often, which costs discoveries, so give the raw ones if you can."
         )
     _check_other_tests(table, chosen, [i for i in raw if i != chosen])
     return chosen
@@ -70,14 +69,14 @@ def _check_other_tests(table: Table, chosen: int, others: list[int]) -> None:
             name,
         )
     elif others:
+        alike = listing((table.header[i] for i in others), 4)
         log.info(
-            "%s has other p-values too (%s), which rank the genes as '%s' does.",
-            *(table, listing((table.header[i] for i in others), 4), name),
+            f"{table} has other p-values too ({alike}), which rank the genes as '{name}' does."
         )
 
 
 def refuse_peak_calls(table: Table) -> None:
-    """Unless a test's results were joined to them."""
+    """Stop at one sample's peak calls, unless a test's results were joined to them."""
     if has_peak_calls(table) and not p_columns(table) and _headed(table, SCORES) is None:
         raise InputError(f"{table}: holds the peaks called in one sample. {NEEDS_COMPARISON}")
 
@@ -88,12 +87,12 @@ def _raw_or_score(table: Table, raw: list[int]) -> int | None:
         return plain
     score = _headed(table, SCORES)
     beside = _headed(table, ADJUSTED_P) if score is None else score
-    own = [i for i in raw if beside is None or _are_one_test(table, i, beside)]
-    logged = [i for i in own if is_logged(table, i)]
+    same = [i for i in raw if beside is None or _are_one_test(table, i, beside)]
+    logged = [i for i in same if is_logged(table, i)]
     if bare := [i for i in logged if not comparison(table.header[i])]:
         return bare[0]
-    if len(own) == 1 and (score is None or logged):
-        return own[0]
+    if len(same) == 1 and (score is None or logged):
+        return same[0]
     return score
 
 
@@ -103,7 +102,7 @@ def _are_one_test(table: Table, raw: int, other: int) -> bool:
         return agreeing >= _SAME_TEST
     sizes = np.abs([table.any_numbers(raw), table.any_numbers(other)])
     ours, theirs = sizes[:, np.isfinite(sizes).all(axis=0)]
-    return any((np.diff(each[np.lexsort([each, ours])]) >= 0).all() for each in (theirs, -theirs))
+    return any((np.diff(size[np.lexsort([size, ours])]) >= 0).all() for size in (theirs, -theirs))
 
 
 def _adjusted(table: Table, raw: list[int]) -> int | None:

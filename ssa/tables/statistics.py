@@ -19,7 +19,7 @@ from ssa.tables.effects import (
     named_effect,
     warn_of_gaps,
 )
-from ssa.tables.genes import GENE_HEADERS, gene_column, one_row_a_gene
+from ssa.tables.genes import gene_column, one_row_a_gene
 from ssa.tables.headers import is_adjusted, is_signed_score, names_p_values
 from ssa.tables.name_columns import other_names
 from ssa.tables.p_values import (
@@ -29,7 +29,8 @@ from ssa.tables.p_values import (
     from_plain,
     is_logged,
 )
-from ssa.tables.peak_rows import POSITION_HEADERS
+from ssa.tables.result_layouts import RESULT_LAYOUTS
+from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
 from ssa.tables.statistic_column import (
     ADJUSTED_P,
     RAW_P,
@@ -42,8 +43,8 @@ from ssa.tables.untested import is_selection, untested
 
 log = logging.getLogger(__name__)
 
-_EFFECTS = ["log2FoldChange", "logFC", "log2FC", "avg_log2FC", "lfc"]
-_OTHERS = ["baseMean", "logCPM", "AveExpr", "lfcSE"]
+_HEADERS = [*RAW_P, *SCORES, *ADJUSTED_P, "log2FC", "lfc", *POSITION_HEADERS]
+_HEADERS += [name for layout in RESULT_LAYOUTS for name in (layout.effect, *layout.others)]
 _GALAXY = ["gene_id", "baseMean", "log2FoldChange", "lfcSE", "stat", "pvalue", "padj"]
 _P_NAME = re.compile(r"p[ ._-]?val|q[ ._-]?val|p[ ._-]?adj|fdr|fwer|(^|[ ._-])[pq]($|[ ._-])", re.I)
 
@@ -59,14 +60,14 @@ class ResultTable:
 
 
 def results_table(path: Readable, column: str | None = None) -> Table:
-    expected = [*RAW_P, *SCORES, *ADJUSTED_P, *_EFFECTS, *_OTHERS, *POSITION_HEADERS]
+    """A tool's finished results. `column` is the statistic's, if the user named it."""
 
     def has_test(table: Table) -> bool:
         if column and not column.isdigit():
             return table.find([column]) is not None
         return any(names_p_values(name) or is_signed_score(name) for name in table.header)
 
-    table = read_table(path, GENE_HEADERS, [*expected, *filter(None, [column])], has_test)
+    table = read_table(path, GENE_HEADERS, [*_HEADERS, *filter(None, [column])], has_test)
     if _is_from_galaxy(table):
         log.info("%s has no header, and its columns are those of DESeq2 in Galaxy.", table)
         return replace(table, header=_GALAXY)
@@ -113,13 +114,9 @@ def read_statistics(
         effects = effect_column(table, chosen, raw, signed)
     effect = np.full(len(raw), np.nan) if effects is None else table.numbers(effects)
     effect_label = "" if effects is None else table.title(effects)
-    log.info(
-        "%s: %sthe statistic is %s, and %s.",
-        path,
-        f"rows are named by {table.title(genes)}, " if table.unit == "gene" else "",
-        label,
-        f"the effect is {effect_label}" if effect_label else "no column gives a direction",
-    )
+    naming = f"rows are named by {table.title(genes)}, " if table.unit == "gene" else ""
+    direction = f"the effect is {effect_label}" if effect_label else "no column gives a direction"
+    log.info(f"{path}: {naming}the statistic is {label}, and {direction}.")
     values = pd.DataFrame({"effect": effect, "statistic": statistic}, index=table.column(genes))
     values[untested(table, chosen, p, effect)] = np.nan
     tested = values["statistic"].notna().to_numpy()
@@ -180,9 +177,8 @@ def _scale(table: Table, column: int, values: Floats, *, numbered: bool) -> str:
             f"{source}: in column '{name}', 1 may be the best or the worst. Name another column, "
             f"or negate it if 1 is best and set {setting('scale', 'larger')}."
         )
-    if re.search("^fc|fc$|^fold|ratio", fold(name)) and not re.search(
-        "log|lfc|likelihood", fold(name)
-    ):
+    is_ratio = re.search("^fc|fc$|^fold|ratio", fold(name))
+    if is_ratio and not re.search("log|lfc|likelihood", fold(name)):
         raise InputError(
             f"{source}: column '{name}' holds plain ratios, so decreases would rank last. "
             f"Use their logarithms, or set {setting('scale', 'larger')} to rank by increase."

@@ -83,11 +83,7 @@ class Table:
 
     @property
     def rows(self) -> list[list[str]]:
-        if "_rows" not in self.__dict__:
-            self.__dict__["_rows"] = list(
-                map(list, zip(*self._texts(range(len(self.header))), strict=True))
-            )
-        return self.__dict__["_rows"]
+        return [cells for _, cells in self.numbered_rows()]
 
     def column(self, index: int) -> list[str]:
         """A column's cells as text, which from a file is as they were typed."""
@@ -100,6 +96,11 @@ class Table:
 
     def row(self, row: int) -> list[str]:
         return [self.cell(row, i) for i in range(len(self.header))]
+
+    def numbered_rows(self) -> list[tuple[int, list[str]]]:
+        """Each row's line and cells. All are made text, so this is for narrow or short tables."""
+        rows = zip(*self._texts(range(len(self.header))), strict=True)
+        return list(zip(self.lines, map(list, rows), strict=True))
 
     def head(self, index: int, most: int = 200) -> list[str]:
         """A column's first cells."""
@@ -264,16 +265,6 @@ class Table:
         return parse_numbers(cells, place, counts=counts).reshape(-1, width)
 
 
-def _from_rows(self: Table, *given: Any, rows: Any = None, **named: Any) -> None:
-    """Also take lists of rows, from the callers that still build those."""
-    _from_fields(self, *given, **named)
-    if rows is not None or isinstance(self.columns, list):
-        columns = zip(*(rows or self.columns), strict=True)
-        vars(self).update(columns=tuple(np.array(c, object) for c in columns), selected=None)
-
-
-_from_fields, Table.__init__ = Table.__init__, _from_rows  # type: ignore[method-assign]
-
 Readable = File | Table
 
 
@@ -317,9 +308,8 @@ def rows_of(path: Readable) -> list[tuple[int, list[str]]]:
         rows = _rows(path)
         check_cells(path, rows.widths.sum(), _RAGGED_CELLS)
         return rows.numbered()
-    cells = map(list, zip(*map(path.column, range(len(path.header))), strict=True))
     header = [(0, list(path.header))] if any(path.header) else []
-    return [*header, *zip(path.lines, cells, strict=True)]
+    return header + path.numbered_rows()
 
 
 def read_table(

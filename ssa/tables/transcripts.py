@@ -9,7 +9,7 @@ from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
-from ssa.tables.name_columns import SYMBOL_HEADERS, filled, names_genes
+from ssa.tables.roles import SYMBOL_HEADERS, filled, names_genes
 from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
@@ -65,11 +65,11 @@ def summed_to_genes(
     known = pd.Index(genes) != ""
     if not known.all():
         share = counts[~known].sum().sum() / max(counts.sum().sum(), 1)
+        examples = f" ({listing(counts.index[~known], 3)})" if column is None else ""
         log.log(
             logging.WARNING if share > _WORRYING_SHARE else logging.INFO,
-            "%s: %s transcripts, with %.1f%% of the reads, have no gene in %s, and are left out%s.",
-            *(table, f"{(~known).sum():,}", 100 * share, guide),
-            f" ({listing(counts.index[~known], 3)})" if column is None else "",
+            f"{table}: {(~known).sum():,} transcripts, with {share:.1%} of the reads, have no gene "
+            f"in {guide}, and are left out{examples}.",
         )
     log.info("Transcripts' counts are added up for each gene, by %s.", guide)
     return counts.groupby(pd.Index(genes), sort=False).sum().drop(index="", errors="ignore")
@@ -96,7 +96,7 @@ def _warn_of_transcripts(table: Table, names: list[str], annotation: Annotation 
         return
     lack = f"{annotation.source} doesn't have them" if annotation else "there is no annotation"
     log.warning(
-        "%s: its rows are transcripts (%s), and each is tested alone, as %s. To add them up for "
-        f"each gene, give the annotation that they come from ({setting('reference.annotation')}).",
-        *(table, listing(names, 2), lack),
+        f"{table}: its rows are transcripts ({listing(names, 2)}), and each is tested alone, as "
+        f"{lack}. To add them up for each gene, give the annotation that they come from "
+        f"({setting('reference.annotation')})."
     )

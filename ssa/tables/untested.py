@@ -31,9 +31,9 @@ def untested(table: Table, chosen: int, p: Floats | None, effect: Floats) -> NDA
 
     They would tie for first or last place in every assay, which makes genes look shared.
     """
-    own = same_test(table, chosen)
-    rows = _by_status(table, own)
-    raw = [i for i in raw_p_columns(table) if i in own]
+    columns = same_test(table, chosen)
+    rows = _by_status(table, columns)
+    raw = [i for i in raw_p_columns(table) if i in columns]
     has_effects = not np.isnan(effect).all()
     if raw:
         p = p_values_in(table, raw[0])
@@ -52,15 +52,16 @@ def untested(table: Table, chosen: int, p: Floats | None, effect: Floats) -> NDA
     return rows | block
 
 
-def _by_status(table: Table, own: list[int]) -> NDArray[np.bool_]:
+def _by_status(table: Table, columns: list[int]) -> NDArray[np.bool_]:
+    """The rows that a status marks as untested. `columns` are those of the chosen test."""
     rows = np.zeros(len(table), bool)
     statuses = [i for i, name in enumerate(table.header) if "status" in name.casefold()]
-    for column in (i for i in statuses if i in own or len(raw_p_columns(table)) < 2):
+    for column in (i for i in statuses if i in columns or len(raw_p_columns(table)) < 2):
         said = np.array([bool(_UNTESTED.fullmatch(cell)) for cell in table.column(column)])
         if said.any():
             log.info(
-                "%s: column '%s' says that %s rows weren't tested, and they are left out.",
-                *(table, table.header[column], f"{said.sum():,}"),
+                f"{table}: column '{table.header[column]}' says that {said.sum():,} rows weren't "
+                "tested, and they are left out."
             )
         rows |= said
     return rows
@@ -78,8 +79,8 @@ def _filled_with_zeros(table: Table, p: Floats, effect: Floats) -> NDArray[np.bo
 
 def _warn_of_untested(table: Table, rows: NDArray[np.bool_], mark: str) -> None:
     log.warning(
-        "%s: %s rows have %s and no effect, so they are taken as untested, and left out.",
-        *(table, f"{rows.sum():,}", mark),
+        f"{table}: {rows.sum():,} rows have {mark} and no effect, so they are taken as untested, "
+        "and left out."
     )
 
 

@@ -12,6 +12,7 @@ from ssa.genome.annotation import Annotation
 from ssa.tables.annotation import read_annotation
 from ssa.tables.annotation.assembly import LONGEST_INTRON
 from tests.fuzzing import fuzz
+from tests.messages import mentions, naming
 
 # Simulated transcripts: gene, transcript, chromosome, strand, 0-based half-open exons.
 TRANSCRIPTS = [
@@ -270,7 +271,7 @@ def test_gtf_attributes(read, caplog):
     names = rows(annotation.exons[["gene_id", "transcript_id"]])
     assert names == [("a", "t1"), ("a", "t11"), ("b", "t2"), ("c", "t3"), ("D", "t4")]
     assert annotation.symbols == {"b": "5' B;x", "c": "C", "D": "D"}
-    assert "1 line(s) name no gene and are left out; the first is line 6" in caplog.text
+    assert mentions(caplog.messages, "genes.txt: 1 line", "no gene", "line 6")
 
 
 def test_gff3_dialects(read):
@@ -337,7 +338,7 @@ def test_names_turned_into_dates_are_reported(read, caplog):
 
 def test_a_pipe_is_refused(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with pytest.raises(InputError, match="Save the annotation as a file"):
+    with pytest.raises(InputError, match=naming("pipe: a pipe", "as a file")):
         read_annotation(tmp_path / "pipe")
 
 
@@ -350,7 +351,7 @@ def test_save_and_load(tmp_path, read, text):
     pd.testing.assert_frame_equal(loaded.loci, annotation.loci)
     pd.testing.assert_frame_equal(loaded.exons, annotation.exons)
     path.write_bytes(path.read_bytes()[:-30])
-    with pytest.raises(InputError, match="saved: not a saved annotation"):
+    with pytest.raises(InputError, match=naming("saved: not", "annotation")):
         Annotation.load(path)
 
 

@@ -6,6 +6,7 @@ import pytest
 from ssa import InputError
 from ssa.tables.counts import read_counts
 from tests.fuzzing import fuzz
+from tests.messages import mentions, naming
 
 HTSEQ = "g1\t5\ng2\t7\n"
 STAR = "N_unmapped\t9\t9\t9\nN_multimapping\t9\t9\t9\nN_noFeature\t9\t9\t9\nN_ambiguous\t9\t9\t9\n"
@@ -87,8 +88,8 @@ def test_a_given_strand_is_obeyed_but_questioned(write, caplog):
         ("gene\ts1\ts2\ng\t1\t2\nh\t3\n", "line 3, column 's2'.*missing"),
         ("gene\ts1\ts2\ng\t999999.5\t2\nh\t0.5\t999998\n", "line 2, column 's1'.*TPM"),
         ("gene\ts1\ts2\n" + "".join(f"g{i}\t5.25\t{i % 9}\n" for i in range(100)), "logarithm"),
-        ("Length\ts1\ts2\t\ng\t900\t1\t2\nh\t800\t3\t4\n", "one cell too far left"),
-        ("gene\ts1\ts2\n\t1\t2\n\t3\t4\n", "gene names should be here"),
+        ("Length\ts1\ts2\t\ng\t900\t1\t2\nh\t800\t3\t4\n", "last column.*Move it"),
+        ("gene\ts1\ts2\n\t1\t2\n\t3\t4\n", "line 2, column 'gene'.*headed gene_id"),
     ],
 )
 def test_what_is_not_counts_is_refused(write, content, message):
@@ -105,7 +106,7 @@ def test_fractions_are_accepted_unless_labelled_as_normalised(write, caplog):
 
 
 def test_another_sample_s_file_is_refused(write):
-    with pytest.raises(InputError, match="which is sample s2, but the sheet gives it for s1"):
+    with pytest.raises(InputError, match=naming("c.txt", "'s2'", "for s1", "Correct the sheet")):
         read_counts(write("c.txt", "gene\ts2\n" + HTSEQ), ["s1"], others=["s1", "s2"])
 
 
@@ -136,7 +137,7 @@ def test_one_of_several_unnamed_columns_is_not_guessed(write):
 
 
 def test_a_sheet_that_names_none_of_the_columns_is_one_problem(write):
-    with pytest.raises(InputError, match=r"none of .* \(a, b, c\). Its columns are x, y, z. Use"):
+    with pytest.raises(InputError, match=naming("counts.csv", "(a, b, c)", "x, y, z", "`column`")):
         read_counts(write("counts.csv", "gene,x,y,z\ng,1,2,3\n"), list("abc"))
 
 
@@ -158,7 +159,7 @@ def test_columns_by_number(write, header):
 def test_a_header_comes_before_a_number(write, caplog, first, is_doubted):
     path = write("c.txt", f"{first}\t1\t2\t3\ng1\t7\t8\t9\n")
     assert values(path, ["2", "3"], given=["2", "3"])["data"] == [[8], [9]]
-    assert ("is taken for the header" in caplog.text) == is_doubted
+    assert mentions(caplog.messages, "c.txt", f"'{first}'", "add a header") == is_doubted
 
 
 @pytest.mark.parametrize("header", ["", "gene\t1_wt\t2_wt\t3_ko\n"])

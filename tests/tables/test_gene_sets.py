@@ -44,10 +44,10 @@ def test_a_set_on_two_lines_is_merged_with_a_warning(write):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("", "sets.gmt: has no gene sets"),
-        ("A\nB\nC\n", "sets.gmt: has no gene sets"),
-        (GMT + "\t\tD\tE\n", "sets.gmt, line 4: the set has no name"),
-        (GMT + "THIRD na D E\n", "sets.gmt, line 4: its cells are not separated"),
+        ("", "sets.gmt: .*no gene sets.*GMT"),
+        ("A\nB\nC\n", "sets.gmt: .*no gene sets.*GMT"),
+        (GMT + "\t\tD\tE\n", "sets.gmt, line 4: .*no name.*GMT"),
+        (GMT + "THIRD na D E\n", "sets.gmt, line 4: .*not separated.*tabs"),
     ],
 )
 def test_what_is_no_gmt_file_is_refused(write, content, words):

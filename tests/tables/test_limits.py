@@ -9,6 +9,7 @@ import pytest
 from ssa import InputError
 from ssa.archives import geo
 from ssa.cli import discover, main
+from ssa.errors import OUT_OF_MEMORY
 from ssa.tables import text, workbook
 from ssa.tables.annotation import assembly, features, read_annotation
 from ssa.tables.peaks import read_regions
@@ -28,7 +29,14 @@ def packed(line, copies):
     [
         (read_table, "g{}\t1\n", 30, "2,000,000 lines"),
         (read_table, "g{}\t1\r", 30, "2,000,000 lines"),
-        (read_table, "g{}\t1" + "\t" * 1000 + "\n", 300, "300,000,000 cells"),
+        pytest.param(
+            read_table,
+            "g{}\t1" + "\t" * 1000 + "\n",
+            300,
+            "300,000,000 cells",
+            marks=pytest.mark.slow,
+        ),
+        (read_regions, "1\t1\t{}" + "\t" * 1000 + "\n", 30, "25,000,000 cells"),
         (read_regions, "1\t1\t{}\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t1\t{}\tg\n", 30, "2,000,000 lines"),
         (read_annotation, "1\t.\texon\t1\t9\t.\t+\t.\ta {}\n", 300, "12,000,000 lines"),
@@ -75,4 +83,4 @@ def test_many_exons(write, monkeypatch):
 def test_too_little_memory_is_said_plainly(monkeypatch, capsys):
     monkeypatch.setattr(discover, "main", lambda _: bytes(2**60))
     assert main(["discover", "a", "b"]) == 2
-    assert capsys.readouterr().err.startswith("error: there wasn't enough memory")
+    assert capsys.readouterr().err == f"error: {OUT_OF_MEMORY}\n"

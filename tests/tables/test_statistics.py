@@ -81,7 +81,7 @@ def test_repeated_genes(write, caplog):
         ("gene\trank\na\t1\nb\t2\n", None, "best or the worst"),
         ("gene\tFold Change (T/C)\na\t0.1\nb\t3\n", None, "plain ratios"),
         ("gene\tratio\na\t0.1\nb\t3\n", None, "plain ratios"),
-        ("logFC\tp\n0.5\t0.1\n1.5\t0.2\n", None, "gene names should be here"),
+        ("logFC\tp\n0.5\t0.1\n1.5\t0.2\n", None, "line 2, column 'logFC'.*headed gene_id"),
         ("gene\tp\n" + "".join(f"g{i // 2}\t0.{i}1\n" for i in range(99)), None, "one row a gene"),
     ],
 )

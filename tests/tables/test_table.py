@@ -168,4 +168,6 @@ def test_fuzz_workbook(tmp_path):
 
     tables = list(fuzz(members[sheet], tmp_path / "fuzzed.xlsx", read_table, wrap=packed))
     assert tables
-    assert all(len(row) == len(table.header) for table in tables for row in table.rows)
+    assert all(
+        len(row) == len(table.header) for table in tables for _, row in table.numbered_rows()
+    )

@@ -82,10 +82,8 @@ def warn_of_unnamed(source: str, lines: list[int]) -> None:
     """Report the lines that describe part of a gene without saying which gene."""
     if lines:
         log.warning(
-            "%s: %s line(s) name no gene and are left out; the first is line %d.",
-            source,
-            f"{len(lines):,}",
-            min(lines),
+            f"{source}: {len(lines):,} line(s) name no gene and are left out; the first is line "
+            f"{min(lines)}."
         )
 
 

@@ -54,6 +54,8 @@ def chromosome(text: str) -> str:
 
 
 class OddLines:
+    """A file's faulty lines. A few are left out with a warning, and more stop the run."""
+
     def __init__(self, source: str, form: str = "") -> None:
         self._source, self._form = source, f" (read as {form})" if form else ""
         self._lines: list[int] = []
@@ -71,7 +73,6 @@ class OddLines:
             raise InputError(self._first)
         if self._lines:
             log.warning(
-                "%s Until then, %s line(s) like it are left out (%s), and their genes may be "
-                "missing or cut short.",
-                *(self._first, f"{len(self._lines):,}", listing(self._lines, 5)),
+                f"{self._first} Until then, {len(self._lines):,} line(s) like it are left out "
+                f"({listing(self._lines, 5)}), and their genes may be missing or cut short."
             )

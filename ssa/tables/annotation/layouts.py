@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ssa.errors import InputError
 from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
-from ssa.tables.genes import GENE_HEADERS
-from ssa.tables.name_columns import (
+from ssa.tables.numbers import whole_number
+from ssa.tables.roles import (
+    CHROMOSOME_HEADERS,
+    GENE_HEADERS,
     SYMBOL_HEADERS,
     are_words,
     filled,
@@ -15,15 +17,13 @@ from ssa.tables.name_columns import (
     names_genes,
     plain_header,
 )
-from ssa.tables.numbers import whole_number
-from ssa.tables.peak_rows import CHROMOSOME_HEADERS
 from ssa.tables.table import Readable, Table, fold, read_table
 from ssa.tables.transcripts import TRANSCRIPT_HEADERS
 
 Row = tuple[int, list[str]]
 
 GENE_TABLE = "a table of genes"
-_HOMER = "HOMER's positions"
+_UCSC, _HOMER = "a UCSC table", "HOMER's positions"
 _HOMER_STRANDS: dict[int | None, str] = {0: "+", 1: "-"}
 
 # As BioMart, biomaRt, ensembldb and NCBI head them.
@@ -58,8 +58,21 @@ class Layout:
         return 1 if self.form in ("SAF", _HOMER, GENE_TABLE) else 0
 
 
+# The layouts of files with no header, by the `_shape` of a row. The first of each form counts.
+_UNHEADED = {
+    "..[sd]nnnnn..n.+": Layout(_UCSC, 11, 1, 3, 4, 2, 0, (8, 9)),  # genePredExt
+    "..[sd]nnnnn.*": Layout(_UCSC, 0, 1, 3, 4, 2, 0, (8, 9)),  # genePred
+    "...[sd]nnnnn..n.+": Layout(_UCSC, 12, 2, 4, 5, 3, 1, (9, 10)),  # refGene
+    "b..[sd]nnnnn.*": Layout(_UCSC, 1, 2, 4, 5, 3, 1, (9, 10)),  # genePred after a bin
+    "...[sd]nnnnn.*": Layout(_UCSC, 0, 2, 4, 5, 3, 1, (9, 10)),  # refFlat
+    ".nn[^sd]s.*": Layout("BED", 3, 0, 1, 2, 4),  # with no score
+    ".nn[^sd]..nn.n..+": Layout("BED", 3, 0, 1, 2, 5, exons=(11, 10)),
+    ".nn[^sd]..+": Layout("BED", 3, 0, 1, 2, 5),
+    ".nn[^sd].?": Layout("BED", 3, 0, 1, 2),
+    "..nn[sd].*": Layout("SAF", 0, 1, 2, 3, 4),
+}
+_SIGNS = {"+": "s", "-": "s", ".": "d"}
 _NUMERIC = re.compile(r"-?\d[\d.,eE+ ]*$")
-_SIGNS = ("+", "-", ".")
 _GENE = ("geneid", "gene", "name", "genename", "symbol", "id")
 
 
@@ -68,7 +81,7 @@ def find_layout(source: str, rows: list[Row]) -> tuple[Layout, list[Row]]:
     for at, (number, cells) in enumerate(rows):
         if layout := from_header(cells):
             data = [row for row in rows[at + 1 :] if row[1] != cells and not _is_comment(row[1])]
-            return _fitted(layout, cells, data), data
+            return layout, _without_row_numbers(cells, data)
         # A title or an unknown header is passed over, but never a row that may be a gene.
         if _is_comment(cells) or sum(map(bool, cells)) < 3 or not any(map(_NUMERIC.match, cells)):
             continue
@@ -78,7 +91,7 @@ def find_layout(source: str, rows: list[Row]) -> tuple[Layout, list[Row]]:
             return Layout(_HOMER, 0, 1, 2, 3, 4), signed
         layouts = _from_values(cells)
         if len(layouts) > 1:
-            layouts = [one for one in layouts if all(_ordered(one, row) for _, row in data)]
+            layouts = [fit for fit in layouts if all(_ordered(fit, row) for _, row in data)]
             if len(layouts) != 1:
                 raise InputError(
                     f"{source}, line {number}: this could be BED or SAF. Add a header: either "
@@ -102,6 +115,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def from_header(cells: list[str]) -> Layout | None:
+    """The layout of a UCSC, BED or SAF table that has this header, if it is one."""
     # The Table Browser prefixes joined columns, as in mm9.refGene.txStart.
     names = [re.sub(r"[^a-z0-9]", "", cell.lower().rpartition(".")[2]) for cell in cells]
 
@@ -119,12 +133,12 @@ def from_header(cells: list[str]) -> Layout | None:
         gene = column("name2", "genename", "genesymbol", *_GENE)
         exons = pair("exonstarts", "exonends")
         if gene is not None:
-            return Layout("a UCSC table", gene, chrom, *span, strand, column("name"), exons)
+            return Layout(_UCSC, gene, chrom, *span, strand, column("name"), exons)
     gene = column(*_GENE)
     span = pair("chromstart", "chromend") or pair("start", "end")
     if gene is None or span is None:
         return None
-    symbol, transcript = (column(*map(fold, own)) for own in (SYMBOL_HEADERS, TRANSCRIPT_HEADERS))
+    symbol, transcript = column(*map(fold, SYMBOL_HEADERS)), column(*map(fold, TRANSCRIPT_HEADERS))
     ids = (i for i, cell in enumerate(cells) if names_genes(cell) or names[i] == "id")
     aliases = tuple(i for i in ids if i not in (gene, symbol))
     # Plain 'start' and 'end' count from 0 in BED's column order, unless the names are those of
@@ -138,16 +152,11 @@ def from_header(cells: list[str]) -> Layout | None:
     return Layout("SAF", gene, chrom, *span, strand, transcript, None, symbol, aliases)
 
 
-def _fitted(layout: Layout, header: list[str], data: list[Row]) -> Layout:
-    """Shift the columns where R wrote row numbers, which have no header."""
-    if not data or any(len(row) != len(header) + 1 or not row[-1] for _, row in data):
-        return layout
-    if not all(row[0].isdigit() for _, row in data):
-        return layout
-    moved = {key: at + 1 for key, at in vars(layout).items() if isinstance(at, int)}
-    exons = layout.exons and (layout.exons[0] + 1, layout.exons[1] + 1)
-    aliases = tuple(at + 1 for at in layout.aliases)
-    return replace(layout, **moved, exons=exons, aliases=aliases)  # type: ignore[arg-type]
+def _without_row_numbers(header: list[str], data: list[Row]) -> list[Row]:
+    """R writes those with no header."""
+    if all(len(row) == len(header) + 1 and row[-1] and row[0].isdigit() for _, row in data):
+        return [(line, row[1:]) for line, row in data]
+    return data
 
 
 def _homer_strand(cell: str) -> str:
@@ -169,29 +178,22 @@ def _is_from_homer(data: list[Row]) -> bool:
 
 
 def _from_values(cells: list[str]) -> list[Layout]:
-    width = max(at for at, cell in enumerate(cells) if cell) + 1
-    numbers = [whole_number(cell) for cell in cells] + [None] * 16
-    cells = cells + [""] * 16
+    """The layouts that a row could have, one of each form."""
+    shape, layouts = _shape(cells), dict[str, Layout]()
+    for pattern, layout in _UNHEADED.items():
+        if re.fullmatch(pattern, shape):
+            layouts.setdefault(layout.form, layout)
+    return list(layouts.values())
 
-    # genePred: name, chrom, strand, txStart, txEnd, cdsStart, cdsEnd, exonCount, exonStarts,
-    # exonEnds, and maybe score and name2. refGene puts a bin in front; refFlat, a gene name.
-    for at in (0, 1):
-        if cells[at + 2] in _SIGNS and None not in numbers[at + 3 : at + 8]:
-            if numbers[at + 10] is not None and width > at + 11:
-                gene = at + 11
-            else:
-                gene = 1 if at and numbers[0] == _bin(numbers[4] or 0, numbers[5] or 0) else 0
-            exons = at + 8, at + 9
-            return [Layout("a UCSC table", gene, at + 1, at + 3, at + 4, at + 2, at, exons)]
 
-    layouts = []
-    if width >= 4 and None not in numbers[1:3] and cells[3] not in _SIGNS:
-        strand = 4 if cells[4] in ("+", "-") else 5 if width > 5 else None
-        blocks = width >= 12 and None not in (numbers[6], numbers[7], numbers[9])
-        layouts.append(Layout("BED", 3, 0, 1, 2, strand, exons=(11, 10) if blocks else None))
-    if None not in numbers[2:4] and cells[4] in _SIGNS:
-        layouts.append(Layout("SAF", 0, 1, 2, 3, 4))
-    return layouts
+def _shape(cells: list[str]) -> str:
+    """A letter a cell: n for a whole number, s for a sign, d for a dot, and b for UCSC's bin."""
+    numbers = list(map(whole_number, cells))
+    letters = [_SIGNS.get(cell, "x" if cell else " ") for cell in cells]
+    shape = "".join(x if n is None else "n" for x, n in zip(letters, numbers, strict=True))
+    if re.match("n...nn", shape) and numbers[0] == _bin(numbers[4] or 0, numbers[5] or 0):
+        shape = f"b{shape[1:]}"
+    return shape.rstrip()
 
 
 def _ordered(layout: Layout, cells: list[str]) -> bool:
@@ -225,7 +227,9 @@ def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
     headers = list(map(plain_header, table.header))
     transcript = _headed(headers, TRANSCRIPT_HEADERS)
     transcript = _holding(table, are_transcripts) if transcript is None else transcript
-    transcript = _isoform_column(table.rows[:_ROWS_SEEN]) if transcript is None else transcript
+    rows = table.numbered_rows()
+    if transcript is None:
+        transcript = _isoform_column([cells for _, cells in rows[:_ROWS_SEEN]])
     symbol = _headed(headers, SYMBOL_HEADERS)
     named = [i for i in name_columns(table) if names_genes(table.header[i]) and i != symbol]
     choices = [_holding(table, are_stable_genes), *named]
@@ -239,7 +243,7 @@ def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
     if symbol is None:
         free = [i for i in range(len(headers)) if i not in (gene, transcript)]
         likely = [i for i in free if headers[i] in ("", "gene", "name") or len(headers) == 2]
-        symbol = next((i for i in likely if _are_symbols(_cells(table, i))), None)
+        symbol = next((i for i in likely if _are_symbols(table.head(i, _ROWS_SEEN))), None)
     aliases = tuple(i for i in named if i not in (gene, symbol, transcript))
     positions = _positions(headers, [*_SPANS, "{}"])
     if positions is None and not aliases and {symbol, transcript} <= {None, gene}:
@@ -247,7 +251,7 @@ def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
     chrom, start, end = positions or (None, None, None)
     strand = _matching(headers, _STRAND)
     layout = Layout(GENE_TABLE, gene, chrom, start, end, strand, transcript, None, symbol, aliases)
-    return layout, list(zip(table.lines, table.rows, strict=True))
+    return layout, rows
 
 
 def _positions(headers: list[str], spans: list[str]) -> tuple[int, int, int] | None:
@@ -269,7 +273,7 @@ def _isoform_column(rows: list[list[str]]) -> int | None:
 
 
 def _are_symbols(cells: list[str]) -> bool:
-    names = [cell for cell in cells if cell]
+    names = [cell for cell in filled(cells) if cell]
     return are_words(names) and not are_ids(names) and 20 * len(set(names)) > len(names)
 
 
@@ -283,9 +287,5 @@ def _headed(headers: list[str], names: Sequence[str]) -> int | None:
 
 def _holding(table: Table, test: Callable[[list[str]], bool]) -> int | None:
     """The first column that is filled in, and passes the test."""
-    columns = (_cells(table, i) for i in range(len(table.header)))
+    columns = (filled(table.head(i, _ROWS_SEEN)) for i in range(len(table.header)))
     return next((i for i, cells in enumerate(columns) if all(cells) and test(cells)), None)
-
-
-def _cells(table: Table, column: int) -> list[str]:
-    return filled([row[column] for row in table.rows[:_ROWS_SEEN]])

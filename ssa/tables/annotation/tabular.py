@@ -22,8 +22,8 @@ from ssa.tables.annotation.layouts import (
     has_own_positions,
 )
 from ssa.tables.genes import EXCEL_DATE
-from ssa.tables.name_columns import filled
 from ssa.tables.numbers import MISSING, whole_number
+from ssa.tables.roles import filled
 from ssa.tables.table import Readable, Table, rows_of
 from ssa.tables.text import read_lines
 
@@ -38,9 +38,8 @@ def read_tabular(path: Readable) -> Annotation:
     genes = _placed(str(path), layout, data) if layout.chrom is not None else {}
     if dates := list(dict.fromkeys(gene for gene, _, _ in genes if EXCEL_DATE.fullmatch(gene))):
         log.warning(
-            "%s: these gene names look like symbols that Excel turned into dates: %s. "
-            "Restore them from the original annotation.",
-            *(path, listing(dates, 30)),
+            f"{path}: these gene names look like symbols that Excel turned into dates: "
+            f"{listing(dates, 30)}. Restore them from the original annotation."
         )
     starts = f"whose starts count from {layout.base}" if genes else "with names but no positions"
     log.info("%s is read as %s, %s.", path, layout.form, starts)
@@ -57,11 +56,8 @@ def _laid_out(path: Readable) -> tuple[Layout, list[Row]]:
     # In a file that spaces separate, the commas in lists of exons pass for the separator.
     spaced = any(_SPACED.match(row[0]) and not row[0].startswith("#") for _, row in rows[:20])
     if spaced and not isinstance(path, Table):
-        rows = [
-            (n, line.split(maxsplit=99))
-            for n, line in enumerate(read_lines(path), 1)
-            if line.strip()
-        ]
+        lines = enumerate(read_lines(path), 1)
+        rows = [(n, line.split(maxsplit=99)) for n, line in lines if line.strip()]
     # By its values, a BioMart export could pass for BED.
     if not any(has_own_positions(cells) and not from_header(cells) for _, cells in rows[:20]):
         try:
@@ -77,10 +73,8 @@ def _laid_out(path: Readable) -> tuple[Layout, list[Row]]:
 
 
 def _placed(source: str, layout: Layout, data: list[Row]) -> dict[Place, Gene]:
-    needed = (
-        max(at or 0 for at in (layout.gene, layout.chrom, layout.end, layout.start, layout.strand))
-        + 1
-    )
+    columns = (layout.gene, layout.chrom, layout.start, layout.end, layout.strand)
+    needed = max(at or 0 for at in columns) + 1
     genes: dict[Place, Gene] = defaultdict(Gene)
     odd, unplaced = OddLines(source, layout.form), []
     for number, cells in data:
@@ -99,19 +93,19 @@ def _placed(source: str, layout: Layout, data: list[Row]) -> dict[Place, Gene]:
     odd.settle(len(data))
     if unplaced:
         log.warning(
-            "%s: %s rows have no position, so they get no reads and no peaks (%s).",
-            *(source, f"{len(unplaced):,}", listing(unplaced, 4)),
+            f"{source}: {len(unplaced):,} rows have no position, so they get no reads and no peaks "
+            f"({listing(unplaced, 4)})."
         )
     return genes
 
 
 def _gene(layout: Layout, cells: list[str]) -> str:
     """A gene with no name of the usual kind goes by another."""
-    own = _cell(cells, layout.gene)
-    if own.casefold() not in MISSING:
-        return own
+    name = _cell(cells, layout.gene)
+    if name.casefold() not in MISSING:
+        return name
     others = filled([_cell(cells, at) for at in layout.aliases])
-    return next(filter(None, [*others, own.strip("."), _cell(cells, layout.transcript)]), "")
+    return next(filter(None, [*others, name.strip("."), _cell(cells, layout.transcript)]), "")
 
 
 def _pairs(layout: Layout, data: list[Row], column: int | None) -> Iterator[tuple[str, str]]:
@@ -155,7 +149,7 @@ def _exons(layout: Layout, cells: list[str], span: Span) -> list[Span]:
     if layout.exons is None:
         return []
     lists = [_cell(cells, column).rstrip(",").split(",") for column in layout.exons]
-    starts, ends = ([n for n in map(whole_number, one) if n is not None] for one in lists)
+    starts, ends = ([n for n in map(whole_number, texts) if n is not None] for texts in lists)
     if len(starts) == len(ends) == len(lists[0]) == len(lists[1]):
         exons = list(zip(starts, ends, strict=True))
         if layout.form == "BED":
