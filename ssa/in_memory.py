@@ -133,7 +133,7 @@ def comparisons_of(
 ) -> tuple[Enrichment | None, pd.DataFrame | None]:
     """The tests of the study's gene sets and its published.tsv, where it has them."""
     published = open_file(study.config.settings["published"])
-    table = published_table(published, study, scores_of, annotation) if published else None
+    table = published_table(published, study, results, scores_of, annotation) if published else None
     sets = {location: open_file(location) for location in study.config.gene_sets}
     return enrich(sets, results, annotation) if sets else None, table
 

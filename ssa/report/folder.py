@@ -36,10 +36,6 @@ STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
 }
 
 
-def figures_of(findings: Findings) -> list[str]:
-    return figure_names(findings.config)
-
-
 def draw_for_group(name: str, findings: Findings, group: Group) -> Drawing:
     result, heading = findings.results[group], findings.study.heading(group)
     if name == "enrichment" and findings.enrichment:

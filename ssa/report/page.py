@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 from PIL import Image
 
 import ssa
@@ -33,14 +32,10 @@ _ROOM, _ROOM_A_GROUP = 14_500_000, 1_200_000
 
 
 def write_page(
-    findings: Findings,
-    annotation: Annotation | None,
-    published: pd.DataFrame | None,
-    path: Path,
-    threads: int = 1,
+    findings: Findings, annotation: Annotation | None, path: Path, threads: int = 1
 ) -> None:
-    """Write report.html beside the figures, which it embeds. `published` is published.tsv."""
-    config, results = findings.config, findings.results
+    """Write report.html beside the figures, which it embeds."""
+    config, results, published = findings.config, findings.results, findings.published
     names = [f"groups/{group.key}/{name}" for name in figure_names(config) for group in results]
     if len(results) > 1:
         names.insert(0, "shared_genes")

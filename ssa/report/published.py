@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ssa.analysis.combine import combine, ranked_genes
+from ssa.analysis.combine import ranked_genes
+from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.errors import InputError, raise_all, suggestion
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
-from ssa.messages import muted
 from ssa.methods.choice import choose
 from ssa.methods.procedures import CALIBRATED, Method
 from ssa.models.log_ratio import LogRatio
@@ -27,6 +27,7 @@ from ssa.tables.table import Readable, read_table
 def published_table(
     path: Readable,
     study: Study,
+    results: Mapping[Group, Result],
     scores_of: Callable[[Group], Mapping[str, Scores]],
     annotation: Annotation | None,
 ) -> pd.DataFrame:
@@ -36,13 +37,12 @@ def published_table(
     published = read_published(path, config.group_columns, study.groups)
     for group in study.groups:
         names = published[group.values]
-        scores = {} if group.missing else scores_of(group)
-        if group.missing or _is_withheld(scores, study, annotation):
+        if group.missing or results[group].is_withheld:
             status = "group skipped" if group.missing else "list withheld"
             statuses = dict.fromkeys(["status", "calibrated_status"], status)
             rows += [group.labels | {"gene": name} | statuses for name in names]
             continue
-        calibrated = None
+        scores, calibrated = scores_of(group), None
         choice = choose(method, {name: assay.evidence.offer for name, assay in scores.items()})
         if choice.null in CALIBRATED.nulls:  # decoys leave no shuffles to calibrate by
             other = Method(method.alpha, CALIBRATED.name, direction=method.direction)
@@ -56,12 +56,6 @@ def published_table(
     columns = [*config.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
     columns += ["calibrated_status", "calibrated_q_value"]
     return rounded(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")))
-
-
-def _is_withheld(scores: Mapping[str, Scores], study: Study, annotation: Annotation | None) -> bool:
-    method, shuffling = study.config.method, study.config.shuffling
-    with muted():
-        return method.is_open and combine(scores, method, shuffling, annotation).is_withheld
 
 
 def read_published(

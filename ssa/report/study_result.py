@@ -107,7 +107,7 @@ class StudyResult:
             files.write_group_tables(group, result, self._annotation, root)
             files.write_group_figures(findings, group, root)
         files.write_study_tables(findings, root)
-        write_page(findings, self._annotation, self._published, root / "report.html")
+        write_page(findings, self._annotation, root / "report.html")
         discard_if_replaced(root)
 
     def __repr__(self) -> str:

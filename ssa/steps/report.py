@@ -84,7 +84,7 @@ def write_report(
     remove_outdated(study, Path(study.config.results))
     write_json(provenance_of(findings, inputs, downloads, runs), provenance)
     genes = Annotation.load(annotation) if annotation else None
-    write_page(findings, genes, findings.published, Path(page), threads)
+    write_page(findings, genes, Path(page), threads)
 
 
 def _results(study: Study, files: Sequence[str]) -> dict[Group, Result]:

@@ -57,7 +57,9 @@ def by_pysam(path, windows):
     return totals(tally)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize(
+    "seed", [*range(15), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(15, 60))]
+)
 def test_equals_pysam_wherever_blocks_batches_and_parts_are_cut(
     tmp_path, monkeypatch, windows, seed
 ):

@@ -97,6 +97,7 @@ def reference_counts(folder, bam, loci, lengths, window):
 
 @pytest.mark.tools("samtools", "bedtools")
 @pytest.mark.parametrize("run", ["SRR925642", "SRR925643", "SRR925675", "SRR925682"])
+@pytest.mark.slow
 def test_real_reads_equal_samtools_and_bedtools(tmp_path, data, mm10, run):
     annotation, loci = mm10
     bam = data / "mouse_h3k27ac" / f"{run}.bam"
@@ -119,6 +120,7 @@ def mm10(data):
 
 
 @pytest.mark.tools("samtools", "bedtools", "bowtie2", "bowtie2-build")
+@pytest.mark.slow
 def test_real_pairs_equal_samtools_and_bedtools(tmp_path, data):
     yeast, bam = data / "yeast_reads", tmp_path / "pairs.bam"
     mates = ["-1", yeast / "A-1_vii_1.fastq.gz", "-2", yeast / "A-1_vii_2.fastq.gz"]

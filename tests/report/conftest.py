@@ -1,4 +1,5 @@
 import warnings
+from pathlib import Path
 
 import pytest
 
@@ -17,8 +18,20 @@ def in_memory(config):
         return ssa.run(config)
 
 
+def written(run_once, name, write_study):
+    """The results of a study that is analysed in memory, where the workflow would put them."""
+
+    def analyse(folder):
+        config = Path(write_study(folder))
+        in_memory(config).write(config.parent / "results/study")
+        return ""
+
+    return next(run_once(name, analyse).glob("**/results/study"))
+
+
 @pytest.fixture(scope="session")
 def awkward(run_once):
+    """It goes through the workflow, whose shell must take its names."""
     folder = run_once("a study", lambda folder: run(awkward_study.write_study(folder)))
     return folder / "results/study"
 
@@ -38,14 +51,12 @@ def doses(doses_result, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def two_of_three(run_once):
-    folder = run_once("two of three", lambda folder: run(joint_study.write_study(folder)))
-    return folder / "results/study"
+    return written(run_once, "two of three in memory", joint_study.write_study)
 
 
 @pytest.fixture(scope="session")
 def days(run_once):
-    folder = run_once("days", lambda folder: run(days_study.write_study(folder)))
-    return folder / "study/results/study"
+    return written(run_once, "days in memory", days_study.write_study)
 
 
 @pytest.fixture(

@@ -11,7 +11,8 @@ from selenium.webdriver import ActionChains, Keys
 from benchmarks.browser import wait
 from ssa.output import read_tsv
 from tests.messages import mentions
-from tests.report.days_study import SYMBOLS
+from tests.report.days_study import SYMBOLS, write_study
+from tests.workflow.running import run
 
 pytestmark = pytest.mark.slow
 
@@ -278,7 +279,9 @@ def test_up_down_the_axes_and_the_days_are_spelt_out(page, days):
     assert methods.count("edgeR") == 1
 
 
-def test_the_page_names_the_inputs_and_not_their_folders(page, days):
+def test_the_page_names_the_inputs_and_not_their_folders(page, tmp_path):
+    run(write_study(tmp_path))
+    days = tmp_path / "study/results/study"
     assert "/private inputs/" in "".join(f.read_text() for f in days.glob("logs/**/*.log"))
     page.open(days)
     page.click("#trust summary")

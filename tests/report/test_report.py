@@ -10,7 +10,6 @@ import pytest
 from matplotlib.text import Text
 
 import ssa
-from ssa.analysis.result import Result
 from ssa.output import read_tsv
 from ssa.report import page as report_page
 from ssa.report.lists import write_lists
@@ -128,8 +127,8 @@ def test_the_ranked_list_runs_from_the_best_rise_to_the_best_fall(days):
     assert ((scores > 0) == (genes["rna_effect"][names] > 0)).all()
 
 
-def test_lists_have_no_versions_and_no_repeats(days, tmp_path):
-    result = Result.load(days / "work/results/5.pickle")
+def test_lists_have_no_versions_and_no_repeats(doses_result, tmp_path):
+    result = next(iter(doses_result._findings.results.values()))
     ids = [f"ENSG{k:011}" for k in range(result.tested)]
     genes = result.genes.assign(gene_id=[f"{gene}.7" for gene in ids], symbol="A.1")
     write_lists(replace(result, genes=genes), tmp_path)

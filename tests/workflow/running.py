@@ -6,15 +6,11 @@ import re
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import yaml
 
-from ssa.analysis.result import Result
 from ssa.cli import main
-from ssa.output import load_object
-from ssa.report.findings import Findings
 from tests.conftest import ROOT
 
 SSA = [sys.executable, "-m", "ssa"]
@@ -85,15 +81,6 @@ def write_sheet(folder, rows):
     lines = [columns, *([str(row.get(key, "")) for key in columns] for row in rows)]
     Path(folder, "samples.tsv").write_text("".join("\t".join(line) + "\n" for line in lines))
     return "samples.tsv"
-
-
-def saved_findings(results):
-    """What a finished run made its tables and its report from."""
-    findings = load_object(Findings, results / "work/overview.pickle")
-    files = {
-        group: results / f"work/results/{group.key}.pickle" for group in findings.study.analysed
-    }
-    return replace(findings, results={group: Result.load(file) for group, file in files.items()})
 
 
 def tables(results):
