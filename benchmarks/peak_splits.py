@@ -23,12 +23,12 @@ from benchmarks.real_splits import (
     Signals,
     with_signals,
 )
-from ssa.genome.windows import Reach, link_peaks
+from ssa.genome.windows import GeneWindow, link_peaks
 from ssa.models.measurements import Links
 from ssa.tables.annotation import read_annotation
 from ssa.tables.places import places_of
 
-REACH = Reach(100_000, "tss")
+REACH = GeneWindow(100_000, "tss")
 ROWS = {
     "3 against 3": (
         Layout("macrophage", "same"),

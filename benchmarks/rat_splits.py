@@ -15,7 +15,7 @@ from ssa.models.design import Design
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Links, Measurements
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 
 SETTINGS = [NONE, Signals(0, 1500, 0), Signals(0, 0, 1500), FEW, MANY]
 EFFECT = (0.3, 0.4)  # in log2: the first number, plus an exponential with the second as its mean

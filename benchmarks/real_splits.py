@@ -16,6 +16,7 @@ import pandas as pd
 
 from ssa.genes.count_files import combine_counts
 from ssa.models.design import Design
+from ssa.models.formula_design import Formula
 from ssa.models.measurements import Measurements
 from ssa.models.model import Model
 from ssa.models.negative_binomial.count_model import NegativeBinomial
@@ -138,5 +139,7 @@ def with_signals(
 
 def experiment(counts: pd.DataFrame, treated: np.ndarray, pairs: Sequence[str] = ()) -> Experiment:
     conditions = dict(zip(counts.columns, np.where(treated, "treated", "control"), strict=True))
-    design = Design.two_conditions(conditions, "treated", {"pair": pairs} if pairs else {})
+    formula = Formula.of_conditions("treated", "control", ["pair"] if pairs else [])
+    cells = zip(*([pairs] if pairs else []), conditions.values(), strict=True)
+    design = formula.design(dict(zip(conditions, cells, strict=True)))
     return Experiment(Measurements(counts, "the split"), design)

@@ -28,7 +28,7 @@ from ssa.messages import muted
 from ssa.methods.procedures import Method
 from ssa.models.measurements import Measurements
 from ssa.nulls.null import Shuffling
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 
 ALPHA = 0.05
 DONORS = 1.5  # their standard deviation, over each gene's own among the real replicates

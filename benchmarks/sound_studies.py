@@ -14,7 +14,7 @@ from ssa.models.levels import evident_baseline
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Measurements
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 from ssa.tables.counts import read_counts
 
 Study = list[Experiment]

@@ -13,11 +13,14 @@ from ssa.errors import InputError
 from ssa.in_memory import Inputs, analysed
 from ssa.messages import collected
 from ssa.paths import File, paths_in_errors
+from ssa.plan.checking import RUN
+from ssa.plan.config_files import load_plan
+from ssa.plan.plan import Plan
 from ssa.report.study_result import StudyResult
 from ssa.stops import accepting
-from ssa.study.config import RUN, Config, load_config
-from ssa.study.frames import config_of, one_group
-from ssa.study.study import Study, read_study
+from ssa.study.building import read_study
+from ssa.study.frames import one_group, plan_with_frames
+from ssa.study.study import Study
 
 Columns = Sequence[str] | Mapping[str, Sequence[str]]
 
@@ -49,15 +52,15 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
     """
     with collected():
         if isinstance(config, Mapping):
-            checked, folder = config_of(config), Path.cwd()
+            plan, folder = plan_with_frames(config), Path.cwd()
         elif isinstance(config, str | os.PathLike):
             file = Path(config, "config.yaml") if Path(config).is_dir() else Path(config)
-            checked, folder = load_config([file]), file.parent.resolve()
+            plan, folder = load_plan([file]), file.parent.resolve()
         else:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
-        study = _study_of_tables(checked)
+        study = _study_of_tables(plan)
         inputs = Inputs(study, folder)
-        with accepting(checked.accepted), paths_in_errors(inputs.names):
+        with accepting(plan.accept), paths_in_errors(inputs.names):
             findings, annotation, published = analysed(study, inputs)
         result = StudyResult(findings, annotation, published, inputs.checksums())
     _issue(result.warnings)
@@ -151,14 +154,8 @@ def analyse(
     for key in ("treated", "control"):  # a design is refused only beside those that were set
         if isinstance(settings[key], str) and settings[key] == key:
             del settings[key]
-    if isinstance(design, Mapping):
-        by_assay["design"] = design
-    else:
-        settings["design"] = design
-    if isinstance(hidden_factors, Mapping):
-        by_assay["hidden_factors"] = hidden_factors
-    else:
-        settings["hidden_factors"] = hidden_factors
+    for key, value in {"design": design, "hidden_factors": hidden_factors}.items():
+        (by_assay if isinstance(value, Mapping) else settings)[key] = value
     if normalize is not None:
         by_assay["normalize"] = normalize
     kinds = {} if kinds is None else kinds
@@ -166,7 +163,7 @@ def analyse(
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
         inputs = Inputs(study, Path.cwd())
-        with accepting(study.config.accepted), paths_in_errors(inputs.names):
+        with accepting(study.plan.accept), paths_in_errors(inputs.names):
             findings, *_ = analysed(study, inputs)
     (result,) = findings.results.values()
     result.genes.attrs.update(
@@ -181,13 +178,13 @@ def _issue(texts: Sequence[str]) -> None:
         warnings.warn(text, stacklevel=3)
 
 
-def _study_of_tables(config: Config) -> Study:
+def _study_of_tables(plan: Plan) -> Study:
     remedy = "That takes the workflow, so use the command `ssa run`."
-    if config.geo or config.simulated:
-        origin = "a GEO series" if config.geo else "simulated BAM files"
-        raise InputError(f"{config.source}: this study starts from {origin}. {remedy}")
-    study = read_study(config)
+    if plan.geo or plan.simulated:
+        origin = "a GEO series" if plan.geo else "simulated BAM files"
+        raise InputError(f"{plan.source}: this study starts from {origin}. {remedy}")
+    study = read_study(plan)
     for sample in study.samples:
         if sample.stage != "table":
-            raise InputError(f"{config.sheet}: sample '{sample.name}' has reads to count. {remedy}")
+            raise InputError(f"{plan.sheet}: sample '{sample.name}' has reads to count. {remedy}")
     return study

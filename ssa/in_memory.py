@@ -32,37 +32,37 @@ class Inputs:
     """A study's files and DataFrames. `folder` is where the workflow would run."""
 
     def __init__(self, study: Study, folder: Path) -> None:
-        self._config, self._folder = study.config, folder
+        self._plan, self._folder = study.plan, folder
         self.names = file_names(study)
         self._used: dict[str, Readable] = {}
-        self.get(study.config.sheet)
+        self.get(study.plan.sheet)
 
     def get(self, location: str, name: str = "") -> Readable:
         """A file is called by the same name as in the workflow."""
         if not location:
             return ""
-        if location in self._config.frames:
-            return self._used.setdefault(location, self._config.frames[location])
+        if location in self._plan.frames:
+            return self._used.setdefault(location, self._plan.frames[location])
         if isinstance(remote := located(location), Remote):
-            name = f"{self._config.results}/downloads/{remote.name}"
+            name = f"{self._plan.results}/downloads/{remote.name}"
             location = str(self._folder / name)
             if not Path(location).exists():
-                download(remote, location, Client.from_settings(self._config.settings))
+                download(remote, location, Client.of(self._plan))
         self._used[location] = location
         return NamedFile(location, name or self.names.get(location, location))
 
     def annotation(self) -> tuple[Annotation, str]:
-        settings = self._config.settings
-        source = reference_source(settings, "annotation")
+        plan = self._plan
+        source = reference_source(plan, "annotation")
         if isinstance(source, Remote):
-            name = reference_name(settings, "annotation", source)
-            file = self._folder / self._config.references / name
+            name = reference_name(plan, "annotation", source)
+            file = self._folder / self._plan.references / name
             if not file.exists():
-                fetch_reference(source, file, Client.from_settings(settings))
+                fetch_reference(source, file, Client.of(plan))
             source = str(file)
         genes = self.get(source, file_name(source))
         with paths_in_errors({source: str(genes)}):
-            return read_genes(genes, from_ucsc=not settings["reference"]["annotation"])
+            return read_genes(genes, from_ucsc=not plan.reference.annotation)
 
     def checksums(self) -> list[dict[str, Any]]:
         """Of each file and DataFrame that has been asked for."""
@@ -107,7 +107,7 @@ def analyse_group(
     Returns:
         The result, and each assay's scores with the shuffles or decoys that the result has dropped.
     """
-    config, counted = study.config, counted or {}
+    plan, counted = study.plan, counted or {}
 
     def scored(name: str, known_genes: set[str]) -> Scores:
         task = study.task(group, name)
@@ -117,11 +117,11 @@ def analyse_group(
         return task.run(tables, annotation, libraries, known_genes=known_genes, **side_files)
 
     # Peaks and features may have several columns of genes, and the other assays show which fits.
-    linked = [name for name, a in config.assays.items() if a.features or a.kind.links_peaks]
-    direct = {name: scored(name, set()) for name in config.assays if name not in linked}
+    linked = [name for name, a in plan.assays.items() if a.features or a.kind.links_peaks]
+    direct = {name: scored(name, set()) for name in plan.assays if name not in linked}
     known = gene_names_in(direct.values(), annotation) if linked else set()
-    scores = {name: direct.get(name) or scored(name, known) for name in config.assays}
-    return combine(scores, config.method, config.shuffling, annotation), scores
+    scores = {name: direct.get(name) or scored(name, known) for name in plan.assays}
+    return combine(scores, plan.method, plan.shuffling, annotation), scores
 
 
 def comparisons_of(
@@ -132,9 +132,9 @@ def comparisons_of(
     annotation: Annotation | None,
 ) -> tuple[Enrichment | None, pd.DataFrame | None]:
     """The tests of the study's gene sets and its published.tsv, where it has them."""
-    published = open_file(study.config.settings["published"])
+    published = open_file(study.plan.published)
     table = published_table(published, study, results, scores_of, annotation) if published else None
-    sets = {location: open_file(location) for location in study.config.gene_sets}
+    sets = {location: open_file(location) for location in study.plan.gene_sets}
     return enrich(sets, results, annotation) if sets else None, table
 
 
@@ -145,7 +145,7 @@ def analysed(
     """Analyse every group in this process. Returns the findings, annotation and published.tsv."""
     with collected() as messages:
         annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
-    published_file = inputs.get(study.config.settings["published"])  # a bad URL stops the run early
+    published_file = inputs.get(study.plan.published)  # a bad URL stops the run early
     results, kept = {}, {}
     for group in study.analysed:
         results[group], scores = analyse_group(study, group, inputs.get, annotation)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from ssa.entrance import has_setting, setting
-from ssa.errors import InputError, suggestion
+from ssa.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -27,13 +27,6 @@ STOPS = (
 )
 
 _ACCEPTED: ContextVar[Collection[str]] = ContextVar("accepted", default=())
-
-
-def unknown_stops(names: Collection[str]) -> Iterator[str]:
-    """A problem for each name that `accept` can't list."""
-    for name in names:
-        if name not in STOPS:
-            yield f"{setting('accept')} can't list '{name}'. {suggestion(name, STOPS)}"
 
 
 @contextmanager

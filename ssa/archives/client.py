@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import requests
 import urllib3
@@ -12,7 +12,8 @@ import urllib3
 import ssa
 from ssa.errors import InputError
 from ssa.paths import public_url
-from ssa.study.schema import defaults
+from ssa.plan.keys import Downloads, Urls
+from ssa.plan.plan import Plan
 
 log = logging.getLogger(__name__)
 
@@ -65,16 +66,21 @@ class Client:
     session: requests.Session = field(default_factory=requests.Session, repr=False)
 
     @classmethod
-    def from_settings(cls, settings: Mapping[str, Any]) -> "Client":
-        urls = {name: url.rstrip("/") for name, url in settings["urls"].items()}
-        return cls(urls, settings["downloads"]["attempts"], settings["downloads"]["wait"])
+    def of(cls, plan: Plan) -> "Client":
+        return cls.at(plan.urls, plan.downloads)
+
+    @classmethod
+    def at(cls, urls: Urls, downloads: Downloads) -> "Client":
+        return cls(
+            {name: url.rstrip("/") for name, url in urls}, downloads.attempts, downloads.wait
+        )
 
     def bypasses(self, key: str, mirrored: str) -> bool:
         """Whether `urls.<key>` is the usual archive, though a mirror is set for `mirrored`.
 
         Someone who has set a mirror doesn't expect requests to its usual fallback.
         """
-        usual = defaults("config")["urls"]
+        usual = dict(Urls())
         return (
             self.urls[mirrored] != usual[mirrored] and self.urls.get(key, usual[key]) == usual[key]
         )

@@ -5,20 +5,17 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ssa.archives.geo import Family, Record
 from ssa.archives.leaving_out import REASON, samples_to_leave_out
 from ssa.archives.origins import origin_columns, series_of
 from ssa.errors import InputError, listing
-from ssa.study.config import Config
-from ssa.study.patterns import found
+from ssa.plan.keys import GeoAssay
+from ssa.plan.patterns import found
+from ssa.plan.plan import Plan
 
 log = logging.getLogger(__name__)
 
-_NO_RULES: dict[str, list[str]] = {
-    k: [] for k in ("strategy", "antibody", "match", "exclude", "counts")
-}
 _ACCESSION = re.compile(r"(?<![A-Za-z])(GS[EM]|GPL|[SED]R[APRSX]|SAM[NED]A?|PRJ[A-Z]{2})\d+", re.I)
 _BACKGROUND = [r"(?<!low[ -])inputs?", "inp", "IgG", "WCE", "whole.cell.extract", "no.antibody"]
 _NO_ANTIBODY = re.compile(r"none|no|n/?a|-|mock", re.IGNORECASE)
@@ -67,22 +64,22 @@ def described(sample: Record) -> str:
     return f'{sample.accession} "{sample.text("title")}" ({details})'
 
 
-def label_samples(family: Family, config: Config) -> Labelled:
+def label_samples(family: Family, plan: Plan) -> Labelled:
     """Give each of a family's samples its assay and labels, or a reason to leave it out."""
     require_reads(family)
-    result, (series, source) = Labelled(), origin_columns(config)
+    result, (series, source) = Labelled(), origin_columns(plan)
     linking = Counter(name for sample in family.samples.values() for name in _biosamples(sample))
-    unwanted = samples_to_leave_out(family, config)
+    unwanted = samples_to_leave_out(family, plan)
     for sample in sorted(family.samples.values(), key=lambda sample: int(sample.accession[3:])):
         title = sample.text("title")
         if sample.accession in unwanted:
             result.left_out.append({"sample": sample.accession, "title": title, "reason": REASON})
             continue
-        texts = _texts(sample, config.geo["ignore_characteristics"])
+        texts = _texts(sample, plan.geo.ignore_characteristics)
         problems: list[str] = []
         reasons = {
-            name: _reason_against(sample, texts, name, config, problems)
-            for name, assay in config.assays.items()
+            name: _reason_against(sample, texts, name, plan, problems)
+            for name, assay in plan.assays.items()
             if assay.kind.aligner
         }
         assays = [name for name, reason in reasons.items() if not reason]
@@ -95,7 +92,7 @@ def label_samples(family: Family, config: Config) -> Labelled:
         if len(assays) > 1:
             problems.append(f"fits the assays {listing(assays)} (`geo.assays`)")
         row = {"sample": sample.accession, "assay": "" if problems else assays[0]}
-        for column, levels in config.geo["labels"].items():
+        for column, levels in plan.geo.labels.items():
             hits = {level: _label_in(patterns, texts, sample) for level, patterns in levels.items()}
             hits = {level: text for level, text in hits.items() if text}
             row[column] = next(iter(hits)) if len(hits) == 1 else ""
@@ -113,8 +110,8 @@ def label_samples(family: Family, config: Config) -> Labelled:
     return result
 
 
-def assay_rules(config: Config, assay: str) -> dict[str, Any]:
-    return config.geo["assays"].get(assay, _NO_RULES)
+def assay_rules(plan: Plan, assay: str) -> GeoAssay:
+    return plan.geo.assays.get(assay, GeoAssay())
 
 
 def _texts(sample: Record, ignored: list[str]) -> list[str]:
@@ -137,24 +134,22 @@ def _label_in(patterns: list[str], texts: list[str], sample: Record) -> str:
 
 
 def _reason_against(
-    sample: Record, texts: list[str], assay: str, config: Config, problems: list[str]
+    sample: Record, texts: list[str], assay: str, plan: Plan, problems: list[str]
 ) -> str:
     """Why a sample is not of this assay, or nothing. What is unclear is added to `problems`."""
-    rules, kind = assay_rules(config, assay), config.assays[assay].kind
+    rules, kind = assay_rules(plan, assay), plan.assays[assay].kind
     organism, strategy = sample.text("organism"), sample.text("library_strategy")
-    if config.geo["organism"] and not found(config.geo["organism"], [organism]):
+    if plan.geo.organism and not found(plan.geo.organism, [organism]):
         return f"the organism is {organism}"
-    if not found(rules["strategy"] or kind.strategies, [strategy]):
+    if not found(rules.strategy or kind.strategies, [strategy]):
         return f"the library strategy is {strategy}" if strategy else "it was not sequenced"
-    if text := found(rules["exclude"], texts):
+    if text := found(rules.exclude, texts):
         return f"'{text}' is excluded"
-    if rules["match"] and not found(rules["match"], texts):
-        return f"nothing matches {listing(rules['match'])}"
-    if kind.has_antibody and (
-        reason := _not_the_target(sample, texts, rules["antibody"], problems)
-    ):
+    if rules.match and not found(rules.match, texts):
+        return f"nothing matches {listing(rules.match)}"
+    if kind.has_antibody and (reason := _not_the_target(sample, texts, rules.antibody, problems)):
         return reason
-    if not rules["counts"] and _OTHER_PLATFORM.search(sample.text("instrument_model")):
+    if not rules.counts and _OTHER_PLATFORM.search(sample.text("instrument_model")):
         return f"the aligners can't read data from {sample.text('instrument_model')}"
     return ""
 
@@ -214,13 +209,13 @@ def warn_of_lanes(rows: list[dict[str, str]]) -> None:
         )
 
 
-def label_hints(rows: Sequence[Mapping[str, str]], config: Config) -> list[str]:
+def label_hints(rows: Sequence[Mapping[str, str]], plan: Plan) -> list[str]:
     """Lines to add to the config. They are only suggested, since a guess may be wrong."""
-    levels = config.geo["labels"].get("condition")
+    levels = plan.geo.labels.get("condition")
     if not levels:
         return []
     guesses: dict[tuple[str, str], str] = {}
-    for assay in config.assays:
+    for assay in plan.assays:
         samples = [row for row in rows if row["assay"] == assay]
         absent = set(levels) - {row["condition"] for row in samples}
         frames = {

@@ -5,7 +5,7 @@ import logging
 
 from ssa.archives.geo import Family, Record
 from ssa.errors import listing, raise_all
-from ssa.study.config import Config
+from ssa.plan.plan import Plan
 from ssa.study.sheet import Row
 
 log = logging.getLogger(__name__)
@@ -14,10 +14,10 @@ REASON = "it is named in `geo.leave_out`"
 _SUGGESTED = 3
 
 
-def samples_to_leave_out(family: Family, config: Config) -> dict[str, Record]:
+def samples_to_leave_out(family: Family, plan: Plan) -> dict[str, Record]:
     """By accession. Each name must be one sample's, or a slip would keep what was to go."""
     named, problems = {}, []
-    for name in config.geo["leave_out"]:
+    for name in plan.geo.leave_out:
         matches = [sample for sample in family.samples.values() if _plain(name) in _names(sample)]
         if len(matches) == 1:
             named[matches[0].accession] = matches[0]
@@ -31,15 +31,15 @@ def samples_to_leave_out(family: Family, config: Config) -> dict[str, Record]:
                 f"'{name}' in `geo.leave_out` is no sample of {listing(family.series)}. Give its "
                 f"accession or its whole title. The nearest are {_nearest(name, family)}."
             )
-    raise_all(config.source, problems)
+    raise_all(plan.source, problems)
     if named:
         log.info("Left out, as `geo.leave_out` asks: %s.", ", ".join(map(_shown, named.values())))
     return named
 
 
-def rows_kept(rows: list[Row], family: Family, config: Config) -> list[Row]:
+def rows_kept(rows: list[Row], family: Family, plan: Plan) -> list[Row]:
     """An edited sheet's rows, less those named. A sample that was renamed is known by its title."""
-    named = samples_to_leave_out(family, config)
+    named = samples_to_leave_out(family, plan)
     titles = {sample.text("title") for sample in named.values()}
 
     def is_named(row: Row) -> bool:

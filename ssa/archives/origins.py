@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ssa.archives.geo import Family, Record
 from ssa.errors import listing
-from ssa.study.config import Config
+from ssa.plan.plan import Plan
 
 log = logging.getLogger(__name__)
 
@@ -23,9 +23,9 @@ _NUMBERING = re.compile(
 )
 
 
-def origin_columns(config: Config) -> tuple[str, str]:
+def origin_columns(plan: Plan) -> tuple[str, str]:
     """The sheet's columns for the series and the source. They give way to the study's labels."""
-    taken = {name.casefold() for name in config.geo["labels"]}
+    taken = {name.casefold() for name in plan.geo.labels}
     series, source = (f"geo_{name}" if name in taken else name for name in ("series", "source"))
     return series, source
 
@@ -39,33 +39,33 @@ def series_of(sample: Record, family: Family) -> str:
     return ";".join(sorted(set(names or parts)))
 
 
-def strangers(rows: Sequence[Cells], family: Family, config: Config) -> Iterator[str]:
+def strangers(rows: Sequence[Cells], family: Family, plan: Plan) -> Iterator[str]:
     """Conditions that would pool the named series' samples with another series' other source."""
-    named = [family.series[name] for name in config.geo["series"]]
+    named = [family.series[name] for name in plan.geo.series]
     asked = {sample for series in named for sample in series.all("sample_id")}
-    source = origin_columns(config)[1]
-    for title, samples in _split(rows, ["assay", *config.group_by, "condition"]).items():
+    source = origin_columns(plan)[1]
+    for title, samples in _split(rows, ["assay", *plan.group_by, "condition"]).items():
         wanted = {_plain(row.get(source, "")) for row in samples if row["sample"] in asked}
         if wanted and any(_plain(row.get(source, "")) not in wanted for row in samples):
-            yield f"{title}: {_origins(samples, config)}."
+            yield f"{title}: {_origins(samples, plan)}."
 
 
-def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
+def warn_of_origins(rows: Sequence[Cells], plan: Plan) -> None:
     """Warn where one condition, assay or group has samples of several series or sources."""
-    series, source = origin_columns(config)
+    series, source = origin_columns(plan)
     mixed = {
         title: samples
-        for title, samples in _split(rows, ["assay", *config.group_by, "condition"]).items()
+        for title, samples in _split(rows, ["assay", *plan.group_by, "condition"]).items()
         if len({_plain(row[source]) for row in samples if row.get(source)}) > 1
     }
-    for title, samples in _split(rows, ["assay", *config.group_by]).items():
+    for title, samples in _split(rows, ["assay", *plan.group_by]).items():
         lists = [set(row[series].split(";")) for row in samples if row.get(series)]
         if lists and not set.intersection(*lists):
             mixed = {key: part for key, part in mixed.items() if part[0] not in samples} | {
                 title: samples
             }
-    named = set(config.geo["series"])
-    for title, samples in _split(rows, config.group_by).items():
+    named = set(plan.geo.series)
+    for title, samples in _split(rows, plan.group_by).items():
         asked = [row for row in samples if named.intersection(row.get(series, "").split(";"))]
         sources = {_plain(row.get(source, "")) for row in asked}
         assays = {row["assay"] for row in asked}
@@ -78,7 +78,7 @@ def warn_of_origins(rows: Sequence[Cells], config: Config) -> None:
             "they are not, narrow them with `geo.linked: false` or an assay's `match`, or delete "
             "their rows from the sheet.",
             listing(
-                (f"{title} ({_origins(samples, config)})" for title, samples in mixed.items()), 4
+                (f"{title} ({_origins(samples, plan)})" for title, samples in mixed.items()), 4
             ),
         )
 
@@ -90,8 +90,8 @@ def _split(rows: Sequence[Cells], columns: Sequence[str]) -> dict[str, list[Cell
     return parts
 
 
-def _origins(rows: Sequence[Cells], config: Config) -> str:
-    series, source = origin_columns(config)
+def _origins(rows: Sequence[Cells], plan: Plan) -> str:
+    series, source = origin_columns(plan)
     pairs = (f"'{row.get(source, '')}' in {row.get(series, '')}" for row in rows)
     return listing(dict.fromkeys(pairs), 4)
 

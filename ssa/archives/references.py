@@ -2,9 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
 from ssa.archives.client import Client, NotFoundError
@@ -13,6 +11,7 @@ from ssa.atomic import write_text
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import without_alternates
 from ssa.paths import File, digest, is_url, public_url, slug
+from ssa.plan.plan import Plan
 from ssa.tables.annotation import read_annotation
 from ssa.tables.table import Readable, Table
 
@@ -57,18 +56,18 @@ def with_ucsc_checksum(remote: Remote, client: Client) -> Remote:
     return remote._replace(md5=listed[1]) if listed else remote
 
 
-def reference_source(settings: Mapping[str, Any], key: str) -> Remote | str:
+def reference_source(plan: Plan, key: str) -> Remote | str:
     """The `genome` or `annotation`: a download, a path, or nothing."""
-    source, build = settings["reference"][key], settings["reference"]["build"]
+    source, build = getattr(plan.reference, key), plan.reference.build
     if build and not source:
-        source = f"{settings['urls']['ucsc'].rstrip('/')}/{AT_UCSC[key].format(build)}"
+        source = f"{plan.urls.ucsc.rstrip('/')}/{AT_UCSC[key].format(build)}"
     return Remote(source, f"The {key} (`reference.{key}`)") if is_url(source) else source
 
 
-def reference_name(settings: Mapping[str, Any], key: str, remote: Remote) -> str:
+def reference_name(plan: Plan, key: str, remote: Remote) -> str:
     """UCSC's own files are the same from every mirror. Other files may share a name."""
     name = slug(urlsplit(remote.url).path.rpartition("/")[2])
-    return f"{digest(remote.url)}-{name}" if settings["reference"][key] else name
+    return f"{digest(remote.url)}-{name}" if getattr(plan.reference, key) else name
 
 
 def fetch_reference(remote: Remote, file: File, client: Client) -> None:

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -26,9 +26,10 @@ from ssa.atomic import write_text
 from ssa.errors import InputError, listing, raise_all
 from ssa.output import read_json, tsv_bytes, write_tsv
 from ssa.paths import sha256
-from ssa.study.config import Config
+from ssa.plan.plan import Plan
+from ssa.study.building import build_study
 from ssa.study.sheet import Row, sheet_rows
-from ssa.study.study import Study, build_study
+from ssa.study.study import Study
 
 log = logging.getLogger(__name__)
 
@@ -52,52 +53,52 @@ def left_out_file(sheet: str) -> str:
     return str(Path(sheet).with_name(f"{Path(sheet).stem}_left_out.tsv"))
 
 
-def resolve(config: Config, client: Client) -> Resolution:
+def resolve(plan: Plan, client: Client) -> Resolution:
     """Write the sheet from GEO unless the user has their own, and find its samples' runs."""
-    if not config.geo or edits(config.sheet):
-        if config.geo:
+    if not plan.geo or edits(plan.sheet):
+        if plan.geo:
             log.warning(
-                "%s has been edited, so it is used in place of `geo`'s patterns.", config.sheet
+                "%s has been edited, so it is used in place of `geo`'s patterns.", plan.sheet
             )
-        rows = sheet_rows(config, origin_columns(config) if config.geo else ())
-        if config.geo.get("leave_out"):
-            rows = rows_kept(rows, _family(config, client), config)
-        study = build_study(config, rows)
-        if config.geo:
+        rows = sheet_rows(plan, origin_columns(plan) if plan.geo else ())
+        if plan.geo.leave_out:
+            rows = rows_kept(rows, _family(plan, client), plan)
+        study = build_study(plan, rows)
+        if plan.geo:
             _warn_of_origins(rows, study)
         warn_of_lanes([row.cells for row in rows])
         return Resolution(rows, _find_runs(study, client))
 
-    labelled = _labelled(config, client)
-    write_tsv(_left_out(labelled), left_out_file(config.sheet))
-    write_sheet(sheet_table(labelled, config), config.sheet)  # there to edit, should a check fail
+    labelled = _labelled(plan, client)
+    write_tsv(_left_out(labelled), left_out_file(plan.sheet))
+    write_sheet(sheet_table(labelled, plan), plan.sheet)  # there to edit, should a check fail
     remedy = (
-        f"Edit the patterns under `geo` in {config.source}, or correct {config.sheet} (an edited "
+        f"Edit the patterns under `geo` in {plan.source}, or correct {plan.sheet} (an edited "
         "sheet is used as it stands), and run again. No reads have been downloaded."
     )
-    runs = _list_runs(labelled, _checked_study(labelled, config, remedy), client)
-    write_sheet(sheet_table(labelled, config), config.sheet)
+    runs = _list_runs(labelled, _checked_study(labelled, plan, remedy), client)
+    write_sheet(sheet_table(labelled, plan), plan.sheet)
     return Resolution(_rows(labelled), runs)
 
 
-def series_sheet(config: Config, client: Client) -> tuple[pd.DataFrame, pd.DataFrame]:
+def series_sheet(plan: Plan, client: Client) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The sheet that the config's patterns give, and the samples left out. Nothing is written."""
-    labelled = _labelled(config, client)
-    remedy = f"Edit the patterns under `geo` in {config.source}, and run again."
-    config = replace(config, settings=config.settings | {"samples": "The sheet"})
-    _list_runs(labelled, _checked_study(labelled, config, remedy), client)
-    return sheet_table(labelled, config), _left_out(labelled)
+    labelled = _labelled(plan, client)
+    remedy = f"Edit the patterns under `geo` in {plan.source}, and run again."
+    plan = plan.model_copy(update={"samples": "The sheet"})
+    _list_runs(labelled, _checked_study(labelled, plan, remedy), client)
+    return sheet_table(labelled, plan), _left_out(labelled)
 
 
-def _family(config: Config, client: Client) -> Family:
-    return collect(config.geo["series"], client, config.geo["linked"])
+def _family(plan: Plan, client: Client) -> Family:
+    return collect(plan.geo.series, client, plan.geo.linked)
 
 
-def _labelled(config: Config, client: Client) -> Labelled:
-    family = _family(config, client)
-    labelled = label_samples(family, config)
-    labelled.mixed = list(strangers(labelled.rows, family, config))
-    use_supplementary_counts(labelled, family, config, client)
+def _labelled(plan: Plan, client: Client) -> Labelled:
+    family = _family(plan, client)
+    labelled = label_samples(family, plan)
+    labelled.mixed = list(strangers(labelled.rows, family, plan))
+    use_supplementary_counts(labelled, family, plan, client)
     return labelled
 
 
@@ -119,12 +120,12 @@ def _list_runs(labelled: Labelled, study: Study, client: Client) -> dict[str, li
     return {run.accession: [run] for runs in found.values() for run in runs}
 
 
-def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
+def _checked_study(labelled: Labelled, plan: Plan, remedy: str) -> Study:
     """The study that the labelled samples make. Any error ends with the `remedy`."""
     if labelled.unclear:
         raise InputError(
             f"{len(labelled.unclear)} GEO samples can't be labelled:{_bullets(labelled.unclear)}\n"
-            + "\n".join([*label_hints(labelled.rows, config), remedy])
+            + "\n".join([*label_hints(labelled.rows, plan), remedy])
         )
     if labelled.mixed:
         raise InputError(
@@ -136,10 +137,10 @@ def _checked_study(labelled: Labelled, config: Config, remedy: str) -> Study:
         raise InputError("\n".join([*labelled.unmatched, remedy]))
     try:
         if not labelled.rows:
-            raise InputError(f"No sample of {listing(config.geo['series'])} belongs to an assay.")
-        study = build_study(config, _rows(labelled))
+            raise InputError(f"No sample of {listing(plan.geo.series)} belongs to an assay.")
+        study = build_study(plan, _rows(labelled))
     except InputError as error:
-        raise InputError(f"{error}\n{_titles(labelled, config)}\n{remedy}") from error
+        raise InputError(f"{error}\n{_titles(labelled, plan)}\n{remedy}") from error
     _warn_of_origins(_rows(labelled), study)
     return study
 
@@ -153,13 +154,13 @@ def _bullets(lines: list[str], most: int = 25) -> str:
 def _warn_of_origins(rows: list[Row], study: Study) -> None:
     used = {(sample.assay, sample.name) for sample in study.samples}
     cells = [row.cells for row in rows if (row.cells["assay"], row.cells.get("sample")) in used]
-    warn_of_origins(cells, study.config)
+    warn_of_origins(cells, study.plan)
 
 
-def _titles(labelled: Labelled, config: Config) -> str:
+def _titles(labelled: Labelled, plan: Plan) -> str:
     titles: dict[str, list[str]] = {}
     for row in labelled.rows:
-        label = ", ".join(row[column] for column in ["assay", *config.geo["labels"]])
+        label = ", ".join(row[column] for column in ["assay", *plan.geo.labels])
         titles.setdefault(label, []).append(f'"{row["title"]}"')
     for row in labelled.left_out:
         titles.setdefault(f"left out ({row['reason']})", []).append(f'"{row["title"]}"')
@@ -188,7 +189,7 @@ def _find_runs(study: Study, client: Client) -> dict[str, list[Run]]:
                         "Keep one."
                     )
                 owners[key] = sample.name
-    raise_all(study.config.sheet, problems)
+    raise_all(study.plan.sheet, problems)
     return found
 
 
@@ -212,10 +213,10 @@ def unlabelled_sheet(family: Family) -> pd.DataFrame:
     )
 
 
-def sheet_table(labelled: Labelled, config: Config) -> pd.DataFrame:
+def sheet_table(labelled: Labelled, plan: Plan) -> pd.DataFrame:
     supplementary = ["file", "column"] if any("file" in row for row in labelled.rows) else []
-    columns = ["sample", "assay", *config.geo["labels"], "accession", *supplementary, "title"]
-    columns += origin_columns(config)
+    columns = ["sample", "assay", *plan.geo.labels, "accession", *supplementary, "title"]
+    columns += origin_columns(plan)
     return pd.DataFrame(labelled.rows, columns=columns).fillna("")
 
 

@@ -14,8 +14,8 @@ from ssa.archives.geo import Family, Record
 from ssa.archives.labels import Labelled, assay_rules, described
 from ssa.errors import listing
 from ssa.paths import NamedFile, file_name
-from ssa.study.config import Config
-from ssa.study.patterns import found
+from ssa.plan.patterns import found
+from ssa.plan.plan import Plan
 from ssa.tables.genes import GENE_HEADERS
 from ssa.tables.table import read_table
 
@@ -23,12 +23,12 @@ log = logging.getLogger(__name__)
 
 
 def use_supplementary_counts(
-    labelled: Labelled, family: Family, config: Config, client: Client
+    labelled: Labelled, family: Family, plan: Plan, client: Client
 ) -> None:
     """Point samples at GEO's count files, where the config asks for it."""
     sharing = defaultdict(list)
     for row in labelled.rows:
-        patterns = assay_rules(config, row["assay"])["counts"]
+        patterns = assay_rules(plan, row["assay"]).counts
         if not patterns:
             continue
         sample = family.samples[row["sample"]]

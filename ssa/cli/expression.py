@@ -2,29 +2,24 @@
 
 import logging
 from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
 
 from ssa.analysis.stopping import check_alone
 from ssa.entrance import Entrance, entered_by
-from ssa.errors import InputError, raise_all
+from ssa.errors import InputError, suggestion
 from ssa.genes.namings import with_symbols
-from ssa.genome.windows import DEFAULT_REACH
-from ssa.models.formula_design import Formula
 from ssa.models.model import LOG2_CHANGE
-from ssa.nulls.null import Shuffling
 from ssa.output import write_tsv
+from ssa.plan.checking import EXPRESSION, plan_of
+from ssa.plan.keys import AssayKeys, StudyKeys
+from ssa.plan.plan import Plan
 from ssa.report.design_words import compared
 from ssa.report.tables import statistics_table
-from ssa.study.column_types import with_levels
-from ssa.study.formulas import parsed, replaced_settings
-from ssa.study.kinds import Assay
-from ssa.study.samples import Terms, comparison_problems
-from ssa.study.sheet import read_comparison
-from ssa.study.spare_columns import misspelt_columns, spare_columns
-from ssa.study.task import Task
+from ssa.study.building import build_study
+from ssa.study.sheet import Row, label_rows
 from ssa.tables.annotation import read_annotation
-from ssa.tables.counts import counts_table
 from ssa.tables.name_columns import OTHER
-from ssa.tables.values import values_table
 
 log = logging.getLogger(__name__)
 
@@ -38,27 +33,21 @@ _SINGULAR = {
     "ignore_columns": "--ignore-column",
 }
 ENTRANCE = Entrance({**_FLAGS, **_SINGULAR}, is_command=True)
-_NAME = "ssa expression"
+_SAME_NAMES = ("samples", "treated", "control", "design", "test", "accept")
+
+
+class _OneAssayKeys(StudyKeys):
+    assays: Mapping[str, AssayKeys]
 
 
 @entered_by(ENTRANCE)
 def main(arguments: Namespace) -> None:
-    assay, terms = _assay(arguments), _terms(arguments)
-    assert assay.model
-    samples = read_comparison(arguments.samples, terms, assay.model, arguments.assay)
-    if isinstance(terms, Formula):
-        terms = with_levels({assay.name: terms}, samples, arguments.samples)[assay.name]
-        problems = comparison_problems(samples, terms, assay.model)
-        raise_all(arguments.samples, [f"the sheet {text}" for text in problems])
+    name = arguments.assay or Path(arguments.counts.removesuffix(".gz")).stem
+    plan = _plan(arguments, name)
+    study = build_study(plan, _rows(plan, name, arguments.assay))
     annotation = read_annotation(arguments.genes) if arguments.genes else None
-    opened = values_table if assay.kind.has_values else counts_table
-    data = opened(arguments.counts, [sample.header for sample in samples])
-
-    raise_all(_NAME, list(misspelt_columns(samples, arguments.ignore_column)))
-    unused = spare_columns(samples, arguments.ignore_column)
-    comparison = {assay.name: (samples, terms)}
-    task = Task(assay, samples, comparison, Shuffling(most=0), columns=unused, recentres=True)
-    scores = task.run([data] * len(samples), annotation)
+    task = study.task(study.analysed[0], name)
+    scores = task.run([arguments.counts] * len(task.samples), annotation)
     check_alone(scores)
     assert scores.samples
     genes, design = statistics_table(scores, None), scores.samples.design
@@ -71,37 +60,53 @@ def main(arguments: Namespace) -> None:
     columns = [name for name in tested if name not in spare and not str(name).startswith(OTHER)]
     table = tested[columns].rename(columns=names)
     write_tsv(with_symbols(table, annotation, tested["symbol"].tolist()), arguments.output)
-    if isinstance(terms, Formula):
-        where = f"{len(samples)} samples, comparing {compared(design)}"
-    else:
-        sizes = design.sizes
-        where = f"{sizes[terms.treated]} {terms.treated} and {sizes[terms.control]} {terms.control}"
+    where = f"{len(design.samples)} samples, comparing {compared(design)}"
+    if not design.formula:
+        where = " and ".join(
+            f"{design.sizes[level]} {level}" for level in design.along.labels[::-1]
+        )
         where += " samples"
     log.info("Tested %d of %d genes, in %s.", len(table), len(genes), where)
     if design.is_signed and scores.labels.effect != LOG2_CHANGE:
         log.info("The effect is the %s.", scores.labels.effect)
 
 
-def _assay(arguments: Namespace) -> Assay:
+def _plan(arguments: Namespace, name: str) -> Plan:
     if arguments.kind != "continuous" and (arguments.transform or arguments.normalize):
         raise InputError("--transform and --normalize are for --kind continuous. Add that.")
-    settings = {"kind": arguments.kind, "gene_column": arguments.gene_column}
-    settings |= {"transform": arguments.transform or "auto", "normalize": arguments.normalize}
-    return Assay("", settings | DEFAULT_REACH._asdict())
-
-
-def _terms(arguments: Namespace) -> Terms | Formula:
-    covariates = tuple(arguments.covariate), tuple(arguments.numeric_covariate)
-    terms = Terms(arguments.treated, arguments.control, *covariates)
-    if arguments.design:
-        raise_all(_NAME, list(replaced_settings(terms._asdict())))
-        pairs = [text.partition("=") for text in arguments.baseline]
-        if not all(column and level for column, _, level in pairs):
-            raise InputError("--baseline takes a column and its level, as in timepoint=SED.")
-        baseline = {column: level for column, _, level in pairs}
-        return parsed({"design": arguments.design}, arguments.test, baseline, _NAME)["design"]
-    if not (terms.treated and terms.control) or arguments.test or arguments.baseline:
+    if not arguments.design and not (arguments.treated and arguments.control):
         raise InputError("Give --treated and --control, or else --design with any --test.")
-    if terms.treated == terms.control:
-        raise InputError("--treated and --control are the same. Name two conditions.")
-    return terms
+    pairs = [text.partition("=") for text in arguments.baseline]
+    if not all(column and level for column, _, level in pairs):
+        raise InputError("--baseline takes a column and its level, as in timepoint=SED.")
+    assay = {
+        "kind": arguments.kind,
+        "gene_column": arguments.gene_column,
+        "covariates": arguments.covariate,
+        "numeric_covariates": arguments.numeric_covariate,
+    }
+    if arguments.kind == "continuous":
+        assay |= {"values": arguments.counts}
+        assay |= {"transform": arguments.transform, "normalize": arguments.normalize}
+    else:
+        assay |= {"counts": arguments.counts}
+    settings = {key: getattr(arguments, key) for key in _SAME_NAMES}
+    settings |= {"name": name, "assays": {name: assay}, "ignore_columns": arguments.ignore_column}
+    settings["baseline"] = {column: level for column, _, level in pairs}
+    # Under this bound, and with no shuffles, an assay is tested as edgeR or limma tests it.
+    settings |= {"bound": "calibrated", "shuffles": 0}
+    return plan_of(settings, EXPRESSION, _OneAssayKeys)
+
+
+def _rows(plan: Plan, name: str, chosen: str | None) -> list[Row]:
+    """The sheet's rows as those of the assay `name`: all of them, or those of the `chosen` one."""
+    rows = label_rows(plan)
+    assays = list(dict.fromkeys(cells["assay"] for _, cells in rows if "assay" in cells))
+    if chosen not in assays and (chosen or len(assays) > 1):
+        hint = suggestion(chosen, assays)
+        raise InputError(f"{plan.sheet}: say which assay to test, with --assay. {hint}")
+    return [
+        Row(line, cells | {"assay": name})
+        for line, cells in rows
+        if not chosen or cells.get("assay") == chosen
+    ]

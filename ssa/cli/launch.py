@@ -33,9 +33,8 @@ from ssa.paths import digest
 from ssa.pipeline.closing import closing_text
 from ssa.pipeline.earlier_results import refuse_others_files, set_aside_if_refused
 from ssa.pipeline.planner import local_study
+from ssa.plan.config_files import POINTER, load_plan, read_yaml
 from ssa.report.previous import whereabouts
-from ssa.study.config import POINTER, load_config
-from ssa.study.schema import defaults, read_yaml
 
 
 def launch(given: Sequence[str]) -> int:
@@ -53,7 +52,7 @@ def launch(given: Sequence[str]) -> int:
     ):
         settings = read_yaml(config_file)
         if "simulations" in settings:
-            name = (defaults("simulations") | settings | overrides(options))["name"]
+            name = (settings | overrides(options)).get("name") or "simulations"
             results, handed_over = folder / "results" / str(name), config_file
         else:
             results, handed_over = _check_study(config_file, options, folder)
@@ -87,7 +86,7 @@ def launch(given: Sequence[str]) -> int:
 def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
     """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
     with chdir(folder), muted():  # the warnings are printed with the result
-        config = load_config([config_file], overrides(options))
+        config = load_plan([config_file], overrides(options))
         local_study(config)
         refuse_others_files(config)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"

@@ -16,8 +16,9 @@ from ssa.archives.resolution import (
 )
 from ssa.errors import InputError
 from ssa.output import write_tsv
-from ssa.study.config import load_config
-from ssa.study.schema import defaults
+from ssa.plan.config_files import load_plan
+from ssa.plan.keys import Downloads, Urls
+from ssa.plan.sections import checked
 
 log = logging.getLogger(__name__)
 
@@ -37,22 +38,21 @@ def main(arguments: Namespace) -> None:
     urls = {name: url for name, url in mirrors.items() if url}
     if arguments.config:
         overrides = {"urls": urls} if urls else {}
-        config = load_config(
+        plan = load_plan(
             [arguments.config], overrides | ({"geo": {"series": series}} if series else {})
         )
-        if not config.geo:
+        if not plan.geo:
             raise InputError(
                 f"{arguments.config}: has no `geo` section. See `ssa init --from geo`."
             )
-        sheet, left_out = series_sheet(config, Client.from_settings(config.settings))
+        sheet, left_out = series_sheet(plan, Client.of(plan))
         if output:
             write_tsv(left_out, left_out_file(output))
         for sample, title, reason in left_out.itertuples(index=False):
             log.info('Left out %s "%s": %s.', sample, title, reason)
     else:
-        settings = defaults("config")
-        settings["urls"] |= urls
-        sheet = unlabelled_sheet(collect(series, Client.from_settings(settings)))
+        client = Client.at(checked(Urls, urls, "ssa samples"), Downloads())
+        sheet = unlabelled_sheet(collect(series, client))
         log.info("Fill in assay and condition, and delete the rows that you don't need.")
     if output:
         write_sheet(sheet, Path(output))

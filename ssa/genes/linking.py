@@ -9,7 +9,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unversioned
-from ssa.genome.windows import Reach, link_peaks
+from ssa.genome.windows import GeneWindow, link_peaks
 from ssa.models.measurements import Links
 from ssa.tables.name_columns import by_gene
 from ssa.tables.places import places_of
@@ -30,7 +30,7 @@ def by_list(
 
 
 def by_place(
-    places: Sequence[str], annotation: Annotation | None, reach: Reach, source: str, unit: str
+    places: Sequence[str], annotation: Annotation | None, reach: GeneWindow, source: str, unit: str
 ) -> Links:
     """`places` has each row's, like chr1:100-200, or nothing where it has none."""
     if annotation is None or not annotation.has_positions:

@@ -52,7 +52,6 @@ class GeneWindow(NamedTuple):
 
 
 DEFAULT_GENE_WINDOW = GeneWindow(100_000, "body")
-Reach, DEFAULT_REACH = GeneWindow, DEFAULT_GENE_WINDOW
 
 
 def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What is tested in one assay's samples, and what is adjusted for."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -41,47 +42,10 @@ class Design:
     term: str = "condition"
     per: tuple[str, ...] = ()  # the numbers that the effect is a slope in
     positive: str = ""  # what a positive effect means, where the test has a sign
-    formula: str = ""  # if it was made from one
+    formula: str = ""  # if the user wrote one
     subjects: tuple[str, ...] = ()  # whose each sample is, if the formula says
     subject: str = ""  # the column that says so
     is_between_subjects: bool = False  # if not, any subjects are among what is adjusted for
-
-    @classmethod
-    def two_conditions(
-        cls,
-        conditions: Mapping[str, str],
-        treated: str,
-        categories: Mapping[str, Sequence[str]] | None = None,
-        numbers: Mapping[str, Sequence[float]] | None = None,
-    ) -> Self:
-        """The treated samples against the others.
-
-        Args:
-            conditions: Each sample's condition, by its name.
-            treated: The condition whose response is tested.
-            categories: By covariate, each sample's category. These also make the strata.
-            numbers: By numeric covariate, each sample's value.
-        """
-        categories, numbers = categories or {}, numbers or {}
-        levels = tuple(conditions.values())
-        codes = tuple(int(level == treated) for level in levels)
-        columns = [np.ones(len(levels))]
-        for labels in categories.values():
-            columns += [np.array(labels) == label for label in sorted(set(labels))[1:]]
-        for values in map(np.array, numbers.values()):
-            if values.min() < values.max():
-                columns.append((values - values.mean()) / values.std())
-        control = " or ".join(dict.fromkeys(level for level in levels if level != treated))
-        return cls(
-            samples=tuple(conditions),
-            levels=levels,
-            codes=codes,
-            matrix=np.column_stack([*columns, codes]),
-            tested=(treated,),
-            strata=tuple(tuple(own[k] for own in categories.values()) for k in range(len(levels))),
-            adjusted_for=(*categories, *numbers),
-            along=Axis("condition", (control, treated), codes),
-        )
 
     @cached_property
     def replicates(self) -> "Design":
@@ -161,7 +125,7 @@ class Design:
     @property
     def sizes(self) -> dict[str, int]:
         """The number of samples at each level, in that order."""
-        return {self.levels[k]: self.levels.count(self.levels[k]) for k in self.order}
+        return Counter(self.levels[k] for k in self.order)
 
     def unit(self, change: str) -> str:
         """Of its effect, given that of a difference between two samples. Empty if it has none."""
@@ -172,21 +136,18 @@ class Design:
 
     def replicate_problems(self) -> Iterator[str]:
         """Why a model that estimates noise can't take it. Each reads on from the assay's name."""
-        (samples, columns), named = self.matrix.shape, listing(self.adjusted_for)
+        samples, coefficients = self.matrix.shape
         if samples == 2:
             yield (
                 f"has no replicates ({listing(self.samples)}), and the model needs them to "
                 "estimate noise. Add some."
             )
-        elif samples >= columns and not self.is_estimable:
+        elif samples <= coefficients:
             yield (
-                f"can't tell condition and {named} apart: they are confounded. "
-                "Drop a covariate, or add samples that separate them."
-            )
-        elif samples <= columns:
-            yield (
-                f"has no replicates left once condition and {named} are fitted to its {samples} "
-                "samples. Drop a covariate, or list a measured quantity as a numeric covariate."
+                f"has no residual degrees of freedom: {listing([*self.adjusted_for, self.term])} "
+                f"take as many coefficients as there are samples ({samples}), which leaves no "
+                "replicates to show the noise. Add samples, adjust for less, or fit a measured "
+                "quantity as a number and not as categories."
             )
 
     def shuffled(self, donors: NDArray[np.intp]) -> Self:

@@ -42,6 +42,10 @@ class Variable(NamedTuple):
     function: str = ""
     number: float = 0  # what is added to the column first, or the degree of `poly`
 
+    @property
+    def needs_numbers(self) -> bool:
+        return self.function not in ("", "factor", SUBJECT)
+
     def __str__(self) -> str:
         if self.function in ("", SUBJECT):
             return self.column
@@ -113,7 +117,7 @@ def term_to_test(text: str, terms: Sequence[Term]) -> Term:
     found = [term for term in terms if set(term) == set(wanted)]
     if not found and not any(variable.function for variable in wanted):
         found = [term for term in terms if set(columns_of([term])) == set(columns_of([wanted]))]
-    if not found and wanted[1:]:
+    if not found and len(wanted) > 1:
         raise InputError(
             f"isn't among the design's terms ({listing(names)}). Write its columns as "
             f"{' * '.join(map(str, wanted))} there."

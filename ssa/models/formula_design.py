@@ -1,5 +1,6 @@
 """From a formula and one assay's samples to their Design, or to the reason why there is none."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, product
@@ -11,6 +12,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.models.design import Axis, Design, Shape
 from ssa.models.formula import Term, Variable, columns_of, is_random, name_of
+from ssa.models.levels import Categories
 from ssa.models.model import Floats
 from ssa.models.sheet_columns import SheetColumn
 from ssa.models.subjects import membership, shares_between
@@ -23,13 +25,33 @@ _HALF_WASTED = 10  # degrees of freedom, at which t squared must be twice z squa
 
 
 class Formula(NamedTuple):
-    """An assay's `design`, with the study's `test` and `baseline`."""
+    """An assay's `design`, with the study's `test` and `baseline`, or else its two conditions."""
 
-    text: str
+    text: str  # as the user wrote it; empty for two conditions
     terms: tuple[Term, ...]
     test: Term
     baseline: Mapping[str, str]
     known: Mapping[str, tuple[str, ...]]  # each column's values, once the sheet has been read
+
+    @classmethod
+    def of_conditions(
+        cls,
+        treated: str,
+        control: str,
+        covariates: Sequence[str] = (),
+        numeric_covariates: Sequence[str] = (),
+    ) -> "Formula":
+        """`~ factor(covariate) + numeric(numeric_covariate) + condition`, against the control."""
+        variables = [Variable(column, "factor") for column in covariates]
+        variables += [Variable(column, "numeric") for column in numeric_covariates]
+        test = (Variable("condition"),)
+        terms = (*((variable,) for variable in dict.fromkeys(variables)), test)
+        levels = {"condition": Categories([control, treated])}
+        return cls("", terms, test, {"condition": control}, levels)
+
+    def name(self, term: Term) -> str:
+        """As the user knows it."""
+        return name_of(term) if self.text else term[0].column
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -51,37 +73,42 @@ class Formula(NamedTuple):
             InputError: With a message that reads on from the assay's name.
         """
         cells = dict(zip(self.columns, zip(*samples.values(), strict=True), strict=True))
-        columns = {
-            v: SheetColumn(
-                v, cells[v.column], self.known[v.column], self.baseline.get(v.column, "")
+        if not self.text and (absent := set(self.known["condition"]) - set(cells["condition"])):
+            raise InputError(
+                f"has no '{absent.pop()}' sample among {listing(samples)}. Add one, or correct "
+                "their conditions."
             )
-            for term in self.terms
-            for v in term
-        }
-        own = [columns[variable] for variable in self.test]
-        tested = _contrasts(own)
-        _check_levels(own, is_signed=len(tested) == 1)
+        columns = {}
+        for variable in (variable for term in self.terms for variable in term):
+            name = variable.column
+            known = self.known.get(name) or tuple(dict.fromkeys(cells[name]))
+            columns[variable] = SheetColumn(
+                variable, cells[name], known, self.baseline.get(name, "")
+            )
+        in_test = [columns[variable] for variable in self.test]
+        tested = _contrasts(in_test)
+        _check_levels(in_test, is_signed=len(tested) == 1)
         _check_margins(self.others, columns)
         adjusted = self._adjusted(columns, list(tested.values()), len(samples))
-        along = max(own, key=lambda column: len(column.levels))
-        across = [column for column in own if column is not along]
+        along = max(in_test, key=lambda column: len(column.levels))
+        across = [column for column in in_test if column is not along]
         levels = _joined([*across, along])
-        beside = [columns[term[0]] for term in self.others if not term[1:]]
-        fixed = [c for v, c in columns.items() if c not in own and v not in self.random]
+        beside = [columns[term[0]] for term in self.others if len(term) == 1]
+        fixed = [c for v, c in columns.items() if c not in in_test and v not in self.random]
         design = Design(
             samples=tuple(samples),
             levels=levels,
-            codes=tuple(_cell_codes(own)),
+            codes=tuple(_cell_codes(in_test)),
             matrix=np.column_stack([*adjusted, *tested.values()]),
             tested=tuple(tested),
             strata=_strata(fixed, levels),
-            adjusted_for=tuple(map(name_of, self.others)),
+            adjusted_for=tuple(map(self.name, self.others)),
             along=along.axis,
             series=_series(across or [c for c in beside if _suits_a_legend(c)][:1]),
-            shape=_shape(own),
+            shape=_shape(in_test),
             term=name_of(self.test),
-            per=tuple(column.unit for column in own if column.is_numeric),
-            positive=_positive(own) if len(tested) == 1 else "",
+            per=tuple(column.unit for column in in_test if column.is_numeric),
+            positive=_positive(in_test) if len(tested) == 1 else "",
             formula=self.text,
         )
         if not self.random:
@@ -96,6 +123,8 @@ class Formula(NamedTuple):
         spans = {term: _products(columns[v].spanning() for v in term) for term in self.others}
         # A batch that has one value in this assay or group needs no adjusting for.
         spans = {term: span for term, span in spans.items() if np.ptp(span, axis=1).any()}
+        if samples == 2:  # any model that could adjust will ask for replicates
+            spans = {}
 
         def basis(terms: Iterable[Term], more: Sequence[Floats] = ()) -> list[Floats]:
             return independent([np.ones(samples), *(c for t in terms for c in spans[t]), *more])
@@ -116,38 +145,34 @@ class Formula(NamedTuple):
                 f"has too few values of {listing(columns_of([self.test]))} to fit {test}. "
                 "Add samples, or test a simpler term."
             )
+        place = setting("design") if self.text else "the covariates"
         if hides_test(list(spans)):
             guilty = [term for term in spans if hides_test([term])] or spans
             raise InputError(
-                f"can't tell {test} and {listing(map(name_of, guilty))} apart: they are "
-                f"confounded. Drop a term from {setting('design')}, or add samples that separate "
-                "them." + "".join(_as_subjects(term, columns) for term in guilty)
+                f"can't tell {test} and {listing(map(self.name, guilty))} apart: they are "
+                f"confounded. Drop a term from {place}, or add samples that separate them."
+                + "".join(self._other_remedy(term, columns) for term in guilty)
             )
         for term in spans:
             rest = [other for other in spans if not set(term) <= set(other)]
             if len(basis([*rest, term])) == len(basis(rest)):
                 guilty = [o for o in rest if len(basis([o, term])) == len(basis([o]))] or rest
                 raise InputError(
-                    f"can't tell {name_of(term)} and {listing(map(name_of, guilty))} apart: they "
-                    f"are confounded. Drop {name_of(term)} from {setting('design')}, which loses "
+                    f"can't tell {self.name(term)} and {listing(map(self.name, guilty))} apart: "
+                    f"they are confounded. Drop {self.name(term)} from {place}, which loses "
                     "nothing."
                 )
-        if len(adjusted) + len(tested) >= samples:
-            raise InputError(
-                f"has no residual degrees of freedom: {self.text} has as many coefficients as "
-                f"there are samples ({samples}), which leaves no replicates to show the noise. "
-                "Add samples, drop a term, or fit a number as a slope and not as a factor."
-            )
         return adjusted
 
-
-def _as_subjects(term: Term, columns: Mapping[Variable, SheetColumn]) -> str:
-    """A sentence on the other remedy for a confounded term, if it could be one of subjects."""
-    column = columns[term[0]]
-    if len(term) > 1 or column.is_numeric or len(column.levels) < _FEWEST_SUBJECTS:
-        return ""
-    name = column.variable.column
-    return f" If each {name} gave several samples, write (1|{name}) in its place."
+    def _other_remedy(self, term: Term, columns: Mapping[Variable, SheetColumn]) -> str:
+        """A sentence for a confounded factor that could be of subjects, or of a quantity."""
+        column = columns[term[0]]
+        if len(term) > 1 or column.is_numeric or len(column.levels) < _FEWEST_SUBJECTS:
+            return ""
+        name = column.variable.column
+        if self.text:
+            return f" If each {name} gave several samples, write (1|{name}) in its place."
+        return f" If {name} is a measured quantity, move it to {setting('numeric_covariates')}."
 
 
 def with_subjects(design: Design, subjects: Sequence[str], column: str) -> Design:
@@ -189,10 +214,10 @@ def _power(design: Design, information: float) -> float:
     return information * df / (df + _HALF_WASTED) if df > 0 and tested.is_estimable else 0
 
 
-def _check_levels(own: Sequence[SheetColumn], *, is_signed: bool) -> None:
-    for column in own:
+def _check_levels(in_test: Sequence[SheetColumn], *, is_signed: bool) -> None:
+    for column in in_test:
         name, first = column.variable.column, column.levels[0]
-        if not column.levels[1:]:
+        if len(column.levels) == 1:
             raise InputError(
                 f"has only '{first}' as its {name}, so there is nothing to compare. Add samples, "
                 "or test another term."
@@ -208,7 +233,7 @@ def _check_levels(own: Sequence[SheetColumn], *, is_signed: bool) -> None:
                 f"has no sample whose {name} is '{column.baseline}', the baseline. Add some, or "
                 f"name another level under {setting('baseline')}."
             )
-    factors = [column for column in own if not column.is_numeric]
+    factors = [column for column in in_test if not column.is_numeric]
     present = set(zip(*(column.cells for column in factors), strict=True))
     for cell in product(*(column.levels for column in factors)) if factors else ():
         if cell not in present:
@@ -233,10 +258,11 @@ def _check_margins(terms: Sequence[Term], columns: Mapping[Variable, SheetColumn
                 )
 
 
-def _contrasts(own: Sequence[SheetColumn]) -> dict[str, Floats]:
-    each = [column.contrasts() for column in own]
-    names = map(":".join, product(*each))
-    return dict(zip(names, _products(list(one.values()) for one in each), strict=True))
+def _contrasts(in_test: Sequence[SheetColumn]) -> dict[str, Floats]:
+    by_column = [column.contrasts() for column in in_test]
+    names = map(":".join, product(*by_column))
+    values = _products(list(contrasts.values()) for contrasts in by_column)
+    return dict(zip(names, values, strict=True))
 
 
 def _products(factors: Iterable[Sequence[Floats]]) -> list[Floats]:
@@ -245,12 +271,12 @@ def _products(factors: Iterable[Sequence[Floats]]) -> list[Floats]:
 
 def independent(columns: Sequence[Floats]) -> list[Floats]:
     """The first is the intercept. Gram-Schmidt keeps each other one that adds a direction."""
-    kept, directions = [columns[0]], np.empty((0, len(columns[0])))
+    kept, room = [columns[0]], np.empty((len(columns), len(columns[0])))
     for column in columns[1:]:
-        centred = column - column.mean()
+        centred, directions = column - column.mean(), room[: len(kept) - 1]
         rest = centred - directions.T @ (directions @ centred)
         if np.ptp(column) > 0 and np.linalg.norm(rest) > _DEPENDENT * np.linalg.norm(centred):
-            directions = np.vstack([directions, rest / np.linalg.norm(rest)])
+            room[len(directions)] = rest / np.linalg.norm(rest)
             is_indicator = np.isin(column, (0, 1)).all()
             kept.append(column if is_indicator else centred / centred.std())
     return kept
@@ -260,17 +286,17 @@ def _joined(columns: Sequence[SheetColumn]) -> tuple[str, ...]:
     return tuple(map(", ".join, zip(*(column.cells for column in columns), strict=True)))
 
 
-def _cell_codes(own: Sequence[SheetColumn]) -> list[int]:
-    sizes = [len(column.known) for column in own]
-    return np.ravel_multi_index([column.codes for column in own], sizes).tolist()
+def _cell_codes(in_test: Sequence[SheetColumn]) -> list[int]:
+    sizes = [len(column.known) for column in in_test]
+    return np.ravel_multi_index([column.codes for column in in_test], sizes).tolist()
 
 
 def _strata(others: Sequence[SheetColumn], levels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
     """A number makes strata too, if each of its values has samples to trade labels among."""
     fixed = []
     for column in others:
-        values = [value for value, _ in set(zip(column.cells, levels, strict=True))]
-        if not column.is_numeric or all(values.count(value) > 1 for value in values):
+        levels_at = Counter(value for value, _ in set(zip(column.cells, levels, strict=True)))
+        if not column.is_numeric or min(levels_at.values()) > 1:
             fixed.append(column.cells)
     return tuple(tuple(cells[k] for cells in fixed) for k in range(len(levels)))
 
@@ -289,17 +315,17 @@ def _series(columns: Sequence[SheetColumn]) -> Axis | None:
     return Axis(name, labels, tuple(map(labels.index, cells)))
 
 
-def _shape(own: Sequence[SheetColumn]) -> Shape:
-    if own[1:]:
+def _shape(in_test: Sequence[SheetColumn]) -> Shape:
+    if len(in_test) > 1:
         return "interaction"
-    if own[0].is_numeric:
+    if in_test[0].is_numeric:
         return "trend"
-    return "levels" if own[0].levels[2:] else "contrast"
+    return "levels" if len(in_test[0].levels) > 2 else "contrast"
 
 
-def _positive(own: Sequence[SheetColumn]) -> str:
+def _positive(in_test: Sequence[SheetColumn]) -> str:
     """Such as `the change from mock to infected is higher in day 8 than in day 5`."""
-    *inner, outer = own
+    *inner, outer = in_test
     subject = "the gene"
     for depth, column in enumerate(inner):
         start = f"the change in {subject}" if depth else "the change"

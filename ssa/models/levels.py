@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?0?\d{1,2})?", re.ASCII)
 _AMOUNT = re.compile(r"([^\W\d_]*)[ _]?(-?\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]*(?:/[^\W\d_]+)?|%)")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
@@ -81,7 +81,8 @@ def evident_baseline(levels: Collection[str]) -> str:
     shared = set.intersection(*words.values()) if len(levels) > 1 else set()
     whole = [level for level in levels if _letters(level) in _CONTROLS | _WHOLE_CONTROLS]
     marked = [level for level in levels if words[level] - shared]
-    opposed = [level for level in levels if _opposites(level) & set(map(_letters, levels))]
+    spellings = set(map(_letters, levels))
+    opposed = [level for level in levels if _opposites(level) & spellings]
     if controls := whole or marked or opposed:
         return controls[0] if len(controls) == 1 else ""
     sizes = _sizes(levels)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ssa.errors import InputError
 from ssa.models.design import Axis
-from ssa.models.formula import SUBJECT, Variable
+from ssa.models.formula import Variable
 from ssa.models.levels import Categories, evident_baseline, in_order, number_in
 
 _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
@@ -18,11 +18,9 @@ _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqr
 
 def is_numeric(variable: Variable, known: Collection[str]) -> bool:
     """`known` has the column's values in the whole study."""
-    if variable.function in ("factor", SUBJECT):
-        return False
-    if isinstance(known, Categories) and not variable.function:
-        return False
-    return all(number_in(text) is not None for text in known)
+    if variable.function:
+        return variable.needs_numbers
+    return not isinstance(known, Categories) and all(number_in(text) is not None for text in known)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +60,7 @@ class SheetColumn:
 
     @property
     def codes(self) -> list[int]:
-        return [self._ranked.index(cell) for cell in self.cells]
+        return _places(self.cells, self._ranked)
 
     @property
     def axis(self) -> Axis:
@@ -72,12 +70,13 @@ class SheetColumn:
             rest.sort(key=self.known.index)
         labels = (first, *rest)
         numbers = tuple(number_in(label) or 0.0 for label in labels) if self.is_numeric else ()
-        return Axis(self.variable.column, labels, tuple(map(labels.index, self.cells)), numbers)
+        return Axis(self.variable.column, labels, tuple(_places(self.cells, labels)), numbers)
 
     def contrasts(self) -> dict[str, NDArray[np.float64]]:
         """By name, its columns in a model that has an intercept."""
         if not self.is_numeric:
-            return {level: 1.0 * (np.array(self.cells) == level) for level in self.levels[1:]}
+            cells = np.array(self.cells)
+            return {level: 1.0 * (cells == level) for level in self.levels[1:]}
         centred = self._numbers - self._numbers.mean()
         if self.variable.function != "poly" or self.variable.number == 1:
             return {str(self.variable): centred}
@@ -108,3 +107,8 @@ class SheetColumn:
                 f"in {variable._replace(number=variable.number + 1)}."
             )
         return values
+
+
+def _places(cells: Sequence[str], levels: Sequence[str]) -> list[int]:
+    place_of = {level: place for place, level in enumerate(levels)}
+    return [place_of[cell] for cell in cells]

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ssa.errors import InputError
+from ssa.plan.plan import Plan, results_folder
 from ssa.report.ownership import is_output, refuse_to_replace, results_in
 from ssa.report.previous import set_aside, whereabouts
-from ssa.study.config import Config, results_folder
 
 
-def refuse_others_files(config: Config) -> None:
-    refuse_to_replace(Path(config.results), config, "change the study's `name`")
+def refuse_others_files(plan: Plan) -> None:
+    refuse_to_replace(Path(plan.results), plan, "change the study's `name`")
 
 
 def set_aside_outdated(workflow: Any, results: Path) -> None:

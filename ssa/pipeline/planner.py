@@ -13,35 +13,34 @@ from typing import Any
 from ssa.archives.download import Remote, located
 from ssa.archives.ena import Run
 from ssa.archives.references import AT_UCSC, reference_name, reference_source
-from ssa.archives.resolution import Resolution, edits
+from ssa.archives.resolution import Resolution
 from ssa.genome.chromosomes import BUILDS_WITH_ALTERNATES
 from ssa.paths import digest, slug
+from ssa.pipeline.lookup_digest import lookup_digest
 from ssa.pipeline.releases import began_untrimmed, genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
+from ssa.plan.assay import Assay
+from ssa.plan.plan import Plan
 from ssa.report.file_names import file_names
 from ssa.simulation.example_design import example_files, libraries
-from ssa.study.config import Config
-from ssa.study.kinds import Assay
+from ssa.study.building import build_study, read_study
 from ssa.study.samples import Group, Sample
 from ssa.study.sheet import Row
-from ssa.study.study import Study, build_study, read_study
+from ssa.study.study import Study
 
 Wildcards = Any
 
 _FASTA_SUFFIX = r"(\.(fa|fna|fasta))?(\.gz)?$"
-# Keys that came after the first release, at their defaults. In a lookup's digest, they would send
-# stored studies back to the archives.
-_LATER_GEO: tuple[tuple[str, object], ...] = (("linked", True), ("leave_out", []))
 
 
-def local_study(config: Config) -> Study | None:
+def local_study(plan: Plan) -> Study | None:
     """The study as the config and sheet give it, or None if its sheet is to come from GEO."""
-    if config.geo:
+    if plan.geo:
         return None
-    if config.simulated:
-        rows = [Row(line, cells) for line, cells in enumerate(libraries(config.simulated), 2)]
-        return build_study(config, rows)
-    return read_study(config)
+    if plan.simulated:
+        rows = [Row(line, cells) for line, cells in enumerate(libraries(plan.simulated), 2)]
+        return build_study(plan, rows)
+    return read_study(plan)
 
 
 class Planner:
@@ -52,16 +51,16 @@ class Planner:
 
     def __init__(
         self,
-        config: Config,
+        plan: Plan,
         local: Study | None,
         look_up: Callable[[], Resolution],
         checking: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         self._checking = checking
-        config = local.config if local else config
-        self.config, self._local, self._look_up = config, local, look_up
+        plan = local.plan if local else plan
+        self.plan, self._local, self._look_up = plan, local, look_up
         self.needs_lookup = not local or any(sample.accessions for sample in local.samples)
-        self.assays = {slug(name): assay for name, assay in config.assays.items()}
+        self.assays = {slug(name): assay for name, assay in plan.assays.items()}
 
     # The study
 
@@ -73,7 +72,7 @@ class Planner:
     def study(self) -> Study:
         rows = self._resolution.rows  # first, so that whoever asks waits for the lookup
         with self._checking():
-            return self._local or build_study(self.config, rows)
+            return self._local or build_study(self.plan, rows)
 
     @cached_property
     def groups(self) -> dict[str, Group]:
@@ -86,26 +85,15 @@ class Planner:
     @cached_property
     def trim(self) -> bool:
         """Unless the config says, a stored study goes on as it began, and a new one is trimmed."""
-        settings = self.config.settings
-        return settings["trim"] if "trim" in settings else not began_untrimmed(self.config.results)
+        trim = self.plan.trim
+        return not began_untrimmed(self.plan.results) if trim is None else trim
 
     def study_digest(self, _: Wildcards) -> str:
         """It changes with any setting or sample."""
-        return digest(repr([self.config.settings, self.study.listed, self.study.warnings]))
+        return digest(repr([self.plan.as_config(), self.study.listed, self.study.warnings]))
 
     def lookup_digest(self, _: Wildcards) -> str:
-        """It changes with whatever a lookup depends on. Changing alpha, say, needs no network."""
-        config = self.config
-        assays: list[object] = []
-        for assay in config.assays.values():
-            model = assay.with_samples(2).model_under(config.settled_null)
-            replicated = bool(model and not model.pools)  # whether it must have replicates
-            assays.append((assay.name, assay.settings["kind"], assay.file, assay.terms, replicated))
-        assays += [a.treated for a in config.assays.values() if config.contrasts]
-        sheet = [config.sheet, edits(config.sheet)] if config.sheet else []
-        reference = config.settings["reference"]
-        geo = {key: value for key, value in config.geo.items() if (key, value) not in _LATER_GEO}
-        return digest(repr([geo, config.group_by, assays, reference, sheet]))
+        return lookup_digest(self.plan)
 
     def assays_for(self, rule: str) -> list[str]:
         """The assays whose reads a rule aligns or counts."""
@@ -113,11 +101,11 @@ class Planner:
 
     def likely_rules(self) -> set[str]:
         """The aligning and counting rules that will run, as far as is known before the lookup."""
-        assays = self.config.assays
+        assays = self.plan.assays
         if self._local:
             stages = {(sample.assay, sample.stage) for sample in self._local.samples}
         else:
-            supplied = [name for name, geo in self.config.geo["assays"].items() if geo["counts"]]
+            supplied = [name for name, geo in self.plan.geo.assays.items() if geo.counts]
             stages = {(name, "reads") for name in assays if name not in supplied}
         return {rule for name, stage in stages for rule in _rules_from(stage, assays[name])}
 
@@ -134,7 +122,7 @@ class Planner:
 
     def compared(self, wildcards: Wildcards) -> list[Sample]:
         """A group's samples, in all of its assays."""
-        group, assays = self.group(wildcards), self.config.assays
+        group, assays = self.group(wildcards), self.plan.assays
         return [sample for name in assays for sample in self.study.compared(group, name)]
 
     def counted(self, wildcards: Wildcards) -> list[Sample]:
@@ -146,11 +134,11 @@ class Planner:
 
         Snakemake logs a parameter that has changed, and a digest shows no URL's password.
         """
-        config, group = self.config, self.group(wildcards)
-        tasks = [self.study.task(group, name) for name in config.assays]
+        plan, group = self.plan, self.group(wildcards)
+        tasks = [self.study.task(group, name) for name in plan.assays]
         files = [sample.file for sample in self.compared(wildcards)] + self.side_files
         names = [self.file_names.get(file) for file in files]
-        return digest(repr([group, tasks, names, config.method, config.shuffling, config.accepted]))
+        return digest(repr([group, tasks, names, plan.method, plan.shuffling, plan.accept]))
 
     def archived_runs(self, sample: Sample) -> list[Run]:
         return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
@@ -166,7 +154,7 @@ class Planner:
             [name for source in run for name in _identities(source)]
             for run in self.runs(self.sample(wildcards))
         ]
-        against = [self.config.settings["reference"]["build"], self.reference_ids["genome"]]
+        against = [self.plan.reference.build, self.reference_ids["genome"]]
         if wildcards.assay in self.assays_for("align_with_hisat2"):  # it is told of introns
             against.append(self.reference_ids["annotation"])
         if self.trim:
@@ -193,10 +181,10 @@ class Planner:
     @cached_property
     def _user_files(self) -> set[str]:
         """The study's files that the workflow doesn't make."""
-        if self.config.simulated:
-            return set(self.config.comparison_files)
-        annotation = self.config.settings["reference"]["annotation"]
-        return {*self.given_files, *self._large_files, annotation, *self.config.comparison_files}
+        if self.plan.simulated:
+            return set(self.plan.comparison_files)
+        annotation = self.plan.reference.annotation
+        return {*self.given_files, *self._large_files, annotation, *self.plan.comparison_files}
 
     @cached_property
     def _large_files(self) -> set[str]:
@@ -204,7 +192,7 @@ class Planner:
         samples = self.study.samples
         files = {sample.file for sample in samples if sample.stage == "alignments"}
         files |= {file for sample in samples for run in sample.runs for file in run}
-        return files | {self.config.settings["reference"]["genome"]}
+        return files | {self.plan.reference.genome}
 
     def versions(self, files: Iterable[str]) -> list[str]:
         """What changes with the user's files: their content, or a large one's date and ends."""
@@ -229,7 +217,7 @@ class Planner:
 
     @cached_property
     def file_downloads(self) -> dict[str, Remote]:
-        given = [*self.given_files, *self.config.comparison_files]
+        given = [*self.given_files, *self.plan.comparison_files]
         return {file.name: file for file in map(located, given) if isinstance(file, Remote)}
 
     @property
@@ -239,13 +227,13 @@ class Planner:
 
     def reference(self, key: str) -> Remote | str:
         """The `genome` or `annotation`: a download, a path, or nothing."""
-        if self.config.simulated:
-            return example_files(self.config.simulated).get(key, "")
-        return reference_source(self.config.settings, key)
+        if self.plan.simulated:
+            return example_files(self.plan.simulated).get(key, "")
+        return reference_source(self.plan, key)
 
     @property
     def genes_from_ucsc(self) -> bool:
-        given = self.config.settings["reference"]["annotation"]
+        given = self.plan.reference.annotation
         return "annotation" in self.reference_names and not given
 
     @cached_property
@@ -254,7 +242,7 @@ class Planner:
         names = {}
         for key in AT_UCSC:
             if isinstance(source := self.reference(key), Remote):
-                names[key] = reference_name(self.config.settings, key, source)
+                names[key] = reference_name(self.plan, key, source)
         return names
 
     @property
@@ -267,13 +255,13 @@ class Planner:
         ids = {}
         for key in AT_UCSC:
             source = self.reference(key)
-            if isinstance(source, str) and Path(source).is_file() and not self.config.simulated:
+            if isinstance(source, str) and Path(source).is_file() and not self.plan.simulated:
                 ids[key] = f"{key}-{digest_of_content(source)[:12]}"
             else:
                 ids[key] = slug(re.sub(_FASTA_SUFFIX, "", self.reference_names.get(key, "")))
-        reference = self.config.settings["reference"]
-        known = not reference["genome"] and reference["build"] in BUILDS_WITH_ALTERNATES
-        genome = genome_folder(self.config.references, ids["genome"], self.config.results, known)
+        reference = self.plan.reference
+        known = not reference.genome and reference.build in BUILDS_WITH_ALTERNATES
+        genome = genome_folder(self.plan.references, ids["genome"], self.plan.results, known)
         return ids | {"genome": genome}
 
 

@@ -21,7 +21,8 @@ from ssa.paths import exists
 from ssa.pipeline.earlier_results import refuse_others_files
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.planner import local_study
-from ssa.study.config import Config, load_config, read_settings
+from ssa.plan.config_files import load_plan, read_settings
+from ssa.plan.plan import Plan
 from ssa.study.study import Study
 
 Workflow = Any
@@ -42,7 +43,7 @@ def impossible_once_made(outputs: Sequence[str]) -> list[str]:
     return [f"(none: {Path(outputs[0]).name} is finished, and is never made again)"]
 
 
-def forget_lookup_without_sheet(workflow: Workflow, config: Config, lookup: str) -> None:
+def forget_lookup_without_sheet(workflow: Workflow, config: Plan, lookup: str) -> None:
     """Have a deleted sheet from GEO written again.
 
     The sheet can't be the lookup's output, since Snakemake would delete it, edits and all, before
@@ -52,7 +53,7 @@ def forget_lookup_without_sheet(workflow: Workflow, config: Config, lookup: str)
         Path(lookup).unlink(missing_ok=True)
 
 
-def start_of_records(config: Config) -> str:
+def start_of_records(config: Plan) -> str:
     """An empty file that is as old as Snakemake's records, as an input for the first steps.
 
     Snakemake sees a changed setting only by its records in .snakemake/, and without them it would
@@ -65,7 +66,7 @@ def start_of_records(config: Config) -> str:
     return str(path)
 
 
-def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, Study | None]:
+def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Plan, Study | None]:
     """The config, and the study if it has a sheet, as they were when the run began.
 
     A cluster job reads the Snakefile again, hours later, and would see any edit made since. So the
@@ -90,7 +91,7 @@ def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Config, St
     return study
 
 
-def _config(workflow: Workflow, given: Mapping[str, Any]) -> Config:
+def _config(workflow: Workflow, given: Mapping[str, Any]) -> Plan:
     """Snakemake's `config` doesn't say which file a path was written in, so files are read again.
 
     A `configfile:` directive can't name the example, as it would be merged into every study.
@@ -100,10 +101,10 @@ def _config(workflow: Workflow, given: Mapping[str, Any]) -> Config:
     for layer in [*map(load_configfile, files), overrides]:
         update_config(from_files, layer)
     if not given or given == from_files:
-        return load_config(files or [EXAMPLE_CONFIG], overrides)
+        return load_plan(files or [EXAMPLE_CONFIG], overrides)
     # Another workflow has made it. Any path that it has left alone stays relative to its file.
     located = read_settings(files, overrides)[0] if "assays" in from_files else {}
-    return load_config([], _with_paths(given, from_files, located))
+    return load_plan([], _with_paths(given, from_files, located))
 
 
 def _with_paths(given: Any, written: Any, located: Any) -> Any:

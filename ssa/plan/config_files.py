@@ -1,157 +1,63 @@
-"""Reading settings from YAML, and checking them against the JSON schemas in a user's words."""
+"""Reading configs from YAML, and laying one over another."""
 
-import copy
 import re
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
 
-from ssa.entrance import setting
-from ssa.errors import InputError, raise_all, suggestion
-from ssa.layout import WORKFLOW
-from ssa.paths import public_url
+from ssa.errors import InputError
+from ssa.paths import locate
+from ssa.plan.checking import PASSED, plan_of
+from ssa.plan.plan import Plan, with_files
 from ssa.tables.rows import tidy
 from ssa.tables.text import Limits, read_lines
 
-_TYPES = {
-    "array": "a list, like [a, b]",
-    "boolean": "true or false",
-    "integer": "a whole number",
-    "null": "nothing",
-    "number": "a number, like 0.05",
-    "object": "indented `key: value` lines",
-    "string": "text (put it in quotes)",
-}
-_LIMITS = {
-    "minimum": "at least {}",
-    "maximum": "at most {}",
-    "exclusiveMinimum": "above {}",
-    "exclusiveMaximum": "below {}",
-    "minProperties": "given {} or more entries",
-    "minItems": "given {} or more entries",
-    "minLength": "filled in",
-}
-
+# `ssa run` hands Snakemake a file with this key alone, so that the config is read here only.
+POINTER = "ssa_config_file"
 _BYTES = 2**22
 _VALUES = 100_000
 
 
-@cache
-def load_schema(name: str) -> dict[str, Any]:
-    text = (WORKFLOW / "schemas" / f"{name}.schema.yaml").read_text(encoding="utf-8")
-    return yaml.safe_load(text)
+def load_plan(files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Plan:
+    return plan_of(*read_settings(files, overrides))
 
 
-def checked(settings: Mapping[str, Any], schema_name: str, source: str) -> dict[str, Any]:
-    """Return the settings with their defaults, or raise one error that lists every problem."""
-    schema = load_schema(schema_name)
-    resolved = _resolved(settings, schema, schema)
-    raise_all(source, problems_in(resolved, schema_name))
-    return resolved
+def read_settings(
+    files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None
+) -> tuple[dict[str, Any], str]:
+    """Merge config files and command-line overrides; also return the name to use in messages."""
+    settings: dict[str, Any] = {}
+    names = []
+    for file in files:
+        layer = read_yaml(file)
+        if POINTER in layer:
+            file = layer[POINTER]
+            layer = read_yaml(file)
+        names.append(locate(str(file), "."))
+        settings = _merged(settings, _located(layer, Path(file).absolute().parent))
+    settings = _merged(settings, _located(overrides or {}, Path.cwd()))
+    if not names:
+        return settings, PASSED
+    if overrides:
+        names.append("--config")
+    return settings, " with ".join(names)
 
 
-def defaults(schema_name: str) -> dict[str, Any]:
-    schema = load_schema(schema_name)
-    return _resolved({}, schema, schema)
+def _merged(base: Any, update: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(update, Mapping)):
+        return update
+    return {**base, **{key: _merged(base.get(key), value) for key, value in update.items()}}
 
 
-def problems_in(value: Any, schema_name: str) -> list[str]:
-    errors = _validator(schema_name).iter_errors(value)
-    return [text for error in errors for text in _explain(error)]
-
-
-@cache
-def _validator(schema_name: str) -> Draft202012Validator:
-    return Draft202012Validator(load_schema(schema_name))
-
-
-def _resolved(value: Any, schema: Any, root: dict[str, Any]) -> Any:
-    """Fill in defaults, and undo YAML's guesses where the schema knows the type."""
-    if not isinstance(schema, dict):
-        return value
-    if "$ref" in schema:
-        value = _resolved(value, root["$defs"][schema["$ref"].rpartition("/")[2]], root)
-    value = _retyped(value, schema.get("type"))
-    if isinstance(value, list):
-        return [_resolved(item, schema.get("items"), root) for item in value]
-    if not isinstance(value, Mapping):
-        return value
-    known = schema.get("properties", {})
-    # `key:` with nothing after it leaves the default.
-    given = {str(key): item for key, item in value.items() if item is not None or key not in known}
-    defaults = {key: copy.deepcopy(s["default"]) for key, s in known.items() if "default" in s}
-    filled = given | {key: item for key, item in defaults.items() if key not in given}
-    filled = {
-        key: _resolved(item, known.get(key, schema.get("additionalProperties")), root)
-        for key, item in filled.items()
-    }
-    for branch in schema.get("allOf", []):
-        if Draft202012Validator(branch.get("if", {})).is_valid(filled):
-            filled = _resolved(filled, branch.get("then", branch), root)
-    return filled
-
-
-def _retyped(value: Any, wanted: Any) -> Any:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    if wanted == ["string", "array"] and not isinstance(value, list):
-        wanted = "string"
-    if wanted == "string" and is_number:
-        return str(value)
-    if wanted == "array" and (is_number or isinstance(value, str)):
-        return [value]
-    if wanted == "boolean" and isinstance(value, str):
-        words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-        return words.get(value.casefold(), value)
-    if wanted in ("number", "integer") and (is_number or isinstance(value, str)):
-        try:
-            number = float(value)  # YAML 1.1 reads 1e-4 as text
-        except (ValueError, OverflowError):
-            return value
-        if number - number != 0:  # NaN would pass every limit
-            return str(value)
-        return int(number) if wanted == "integer" and number.is_integer() else number
-    return value
-
-
-def _explain(error: ValidationError) -> Iterator[str]:
-    path = ".".join(map(str, error.absolute_path))
-    prefix, name = f"{path}." if path else "", setting(path)
-    rule: Any = error.validator_value
-    schema: Any = error.schema
-    found: Any = public_url(error.instance) if isinstance(error.instance, str) else error.instance
-    match error.validator:
-        case "additionalProperties":
-            for key in found:
-                if key not in schema["properties"]:
-                    yield f"unknown key `{prefix}{key}`. {suggestion(key, schema['properties'])}"
-        case "required":
-            for key in rule:
-                if key not in found:
-                    about = schema.get("properties", {}).get(key, {}).get("description", "")
-                    yield f"`{prefix}{key}` is missing. Add it. {about}".strip()
-        case "enum":
-            yield f"{name} can't be '{found}'. {suggestion(found, rule)}"
-        case "type":
-            kinds = " or ".join(
-                _TYPES[kind] for kind in ([rule] if isinstance(rule, str) else rule)
-            )
-            yield f"{name} must be {kinds}, not {'empty' if found is None else repr(found)}."
-        case "uniqueItems":
-            yield f"{name} lists a value twice. Keep one."
-        case "pattern":
-            yield f"{name} can't be '{found}'. {schema.get('description', '')}".strip()
-        case str(limit) if limit in _LIMITS:
-            shown = f", not {found}" if isinstance(found, int | float) else ""
-            yield f"{name} must be {_LIMITS[limit].format(rule)}{shown}."
-        case _:
-            yield f"{name}: {error.message}."
+def _located(settings: Any, folder: Path) -> Any:
+    return with_files(settings, lambda f, _: locate(f, folder) if isinstance(f, str) else f)
 
 
 class _Loader(yaml.SafeLoader):
+    """It leaves values as text, since YAML would take `007` for 7 and `no` for false."""
+
     yaml_implicit_resolvers = {  # noqa: RUF012
         start: [pair for pair in pairs if pair[0].endswith((":null", ":merge"))]
         for start, pairs in yaml.SafeLoader.yaml_implicit_resolvers.items()

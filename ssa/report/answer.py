@@ -206,8 +206,8 @@ def ways_text(discoveries: pd.DataFrame, ways: Mapping[str, str]) -> str:
 def comparison(findings: Findings) -> str:
     """What the assays compare, such as `male with female`."""
     assays = defaultdict(list)
-    for name, assay in findings.config.assays.items():
-        if assay.formula:
+    for name, assay in findings.plan.assays.items():
+        if assay.written_formula:
             texts = dict.fromkeys(map(compared, designs_of(findings, name)))
             assays[" or ".join(texts)].append(name)
         elif assay.model:
@@ -229,7 +229,7 @@ def comparison(findings: Findings) -> str:
 
 def answer(findings: Findings) -> str:
     """The study's result in a sentence: what was compared, and how many genes respond."""
-    config = findings.config
+    plan = findings.plan
     reported = {
         group: result for group, result in findings.results.items() if not result.is_withheld
     }
@@ -237,18 +237,18 @@ def answer(findings: Findings) -> str:
     found = pd.concat([result.discoveries for result in findings.results.values()])
     count = found["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
-    assays = which_assays(config.assays, config.method)
-    claim = f"{respond}{WANTED.get(config.method.direction, '')} in {assays}"
-    rate = f"at a false discovery rate (FDR) of {config.method.alpha:g}"
-    unit = "contrast" if config.contrasts and not config.group_by else "group"
+    assays = which_assays(plan.assays, plan.method)
+    claim = f"{respond}{WANTED.get(plan.method.direction, '')} in {assays}"
+    rate = f"at a false discovery rate (FDR) of {plan.method.alpha:g}"
+    unit = "contrast" if plan.contrasts and not plan.group_by else "group"
     if not results:
         text = f"ssa can't say which genes respond in {assays}"
     elif not any(result.tested for result in results):
-        enough = in_enough(config.method, len(config.assays))
+        enough = in_enough(plan.method, len(plan.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
     elif len(results) == 1:
         (group,) = reported
-        where = f" ({group.title})" if config.group_columns else ""
+        where = f" ({group.title})" if plan.group_columns else ""
         genes = f"{count:,}" if count else "none"
         text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
     elif not count:
@@ -260,7 +260,7 @@ def answer(findings: Findings) -> str:
             f"{rate} within each. That is {len(found):,} "
             f"{'discovery' if len(found) == 1 else 'discoveries'} in {counted(some, unit)}"
         )
-    if directions := ways_text(found, ways(len(config.assays), config.method)):
+    if directions := ways_text(found, ways(len(plan.assays), plan.method)):
         text += f": {directions}"
     text = f"Comparing {comparison(findings)}, {text}."
     return f"Simulated data. {text}" if findings.simulated else text

@@ -7,23 +7,23 @@ from ssa.report.findings import Findings
 
 
 def group_columns(findings: Findings) -> dict[str, str]:
-    config = findings.config
-    meanings = {name: f"The group's {name}. Each is analysed apart." for name in config.group_by}
-    if config.contrasts:
+    plan = findings.plan
+    meanings = {name: f"The group's {name}. Each is analysed apart." for name in plan.group_by}
+    if plan.contrasts:
         meanings["contrast"] = "The two conditions that were compared. Each pair is analysed apart."
     return meanings
 
 
 def gene_columns(findings: Findings) -> dict[str, str]:
     """The meaning of every column that a table of genes may have."""
-    config, results = findings.config, list(findings.results.values())
-    words = ways(len(config.assays), config.method)
+    plan, results = findings.plan, list(findings.results.values())
+    words = ways(len(plan.assays), plan.method)
     meanings = {
         "gene_id": "The gene's ID.",
         "symbol": "Its symbol, or its ID where none is known.",
         "direction": "; ".join(f"{way}: {text}" for way, text in words.items()) + ".",
         "q_value": "The lowest false discovery rate at which the gene is discovered in its group.",
-        "discovered": f"Whether it is discovered, at a nominal rate of {config.method.alpha:g}.",
+        "discovered": f"Whether it is discovered, at a nominal rate of {plan.method.alpha:g}.",
         "responds_in": "The assays that a discovery most likely responds in.",
         "regions": "The numbers of the best pairs of thresholds that the gene passes.",
         "gene_chromosome": "The gene's chromosome.",
@@ -33,7 +33,7 @@ def gene_columns(findings: Findings) -> dict[str, str]:
         "locus_number": "Discoveries with one number in a group share a peak, a row or a window.",
         "genes_in_locus": "The number of discoveries with that locus_number.",
     }
-    for name in config.assays:
+    for name in plan.assays:
         described = [_assay_columns(result, name) for result in results]
         for end in dict.fromkeys(end for columns in described for end in columns):
             texts = dict.fromkeys(columns[end] for columns in described if end in columns)
@@ -75,7 +75,7 @@ def set_columns(findings: Findings) -> dict[str, str]:
         "fold_enrichment": "overlap_loci over the number that chance would give.",
         "p_value": "From a one-sided Fisher's exact test.",
         "q_value": "That p-value after Benjamini-Hochberg, over the sets of this group and list.",
-        "enriched": f"Whether q_value is at most {findings.config.method.alpha:g}.",
+        "enriched": f"Whether q_value is at most {findings.plan.method.alpha:g}.",
         "folded_into": "A better enriched set, with much the same genes on the list.",
         "genes": "The set's genes on the list, the best first.",
         "description": "From the file of sets.",

@@ -66,14 +66,14 @@ def over_what(scores: Scores) -> str:
 def direction_text(findings: Findings) -> str:
     """What up and down mean. It is empty if no assay has a sign."""
     assays = defaultdict(list)
-    for name in findings.config.assays:
+    for name in findings.plan.assays:
         designs = [design for design in designs_of(findings, name) if design.is_signed]
         if designs:
             assays[_up_means(designs)].append(name)
         elif any(result.scores[name].labels.unit for result in findings.results.values()):
             meaning = "that the supplied table's effect is positive, whichever way round it is"
             assays[meaning].append(name)
-    where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.config.assays)
+    where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.plan.assays)
     parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]
     return f"“Up” means {', and '.join(parts)}. “Down” is the reverse." if parts else ""
 
@@ -119,7 +119,7 @@ def tested_text(findings: Findings) -> str:
     """The formulas, and what the sign of an effect means. It is empty if the study has none."""
     models: dict[str, list[str]] = defaultdict(list)
     signs: dict[str, dict[str, None]] = defaultdict(dict)
-    for name in findings.config.assays:
+    for name in findings.plan.assays:
         for design in (each for each in designs_of(findings, name) if each.formula):
             others = design.adjusted_for
             if design.shape == "interaction":

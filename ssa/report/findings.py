@@ -12,9 +12,10 @@ from ssa.errors import listing
 from ssa.messages import Messages
 from ssa.models.measurements import Library
 from ssa.paths import file_name
+from ssa.plan.checking import ANALYSE
+from ssa.plan.plan import Plan
 from ssa.report.gene_sets import Enrichment
 from ssa.report.lettering import lettering_warnings
-from ssa.study.config import ANALYSE, Config
 from ssa.study.samples import Group
 from ssa.study.study import Study
 
@@ -31,12 +32,12 @@ class Findings:
     published: pd.DataFrame | None = None  # published.tsv, if the study has `published`
 
     @property
-    def config(self) -> Config:
-        return self.study.config
+    def plan(self) -> Plan:
+        return self.study.plan
 
     @property
     def simulated(self) -> bool:
-        return bool(self.config.simulated)
+        return bool(self.plan.simulated)
 
     @property
     def has_discoveries(self) -> bool:
@@ -92,7 +93,7 @@ class Findings:
 
     def _with_sheet_named(self, text: str) -> str:
         """The config and the sheet are read before any file has a name, and lookups are stored."""
-        for path in filter(None, [self.config.sheet, self.config.source]):
+        for path in filter(None, [self.plan.sheet, self.plan.source]):
             text = text.replace(path, file_name(path))
         return text
 
@@ -100,7 +101,7 @@ class Findings:
     def warnings(self) -> list[tuple[str, str]]:
         """Each once, after the groups that it is about, unless it is about all."""
         later = list(self._set_messages.warnings)
-        if self.config.source != ANALYSE:  # which draws nothing
+        if self.plan.source != ANALYSE:  # which draws nothing
             later += lettering_warnings(*self._names())
         return [
             *(("", text) for text in self.study_warnings),
@@ -114,7 +115,7 @@ class Findings:
 
     def _names(self) -> tuple[list[str], list[str]]:
         """The user's own words: those in the gene table, and those in other figures."""
-        in_table, others = list(self.config.assays), [self.config.name]
+        in_table, others = list(self.plan.assays), [self.plan.name]
         for group, result in self.results.items():
             in_table += [group.title, *result.discoveries["symbol"].tolist()]
             for samples in filter(None, (scores.samples for scores in result.scores.values())):

@@ -58,7 +58,7 @@ def write_group_tables(
 
 
 def write_group_figures(findings: Findings, group: Group, folder: Path) -> None:
-    for name in figure_names(findings.config):
+    for name in figure_names(findings.plan):
         save_figure(draw_for_group(name, findings, group), folder / "groups" / group.key / name)
 
 
@@ -74,7 +74,7 @@ def write_study_tables(findings: Findings, folder: Path) -> None:
     save_figure(gene_table.draw(table), folder / "gene_table")
     warnings = "".join(f"warning: {line}\n" for line in findings.warning_lines)
     write_text(folder / "warnings.txt", warnings)
-    if findings.config.group_columns:
+    if findings.plan.group_columns:
         write_tsv(tables.shared_genes(findings), folder / "shared_genes.tsv")
         save_figure(draw_sharing(findings), folder / "shared_genes")
     if findings.published is not None:

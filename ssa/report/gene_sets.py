@@ -19,7 +19,7 @@ from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
 from ssa.output import rounded
 from ssa.paths import short_names
-from ssa.study.config import ENRICHMENT_COLUMNS
+from ssa.plan.checking import ENRICHMENT_COLUMNS
 from ssa.study.samples import Group
 from ssa.tables.gene_sets import read_gene_sets
 from ssa.tables.table import Readable

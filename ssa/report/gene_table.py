@@ -52,19 +52,19 @@ class GeneTable(NamedTuple):
 
 
 def gene_table(findings: Findings) -> GeneTable:
-    config, columns = findings.config, []
+    plan, columns = findings.plan, []
     for group, result in findings.results.items():
         headings = list(map(in_words, group.headings, group.columns)) or ["Genes"]
         if result.check.failed:
             headings[-1] += " †"
         genes = result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
-    assays = which_assays(config.assays, config.method)
+    assays = which_assays(plan.assays, plan.method)
     is_withheld = any(result.is_withheld for result in findings.results.values())
     found = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
     caption = "Simulated data. " if findings.simulated else ""
-    rate = f"a nominal false discovery rate of {config.method.alpha:g}"
-    way = f",{WANTED[config.method.direction]}," if config.method.direction in WANTED else ""
+    rate = f"a nominal false discovery rate of {plan.method.alpha:g}"
+    way = f",{WANTED[plan.method.direction]}," if plan.method.direction in WANTED else ""
     caption += f"{found} to respond in {assays}{way} at {rate}."
     if findings.has_two_thresholds:
         caption += " Two thresholds were used, and these often exceed the nominal rate."

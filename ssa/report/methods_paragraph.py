@@ -14,10 +14,10 @@ from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
 from ssa.paths import file_name
+from ssa.plan.assay import Assay
 from ssa.report.answer import starting_in
 from ssa.report.design_words import and_list, designs_of, sizes_text, subjects_text
 from ssa.report.findings import Findings
-from ssa.study.kinds import Assay
 
 _YEAR = 2015
 _REFERENCE = (
@@ -39,12 +39,12 @@ _TRANSFORMED = {
 
 def methods_paragraph(findings: Findings) -> str:
     """Each assay's samples, counting and test, and then how the genes were chosen and checked."""
-    config = findings.config
+    plan = findings.plan
     sentences = ["All data are simulated."] if findings.simulated else []
-    if config.geo:
-        sentences.append(f"Data came from GEO series {listing(config.geo['series'])}.")
+    if plan.geo:
+        sentences.append(f"Data came from GEO series {listing(plan.geo.series)}.")
     described: dict[str, str] = {}
-    for assay in config.assays.values():
+    for assay in plan.assays.values():
         sentences += [*_samples(assay, findings), *_reads(assay, findings)]
         sentences += _tests(assay, findings, described)
     checks = [*_nulls(findings), *_shuffles(findings)]
@@ -88,8 +88,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
     stages = {sample.stage for sample in findings.study.samples if sample.assay == assay.name}
     if stages == {"table"}:
         return
-    settings, libraries = findings.config.settings, list(findings.libraries(assay.name))
-    reference = settings["reference"]
+    reference, libraries = findings.plan.reference, list(findings.libraries(assay.name))
     versions = {name.lower(): version for name, version in findings.programs.items()}
 
     def program(name: str) -> str:
@@ -100,7 +99,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         if any(library.trimmed for library in libraries):
             cut = f"adapters and poly-G tails were trimmed with {program('fastp')}"
             reads = f"After {cut}, {assay.name} reads"
-        genome = file_name(reference["genome"]) or f"the {reference['build']} genome"
+        genome = file_name(reference.genome) or f"the {reference.build} genome"
         if any(library.primary_only for library in libraries):
             genome += " without its alternate haplotypes and patches"
         aligner = program("HISAT2")
@@ -108,10 +107,10 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
             aligner = f"{program('Bowtie 2')}, and duplicates marked with {program('samtools')}"
         yield f"{reads} were aligned to {genome} with {aligner}."
 
-    genes = file_name(reference["annotation"])
+    genes = file_name(reference.annotation)
     if findings.simulated:
         genes = "the simulated annotation"
-    genes = genes or f"UCSC's {reference['build']} {findings.gene_set}"
+    genes = genes or f"UCSC's {reference.build} {findings.gene_set}"
     if assay.kind.counter == "count_exons":
         strands = sorted({library.strandedness for library in libraries} - {""})
         yield (
@@ -122,7 +121,7 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
         where = f"{assay.windows} in {genes}" if assay.windows else "in the supplied peaks"
         yield (
             f"For {assay.name}, primary, non-duplicate reads with a mapping quality of at least "
-            f"{assay.settings['min_mapq']} were counted {where}, each pair once."
+            f"{assay.min_mapq} were counted {where}, each pair once."
         )
     if "table" in stages:
         yield f"Other {assay.name} samples were supplied as counts."
@@ -279,12 +278,12 @@ def _way(method: Method) -> str:
 
 
 def _discovery(findings: Findings) -> list[str]:
-    config, method = findings.config, findings.config.method
-    scope = " and ".join(config.group_columns)
+    plan, method = findings.plan, findings.plan.method
+    scope = " and ".join(plan.group_columns)
     scope = scope and f", separately for each {scope}"
     groups = findings.groups_by(lambda result: _way(result.method))
     start = (
-        f"Genes responding in {in_enough(method, len(config.assays))} were identified with ssa "
+        f"Genes responding in {in_enough(method, len(plan.assays))} were identified with ssa "
         f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}"
     )
     if len(groups) == 1:
@@ -294,14 +293,14 @@ def _discovery(findings: Findings) -> list[str]:
         sentences += [
             f"The method{findings.where(using)} was {way}." for way, using in groups.items()
         ]
-    if method.needed(len(config.assays)) < len(config.assays):
+    if method.needed(len(plan.assays)) < len(plan.assays):
         sentences.append(
             "The assays named for each gene are its most probable set, to which that rate does not "
             "extend."
         )
-    if config.contrasts:
+    if plan.contrasts:
         sentences.append(
-            f"The contrasts were {listing(config.contrasts, 99)}, each fitted to its own samples."
+            f"The contrasts were {listing(plan.contrasts, 99)}, each fitted to its own samples."
         )
     if method.direction != "any":
         signs = "the same direction" if method.direction == "same" else "opposite directions"
@@ -312,7 +311,7 @@ def _discovery(findings: Findings) -> list[str]:
     if findings.has_two_thresholds:
         sentences.append("That procedure can exceed the nominal rate when shared signals are few.")
     if method.looseness:
-        pairs = zip(config.assays, method.looseness, strict=True)
+        pairs = zip(plan.assays, method.looseness, strict=True)
         factors = ", ".join(f"{factor:g} for {name}" for name, factor in pairs)
         sentences.append(f"The rank threshold was multiplied by {factors}.")
     if skipped := [group.title for group in findings.study.groups if group.missing]:
@@ -322,7 +321,7 @@ def _discovery(findings: Findings) -> list[str]:
 
 def _nulls(findings: Findings) -> list[str]:
     sentences = []
-    for assay in findings.config.assays:
+    for assay in findings.plan.assays:
         groups = defaultdict(list)
         for group, result in findings.results.items():
             samples = result.scores[assay].samples
@@ -350,7 +349,7 @@ def _shuffles(findings: Findings) -> list[str]:
         f"{len(found)} reruns gave any discovery."
     ]
     if failed:
-        where = f" in {'; '.join(failed)}" if findings.config.group_columns else ""
+        where = f" in {'; '.join(failed)}" if findings.plan.group_columns else ""
         sentences.append(f"The shuffles suggest that the nominal rate does not hold{where}.")
     return sentences
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ssa.errors import InputError, listing
 from ssa.paths import slug
+from ssa.plan.plan import Plan
 from ssa.report.lists import LIST_FILES
-from ssa.study.config import Config
 from ssa.study.study import Study
 
 GROUP_FIGURES = ["effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks", "enrichment"]
@@ -28,18 +28,18 @@ _MARKS = {
 }
 
 
-def figure_names(config: Config) -> list[str]:
+def figure_names(plan: Plan) -> list[str]:
     """Those of each group. A study of finished tables has no samples to show or shuffle."""
-    unused = [] if config.gene_sets else ["enrichment"]
-    if not any(assay.model for assay in config.assays.values()):
+    unused = [] if plan.gene_sets else ["enrichment"]
+    if not any(assay.model for assay in plan.assays.values()):
         unused += ["shuffles", "pca"]
     return [name for name in GROUP_FIGURES if name not in unused]
 
 
-def group_tables(config: Config) -> list[str]:
+def group_tables(plan: Plan) -> list[str]:
     """The paths of the tables and lists within each group's folder."""
     files = list(_GENE_FILES)
-    for name, assay in config.assays.items():
+    for name, assay in plan.assays.items():
         folders = filter(None, ["statistics", assay.rows_folder])
         files += [f"{folder}/{slug(name)}.tsv" for folder in folders]
     return files
@@ -50,14 +50,14 @@ def is_output(file: Path) -> bool:
     return file.parts[0] == "groups" or str(file) in _STUDY_FILES
 
 
-def _unused_files(config: Config) -> set[str]:
+def _unused_files(plan: Plan) -> set[str]:
     """Those that only other studies write."""
     unused = set()
-    if not config.settings["published"]:
+    if not plan.published:
         unused.add("published.tsv")
-    if not config.gene_sets:
+    if not plan.gene_sets:
         unused.add("enrichment.tsv")
-    if not config.group_columns:
+    if not plan.group_columns:
         unused |= {f"shared_genes.{form}" for form in ("tsv", "png", "pdf")}
     return unused
 
@@ -74,9 +74,9 @@ def results_in(folder: Path) -> list[Path]:
     return [file for file in files if _has_mark(folder, str(file.relative_to(folder)))]
 
 
-def refuse_to_replace(folder: Path, config: Config, remedy: str) -> None:
+def refuse_to_replace(folder: Path, plan: Plan, remedy: str) -> None:
     """Stop if the study's results would take the place of a file that ssa didn't write."""
-    harmless = {*results_in(folder), *(folder / name for name in _unused_files(config))}
+    harmless = {*results_in(folder), *(folder / name for name in _unused_files(plan))}
     if files := [file for file in _named_as_results(folder) if file not in harmless]:
         names = listing(file.relative_to(folder) for file in files)
         raise InputError(
@@ -87,9 +87,9 @@ def refuse_to_replace(folder: Path, config: Config, remedy: str) -> None:
 
 def remove_outdated(study: Study, folder: Path) -> None:
     """Remove the results of groups and assays that the study has lost, which would look current."""
-    names = group_tables(study.config) + _pictures(figure_names(study.config))
+    names = group_tables(study.plan) + _pictures(figure_names(study.plan))
     current = {f"groups/{group.key}/{name}" for group in study.analysed for name in names}
-    current |= set(_STUDY_FILES) - _unused_files(study.config)
+    current |= set(_STUDY_FILES) - _unused_files(study.plan)
     for file in results_in(folder):
         if str(file.relative_to(folder)) not in current:
             file.unlink()

@@ -35,8 +35,8 @@ def write_page(
     findings: Findings, annotation: Annotation | None, path: Path, threads: int = 1
 ) -> None:
     """Write report.html beside the figures, which it embeds."""
-    config, results, published = findings.config, findings.results, findings.published
-    names = [f"groups/{group.key}/{name}" for name in figure_names(config) for group in results]
+    plan, results, published = findings.plan, findings.results, findings.published
+    names = [f"groups/{group.key}/{name}" for name in figure_names(plan) for group in results]
     if len(results) > 1:
         names.insert(0, "shared_genes")
     with ThreadPoolExecutor(threads) as pool:
@@ -46,14 +46,14 @@ def write_page(
     data, blobs = _data(findings, annotation, path.parent, ["gene_table", *names], room)
     symbols = next(iter(results.values())).genes["symbol"]
     page = _template().render(
-        config=config,
+        plan=plan,
         version=ssa.__version__,
         findings=findings,
         warnings=findings.warnings,
         ways=dict(data["ways"]),
-        has_values=any(assay.kind.has_values for assay in config.assays.values()),
+        has_values=any(assay.kind.has_values for assay in plan.assays.values()),
         directions={group: list(results[group].discoveries["direction"]) for group in results},
-        lacks_symbols=are_ids(symbols.tolist()) and not config.settings["reference"]["annotation"],
+        lacks_symbols=are_ids(symbols.tolist()) and not plan.reference.annotation,
         data=data,
         blobs=blobs,
         pictures=pictures,
@@ -70,17 +70,17 @@ def _data(
     findings: Findings, annotation: Annotation | None, folder: Path, figures: list[str], room: int
 ) -> tuple[dict[str, Any], Blobs]:
     """What the script works from. The last PDFs, and then counts, give way if room is short."""
-    config, results, blobs = findings.config, findings.results, Blobs()
+    plan, results, blobs = findings.plan, findings.results, Blobs()
     lists = answer.list_words(next(iter(results.values())))
     if not any(signs(result).any() for result in results.values()):
         lists = {"all": lists["all"]}
     data: dict[str, Any] = gene_data(results, annotation, blobs) | {
-        "name": Path(config.results).name + ("_simulated" if findings.simulated else ""),
+        "name": Path(plan.results).name + ("_simulated" if findings.simulated else ""),
         "simulated": findings.simulated,
-        "assays": list(config.assays),
-        "groupColumns": config.group_columns,
-        "enough": in_enough(config.method, len(config.assays)),
-        "ways": list(answer.ways(len(config.assays), config.method).items()),
+        "assays": list(plan.assays),
+        "groupColumns": plan.group_columns,
+        "enough": in_enough(plan.method, len(plan.assays)),
+        "ways": list(answer.ways(len(plan.assays), plan.method).items()),
         "lists": lists,
         "sets": findings.enrichment and set_data(findings.enrichment, results, blobs),
         "hasAnnotation": annotation is not None,

@@ -11,9 +11,9 @@ from ssa.archives.download import Remote
 from ssa.archives.ena import Run
 from ssa.layout import package_digest
 from ssa.paths import file_name, is_url, public_url
+from ssa.plan.plan import with_files
 from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
-from ssa.study.config import with_files
 
 _PACKAGES = ["snakemake", "numpy", "scipy", "pandas", "pysam", "deflate", "matplotlib"]
 
@@ -29,15 +29,15 @@ def provenance_of(
     runs: Sequence[Run] = (),
 ) -> dict[str, Any]:
     """`inputs` has each one's `checksum`. The `downloads` and `runs` are those of reads."""
-    config, names = findings.config, file_names(findings.study)
+    plan, names = findings.plan, file_names(findings.study)
 
     def shown(location: str) -> str:
-        is_ssa_s = location in config.frames or Path(location).is_relative_to(config.results)
+        is_ssa_s = location in plan.frames or Path(location).is_relative_to(plan.results)
         if is_ssa_s or is_url(location):
             return public_url(location)
         return names.get(location) or file_name(location)
 
-    settings = with_files(config.settings, lambda location, _: location and shown(location))
+    settings = with_files(plan.as_config(), lambda location, _: location and shown(location))
     settings["urls"] = {key: public_url(url) for key, url in settings["urls"].items()}
     del settings["reference"]["folder"]
     from_sra = {run for library in findings.libraries() for run in library.from_sra}

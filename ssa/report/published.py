@@ -32,9 +32,9 @@ def published_table(
     annotation: Annotation | None,
 ) -> pd.DataFrame:
     """published.tsv. `scores_of` gives those of an analysed group, with their shuffles."""
-    config, rows = study.config, []
-    method, assays = config.method, list(config.assays)
-    published = read_published(path, config.group_columns, study.groups)
+    plan, rows = study.plan, []
+    method, assays = plan.method, list(plan.assays)
+    published = read_published(path, plan.group_columns, study.groups)
     for group in study.groups:
         names = published[group.values]
         if group.missing or results[group].is_withheld:
@@ -53,7 +53,7 @@ def published_table(
             for row in against_published(genes, names, assays, calibrated):
                 rows.append(group.labels | {"normalization": normalization} | row)
     ranks = [f"{assay}_rank" for assay in assays]
-    columns = [*config.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
+    columns = [*plan.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
     columns += ["calibrated_status", "calibrated_q_value"]
     return rounded(pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(ranks, "Int64")))
 

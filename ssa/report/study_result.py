@@ -85,8 +85,8 @@ class StudyResult:
         from ssa.report import folder
 
         findings = self._findings
-        names = [*figure_names(findings.config), "gene_table"]
-        if findings.config.group_columns:
+        names = [*figure_names(findings.plan), "gene_table"]
+        if findings.plan.group_columns:
             names.append("shared_genes")
         if name not in names:
             raise InputError(f"This study has no figure '{name}'. {suggestion(name, names)}")
@@ -123,13 +123,13 @@ class StudyResult:
         if self.warnings:
             items = "".join(f"<li>Warning: {html.escape(line)}</li>" for line in self.warnings)
             parts.append(f"<ul>{items}</ul>")
-        labels = list(findings.config.group_columns)
+        labels = list(findings.plan.group_columns)
         if labels:
             groups = self.summary[["status", "genes_tested", "discoveries", "shuffle_check"]]
             keys = [group.key for group in findings.study.groups]
             parts.append(groups.set_axis(keys).to_html(na_rep=""))
         if len(found):
-            effects = [f"{name}_effect" for name in findings.config.assays]
+            effects = [f"{name}_effect" for name in findings.plan.assays]
             best = found.sort_values("q_value", kind="stable").head(_SHOWN)
             best = best[[*labels, "gene_id", "symbol", *effects, "direction", "q_value"]]
             best = best.dropna(axis=1, how="all")
@@ -155,7 +155,7 @@ class StudyResult:
                     f"{file}: is one of the study's inputs, and the results could replace it. "
                     "Name another folder."
                 )
-        refuse_to_replace(root, self._findings.config, "name another folder")
+        refuse_to_replace(root, self._findings.plan, "name another folder")
         return root
 
     def _group(self, key: str | None) -> Group:

@@ -55,7 +55,7 @@ def write_supplement(findings: Findings, path: Path) -> None:
             file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         )
         # With a fixed date, the same results give the same bytes.
-        book.set_properties({"title": findings.config.name, "created": datetime(2000, 1, 1)})
+        book.set_properties({"title": findings.plan.name, "created": datetime(2000, 1, 1)})
         for name, table in (sheets | prose).items():
             for part, first in enumerate(range(0, max(len(table), 1), _MOST_ROWS), 1):
                 title = name if part == 1 else f"{name} {part}"
@@ -68,7 +68,7 @@ def write_supplement(findings: Findings, path: Path) -> None:
 
 def _about(findings: Findings) -> list[tuple[str, str]]:
     rows = [
-        ("Study", findings.config.name),
+        ("Study", findings.plan.name),
         ("Answer", answer.answer(findings)),
         ("Can it be trusted?", answer.trust(findings)[1]),
         ("Up and down", direction_text(findings)),

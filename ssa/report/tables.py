@@ -51,19 +51,19 @@ def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 def summary_table(findings: Findings) -> pd.DataFrame:
     """summary.tsv: a row for each group, analysed or skipped."""
-    config = findings.config
-    counts = ["genes_tested", "discoveries", *(f"{name}_left_out" for name in config.assays)]
+    plan = findings.plan
+    counts = ["genes_tested", "discoveries", *(f"{name}_left_out" for name in plan.assays)]
     shuffles = ["shuffles", "shuffles_with_discoveries", "most_in_a_shuffle"]
-    columns = [*config.group_columns, "status", *counts[:2], "alpha", "bound"]
-    columns += [*(f"{name}_threshold" for name in config.assays), *counts[2:]]
+    columns = [*plan.group_columns, "status", *counts[:2], "alpha", "bound"]
+    columns += [*(f"{name}_threshold" for name in plan.assays), *counts[2:]]
     columns += ["shuffle_check", *shuffles, "note", "expected_false"]
-    lists = [*(f"{name}_significant" for name in config.assays), "significant_in_all"]
-    columns += [*(f"{name}_null" for name in config.assays), *lists]
+    lists = [*(f"{name}_significant" for name in plan.assays), "significant_in_all"]
+    columns += [*(f"{name}_null" for name in plan.assays), *lists]
     whole = counts + shuffles + lists
     if any(result.loci is not None for result in findings.results.values()):
         columns.append("separate_loci")
         whole.append("separate_loci")
-    columns += [f"{name}_unit" for name in config.assays]
+    columns += [f"{name}_unit" for name in plan.assays]
     rows = [group.labels | _summary_row(findings, group) for group in findings.study.groups]
     types = dict.fromkeys(whole, "Int64") | {"expected_false": "float"}
     return pd.DataFrame(rows, columns=columns).astype(types)
@@ -92,7 +92,7 @@ def libraries_table(findings: Findings) -> pd.DataFrame:
         if scores.samples
         for row in _library_rows(scores.samples)
     ]
-    columns = [*findings.config.group_columns, "assay", "sample", "condition", "reads"]
+    columns = [*findings.plan.group_columns, "assay", "sample", "condition", "reads"]
     columns += ["aligned_rate", "duplicate_rate", "assigned_rate", "counted", "strandedness"]
     columns += ["pc1", "pc2", "flags", "adapters_trimmed", "adapter_rate", "too_short_rate"]
     types = {"reads": "Int64", "adapters_trimmed": "boolean"}

@@ -1,19 +1,83 @@
 """The simulations' config, checked and turned into plain values that a rule can take as params."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from ssa.errors import raise_all
+from ssa.plan.sections import (
+    DISTINCT,
+    FolderName,
+    Integer,
+    Number,
+    OneOrMore,
+    Section,
+    checked,
+    matching,
+    one_of,
+)
+from ssa.simulation.charts import STYLES
 from ssa.simulation.models import MODELS, WITH_P_VALUES, genes_needed
 from ssa.simulation.replication import NEED_P_VALUES, NEED_TWO_SEQUENCES
 from ssa.simulation.setting import LETTERS, Setting
-from ssa.study.schema import checked
+
+_StudyName = Annotated[str, matching("^[A-Za-z0-9_]+$", "Use letters, digits and underscores.")]
+
+
+class _Scenario(Section):
+    """A study's keys that hold for all of its settings, unless a setting gives its own."""
+
+    model: Annotated[str, *one_of(MODELS)] = Setting.model
+    features: Integer = Field(default=Setting.features, ge=10)
+    sequences: Integer = Field(default=Setting.sequences, ge=2, le=len(LETTERS))
+    mean: Number = Setting.mean
+    mean_sd: Number = Field(default=Setting.mean_sd, ge=0)
+    rank: bool = Setting.rank
+    looseness: list[Annotated[Number, Field(ge=0.001, le=1000)]] = []
+
+
+class _Setting(_Scenario):
+    label: str = ""
+    signals: dict[str, Annotated[Integer, Field(ge=0)]] = {}
+
+
+class _Study(_Scenario):
+    title: str = ""
+    draws: Integer = Field(default=1, ge=1)
+    methods: Annotated[OneOrMore[Annotated[str, *one_of(STYLES)]], DISTINCT] = Field(min_length=1)
+    """The procedures to compare."""
+    settings: list[_Setting] = Field(min_length=1)
+    """A list of scenarios, each a row of the figure."""
+
+
+class _Regions(Section):
+    features: Integer = Field(default=1000, ge=1)
+    signals: Integer = Field(default=5, ge=0)
+
+
+class _Simulations(Section):
+    alpha: Number = Field(default=0.05, gt=0, lt=1)
+    replications: Integer = Field(default=500, ge=2)
+    seed: Integer = Field(default=1, ge=0)
+    expression_matrix: str = ""
+    regions: _Regions = Field(default_factory=_Regions)
+    studies: dict[_StudyName, _Study] = Field(min_length=1)
+    """The studies, by the names that their files get."""
+
+
+class SimulationKeys(Section):
+    """docs/simulations.md explains each key."""
+
+    name: FolderName = Field(default="simulations", min_length=1)
+    simulations: _Simulations
+    """The studies to simulate."""
 
 
 @dataclass(frozen=True)
-class Plan:
+class Simulations:
     name: str
     titles: dict[str, str]
     studies: dict[str, dict[str, Any]]
@@ -25,44 +89,37 @@ class Plan:
     alpha: float
 
 
-def plan(config: Mapping[str, Any], config_file: str | Path | None) -> Plan:
+def plan(config: Mapping[str, Any], config_file: str | Path | None) -> Simulations:
     """Check the whole config, and raise one error that lists every problem."""
     source = str(config_file or "the config")
-    resolved = checked(config, "simulations", source)
-    given = resolved["simulations"]
-    common = {key: given[key] for key in ("alpha", "seed", "replications")}
-    problems = []
-
-    matrix = []
-    if "expression_matrix" in given:
-        path = Path(config_file or "").parent / Path(given["expression_matrix"]).expanduser()
+    keys = checked(SimulationKeys, config, source)
+    given, problems, matrix = keys.simulations, [], []
+    common = given.model_dump(include={"alpha", "seed", "replications"})
+    if given.expression_matrix:
+        path = Path(config_file or "").parent / Path(given.expression_matrix).expanduser()
         matrix = [str(path)]
         if not path.is_file():
             problems.append(f"`simulations.expression_matrix`: there is no file {path}.")
 
     studies, matrices = {}, {}
-    for name, study in given["studies"].items():
-        inherited = {f.name: study[f.name] for f in fields(Setting) if f.name in study}
-        keys = [inherited | own for own in study["settings"]]
-        settings = [Setting(**each) for each in keys]
+    for name, study in given.studies.items():
+        inherited = study.model_dump(include=set(_Scenario.model_fields), exclude_unset=True)
+        rows = [inherited | row.model_dump(exclude_unset=True) for row in study.settings]
+        settings = [Setting(**row) for row in rows]
         for i, setting in enumerate(settings):
             place = f"`simulations.studies.{name}.settings.{i}`"
-            problems += [f"{place} {text}" for text in _problems(setting, study["methods"])]
+            problems += [f"{place} {text}" for text in _problems(setting, study.methods)]
             if setting.name in (earlier.name for earlier in settings[:i]):
                 problems.append(f"{place} repeats '{setting.name}'. Give it a `label` of its own.")
-        studies[name] = common | {
-            "settings": keys,
-            "methods": study["methods"],
-            "draws": study["draws"],
-        }
+        studies[name] = common | {"settings": rows, "methods": study.methods, "draws": study.draws}
         matrices[name] = matrix if any(map(genes_needed, settings)) else []
 
-    regions = given["regions"]
-    if 3 * regions["signals"] > regions["features"]:
+    if 3 * given.regions.signals > given.regions.features:
         problems.append("`simulations.regions` needs at least 3 times as many features as signals.")
     raise_all(source, problems)
-    titles = {name: study.get("title", name) for name, study in given["studies"].items()}
-    return Plan(resolved["name"], titles, studies, matrices, common | regions, given["alpha"])
+    titles = {name: study.title or name for name, study in given.studies.items()}
+    regions = common | dict(given.regions)
+    return Simulations(keys.name, titles, studies, matrices, regions, given.alpha)
 
 
 def _problems(setting: Setting, methods: list[str]) -> Iterator[str]:

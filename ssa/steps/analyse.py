@@ -35,9 +35,9 @@ def analyse_group(
         for sample, table, record in zip(counted, counts, libraries, strict=True)
     }
     open_file = in_memory.Inputs(study, Path()).get
-    with accepting(study.config.accepted):
+    with accepting(study.plan.accept):
         found, assay_scores = in_memory.analyse_group(study, group, open_file, genes, counted_here)
-    write_group_tables(group, found, genes, Path(study.config.results))
+    write_group_tables(group, found, genes, Path(study.plan.results))
     found.save(result)
     if scores:
         save_object(assay_scores, scores)

@@ -2,32 +2,31 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, is_whole
 from ssa.archives.ena import Run
 from ssa.archives.references import fetch_reference, with_ucsc_checksum
 from ssa.archives.runs import fetch_run
-from ssa.study.config import Config
+from ssa.plan.plan import Plan
 
 
 def download_run(
-    run: str, runs: Mapping[Run, str], config: Config, environment: str | None, folder: str
+    run: str, runs: Mapping[Run, str], plan: Plan, environment: str | None, folder: str
 ) -> None:
     """`runs` has each run's sample. `environment` is conda's, under `--sdm conda`."""
     wanted = next(archived for archived in runs if archived.accession == run)
-    client, earlier = Client.from_settings(config.settings), Path(config.results, "reads")
+    client, earlier = Client.of(plan), Path(plan.results, "reads")
     tools = str(Path(environment).absolute()) if environment else ""
-    fetch_run(wanted, runs[wanted], config.sheet, Path(folder), earlier, client, tools)
+    fetch_run(wanted, runs[wanted], plan.sheet, Path(folder), earlier, client, tools)
 
 
-def download_file(remote: Remote, settings: Mapping[str, Any], file: str) -> None:
+def download_file(remote: Remote, settings: Plan, file: str) -> None:
     """It serves `download_reads` too, whose files only go elsewhere."""
     if not is_whole(remote, file):
-        client = Client.from_settings(settings)
+        client = Client.of(settings)
         download(with_ucsc_checksum(remote, client), file, client)
 
 
-def download_reference(remote: Remote, settings: Mapping[str, Any], file: str) -> None:
-    fetch_reference(remote, file, Client.from_settings(settings))
+def download_reference(remote: Remote, settings: Plan, file: str) -> None:
+    fetch_reference(remote, file, Client.of(settings))

@@ -40,7 +40,7 @@ def write_tables(
         messages.add(Messages(notice["notes"], notice["warnings"]))
         gene_set += notice.get("gene_set", "")
     loaded = _results(study, results)
-    with accepting(study.config.accepted):
+    with accepting(study.plan.accept):
         enrichment, published = comparisons_of(
             study,
             loaded,
@@ -49,7 +49,7 @@ def write_tables(
             Annotation.load(annotation) if annotation else None,
         )
     findings = Findings(study, loaded, messages, gene_set, enrichment, published)
-    folder.write_study_tables(findings, Path(study.config.results))
+    folder.write_study_tables(findings, Path(study.plan.results))
     save_object(replace(findings, results={}), overview)
 
 
@@ -57,7 +57,7 @@ def draw_group(study: Study, group: Group, result: str, overview: str) -> None:
     """Only a study with gene sets has to wait for the `overview`, which holds their tests."""
     enrichment = load_object(Findings, overview).enrichment if overview else None
     findings = Findings(study, {group: Result.load(result)}, Messages(), enrichment=enrichment)
-    folder.write_group_figures(findings, group, Path(study.config.results))
+    folder.write_group_figures(findings, group, Path(study.plan.results))
 
 
 def checksum_inputs(files: Sequence[str], checksums: str) -> None:
@@ -78,10 +78,10 @@ def write_report(
 ) -> None:
     """Write provenance.json and report.html. `downloads` and `runs` are those of the reads."""
     findings = replace(load_object(Findings, overview), results=_results(study, results))
-    sheet, inputs = study.config.sheet, read_json(checksums)
+    sheet, inputs = study.plan.sheet, read_json(checksums)
     if sheet and Path(sheet).exists():
         inputs.insert(0, checksum(sheet, digest_of_content(sheet)))
-    remove_outdated(study, Path(study.config.results))
+    remove_outdated(study, Path(study.plan.results))
     write_json(provenance_of(findings, inputs, downloads, runs), provenance)
     genes = Annotation.load(annotation) if annotation else None
     write_page(findings, genes, Path(page), threads)

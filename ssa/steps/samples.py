@@ -18,9 +18,9 @@ from ssa.output import read_json, write_json
 from ssa.paths import is_url, slug
 from ssa.pipeline.planner import Planner
 from ssa.pipeline.programs import require_programs
+from ssa.plan.plan import Plan
 from ssa.report.published import read_published
 from ssa.simulation.example import write_example
-from ssa.study.config import Config
 from ssa.study.study import Study
 from ssa.tables.gene_sets import read_gene_sets
 
@@ -28,25 +28,25 @@ log = logging.getLogger(__name__)
 
 
 def look_up_samples(
-    config: Config, downloaded: Collection[str], bams: str, needs_programs: bool, lookup: str
+    plan: Plan, downloaded: Collection[str], bams: str, needs_programs: bool, lookup: str
 ) -> None:
     """Resolve the sheet, and find out now whatever would stop the run after the large downloads.
 
     `bams` is the pattern of the BAMs' paths. A sample that has its BAM needs no reads.
     """
-    client = Client.from_settings(config.settings)
+    client = Client.of(plan)
     with collected() as messages:
-        resolution = resolve(config, client)
-    planner = Planner(config, None, lambda: resolution)
+        resolution = resolve(plan, client)
+    planner = Planner(plan, None, lambda: resolution)
     for key in planner.needed_references:
         if key not in downloaded and isinstance(file := planner.reference(key), Remote):
             found_at_ucsc(file, client)
     for file in planner.file_downloads.values():
         client.probe(file.label, mirrored(file.url, client))
-    published = config.settings["published"]
+    published = plan.published
     if published and not is_url(published):
-        read_published(published, config.group_columns, planner.study.groups)
-    for sets in (location for location in config.gene_sets if not is_url(location)):
+        read_published(published, plan.group_columns, planner.study.groups)
+    for sets in (location for location in plan.gene_sets if not is_url(location)):
         read_gene_sets(sets)
 
     wanted: dict[Run, str] = {}
@@ -54,7 +54,7 @@ def look_up_samples(
         job = SimpleNamespace(assay=slug(sample.assay), sample=slug(sample.name))
         if not Path(bams.format(**vars(job), key=planner.alignment_key(job))).exists():
             wanted |= dict.fromkeys(planner.archived_runs(sample), sample.name)
-    if from_sra := probe_runs(wanted, config.sheet, client):
+    if from_sra := probe_runs(wanted, plan.sheet, client):
         log.info("These runs will come from SRA: %s.", listing(r.accession for r in from_sra))
         if needs_programs:
             require_programs(["from_sra"])
@@ -65,11 +65,11 @@ def samples(
     study: Study, downloads: Sequence[Remote], runs: Sequence[Run], lookup: Sequence[str]
 ) -> str:
     """An account of each group's samples, and of what there is to download."""
-    config = study.config
-    table = [["group", *config.assays, ""]]
+    plan = study.plan
+    table = [["group", *plan.assays, ""]]
     for group in study.groups:
         cells = [group.title]
-        for name in config.assays:
+        for name in plan.assays:
             counts = Counter(s.condition or "table" for s in study.compared(group, name))
             cells.append(", ".join(f"{n} {level}" for level, n in sorted(counts.items())) or "none")
         table.append([*cells, "skipped" if group.missing else ""])
@@ -83,10 +83,10 @@ def samples(
         lines += ["", f"Reads to download: {len(sizes)} files, {amount}{unknown}."]
     if from_sra := [run.accession for run in runs if not run.files]:
         lines.append(f"Runs that only SRA has, which need sra-tools: {listing(from_sra)}.")
-    if config.sheet:
-        lines.append(f"Sample sheet, which you may edit: {config.sheet}")
-    if config.geo and Path(left_out_file(config.sheet)).exists():
-        lines.append(f"Samples left out, with reasons: {left_out_file(config.sheet)}")
+    if plan.sheet:
+        lines.append(f"Sample sheet, which you may edit: {plan.sheet}")
+    if plan.geo and Path(left_out_file(plan.sheet)).exists():
+        lines.append(f"Samples left out, with reasons: {left_out_file(plan.sheet)}")
     warnings = [*study.warnings, *(text for file in lookup for text in read_json(file)["warnings"])]
     return "\n".join(lines + [f"warning: {text}" for text in dict.fromkeys(warnings)])
 

@@ -2,15 +2,16 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from ssa.entrance import setting
 from ssa.errors import listing, raise_all, suggestion
 from ssa.models.column_names import could_be_labels
-from ssa.models.formula import SUBJECT, Variable, columns_of
+from ssa.models.formula import Variable, columns_of
 from ssa.models.formula_design import Formula
 from ssa.models.levels import Categories, OrderedCategories, evident_baseline, in_order, number_in
 from ssa.models.sheet_columns import is_numeric
+from ssa.plan.plan import Plan
 from ssa.stops import stop
 from ssa.study.samples import Sample
 from ssa.study.slips import comma_problems, without_zeros
@@ -19,30 +20,22 @@ from ssa.tables.table import fold
 log = logging.getLogger(__name__)
 
 
-def with_levels(
-    formulas: Mapping[str, Formula],
-    samples: Sequence[Sample],
-    source: str,
-    categories: Mapping[str, Categories] | None = None,
-) -> dict[str, Formula]:
-    """By assay. What is tested has one baseline and one order of levels in all of them.
+def with_levels(plan: Plan, samples: Sequence[Sample]) -> Plan:
+    """The plan, with the values that the columns of its designs have in these samples.
 
-    Args:
-        formulas: By assay.
-        samples: Those of all the assays.
-        source: What to call the sheet.
-        categories: By folded header, the levels of those that a DataFrame has as categorical.
+    What is tested has one baseline and one order of levels in all the assays.
     """
+    formulas = {name: a.written_formula for name, a in plan.assays.items() if a.written_formula}
     values: dict[str, dict[str, list[str]]] = {}
     for name, formula in formulas.items():
-        cells = [sample.categories for sample in samples if sample.assay == name]
+        cells = [sample.cells for sample in samples if sample.assay == name]
         values[name] = {c: [row[k] for row in cells] for k, c in enumerate(formula.columns)}
     resolved, problems = {}, []
     for name, formula in formulas.items():
         known, baseline, tested = {}, {}, columns_of([formula.test])
         for column, column_cells in values[name].items():
             everywhere = [cell for assay in values.values() for cell in assay.get(column, ())]
-            declared = (categories or {}).get(fold(column))
+            declared = plan.categories.get(fold(column))
             known[column] = _levels(everywhere if column in tested else column_cells, declared)
             if level := formula.baseline.get(column):
                 spelt = {without_zeros(cell): cell for cell in everywhere}
@@ -55,13 +48,18 @@ def with_levels(
         for variable in dict.fromkeys(v for term in formula.terms for v in term):
             problems += _type_problems(variable, known[variable.column])
             problems += _number_problems(variable, values[name][variable.column], resolved[name])
-    raise_all(source, problems)
+    raise_all(plan.sheet, problems)
     for name, formula in resolved.items():
         for variable in formula.test:
             if not is_numeric(variable, formula.known[variable.column]):
-                _check_lone_level(variable.column, values[name][variable.column], source)
+                _check_lone_level(variable.column, values[name][variable.column], plan.sheet)
                 _note_baseline(variable.column, formula)
-    return resolved
+    return plan.with_assays(
+        {
+            name: plan.assays[name].model_copy(update={"written_formula": formula})
+            for name, formula in resolved.items()
+        }
+    )
 
 
 def _levels(cells: Sequence[str], declared: Categories | None) -> tuple[str, ...]:
@@ -75,19 +73,18 @@ def _levels(cells: Sequence[str], declared: Categories | None) -> tuple[str, ...
 def _type_problems(variable: Variable, known: Sequence[str]) -> Iterator[str]:
     """One slip in a column of numbers would otherwise turn its slope into a factor."""
     column, words = variable.column, [text for text in known if number_in(text) is None]
-    if variable.function in ("factor", SUBJECT):
+    if variable.function:
         return
-    if words and variable.function:
-        yield f"{variable} needs numbers, and {column} has '{words[0]}'. Correct it."
-    elif isinstance(known, Categories) and not variable.function:
+    if isinstance(known, Categories):
         if not words:
             log.warning(
                 "The column %s is categorical, so its numbers are fitted as separate levels. For "
                 "one slope, write numeric(%s) in the design.",
-                *(column, column),
+                column,
+                column,
             )
         return
-    elif words and len(known) > 2 * len(words):
+    if words and len(known) > 2 * len(words):
         yield (
             f"{column} has numbers, but also '{words[0]}'. Correct that, or write "
             f"factor({column}) in the design if they are categories."
@@ -128,5 +125,8 @@ def _note_baseline(column: str, formula: Formula) -> None:
         why = "is its first category" if isinstance(levels, OrderedCategories) else "reads as one"
         log.info(
             "The baseline of %s is '%s', which %s. To choose another, set %s.",
-            *(column, baseline, why, setting("baseline")),
+            column,
+            baseline,
+            why,
+            setting("baseline"),
         )

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +15,12 @@ from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.messages import collected
 from ssa.models.levels import Categories, OrderedCategories, alphabetical
 from ssa.paths import locate
-from ssa.stops import accepting
-from ssa.study.config import ANALYSE, RUN, Config, checked_config, with_files
-from ssa.study.kinds import KINDS
-from ssa.study.samples import Sample
-from ssa.study.sheet import read_comparison, read_sheet
-from ssa.study.study import Study, check_designs
+from ssa.plan.checking import ANALYSE, RUN, plan_of
+from ssa.plan.kinds import KINDS
+from ssa.plan.plan import Plan, with_files
+from ssa.study.building import build_study
+from ssa.study.sheet import Row, label_rows, read_sheet
+from ssa.study.study import Study
 from ssa.tables.anndata import frame_of, is_anndata
 from ssa.tables.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
 from ssa.tables.p_values import p_columns
@@ -32,8 +32,8 @@ from ssa.tables.values import values_table
 log = logging.getLogger(__name__)
 
 
-def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
-    """Each DataFrame gives way to a name, by which the config's `frames` has its cells."""
+def plan_with_frames(settings: Mapping[str, Any], source: str = RUN) -> Plan:
+    """Each DataFrame gives way to a name, by which the plan's `frames` has its cells."""
     frames: dict[str, Table] = {}
 
     def name_of(value: Any, keys: tuple[str, ...]) -> Any:
@@ -56,8 +56,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
         return value
 
     assays = settings.get("assays")
-    for name, own in assays.items() if isinstance(assays, Mapping) else ():
-        if not isinstance(own, Mapping):
+    for name, assay in assays.items() if isinstance(assays, Mapping) else ():
+        if not isinstance(assay, Mapping):
             raise InputError(
                 f'{source}: `assays.{name}` must be a dict, such as {{"kind": "expression", '
                 '"counts": table} or {"kind": "table", "file": table}.'
@@ -65,8 +65,8 @@ def config_of(settings: Mapping[str, Any], source: str = RUN) -> Config:
     if isinstance(baseline := settings.get("baseline"), Mapping):  # a level may be True or 5
         settings = {**settings, "baseline": {key: str(level) for key, level in baseline.items()}}
     named = with_files({"name": "study", **settings}, name_of)
-    config = checked_config(_plain(named), source, frames)
-    return replace(config, categories=_categories(settings.get("samples")))
+    categories = _categories(settings.get("samples"))
+    return plan_of(_plain(named), source, frames=frames, categories=categories)
 
 
 def one_group(
@@ -96,29 +96,21 @@ def one_group(
     _check_by_assay("kinds", kinds, '{"atac": "peaks"}', tables)
     _check_by_assay("features", features, '{"protein": table}', tables)
     with collected() as messages:
-        sheet = None if samples is None else _sheet(samples, {})
-        sheets = _rows_by_assay(tables, sheet, kinds) if sheet else {}
-        own = _assay_settings(tables, sheets, kinds, by_assay)
+        lines = {} if samples is None else _lines_by_assay(tables, _sheet(samples, {}), kinds)
+        assay_keys = _assay_keys(tables, lines, kinds, by_assay)
         for name, table in features.items():
-            own[name]["features"] = table
-        config = config_of({**settings, "samples": sheet, "assays": own}, ANALYSE)
-        config = replace(config, categories=_categories(samples))
-        if config.contrasts:
+            assay_keys[name]["features"] = table
+        plan = plan_with_frames({**settings, "samples": samples, "assays": assay_keys}, ANALYSE)
+        if plan.contrasts:
             raise InputError(f"{ANALYSE}: `treated` must be one condition here. Use `ssa.run`.")
-        listed = []
-        for name, assay in config.assays.items():
-            compared = [Sample(name)]
-            if assay.model:
-                rows = replace(sheets[name], source=f"samples (assay {name})")
-                # Windows may do without replicates. `check_designs` knows how many there are.
-                model = assay.with_samples(2).model_under(config.settled_null)
-                assert model
-                compared = read_comparison(rows, assay.terms, model)
-            listed += [sample._replace(assay=name, file=assay.file) for sample in compared]
-        with accepting(config.accepted):
-            study = Study(config.with_levels(listed, "samples"), listed, messages.warnings)
-            check_designs(study)
-    return study
+        sampled = [name for name, assay in plan.assays.items() if not assay.is_finished]
+        rows = [
+            Row(line, cells | {"assay": name})
+            for line, cells in (label_rows(plan) if sampled else [])
+            for name in sampled
+            if line in lines[name]
+        ]
+        return replace(build_study(plan, rows), warnings=messages.warnings)
 
 
 def _categories(samples: Any) -> dict[str, Categories]:
@@ -216,10 +208,10 @@ def _gene_table(data: Any, source: str) -> Table:
     return Table.from_frame(frame, source)
 
 
-def _rows_by_assay(
+def _lines_by_assay(
     tables: Mapping[str, Table], sheet: Table, kinds: Mapping[str, str]
-) -> dict[str, Table]:
-    """The sheet's rows for each assay that has any."""
+) -> dict[str, set[int]]:
+    """The sheet's lines for each assay that has any."""
     rows = read_sheet(sheet, ["sample"])
     columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
     unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
@@ -228,12 +220,12 @@ def _rows_by_assay(
     for name, table in tables.items():
         if unassigned and kinds.get(name) == "continuous":
             table = values_table(table, unassigned)
-        found[name] = _samples_of(table, unassigned)
+        found[name] = set(_samples_of(table, unassigned))
         numbered = numbered_columns(table, -1, numbers)
         # A finished table has a second and a third column too.
         if not p_columns(table) and numbered.keys() >= set(filter(str.isdigit, numbers)):
-            found[name] += numbered
-    own: dict[str, list[int]] = {}
+            found[name].update(numbered)
+    lines: dict[str, set[int]] = {}
     problems = []
     for k, (line, cells) in enumerate(rows):
         if "assay" in cells:
@@ -245,9 +237,9 @@ def _rows_by_assay(
         if not names:
             problems.append(f"line {line}: {lack}")
         for name in names:
-            own.setdefault(name, []).append(k)
+            lines.setdefault(name, set()).add(line)
     raise_all(sheet, problems)
-    return {name: sheet.select(numbers) for name, numbers in own.items()}
+    return lines
 
 
 def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
@@ -263,22 +255,22 @@ def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
     return found
 
 
-def _assay_settings(
+def _assay_keys(
     tables: Mapping[str, Table],
-    sheets: Mapping[str, Table],
+    in_sheet: Collection[str],
     kinds: Mapping[str, str],
     by_assay: Mapping[str, Any],
 ) -> dict[str, dict[str, Any]]:
     for name, kind in kinds.items():
         if kind not in list(KINDS):
             raise InputError(f"{ANALYSE}: `kinds` can't hold '{kind}'. {suggestion(kind, KINDS)}")
-        if name not in sheets and not KINDS[kind].finished:
+        if name not in in_sheet and not KINDS[kind].finished:
             held = "values" if KINDS[kind].has_values else "counts"
             raise InputError(
                 f"{ANALYSE}: `kinds` says that {name} holds {held}, so give its columns rows in "
                 "`samples`."
             )
-    counted = [name for name in sheets if KINDS[kinds.get(name, "expression")].reader]
+    counted = [name for name in in_sheet if KINDS[kinds.get(name, "expression")].reader]
     settings: dict[str, dict[str, Any]] = {name: {} for name in tables}
     for key, value in by_assay.items():
         values = value if isinstance(value, Mapping) else dict.fromkeys(counted, value)
@@ -289,21 +281,21 @@ def _assay_settings(
             )
         if not counted and value not in ((), [], "auto", "z"):
             raise InputError(f"{ANALYSE}: `{key}` applies to counts, and `samples` describes none.")
-        for name, own in values.items():
-            settings[name][key] = own
-    for name, own in settings.items():
+        for name, assay_value in values.items():
+            settings[name][key] = assay_value
+    for name, keys in settings.items():
         if name not in counted:
-            own |= {"kind": kinds.get(name, "table"), "file": tables[name]}
+            keys |= {"kind": kinds.get(name, "table"), "file": tables[name]}
             continue
-        statistic = own.pop("statistic", "auto")
+        statistic = keys.pop("statistic", "auto")
         is_ratio = statistic not in ("auto", "z")
-        own["kind"] = kinds.get(name, "windows" if is_ratio else "expression")
-        own["values" if KINDS[own["kind"]].has_values else "counts"] = tables[name]
-        if own["kind"] == "windows":
-            own["statistic"] = statistic
+        keys["kind"] = kinds.get(name, "windows" if is_ratio else "expression")
+        keys["values" if KINDS[keys["kind"]].has_values else "counts"] = tables[name]
+        if keys["kind"] == "windows":
+            keys["statistic"] = statistic
         elif is_ratio:
             raise InputError(
-                f"{ANALYSE}: {name} is of the kind '{own['kind']}', whose `statistic` is always z. "
-                "Give `statistic` as a dict of the other assays."
+                f"{ANALYSE}: {name} is of the kind '{keys['kind']}', whose `statistic` is always "
+                "z. Give `statistic` as a dict of the other assays."
             )
     return settings

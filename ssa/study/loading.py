@@ -2,9 +2,9 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,11 +23,12 @@ from ssa.genome.chromosomes import (
     match_chromosomes,
 )
 from ssa.genome.spellings import split_names, unprefixed
-from ssa.genome.windows import DEFAULT_REACH, Reach
+from ssa.genome.windows import GeneWindow
 from ssa.models.linear.transform import prepared
 from ssa.models.measurements import Library, Links, Measurements
 from ssa.output import read_tsv
 from ssa.paths import file_name
+from ssa.plan.assay import Assay
 from ssa.study.samples import Sample
 from ssa.tables.count_scale import check_count_scale
 from ssa.tables.counts import counts_table, read_counts
@@ -57,7 +58,7 @@ class Source(NamedTuple):
 class Context(NamedTuple):
     """What reading one group's samples may need from the rest of the study."""
 
-    settings: Mapping[str, Any]  # the assay's
+    assay: Assay
     others: Sequence[str] = ()  # the names of all the assay's samples
     annotation: Annotation | None = None  # for peaks, and for counts that may be of transcripts
     regions: Readable = ""
@@ -65,10 +66,8 @@ class Context(NamedTuple):
     known_genes: Collection[str] = frozenset()  # see `gene_names_in`
 
     @property
-    def reach(self) -> Reach:
-        if "window" not in self.settings:
-            return DEFAULT_REACH
-        return Reach(self.settings["window"], self.settings["anchor"])
+    def reach(self) -> GeneWindow:
+        return GeneWindow(self.assay.window, self.assay.anchor)
 
 
 def gene_names_in(scores: Iterable[Scores], annotation: Annotation | None = None) -> set[str]:
@@ -104,14 +103,12 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
         names[file] = read.names
     values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
     check_columns(values, [str(source.table) for source in sources], "values")
-    source, settings = files_of(sources), context.settings
-    normalize = settings.get("normalize", "")
-    if settings.get("steady_genes"):  # they centre the samples later, once rows have their genes
+    source, assay = files_of(sources), context.assay
+    normalize = assay.normalize or ""
+    if assay.steady_genes:  # they centre the samples later, once rows have their genes
         normalize = "none"
     of_proteins = unit_of(values.index.tolist()) in ("protein", "site")
-    values, scale = prepared(
-        values, settings["transform"], normalize, source, of_proteins=of_proteins
-    )
+    values, scale = prepared(values, assay.transform, normalize, source, of_proteins=of_proteins)
     measurements = Measurements(
         values, source, sources[0].sample.assay, names=combine_names(names), scale=scale
     )
@@ -184,14 +181,14 @@ def files_of(sources: Sequence[Source]) -> str:
 
 
 def _results(table: Table, source: Source, context: Context) -> ResultTable:
-    settings, column = context.settings, _column(source, context)
-    return read_statistics(table, column, settings["scale"], settings["effect_column"])
+    assay, column = context.assay, _column(source, context)
+    return read_statistics(table, column, assay.scale, assay.effect_column)
 
 
 def _keyed(table: Table, context: Context) -> Table:
     """With the column that names its rows, if a setting tells which that is."""
     if not context.features:
-        return table.keyed_by(context.settings["gene_column"])
+        return table.keyed_by(context.assay.gene_column)
     if (keyed := context.features.keyed(table)) is None:
         raise context.features.mismatch(table.source, table.head(0))
     return keyed
@@ -204,7 +201,7 @@ def _peaks(table: Table, context: Context) -> Peaks:
         return Peaks(replace(keyed, unit="peak"), None)
     return read_peaks(
         table,
-        context.settings["gene_column"],
+        context.assay.gene_column,
         context.regions,
         can_place=context.annotation is not None and context.annotation.has_positions,
         known=context.known_genes,
@@ -264,7 +261,7 @@ def _by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:
 
 
 def _column(source: Source, context: Context) -> str | None:
-    return source.sample.column or context.settings["column"] or None
+    return source.sample.column or context.assay.column or None
 
 
 def _counts(
@@ -287,7 +284,7 @@ def _counts(
                 [sample.header for sample in samples],
                 others=context.others,
                 given=[sample.column for sample in samples],
-                strandedness=context.settings.get("strandedness", "infer"),
+                strandedness=context.assay.strandedness,
                 annotation=context.annotation,
             )
             values, names[file] = read.values, read.names

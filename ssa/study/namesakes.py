@@ -6,8 +6,8 @@ from itertools import combinations
 
 from ssa.errors import listing
 from ssa.models.formula import columns_of
+from ssa.plan.assay import Assay
 from ssa.stops import stop
-from ssa.study.kinds import Assay
 from ssa.study.samples import Sample
 from ssa.study.slips import without_zeros
 
@@ -19,8 +19,8 @@ def check_namesakes(samples: Sequence[Sample], assays: Mapping[str, Assay], shee
         if assays[sample.assay].model:
             namesakes[sample.name].append(sample)
     conflicts = {}
-    for name, each in namesakes.items():
-        for one, other in combinations(each, 2):
+    for name, specimen in namesakes.items():
+        for one, other in combinations(specimen, 2):
             if _disagree(one, assays[one.assay], other, assays[other.assay]):
                 labels = [f"{sample.condition} in {sample.assay}" for sample in (one, other)]
                 conflicts[name] = f"{name} is {' but '.join(labels)}"
@@ -36,12 +36,8 @@ def _disagree(one: Sample, ours: Assay, other: Sample, theirs: Assay) -> bool:
     """An assay may have its own names for the conditions, or test another column."""
     if without_zeros(one.condition) == without_zeros(other.condition):
         return False
-    if ours.formula or theirs.formula:
-        return _tested(ours) == _tested(theirs)
+    if ours.written_formula or theirs.written_formula:
+        return columns_of([ours.formula.test]) == columns_of([theirs.formula.test])
     if (one.condition == ours.control) != (other.condition == theirs.control):
         return True
     return one.condition != ours.control and ours.treated == theirs.treated
-
-
-def _tested(assay: Assay) -> tuple[str, ...]:
-    return columns_of([assay.formula.test]) if assay.formula else ("condition",)

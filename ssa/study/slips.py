@@ -3,10 +3,8 @@
 import difflib
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-
-from ssa.errors import suggestion
 
 _ABBREVIATIONS = {
     "control": ("ctrl", "ctl", "ctr", "cntrl", "con", "controls"),
@@ -39,23 +37,29 @@ def comma_problems(column: str, text: str) -> Iterator[str]:
 
 def misspellings(values: Iterable[str], valid: Iterable[str] | None = None) -> dict[str, str]:
     """Values that look like slips for a valid one (by default, for a commoner one), with a hint."""
-    uses = Counter(values)
-    known = None if valid is None else list(valid)
+    uses, is_open = Counter(values), valid is None
+    candidates = list(uses if valid is None else valid)
+    synonyms = defaultdict(list)
+    for label in candidates:
+        synonyms[_meaning(label)].append(label)
+    common = [label for label in candidates if not is_open or uses[label] > 2]
+    # A slip in a usual word may have been copied down the column.
+    usual = [label for label in candidates if label.casefold() in _ABBREVIATIONS and len(label) > 6]
     slips = {}
     for value, count in uses.items():
-        if known is not None and value in known:
+        if not is_open and value in candidates:
             continue
-        commoner = [other for other in uses if (uses[other], other) > (count, value)]
-        for other in commoner if known is None else known:
-            lone = count == 1 and (known is not None or uses[other] > 2)
-            # A slip in a usual word may have been copied down the column.
-            lone = lone or (other.casefold() in _ABBREVIATIONS and len(other) > 6)
-            # Case alone does tell short labels apart, such as the genotypes Aa and aa.
-            genotypes = len(value) == len(other) <= 2 and count > 1
-            if (_meaning(value) == _meaning(other) and not genotypes) or (
-                lone and _one_slip_apart(value, other)
-            ):
-                slips[value] = suggestion(other, [other])
+        # Case alone does tell short labels apart, such as the genotypes Aa and aa.
+        meant = [
+            label
+            for label in synonyms[_meaning(value)]
+            if count == 1 or not len(value) == len(label) <= 2
+        ]
+        near = [*common, *usual] if count == 1 else usual
+        meant += [label for label in near if _one_slip_apart(value, label)]
+        for label in meant:
+            if not is_open or (uses[label], label) > (count, value):
+                slips[value] = f"Did you mean '{label}'?"
     return slips
 
 
@@ -66,7 +70,8 @@ def _meaning(label: str) -> str:
 
 
 def _one_slip_apart(a: str, b: str) -> bool:
-    same_numbers = re.findall(r"\d+", a) == re.findall(r"\d+", b)
+    if abs(len(a) - len(b)) > 1 or re.findall(r"\d+", a) != re.findall(r"\d+", b):
+        return False
     alike = difflib.SequenceMatcher(None, a.casefold(), b.casefold()).ratio() >= 0.8
     lettered = len({re.sub(r"([A-Z]|[ _-][a-z])$", "", label) for label in (a, b)}) == 1  # batchA
-    return same_numbers and not lettered and alike and abs(len(a) - len(b)) <= 1
+    return alike and not lettered

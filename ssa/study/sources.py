@@ -1,39 +1,29 @@
-"""Where each sample's data is: the sheet's `file`, FASTQs and `accession`, over all its lanes."""
+"""Where each sample's data is: the sheet's `file`, FASTQs and `accession`."""
 
-import logging
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
-from ssa.errors import InputError, listing, raise_all
+from ssa.errors import InputError
 from ssa.paths import is_url, locate, public_url
-from ssa.study.config import Config, file_problem
-from ssa.study.kinds import Assay
-from ssa.study.samples import ALIGNMENT_SUFFIXES, Sample
-from ssa.tables.table import Table, fold
+from ssa.plan.assay import ALIGNMENT_SUFFIXES, Assay
+from ssa.plan.checking import file_problem
+from ssa.plan.plan import Plan
+from ssa.study.samples import Sample
 
-log = logging.getLogger(__name__)
-
+_ACCESSIONS = re.compile(r"(([SED]R[RXS]|SAM[NED]A?)[0-9]+([;, ]+|$))+")
 _FASTQ = re.compile(r"\.(fastq|fq)(\.gz)?$", re.IGNORECASE)
 _PEAK_CALLS = re.compile(r"\.(narrow|broad|gapped)Peak(\.gz)?$", re.IGNORECASE)
 
-# Any other column that differs, such as nf-core's `replicate`, may tell libraries apart.
-_OF_A_LANE = re.compile(
-    r"(seq(uencing)?)?(lane|run|flowcell|readgroup)(id|number|no|name|accession)?"
-    r"|.*md5.*|.*bytes|title|notes?|comments?"
-)
 
-
-def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Config) -> Sample:
+def with_data(sample: Sample, cells: dict[str, str], assay: Assay, plan: Plan) -> Sample:
     """Add the file, reads or accessions that a row names."""
 
     def located(text: str) -> str:
-        if text in config.frames:
+        if text in plan.frames:
             return text
-        file = locate(text.strip(), Path(config.sheet).parent)
-        simulated = config.settings["example"]
-        if file and not is_url(file) and not simulated and (problem := file_problem(file, config)):
+        file = locate(text.strip(), Path(plan.sheet).parent)
+        if not plan.example and (problem := file_problem(file, plan)):
             raise InputError(problem)
         return file
 
@@ -46,6 +36,12 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, config: Confi
         tables = "tables of values" if assay.kind.has_values else "finished tables"
         raise InputError(f"assay {assay.name} takes {tables}. Name one under 'file'.")
     if given == ["accession"]:
+        if not _ACCESSIONS.fullmatch(cells["accession"]):
+            raise InputError(
+                f"`accession` can't be '{public_url(cells['accession'])}'. Give runs, experiments "
+                "or samples as ENA knows them (SRR, SRX, ERR, SAMN...), with semicolons between "
+                "them. `ssa samples GSE...` lists those of GEO samples."
+            )
         return sample._replace(accessions=tuple(re.findall(r"\w+", cells["accession"])))
     if given == ["fastq_1"]:
         firsts = [located(text) for text in cells["fastq_1"].strip("; ").split(";")]
@@ -90,44 +86,3 @@ def shared_data(samples: list[Sample]) -> Iterator[str]:
                 shown = public_url(source)
                 yield f"'{shown}' is given for {owners[key].name} and {sample.name}. Keep one."
             owners[key] = sample
-
-
-def with_lanes_joined(table: Table, columns: Mapping[str, int | None]) -> Table:
-    """One row a sample, with semicolons between its lanes. `columns` has those that are used."""
-
-    def cell(row: list[str], name: str) -> str:
-        return "" if (column := columns[name]) is None else row[column]
-
-    rows, libraries = [row for _, row in table.numbered_rows()], defaultdict(list)
-    for k, row in enumerate(rows):
-        if cell(row, "sample") and (cell(row, "fastq_1") or cell(row, "accession")):
-            libraries[cell(row, "assay"), cell(row, "sample")].append(k)
-    reads = [i for name in ("fastq_1", "fastq_2", "accession") if (i := columns[name]) is not None]
-    used = {column for name, column in columns.items() if name != "title"}
-    free = {i for i, name in enumerate(table.header) if _OF_A_LANE.fullmatch(fold(name))} - used
-    free.update(reads)
-    split = {name: own for name, own in libraries.items() if len(own) > 1}
-    problems = []
-    for (_, name), own in split.items():
-        lanes = [rows[k] for k in own]
-        joined = rows[own[0]] = list(lanes[0])
-        for i in range(len(table.header)):
-            if i not in free and len({r[i] for r in lanes}) > 1:
-                problems.append(
-                    f"lines {listing(table.lines[k] for k in own)}: sample '{name}' has several "
-                    f"values of '{table.title(i)}'. If the rows are lanes of one library, make "
-                    "these the same; if they are separate libraries, give each its own name."
-                )
-        for column in (i for i in reads if any(lane[i] for lane in lanes)):
-            cells = [lane[column].strip("; ") for lane in lanes]
-            if column == columns["fastq_2"]:  # a single-end run keeps an empty place
-                gaps = [";" * cell(lane, "fastq_1").strip("; ").count(";") for lane in lanes]
-                cells = [lane[column] or gap for lane, gap in zip(lanes, gaps, strict=True)]
-            joined[column] = ";".join(cells)
-    raise_all(table, problems)
-    if split:
-        names = listing(dict.fromkeys(name for _, name in split))
-        log.info("%s: the rows of one sample are taken as its lanes, and joined: %s.", table, names)
-    later = {k for own in split.values() for k in own[1:]}
-    table = Table.from_columns(table.source, table.header, zip(*rows, strict=True), table.lines)
-    return table.select(k for k in range(len(rows)) if k not in later)

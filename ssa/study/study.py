@@ -1,39 +1,23 @@
-"""A config and its samples together: the groups to analyse, and the references that they need."""
+"""A plan and its samples together: the groups to analyse, and the references that they need."""
 
 import itertools
-import logging
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from functools import cached_property
 
-from ssa.entrance import setting
-from ssa.errors import listing, raise_all
-from ssa.messages import collected
 from ssa.methods.choice import Choice, choose
-from ssa.methods.shuffled_counts import too_many
+from ssa.models.design import Design
 from ssa.nulls.assay_evidence import FINISHED, Offer, offer_of
-from ssa.nulls.null import Shuffling
-from ssa.nulls.permutations import has_enough
-from ssa.nulls.shuffles import SHUFFLES
-from ssa.stops import accepting, stop
-from ssa.study.config import Config
-from ssa.study.kinds import Assay
-from ssa.study.namesakes import check_namesakes
-from ssa.study.samples import Group, Sample, design_of
-from ssa.study.schema import load_schema
-from ssa.study.sheet import Row, samples_from, sheet_rows
-from ssa.study.spare_columns import misspelt_columns, spare_columns
+from ssa.plan.assay import Assay
+from ssa.plan.plan import Plan
+from ssa.study.samples import Group, Sample
+from ssa.study.spare_columns import spare_columns
 from ssa.study.task import Task
-
-log = logging.getLogger(__name__)
-
-_RATIO_KEYS = ("statistic", "pseudocount", "min_count", "normalize")
 
 
 @dataclass(frozen=True)
 class Study:
-    config: Config
+    plan: Plan
     listed: list[Sample]  # those of skipped groups too
     warnings: list[str]
 
@@ -46,66 +30,74 @@ class Study:
 
     def compared(self, group: Group, name: str) -> list[Sample]:
         """One assay's samples in a group, as a study with its contrast alone would have them."""
-        config, assay = self.config, self.config.assays[name].in_contrast(group.contrast)
-        own = self._by_sheet_group.get((group.values[: len(config.group_by)], name), [])
-        treated = [sample for sample in own if sample.condition in assay.treated]
+        plan, assay = self.plan, self.plan.assays[name].in_contrast(group.contrast)
+        samples = self._by_sheet_group.get((group.values[: len(plan.group_by)], name), [])
+        treated = [sample for sample in samples if sample.condition in assay.treated]
         if assay.is_finished:  # a table with no condition serves every contrast
-            return treated or [s for s in own if not (s.condition and config.contrasts)]
-        if assay.formula:
-            return own
-        if not treated and config.contrasts:
+            return treated or [s for s in samples if not (s.condition and plan.contrasts)]
+        if assay.written_formula:
+            return samples
+        if not treated and plan.contrasts:
             return []
-        return [s for s in own if s.condition in (*assay.treated, assay.control)]
+        return [s for s in samples if s.condition in (*assay.treated, assay.control)]
 
     def assay(self, group: Group, name: str) -> Assay:
         """As this group has it."""
-        assay = self.config.assays[name].in_contrast(group.contrast)
+        assay = self.plan.assays[name].in_contrast(group.contrast)
         return assay.with_samples(len(self.compared(group, name)))
 
     @cached_property
     def choices(self) -> dict[Group, Choice]:
         """For each analysed group, as far as is known before any table is read."""
-        config = self.config
+        plan = self.plan
         return {
-            group: choose(config.method, {name: self._offer(group, name) for name in config.assays})
+            group: choose(plan.method, {name: self._offer(group, name) for name in plan.assays})
             for group in self.analysed
         }
 
+    @cached_property
+    def _designs(self) -> dict[tuple[Group, str], Design]:
+        return {}
+
+    def design(self, group: Group, name: str) -> Design:
+        """That of an assay with samples. An InputError reads on from the assay's name."""
+        if (group, name) not in self._designs:
+            cells = {sample.name: sample.cells for sample in self.compared(group, name)}
+            self._designs[group, name] = self.assay(group, name).formula.design(cells)
+        return self._designs[group, name]
+
     def _offer(self, group: Group, name: str) -> Offer:
-        assay = self.assay(group, name)
-        if not assay.model:
-            return FINISHED
-        design = design_of(self.compared(group, name), assay.terms)
-        return offer_of(assay.model, design, self.config.shuffling)
+        model = self.assay(group, name).model
+        return offer_of(model, self.design(group, name), self.plan.shuffling) if model else FINISHED
 
     def task(self, group: Group, name: str) -> Task:
-        assay, samples = self.assay(group, name), self.compared(group, name)
-        if assay.is_finished:
-            return Task(assay, samples, {}, Shuffling())
-        comparisons = {
-            other.name: (self.compared(group, other.name), self.assay(group, other.name).terms)
-            for other in self.config.assays.values()
-            if not other.is_finished
-        }
-        files, others = [sample.file for sample in samples if sample.stage == "table"], []
-        if any(files.count(file) == 1 for file in files):  # it might be given for the wrong sample
-            others = [sample.header for sample in self.listed if sample.assay == name]
-        method, null = self.choices[group]
+        samples, (method, null) = self.compared(group, name), self.choices[group]
+        sampled = [assay.name for assay in self.plan.assays.values() if not assay.is_finished]
+        # A file that serves one sample alone might be given for the wrong one.
+        files = Counter(sample.file for sample in samples if sample.stage == "table")
+        others = self._headers[name] if 1 in files.values() else []
         return Task(
-            assay,
+            self.assay(group, name),
             samples,
-            comparisons,
-            self.config.shuffling,
+            {other: self.design(group, other) for other in sampled},
+            self.plan.shuffling,
             others,
-            null.name,
-            spare_columns(samples, self.config.ignored),
+            null,
+            spare_columns(samples, self.plan.ignore_columns),
             recentres=not method.procedure.peer_reviewed,
         )
 
+    @cached_property
+    def _headers(self) -> dict[str, list[str]]:
+        """By assay, those of its samples in every group."""
+        return {
+            name: [s.header for s in self.listed if s.assay == name] for name in self.plan.assays
+        }
+
     def heading(self, group: Group) -> str:
         """Of a group's figures."""
-        name = group.title if group.values else self.config.name
-        return f"{name} (simulated data)" if self.config.simulated else name
+        name = group.title if group.values else self.plan.name
+        return f"{name} (simulated data)" if self.plan.simulated else name
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -113,7 +105,7 @@ class Study:
         combinations = list(dict.fromkeys(sample.group for sample in self.listed))
         orders = [_ordered(values) for values in zip(*combinations, strict=True)]
         combinations.sort(key=lambda group: [o[v] for o, v in zip(orders, group, strict=True)])
-        contrasts = range(len(self.config.contrasts) or 1)
+        contrasts = range(len(self.plan.contrasts) or 1)
         return [self._group(values, contrast) for values in combinations for contrast in contrasts]
 
     @cached_property
@@ -123,7 +115,7 @@ class Study:
     @cached_property
     def samples(self) -> list[Sample]:
         """The samples of the groups that are analysed."""
-        cells = itertools.product(self.analysed, self.config.assays)
+        cells = itertools.product(self.analysed, self.plan.assays)
         wanted = {sample for group, name in cells for sample in self.compared(group, name)}
         return [sample for sample in self.listed if sample in wanted]
 
@@ -137,125 +129,18 @@ class Study:
 
     @property
     def has_annotation(self) -> bool:
-        reference = self.config.settings["reference"]
-        kinds = [assay.kind for assay in self.config.assays.values()]
-        for_places = reference["build"] and any(k.links_peaks or k.has_values for k in kinds)
-        return bool(self.needs_annotation or reference["annotation"] or for_places)
+        reference = self.plan.reference
+        kinds = [assay.kind for assay in self.plan.assays.values()]
+        for_places = reference.build and any(k.links_peaks or k.has_values for k in kinds)
+        return bool(self.needs_annotation or reference.annotation or for_places)
 
     def _group(self, values: tuple[str, ...], contrast: int) -> Group:
-        units = [self.config.settings["group_units"].get(name, "") for name in self.config.group_by]
+        units = [self.plan.group_units.get(name, "") for name in self.plan.group_by]
         headings = (f"{value} {unit}".strip() for value, unit in zip(values, units, strict=True))
-        named = self.config.contrasts[contrast : contrast + 1]
-        group = Group(
-            (*values, *named), (*headings, *named), (), contrast, self.config.group_columns
-        )
-        missing = (name for name in self.config.assays if not self.compared(group, name))
+        named = self.plan.contrasts[contrast : contrast + 1]
+        group = Group((*values, *named), (*headings, *named), (), contrast, self.plan.group_columns)
+        missing = (name for name in self.plan.assays if not self.compared(group, name))
         return group._replace(missing=tuple(missing))
-
-
-def read_study(config: Config) -> Study:
-    """The study as the config and its sheet give it."""
-    with collected() as messages:
-        study = build_study(config, sheet_rows(config) if config.sheet else [])
-    return replace(study, warnings=messages.warnings)
-
-
-def build_study(config: Config, rows: list[Row]) -> Study:
-    config = config.given([row.cells for row in rows])
-    with collected() as messages, accepting(config.accepted):
-        samples = samples_from(rows, config)
-        study = Study(config.with_levels(samples, config.sheet), samples, messages.warnings)
-        _check_one_comparison(study)
-        check_designs(study)
-    raise_all(config.source, list(_reference_problems(study)))
-    return study
-
-
-def check_designs(study: Study) -> None:
-    raise_all(study.config.sheet or study.config.source, list(_design_problems(study)))
-    raise_all(study.config.source, [*_direction_problems(study), *_size_problems(study)])
-    raise_all(study.config.source, list(misspelt_columns(study.listed, study.config.ignored)))
-    check_namesakes(study.samples, study.config.assays, study.config.sheet)
-    _warn_of_unused_ratios(study)
-    _warn_of_skipped_groups(study)
-
-
-def _warn_of_skipped_groups(study: Study) -> None:
-    assays = len(study.config.assays)
-    spare = assays - study.config.method.needed(assays)
-    if titles := [group.title for group in study.groups if 0 < len(group.missing) <= spare]:
-        log.warning(
-            "%s lets a gene do without an assay, but not a group, so these are skipped: %s. "
-            "Analyse them in a study of the assays that they have.",
-            *(setting("at_least"), "; ".join(titles)),
-        )
-
-
-def _warn_of_unused_ratios(study: Study) -> None:
-    windows = load_schema("config")["$defs"]["windows"]["properties"]
-    for name, assay in study.config.assays.items():
-        if not assay.windows:
-            continue
-        keys = [k for k in _RATIO_KEYS if assay.settings[k] != windows[k]["default"]]
-        models = [
-            study.assay(group, name).model_under(choice.null)
-            for group, choice in study.choices.items()
-        ]
-        is_asked = assay.settings["statistic"] != "z"
-        if keys and is_asked and not all(model and model.pools for model in models):
-            log.warning(
-                "Where %s has replicates, they are tested one by one, and not summed into a ratio, "
-                "so these settings are not used: %s. Remove them%s.",
-                name,
-                listing(map(setting, keys)),
-                "" if "statistic" in keys else f", or set {setting('statistic', 'log_ratio')}",
-            )
-
-
-def _size_problems(study: Study) -> Iterator[str]:
-    """Before any reads are counted, or models fitted."""
-    config = study.config
-    sampled = [name for name, assay in config.assays.items() if assay.model]
-    if not too_many(len(sampled)):
-        return
-    for group, choice in study.choices.items():
-        if choice.null != SHUFFLES or choice.method.is_on_ranks:
-            continue
-        designs = [
-            design_of(study.compared(group, n), study.assay(group, n).terms) for n in sampled
-        ]
-        if problem := too_many(sum(has_enough(design, config.shuffling) for design in designs)):
-            yield problem
-            return
-
-
-def _direction_problems(study: Study) -> Iterator[str]:
-    direction = study.config.method.direction
-    for group, assay in itertools.product(study.analysed, study.config.assays.values()):
-        if assay.formula and direction != "any":
-            design = design_of(study.compared(group, assay.name), assay.formula)
-            if not design.is_signed:
-                yield (
-                    f"the test of {design.term} covers {len(design.tested)} coefficients, so it "
-                    f"has no sign for {setting('direction', direction)} to go by. Remove the "
-                    "direction, or test two levels or a slope."
-                )
-
-
-def _check_one_comparison(study: Study) -> None:
-    for name, assay in study.config.assays.items() if study.config.contrasts else []:
-        if assay.is_finished and any(s.assay == name and not s.condition for s in study.listed):
-            stop(
-                "labels",
-                f"{study.config.source}: assay {name} has one comparison, for every contrast.",
-                "Give each table a row in the sheet, with its treated `condition`.",
-            )
-        elif not assay.treated[1:]:
-            log.warning(
-                "Assay %s has one comparison, which is used in every contrast. If it should have "
-                "one for each, list its conditions under its own `treated`, or remove that key.",
-                name,
-            )
 
 
 def _ordered(values: tuple[str, ...]) -> dict[str, int]:
@@ -263,32 +148,3 @@ def _ordered(values: tuple[str, ...]) -> dict[str, int]:
     if all(value.isascii() and value.replace(".", "", 1).isdigit() for value in distinct):
         distinct.sort(key=float)
     return {value: place for place, value in enumerate(distinct)}
-
-
-def _design_problems(study: Study) -> Iterator[str]:
-    config, null = study.config, study.config.settled_null
-    if not study.analysed:
-        lacks = listing(f"{group.title} lacks {listing(group.missing)}" for group in study.groups)
-        yield f"no group has every assay ({lacks}). Spell each group alike in all assays."
-    for group, name in itertools.product(study.analysed, config.assays):
-        assay, samples = study.assay(group, name), study.compared(group, name)
-        where = f"assay {assay.name}" + (f" in group {group.title}" if group.values else "")
-        yield from (f"{where} {problem}" for problem in assay.design_problems(samples, null))
-    required = config.geo.get("required_groups", {})
-    analysed = [dict(zip(config.group_columns, g.values, strict=True)) for g in study.analysed]
-    for values in itertools.product(*required.values()) if required else []:
-        if not any(dict(zip(required, values, strict=True)).items() <= g.items() for g in analysed):
-            yield (
-                f"group {', '.join(values)} doesn't have every assay. Add its samples, "
-                f"or take it out of `geo.required_groups` in {config.source}."
-            )
-
-
-def _reference_problems(study: Study) -> Iterator[str]:
-    reference = study.config.settings["reference"]
-    if study.config.settings["example"] or reference["build"]:
-        return
-    if study.needs_annotation and not reference["annotation"]:
-        yield "counting reads needs genes. Set `reference.annotation`, or a UCSC `reference.build`."
-    if study.needs_genome and not reference["genome"]:
-        yield "aligning reads needs a genome. Set `reference.genome`, or a UCSC `reference.build`."

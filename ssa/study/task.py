@@ -9,14 +9,15 @@ from ssa.checks.unused_columns import SpareColumns
 from ssa.genes.steady import with_steady_genes
 from ssa.genome.annotation import Annotation
 from ssa.messages import collected
-from ssa.models.formula_design import Formula
+from ssa.models.design import Design
 from ssa.models.measurements import Library
-from ssa.nulls.assay_evidence import NULLS, offer_of
-from ssa.nulls.null import Shuffling
+from ssa.nulls.assay_evidence import offer_of
+from ssa.nulls.null import Null, Shuffling
 from ssa.nulls.shuffles import SHUFFLES
-from ssa.study.kinds import Assay
+from ssa.plan.assay import Assay
+from ssa.study import loading
 from ssa.study.loading import Context, Source, files_of
-from ssa.study.samples import Sample, Terms, design_of
+from ssa.study.samples import Sample
 from ssa.tables.feature_map import FeatureMap
 from ssa.tables.table import Readable, Table
 
@@ -26,12 +27,10 @@ class Task(NamedTuple):
 
     assay: Assay
     samples: Sequence[Sample]
-    # The samples and terms of each of the group's assays that has any, as they are shuffled
-    # together.
-    comparisons: Mapping[str, tuple[Sequence[Sample], Terms | Formula]]
+    designs: Mapping[str, Design]  # of each of the group's assays with samples, drawn for together
     shuffling: Shuffling
     others: Sequence[str] = ()  # as in `Context`
-    null: str = SHUFFLES.name  # by name, since Snakemake sees changes only in plain values
+    null: Null = SHUFFLES
     columns: SpareColumns = SpareColumns()
     recentres: bool = False  # as in `score`
 
@@ -57,29 +56,27 @@ class Task(NamedTuple):
             steady_genes: The assay's list of them, if it has one.
             known_genes: The other assays' genes, by which its column of genes is chosen.
         """
-        assay, kind, null = self.assay, self.assay.kind, NULLS[self.null]
+        assay, kind, null = self.assay, self.assay.kind, self.null
         model = assay.model_under(null)
         sources = [
             Source(sample, table, (libraries or {}).get(sample.name))
             for sample, table in zip(self.samples, tables, strict=True)
         ]
         with collected() as messages:
-            genes = FeatureMap(features, assay.settings["gene_column"]) if features else None
-            context = Context(assay.settings, self.others, annotation, regions, genes, known_genes)
+            genes = FeatureMap(features, assay.gene_column) if features else None
+            context = Context(assay, self.others, annotation, regions, genes, known_genes)
             if kind.reader and assay.model and model:
-                designs = {
-                    name: design_of(samples, terms)
-                    for name, (samples, terms) in self.comparisons.items()
-                }
-                design, draws = designs[assay.name], null.draws(designs, self.shuffling)[assay.name]
+                design, draws = (
+                    self.designs[assay.name],
+                    null.draws(self.designs, self.shuffling)[assay.name],
+                )
                 offer = offer_of(assay.model, design, self.shuffling)
-                measurements = kind.reader(sources, context)
+                measurements = getattr(loading, kind.reader)(sources, context)
                 if steady_genes:
                     measurements = with_steady_genes(measurements, steady_genes, annotation)
                 scores = score(measurements, model, design, draws, offer, recentres=self.recentres)
             else:
-                assert kind.finished
-                scores = kind.finished(sources[0], context)
+                scores = getattr(loading, kind.finished)(sources[0], context)
         # A table that is already open was named by whoever opened it.
         is_named = isinstance(tables[0], Table)
         return replace(
@@ -87,6 +84,6 @@ class Task(NamedTuple):
             source=files_of(sources) if is_named else f"{assay.name} ({files_of(sources)})",
             windows=assay.windows,
             columns=self.columns,
-            has_gene_column=bool(assay.settings.get("gene_column")),
+            has_gene_column=bool(assay.gene_column),
             messages=messages,
         )

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ssa.errors import listing
 from ssa.genome.spellings import are_serial, are_stable_genes, split_names, unprefixed
-from ssa.genome.windows import DEFAULT_REACH
+from ssa.genome.windows import DEFAULT_GENE_WINDOW
 from ssa.stops import stop
 from ssa.tables.genes import gene_names, has_many_repeats
 from ssa.tables.name_columns import all_names
@@ -49,7 +49,7 @@ def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Read
             log.info("%s", text)
         else:
             remedy = "If they are genes, give an annotation that has their names."
-            stop("gene_names", text, remedy, "window", str(DEFAULT_REACH.window))
+            stop("gene_names", text, remedy, "window", str(DEFAULT_GENE_WINDOW.window))
         return "peaks"
     return "peaks by column" if marked and repeats else "genes"
 

@@ -10,7 +10,6 @@ from ssa import InputError
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, geo_folder, mirrored
 from ssa.archives.references import with_ucsc_checksum
-from ssa.study.schema import defaults
 
 CONTENT = gzip.compress(random.Random(0).randbytes(300_000))
 PATH = "/files/vol1/SRR1.fastq.gz"
@@ -131,7 +130,7 @@ def test_ucsc_checksums_are_used_where_listed(archive, client):
     ],
 )
 def test_addresses_are_rewritten_for_https(given, fetched):
-    assert mirrored(given, Client.from_settings(defaults("config"))) == fetched
+    assert mirrored(given, Client.at(Urls(), Downloads())) == fetched
 
 
 def test_geo_folders():

@@ -6,7 +6,7 @@ import pytest
 
 from ssa.archives.geo import read_soft
 from ssa.archives.labels import label_samples
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.conftest import ROOT
 from tests.messages import mentions
 from tests.standin import soft_sample
@@ -59,7 +59,7 @@ def camel(tissue, time, condition, target, n):
 
 @pytest.fixture(scope="module")
 def config():
-    return load_config([ROOT / "config/gse80345.yaml"])
+    return load_plan([ROOT / "config/gse80345.yaml"])
 
 
 def labelled(write, config, samples):

@@ -10,7 +10,7 @@ from ssa.archives.resolution import resolve
 from ssa.cli import main
 from ssa.messages import collected
 from ssa.output import read_tsv
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.standin import experiment, soft_family, soft_sample
 
 TITLES = ["ko RNA 1", "ko RNA 2", "wt RNA 1", "wt RNA 2", "ko H3K27ac", "wt H3K27ac", "wt input"]
@@ -29,7 +29,7 @@ def configured(archive, write, tmp_path, monkeypatch):
         assays = {"rna": {"kind": "expression"}, "chip": {"kind": "windows"}}
         settings = {"name": "s", "assays": assays, "geo": geo, "urls": archive.urls}
         settings |= {"reference": {"build": "sim1"}, "downloads": {"wait": 0, "attempts": 2}}
-        return load_config([write("config.yaml", yaml.safe_dump(settings))])
+        return load_plan([write("config.yaml", yaml.safe_dump(settings))])
 
     return configure
 

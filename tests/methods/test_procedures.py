@@ -4,12 +4,11 @@ import pytest
 from ssa.methods import procedures
 from ssa.nulls.ranks import RANKS
 from ssa.nulls.shuffles import SHUFFLES
-from ssa.study import schema
 from tests.analysis.counts import analysed, simulated
 
 
 @pytest.mark.parametrize("null", [RANKS, SHUFFLES])
-def test_a_new_bound_is_a_procedure_and_a_name_in_the_schema(monkeypatch, null):
+def test_a_new_bound_is_a_procedure(monkeypatch, null):
     def first_three(evidence, nulls, method):
         statistics = np.array([assay.statistics[0] for assay in evidence])
         found = np.arange(statistics.shape[1]) < 3
@@ -17,7 +16,6 @@ def test_a_new_bound_is_a_procedure_and_a_name_in_the_schema(monkeypatch, null):
 
     procedure = procedures.Procedure("three", first_three, nulls=(null,))
     monkeypatch.setitem(procedures.BOUNDS, "three", procedure)
-    monkeypatch.setitem(schema.load_schema("config")["properties"]["bound"], "enum", ["three"])
     rng = np.random.default_rng(0)
     genes = analysed(*(simulated(rng, name, signals=3) for name in "ab"), bound="three")
     assert sorted(genes["gene_id"][genes["discovered"]]) == ["Sim0000", "Sim0001", "Sim0002"]

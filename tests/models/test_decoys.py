@@ -12,19 +12,19 @@ from scipy.linalg import null_space
 from ssa.messages import collected
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.design import Design
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.logs import log_counts
 from ssa.models.measurements import Measurements, Scale
 from ssa.nulls.decoys import decoys_of
 from tests.checks.specimens import simulated
+from tests.designs import two_conditions
 
 GENES = 2000
 
 
 def design_of(names, pairs=None):
     conditions = {name: name[0] for name in names}
-    return Design.two_conditions(conditions, "t", {"pair": pairs} if pairs else {})
+    return two_conditions(conditions, "t", {"pair": pairs} if pairs else {})
 
 
 NAMES = [f"{kind}{k}" for kind in "tc" for k in range(1, 5)]

@@ -10,7 +10,7 @@ from ssa.errors import InputError
 from ssa.models.formula import name_of, terms_of
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 
 CELLS = itertools.product("fm", ["10W", "2W", "SED"], "123")
 SHEET = pd.DataFrame(CELLS, columns=["sex", "time", "plex"]).rename(lambda k: f"r{k:02}")

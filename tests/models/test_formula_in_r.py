@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from ssa.errors import InputError
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 
 SHEET = pd.DataFrame(itertools.product("pq", "rst", "uv", range(3)), columns=[*"abc", "repeat"])
 SHEET["age"] = np.random.default_rng(0).uniform(20, 70, len(SHEET)).round(1)

@@ -16,7 +16,7 @@ from ssa.models.linear.repeated import by_subject, correlation
 from ssa.nulls.decoys import decoys_of
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
-from ssa.study.formulas import parsed
+from ssa.plan.formulas import parsed
 from tests.checks.specimens import methods_of
 from tests.checks.studies import (
     ENTRANCES,

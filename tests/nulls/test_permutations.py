@@ -3,15 +3,15 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ssa.models.design import Design
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
+from tests.designs import two_conditions
 
 
 def design(names, batches=None):
     """Capital letters are treated specimens."""
     conditions = {name: "ko" if name.isupper() else "wt" for name in names}
-    return Design.two_conditions(conditions, "ko", {"batch": list(batches)} if batches else {})
+    return two_conditions(conditions, "ko", {"batch": list(batches)} if batches else {})
 
 
 def planned(*designs, most=100, seed=1):

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from ssa.pipeline.planner import Planner, local_study
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.workflow.running import write_config, write_sheet
 from tests.workflow.test_reruns import edit_unseen
 
@@ -28,7 +28,7 @@ def planner(tmp_path, monkeypatch):
         rows[0]["file"], rows[1]["file"] = files
         settings |= {"samples": write_sheet(tmp_path, rows), "group_by": ["tissue"]}
         assays = {assay: {"kind": "table"} for assay in "ab"}
-        config = load_config([write_config(tmp_path, assays=assays, **settings)])
+        config = load_plan([write_config(tmp_path, assays=assays, **settings)])
         return Planner(config, local_study(config), look_up=None)
 
     return plan

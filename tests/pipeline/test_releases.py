@@ -1,7 +1,7 @@
 import pytest
 
 from ssa.pipeline.planner import Planner
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.reads.test_trimming import SUMMARY, TRIMMED
 from tests.workflow.running import write_config
 from tests.workflow.two_tables import two_tables
@@ -25,5 +25,5 @@ def test_a_study_that_does_not_set_trim_goes_on_as_it_began(
     monkeypatch.chdir(tmp_path)
     for number, report in enumerate(stored):
         write(f"results/study/alignments/rna/sample.{number}.txt", report)
-    config = load_config([write_config(tmp_path, **two_tables(tmp_path), **settings)])
+    config = load_plan([write_config(tmp_path, **two_tables(tmp_path), **settings)])
     assert Planner(config, None, look_up=None).trim == trimmed

@@ -1,14 +1,21 @@
 import re
 
+import jsonschema
 import pytest
+import yaml
 
 from ssa import InputError
 from ssa.models.log_ratio import LogRatio
 from ssa.paths import slug
-from ssa.study.config import load_config
-from ssa.study.schema import load_schema
+from ssa.plan.checking import SHEET_COLUMNS
+from ssa.plan.config_files import load_plan
+from ssa.plan.keys import AssayKeys
+from ssa.plan.kinds import KINDS
+from ssa.plan.schema import config_schema
+from ssa.study import loading
 from tests.conftest import ROOT
 from tests.fuzzing import fuzz
+from tests.messages import naming
 
 VALID = """\
 name: study
@@ -24,23 +31,23 @@ assays:
 @pytest.fixture
 def load(write):
     write("study/samples.tsv", "")
-    return lambda text, **overrides: load_config([write("study/config.yaml", text)], overrides)
+    return lambda text, **overrides: load_plan([write("study/config.yaml", text)], overrides)
 
 
 def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     config = load(VALID)
     assert config.sheet == str(tmp_path / "study/samples.tsv")
     assert config.method == (0.05, "auto", 0, True, "one", None, "any", None, False, "")
-    chip = config.assays["chip"].settings
-    assert (chip["window"], chip["anchor"], chip["min_mapq"]) == (100_000, "body", 10)
+    chip = config.assays["chip"]
+    assert (chip.window, chip.anchor, chip.min_mapq) == (100_000, "body", 10)
     assert config.assays["chip"].with_samples(2).model == LogRatio(0.5, 20, "median", scaled=True)
 
 
 def test_yaml_does_not_retype_names(load):
     config = load(VALID + "    window: 1e4\ntreated: 007\ncontrol: no\nrho: 1e-4\nrank: no\n")
-    assert config.assays["rna"].terms[:2] == ("007", "no")
+    assert config.assays["rna"].formula.known == {"condition": ("no", "007")}
     assert (config.method.rho, config.method.rank) == (1e-4, False)
-    assert config.assays["chip"].settings["window"] == 10_000
+    assert config.assays["chip"].window == 10_000
 
 
 @pytest.mark.parametrize(
@@ -52,7 +59,7 @@ def test_yaml_does_not_retype_names(load):
     ],
 )
 def test_files_as_editors_save_them(load, content):
-    assert load(content).settings == load(VALID).settings
+    assert load(content).as_config() == load(VALID).as_config()
 
 
 def test_overrides_reach_into_the_file(load):
@@ -82,6 +89,15 @@ def test_all_problems_are_listed_at_once_with_the_nearest_name(load):
         (VALID + "    statistic: log_ratio\n    covariates: [batch]\n", "Set `statistic: z`"),
         (VALID + "    column: p\n", "unknown key `assays.chip.column`"),
         (VALID + "thresholds: two\nbound: adaptive\n", "two thresholds need"),
+        (VALID + "    windw: 1\n", "'window'"),
+        (VALID.replace("expression", "expression\n    window: 1"), "unknown key `assays.rna.window`"),
+        (VALID.replace("windows", "peaks\n    statistic: log_ratio"), "auto, z"),
+        (VALID.replace("kind: windows", "window: 5"), "`assays.chip.kind` is missing"),
+        (VALID + "    window: 1.5\n", "`assays.chip.window` must be"),
+        (VALID + "treated: [a, a]\n", "`treated` lists"),
+        (VALID + "format: 2\n", "`format`"),
+        (VALID + "reference: {bild: mm9}\n", "'build'"),
+        (VALID + "accept: lables\n", "'labels'"),
         (VALID + "example: true\n", "simulates its own data"),
         (VALID + "control: treated\n", "Name two conditions"),
         (VALID + "group_by: [condition]\n", "has another job"),
@@ -100,7 +116,7 @@ def test_all_problems_are_listed_at_once_with_the_nearest_name(load):
     ],
 )
 def test_mistakes(load, text, message):
-    with pytest.raises(InputError, match=f"(?s)config.yaml.*{re.escape(message)}"):
+    with pytest.raises(InputError, match=naming("config.yaml", message)):
         load(text)
 
 
@@ -129,11 +145,41 @@ def test_the_reference_explains_every_key():
     explained = set(
         re.findall(r"\w+", " ".join(re.findall("`(.*?)`", (ROOT / "config/README.md").read_text())))
     )
-    assert {*keys(load_schema("config")), *keys(load_schema("samples"))} - explained == set()
+    assert {*keys(config_schema()), *SHEET_COLUMNS} - explained == set()
+
+
+def test_the_published_schemas_are_those_of_the_code():
+    """`python -m ssa.plan.schema` writes the config's."""
+    config, sheet = (
+        yaml.safe_load((ROOT / f"workflow/schemas/{name}.schema.yaml").read_text())
+        for name in ("config", "samples")
+    )
+    assert config == config_schema()
+    assert set(sheet["properties"]) == set(SHEET_COLUMNS)
+
+
+def test_the_schema_takes_the_shipped_configs_and_refuses_another_kind_s_key():
+    validator = jsonschema.Draft202012Validator(config_schema())
+    shipped = [ROOT / "config/config.yaml", ROOT / "config/gse80345.yaml"]
+    for file in [*shipped, *ROOT.glob("ssa/starters/*/config.yaml")]:
+        validator.validate(yaml.safe_load(file.read_text()))
+    assert not validator.is_valid(yaml.safe_load(VALID + "    column: p\n"))
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_a_kind_names_keys_and_readers_that_exist(kind):
+    assert set(kind.keys) <= set(AssayKeys.keys_for({}))
+    assert all(callable(getattr(loading, name)) for name in (kind.reader, kind.finished) if name)
+
+
+def test_a_plan_s_settings_are_a_config_for_the_same_plan(load):
+    settings = load(VALID + "    treated: ''\ntreated: [a, b]\n").as_config()
+    assert settings["assays"]["chip"]["treated"] == ["a", "b"]
+    assert load(yaml.safe_dump(settings)).as_config() == settings
 
 
 def test_fuzz_config(write, tmp_path):
     valid = (ROOT / "config/gse80345.yaml").read_text().replace("published:", "# published:")
-    configs = list(fuzz(valid.encode(), tmp_path / "fuzzed.yaml", lambda p: load_config([p]), 100))
+    configs = list(fuzz(valid.encode(), tmp_path / "fuzzed.yaml", lambda p: load_plan([p]), 100))
     assert configs
     assert all(0 < config.method.alpha < 1 and len(config.assays) > 1 for config in configs)

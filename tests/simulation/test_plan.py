@@ -1,28 +1,14 @@
-from dataclasses import fields
-
 import pytest
 import yaml
 
 from ssa import InputError
 from ssa.layout import ROOT
-from ssa.simulation.charts import STYLES
-from ssa.simulation.models import MODELS
 from ssa.simulation.plan import plan
-from ssa.simulation.setting import Setting
-from ssa.study.schema import load_schema
 
 
 def config(top=None, **study):
     study = {"methods": ["product"], "settings": [{}]} | study
     return {"simulations": {"studies": {"mine": study}} | (top or {})}
-
-
-def test_the_schema_offers_what_the_code_has():
-    studies = load_schema("simulations")["properties"]["simulations"]["properties"]["studies"]
-    study = studies["additionalProperties"]["properties"]
-    assert set(study["model"]["enum"]) == set(MODELS)
-    assert set(study["methods"]["items"]["enum"]) == set(STYLES)
-    assert set(study["settings"]["items"]["properties"]) == {f.name for f in fields(Setting)}
 
 
 def test_the_shipped_config_runs_every_study_at_the_papers_replications():

@@ -6,6 +6,7 @@ import pytest
 from ssa.errors import InputError
 from ssa.messages import collected
 from ssa.models.measurements import Library
+from ssa.plan.assay import Assay
 from ssa.stops import accepting
 from ssa.study.loading import Context, Source, gene_counts, peak_counts
 from ssa.study.samples import Sample
@@ -24,7 +25,7 @@ def loaded(tmp_path, write):
         for k, chrom in enumerate(CHROMOSOMES)
     ]
     annotation = read_annotation(write("genes.bed", "".join(lines)))
-    context = Context({"window": 1000, "anchor": "body"}, annotation=annotation)
+    context = Context(Assay(kind="peaks", window=1000), annotation=annotation)
 
     def load(*genomes, reader=gene_counts):
         rows = {"gene_id": GENES} if reader is gene_counts else {"peak": PEAKS}

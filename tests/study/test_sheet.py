@@ -3,14 +3,12 @@ import re
 import pytest
 
 from ssa import InputError
-from ssa.models.negative_binomial.count_model import NegativeBinomial
+from ssa.cli import main
 from ssa.pipeline.planner import local_study
-from ssa.study.config import load_config
-from ssa.study.samples import Terms
-from ssa.study.sheet import read_comparison
+from ssa.plan.config_files import load_plan
+from ssa.study.sheet import read_sheet
 from tests.fuzzing import fuzz
-
-MODEL = NegativeBinomial()
+from tests.messages import mentions, naming
 
 CONFIG = """\
 name: study
@@ -42,7 +40,7 @@ def study(write, tmp_path, monkeypatch):
 
     def build(sheet=SHEET, config=CONFIG):
         write("sheet/samples.csv", sheet)
-        return local_study(load_config([write("config.yaml", config)]))
+        return local_study(load_plan([write("config.yaml", config)]))
 
     return build
 
@@ -103,7 +101,7 @@ def test_a_third_condition_is_left_out_with_a_warning(study):
             "60,two,,,,\nNA,rna,control,60",
             "no replicates (007, r4)",
         ),
-        ("30.0,two", "30,three", "no replicates left once condition and batch"),
+        ("30.0,two", "30,three", "no residual degrees"),
         (",30,,", ",45,,", "no group has every assay"),
     ],
 )
@@ -129,7 +127,7 @@ def test_reads_need_a_genome(study):
 
 
 def test_fuzz_sheet(study, tmp_path):
-    config = study().config
+    config = study().plan
     studies = list(
         fuzz(SHEET.encode(), tmp_path / "sheet/samples.csv", lambda _: local_study(config))
     )
@@ -146,30 +144,39 @@ def test_warnings_from_reading_the_sheet_are_kept_for_the_report(study):
 @pytest.mark.parametrize("batches", [("Aa", "aa"), ("1.1", "1.10"), ("batchA", "batchB")])
 def test_similar_categories_stay_apart(study, batches):
     sheet = SHEET.replace("one", batches[0]).replace("two", batches[1])
-    assert {sample.categories for sample in study(sheet).samples[:4]} == {
+    assert {sample.cells[:1] for sample in study(sheet).samples[:4]} == {
         (name,) for name in batches
     }
 
 
-def test_r_s_row_names_and_unrelated_columns(write):
-    rows = "".join(f'"s{i}","{level}","x",{i}\n' for i, level in enumerate("aabba"))
-    sheet = write("s.csv", '"","condition","path","dose"\n' + rows)
-    terms = Terms("a", "b", numeric_covariates=("dose",))
-    assert [sample.name for sample in read_comparison(sheet, terms, MODEL)] == [
-        f"s{i}" for i in range(5)
-    ]
-    with pytest.raises(InputError, match="line 6: dose '1,200' is ambiguous"):
-        read_comparison(write("s.csv", sheet.read_text().replace(",4", ',"1,200"')), terms, MODEL)
+def test_r_s_row_names_name_the_samples(write):
+    sheet = write("s.csv", '"","condition","path"\n"s0","a","x"\n"s1","b","x"\n')
+    assert [row.cells["sample"] for row in read_sheet(sheet, ["sample"])] == ["s0", "s1"]
 
 
-def test_one_comparison_takes_one_assay(write):
+@pytest.mark.parametrize("dose", ['"1,200"', "high", "nan", "NA"])
+@pytest.mark.parametrize(
+    "config",
+    [
+        CONFIG.replace("covariates", "numeric_covariates"),
+        CONFIG.replace("covariates: [batch]", "design: ~ log(batch) + condition"),
+    ],
+    ids=["covariate", "design"],
+)
+def test_a_column_of_numbers_needs_a_plain_number_on_each_line(study, config, dose):
+    sheet = SHEET.replace("one", "1").replace("30.0,two", f"30,{dose}").replace("two", "2")
+    with pytest.raises(InputError, match=naming("samples.csv", "line 3: batch", dose.strip('"'))):
+        study(sheet, config)
+
+
+def test_the_command_tests_one_assay_of_a_sheet(write, capsys):
     rows = [
         f"{assay},s{i},{level}" for assay in ("ribo", "total") for i, level in enumerate("aabb")
     ]
     sheet = write("s.csv", "\n".join(["assay,sample,condition", *rows]))
-    assert len(read_comparison(sheet, Terms("a", "b"), MODEL, "total")) == 4
-    with pytest.raises(InputError, match=r"--assay\. Choose from: ribo, total"):
-        read_comparison(sheet, Terms("a", "b"), MODEL)
+    words = ["expression", write("c.tsv", ""), "--samples", sheet, "--treated=a", "--control=b"]
+    assert main(list(map(str, words))) == 2
+    assert mentions(capsys.readouterr().err, "s.csv", "--assay", "ribo, total")
 
 
 def test_rows_of_one_sample_are_its_lanes(study):
@@ -189,9 +196,8 @@ def test_rows_that_differ_in_more_than_their_lane_are_not_joined(write, column, 
     ]
     sheet = write("s.csv", "\n".join([f"sample,condition,{column},fastq_1", *rows]))
     if joined:
-        assert [each.name for each in read_comparison(sheet, Terms("t", "c"), MODEL)] == list(
-            "abcd"
-        )
+        runs = [row.cells["fastq_1"] for row in read_sheet(sheet, ["sample"])]
+        assert runs == [f"{name}1.fq;{name}2.fq" for name in "abcd"]
     else:
-        with pytest.raises(InputError, match="lines 2, 3: sample 'a' has several values of"):
-            read_comparison(sheet, Terms("t", "c"), MODEL)
+        with pytest.raises(InputError, match=naming("s.csv", "lines 2, 3", f"'{column}'")):
+            read_sheet(sheet, ["sample"])

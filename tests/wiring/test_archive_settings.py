@@ -9,10 +9,10 @@ import pytest
 from ssa import InputError
 from ssa.archives.download import Remote
 from ssa.output import read_json, read_tsv
+from ssa.plan.config_files import load_plan
 from ssa.steps.download import download_reference
 from ssa.steps.reference import parse_annotation
 from ssa.steps.samples import look_up_samples
-from ssa.study.config import load_config
 from tests.messages import naming
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow.running import run, write_config, write_sheet
@@ -61,7 +61,7 @@ def sheet(settings, tmp_path):
     """Run the lookup's step with some `geo` settings changed, and return its sheet, by title."""
 
     def look_up(**geo):
-        config = load_config([write_config(tmp_path, **settings)], {"geo": geo})
+        config = load_plan([write_config(tmp_path, **settings)], {"geo": geo})
         look_up_samples(config, [], "{sample}.bam", False, "lookup.json")
         table = read_tsv(config.sheet, ("day", "accession"))
         assert len(read_json("lookup.json")["rows"]) == len(table)

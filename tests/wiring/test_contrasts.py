@@ -8,7 +8,7 @@ import ssa
 from ssa import InputError
 from ssa.pipeline.planner import local_study
 from ssa.report import tables
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.checks.specimens import methods_of
 from tests.messages import mentions, naming
 from tests.wiring.peak_study import GENES, PLANTED, rows_of, write_inputs
@@ -97,7 +97,7 @@ def test_a_control_s_reads_are_aligned_and_counted_once(tmp_path):
 def study(tmp_path):
     def build(rows, treated=("low", "high"), **settings):
         settings.setdefault("assays", {"rna": ASSAYS["rna"], "atac": ASSAYS["atac"]})
-        return local_study(load_config([write_study(tmp_path, list(treated), rows, **settings)]))
+        return local_study(load_plan([write_study(tmp_path, list(treated), rows, **settings)]))
 
     return build
 

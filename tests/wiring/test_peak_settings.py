@@ -7,7 +7,7 @@ from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
 import ssa
-from ssa.models.design import Design
+from tests.designs import two_conditions
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
 from ssa.nulls.null import Shuffling
@@ -96,7 +96,7 @@ def test_a_gene_has_simes_p_value_over_the_peaks_in_its_window(analysed, anchor)
 
 
 def test_each_shuffle_is_combined_as_the_real_labels_are(analysed):
-    design = Design.two_conditions({r["sample"]: r["condition"] for r in rows_of("a")[:6]}, "low")
+    design = two_conditions({r["sample"]: r["condition"] for r in rows_of("a")[:6]}, "low")
     labels = [shuffle.treated for shuffle in shuffles_of({"a": design}, Shuffling())["a"].designs]
     values = draws_of(analysed(COUNTED), "a")
     assert values.draws == len(labels) == 9

@@ -13,12 +13,12 @@ import pytest
 
 import ssa
 from ssa.methods.calibrated import calibrated
-from ssa.models.design import Design
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
 from ssa.output import tsv_bytes
 from tests.checks.specimens import methods_of
+from tests.designs import two_conditions
 from tests.messages import mentions
 from tests.nulls.sources import nulls_of
 from tests.wiring.results import findings_of
@@ -125,7 +125,7 @@ def assert_method(result, **method):
 def shuffled(time, most, seed=12):
     """Each assay's log ratios under the real labels and each shuffle, in the order of GENES."""
     designs = {
-        assay: Design.two_conditions(
+        assay: two_conditions(
             dict(zip(COUNTS[assay, time], map(str, TREATED), strict=True)), "True"
         )
         for assay in "ab"

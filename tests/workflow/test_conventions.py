@@ -7,8 +7,7 @@ import pytest
 import ssa
 from ssa.cli.parser import build_parser
 from ssa.methods.procedures import BOUNDS
-from ssa.study.kinds import KINDS
-from ssa.study.schema import load_schema
+from ssa.plan.schema import config_schema
 from tests.conftest import ROOT
 from tests.workflow.running import SNAKEMAKE, call
 
@@ -61,11 +60,8 @@ def test_only_the_procedures_compare_a_bound_s_name():
     assert found == []
 
 
-def test_the_schema_and_the_command_offer_each_bound_and_kind():
-    schema = load_schema("config")["properties"]
-    assert schema["bound"]["enum"] == ["auto", *BOUNDS]
-    assert set(schema["assays"]["additionalProperties"]["properties"]["kind"]["enum"]) == set(KINDS)
-    for name in schema["bound"]["enum"]:
+def test_the_command_offers_each_bound():
+    for name in ["auto", *BOUNDS]:
         assert build_parser().parse_args(["discover", "a", "b", "--bound", name]).bound == name
 
 
@@ -107,10 +103,10 @@ def test_each_python_rule_runs_and_watches_the_step_of_its_name():
 
 def keys_in(schema, root, path=""):
     """The config's keys. An assay's own are named without the assay."""
-    for branch in schema.get("allOf", []):
-        yield from keys_in(root["$defs"][branch["then"]["$ref"].rpartition("/")[2]], root, path)
+    if "$ref" in schema:
+        schema = root["$defs"][schema["$ref"].rpartition("/")[2]]
     entry = schema.get("additionalProperties")
-    if isinstance(entry, dict) and "properties" in entry:
+    if isinstance(entry, dict) and "$ref" in entry:
         yield from keys_in(entry, root, path)
     elif "properties" not in schema:
         yield path.rstrip(".")
@@ -121,7 +117,7 @@ def keys_in(schema, root, path=""):
 def test_every_config_key_has_a_test_of_its_effect():
     tests = "".join(file.read_text() for file in ROOT.glob("tests/**/test_*.py"))
     marks = "".join(re.findall(r"(?s)mark\.settings\((.*?)\)", tests))
-    schema = load_schema("config")
+    schema = config_schema()
     assert set(keys_in(schema, schema)) == set(re.findall('"(.*?)"', marks))
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from ssa import InputError
 from ssa.output import read_json, read_tsv
-from ssa.study.config import load_config
+from ssa.plan.config_files import load_plan
 from tests.conftest import ROOT
 from tests.workflow.conftest import EXAMPLE
 from tests.workflow.running import SNAKEMAKE, call, planned, run
@@ -141,4 +141,4 @@ def test_no_output_column_can_be_hidden_by_a_grouping_column(results):
     assert len(grouped) == 3
     for name in columns - {"tissue", "time"}:
         with pytest.raises(InputError, match=f"can't use '{name}'"):
-            load_config([EXAMPLE], {"group_by": ["tissue", "time", name]})
+            load_plan([EXAMPLE], {"group_by": ["tissue", "time", name]})

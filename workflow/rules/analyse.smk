@@ -12,9 +12,9 @@ rule analyse_group:
         given=given_tables,
         annotation=parsed_annotation,
     output:
-        tables=[f"<study>/groups/{{group}}/{name}" for name in group_tables(planner.config)],
+        tables=[f"<study>/groups/{{group}}/{name}" for name in group_tables(planner.plan)],
         result="<study>/work/results/{group}.pickle",
-        scores="<study>/work/scores/{group}.pickle" if SETTINGS["published"] else [],
+        scores="<study>/work/scores/{group}.pickle" if SETTINGS.published else [],
     log:
         "<study>/logs/analyse_group/{group}.log",
     resources:

@@ -42,8 +42,8 @@ with checking_the_study():
         checking=checking_the_study,
     )
 
-SETTINGS = planner.config.settings
-START_OF_RECORDS = start_of_records(planner.config)
+SETTINGS = planner.plan
+START_OF_RECORDS = start_of_records(planner.plan)
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
 
@@ -51,13 +51,13 @@ if NEEDS_CONDA and workflow.is_main_process:
     with plain_errors():
         require_conda()
 
-set_limit(workflow, "downloads", SETTINGS["downloads"]["parallel"])
+set_limit(workflow, "downloads", SETTINGS.downloads.parallel)
 limit_memory(workflow)
 
 
 pathvars:
-    study=planner.config.results,
-    references=planner.config.references,
+    study=planner.plan.results,
+    references=planner.plan.references,
     genome=f"<references>/{planner.reference_ids['genome']}",
 
 
@@ -110,7 +110,7 @@ def group_figures(names):
 
 def assay_settings(*keys):
     """These go in one parameter, as Snakemake wouldn't notice two that swapped their values."""
-    return lambda w: {key: planner.assay(w).settings[key] for key in keys}
+    return lambda w: {key: getattr(planner.assay(w), key) for key in keys}
 
 
 def version_of(files):
@@ -227,7 +227,7 @@ def each_group(*patterns):
 
 def comparison_files(_):
     """The published genes and the gene sets."""
-    return list(map(given_file, planner.config.comparison_files))
+    return list(map(given_file, planner.plan.comparison_files))
 
 
 def study_inputs(_):

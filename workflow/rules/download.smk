@@ -20,7 +20,7 @@ rule download_run:
     resources:
         downloads=1,
     run:
-        study = {"runs": planner.run_downloads, "config": planner.config}
+        study = {"runs": planner.run_downloads, "config": planner.plan}
         run_step(
             "download.download_run", locals(), run=wildcards.run, environment=conda_env, **study
         )

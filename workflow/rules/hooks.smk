@@ -10,7 +10,7 @@ from ssa.pipeline.programs import faults_of_programs, require_programs
 from ssa.pipeline.workarounds import finish_other_samples
 from ssa.report.previous import discard_if_replaced, whereabouts
 
-RESULTS = Path(planner.config.results)
+RESULTS = Path(planner.plan.results)
 failures = Failures()
 
 
@@ -38,7 +38,7 @@ onsuccess:
     whole = set(workflow.dag_settings.targets) <= {"all", "default"}
     cut_short = workflow.dag_settings.until or workflow.dag_settings.omit_from
     if whole and not cut_short and LAUNCHED not in os.environ:
-        print(closing_text(planner.config.results))
+        print(closing_text(planner.plan.results))
 
 
 onerror:

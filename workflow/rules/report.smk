@@ -1,14 +1,14 @@
 from ssa.archives.resolution import edits
 from ssa.report.ownership import figure_names
 
-HAS_GROUPS = bool(planner.config.group_columns)
+HAS_GROUPS = bool(planner.plan.group_columns)
 
 
 rule write_tables:
     """All that covers every group, but the report."""
     input:
         results=each_group(rules.analyse_group.output.result),
-        scores=each_group(rules.analyse_group.output.scores) if SETTINGS["published"] else [],
+        scores=each_group(rules.analyse_group.output.scores) if SETTINGS.published else [],
         annotation=parsed_annotation,
         notices=notices,
         given=comparison_files,
@@ -17,8 +17,8 @@ rule write_tables:
         tables=study_tables("discoveries.tsv", "summary.tsv", "libraries.tsv", "results.xlsx"),
         gene_table=["<study>/gene_table.md", "<study>/gene_table.tex"],
         gene_picture=figure("<study>/gene_table", category="Gene table"),
-        published=study_tables("published.tsv") if SETTINGS["published"] else [],
-        gene_sets=study_tables("enrichment.tsv") if SETTINGS["gene_sets"] else [],
+        published=study_tables("published.tsv") if SETTINGS.published else [],
+        gene_sets=study_tables("enrichment.tsv") if SETTINGS.gene_sets else [],
         shared=study_tables("shared_genes.tsv") if HAS_GROUPS else [],
         shared_picture=figure("<study>/shared_genes", category="Figures") if HAS_GROUPS else [],
         overview="<study>/work/overview.pickle",
@@ -38,9 +38,9 @@ rule write_tables:
 rule draw_group:
     input:
         result=rules.analyse_group.output.result,
-        overview=rules.write_tables.output.overview if SETTINGS["gene_sets"] else [],
+        overview=rules.write_tables.output.overview if SETTINGS.gene_sets else [],
     output:
-        figures=group_figures(figure_names(planner.config)),
+        figures=group_figures(figure_names(planner.plan)),
     log:
         "<study>/logs/draw_group/{group}.log",
     localrule: True
@@ -86,7 +86,7 @@ rule write_report:
     threads: 4
     params:
         digest=planner.study_digest,
-        sheet=edits(planner.config.sheet) if planner.config.sheet else "",
+        sheet=edits(planner.plan.sheet) if planner.plan.sheet else "",
         code=code_of("write_report"),
     run:
         run_step("report.write_report", locals(), study=planner.study, **downloads())

@@ -15,10 +15,10 @@ checkpoint look_up_samples:
     params:
         digest=planner.lookup_digest,
     run:
-        run_step("samples.look_up_samples", locals(), config=planner.config, **already_here())
+        run_step("samples.look_up_samples", locals(), config=planner.plan, **already_here())
 
 
-forget_lookup_without_sheet(workflow, planner.config, rules.look_up_samples.output.lookup)
+forget_lookup_without_sheet(workflow, planner.plan, rules.look_up_samples.output.lookup)
 hide_edits_to_lookup(rules.look_up_samples.rule)
 
 
@@ -46,21 +46,21 @@ rule build_environment:
         "echo Built. >{log}"
 
 
-if planner.config.simulated:
+if planner.plan.simulated:
 
     rule simulate_example:
         input:
             START_OF_RECORDS,
         output:
             sorted(
-                {row["file"] for row in libraries(planner.config.simulated)}
-                | set(example_files(planner.config.simulated).values())
+                {row["file"] for row in libraries(planner.plan.simulated)}
+                | set(example_files(planner.plan.simulated).values())
             ),
         log:
             "<study>/logs/simulate_example.log",
         localrule: True
         params:
-            seed=SETTINGS["seed"],
+            seed=SETTINGS.seed,
             code=code_of("simulate_example"),
         run:
-            run_step("samples.simulate_example", locals(), folder=planner.config.simulated)
+            run_step("samples.simulate_example", locals(), folder=planner.plan.simulated)
