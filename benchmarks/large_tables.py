@@ -1,6 +1,6 @@
 """Time and peak memory of whole studies on large simulated tables, through `ssa.run`.
 
-Run `python benchmarks/large_tables.py [array] [groups] [rows] [cohort]`. Each study runs in a
+Run `python -m benchmarks.large_tables [array] [groups] [rows] [cohort]`. Each study runs in a
 process of its own. `array` writes about 1.5 GB to the temporary folder.
 """
 
@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tables import print_table
 
 import ssa
+from benchmarks.tables import print_table
 from ssa.tables.counts import read_counts
 
 Config = dict[str, Any]
@@ -139,7 +139,7 @@ def main(chosen: list[str]) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cases = [
+        cases: list[tuple[str, str, Callable[[Any], str], Callable[..., Any], list[object]]] = [
             ("array", "100 arrays of 850K, with RNA", run_study, array_study, [folder]),
             ("groups", "6 groups in one table", run_study, counts_study, [folder, 6, GENES]),
             ("groups", "60 groups in one table", run_study, counts_study, [folder, 60, GENES]),

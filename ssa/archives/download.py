@@ -11,7 +11,7 @@ import zlib
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 from urllib.parse import urlsplit
 
 from tqdm import tqdm
@@ -160,7 +160,7 @@ def _is_gzip_name(remote: Remote) -> bool:
     return urlsplit(remote.url).path.endswith((".gz", ".bam"))
 
 
-def _fault(remote: Remote, file: FileIO) -> str:
+def _fault(remote: Remote, file: BinaryIO) -> str:
     """What is wrong with a downloaded file, or nothing if it is as the archive published it."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)

@@ -66,7 +66,7 @@ class FileColumns:
         if new := sorted(self.numeric.union(columns).difference(self._numbers)):
             values, is_parsed = self._parse(new)
             self._numbers |= {i: values[:, k] if is_parsed[k] else None for k, i in enumerate(new)}
-        parsed = [values for i in columns if (values := self._numbers[i]) is not None]
+        parsed = [numbers for i in columns if (numbers := self._numbers[i]) is not None]
         return np.column_stack(parsed) if len(parsed) == len(columns) else None
 
     def _sample(self, column: int) -> list[str]:

@@ -10,6 +10,7 @@ from ssa import InputError
 from ssa.archives.client import Client
 from ssa.archives.download import Remote, download, geo_folder, mirrored
 from ssa.archives.references import with_ucsc_checksum
+from ssa.plan.keys import Downloads, Urls
 
 CONTENT = gzip.compress(random.Random(0).randbytes(300_000))
 PATH = "/files/vol1/SRR1.fastq.gz"

@@ -90,7 +90,10 @@ def test_all_problems_are_listed_at_once_with_the_nearest_name(load):
         (VALID + "    column: p\n", "unknown key `assays.chip.column`"),
         (VALID + "thresholds: two\nbound: adaptive\n", "two thresholds need"),
         (VALID + "    windw: 1\n", "'window'"),
-        (VALID.replace("expression", "expression\n    window: 1"), "unknown key `assays.rna.window`"),
+        (
+            VALID.replace("expression", "expression\n    window: 1"),
+            "unknown key `assays.rna.window`",
+        ),
         (VALID.replace("windows", "peaks\n    statistic: log_ratio"), "auto, z"),
         (VALID.replace("kind: windows", "window: 5"), "`assays.chip.kind` is missing"),
         (VALID + "    window: 1.5\n", "`assays.chip.window` must be"),

@@ -7,8 +7,8 @@ import pytest
 import ssa
 from ssa import InputError
 from ssa.pipeline.planner import local_study
-from ssa.report import tables
 from ssa.plan.config_files import load_plan
+from ssa.report import tables
 from tests.checks.specimens import methods_of
 from tests.messages import mentions, naming
 from tests.wiring.peak_study import GENES, PLANTED, rows_of, write_inputs

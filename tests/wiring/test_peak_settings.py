@@ -7,12 +7,12 @@ from scipy.special import stdtr
 from scipy.stats import false_discovery_control
 
 import ssa
-from tests.designs import two_conditions
 from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
 from ssa.output import read_tsv
+from tests.designs import two_conditions
 from tests.messages import naming
 from tests.wiring.peak_study import ATAC, GENES, PEAKS, RNA, STARTS, rows_of, write_inputs
 from tests.wiring.results import draws_of, scores_of, statistics_of

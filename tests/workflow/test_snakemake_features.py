@@ -99,36 +99,21 @@ def test_losing_snakemake_s_records_redoes_the_steps_even_for_one_target(example
     assert (jobs["count_windows"], jobs["analyse_group"]) == (4, 1)
 
 
-NEW_KIND = """
-import pandas as pd
-
-from ssa.analysis.score import score_finished
-from ssa.tables.name_columns import no_names
-from ssa.tables.statistics import ResultTable
-
-
-def _ranking(source, context):
+NEW_READER = """
+def ranking(source, context):
     genes = open(source.table).read().split()
     table = pd.DataFrame({"effect": 1.0, "statistic": range(len(genes), 0, -1)}, genes)
     return score_finished(ResultTable(table, no_names(), "place", ""), str(source.table))
-
-
-KINDS["ranking"] = Kind(finished=_ranking)
 """
 
 
-def test_a_new_kind_of_assay_is_a_reader_a_row_and_its_keys(tmp_path):
+def test_a_new_kind_of_assay_is_a_reader_and_a_row(tmp_path):
     for folder in ("ssa", "workflow", "envs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    with (tmp_path / "ssa/study/kinds.py").open("a") as kinds:
-        kinds.write(NEW_KIND)
-    path = tmp_path / "workflow/schemas/config.schema.yaml"
-    schema = yaml.safe_load(path.read_text())
-    assay = schema["properties"]["assays"]["additionalProperties"]
-    assay["properties"]["kind"]["enum"].append("ranking")
-    is_ranking = {"properties": {"kind": {"const": "ranking"}}}
-    assay["allOf"].append({"if": is_ranking, "then": {"$ref": "#/$defs/table"}})
-    path.write_text(yaml.safe_dump(schema))
+    with (tmp_path / "ssa/study/loading.py").open("a") as readers:
+        readers.write(NEW_READER)
+    with (tmp_path / "ssa/plan/kinds.py").open("a") as kinds:
+        kinds.write('KINDS["ranking"] = Kind(keys=_COMMON, finished="ranking")')
 
     settings = two_tables(tmp_path)
     (tmp_path / "b.txt").write_text(" ".join(f"Sim{number}" for number in range(505)))
