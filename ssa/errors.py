@@ -35,11 +35,16 @@ def suggestion(typed: object, valid: Iterable[object]) -> str:
     return f"Choose from: {listing(names, 20)}." if names else "There is none to choose."
 
 
-def raise_all(source: object, problems: list[str]) -> None:
-    """Raise one error that lists every problem found in a file, if there is any."""
+def all_in_one(source: object, problems: list[str]) -> InputError:
+    """One error that lists every problem found in a file."""
     unique = list(dict.fromkeys(problems))
     if len(unique) == 1:
-        raise InputError(f"{source}: {unique[0]}")
-    if unique:
-        shown = unique[:40] + ([f"and {len(unique) - 40} more."] if len(unique) > 40 else [])
-        raise InputError(f"{source} has {len(unique)} problems:\n  - " + "\n  - ".join(shown))
+        return InputError(f"{source}: {unique[0]}")
+    shown = unique[:40] + ([f"and {len(unique) - 40} more."] if len(unique) > 40 else [])
+    return InputError(f"{source} has {len(unique)} problems:\n  - " + "\n  - ".join(shown))
+
+
+def raise_all(source: object, problems: list[str]) -> None:
+    """Raise `all_in_one`, if there is any problem."""
+    if problems:
+        raise all_in_one(source, problems)

@@ -25,7 +25,7 @@ COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 # The file, its text, what takes its place, and the tests.
 EDITS = {
     "stops: ignore_columns ignored": (
-        "ssa/study/study.py", "spare_columns(samples, self.config.ignored)",
+        "ssa/study/study.py", "spare_columns(samples, self.plan.ignore_columns)",
         "spare_columns(samples, [])", "tests/checks/test_sheet_faults.py"),
     "stops: a lopsided response left tilted": (
         "ssa/study/study.py", "recentres=not method.procedure.peer_reviewed", "recentres=False",
@@ -40,7 +40,7 @@ EDITS = {
     "default: clusters ignored": (
         "ssa/models/decoys/fit.py", "= clusters_in(coordinates, design)", "= None", DEFAULTS),
     "default: shuffles not widened": (
-        "ssa/analysis/score.py", "null_inflation(noise)) > 1", "1) > 1", DEFAULTS),
+        "ssa/analysis/score.py", "null_inflation(noise, clusters)) > 1", "1) > 1", DEFAULTS),
     "default: a view counts against the counts' sign": (
         "ssa/models/decoys/views.py", "others) > 0", "others) != 0", "tests/models/test_decoys.py"),
     "up and down lists swapped": (
@@ -48,7 +48,8 @@ EDITS = {
     "sets tested without their loci": (
         "ssa/report/gene_sets.py", "if result.loci is not None:", "if False:", SETS),
     "treated and control swapped": (
-        "ssa/study/samples.py", "        terms.treated,\n", "        terms.control,\n", ASSAYS),
+        "ssa/plan/assay.py", "self.treated[0], self.control,", "self.control, self.treated[0],",
+        ASSAYS),
     "covariates dropped": (
         COUNT_MODEL, "            design.covariates,\n", "            None,\n", ASSAYS),
     "library sizes dropped": (COUNT_MODEL, "=measurements.library_sizes", "=None", ASSAYS),
@@ -66,12 +67,13 @@ EDITS = {
         "ssa/nulls/permutations.py", "in sharing(able):", "in ([n] for n in able):",
         "tests/nulls/test_permutations.py"),
     "covariates dropped from the shuffles": (
-        COUNT_MODEL, "self.design.covariates,", "self.design.covariates[:, :0],",
+        COUNT_MODEL, "labellings, design.covariates,", "labellings, design.covariates[:, :0],",
         "tests/api/test_analyse.py"),
     "at_least ignored by the joint bound": (
         "ssa/methods/procedures.py", "method.needed(len(evidence))", "len(evidence)", JOINT),
     "an assay's own hidden_factors ignored": (
-        "ssa/study/config.py", "settings.setdefault(", "settings.__setitem__(", JOINT),
+        "ssa/plan/checking.py", "if getattr(assay, key) in",
+        "if key == 'hidden_factors' or getattr(assay, key) in", JOINT),
     "shared specimens given other decoys": (
         "ssa/nulls/decoys.py", "in sharing(assays):", "in ([n] for n in assays):",
         "tests/models/test_decoys.py"),
@@ -90,41 +92,42 @@ EDITS = {
         "ssa/study/loading.py", "replace(results, names=names), peaks",
         'replace(results, names=names, p_values="raw"), peaks', "tests/analysis"),
     "scaled_ratio ignored": (
-        "ssa/study/kinds.py", 'settings["normalize"], scaled)', 'settings["normalize"])', ASSAYS),
+        "ssa/plan/assay.py", '"median", scaled)', '"median")', ASSAYS),
     "a constant in radjust": (
         "ssa/simulation/comparators.py", "(1 + (sel", "(2 + (sel",
         "tests/simulation/test_comparators.py"),
     "an assay's own conditions ignored": (
-        "ssa/study/config.py", "own.get(key) or study[key]", "study[key]", ASSAYS),
+        "ssa/plan/checking.py", "if getattr(assay, key) in",
+        "if key != 'hidden_factors' or getattr(assay, key) in", ASSAYS),
     "numeric covariates dropped": (
-        "ssa/study/kinds.py", 'tuple(own["numeric_covariates"])', "()", ASSAYS),
+        "ssa/plan/assay.py", "self.covariates, self.numeric_covariates", "self.covariates", ASSAYS),
     "strandedness ignored": (
-        "ssa/study/loading.py", 'context.settings.get("strandedness", "infer")', '"infer"', ASSAYS),
+        "ssa/study/loading.py", "=context.assay.strandedness", '="infer"', ASSAYS),
     "library records reversed": (
-        "ssa/steps/analyse.py", "counted, libraries,", "counted, libraries[::-1],", ASSAYS),
+        "ssa/steps/analyse.py", "counts, libraries, strict", "counts, libraries[::-1], strict",
+        ASSAYS),
     "samples given each other's tables": (
-        "workflow/rules/common.smk", "in planner.compared(wildcards)\n",
-        "in planner.compared(wildcards)[::-1]\n", ASSAYS),
+        "workflow/rules/common.smk", "in planner.counted(w)\n", "in planner.counted(w)[::-1]\n",
+        ASSAYS),
     "effect_column ignored": (
-        "ssa/study/loading.py", '(table, column, settings["scale"], settings["effect_column"])',
-        '(table, column, settings["scale"])', ASSAYS),
+        "ssa/study/loading.py", "assay.scale, assay.effect_column)", "assay.scale)", ASSAYS),
     "transcripts not added up": (
         "ssa/study/loading.py", "annotation=context.annotation", "annotation=None",
         "tests/cli/test_cases.py"),
     "a table's scale ignored": (
-        "ssa/study/loading.py", '(table, column, settings["scale"]', '(table, column, "auto"',
-        ASSAYS),
+        "ssa/study/loading.py", "column, assay.scale,", 'column, "auto",', ASSAYS),
     "assays given each other's tables": (
-        "ssa/steps/analyse.py", "Scores.load, files)", "Scores.load, files[::-1])", STUDY),
+        "ssa/in_memory.py", "direct = {name: scored(name, set())",
+        "direct = {name: scored(max(plan.assays), set())", STUDY),
     "the peaks' anchor ignored": (
-        "ssa/study/loading.py", 'self.settings["anchor"]', '"body"', PEAKS),
+        "ssa/study/loading.py", "self.assay.anchor", '"body"', PEAKS),
     "the best peak in place of Simes": (
         "ssa/fdr/simes.py", " - self._penalties", "", PEAKS),
     "shuffled peaks given the real signs": (
         "ssa/analysis/features.py", "spread(test.scores, tested)[best]",
         "self._features.effects[best]", PEAKS),
     "every contrast given the first condition": (
-        "ssa/study/kinds.py", "[contrast if self.treated[1:] else 0]", "[0]",
+        "ssa/plan/assay.py", "[self.treated[contrast]]", "[self.treated[0]]",
         "tests/wiring/test_contrasts.py"),
     "a gene shown with another's counts": (
         "ssa/analysis/result.py", "self.rows[assay][:most]", ":most",
@@ -134,50 +137,48 @@ EDITS = {
     "the baseline ignored": (
         "ssa/models/sheet_columns.py", "self.named_baseline or ", "", DESIGNS),
     "an assay's own design ignored": (
-        "ssa/study/formulas.py", 'if own["design"] else "design"', 'if False else "design"',
-        DESIGNS),
+        "ssa/plan/formulas.py", "if assay.design:", "if False:", DESIGNS),
     "a formula's strata ignored": (
         "ssa/models/formula_design.py", "fixed.append(column.cells)", "pass",
         "tests/models/test_formula.py"),
     "an interaction shuffled": (
         "ssa/nulls/permutations.py", 'design.shape != "interaction"', "True", DESIGNS),
-    "features not given to the workflow's job": (
-        "ssa/steps/analyse.py", '_if_any(features)', '""', DESIGNS),
-    "the transform ignored": ("ssa/study/loading.py", 'settings["transform"]', '"auto"', DESIGNS),
+    "an assay's side files not opened": (
+        "ssa/in_memory.py", "known_genes, **side_files)", "known_genes)", DESIGNS),
+    "the transform ignored": (
+        "ssa/study/loading.py", "values, assay.transform,", 'values, "auto",', DESIGNS),
     "shuffled values given the real labels": (
-        "ssa/models/linear/linear_model.py", "[design.tested_columns for",
-        "[self.design.tested_columns for", DESIGNS),
+        "ssa/models/linear/linear_model.py", "[shuffle.tested_columns for",
+        "[design.tested_columns for", DESIGNS),
     "steady genes ignored by the count model": (
         COUNT_MODEL, "steady=measurements.steady", "steady=None", STEADY),
     "steady genes ignored by a ratio": (
-        "ssa/models/log_ratio.py", "steady=steady, ", "", STEADY),
+        "ssa/models/log_ratio.py", "(float), measurements.steady", "(float), None", STEADY),
     "doubts kept from the verdict": (
         "ssa/analysis/combine.py", ".with_doubts(doubts)", "", "tests/checks/test_samples.py"),
     "rho ignored": ("ssa/methods/procedures.py", "rho=method.rho,", "", STUDY),
     "looseness reversed": (
-        "ssa/study/config.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
+        "ssa/plan/plan.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),
     "the seed ignored": (
-        "ssa/study/task.py", "(designs, self.shuffling)",
-        "(designs, self.shuffling._replace(seed=1))", STUDY),
+        "ssa/plan/plan.py", "Shuffling(self.shuffles, self.seed)", "Shuffling(self.shuffles, 1)",
+        STUDY),
     "published genes set against the first group": (
-        "ssa/steps/analyse.py", "study.analysed.index(group) * len(assays)", "0", STUDY),
+        "ssa/steps/report.py", "scores[study.analysed.index(group)]", "scores[0]", STUDY),
     "groups given each other's tables": (
-        "ssa/steps/report.py", "Result.load, results)", "Result.load, results[::-1])", STUDY),
+        "ssa/steps/report.py", "Result.load, files)", "Result.load, files[::-1])", STUDY),
     "the annotation ignored from Python": (
         "ssa/api.py", '{"annotation": annotation}', "{}", "tests/wiring/test_entrances.py"),
     "a changed method reruns nothing": (
-        "workflow/rules/analyse.smk", "method=planner.config.method,",
-        "method=lambda w, output: planner.config.method,", STUDY),
+        "ssa/pipeline/planner.py", "names, plan.method,", "names,", STUDY),
     "swapped files rerun nothing": (
-        "workflow/rules/analyse.smk", "task=planner.task,",
-        "task=lambda w, output: planner.task(w),", ARCHIVES),
+        "ssa/pipeline/planner.py", "[group, tasks, names,", "[group,", ARCHIVES),
     "a replaced table reruns nothing": (
         "ssa/pipeline/planner.py", "versions.append(digest_of_content(file))", "pass",
         "tests/workflow/test_reruns.py"),
     "the limit on downloads ignored": (
-        "workflow/rules/common.smk", 'SETTINGS["downloads"]["parallel"]', "9", ARCHIVES),
+        "workflow/rules/common.smk", "planner.plan.downloads.parallel", "9", ARCHIVES),
     "reference.folder ignored": (
-        "ssa/study/config.py", "reference['folder'] or 'resources'", "'resources'", ARCHIVES),
+        "ssa/plan/plan.py", "self.reference.folder or 'resources'", "'resources'", ARCHIVES),
 }  # fmt: skip
 
 

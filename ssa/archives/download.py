@@ -11,7 +11,7 @@ import zlib
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from tqdm import tqdm
@@ -67,7 +67,7 @@ def geo_folder(accession: str) -> str:
 
 
 def is_whole(remote: Remote, target: str | Path) -> bool:
-    with suppress(FileNotFoundError), Path(target).open("rb") as file:
+    with suppress(FileNotFoundError), Path(target).open("rb", buffering=0) as file:
         return not _fault(remote, file)
     return False
 
@@ -160,7 +160,7 @@ def _is_gzip_name(remote: Remote) -> bool:
     return urlsplit(remote.url).path.endswith((".gz", ".bam"))
 
 
-def _fault(remote: Remote, file: BinaryIO) -> str:
+def _fault(remote: Remote, file: FileIO) -> str:
     """What is wrong with a downloaded file, or nothing if it is as the archive published it."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)

@@ -5,17 +5,18 @@ import re
 from ssa.entrance import setting
 from ssa.models.design import Design
 from ssa.models.formula import SUBJECT, Variable
-from ssa.models.levels import evident_baseline, number_in
+from ssa.models.levels import evident_baseline
 
 
 def allowing_for(variable: Variable, design: Design) -> str:
     """The rest of a sentence that starts with "To allow for it,"."""
-    terms = design.formula.removeprefix("~ ") or " + ".join([*_covariates(design), design.term])
+    implied = " + ".join([*map(_written, design.main_effects), design.term])
+    terms = design.formula.removeprefix("~ ") or implied
     if variable.function == SUBJECT:
         fixed = re.sub(r"\s*\+?\s*\(\s*1\s*\|.*?\)", "", terms).strip(" +")
         formula = f"~ {fixed} + (1|{_quoted(variable.column)})"
     else:
-        formula = f"~ {variable._replace(column=_quoted(variable.column))} + {terms}"
+        formula = f"~ {_written(variable)} + {terms}"
     if design.formula:
         return f"set {setting('design', formula)}"
     if variable.function != SUBJECT:
@@ -30,18 +31,8 @@ def allowing_for(variable: Variable, design: Design) -> str:
     )
 
 
-def _covariates(design: Design) -> list[str]:
-    """Those of a design of two conditions, as a formula has them. The categories come first."""
-    categories = list(zip(*design.strata, strict=True))
-    terms = []
-    for k, name in enumerate(map(_quoted, design.adjusted_for)):
-        if k >= len(categories):
-            terms.append(f"numeric({name})")
-        elif any(number_in(cell) is not None for cell in categories[k]):
-            terms.append(f"factor({name})")
-        else:
-            terms.append(name)
-    return terms
+def _written(variable: Variable) -> str:
+    return str(variable._replace(column=_quoted(variable.column)))
 
 
 def _quoted(column: str) -> str:

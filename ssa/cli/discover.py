@@ -80,14 +80,14 @@ def _with_kinds(plan: Plan, annotation: Annotation | None, asks_for_window: bool
     assays, frames = {}, {}
     for name, assay in plan.assays.items():
         table, key = tables[name], f"table {name}"
-        changes = {"kind_name": "table", "finished_file": key}
+        changes: dict[str, object] = {"kind_name": "table", "finished_file": key}
         if not assay.features:
             known = _known_names([t for t in tables.values() if t is not table], annotation)
             reading = reading_of(table, known, asks_for_window)
             if reading == "features":  # the table itself gives each row's gene
                 table, changes["features"] = replace(table, key=None), key
             elif reading != "genes":
-                changes["kind_name"] = "peaks"
+                changes |= {"kind_name": "peaks", "by_position": reading == "peaks"}
         assays[name], frames[key] = assay.model_copy(update=changes), table
     return plan.with_assays(assays).model_copy(update={"frames": frames})
 

@@ -86,12 +86,12 @@ def launch(given: Sequence[str]) -> int:
 def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
     """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
     with chdir(folder), muted():  # the warnings are printed with the result
-        config = load_plan([config_file], overrides(options))
-        local_study(config)
-        refuse_others_files(config)
+        plan = load_plan([config_file], overrides(options))
+        local_study(plan)
+        refuse_others_files(plan)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"
     write_json({POINTER: str(config_file)}, pointer)
-    return folder / config.results, pointer
+    return folder / plan.results, pointer
 
 
 def _name(config_file: Path, options: Namespace) -> object:

@@ -48,3 +48,21 @@ def squared_distances(points: Floats) -> Floats:
 def without_span(values: Floats, span: Floats) -> Floats:
     """Each row's residuals, from a fit to the orthonormal columns of `span`."""
     return values - values @ span @ span.T
+
+
+def forward(lower: Floats, values: Floats) -> Floats:
+    """The x with L x = values, for each of the triangles along the last axis."""
+    x = values.copy()
+    for j in range(len(x)):
+        x[j] /= lower[j, j]
+        x[j + 1 :] -= lower[j + 1 :, j] * x[j]
+    return x
+
+
+def backward(lower: Floats, values: Floats) -> Floats:
+    """The x with L' x = values."""
+    x = values.copy()
+    for j in reversed(range(len(x))):
+        x[j] /= lower[j, j]
+        x[:j] -= lower[j, :j] * x[j]
+    return x

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import listing
+from ssa.models.formula import Variable
 from ssa.models.subjects import membership, parted_covariates, subject_means
 
 # Two levels, several, a number's slope or curve, or how one column's effect depends on another.
@@ -43,6 +44,7 @@ class Design:
     per: tuple[str, ...] = ()  # the numbers that the effect is a slope in
     positive: str = ""  # what a positive effect means, where the test has a sign
     formula: str = ""  # if the user wrote one
+    main_effects: tuple[Variable, ...] = ()  # those that are adjusted for
     subjects: tuple[str, ...] = ()  # whose each sample is, if the formula says
     subject: str = ""  # the column that says so
     is_between_subjects: bool = False  # if not, any subjects are among what is adjusted for

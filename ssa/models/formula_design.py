@@ -110,6 +110,7 @@ class Formula(NamedTuple):
             per=tuple(column.unit for column in in_test if column.is_numeric),
             positive=_positive(in_test) if len(tested) == 1 else "",
             formula=self.text,
+            main_effects=tuple(column.variable for column in beside),
         )
         if not self.random:
             return design

@@ -43,23 +43,23 @@ def impossible_once_made(outputs: Sequence[str]) -> list[str]:
     return [f"(none: {Path(outputs[0]).name} is finished, and is never made again)"]
 
 
-def forget_lookup_without_sheet(workflow: Workflow, config: Plan, lookup: str) -> None:
+def forget_lookup_without_sheet(workflow: Workflow, plan: Plan, lookup: str) -> None:
     """Have a deleted sheet from GEO written again.
 
     The sheet can't be the lookup's output, since Snakemake would delete it, edits and all, before
     each rerun.
     """
-    if workflow.is_main_process and config.geo and not exists(config.sheet):
+    if workflow.is_main_process and plan.geo and not exists(plan.sheet):
         Path(lookup).unlink(missing_ok=True)
 
 
-def start_of_records(config: Plan) -> str:
+def start_of_records(plan: Plan) -> str:
     """An empty file that is as old as Snakemake's records, as an input for the first steps.
 
     Snakemake sees a changed setting only by its records in .snakemake/, and without them it would
     keep stale results. This file is lost with them, and its successor is newer than any result.
     """
-    path = Path(STATE, f"{Path(config.results).name}.tracked")
+    path = Path(STATE, f"{Path(plan.results).name}.tracked")
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
@@ -75,14 +75,14 @@ def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Plan, Stud
     variable = f"SSA_STUDY_{workflow.modifier.namespace or ''}"  # a module has one of its own
     if not workflow.is_main_process and Path(os.environ.get(variable, "")).is_file():
         return pickle.loads(Path(os.environ[variable]).read_bytes())
-    config = _config(workflow, given)
-    if workflow.modifier.path_modifier.replace_prefix(config.results) != config.results:
+    plan = _plan(workflow, given)
+    if workflow.modifier.path_modifier.replace_prefix(plan.results) != plan.results:
         raise InputError(
             "ssa's workflow takes no `prefix` as a module. Remove it, and keep studies apart by "
             "their `name` and `reference.folder`."
         )
-    study = config, local_study(config)
-    refuse_others_files(config)
+    study = plan, local_study(plan)
+    refuse_others_files(plan)
     content = pickle.dumps(study)
     copy = Path(STATE, f"{hashlib.sha256(content).hexdigest()[:16]}.pickle").absolute()
     with replacing(copy) as scratch:
@@ -91,7 +91,7 @@ def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Plan, Stud
     return study
 
 
-def _config(workflow: Workflow, given: Mapping[str, Any]) -> Plan:
+def _plan(workflow: Workflow, given: Mapping[str, Any]) -> Plan:
     """Snakemake's `config` doesn't say which file a path was written in, so files are read again.
 
     A `configfile:` directive can't name the example, as it would be merged into every study.

@@ -27,6 +27,7 @@ class Assay(AssayKeys):
     name: str = Field(default="", exclude=True)
     written_formula: Formula | None = Field(default=None, exclude=True)  # from a `design`
     is_finished: bool = Field(default=False, exclude=True)  # one table holds a whole comparison
+    by_position: bool = Field(default=True, exclude=True)  # if not, its peaks name their genes
 
     @property
     def kind(self) -> Kind:

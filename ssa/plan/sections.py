@@ -16,7 +16,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from ssa.entrance import setting
-from ssa.errors import raise_all, suggestion
+from ssa.errors import all_in_one, suggestion
 from ssa.paths import public_url
 
 # What a value must be, by the start of pydantic's name for the error.
@@ -133,8 +133,9 @@ def checked(section: type[S], given: Mapping[str, Any], source: str) -> S:
     try:
         return section.model_validate(given)
     except ValidationError as error:
-        raise_all(source, [_in_words(problem, section, given) for problem in error.errors()])
-        raise
+        problems = [_in_words(problem, section, given) for problem in error.errors()]
+    # Raised out here, it doesn't carry pydantic's error, which may quote a URL's password.
+    raise all_in_one(source, problems)
 
 
 def _in_words(problem: ErrorDetails, top: type[Section], given: Mapping[str, Any]) -> str:

@@ -21,12 +21,12 @@ def download_run(
     fetch_run(wanted, runs[wanted], plan.sheet, Path(folder), earlier, client, tools)
 
 
-def download_file(remote: Remote, settings: Plan, file: str) -> None:
+def download_file(remote: Remote, plan: Plan, file: str) -> None:
     """It serves `download_reads` too, whose files only go elsewhere."""
     if not is_whole(remote, file):
-        client = Client.of(settings)
+        client = Client.of(plan)
         download(with_ucsc_checksum(remote, client), file, client)
 
 
-def download_reference(remote: Remote, settings: Plan, file: str) -> None:
-    fetch_reference(remote, file, Client.of(settings))
+def download_reference(remote: Remote, plan: Plan, file: str) -> None:
+    fetch_reference(remote, file, Client.of(plan))

@@ -199,11 +199,12 @@ def _peaks(table: Table, context: Context) -> Peaks:
     if context.features:
         keyed = context.features.keyed(table) or read_peaks(table, regions=context.regions).table
         return Peaks(replace(keyed, unit="peak"), None)
+    has_positions = context.annotation is not None and context.annotation.has_positions
     return read_peaks(
         table,
         context.assay.gene_column,
         context.regions,
-        can_place=context.annotation is not None and context.annotation.has_positions,
+        can_place=has_positions and context.assay.by_position,
         known=context.known_genes,
     )
 

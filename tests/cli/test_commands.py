@@ -111,7 +111,7 @@ def test_count(command, write):
     [
         ("discover scores.csv", "the only table"),
         ("discover scores.csv scores.csv --alpha 1", "--alpha must be"),
-        ("discover scores.csv gone.csv --column x", "gone.csv: can't be read"),
+        ("discover scores.csv gone.csv --column x", "no file 'gone.csv'"),
         ("discover scores.csv scores.csv --column x --column y --column z", "Give --column once"),
         ("discover scores.csv scores.csv --bound calibrated --rho 0.1", "--rho doesn't apply"),
         ("discover scores.csv scores.csv --bound calibrated --no-rank", "--no-rank doesn't apply"),

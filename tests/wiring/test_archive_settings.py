@@ -197,13 +197,14 @@ def test_trimmed_reads_get_other_bams(tmp_path):
 def test_a_build_s_genes_are_found_under_ucsc_s_other_names(
     archive, settings, tmp_path, file, genes
 ):
+    plan = load_plan([write_config(tmp_path, **settings)])
     folder = "/ucsc/sim1/bigZips/genes"
     content = archive.files.pop(f"{folder}/sim1.refGene.gtf.gz")
     remote = Remote(f"{archive.base}{folder}/sim1.refGene.gtf.gz", "The annotation")
     with pytest.raises(InputError, match=naming(folder, "GTF", "`reference.annotation`")):
-        download_reference(remote, settings, "genes.gtf.gz")
+        download_reference(remote, plan, "genes.gtf.gz")
     archive.files[f"{folder}/{file}.gtf.gz"] = content
-    download_reference(remote, settings, "genes.gtf.gz")
+    download_reference(remote, plan, "genes.gtf.gz")
     parse_annotation("genes.gtf.gz", True, "parsed", "record.json")
     assert (tmp_path / "genes.gtf.gz").read_bytes() == content
     assert read_json("record.json")["gene_set"] == genes

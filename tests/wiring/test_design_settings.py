@@ -338,7 +338,7 @@ def changed(**columns):
         ({"baseline": {"time": "Resting"}}, ["samples", "baseline", "'Resting'", "'rest'"]),
         ({"baseline": {"tme": "rest"}}, ["samples", "no column 'tme'"]),
         ({"design": "~ day + time"}, ["assay rna", "time and day", "confounded", "`design`"]),
-        ({"design": "~ sex * plex * time"}, ["assay rna", "degrees of freedom", "drop a term"]),
+        ({"design": "~ sex * plex * time"}, ["assay rna", "degrees of freedom", "adjust for less"]),
         ({"design": "~ sex * time", "test": "time"}, ["`test: time`", "sex:time", "`group_by`"]),
         ({"design": "~ time", "group_by": ["time"]}, ["group rest", "only 'rest'", "another term"]),
         ({"treated": "late"}, ["`treated`", "`design`", "Remove"]),

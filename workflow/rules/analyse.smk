@@ -14,7 +14,7 @@ rule analyse_group:
     output:
         tables=[f"<study>/groups/{{group}}/{name}" for name in group_tables(planner.plan)],
         result="<study>/work/results/{group}.pickle",
-        scores="<study>/work/scores/{group}.pickle" if SETTINGS.published else [],
+        scores="<study>/work/scores/{group}.pickle" if planner.plan.published else [],
     log:
         "<study>/logs/analyse_group/{group}.log",
     resources:

@@ -42,7 +42,6 @@ with checking_the_study():
         checking=checking_the_study,
     )
 
-SETTINGS = planner.plan
 START_OF_RECORDS = start_of_records(planner.plan)
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
@@ -51,7 +50,7 @@ if NEEDS_CONDA and workflow.is_main_process:
     with plain_errors():
         require_conda()
 
-set_limit(workflow, "downloads", SETTINGS.downloads.parallel)
+set_limit(workflow, "downloads", planner.plan.downloads.parallel)
 limit_memory(workflow)
 
 

@@ -20,7 +20,7 @@ rule download_run:
     resources:
         downloads=1,
     run:
-        study = {"runs": planner.run_downloads, "config": planner.plan}
+        study = {"runs": planner.run_downloads, "plan": planner.plan}
         run_step(
             "download.download_run", locals(), run=wildcards.run, environment=conda_env, **study
         )
@@ -41,7 +41,7 @@ rule download_reads:
         downloads=1,
     run:
         remote = planner.read_downloads[wildcards.file]
-        run_step("download.download_file", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_file", locals(), remote=remote, plan=planner.plan)
 
 
 rule download_file:
@@ -60,7 +60,7 @@ rule download_file:
         downloads=1,
     run:
         remote = planner.file_downloads[wildcards.file]
-        run_step("download.download_file", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_file", locals(), remote=remote, plan=planner.plan)
 
 
 rule download_reference:
@@ -80,4 +80,4 @@ rule download_reference:
         downloads=1,
     run:
         remote = planner.reference_downloads[wildcards.file]
-        run_step("download.download_reference", locals(), remote=remote, settings=SETTINGS)
+        run_step("download.download_reference", locals(), remote=remote, plan=planner.plan)

@@ -8,7 +8,7 @@ rule write_tables:
     """All that covers every group, but the report."""
     input:
         results=each_group(rules.analyse_group.output.result),
-        scores=each_group(rules.analyse_group.output.scores) if SETTINGS.published else [],
+        scores=each_group(rules.analyse_group.output.scores) if planner.plan.published else [],
         annotation=parsed_annotation,
         notices=notices,
         given=comparison_files,
@@ -17,8 +17,8 @@ rule write_tables:
         tables=study_tables("discoveries.tsv", "summary.tsv", "libraries.tsv", "results.xlsx"),
         gene_table=["<study>/gene_table.md", "<study>/gene_table.tex"],
         gene_picture=figure("<study>/gene_table", category="Gene table"),
-        published=study_tables("published.tsv") if SETTINGS.published else [],
-        gene_sets=study_tables("enrichment.tsv") if SETTINGS.gene_sets else [],
+        published=study_tables("published.tsv") if planner.plan.published else [],
+        gene_sets=study_tables("enrichment.tsv") if planner.plan.gene_sets else [],
         shared=study_tables("shared_genes.tsv") if HAS_GROUPS else [],
         shared_picture=figure("<study>/shared_genes", category="Figures") if HAS_GROUPS else [],
         overview="<study>/work/overview.pickle",
@@ -38,7 +38,7 @@ rule write_tables:
 rule draw_group:
     input:
         result=rules.analyse_group.output.result,
-        overview=rules.write_tables.output.overview if SETTINGS.gene_sets else [],
+        overview=rules.write_tables.output.overview if planner.plan.gene_sets else [],
     output:
         figures=group_figures(figure_names(planner.plan)),
     log:

@@ -15,7 +15,7 @@ checkpoint look_up_samples:
     params:
         digest=planner.lookup_digest,
     run:
-        run_step("samples.look_up_samples", locals(), config=planner.plan, **already_here())
+        run_step("samples.look_up_samples", locals(), plan=planner.plan, **already_here())
 
 
 forget_lookup_without_sheet(workflow, planner.plan, rules.look_up_samples.output.lookup)
@@ -60,7 +60,7 @@ if planner.plan.simulated:
             "<study>/logs/simulate_example.log",
         localrule: True
         params:
-            seed=SETTINGS.seed,
+            seed=planner.plan.seed,
             code=code_of("simulate_example"),
         run:
             run_step("samples.simulate_example", locals(), folder=planner.plan.simulated)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ssa.models.arrays import Floats, blocks
+from ssa.models.arrays import Floats, backward, blocks, forward
 
 # A column is left out of a row's fit if the others leave less than this share of its squares.
 DEPENDENT = 1e-9
@@ -114,21 +114,3 @@ def _cholesky(gram: Floats, squares: Floats) -> tuple[Floats, NDArray[np.bool_]]
         lower[j, j] = np.sqrt(np.where(used[j], column[0], np.inf))
         lower[j + 1 :, j] = column[1:] / lower[j, j]
     return lower, used
-
-
-def forward(lower: Floats, values: Floats) -> Floats:
-    """The x with L x = values."""
-    x = values.copy()
-    for j in range(len(x)):
-        x[j] /= lower[j, j]
-        x[j + 1 :] -= lower[j + 1 :, j] * x[j]
-    return x
-
-
-def backward(lower: Floats, values: Floats) -> Floats:
-    """The x with L' x = values."""
-    x = values.copy()
-    for j in reversed(range(len(x))):
-        x[j] /= lower[j, j]
-        x[:j] -= lower[j, :j] * x[j]
-    return x

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ssa.errors import InputError
-from ssa.models.arrays import blocks
-from ssa.models.linear.least_squares import backward, forward
+from ssa.models.arrays import backward, blocks, forward
 
 # The normal equations square the design's condition number, and need digits to spare.
 COLLINEAR = 1e-5
