@@ -1,7 +1,8 @@
-"""The time and memory of large simulated studies: python -m benchmarks.cohorts [PART...]
+"""The time and memory of large simulated studies: python -m benchmarks.scale [PART...]
 
-The parts are `growth`, `cohorts` and `array`, and all run by default. Each study is written to
-files, and then read and analysed by `ssa.run` in a fresh process, with the default settings.
+The parts are `growth`, `cohorts`, `array` and `links`, and all run by default. Each study is
+written to files, and then read and analysed by `ssa.run` in a fresh process, with the default
+settings. The array takes about 1.5 GB of the temporary folder.
 """
 
 import resource
@@ -23,7 +24,8 @@ from benchmarks.tables import print_table
 
 GENES = 20_000
 RESPONDING = 0.03  # the share of the genes, which are the first ones
-MOST_GROWTH = 12  # times the time, for ten times the samples or rows
+MOST_GROWTH = 12  # times the time, for ten times the groups, samples or rows
+MANIFEST_COLUMNS = 52
 
 
 class Study(NamedTuple):
@@ -31,6 +33,8 @@ class Study(NamedTuple):
     genes: int = GENES
     second: str = "counts"  # beside counts of RNA: `counts`, `values`, or an array's `probes`
     probes: int = 0
+    groups: int = 1  # which share the samples, and each assay's one table
+    genes_a_probe: int = 1
     is_swapped: bool = False  # whether the sheet exchanges the conditions of two samples
 
 
@@ -67,6 +71,27 @@ def log_changes(sheet: pd.DataFrame, effects: np.ndarray, rng: np.random.Generat
     return changes + np.outer(effects, sheet["condition"] == "treated")
 
 
+def write_manifest(path: Path, genes_of_probes: dict[str, str]) -> None:
+    """As Illumina lays one out, with its sequences, numbers, words and gaps."""
+    bases = "".join(np.random.default_rng(3).choice(list("ACGT"), len(genes_of_probes) + 124))
+    header = ["IlmnID", "Name", "AddressA_ID", "AlleleA_ProbeSeq", "Forward_Sequence", "CHR"]
+    header += ["MAPINFO", "SourceSeq", "Strand", "UCSC_RefGene_Name", "UCSC_RefGene_Group"]
+    notes = range(MANIFEST_COLUMNS - len(header))
+    with path.open("w") as file:
+        file.write(
+            "Illumina, Inc.,,,\n[Heading],,,\nFile Name,simulated,,\n[Assay],,,\n"
+        )
+        file.write(",".join([*header, *(f"Note_{k}" for k in notes)]) + "\n")
+        for row, (probe, genes) in enumerate(genes_of_probes.items()):
+            sequence, chromosome, place = bases[row : row + 124], row % 22 + 1, 10_000 + 97 * row
+            cells = [probe, probe, 1_600_000 + row, sequence[:50], sequence, chromosome, place]
+            cells += [sequence[60:110], "FR"[row % 2], genes, "Body"]
+            kinds = ["", f"chr{chromosome}:{place}-{place + 300}", "TRUE", place + 5, "", "II"]
+            cells += [kinds[k % len(kinds)] for k in notes]
+            file.write(",".join(map(str, cells)) + "\n")
+        file.write("[Controls],,,\n21630339,STAINING,-99,DNP(20K)\n")
+
+
 def write_study(study: Study, folder: Path) -> dict[str, Any]:
     """Write a study's tables, and return its config."""
     rng = np.random.default_rng(1)
@@ -95,17 +120,24 @@ def write_study(study: Study, folder: Path) -> dict[str, Any]:
     else:
         probes = pd.Index([f"cg{number:08}" for number in range(study.probes)], name="probe")
         gene_of = rng.integers(study.genes, size=study.probes)
-        pd.DataFrame({"gene": genes[gene_of]}, probes).to_csv(folder / "map.tsv", sep="\t")
+        cycled = [*genes, *genes]
+        linked = [";".join(cycled[first : first + study.genes_a_probe]) for first in gene_of]
+        write_manifest(folder / "map.csv", dict(zip(probes, linked, strict=True)))
         logits = rng.normal(0, 2, (study.probes, 1)) + log_changes(sheet, effects[gene_of], rng)
         betas = written("betas.tsv", (1 / (1 + np.exp(-logits))).round(4), probes)
-        assays["array"] = {"kind": "continuous", "values": betas, "features": f"{folder}/map.tsv"}
+        assays["array"] = {"kind": "continuous", "values": betas, "features": f"{folder}/map.csv"}
 
     if study.is_swapped:
         sheet.loc[[0, 1], "condition"] = ["treated", "control"]
+    sheet["tissue"] = [f"t{k * study.groups // study.samples}" for k in range(study.samples)]
     rows = pd.concat([sheet.assign(assay=name) for name in assays])
     rows.to_csv(folder / "samples.tsv", sep="\t", index=False)
-    design = "~ sex + batch + age + condition"
-    return {"samples": str(folder / "samples.tsv"), "design": design, "assays": assays}
+    return {
+        "samples": str(folder / "samples.tsv"),
+        "group_by": ["tissue"],
+        "design": "~ sex + batch + age + condition",
+        "assays": assays,
+    }
 
 
 def analyse(config: dict[str, Any]) -> Run:
@@ -113,7 +145,7 @@ def analyse(config: dict[str, Any]) -> Run:
     start, cpu_start = time.perf_counter(), time.process_time()
     try:
         with warnings.catch_warnings(action="ignore"):
-            genes = run(config).genes()
+            genes = run(config).genes("t0")
         numbers = genes["gene_id"].str.removeprefix("GENE").astype(int)
         false = genes["discovered"] & (numbers >= RESPONDING * (numbers.max() + 1))
         answer = f"{genes['discovered'].sum():,} genes, {false.sum()} of them false"
@@ -137,6 +169,7 @@ def measure(study: Study) -> Run:
 
 def growth() -> None:
     pairs = {f"{n:,} to {10 * n:,} samples": (Study(n), Study(10 * n)) for n in (20, 100, 200)}
+    pairs["6 to 60 groups"] = Study(6 * 16, groups=6), Study(60 * 16, groups=60)
     pairs["20,000 to 200,000 genes"] = Study(20), Study(20, 10 * GENES)
     pairs["50,000 to 500,000 probes"] = (
         Study(100, second="probes", probes=50_000),
@@ -153,6 +186,7 @@ def growth() -> None:
                 "GB": f"{small.gigabytes:.1f} to {large.gigabytes:.1f}",
                 "ratio": f"{ratio:.1f}",
                 "ratio of CPU time": f"{large.cpu_seconds / small.cpu_seconds:.1f}",
+                "answer": large.answer,
                 "target": "met" if ratio <= MOST_GROWTH else "MISSED",
             }
         )
@@ -187,10 +221,15 @@ def cohorts() -> None:
 
 def array() -> None:
     study = Study(100, 25_000, "probes", 866_000)
-    print_runs("866,000 probes and 100 samples", {"an array and counts": study}, 4)
+    print_runs("866,000 probes, their manifest and 100 samples", {"an array and counts": study}, 4)
+
+
+def links() -> None:
+    study = Study(16, second="probes", probes=400_000, genes_a_probe=100)
+    print_runs("A map with 40 million links is refused", {"an array and counts": study}, 4)
 
 
 if __name__ == "__main__":
-    parts = {"growth": growth, "cohorts": cohorts, "array": array}
+    parts = {"growth": growth, "cohorts": cohorts, "array": array, "links": links}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -11,6 +11,7 @@ from ssa.stops import accepting
 from ssa.study.loading import Context, Source, gene_counts, peak_counts
 from ssa.study.samples import Sample
 from ssa.tables.annotation import read_annotation
+from tests.messages import mentions
 
 WHOLE = {"1": 90_000, "Y": 90_000}
 CHROMOSOMES = ["chr1"] * 10 + ["chrY"] * 2
@@ -46,7 +47,7 @@ def test_rows_on_a_chromosome_that_a_sample_lacks_are_left_out(loaded, reader, r
     assert not said.warnings
     with collected() as said:
         assert loaded(WHOLE, {"1": 90_000}, reader=reader) == rows[:10]
-    assert "sample s1 lacks chromosomes that other samples have (chrY)" in said.warnings[0]
+    assert mentions(said.warnings[0], "sample s1", "(chrY)", "same genome")
 
 
 def test_one_gene_beyond_its_chromosome_shows_another_build(loaded):

@@ -69,44 +69,40 @@ def test_a_third_condition_is_left_out_with_a_warning(study):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "parts"),
     [
-        ("1e5,", "007,", "line 3: sample '007' is also on line 2"),
-        ("1e5,", ",", "line 3: 'sample' is empty"),
-        (
-            "r4,rna,control",
-            "r4,rna,contrl",
-            "line 5: condition is 'contrl'. Did you mean 'control'",
-        ),
-        ("r4,rna,control", "r4,rna,Control", "Did you mean 'control'"),
-        ("r4,rna", "r4,rnaa", "no assay 'rnaa'. Did you mean 'rna'"),
-        ("30.0,two", "30.0,Two", "batch is 'Two'. Did you mean 'two'"),
-        ("Time", "Tine", "no column 'time'. Is it 'Tine'"),
-        ("fastq_2", "fastq_r2", "Did you mean 'fastq_2'"),
-        (";c.fq", "c.fq", "'fastq_1' lists 2 runs and 'fastq_2' 1"),
-        ("SRR1; SRR2", "GSM1", "`ssa samples GSE...`"),
-        ("b.bam,,", "b.bam,a.fq,", "both 'file' and 'fastq_1'"),
-        ("b.bam", "a.bam", "is given for c1 and c2"),
-        ("b.bam", "a.fq", "Put it under 'fastq_1'"),
-        ("b.bam", "bb.bam", "line 7: there is no file 'sheet/bb.bam'. Did you mean 'b.bam'"),
-        ("b.bam", "", "line 7: 'c2' has no data"),
-        ("control,30,,b", "control,60,,b", "assay chip in group time 30 has no 'control' sample"),
+        ("1e5,", "007,", ["line 3", "'007'", "line 2"]),
+        ("1e5,", ",", ["line 3", "'sample' is empty"]),
+        ("r4,rna,control", "r4,rna,contrl", ["line 5", "'contrl'", "mean 'control'"]),
+        ("r4,rna,control", "r4,rna,Control", ["line 5", "mean 'control'"]),
+        ("r4,rna", "r4,rnaa", ["line 5", "'rnaa'", "mean 'rna'"]),
+        ("30.0,two", "30.0,Two", ["batch", "'Two'", "mean 'two'"]),
+        ("Time", "Tine", ["column 'time'", "'Tine'"]),
+        ("fastq_2", "fastq_r2", ["'fastq_r2'", "mean 'fastq_2'"]),
+        (";c.fq", "c.fq", ["'fastq_1' lists 2", "'fastq_2' 1"]),
+        ("SRR1; SRR2", "GSM1", ["'GSM1'", "`ssa samples GSE...`"]),
+        ("b.bam,,", "b.bam,a.fq,", ["line 7", "'file' and 'fastq_1'"]),
+        ("b.bam", "a.bam", ["a.bam", "c1 and c2"]),
+        ("b.bam", "a.fq", ["line 7", "under 'fastq_1'"]),
+        ("b.bam", "bb.bam", ["line 7", "'sheet/bb.bam'", "mean 'b.bam'"]),
+        ("b.bam", "", ["line 7", "'c2'", "'file'"]),
+        ("control,30,,b", "control,60,,b", ["assay chip", "time 30", "no 'control'"]),
         (
             "30.0,two,,,,\nNA,rna,control,30,one",
             "30,one,,,,\nNA,rna,control,30,two",
-            "batch apart: they are confounded",
+            ["assay rna", "batch", "confounded"],
         ),
         (
             "30.0,two,,,,\nNA,rna,control,30",
             "60,two,,,,\nNA,rna,control,60",
-            "no replicates (007, r4)",
+            ["assay rna", "no replicates (007, r4)"],
         ),
-        ("30.0,two", "30,three", "no residual degrees"),
-        (",30,,", ",45,,", "no group has every assay"),
+        ("30.0,two", "30,three", ["assay rna", "no residual degrees"]),
+        (",30,,", ",45,,", ["time 30 lacks chip", "time 45 lacks rna"]),
     ],
 )
-def test_mistakes(study, old, new, message):
-    with pytest.raises(InputError, match=f"(?s)samples.csv.*{re.escape(message)}"):
+def test_mistakes(study, old, new, parts):
+    with pytest.raises(InputError, match=naming("samples.csv", *parts)):
         study(SHEET.replace(old, new))
 
 

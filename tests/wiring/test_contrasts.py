@@ -145,7 +145,7 @@ def test_one_comparison_serves_every_contrast_only_if_the_user_says_so(study):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"treated": ["low", "hihg"]}, "treated condition 'hihg'. Did you mean 'high'"),
+        ({"treated": ["low", "hihg"]}, "mean 'high'"),
         ({"treated": ["low", "low"]}, "lists a value twice"),
         ({"treated": ["low", "none"]}, "both 'none'"),
         ({"assays": ASSAYS | {"rna": ASSAYS["rna"] | {"treated": ["high", "low"]}}}, "would cross"),

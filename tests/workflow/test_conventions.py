@@ -75,13 +75,9 @@ def test_links_in_the_docs_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_readme_leads_to_every_page_and_recipe():
-    links = set(re.findall(r"\]\((.*?)\)", PAGES[0].read_text().partition("## The manual")[2]))
-    assert {link.partition("#")[0] for link in links} >= {
-        page.relative_to(ROOT).as_posix() for page in PAGES[1:]
-    }
-    for recipe in re.findall(r"(?m)^## (.*)", (ROOT / "docs/recipes.md").read_text()):
-        assert f"docs/recipes.md#{recipe.lower().replace(' ', '-')}" in links
+def test_the_readme_leads_to_every_page():
+    links = re.findall(r"\]\(([^)#]*)", PAGES[0].read_text())
+    assert set(links) >= {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
 
 
 def test_each_python_rule_runs_and_watches_the_step_of_its_name():

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from ssa.output import read_tsv
+from tests.messages import mentions, sentences
 from tests.workflow.running import ALIGNERS, run, write_config, write_sheet
 from tests.workflow.simulated_reads import NAMES, SPACING, WINDOW, Genome, reverse
 
@@ -72,7 +73,7 @@ def test_genes_under_an_alternate_haplotype_get_their_reads(archive, release, tm
     assert min(shares_counted(tmp_path, truth, slice(COVERED))) > 0.95
     assert "alternate haplotypes" not in printed
     report = (tmp_path / "results/study/report.html").read_text()
-    assert "sim1 genome without its alternate haplotypes" in report
+    assert mentions(sentences(report), "sim1 genome", "alternate haplotypes")
     assert "copies of genes on 1 alternate" in report
 
     # A BAM of the user's own can't be mended, so it gets a warning.
@@ -80,7 +81,7 @@ def test_genes_under_an_alternate_haplotype_get_their_reads(archive, release, tm
     old.rename(tmp_path / "own.bam")
     sheet = tmp_path / "samples.tsv"
     sheet.write_text(sheet.read_text().replace("chip1.txt", "own.bam"))
-    assert "chip1 were aligned to a genome with alternate haplotypes" in run(tmp_path)
+    assert mentions(sentences(run(tmp_path)), "chip1", "alternate haplotypes")
 
 
 def test_short_inserts_are_counted_when_trimmed_and_warned_of_when_not(archive, tmp_path):

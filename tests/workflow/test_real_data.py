@@ -128,7 +128,7 @@ def test_two_mammary_contrasts_run_beside_reads_in_regions(data, tmp_path):
         reference={"annotation": str(data / "annotation/mm10_exons.saf.gz")},
         assays={"rna": {"kind": "expression", **counts}, "chip": {"kind": "peaks", **regions}},
     )
-    assert "Assay chip has one comparison" in run(config)
+    assert "chip has one comparison" in run(config)
     results = tmp_path / "results/study"
     contrasts = read_tsv(results / "summary.tsv")["contrast"]
     assert contrasts.tolist() == ["pregnant vs virgin", "lactate vs virgin"]
