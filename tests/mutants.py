@@ -122,7 +122,7 @@ EDITS = {
     "the peaks' anchor ignored": (
         "ssa/study/loading.py", "self.assay.anchor", '"body"', PEAKS),
     "the best peak in place of Simes": (
-        "ssa/fdr/simes.py", " - self._penalties", "", PEAKS),
+        "ssa/methods/simes.py", " - self._penalties", "", PEAKS),
     "shuffled peaks given the real signs": (
         "ssa/analysis/features.py", "spread(test.scores, tested)[best]",
         "self._features.effects[best]", PEAKS),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.fdr.simes import Simes
+from ssa.methods.simes import Simes
 from ssa.models.measurements import Links
 from ssa.models.model import Floats, Test
 from ssa.nulls.evidence import Evidence, signs_of

@@ -8,9 +8,9 @@ import numpy as np
 
 from ssa.analysis.score import Scores
 from ssa.errors import listing
-from ssa.fdr.simes import Simes
 from ssa.genes.joining import Joined
 from ssa.genes.namings import Rows
+from ssa.methods.simes import Simes
 from ssa.models.model import Floats
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence

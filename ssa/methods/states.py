@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ssa.fdr.lookup import POINTS, Lookup
 from ssa.models.arrays import blocks
+from ssa.models.lookup import POINTS, Lookup
 
 WEAKEST = 0.25  # no response is claimed at a greater p-value, where L_d is all but zero
 _SHAPES = 4.0 ** np.arange(2, 9)

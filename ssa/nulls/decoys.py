@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import orth
 
-from ssa.fdr.lookup import POINTS, Lookup
 from ssa.models.arrays import Floats, without_span
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design, replicates_of
+from ssa.models.lookup import POINTS, Lookup
 from ssa.models.model import Model
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Draws, Null, Shuffling

@@ -15,11 +15,11 @@ from scipy.linalg import qr
 from scipy.linalg.lapack import dormqr
 from scipy.special import fdtrc
 
-from ssa.fdr.lookup import POINTS, Lookup
 from ssa.models.arrays import Floats, backward, blocks, row_means, row_squares
 from ssa.models.design import Design
 from ssa.models.linear.least_squares import null_fits
 from ssa.models.linear.moderated import testable_rows
+from ssa.models.lookup import POINTS, Lookup
 from ssa.models.variance_prior import variance_prior
 
 ROWS_A_DIRECTION = 10  # with fewer, the residuals' covariance is mostly chance

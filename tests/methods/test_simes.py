@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import false_discovery_control, kstest
 
-from ssa.fdr.simes import Simes
+from ssa.methods.simes import Simes
 
 
 @pytest.mark.parametrize("seed", range(5))
