@@ -38,7 +38,8 @@ EDITS = {
     "default: ranks get no margin": (
         "ssa/methods/procedures.py", "if self.has_margin else", "if False else", DEFAULTS),
     "default: clusters ignored": (
-        "ssa/models/decoys/fit.py", "= clusters_in(coordinates, design)", "= None", DEFAULTS),
+        "ssa/models/decoys/decoy_model.py", "= clusters_in(coordinates, design)", "= None",
+        DEFAULTS),
     "default: shuffles not widened": (
         "ssa/analysis/score.py", "null_inflation(noise, clusters)) > 1", "1) > 1", DEFAULTS),
     "default: a view counts against the counts' sign": (
@@ -78,7 +79,7 @@ EDITS = {
         "ssa/nulls/decoys.py", "in sharing(assays):", "in ([n] for n in assays):",
         "tests/models/test_decoys.py"),
     "the null's width ignored": (
-        "ssa/models/decoys/fit.py", "f * leading_decoys.width.used**2", "f",
+        "ssa/models/decoys/decoy_model.py", "f * leading_decoys.width.used**2", "f",
         "tests/models/test_decoys.py"),
     "direction ignored by the calibrated bound": (
         "ssa/methods/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),

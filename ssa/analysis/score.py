@@ -34,7 +34,7 @@ from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
 from ssa.models.arrays import thinned
 from ssa.models.decoys.clusters import Clusters
-from ssa.models.decoys.fit import CLUSTERED
+from ssa.models.decoys.decoy_model import CLUSTERED
 from ssa.models.design import Design
 from ssa.models.linear.absences import with_absences
 from ssa.models.linear.linear_model import Linear

@@ -133,10 +133,14 @@ class Procedure(NamedTuple):
     # From each assay's evidence and null, to the features that respond as the method asks.
     decide: Callable[[Sequence[Evidence], Sequence[Null], Method], Decision]
     nulls: tuple[Null, ...] = ON_RANKS  # those that it can go by, the best first
-    drawn_by: Null = SHUFFLES  # for assays with samples; on ranks, shuffles are only a check
     peer_reviewed: bool = False
     has_cutoffs: bool = True  # whether each assay has its own, or they are weighed together
     one_threshold: bool = True  # only then are there q-values, and an FDR that holds
+
+    @property
+    def drawn_by(self) -> Null:
+        """The null that draws for assays with samples. On ranks, shuffles are only a check."""
+        return SHUFFLES if self.nulls == ON_RANKS else self.nulls[0]
 
 
 def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
@@ -177,6 +181,6 @@ def _rectangles(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Met
 PRODUCT = Procedure("product", _by_ranks, peer_reviewed=True)
 ADAPTIVE = Procedure("adaptive", _by_ranks)
 CALIBRATED = Procedure("calibrated", _calibrated, nulls=(SHUFFLES, P_VALUES, RANKS))
-JOINT = Procedure("joint", _joint, nulls=(DECOYS, P_VALUES), drawn_by=DECOYS, has_cutoffs=False)
+JOINT = Procedure("joint", _joint, nulls=(DECOYS, P_VALUES), has_cutoffs=False)
 TWO_THRESHOLDS = Procedure("product", _rectangles, peer_reviewed=True, one_threshold=False)
 BOUNDS = {procedure.name: procedure for procedure in (PRODUCT, ADAPTIVE, CALIBRATED, JOINT)}

@@ -16,8 +16,6 @@ from ssa.nulls.permutations import FEWEST, has_enough
 from ssa.nulls.ranks import RANKS
 from ssa.nulls.shuffles import SHUFFLES
 
-NULLS: dict[str, Null] = {null.name: null for null in (DECOYS, SHUFFLES, P_VALUES, RANKS)}
-
 
 class Offer(NamedTuple):
     """The best null that an assay's design allows. The choice of method goes by these alone."""
@@ -54,10 +52,6 @@ class AssayEvidence:
     moves_with: tuple[str, ...] = ()  # these three are as in Draws
     parted_from: tuple[str, ...] = ()
     shortage: str = "counts"
-
-    @property
-    def lacks(self) -> str:
-        return self.shortage
 
     def of(self, rows: NDArray[np.intp]) -> Self:
         return replace(self, values=self.values.of(rows))

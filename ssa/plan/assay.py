@@ -7,13 +7,11 @@ from pydantic import Field
 
 from ssa.entrance import setting
 from ssa.genome.windows import GeneWindow
-from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.formula_design import Formula
 from ssa.models.linear.linear_model import Linear
 from ssa.models.log_ratio import LogRatio
 from ssa.models.model import Model
 from ssa.models.negative_binomial.count_model import NegativeBinomial
-from ssa.nulls.decoys import DECOYS
 from ssa.nulls.null import Null
 from ssa.plan.keys import AssayKeys
 from ssa.plan.kinds import KINDS, Kind
@@ -57,7 +55,7 @@ class Assay(AssayKeys):
         return LogRatio(self.pseudocount, self.min_count, self.normalize or "median", scaled)
 
     def model_under(self, null: Null) -> Model | None:
-        return DecoyModel(self.hidden_factors) if self.model and null == DECOYS else self.model
+        return null.model(self.model, self.hidden_factors) if self.model else None
 
     @property
     def file(self) -> str:

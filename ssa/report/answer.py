@@ -15,8 +15,8 @@ from ssa.fdr.direction import fitting
 from ssa.genome.spellings import unversioned
 from ssa.methods.calibrated import benjamini_hochberg
 from ssa.methods.procedures import Method
-from ssa.nulls.decoys import DECOYS
 from ssa.nulls.p_values import P_VALUES
+from ssa.nulls.shuffles import SHUFFLES
 from ssa.paths import file_name
 from ssa.report.design_words import and_list, compared, designs_of, tested_text
 from ssa.report.findings import Findings
@@ -314,9 +314,10 @@ def trust(findings: Findings) -> tuple[str, str]:
 def _how_checked(method: Method) -> str:
     if method.is_on_ranks:
         return "The FDR passed a check with the samples' labels shuffled."
-    if method.procedure.drawn_by == DECOYS:
-        return "The FDR was estimated from decoys, with the samples' own noise."
-    return "The FDR was estimated by shuffling the samples' labels."
+    null = method.procedure.drawn_by
+    if null == SHUFFLES:
+        return "The FDR was estimated by shuffling the samples' labels."
+    return f"The FDR was estimated from {null.name}, with the samples' own noise."
 
 
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:

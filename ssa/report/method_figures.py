@@ -82,11 +82,11 @@ def draw_shuffles(result: Result, heading: str) -> Drawing:
     chance, reruns = result.chance, result.check.found
     count = bool(chance) + bool(reruns)
     null = result.method.procedure.drawn_by.name
-    labels = "real labels and with decoys" if null == "decoys" else "real and with shuffled labels"
-    title = f"Genes that stand out with {labels}"
+    labels = "and with shuffled labels" if null == "shuffles" else f"labels and with {null}"
+    title = f"Genes that stand out with real {labels}"
     if not count:
         reason = "There were too few ways to shuffle the labels."
-        if any(scores.evidence.lacks == "null" for scores in result.scores.values()):
+        if any(scores.evidence.shortage == "null" for scores in result.scores.values()):
             reason = "Labels are not shuffled for an interaction."
         return notice(reason, heading, title)
     with figure(8.8 if count > 1 else 5.4, 4.4, heading, title) as drawing:
@@ -109,7 +109,7 @@ def _passing(axes: Axes, chance: Chance, result: Result, null: str) -> None:
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xscale="log", xlim=(cutoffs[0], cutoffs[-1]), ylim=(0, max(10, axes.get_ylim()[1])))
     fixed = [shortened(name, 14) for name in compress(result.scores, chance.fixed)]
-    why = "with no decoys" if null == "decoys" else "not shuffled"
+    why = "not shuffled" if null == "shuffles" else f"with no {null}"
     note = f"\n({', '.join(fixed)} {why})" if fixed else ""
     axes.set(xlabel=f"cut-off on each assay's empirical p-value{note}")
     axes.set(ylabel=f"genes that pass in {in_enough(result.method, len(result.scores))}")
