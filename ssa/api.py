@@ -61,8 +61,8 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
         study = _study_of_tables(plan)
         inputs = Inputs(study, folder)
         with accepting(plan.accept), paths_in_errors(inputs.names):
-            findings, annotation, published = analysed(study, inputs)
-        result = StudyResult(findings, annotation, published, inputs.checksums())
+            findings, annotation = analysed(study, inputs)
+        result = StudyResult(findings, annotation, inputs.checksums())
     _issue(result.warnings)
     return result
 
@@ -164,7 +164,7 @@ def analyse(
         study = one_group(assays, samples, kinds, features, by_assay, settings)
         inputs = Inputs(study, Path.cwd())
         with accepting(study.plan.accept), paths_in_errors(inputs.names):
-            findings, *_ = analysed(study, inputs)
+            findings, _ = analysed(study, inputs)
     (result,) = findings.results.values()
     result.genes.attrs.update(
         result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines

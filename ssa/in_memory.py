@@ -17,10 +17,9 @@ from ssa.genome.annotation import Annotation
 from ssa.messages import collected
 from ssa.models.measurements import Library
 from ssa.paths import NamedFile, file_name, paths_in_errors, sha256
-from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import Enrichment, enrich
-from ssa.report.provenance import checksum
+from ssa.report.provenance import checksum, file_names
 from ssa.report.published import published_table
 from ssa.study.loading import gene_names_in
 from ssa.study.samples import Group, Sample
@@ -139,10 +138,8 @@ def comparisons_of(
 
 
 @read_once()
-def analysed(
-    study: Study, inputs: Inputs
-) -> tuple[Findings, Annotation | None, pd.DataFrame | None]:
-    """Analyse every group in this process. Returns the findings, annotation and published.tsv."""
+def analysed(study: Study, inputs: Inputs) -> tuple[Findings, Annotation | None]:
+    """Analyse every group in this process. Returns the findings and the annotation."""
     with collected() as messages:
         annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
     published_file = inputs.get(study.plan.published)  # a bad URL stops the run early
@@ -152,5 +149,4 @@ def analysed(
         if published_file:
             kept[group] = scores
     enrichment, published = comparisons_of(study, results, kept.__getitem__, inputs.get, annotation)
-    findings = Findings(study, results, messages, gene_set, enrichment, published)
-    return findings, annotation, published
+    return Findings(study, results, messages, gene_set, enrichment, published), annotation

@@ -34,7 +34,7 @@ from ssa.pipeline.closing import closing_text
 from ssa.pipeline.earlier_results import refuse_others_files, set_aside_if_refused
 from ssa.pipeline.planner import local_study
 from ssa.plan.config_files import POINTER, load_plan, read_yaml
-from ssa.report.previous import whereabouts
+from ssa.report.ownership import whereabouts
 
 
 def launch(given: Sequence[str]) -> int:

@@ -7,8 +7,7 @@ from typing import Any
 
 from ssa.errors import InputError
 from ssa.plan.plan import Plan, results_folder
-from ssa.report.ownership import is_output, refuse_to_replace, results_in
-from ssa.report.previous import set_aside, whereabouts
+from ssa.report.ownership import is_output, refuse_to_replace, results_in, set_aside, whereabouts
 
 
 def refuse_others_files(plan: Plan) -> None:

@@ -21,7 +21,7 @@ from ssa.pipeline.releases import began_untrimmed, genome_folder
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.plan.assay import Assay
 from ssa.plan.plan import Plan
-from ssa.report.file_names import file_names
+from ssa.report.provenance import file_names
 from ssa.simulation.example_design import example_files, libraries
 from ssa.study.building import build_study, read_study
 from ssa.study.samples import Group, Sample

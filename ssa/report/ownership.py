@@ -1,21 +1,28 @@
-"""Which files in a folder of results are ssa's. Only those may be moved, replaced or removed."""
+"""Which files in a folder of results are ssa's. Only those may be moved, replaced or removed.
 
+previous/ holds an earlier run's results until a new report has replaced them.
+"""
+
+from collections.abc import Iterable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from ssa.errors import InputError, listing
-from ssa.paths import slug
+from ssa.output import read_json, write_json
+from ssa.paths import sha256, slug
 from ssa.plan.plan import Plan
 from ssa.report.lists import LIST_FILES
 from ssa.study.study import Study
 
 GROUP_FIGURES = ["effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks", "enrichment"]
 _GENE_FILES = ["genes.tsv", *(f"lists/{name}" for name in LIST_FILES)]
+_SHARED_GENES = ["shared_genes.tsv", "shared_genes.png", "shared_genes.pdf"]
 # provenance.json is last, so that it still marks the folder if moving them is interrupted.
 _STUDY_FILES = [
     *("report.html", "answer.txt", "warnings.txt", "results.xlsx"),
     *(f"{name}.tsv" for name in ("discoveries", "summary", "libraries", "published", "enrichment")),
-    *(f"shared_genes.{form}" for form in ("tsv", "png", "pdf")),
+    *_SHARED_GENES,
     *(f"gene_table.{form}" for form in ("md", "tex", "png", "pdf")),
     "provenance.json",
 ]
@@ -26,10 +33,12 @@ _MARKS = {
     "enrichment.tsv": b"\tfolded_into\t",
     "shared_genes.tsv": b"\ttimes_found\t",
 }
+_PREVIOUS = "previous"
+_RECORD = f"{_PREVIOUS}/.moved.json"  # the checksum of each file that ssa put there, by its path
 
 
 def figure_names(plan: Plan) -> list[str]:
-    """Those of each group. A study of finished tables has no samples to show or shuffle."""
+    """The figures of each group. A study of finished tables has no samples to show or shuffle."""
     unused = [] if plan.gene_sets else ["enrichment"]
     if not any(assay.model for assay in plan.assays.values()):
         unused += ["shuffles", "pca"]
@@ -51,15 +60,10 @@ def is_output(file: Path) -> bool:
 
 
 def _unused_files(plan: Plan) -> set[str]:
-    """Those that only other studies write."""
-    unused = set()
-    if not plan.published:
-        unused.add("published.tsv")
-    if not plan.gene_sets:
-        unused.add("enrichment.tsv")
-    if not plan.group_columns:
-        unused |= {f"shared_genes.{form}" for form in ("tsv", "png", "pdf")}
-    return unused
+    """The files that some studies write, and this one doesn't."""
+    needs = {"published.tsv": plan.published, "enrichment.tsv": plan.gene_sets}
+    needs |= dict.fromkeys(_SHARED_GENES, plan.group_columns)
+    return {name for name, setting in needs.items() if not setting}
 
 
 def is_workflow_folder(folder: Path) -> bool:
@@ -68,10 +72,9 @@ def is_workflow_folder(folder: Path) -> bool:
 
 def results_in(folder: Path) -> list[Path]:
     """The tables, figures and reports that ssa wrote there."""
-    if not (is_workflow_folder(folder) or _has_mark(folder, "provenance.json")):
+    if not (is_workflow_folder(folder) or _has_mark(folder / "provenance.json")):
         return []
-    files = _named_as_results(folder)
-    return [file for file in files if _has_mark(folder, str(file.relative_to(folder)))]
+    return [file for file in _named_as_results(folder) if file.parent != folder or _has_mark(file)]
 
 
 def refuse_to_replace(folder: Path, plan: Plan, remedy: str) -> None:
@@ -93,11 +96,11 @@ def remove_outdated(study: Study, folder: Path) -> None:
     for file in results_in(folder):
         if str(file.relative_to(folder)) not in current:
             file.unlink()
-            remove_empty_folders(file, folder)
+            _remove_empty_folders(file, folder)
 
 
-def remove_empty_folders(file: Path, root: Path) -> None:
-    """Those between `root` and a file that is gone."""
+def _remove_empty_folders(file: Path, root: Path) -> None:
+    """Remove the folders between `root` and a file that is gone, if they are now empty."""
     for parent in file.relative_to(root).parents[:-1]:
         with suppress(OSError):  # it holds other files
             (root / parent).rmdir()
@@ -115,9 +118,62 @@ def _named_as_results(folder: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
-def _has_mark(folder: Path, name: str) -> bool:
-    if name not in _MARKS:
+def _has_mark(file: Path) -> bool:
+    if file.name not in _MARKS:
         return True
-    with suppress(OSError), (folder / name).open("rb") as content:
-        return _MARKS[name] in content.read(2**12)
+    with suppress(OSError), file.open("rb") as content:
+        return _MARKS[file.name] in content.read(2**12)
     return False
+
+
+def set_aside(results: Path, files: Iterable[Path]) -> None:
+    """Move the files that exist to previous/. A name that is taken there gets a number."""
+    moves = {file: _free_place(results, file) for file in files if file.is_file()}
+    if not moves:
+        return
+    try:
+        moved = {str(place.relative_to(results)): sha256(file) for file, place in moves.items()}
+        with suppress(InputError):  # on a full disk they still move, and are then kept for good
+            write_json(_moved(results) | moved, results / _RECORD)
+        for file, place in moves.items():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            file.rename(place)
+            _remove_empty_folders(file, results)
+    except OSError as error:
+        raise InputError(
+            f"{results / _PREVIOUS}: the earlier results can't be moved there ({error.strerror}). "
+            "Check the folder's free space and permissions, then run again."
+        ) from error
+
+
+def discard_if_replaced(results: Path) -> None:
+    """Clear previous/ once there is a new report, but for files that a user added or edited."""
+    if not ((results / "report.html").exists() and (moved := _moved(results))):
+        return
+    for name, checksum in moved.items():
+        if (file := results / name).is_file() and sha256(file) == checksum:
+            file.unlink()
+            _remove_empty_folders(file, results)
+    (results / _RECORD).unlink()
+    _remove_empty_folders(results / _RECORD, results)
+
+
+def whereabouts(results: Path) -> str:
+    """A line to end a failure's message with, if a report has been set aside."""
+    reports = [results / name for name in _moved(results) if name.endswith(".html")]
+    if report := next(filter(Path.exists, reversed(reports)), None):
+        return f"\nThere is no new report. That of an earlier run is now {report}."
+    return ""
+
+
+def _moved(results: Path) -> dict[str, str]:
+    with suppress(OSError, ValueError):
+        return read_json(results / _RECORD)
+    return {}
+
+
+def _free_place(results: Path, file: Path) -> Path:
+    place, numbers = results / _PREVIOUS / file.relative_to(results), count(2)
+    while place.exists():
+        place = place.with_stem(f"{file.stem}.{next(numbers)}")
+    return place

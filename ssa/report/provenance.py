@@ -1,4 +1,4 @@
-"""provenance.json: what ran, with which settings, on which bytes."""
+"""provenance.json: what ran, with which settings, on which bytes, and what to call the files."""
 
 import platform
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ import ssa
 from ssa.archives.download import Remote
 from ssa.archives.ena import Run
 from ssa.layout import package_digest
-from ssa.paths import file_name, is_url, public_url
+from ssa.paths import file_name, is_url, public_url, short_names
 from ssa.plan.plan import with_files
-from ssa.report.file_names import file_names
 from ssa.report.findings import Findings
+from ssa.study.study import Study
 
 _PACKAGES = ["snakemake", "numpy", "scipy", "pandas", "pysam", "deflate", "matplotlib"]
 
@@ -28,12 +28,12 @@ def provenance_of(
     downloads: Sequence[Remote] = (),
     runs: Sequence[Run] = (),
 ) -> dict[str, Any]:
-    """`inputs` has each one's `checksum`. The `downloads` and `runs` are those of reads."""
+    """provenance.json. `inputs` are from `checksum`; `downloads` and `runs` are of the reads."""
     plan, names = findings.plan, file_names(findings.study)
 
     def shown(location: str) -> str:
-        is_ssa_s = location in plan.frames or Path(location).is_relative_to(plan.results)
-        if is_ssa_s or is_url(location):
+        is_made_by_ssa = location in plan.frames or Path(location).is_relative_to(plan.results)
+        if is_made_by_ssa or is_url(location):
             return public_url(location)
         return names.get(location) or file_name(location)
 
@@ -60,3 +60,25 @@ def provenance_of(
         ],
         "runs_from_sra": sorted(from_sra),
     }
+
+
+def file_names(study: Study) -> dict[str, str]:
+    """A name for each path and URL in the config and sheet, but for the files that ssa makes.
+
+    Results are sent to others, so no name has a secret.
+    """
+    plan = study.plan
+    locations: list[str] = []
+
+    def note(location: Any, keys: tuple[str, ...]) -> None:
+        if keys != ("reference", "folder"):
+            locations.append(location)
+
+    with_files(plan.as_config(), note)
+    for sample in study.listed:
+        locations += [sample.file, *(file for run in sample.runs for file in run)]
+    return short_names(
+        location
+        for location in dict.fromkeys(filter(None, locations))
+        if location not in plan.frames and not Path(location).is_relative_to(plan.results)
+    )

@@ -13,19 +13,11 @@ from ssa.errors import InputError, listing, suggestion
 from ssa.genome.annotation import Annotation
 from ssa.output import rounded, write_json
 from ssa.paths import File
-from ssa.report import tables
+from ssa.report import ownership, tables
 from ssa.report.answer import answer, answer_text, choice_text, sets_text, trust
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
-from ssa.report.ownership import (
-    figure_names,
-    is_output,
-    is_workflow_folder,
-    refuse_to_replace,
-    results_in,
-)
-from ssa.report.previous import discard_if_replaced, set_aside
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
 
@@ -43,14 +35,9 @@ class StudyResult:
     """
 
     def __init__(
-        self,
-        findings: Findings,
-        annotation: Annotation | None,
-        published: pd.DataFrame | None,
-        inputs: Sequence[dict[str, Any]],
+        self, findings: Findings, annotation: Annotation | None, inputs: Sequence[dict[str, Any]]
     ) -> None:
-        self._annotation = annotation
-        self._findings, self._published, self._inputs = findings, published, inputs
+        self._findings, self._annotation, self._inputs = findings, annotation, inputs
         self._files = [Path(entry["path"]).resolve() for entry in inputs]
 
     @property
@@ -85,7 +72,7 @@ class StudyResult:
         from ssa.report import folder
 
         findings = self._findings
-        names = [*figure_names(findings.plan), "gene_table"]
+        names = [*ownership.figure_names(findings.plan), "gene_table"]
         if findings.plan.group_columns:
             names.append("shared_genes")
         if name not in names:
@@ -100,7 +87,7 @@ class StudyResult:
         from ssa.report.page import write_page
 
         findings, root = self._findings, self._checked_folder(folder)
-        set_aside(root, results_in(root))
+        ownership.set_aside(root, ownership.results_in(root))
         # It marks the folder as ssa's, so that a write which is interrupted can be tried again.
         write_json(provenance_of(findings, self._inputs), root / "provenance.json")
         for group, result in findings.results.items():
@@ -108,7 +95,7 @@ class StudyResult:
             files.write_group_figures(findings, group, root)
         files.write_study_tables(findings, root)
         write_page(findings, self._annotation, root / "report.html")
-        discard_if_replaced(root)
+        ownership.discard_if_replaced(root)
 
     def __repr__(self) -> str:
         warnings = [textwrap.fill(f"warning: {line}", 100) for line in self.warnings]
@@ -144,18 +131,19 @@ class StudyResult:
         root = Path(folder).expanduser()
         if root.is_file():
             raise InputError(f"{root}: is a file. Name a folder.")
-        if is_workflow_folder(root):
+        if ownership.is_workflow_folder(root):
             raise InputError(
                 f"{root}: holds the workflow's results, and it would take these for its own. "
                 "Name another folder."
             )
+        resolved = root.resolve()
         for file in self._files:
-            if file.is_relative_to(root.resolve()) and is_output(file.relative_to(root.resolve())):
+            if file.is_relative_to(resolved) and ownership.is_output(file.relative_to(resolved)):
                 raise InputError(
                     f"{file}: is one of the study's inputs, and the results could replace it. "
                     "Name another folder."
                 )
-        refuse_to_replace(root, self._findings.plan, "name another folder")
+        ownership.refuse_to_replace(root, self._findings.plan, "name another folder")
         return root
 
     def _group(self, key: str | None) -> Group:

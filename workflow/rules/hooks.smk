@@ -8,7 +8,7 @@ from ssa.pipeline.earlier_results import set_aside_outdated
 from ssa.pipeline.failures import Failures
 from ssa.pipeline.programs import faults_of_programs, require_programs
 from ssa.pipeline.workarounds import finish_other_samples
-from ssa.report.previous import discard_if_replaced, whereabouts
+from ssa.report.ownership import discard_if_replaced, whereabouts
 
 RESULTS = Path(planner.plan.results)
 failures = Failures()
