@@ -21,8 +21,7 @@ from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.fdr.direction import fitting_among
-from ssa.genes.joining import Joined, join
-from ssa.genes.partial_join import join_partly
+from ssa.genes.joining import Joined, Joiner
 from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
 from ssa.methods.chance import passing_genes
@@ -139,10 +138,9 @@ def _lined_up(
     tables = {name: assay.table for name, assay in scores.items()}
     sources = {name: assay.source for name, assay in scores.items()}
     named = {name for name, assay in scores.items() if assay.has_gene_column}
-    if (needed := method.needed(len(scores))) < len(scores):
-        joined = join_partly(tables, sources, annotation, named, needed, combinable(scores))
-    else:
-        joined = join(tables, sources, annotation, named, combinable(scores))
+    joiner = Joiner(tables, sources, annotation, named, combinable(scores))
+    needed = method.needed(len(scores))
+    joined = joiner.in_enough(needed) if needed < len(scores) else joiner.in_all()
     assays = {}
     for name, assay in scores.items():
         _refuse_unusable(assay, joined.effects[name], method)

@@ -32,7 +32,7 @@ def by_list(
 def by_place(
     places: Sequence[str], annotation: Annotation | None, reach: GeneWindow, source: str, unit: str
 ) -> Links:
-    """`places` has each row's, like chr1:100-200, or nothing where it has none."""
+    """The links to the genes near `places`, which are like chr1:100-200, or empty if unknown."""
     if annotation is None or not annotation.has_positions:
         raise InputError(
             f"{source}: its {unit}s have places, and need genes. Give an annotation with positions "

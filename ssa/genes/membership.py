@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 # Of the file's names or of the tested genes, whichever are fewer.
 _FEW = 0.25
 
-Matches = Mapping[str, Sequence[int]]
+Matches = dict[str, list[int]]  # the rows of the tested genes that have each name
 
 
 def members_of(
@@ -29,20 +29,29 @@ def members_of(
     """
     names = list(dict.fromkeys(name for gene_set in sets for name in gene_set.genes))
     rows = _rows_by_name(genes)
-    found = _matches(names, rows, annotation)
+    matches = _matches(names, rows, annotation)
     enough = _FEW * min(len(names), len(genes))
-    any_case = _in_any_case(names, rows) | found
-    ignores_case = len(any_case) > 2 * len(found)
-    counts = f"{len(found):,} of its {len(names):,} gene names are among the tested genes"
+    folded = {name.casefold(): numbers for name, numbers in rows.items()}
+    any_case = {name: folded[name.casefold()] for name in names if name.casefold() in folded}
+    any_case |= matches
+    ignores_case = len(any_case) > 2 * len(matches)
+    counts = f"{len(matches):,} of its {len(names):,} gene names are among the tested genes"
     if ignores_case:
         log.warning(
             f"{source}: only {counts}, but {len(any_case):,} match if case is ignored, so they may "
             "be another species' symbols. They are matched in that way, which misses or mistakes "
             "some orthologs. Use this species' own sets if you can."
         )
-        found = any_case
-    elif len(found) < enough:
-        log.warning(f"{source}: only {counts}. {_remedy(names, found, genes, annotation)}")
+        matches = any_case
+    elif len(matches) < enough:
+        unknown, symbols = [name for name in names if name not in matches], genes["symbol"].tolist()
+        remedy = "Give sets of this species, with the same kind of name"
+        if annotation is None and are_ids(symbols) != are_ids(names):
+            remedy += f", or an annotation with both ({setting('reference.annotation')})"
+        log.warning(
+            f"{source}: only {counts}. It has names like {listing(unknown[:3])}, and the study "
+            f"like {listing(symbols[:3])}. {remedy}."
+        )
     else:
         log.info(f"{source}: {counts}.")
     described = [gene_set for gene_set in sets if gene_set.description in rows]
@@ -51,7 +60,9 @@ def members_of(
             f"{source}: its second column has genes, such as {described[0].description}, but is "
             "read as the sets' descriptions. If they are members, put a column before them."
         )
-    members = [{row for name in gene_set.genes for row in found.get(name, ())} for gene_set in sets]
+    members = [
+        {row for name in gene_set.genes for row in matches.get(name, ())} for gene_set in sets
+    ]
     return list(map(sorted, members)), ignores_case
 
 
@@ -64,34 +75,14 @@ def _rows_by_name(genes: pd.DataFrame) -> Matches:
     return dict(rows)
 
 
-def _matches(
-    names: Sequence[str], rows: Matches, annotation: Annotation | None
-) -> dict[str, Sequence[int]]:
-    found = {}
+def _matches(names: Sequence[str], rows: Matches, annotation: Annotation | None) -> Matches:
+    """The rows of each name that is a tested gene's, as it stands or as the annotation has it."""
+    matches = {}
     for name in names:
         bare = unprefixed(name)
         spellings = [name, bare]
         if annotation and (gene := annotation.genes.get(bare) or annotation.aliases.get(bare)):
             spellings += [unprefixed(gene), annotation.symbols.get(gene, "")]
         if known := [spelling for spelling in spellings if spelling in rows]:
-            found[name] = rows[known[0]]
-    return found
-
-
-def _in_any_case(names: Sequence[str], rows: Matches) -> dict[str, Sequence[int]]:
-    folded = {name.casefold(): found for name, found in rows.items()}
-    return {name: folded[name.casefold()] for name in names if name.casefold() in folded}
-
-
-def _remedy(
-    names: Sequence[str], found: Matches, genes: pd.DataFrame, annotation: Annotation | None
-) -> str:
-    unknown = [name for name in names if name not in found]
-    symbols = genes["symbol"].tolist()
-    text = (
-        f"It has names like {listing(unknown[:3])}, and the study like {listing(symbols[:3])}. "
-        "Give sets of this species, with the same kind of name"
-    )
-    if annotation is None and are_ids(symbols) != are_ids(names):
-        return f"{text}, or an annotation with both ({setting('reference.annotation')})."
-    return f"{text}."
+            matches[name] = rows[known[0]]
+    return matches

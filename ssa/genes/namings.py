@@ -33,6 +33,8 @@ _ALSO_HEADED = ("id", "name", "names", "rownames", "feature", "featureid")
 
 @dataclass(frozen=True, eq=False)
 class Naming:
+    """One name for each of a table's rows."""
+
     table: str
     label: str  # for messages
     weight: float
@@ -46,7 +48,7 @@ class Naming:
     def without(self, names: Sequence[str]) -> Self:
         return replace(self, names=np.where(pd.Index(self.names).isin(names), "", self.names))
 
-    def unnamed(self, rows: Sequence[int]) -> Self:
+    def unnamed(self, rows: Rows) -> Self:
         names = self.names.copy()
         names[rows] = ""
         return replace(self, names=names, repeated=_repeated(names))
@@ -54,8 +56,8 @@ class Naming:
     def rows_in(self, other: "Naming") -> Rows:
         """For each row, the other's row of the same name, or -1 unless there is one in each."""
         rows, index = other._single
-        found = np.append(rows, -1)[index.get_indexer(pd.Index(self.names, dtype=object))]
-        return np.where(self.repeated, -1, found)
+        matches = np.append(rows, -1)[index.get_indexer(pd.Index(self.names, dtype=object))]
+        return np.where(self.repeated, -1, matches)
 
     @cached_property
     def distinct(self) -> set[str]:
@@ -79,7 +81,7 @@ class Side:
     def of_table(
         cls, name: str, table: pd.DataFrame, annotation: Annotation | None, named: bool
     ) -> Self:
-        """`named` says whether the user chose its gene column."""
+        """All of one table's rows. `named` says whether the user chose its gene column."""
         tested = table["statistic"].notna().to_numpy()
         namings: list[Naming] = []
         for label, weight, spelt, trimmed in _spellings(table, annotation, named):
@@ -101,14 +103,12 @@ class Side:
     def without(self, labels: Sequence[str]) -> Self:
         return replace(self, namings=[naming.without(labels) for naming in self.namings])
 
-    def unnamed(self, rows: Sequence[int]) -> Self:
+    def unnamed(self, rows: Rows) -> Self:
         """With no names for these rows of one table."""
-        if not rows:
-            return self
         return replace(self, namings=[naming.unnamed(rows) for naming in self.namings])
 
     def merged(self, other: "Side", matches: Rows) -> "Side":
-        """`matches` has the other's row for each of this side's, or -1."""
+        """The rows that both have. `matches` has the other's row for each of these, or -1."""
         left_rows, right_rows = np.flatnonzero(matches >= 0), matches[matches >= 0]
         first, second = self.facts.iloc[left_rows], other.facts.iloc[right_rows].set_axis(left_rows)
         return Side(
@@ -132,6 +132,7 @@ def labels_in(names: list[str]) -> list[str]:
 
 
 def annotated_symbols(ids: Sequence[str], annotation: Annotation | None) -> list[str]:
+    """The annotation's symbol for each ID, or nothing."""
     if annotation is None:
         return [""] * len(ids)
     return [annotation.symbols.get(gene, "") for gene in annotation.genes_of(ids)]
@@ -152,7 +153,7 @@ def with_symbols(
 def _spellings(
     table: pd.DataFrame, annotation: Annotation | None, named: bool
 ) -> Iterator[tuple[str, float, Sequence[str], bool]]:
-    """Of two that match equally many genes, the earlier is used."""
+    """Each naming's label, weight, names and `trimmed`. Of two that tie, the earlier is used."""
     keys = list(map(unversioned, table.index))
     label, (bare, parts) = "the gene column", split_names(table.index.tolist())
     single = without_copy_numbers(keys)
@@ -175,12 +176,8 @@ def _spellings(
         cells = without_copy_numbers(["" if RUN_ID.fullmatch(cell) else cell for cell in cells])
         yield from _forms(label, weight, cells, annotation)
         yield f"the symbol in {label}", weight, parts, False
-        yield (
-            f"the annotation's symbol for {label}",
-            weight,
-            annotated_symbols(cells, annotation),
-            False,
-        )
+        annotated = annotated_symbols(cells, annotation)
+        yield f"the annotation's symbol for {label}", weight, annotated, False
 
 
 def _forms(

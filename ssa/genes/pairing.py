@@ -24,12 +24,18 @@ _MOST_TWINS = 10  # a name with more rows, such as Y_RNA, is a family's
 
 
 class Conflict(NamedTuple):
-    rows: NDArray[np.bool_]
-    example: str = ""
+    """What the tables' other names say of the matched rows."""
+
+    checked: NDArray[np.bool_]  # the rows that those names say anything of
+    rows: NDArray[np.bool_]  # and those that they contradict
+    example: str
 
 
 class Pairing:
-    """`sources` names each table's file, and `named` are the tables with a `gene_column`."""
+    """The best way to pair two sides' rows, which finds them `shared` genes.
+
+    `sources` names each table's file, and `named` are the tables with a `gene_column`.
+    """
 
     def __init__(
         self, left: Side, right: Side, sources: Mapping[str, str], named: Set[str]
@@ -55,8 +61,7 @@ class Pairing:
         self._check_repeats(first, second)
         self._check_repeats(second, first)
         if (matches >= 0).any():
-            self._describe(matches)
-            self._check_matched_labels(matches)
+            self._check_matched_names(matches)
             matches = self._checked(matches)
         return self._left.merged(self._right, matches)
 
@@ -64,9 +69,8 @@ class Pairing:
         """The table and the rows of each shared gene that has several, in two unjoined tables."""
         for naming, other in [(self._first, self._second), (self._second, self._first)]:
             repeated = _shared_repeats(naming, other)
-            if self._are_distinct_genes(naming, repeated) or not too_many(
-                len(repeated), self.shared
-            ):
+            are_few = not too_many(len(repeated), self.shared)
+            if are_few or self._are_distinct_genes(naming, repeated):
                 rows = np.flatnonzero(naming.repeated)
                 for name in repeated:
                     twins = rows[naming.names[rows] == name]
@@ -83,21 +87,17 @@ class Pairing:
 
     def _check_labels(self) -> None:
         """Labels such as XLOC_000001 are given up, unless all else says that they are shared."""
-        labels, other_labels = (
-            side.facts["label"].to_numpy() for side in (self._left, self._right)
-        )
+        labels = self._left.facts["label"].to_numpy()
+        other_labels = self._right.facts["label"].to_numpy()
         row_of = {label: row for row, label in enumerate(other_labels) if label}
         matches = np.array([row_of.get(label, -1) for label in labels], np.intp)
         if (matches < 0).all():
             return
         everywhere = [*labels, *other_labels]
         left, right = self._left.without(everywhere), self._right.without(everywhere)
-        witnesses = _comparable(left, right)
-        seen = [a.rows_in(b) >= 0 for a, b in witnesses]
-        seen += [self._both_have(fact, matches) for fact in ("symbol", "place")]
-        checked = int(np.sum(np.any(seen, axis=0) & (matches >= 0)))
-        found = [self._differing(fact, matches, labels) for fact in ("symbol", "place")]
-        conflict = _together([*found, self._crossed(witnesses, matches, labels)])
+        conflicts = [self._differing(fact, matches, labels) for fact in ("symbol", "place")]
+        conflict = _together([*conflicts, _crossed(_comparable(left, right), matches, labels)])
+        checked = conflict.checked.sum()
         if not checked and left.has_names and right.has_names:
             self._left, self._right = left, right
             self.clash = (
@@ -117,13 +117,14 @@ class Pairing:
         )
 
     def _checked(self, matches: Rows) -> Rows:
+        """The matches, without those that the tables' other names give good reason to doubt."""
         first, second = self._first, self._second
         # Columns of unknown meaning have a say only where the chosen names are no surer.
         unsure = self.is_guessed or are_serial(first.names.tolist())
         witnesses = [(a, b) for a, b in self._pairs if unsure or min(a.weight, b.weight) > GUESSED]
-        conflict = self._crossed(witnesses, matches, first.names)
+        conflict = _crossed(witnesses, matches, first.names)
         differing = self._differing("symbol", matches, first.names)
-        if differing.rows.sum() > max(_FEW, self._both_have("symbol", matches).sum() / 2):
+        if differing.rows.sum() > max(_FEW, differing.checked.sum() / 2):
             conflict = _together([differing, conflict])
         count, total = conflict.rows.sum(), np.sum(matches >= 0)
         if not count:
@@ -139,40 +140,18 @@ class Pairing:
                 f"alone. Mend the table, or name the right column as {setting('gene_column')}."
             )
         are_stable = first.weight == second.weight == OWN and are_stable_genes(first.names.tolist())
-        log.warning(
-            "%s %s",
-            text,
-            "The gene column decides." if chosen or are_stable else "They are left out.",
-        )
-        return matches if chosen or are_stable else np.where(conflict.rows, -1, matches)
-
-    def _crossed(
-        self, witnesses: list[tuple[Naming, Naming]], matches: Rows, names: Names
-    ) -> Conflict:
-        """The matched rows that another pair of names would match differently."""
-        found = [Conflict(np.zeros(len(matches), bool))]
-        for first, second in witnesses:
-            others = first.rows_in(second)
-            if (rows := (matches >= 0) & (others >= 0) & (others != matches)).any():
-                row = rows.argmax()
-                theirs = second.names[matches[row]] or "unnamed"
-                found.append(Conflict(rows, _example(names[row], first.names[row], theirs)))
-        return _together(found)
-
-    def _facts(self, fact: str, matches: Rows) -> tuple[Names, Names]:
-        right = np.append(self._right.facts[fact].to_numpy(), "")[matches]
-        return self._left.facts[fact].to_numpy(), right
-
-    def _both_have(self, fact: str, matches: Rows) -> NDArray[np.bool_]:
-        left, right = self._facts(fact, matches)
-        return (left != "") & (right != "")
+        if chosen or are_stable:
+            log.warning("%s The gene column decides.", text)
+            return matches
+        log.warning("%s They are left out.", text)
+        return np.where(conflict.rows, -1, matches)
 
     def _differing(self, fact: str, matches: Rows, names: Names) -> Conflict:
-        left, right = self._facts(fact, matches)
+        """The matched rows whose symbol, or place, is not the same on both sides."""
+        left = self._left.facts[fact].to_numpy()
+        right = np.append(self._right.facts[fact].to_numpy(), "")[matches]
         unequal = np.array([a.casefold() != b.casefold() for a, b in zip(left, right, strict=True)])
-        rows = self._both_have(fact, matches) & unequal
-        row = rows.argmax()
-        return Conflict(rows, _example(names[row], left[row], right[row]) if rows.any() else "")
+        return _conflict((left != "") & (right != ""), unequal, names, left, right)
 
     def _check_repeats(self, naming: Naming, other: Naming) -> None:
         """Taking one of a gene's rows would favour it, and leaving out many would lose genes."""
@@ -220,7 +199,8 @@ class Pairing:
         apart = all(a.distinct.isdisjoint(b.distinct) for a, b in pairs)
         return apart and left.has_names and right.has_names
 
-    def _describe(self, matches: Rows) -> None:
+    def _check_matched_names(self, matches: Rows) -> None:
+        """Say which names the genes are matched by, and stop if those may not be the genes' own."""
         first, second = self._first, self._second
         names = first.names[matches >= 0]
         by = first.label
@@ -239,10 +219,6 @@ class Pairing:
                 "Add a column of the rows' own genes, headed gene_id or symbol.",
                 "gene_column",
             )
-
-    def _check_matched_labels(self, matches: Rows) -> None:
-        first, second = self._first, self._second
-        names = first.names[matches >= 0]
         if self._named.isdisjoint([first.table, second.table]) and self._are_bare_labels(names):
             self._unchecked.update(names)
         if unchecked := sorted(self._unchecked.intersection(names)):
@@ -255,19 +231,16 @@ class Pairing:
                 "gene_column",
             )
         labelled = self._left.facts[(matches >= 0) & (self._left.facts["label"] == first.names)]
-        if are_transcripts(names.tolist()) or has_many_repeats(
-            [s for s in labelled["symbol"] if s]
-        ):
+        symbols = list(filter(None, labelled["symbol"]))
+        if are_transcripts(names.tolist()) or has_many_repeats(symbols):
             log.warning(
-                "%s: rows like %s are not whole genes, so one gene may be discovered several "
-                "times, and the FDR is that of the rows.",
-                self._files,
-                min(names),
+                f"{self._files}: rows like {min(names)} are not whole genes, so one gene may be "
+                "discovered several times, and the FDR is that of the rows."
             )
 
 
 def _comparable(left: Side, right: Side) -> list[tuple[Naming, Naming]]:
-    """Two tables' different prefixes may be all that tells their runs apart."""
+    """The pairs of namings to try. Two tables' prefixes may be all that tells their runs apart."""
     pairs = product(left.namings, right.namings)
     return [(a, b) for a, b in pairs if not (a.trimmed and b.trimmed)]
 
@@ -276,10 +249,26 @@ def _shared_repeats(naming: Naming, other: Naming) -> list[str]:
     return sorted(set(naming.names[naming.repeated]) & other.distinct)
 
 
-def _example(name: str, first: str, second: str) -> str:
-    return f"{name} is {first} in one and {second} in the other"
+def _crossed(witnesses: list[tuple[Naming, Naming]], matches: Rows, names: Names) -> Conflict:
+    """The matched rows that another pair of namings would match differently."""
+    conflicts = []
+    for first, second in witnesses:
+        others = first.rows_in(second)
+        checked, partners = (matches >= 0) & (others >= 0), second.names[matches]
+        conflicts.append(_conflict(checked, others != matches, names, first.names, partners))
+    return _together(conflicts)
+
+
+def _conflict(
+    checked: NDArray[np.bool_], unequal: NDArray[np.bool_], names: Names, left: Names, right: Names
+) -> Conflict:
+    rows = checked & unequal
+    row = rows.argmax()
+    example = f"{names[row]} is {left[row]} in one and {right[row] or 'unnamed'} in the other"
+    return Conflict(checked, rows, example)
 
 
 def _together(conflicts: list[Conflict]) -> Conflict:
-    example = max(conflicts, key=lambda conflict: conflict.rows.sum()).example
-    return Conflict(np.any([conflict.rows for conflict in conflicts], axis=0), example)
+    checked, rows, _ = zip(*conflicts, strict=True)
+    worst = max(conflicts, key=lambda conflict: conflict.rows.sum())
+    return Conflict(np.any(checked, axis=0), np.any(rows, axis=0), worst.example)

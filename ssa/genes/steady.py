@@ -27,7 +27,7 @@ _NEARLY_ALL = 0.9  # of the rows
 def with_steady_genes(
     measurements: Measurements, file: Readable, annotation: Annotation | None
 ) -> Measurements:
-    """The file may name the rows themselves, or their genes, by ID or by symbol."""
+    """With the rows that the file lists marked as steady. It may name them, or their genes."""
     values, source = measurements.values, measurements.source
     namings = [naming.str.casefold() for naming in _namings(measurements, annotation)]
     lists = read_gene_lists(file)
@@ -48,14 +48,18 @@ def with_steady_genes(
     if not measurements.scale:
         return replace(measurements, steady=steady)
     steady = steady & _are_detected(values.to_numpy(float))
-    _check_measured(values[steady], file, source)
+    if lacking := values.columns[values[steady].isna().all()].tolist():
+        raise InputError(
+            f"{source}: none of the rows in {file} was detected in {listing(lacking)}. List "
+            "more steady genes, or leave such samples out."
+        )
     shifted = pd.DataFrame(centred(values.to_numpy(float), steady), values.index, values.columns)
     scale = measurements.scale._replace(centred=True)
     return replace(measurements, values=shifted, scale=scale, steady=steady)
 
 
 def _namings(measurements: Measurements, annotation: Annotation | None) -> Iterator[pd.Series]:
-    """Each has names, and for its index the numbers of their rows."""
+    """Each way to name the rows, as names that are indexed by the numbers of their rows."""
     row_names = measurements.values.index
     rows, genes = np.arange(len(row_names)), row_names
     if measurements.links:
@@ -74,7 +78,7 @@ def _namings(measurements: Measurements, annotation: Annotation | None) -> Itera
 
 
 def _rows_named(names: Sequence[str], namings: Sequence[pd.Series], rows: int) -> NDArray[np.bool_]:
-    """Case is ignored, since lists of housekeeping genes are lent between species."""
+    """The rows that have these names, in any case, since species share lists of steady genes."""
     wanted = {name.casefold() for name in (*names, *split_names(names)[0]) if name}
     named = np.zeros(rows, bool)
     for naming in namings:
@@ -83,14 +87,6 @@ def _rows_named(names: Sequence[str], namings: Sequence[pd.Series], rows: int) -
 
 
 def _are_detected(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """A row that never varies, or that sits on a floor such as log(0 + 1), shows no shift."""
+    """The rows that can show a shift: they vary, and never sit on a floor such as log(0 + 1)."""
     floor, varies = values == np.nanmin(values), varying(values)
     return varies & ~floor.any(axis=1) if floor.sum() > 1 else varies
-
-
-def _check_measured(steady: pd.DataFrame, file: Readable, source: str) -> None:
-    if lacking := steady.columns[steady.isna().all()].tolist():
-        raise InputError(
-            f"{source}: none of the rows in {file} was detected in {listing(lacking)}. List "
-            "more steady genes, or leave such samples out."
-        )

@@ -4,7 +4,7 @@ import pytest
 
 from ssa import InputError
 from ssa.genes.count_files import combine_counts
-from ssa.genes.joining import join
+from ssa.genes.joining import Joiner
 from ssa.tables.annotation import read_annotation
 
 IDS = [f"ENSG0000000000{i}" for i in range(4)]
@@ -17,7 +17,7 @@ def table(genes, statistics=(1, 2, 3, 4), symbols=""):
 
 
 def rows(first, second, annotation=None):
-    joined = join({"a": first, "b": second}, SOURCES, annotation)
+    joined = Joiner({"a": first, "b": second}, SOURCES, annotation).in_all()
     return list(joined.statistics.assign(symbol=joined.symbols).itertuples(name=None))
 
 

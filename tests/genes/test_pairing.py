@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ssa import InputError
-from ssa.genes.joining import join
+from ssa.genes.joining import Joiner
 from ssa.messages import collected
 from ssa.tables.annotation import read_annotation
 from ssa.tables.name_columns import with_names
@@ -42,7 +42,8 @@ def joined(*tables, annotation=None, named=""):
             )
             found = read_statistics(table.keyed_by(named), "statistic")
             read[f"t{k}"] = with_names(found.values, found.names)
-        result = join(read, {n: n for n in read}, annotation, set(read) if named else set())
+        joiner = Joiner(read, {n: n for n in read}, annotation, set(read) if named else set())
+        result = joiner.in_all()
     return result.statistics, " ".join(messages.warnings)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ssa.errors import InputError
-from ssa.genes.partial_join import join_partly
+from ssa.genes.joining import Joiner
 from ssa.messages import collected
 from tests.messages import mentions
 
@@ -19,7 +19,7 @@ def table(numbers, names="symbols"):
 
 
 def joined(needed=2, **tables):
-    return join_partly(tables, {name: f"{name}.tsv" for name in tables}, None, set(), needed)
+    return Joiner(tables, {name: f"{name}.tsv" for name in tables}).in_enough(needed)
 
 
 def test_a_gene_is_kept_if_enough_tables_test_it():
