@@ -78,9 +78,7 @@ def write_manifest(path: Path, genes_of_probes: dict[str, str]) -> None:
     header += ["MAPINFO", "SourceSeq", "Strand", "UCSC_RefGene_Name", "UCSC_RefGene_Group"]
     notes = range(MANIFEST_COLUMNS - len(header))
     with path.open("w") as file:
-        file.write(
-            "Illumina, Inc.,,,\n[Heading],,,\nFile Name,simulated,,\n[Assay],,,\n"
-        )
+        file.write("Illumina, Inc.,,,\n[Heading],,,\nFile Name,simulated,,\n[Assay],,,\n")
         file.write(",".join([*header, *(f"Note_{k}" for k in notes)]) + "\n")
         for row, (probe, genes) in enumerate(genes_of_probes.items()):
             sequence, chromosome, place = bases[row : row + 124], row % 22 + 1, 10_000 + 97 * row

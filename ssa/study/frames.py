@@ -22,9 +22,9 @@ from ssa.study.building import build_study
 from ssa.study.sheet import Row, label_rows, read_sheet
 from ssa.study.study import Study
 from ssa.tables.anndata import frame_of, is_anndata
-from ssa.tables.genes import GENE_HEADERS, ID_HEADERS, could_number_rows
-from ssa.tables.p_values import p_columns
 from ssa.tables.places import is_placed
+from ssa.tables.result_roles import has_p_values
+from ssa.tables.roles import GENE_HEADERS, ID_HEADERS, could_number_rows
 from ssa.tables.sample_columns import numbered_columns, samples_in
 from ssa.tables.table import Table, fold
 from ssa.tables.values import values_table
@@ -223,7 +223,7 @@ def _lines_by_assay(
         found[name] = set(_samples_of(table, unassigned))
         numbered = numbered_columns(table, -1, numbers)
         # A finished table has a second and a third column too.
-        if not p_columns(table) and numbered.keys() >= set(filter(str.isdigit, numbers)):
+        if not has_p_values(table) and numbered.keys() >= set(filter(str.isdigit, numbers)):
             found[name].update(numbered)
     lines: dict[str, set[int]] = {}
     problems = []

@@ -19,8 +19,8 @@ from ssa.tables.gene_columns import check_links, gene_columns, listed_genes, no_
 from ssa.tables.genes import NAME_HEADERS
 from ssa.tables.layouts import LAYOUTS, tool_names
 from ssa.tables.orthologs import of_two_species, with_families_paired
-from ssa.tables.p_values import p_columns
 from ssa.tables.places import site_names, with_place_names
+from ssa.tables.result_roles import has_p_values
 from ssa.tables.roles import UNIPROT, GeneColumn, Kind, could_be_ids, filled, unit_of
 from ssa.tables.table import Readable, Table, read_table
 from ssa.tables.tool_tables import with_site_names, with_tool_header
@@ -130,7 +130,7 @@ class FeatureMap:
             return gene_columns(table, key, named)
         columns = gene_columns(table, key, None, known)
         is_pair = len(table.header) == 2 and all(role.column == key for role in columns)
-        if is_pair and not p_columns(table):
+        if is_pair and not has_p_values(table):
             return [GeneColumn(1 - key, Kind.OTHER)]
         return columns or ([] if named is None else gene_columns(table, key, key))
 
@@ -199,7 +199,7 @@ def _with_copies_numbered(table: Table, key: int) -> list[str]:
 def _column_of_comparisons(table: Table, key: int) -> int | None:
     """In a table of tests, one whose every value has a row for most of the names."""
     names = table.column(key)
-    for column in range(len(table.header)) if p_columns(table) else ():
+    for column in range(len(table.header)) if has_p_values(table) else ():
         cells = table.column(column)
         is_common = 2 * min(Counter(cells).values()) > len(set(names))
         if is_common and len(set(zip(names, cells, strict=True))) > 1.5 * len(set(names)):

@@ -1,11 +1,18 @@
-"""The tools whose finished results are read as they come.
+"""The tools whose finished results are read as they come, and those that test no change.
 
 Most tables need no row here, as their headers say what they hold (see `headers.py`). For a tool
 whose headers don't, add a row, and an example to tests/cli/tool_outputs.py.
 """
 
 import math
+import re
 from typing import NamedTuple
+
+import numpy as np
+
+from ssa.tables.headers import has, words
+from ssa.tables.roles import position_columns
+from ssa.tables.table import Table, fold
 
 
 class ResultLayout(NamedTuple):
@@ -41,15 +48,61 @@ RESULT_LAYOUTS = [
 ]
 
 # Peak callers test no change. Each has a header that only it writes, and those of its statistics.
-PEAK_CALLERS = {
+_PEAK_CALLERS = {
     "foldenrichment": r"10\*log10\(pvalue\)|log10\([pq]value\)|fdr\(%\)|pileup",  # MACS
     "signalvalue": r"[pq]Value|score",  # narrowPeak and broadPeak
     "findpeaksscore": r"pvaluevs(control|local)|foldchangevs(control|local)",  # HOMER
 }
 
 # Nor do search engines. These are the words that head their confidence in a protein.
-SEARCH_ENGINES = [
+_SEARCH_ENGINES = [
     r"((global|lib|translated|exp|percolator|pg|eg|gg|fg|psm|precursor) )+[pq] ?value.*",
     r"protein fdr confidence.*",  # Proteome Discoverer
     r"10lg p",  # PEAKS
 ]
+# MaxQuant's `Q-value` and the like could be a test's, but nearly all pass the engine's own filter.
+_PERHAPS_IDENTIFIED = re.compile(r"((protein|peptide) )?q ?value")
+_OF_PROTEINS = r"protein (ids?|groups?|names?)|gene names|peptides?|precursors?|intensity"
+_LOOSEST_FILTER, _MOST_FAILING = 0.05, 0.1
+_BROAD_PEAK, _NARROW_PEAK = 9, 10  # columns
+
+SEARCH_ENGINE = "a search engine's confidence that it identified each protein"
+PEAK_CALLER = "a peak caller's confidence that one sample has a peak there"
+NEEDS_COMPARISON = (
+    "ssa needs a comparison of conditions: every sample's read counts in the same peaks, or a "
+    "test of those, as from DiffBind, csaw or DESeq2."
+)
+
+
+def detection(table: Table, column: int) -> str:
+    """SEARCH_ENGINE or PEAK_CALLER, if the column says how surely its rows were detected."""
+    if _is_search_engines(table, column):
+        return SEARCH_ENGINE
+    return PEAK_CALLER if _is_peak_callers(table, column) else ""
+
+
+def has_peak_calls(table: Table) -> bool:
+    """Whether any column is a peak caller's."""
+    return any(_is_peak_callers(table, i) for i in range(len(table.header)))
+
+
+def _is_search_engines(table: Table, column: int) -> bool:
+    header = words(table.header[column])
+    if not _PERHAPS_IDENTIFIED.fullmatch(header):
+        return bool(re.fullmatch("|".join(_SEARCH_ENGINES), header))
+    of_proteins = any(has(_OF_PROTEINS, other) for other in table.header)
+    failing = float(np.mean(table.any_numbers(column) > _LOOSEST_FILTER))
+    return of_proteins and failing < _MOST_FAILING
+
+
+def _is_peak_callers(table: Table, column: int) -> bool:
+    header = table.header[column]
+    if not header and column in (6, 7, 8):  # narrowPeak's and broadPeak's seventh to ninth
+        width = sum(isinstance(column, int) for column in table.columns)  # in the file
+        fits = width in (_BROAD_PEAK, _NARROW_PEAK) and table.cell(0, 5) in (".", "+", "-")
+        return fits and position_columns(table) == (0, 1, 2)
+    return any(
+        mark in map(fold, table.header)
+        for mark, scores in _PEAK_CALLERS.items()
+        if re.fullmatch(f"{mark}|{scores}", fold(header)) or re.fullmatch(scores, header)
+    )

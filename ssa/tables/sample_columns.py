@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.genome.spellings import as_r_name
-from ssa.tables.detections import NEEDS_COMPARISON, has_peak_calls
 from ssa.tables.layouts import columns_headed, layouts_of
 from ssa.tables.numbers import looks_numeric, whole_number
+from ssa.tables.result_layouts import NEEDS_COMPARISON, has_peak_calls
 from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS, names_genes, position_columns
 from ssa.tables.table import Table
 

@@ -1,4 +1,4 @@
-"""Which column of a table of results is its test's statistic, where the user names none."""
+"""Which column of a table of results is its test's statistic."""
 
 import logging
 from dataclasses import replace
@@ -8,16 +8,15 @@ import numpy as np
 from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
 from ssa.stops import stop
-from ssa.tables.detections import NEEDS_COMPARISON, detection, has_peak_calls
-from ssa.tables.headers import comparison, is_adjusted, names_p_values
 from ssa.tables.numbers import looks_numeric
-from ssa.tables.p_values import (
-    agreement,
+from ssa.tables.result_layouts import NEEDS_COMPARISON, PEAK_CALLER, has_peak_calls
+from ssa.tables.result_roles import (
+    ADJUSTED_P,
+    RAW_P,
+    SCORES,
+    Column,
+    Results,
     are_shares,
-    is_logged,
-    p_columns,
-    p_values_in,
-    raw_p_columns,
     without_repeats,
 )
 from ssa.tables.roles import position_columns
@@ -25,132 +24,126 @@ from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 
-RAW_P = ["pvalue", "pval", "pvals", "p"]
-SCORES = ["statistic", "stat", "z", "zscore", "t", "LR", "F"]
-ADJUSTED_P = ["padj", "FDR", "adj.P.Val", "adj.p.value", "p_val_adj", "pvals_adj", "qvalue", "qval"]
-
 # Adjusted p-values tie, which lowers their `agreement` with the raw ones of the same test.
 _SAME_TEST = 0.8
 _MOST_LISTED = 100
 
 
-def statistic_column(table: Table, genes: int) -> int:
-    """Raw p-values, a score, adjusted p-values, or else the only column of numbers."""
-    raw = _usable(table, raw_p_columns(table))
-    chosen = _raw_or_score(table, raw)
-    if chosen is None:
-        chosen = _adjusted(table, raw)
-    if chosen is None:
-        numeric = [i for i in _numeric(table) if i != genes]
-        if len(numeric) != 1 or detection(table, numeric[0]):
-            raise _no_statistic(table, numeric, raw)
-        return numeric[0]
-    if is_adjusted(table.header[chosen]) and not raw:
-        log.warning(
-            f"{table} has no raw p-values, so '{table.header[chosen]}' is used. Adjusted p-values "
-            "tie often, which costs discoveries, so give the raw ones if you can."
-        )
-    _check_other_tests(table, chosen, [i for i in raw if i != chosen])
-    return chosen
-
-
-def _check_other_tests(table: Table, chosen: int, others: list[int]) -> None:
-    """`others` are its other raw p-values. Those that rank the genes alike are no choice."""
-    name = table.header[chosen]
-    if rivals := [table.header[i] for i in others if not _are_one_test(table, i, chosen)]:
+def named_statistic(results: Results, name: str) -> Column:
+    """The column that the user named, which must test a change."""
+    column = results.columns[results.table.require(name)]
+    if held := column.detection:
         stop(
             "columns",
-            f"{table}: '{name}' would be the statistic, but other p-values ({listing(rivals, 4)}) "
-            "rank the genes differently, and may be of the comparison that you want.",
+            f"{results.table}: '{column}' seems to be {held}, and no test of a change.",
+            NEEDS_COMPARISON if held == PEAK_CALLER else "Name the column of your own test.",
+        )
+    return column
+
+
+def statistic_column(results: Results, genes: int) -> Column:
+    """Raw p-values, a score, adjusted p-values, or else the only numbers beside the `genes`."""
+    table, raw = results.table, _usable(results.raw_p_columns)
+    chosen = _headed(results, RAW_P) or _raw_or_score(results, raw) or _adjusted(results, raw)
+    if chosen is None:
+        cells = {column: table.head(column.index, 1000) for column in results.columns}
+        numeric = [column for column in cells if any(map(looks_numeric, cells[column]))]
+        numeric = [column for column in numeric if column.index != genes]
+        if len(numeric) != 1 or numeric[0].detection:
+            raise _no_statistic(table, numeric, raw)
+        return numeric[0]
+    if chosen.is_adjusted and not raw:
+        log.warning(
+            f"{table} has no raw p-values, so '{chosen}' is used. Adjusted p-values tie often, "
+            "which costs discoveries, so give the raw ones if you can."
+        )
+    others = [column for column in raw if column != chosen]
+    if rivals := [column for column in others if not _are_one_test(column, chosen)]:
+        stop(
+            "columns",
+            f"{table}: '{chosen}' would be the statistic, but other p-values "
+            f"({listing(rivals, 4)}) rank the genes differently, and may be of the comparison that "
+            "you want.",
             f"Name that one as {setting('column')}."
             if has_setting("column")
             else "Keep that comparison's columns alone.",
             "column",
-            name,
+            chosen.header,
         )
     elif others:
-        alike = listing((table.header[i] for i in others), 4)
-        log.info(
-            f"{table} has other p-values too ({alike}), which rank the genes as '{name}' does."
-        )
+        text = f"{table} has other p-values too ({listing(others, 4)})"
+        log.info("%s, which rank the genes as '%s' does.", text, chosen)
+    return chosen
 
 
 def refuse_peak_calls(table: Table) -> None:
     """Stop at one sample's peak calls, unless a test's results were joined to them."""
-    if has_peak_calls(table) and not p_columns(table) and _headed(table, SCORES) is None:
+    results = Results(table)
+    if has_peak_calls(table) and not results.p_columns and not _headed(results, SCORES):
         raise InputError(f"{table}: holds the peaks called in one sample. {NEEDS_COMPARISON}")
 
 
-def _raw_or_score(table: Table, raw: list[int]) -> int | None:
-    """A header with more in it, such as `KO_pvalue`, may be of another test than the bare ones."""
-    if (plain := _headed(table, RAW_P)) is not None:
-        return plain
-    score = _headed(table, SCORES)
-    beside = _headed(table, ADJUSTED_P) if score is None else score
-    same = [i for i in raw if beside is None or _are_one_test(table, i, beside)]
-    logged = [i for i in same if is_logged(table, i)]
-    if bare := [i for i in logged if not comparison(table.header[i])]:
+def _raw_or_score(results: Results, raw: list[Column]) -> Column | None:
+    """A score, or p-values headed like `KO_pvalue` if they are of the bare headers' test."""
+    score = _headed(results, SCORES)
+    beside = score or _headed(results, ADJUSTED_P)
+    same = [column for column in raw if beside is None or _are_one_test(column, beside)]
+    logged = [column for column in same if column.is_logged]
+    if bare := [column for column in logged if not column.comparison]:
         return bare[0]
-    if len(same) == 1 and (score is None or logged):
-        return same[0]
-    return score
+    return same[0] if len(same) == 1 and (score is None or logged) else score
 
 
-def _are_one_test(table: Table, raw: int, other: int) -> bool:
-    """With too many ties for a correlation, the other must never turn back as the raw one rises."""
-    if np.isfinite(agreeing := agreement(table, raw, other)):
-        return agreeing >= _SAME_TEST
-    sizes = np.abs([table.any_numbers(raw), table.any_numbers(other)])
-    ours, theirs = sizes[:, np.isfinite(sizes).all(axis=0)]
-    return any((np.diff(size[np.lexsort([size, ours])]) >= 0).all() for size in (theirs, -theirs))
+def _are_one_test(raw: Column, other: Column) -> bool:
+    """Whether they rank the genes alike. With many ties, `other` must just never turn back."""
+    if np.isfinite(agreement := raw.agreement(other)):
+        return agreement >= _SAME_TEST
+    sizes = np.abs([raw.values, other.values])
+    raw_sizes, other_sizes = sizes[:, np.isfinite(sizes).all(axis=0)]
+    either_way = (other_sizes, -other_sizes)
+    return any((np.diff(size[np.lexsort([size, raw_sizes])]) >= 0).all() for size in either_way)
 
 
-def _adjusted(table: Table, raw: list[int]) -> int | None:
-    if (bare := _headed(table, ADJUSTED_P)) is not None:
+def _adjusted(results: Results, raw: list[Column]) -> Column | None:
+    if bare := _headed(results, ADJUSTED_P):
         return bare
-    adjusted = without_repeats(table, _usable(table, p_columns(table)))
+    adjusted = without_repeats(_usable(results.p_columns))
     return adjusted[0] if len(adjusted) == 1 and not raw else None
 
 
-def _headed(table: Table, names: list[str]) -> int | None:
+def _headed(results: Results, names: list[str]) -> Column | None:
     """As `Table.find`, among the columns that could be a test's."""
-    header = ["" if detection(table, i) else name for i, name in enumerate(table.header)]
-    return replace(table, header=header).find(names)
+    header = ["" if column.detection else column.header for column in results.columns]
+    index = replace(results.table, header=header).find(names)
+    return None if index is None else results.columns[index]
 
 
-def _usable(table: Table, columns: list[int]) -> list[int]:
-    """A header such as `P_1` may be a sample's, and `p_adjust_method` has words."""
-    values = {i: p_values_in(table, i) for i in columns}
-    return [i for i, p in values.items() if np.isfinite(p).any() and are_shares(p.round(9))]
+def _usable(p_columns: list[Column]) -> list[Column]:
+    """Those that do hold p-values: `P_1` may be a sample, and `p_adjust_method` has words."""
+    values = {column: column.p_values.round(9) for column in p_columns}
+    return [column for column, p in values.items() if np.isfinite(p).any() and are_shares(p)]
 
 
-def _numeric(table: Table) -> list[int]:
-    return [i for i in range(len(table.header)) if any(map(looks_numeric, table.head(i, 1000)))]
-
-
-def _no_statistic(table: Table, numeric: list[int], raw: list[int]) -> InputError:
-    def unlikeliness(column: int) -> tuple[bool, bool]:
-        return not names_p_values(table.header[column]), not are_shares(table.any_numbers(column))
+def _no_statistic(table: Table, numeric: list[Column], raw: list[Column]) -> InputError:
+    def unlikeliness(column: Column) -> tuple[bool, bool]:
+        return not column.is_headed_p, not are_shares(column.values)
 
     # The likeliest come first, as a wide table's p-values are often at its far right.
     positions = position_columns(table) or ()
-    possible = [i for i in numeric if i not in positions and not detection(table, i)]
-    choices = raw or sorted(possible, key=unlikeliness)
-    listed = listing(map(table.title, choices), _MOST_LISTED)
-    found = f"it has several p-values: {listed}" if raw else f"it has numbers in {listed}"
-    advice = [f"Give its header or its number as {setting('column')}."]
+    possible = [column for column in numeric if not (column.index in positions or column.detection)]
+    choices = listing(raw or sorted(possible, key=unlikeliness), _MOST_LISTED)
+    reason = f"it has several p-values: {choices}" if raw else f"it has numbers in {choices}"
+    advice = f"Give its header or its number as {setting('column')}."
     if not has_setting("column"):
-        advice = [
+        advice = (
             "Keep that column and the log fold change alone. If the table holds counts, give its "
             "columns rows in `samples`."
-        ]
-    for column in [i for i in numeric if detection(table, i)][:1]:
-        advice.append(
-            f"'{table.title(column)}' is {detection(table, column)}, and tests no change."
         )
+    if detections := [column for column in numeric if column.detection]:
+        advice += f" '{detections[0]}' is {detections[0].detection}, and tests no change."
     if positions and not raw:
-        advice.append(f"If these are one sample's peak calls, {NEEDS_COMPARISON}")
+        advice += f" If these are one sample's peak calls, {NEEDS_COMPARISON}"
     return InputError(
         f"{table}: can't tell which column is the statistic "
-        f"({found if choices else 'no column of numbers could be one'}). {' '.join(advice)}"
+        f"({reason if choices else 'no column of numbers could be one'}). {advice}"
     )

@@ -1,6 +1,7 @@
 """Finished results from edgeR, DESeq2, limma or elsewhere, as one statistic a gene."""
 
 import logging
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -11,33 +12,14 @@ from ssa.entrance import has_setting, setting
 from ssa.errors import InputError
 from ssa.models.model import Floats
 from ssa.stops import stop
-from ssa.tables.detections import NEEDS_COMPARISON, PEAK_CALLER, detection
-from ssa.tables.effects import (
-    effect_column,
-    explain_direction,
-    log2_factor,
-    named_effect,
-    warn_of_gaps,
-)
+from ssa.tables import headers
+from ssa.tables.effects import effect_column, explain_direction, log2_factor, named_effect
 from ssa.tables.genes import gene_column, one_row_a_gene
-from ssa.tables.headers import is_adjusted, is_signed_score, names_p_values
 from ssa.tables.name_columns import other_names
-from ssa.tables.p_values import (
-    are_shares,
-    are_spread_as_p_values,
-    from_logged,
-    from_plain,
-    is_logged,
-)
 from ssa.tables.result_layouts import RESULT_LAYOUTS
+from ssa.tables.result_roles import ADJUSTED_P, RAW_P, SCORES, Column, Results, are_shares
 from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
-from ssa.tables.statistic_column import (
-    ADJUSTED_P,
-    RAW_P,
-    SCORES,
-    refuse_peak_calls,
-    statistic_column,
-)
+from ssa.tables.statistic_column import named_statistic, refuse_peak_calls, statistic_column
 from ssa.tables.table import Readable, Table, fold, read_table
 from ssa.tables.untested import is_selection, untested
 
@@ -47,6 +29,14 @@ _HEADERS = [*RAW_P, *SCORES, *ADJUSTED_P, "log2FC", "lfc", *POSITION_HEADERS]
 _HEADERS += [name for layout in RESULT_LAYOUTS for name in (layout.effect, *layout.others)]
 _GALAXY = ["gene_id", "baseMean", "log2FoldChange", "lfcSE", "stat", "pvalue", "padj"]
 _P_NAME = re.compile(r"p[ ._-]?val|q[ ._-]?val|p[ ._-]?adj|fdr|fwer|(^|[ ._-])[pq]($|[ ._-])", re.I)
+
+_NATURAL = math.log10(math.e)
+# Among so many tests, some have p < 0.1 by chance alone, and so a -log10 above 1.
+_MANY_TESTS = 100
+# Half of the null p-values have a -log10 under this size, but only 26% have a -ln under it.
+_SMALL, _SMALL_IF_NATURAL = math.log10(2), 0.26
+# P-values that run large raise the natural logarithms' share too, so it must be clearly passed.
+_LEAST_EXCESS, _STANDARD_ERRORS = 0.1, 3
 
 
 @dataclass(frozen=True)
@@ -65,7 +55,7 @@ def results_table(path: Readable, column: str | None = None) -> Table:
     def has_test(table: Table) -> bool:
         if column and not column.isdigit():
             return table.find([column]) is not None
-        return any(names_p_values(name) or is_signed_score(name) for name in table.header)
+        return any(column.is_headed_p or column.is_score for column in Results(table).columns)
 
     table = read_table(path, GENE_HEADERS, [*_HEADERS, *filter(None, [column])], has_test)
     if _is_from_galaxy(table):
@@ -85,61 +75,61 @@ def read_statistics(
     go by its name.
     """
     table = results_table(path, column)
-    genes = gene_column(table)
-    chosen = _named(table, column) if column else statistic_column(table, genes)
-    if chosen == genes:
+    results, genes = Results(table), gene_column(table)
+    chosen = named_statistic(results, column) if column else statistic_column(results, genes)
+    if chosen.index == genes:
         raise InputError(f"{path}: no column names the genes. Add one, headed gene_id.")
-    name, raw = table.title(chosen), table.numbers(chosen)
+    raw = chosen.numbers()
     if np.isnan(raw).all():
-        raise InputError(f"{path}: column '{name}' has no values. Name another column.")
+        raise InputError(f"{path}: column '{chosen}' has no values. Name another column.")
     declared = scale != "auto"
     if not declared:
-        scale = _scale(table, chosen, raw, numbered=bool(column) and not table.header[chosen])
-    p = None
+        scale = _scale(chosen, numbered=bool(column) and not chosen.header)
+    p, statistic, label = None, raw, str(chosen)
     if scale == "p_value":
-        p, statistic, label = raw, from_plain(table, chosen, raw), f"-log10({name})"
+        p, statistic, label = raw, _from_plain(chosen), f"-log10({chosen})"
     elif scale == "log_p_value":
-        statistic = from_logged(table, chosen, raw, declared=declared)
+        statistic = _from_logged(chosen, declared=declared)
         p, is_as_given = 10**-statistic, np.array_equal(statistic, raw, equal_nan=True)
-        label = name if is_as_given else f"-log10(p) from {name}"
+        label = label if is_as_given else f"-log10(p) from {chosen}"
     elif scale == "signed":
-        statistic, label = np.abs(raw), f"|{name}|"
-    else:
-        statistic, label = raw, name
-    if effect_name:
-        effects: int | None = named_effect(table, effect_name)
-    else:
-        both_signs = bool((raw < 0).any() and (raw > 0).any())
-        signed = scale == "signed" or (scale == "log_p_value" and both_signs)
-        effects = effect_column(table, chosen, raw, signed)
-    effect = np.full(len(raw), np.nan) if effects is None else table.numbers(effects)
-    effect_label = "" if effects is None else table.title(effects)
+        statistic, label = np.abs(raw), f"|{chosen}|"
+    effects = (
+        named_effect(results, effect_name) if effect_name else effect_column(results, chosen, scale)
+    )
+    effect = effects.numbers() if effects else np.full(len(raw), np.nan)
     naming = f"rows are named by {table.title(genes)}, " if table.unit == "gene" else ""
-    direction = f"the effect is {effect_label}" if effect_label else "no column gives a direction"
+    direction = f"the effect is {effects}" if effects else "no column gives a direction"
     log.info(f"{path}: {naming}the statistic is {label}, and {direction}.")
     values = pd.DataFrame({"effect": effect, "statistic": statistic}, index=table.column(genes))
-    values[untested(table, chosen, p, effect)] = np.nan
+    values[untested(results, chosen, p, effect)] = np.nan
     tested = values["statistic"].notna().to_numpy()
     if not tested.any():
         raise InputError(f"{path}: none of its rows was tested. Run the test again.")
-    if effects is not None:
-        explain_direction(table, effects)
-        warn_of_gaps(table, effects, tested & np.isnan(effect) & (statistic > 0))
-    kind = "adjusted" if is_adjusted(name) else "raw"
-    if is_selection(table, chosen, p, effect, tested):
+    if effects:
+        explain_direction(effects)
+    gaps = tested & np.isnan(effect) & (statistic > 0)
+    if effects and gaps.any():
+        log.warning(
+            f"{table}: '{effects}' is empty for {gaps.sum():,} tested {table.unit}s, from line "
+            f"{table.lines[gaps.argmax()]} on. They have no direction, so they can't be found "
+            f"where one is asked for. Fill it in, or name another {setting('effect_column')}."
+        )
+    kind = "adjusted" if chosen.is_adjusted else "raw"
+    if is_selection(results, chosen, p, effect, tested):
         kind = "significant"
     return ResultTable(
         one_row_a_gene(values, table, ~tested),
         other_names(table, genes),
         label,
-        effect_label,
+        str(effects or ""),
         "" if p is None else kind,
-        None if effects is None else log2_factor(table, effects),
+        log2_factor(effects) if effects else None,
     )
 
 
 def _is_from_galaxy(table: Table) -> bool:
-    """Its fifth column is its third over its fourth."""
+    """Whether it is DESeq2's with no header: its fifth column is its third over its fourth."""
     if any(table.header) or len(table.header) != len(_GALAXY):
         return False
     change, error, wald = map(table.any_numbers, (2, 3, 4))
@@ -148,25 +138,14 @@ def _is_from_galaxy(table: Table) -> bool:
     return bool(tested.any() and fits.mean() > 0.9)
 
 
-def _named(table: Table, name: str) -> int:
-    column = table.require(name)
-    if held := detection(table, column):
-        stop(
-            "columns",
-            f"{table}: '{table.title(column)}' seems to be {held}, and no test of a change.",
-            NEEDS_COMPARISON if held == PEAK_CALLER else "Name the column of your own test.",
-        )
-    return column
-
-
-def _scale(table: Table, column: int, values: Floats, *, numbered: bool) -> str:
-    """`numbered` says that the user chose a column that has no header."""
-    source, name = table.source, table.title(column)
-    if is_logged(table, column):
+def _scale(column: Column, *, numbered: bool) -> str:
+    """What the column holds. `numbered` says that the user chose one that has no header."""
+    source, name, values = column.table.source, str(column), column.values
+    if column.is_logged:
         return "log_p_value"
     # `log2FC_pvalue` holds p-values, but `log2FC x -log10 p` doesn't.
     named_p = _P_NAME.search(name) and ("log" not in name.casefold() or are_shares(values))
-    if named_p or (names_p_values(name) and are_shares(values)):
+    if named_p or (column.is_headed_p and are_shares(values)):
         return "p_value"
     if name == "B":  # limma's log-odds: a negative value is evidence of no change
         return "larger"
@@ -185,7 +164,9 @@ def _scale(table: Table, column: int, values: Floats, *, numbered: bool) -> str:
         )
     if np.nanmax(values) > 1 or fold(name) in map(fold, SCORES):
         return "larger"
-    if numbered and are_spread_as_p_values(values):
+    # P-values are commonest near 0, and about level from 0.5 to 1.
+    tenths = np.histogram(values[np.isfinite(values)], 10, (0, 1))[0]
+    if numbered and tenths.argmax() == 0 and 2 * tenths[5:].min() > tenths[5:].max():
         log.info("%s: %s is spread as p-values are, and is taken for them.", source, name)
         return "p_value"
     remedy = f"set {setting('scale', 'p_value')}" if has_setting("scale") else "head it pvalue"
@@ -198,3 +179,62 @@ def _scale(table: Table, column: int, values: Floats, *, numbered: bool) -> str:
         "larger",
     )
     return "larger"
+
+
+def _from_plain(column: Column) -> Floats:
+    """-log10 of a column's p-values."""
+    table, p = column.table, column.values
+    if (outside := (p < 0) | (p > 1 + 1e-9)).any():
+        cell = int(outside.argmax()), column.index
+        raise InputError(
+            f"{table.place(*cell)}: {table.cell(*cell)} can't be a p-value. "
+            f"Correct it, or say what the column holds with {setting('scale')}."
+        )
+    with np.errstate(divide="ignore"):
+        return np.abs(np.log10(p))
+
+
+def _from_logged(column: Column, *, declared: bool) -> Floats:
+    """-log10 of the p-values whose logarithms it has. `declared` is whether the user said so."""
+    table, sizes = column.table, np.abs(column.values)
+    are_many = np.count_nonzero(sizes > 0) >= _MANY_TESTS
+    if are_many and are_shares(column.values) and not declared and not column.is_adjusted:
+        raise InputError(
+            f"{table}: '{column}' is headed like logarithms of p-values, but lies between 0 and 1 "
+            f"like p-values themselves. Set {setting('scale')} to p_value or to log_p_value."
+        )
+    factor = headers.log10_factor(column.header) or (1 if declared else _unstated_factor(column))
+    base = {_NATURAL: "ln", math.log10(2): "log2", 0.1: "10 log10"}.get(factor, "log10")
+    log.info("%s: '%s' is read as %s of p-values, whatever its sign.", table, column, base)
+    return sizes * factor
+
+
+def _unstated_factor(column: Column) -> float:
+    """As `log10_factor`, with no base given. Taking ln for log10 would turn p = 0.05 into 0.001."""
+    if _is_from_perseus(column) or (not column.is_adjusted and _must_be_log10(column.values)):
+        return 1
+    log.warning(
+        f"{column.table}: can't tell the base of the logarithms in '{column}'. They are taken as "
+        "natural ones, which errs towards fewer genes. If the base is 10, set "
+        f"{setting('scale', 'log_p_value')}; if it is e, head the column "
+        f"ln_{'padj' if column.is_adjusted else 'p'}."
+    )
+    return _NATURAL
+
+
+def _is_from_perseus(column: Column) -> bool:
+    """Perseus's `-Log` is of base 10, and stands beside a `Difference`, or names the test."""
+    header = headers.words(column.header)
+    if header.startswith(("log student", "log welch", "log t test", "log anova")):
+        return True
+    return header.startswith("log ") and "difference" in map(headers.words, column.table.header)
+
+
+def _must_be_log10(logarithms: Floats) -> bool:
+    """Whether too many are small to be natural logarithms. Responses only make them fewer."""
+    tested = np.abs(logarithms[np.abs(logarithms) > 0])
+    if not tested.size:
+        return False
+    error = math.sqrt(_SMALL_IF_NATURAL * (1 - _SMALL_IF_NATURAL) / len(tested))
+    excess = np.mean(tested < _SMALL) - _SMALL_IF_NATURAL
+    return bool(excess > max(_LEAST_EXCESS, _STANDARD_ERRORS * error))

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from ssa.models.model import Floats
 from ssa.stops import stop
-from ssa.tables.effects import same_test
-from ssa.tables.headers import is_adjusted, is_signed_score
-from ssa.tables.p_values import is_logged, p_columns, p_values_in, raw_p_columns
+from ssa.tables.result_roles import Column, Results
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
+
+Mask = NDArray[np.bool_]
 
 _UNTESTED = re.compile(
     r"notest|lowdata|hidata|fail(ed)?|(not|un)[ _.]?tested|filtered([ _.]?out)?|low[ _.]?counts?",
@@ -26,71 +26,63 @@ _ENOUGH = 20  # rows
 _HIGHEST_P, _LEAST_Z, _LEAST_CHANGE = 0.2, 1.28, 0.1
 
 
-def untested(table: Table, chosen: int, p: Floats | None, effect: Floats) -> NDArray[np.bool_]:
+def untested(results: Results, chosen: Column, p: Floats | None, effect: Floats) -> Mask:
     """The rows that only hold a place. `p` has the `chosen` column's p-values, if it has any.
 
     They would tie for first or last place in every assay, which makes genes look shared.
     """
-    columns = same_test(table, chosen)
-    rows = _by_status(table, columns)
-    raw = [i for i in raw_p_columns(table) if i in columns]
+    table, columns = results.table, results.same_test(chosen)
+    rows = _by_status(table, columns if len(results.raw_p_columns) > 1 else results.columns)
+    raw = [column for column in results.raw_p_columns if column in columns]
     has_effects = not np.isnan(effect).all()
     if raw:
-        p = p_values_in(table, raw[0])
-    elif p is None and is_logged(table, chosen):
-        p = p_values_in(table, chosen)
-    elif p is None and not np.array_equal(scores := table.numbers(chosen), effect, equal_nan=True):
-        p = np.where((scores == 0) & (effect == 0), 1, np.nan)
-    if p is None or (is_adjusted(table.header[chosen]) and not raw and not has_effects):
+        p = raw[0].p_values
+    elif p is None and chosen.is_logged:
+        p = chosen.p_values
+    elif p is None and not np.array_equal(chosen.values, effect, equal_nan=True):
+        p = np.where((chosen.values == 0) & (effect == 0), 1, np.nan)
+    if p is None or (chosen.is_adjusted and not raw and not has_effects):
         return rows
+    zeros = np.zeros(len(p), bool)
     if has_effects:
-        rows |= _filled_with_zeros(table, p, effect)
-    block = (p == 1) & ~(np.abs(effect) > 1e-9) & ~rows
-    if block.sum() < max(_BLOCK, len(p) * (_WITH_EFFECTS if has_effects else _WITHOUT_EFFECTS)):
-        return rows
-    _warn_of_untested(table, block, "a score of 0" if np.isnan(p[~block]).all() else "p = 1")
-    return rows | block
-
-
-def _by_status(table: Table, columns: list[int]) -> NDArray[np.bool_]:
-    """The rows that a status marks as untested. `columns` are those of the chosen test."""
-    rows = np.zeros(len(table), bool)
-    statuses = [i for i, name in enumerate(table.header) if "status" in name.casefold()]
-    for column in (i for i in statuses if i in columns or len(raw_p_columns(table)) < 2):
-        said = np.array([bool(_UNTESTED.fullmatch(cell)) for cell in table.column(column)])
-        if said.any():
-            log.info(
-                f"{table}: column '{table.header[column]}' says that {said.sum():,} rows weren't "
-                "tested, and they are left out."
+        # No test gives p = 0 for no change. An empty effect counts, unless real tests have one too.
+        empty = np.isnan(effect)
+        no_change = effect == 0 if (empty & (p > 0) & (p < 1)).any() else (effect == 0) | empty
+        zeros = (p == 0) & no_change
+    ones = (p == 1) & ~(np.abs(effect) > 1e-9) & ~rows
+    if ones.sum() < max(_BLOCK, len(p) * (_WITH_EFFECTS if has_effects else _WITHOUT_EFFECTS)):
+        ones[:] = False
+    of_ones = "a score of 0" if np.isnan(p[~ones]).all() else "p = 1"
+    for mark, marked in [("p = 0", zeros), (of_ones, ones)]:
+        if marked.any():
+            log.warning(
+                f"{table}: {marked.sum():,} rows have {mark} and no effect, so they are taken as "
+                "untested, and left out."
             )
-        rows |= said
+    return rows | zeros | ones
+
+
+def _by_status(table: Table, columns: list[Column]) -> Mask:
+    """The rows that a status in any of these columns marks as untested."""
+    rows = np.zeros(len(table), bool)
+    for status in (column for column in columns if "status" in column.header.casefold()):
+        marked = np.array([bool(_UNTESTED.fullmatch(cell)) for cell in table.column(status.index)])
+        if marked.any():
+            log.info(
+                f"{table}: column '{status}' says that {marked.sum():,} rows weren't tested, and "
+                "they are left out."
+            )
+        rows |= marked
     return rows
 
 
-def _filled_with_zeros(table: Table, p: Floats, effect: Floats) -> NDArray[np.bool_]:
-    """No test gives p = 0 for no change. An empty effect counts, unless real tests have one too."""
-    empty = np.isnan(effect)
-    no_change = effect == 0 if (empty & (p > 0) & (p < 1)).any() else (effect == 0) | empty
-    zeros = (p == 0) & no_change
-    if zeros.any():
-        _warn_of_untested(table, zeros, "p = 0")
-    return zeros
-
-
-def _warn_of_untested(table: Table, rows: NDArray[np.bool_], mark: str) -> None:
-    log.warning(
-        f"{table}: {rows.sum():,} rows have {mark} and no effect, so they are taken as untested, "
-        "and left out."
-    )
-
-
 def is_selection(
-    table: Table, chosen: int, p: Floats | None, effect: Floats, tested: NDArray[np.bool_]
+    results: Results, chosen: Column, p: Floats | None, effect: Floats, tested: Mask
 ) -> bool:
     """Whether it lists significant rows only. If so, or if it lacks small effects, it stops."""
     if tested.sum() < _ENOUGH:
         return False
-    sign = _sign_of_selection(table, chosen, p, tested)
+    table, sign = results.table, _sign_of_selection(results, chosen, p, tested)
     sizes = np.unique(np.abs(effect[tested & np.isfinite(effect)]))
     gap = len(sizes) >= 5 * _ENOUGH and sizes[0] >= max(_LEAST_CHANGE, sizes[-1] / 100)
     # In a whole table, the effects are densest next to zero.
@@ -106,15 +98,14 @@ def is_selection(
     return bool(sign)
 
 
-def _sign_of_selection(
-    table: Table, chosen: int, p: Floats | None, tested: NDArray[np.bool_]
-) -> str:
-    of_p, found = p_columns(table), [] if p is None else [p[tested]]
-    for column in same_test(table, chosen) if p is None else []:
-        name, values = table.header[column], table.any_numbers(column)[tested]
-        if column in of_p:
-            found.append(p_values_in(table, column)[tested])
-        elif is_signed_score(name) and (values < 0).any() and not (abs(values) < _LEAST_Z).any():
-            return f"no '{name}' between -{_LEAST_Z} and {_LEAST_Z}"
-    highest = [np.nanmax(values) for values in found if (values > 0).any()]
+def _sign_of_selection(results: Results, chosen: Column, p: Floats | None, tested: Mask) -> str:
+    """What the tested rows lack that a whole table has, in words, or nothing."""
+    p_values = [] if p is None else [p[tested]]
+    for column in results.same_test(chosen) if p is None else []:
+        values = column.values[tested]
+        if column in results.p_columns:
+            p_values.append(column.p_values[tested])
+        elif column.is_score and (values < 0).any() and not (abs(values) < _LEAST_Z).any():
+            return f"no '{column}' between -{_LEAST_Z} and {_LEAST_Z}"
+    highest = [np.nanmax(values) for values in p_values if (values > 0).any()]
     return f"no p-value above {min(highest):.2g}" if min(highest, default=1) <= _HIGHEST_P else ""
