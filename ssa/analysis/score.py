@@ -14,18 +14,18 @@ from ssa.analysis.features import SIMES, Features, spread
 from ssa.checks.doubts import Objection
 from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
-from ssa.checks.lopsided import (
+from ssa.checks.noise import Noise, logged
+from ssa.checks.normalization import (
     check_finished_balance,
     tilt_of,
     unchanged_rows,
     uncorrected,
     warn_if_few_steady,
 )
-from ssa.checks.noise import Noise, logged
 from ssa.checks.panels import check_panel
+from ssa.checks.replicates import WIDENED, null_inflation, subject_clusters, widened
 from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
 from ssa.checks.technical import check_technical
-from ssa.checks.unequal_samples import WIDENED, null_inflation, subject_clusters, widened
 from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import InputError, listing

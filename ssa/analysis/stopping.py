@@ -8,8 +8,8 @@ import numpy as np
 
 from ssa.analysis.score import Scores
 from ssa.checks.doubts import Doubt, Objection
-from ssa.checks.lopsided import are_tilted
-from ssa.checks.unequal_samples import SUBJECTS_REMEDY, in_words
+from ssa.checks.normalization import are_tilted
+from ssa.checks.replicates import SUBJECTS_REMEDY, in_words
 from ssa.checks.unused_columns import Listed, check_unused_columns
 from ssa.genes.namings import Rows
 from ssa.methods.calibrated import benjamini_hochberg
