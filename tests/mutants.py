@@ -59,7 +59,7 @@ EDITS = {
         "ssa/steps/count.py", "(annotation), **settings",
         "(annotation), **settings | {'min_mapq': 10}", ASSAYS),
     "shuffles matched to the wrong genes": (
-        "ssa/analysis/combine.py", ".of(joined.rows[name])", ".of(np.sort(joined.rows[name]))",
+        "ssa/analysis/twins.py", ".of(joined.rows[name])", ".of(np.sort(joined.rows[name]))",
         STUDY),
     "the prior taken from a shuffle": (
         "ssa/models/negative_binomial/moderated.py", "if not k:", "if True:",
@@ -156,7 +156,8 @@ EDITS = {
     "steady genes ignored by a ratio": (
         "ssa/models/log_ratio.py", "(float), measurements.steady", "(float), None", STEADY),
     "doubts kept from the verdict": (
-        "ssa/analysis/combine.py", ".with_doubts(doubts)", "", "tests/checks/test_samples.py"),
+        "ssa/analysis/combine.py", "shuffling).with_doubts(doubts)", "shuffling)",
+        "tests/checks/test_samples.py"),
     "rho ignored": ("ssa/methods/procedures.py", "rho=method.rho,", "", STUDY),
     "looseness reversed": (
         "ssa/plan/plan.py", "looseness=factors ", "looseness=factors[::-1] ", STUDY),

@@ -11,10 +11,10 @@ from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.analysis.stopping import assay_doubts, check_sheet, settled
-from ssa.analysis.twins import COMBINED, combinable, with_twins_combined
-from ssa.checks.advice import Ratio, advise, check_depths
-from ssa.checks.doubts import COPIED, Doubt
-from ssa.checks.influence import check_influence
+from ssa.analysis.twins import COMBINED, with_twins_combined
+from ssa.checks.advice import advise, check_depth
+from ssa.checks.doubts import COPIED, Doubt, Selection
+from ssa.checks.sample_checks import check_influence
 from ssa.checks.shared_noise import SHORT_LIST, check_shared_noise
 from ssa.checks.shuffle_check import ShuffleCheck, shuffle_check
 from ssa.checks.specimens import check_copies, check_names, check_specimens
@@ -26,7 +26,7 @@ from ssa.genome.annotation import Annotation
 from ssa.messages import Messages, collected
 from ssa.methods.chance import passing_genes
 from ssa.methods.choice import choose
-from ssa.methods.procedures import Decision, Method
+from ssa.methods.procedures import Method
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.assay_evidence import SIGNIFICANT_ONLY, AssayEvidence
 from ssa.nulls.evidence import Evidence, at_rows
@@ -53,20 +53,9 @@ def combine(
     """
     method = choose(method, {name: assay.evidence.offer for name, assay in scores.items()}).method
     with collected() as group_messages:
-        joined, assays, evidence, nulls = _lined_up(scores, method, annotation)
-        method = method.with_margin(len(joined.statistics))
-        decision = method.decide(evidence, list(nulls.values()))
-        doubts = _doubts(joined, scores, decision, method)
-        doubts += check_shared_noise(assays, decision, method)
-        check = shuffle_check(evidence, assays, decision, method, shuffling).with_doubts(doubts)
-        advise(joined.statistics, assays, decision, method, shuffling, check.verdict)
-        trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
-        depth_doubts = _depth_doubts(joined, scores, trust_shuffles=trust_shuffles)
-        if method.reason:  # a method that the user named is theirs to judge
-            check = check.with_doubts(doubts + depth_doubts)
-        check.warn()
-        if check.failed and decision.count:
-            _warn_of_failure(check, method)
+        joined, selection = _selected(scores, method, annotation)
+        method, decision = selection.method, selection.decision
+        check = _checked(joined, selection, scores, shuffling)
 
     is_withheld = bool(method.reason and check.failed and decision.count)
     if is_withheld:
@@ -81,8 +70,9 @@ def combine(
     messages.add(group_messages)
     chance = decision.chance
     if method.procedure.has_cutoffs:
-        drawn = [assay.for_bound for assay in assays.values()]
-        chance = passing_genes(drawn, [assay.null for assay in assays.values()], method.direction)
+        assays = selection.assays.values()
+        drawn = [assay.for_bound for assay in assays]
+        chance = passing_genes(drawn, [assay.null for assay in assays], method.direction)
     return Result(
         genes=explained(genes, scores, rows, annotation),
         scores={name: _kept(assay, bool(joined.twins[name])) for name, assay in scores.items()},
@@ -92,7 +82,7 @@ def combine(
         decision=decision,
         check=check,
         chance=chance,
-        nulls=nulls,
+        nulls=_nulls(selection.assays, method),
         significant={
             name: int(np.sum(assay.evidence.adjusted_p <= method.alpha))
             for name, assay in scores.items()
@@ -108,53 +98,45 @@ def ranked_genes(
     scores: Mapping[str, Scores], method: Method, annotation: Annotation | None = None
 ) -> pd.DataFrame:
     """The first columns of a Result's genes, with no checks. The bound must have been chosen."""
-    joined, _, evidence, nulls = _lined_up(scores, method, annotation)
-    method = method.with_margin(len(joined.statistics))
-    return gene_rows(joined, method.decide(evidence, list(nulls.values())), method)
+    joined, selection = _selected(scores, method, annotation)
+    return gene_rows(joined, selection.decision, selection.method)
 
 
 def _kept(scores: Scores, has_twins: bool) -> Scores:
-    """As a Result holds them."""
+    """The scores as a Result holds them: without their draws, which take most of the memory."""
     labels = scores.labels.with_step(COMBINED) if has_twins else scores.labels
-    return replace(scores.without_draws(), labels=labels)
+    evidence = replace(scores.evidence, values=scores.evidence.values.without_draws())
+    return replace(scores, evidence=evidence, labels=labels)
 
 
-def _warn_of_failure(check: ShuffleCheck, method: Method) -> None:
-    if method.reason:
-        log.warning(
-            "No gene is reported, since the list failed its check: %s. To see it all the same, "
-            "with no FDR to quote, set %s.",
-            check.failure,
-            setting("bound", method.bound),
-        )
-    else:
-        log.warning("Don't quote the FDR for this list: %s.", check.failure)
-
-
-def _lined_up(
+def _selected(
     scores: Mapping[str, Scores], method: Method, annotation: Annotation | None
-) -> tuple[Joined, dict[str, AssayEvidence], list[Evidence], dict[str, Null]]:
-    """The genes that can be tested, all that is known of them, and what the procedure goes by."""
+) -> tuple[Joined, Selection]:
+    """Line up the genes that can be tested, and apply the method to them."""
     tables = {name: assay.table for name, assay in scores.items()}
     sources = {name: assay.source for name, assay in scores.items()}
     named = {name for name, assay in scores.items() if assay.has_gene_column}
-    joiner = Joiner(tables, sources, annotation, named, combinable(scores))
+    with_p_values = {name for name in scores if scores[name].evidence.values.p_values is not None}
+    joiner = Joiner(tables, sources, annotation, named, with_p_values)
     needed = method.needed(len(scores))
     joined = joiner.in_enough(needed) if needed < len(scores) else joiner.in_all()
-    assays = {}
     for name, assay in scores.items():
         _refuse_unusable(assay, joined.effects[name], method)
-        assays[name] = assay.evidence.of(joined.rows[name])
-    joined, assays = with_twins_combined(joined, assays, scores)
+    joined, assays = with_twins_combined(joined, scores)
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
-        pairs = zip(statistics, signs, strict=True)
-        evidence = [Evidence(statistic[None], sign[None]) for statistic, sign in pairs]
-        return joined, assays, evidence, dict.fromkeys(assays, RANKS)
-    real = {name: assay.values.statistics[0] for name, assay in assays.items()}
-    joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
-    evidence = [assay.for_bound for assay in assays.values()]
-    return joined, assays, evidence, {name: assay.null for name, assay in assays.items()}
+        evidence = {name: Evidence(statistics[[k]], signs[[k]]) for k, name in enumerate(assays)}
+    else:
+        evidence = {name: assay.for_bound for name, assay in assays.items()}
+        real = {name: assay.statistics[0] for name, assay in evidence.items()}
+        joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
+    method = method.with_margin(len(joined.statistics))
+    decision = method.decide(list(evidence.values()), list(_nulls(assays, method).values()))
+    return joined, Selection(joined.statistics, assays, evidence, method, decision)
+
+
+def _nulls(assays: Mapping[str, AssayEvidence], method: Method) -> dict[str, Null]:
+    return {name: RANKS if method.is_on_ranks else assay.null for name, assay in assays.items()}
 
 
 def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None:
@@ -182,6 +164,7 @@ def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None
 
 
 def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> int | None:
+    """How many genes are on enough assays' own lists, if every assay has p-values."""
     on_lists = []
     for name, assay in scores.items():
         if assay.evidence.adjusted_p is None:
@@ -191,10 +174,44 @@ def _overlap(joined: Joined, scores: Mapping[str, Scores], method: Method) -> in
     return int(fitting_among(effects, np.array(on_lists), method.direction, needed).sum())
 
 
-def _doubts(
-    joined: Joined, scores: Mapping[str, Scores], decision: Decision, method: Method
+def _checked(
+    joined: Joined, selection: Selection, scores: Mapping[str, Scores], shuffling: Shuffling
+) -> ShuffleCheck:
+    """Run every check of the list, log its warnings, and return the verdict."""
+    method = selection.method
+    doubts = _sample_doubts(joined, selection, scores) + check_shared_noise(selection)
+    check = shuffle_check(selection, shuffling).with_doubts(doubts)
+    advise(selection, shuffling, check.verdict)
+    trust_shuffles = check.verdict == "passed" or not method.is_on_ranks
+    for name, assay in scores.items():
+        allowed_for = trust_shuffles and assay.evidence.for_bound.draws
+        if isinstance(assay.model, LogRatio) and assay.counts is not None and not allowed_for:
+            reads = assay.counts[joined.rows[name]].sum(axis=1)
+            doubts += check_depth(selection, name, reads, is_scaled=assay.model.scaled)
+    if method.reason:  # a method that the user named is theirs to judge
+        check = check.with_doubts(doubts)
+
+    if check.saw_excess:
+        log.warning(check.text)
+    for caveat in check.caveats:
+        log.warning(caveat)
+    if check.failed and selection.decision.count:
+        if method.reason:
+            log.warning(
+                f"No gene is reported, since the list failed its check: {check.failure}. To see it "
+                f"all the same, with no FDR to quote, set {setting('bound', method.bound)}."
+            )
+        else:
+            log.warning(f"Don't quote the FDR for this list: {check.failure}.")
+    return check
+
+
+def _sample_doubts(
+    joined: Joined, selection: Selection, scores: Mapping[str, Scores]
 ) -> list[Doubt]:
-    """A check that goes by a judgement of the samples never stops the paper's own method."""
+    """What the samples and their sheet hold against the list. Some faults stop the run."""
+    method, decision = selection.method, selection.decision
+    # A check that goes by a judgement of the samples never stops the paper's own method.
     may_stop = not method.procedure.peer_reviewed
     listed = {}
     for k, (name, rows) in enumerate(joined.rows.items()):
@@ -214,19 +231,7 @@ def _doubts(
         copies, objections = check_specimens(noises)
         matters = may_stop and 0 < decision.count < SHORT_LIST
         doubts += copies + [settled(objection, matters=matters) for objection in objections]
-    found = {
-        name: sampled[name].noise(responding[name]) for name in sampled if len(responding[name])
+    noises = {
+        name: sampled[name].noise(responding[name]) for name in sampled if responding[name].size
     }
-    return doubts + check_influence(found)
-
-
-def _depth_doubts(
-    joined: Joined, scores: Mapping[str, Scores], *, trust_shuffles: bool
-) -> list[Doubt]:
-    ratios = {}
-    for name, assay in scores.items():
-        allowed_for = trust_shuffles and assay.evidence.for_bound.draws
-        if isinstance(assay.model, LogRatio) and assay.counts is not None and not allowed_for:
-            reads = assay.counts[joined.rows[name]].sum(axis=1)
-            ratios[name] = Ratio(reads, assay.model.scaled, assay.evidence.pools_replicates)
-    return check_depths(joined.statistics, ratios)
+    return doubts + check_influence(noises)

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from ssa.entrance import setting
 from ssa.errors import InputError
 from ssa.methods.simes import Simes
+from ssa.models.arrays import Floats
 from ssa.models.measurements import Links
-from ssa.models.model import Floats, Test
+from ssa.models.model import Test
 from ssa.nulls.evidence import Evidence, signs_of
 
 log = logging.getLogger(__name__)
@@ -47,38 +48,35 @@ class Features:
         return self.links.unit
 
     def unit_in(self, assay: str) -> str:
-        """For a label that also has the assay's name, which may be the same word."""
+        """The unit, or "row" where a label would otherwise repeat the assay's name."""
         return "row" if self.unit == assay else self.unit
 
     @property
     def heading(self) -> str:
-        """What the tables' columns call one."""
+        """What the tables' columns call a feature."""
         return "peak" if self.unit == "peak" else "feature"
 
     @property
     def best(self) -> str:
-        """The column that names each gene's best."""
+        """The column that names each gene's best feature."""
         return f"best_{self.heading}"
 
     @property
     def columns(self) -> dict[str, str]:
-        """Those that it adds to a table of genes, with their types."""
+        """The columns that it adds to a table of genes, with their types."""
         if self.unit == "peak":
             return PEAK_COLUMNS
         is_placed = self.links.by_position
         return {k: kind for k, kind in FEATURE_COLUMNS.items() if is_placed or k != "distance"}
 
     def table(self) -> pd.DataFrame:
-        """A row for each, with its test and its genes."""
+        """A row for each feature, with its test and its genes."""
         genes: list[list[str]] = [[] for _ in self.names]
         pairs = self.links.pairs
         for gene, peak in zip(pairs["gene_id"].tolist(), pairs["peak"].tolist(), strict=True):
             genes[peak].append(gene)
-        columns = {
-            self.heading: self.names,
-            "effect": self.effects,
-            "p_value": 10**-self.for_p_values,
-        }
+        p_values = 10**-self.for_p_values
+        columns = {self.heading: self.names, "effect": self.effects, "p_value": p_values}
         return pd.DataFrame(columns).assign(genes=list(map(";".join, genes)))
 
     @cached_property
@@ -127,19 +125,14 @@ class Features:
         """The genes of the `gene_table`, with each draw's tests combined as the real ones were."""
         statistics = [table["statistic"].to_numpy()]
         signs = [signs_of(table["effect"].to_numpy())]
-        for test in shuffled:
-            combined, best_signs = self._combined(test)
-            statistics.append(combined)
-            signs.append(best_signs)
-        return Evidence(np.array(statistics), np.array(signs), table["p_value"].to_numpy())
-
-    def _combined(self, test: Test) -> tuple[Floats, NDArray[np.int8]]:
-        """Each gene's statistic and sign, from another test of the same features."""
         tested, sets, genes = self.tested, self._simes.sets, len(self.genes)
-        combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
-        statistics, signs = np.full(genes, np.nan), np.zeros(genes, np.int8)
-        statistics[sets], signs[sets] = combined, signs_of(spread(test.scores, tested)[best])
-        return statistics, signs
+        for test in shuffled:
+            combined, best = self._simes.combine(spread(test.minus_log10_p(), tested))
+            statistics.append(np.full(genes, np.nan))
+            signs.append(np.zeros(genes, np.int8))
+            statistics[-1][sets] = combined
+            signs[-1][sets] = signs_of(spread(test.scores, tested)[best])
+        return Evidence(np.array(statistics), np.array(signs), table["p_value"].to_numpy())
 
 
 def spread(values: Floats, kept: NDArray[np.bool_]) -> Floats:

@@ -14,16 +14,16 @@ LISTS = ("all", "up", "down")
 
 
 def numbered_genes(results: Iterable[Result]) -> tuple[pd.DataFrame, list[NDArray[np.intp]]]:
-    """Each gene that any group tested, once, and for each group its own genes' rows in that."""
+    """Each gene that any group tested, once, and the rows of each group's genes in that table."""
     tables = [result.genes for result in results]
-    every = pd.concat(tables, ignore_index=True)
-    numbers, _ = pd.factorize(every["gene_id"].map(unversioned))
-    first = every.iloc[np.unique(numbers, return_index=True)[1]].reset_index(drop=True)
+    genes = pd.concat(tables, ignore_index=True)
+    numbers, _ = pd.factorize(genes["gene_id"].map(unversioned))
+    first = genes.iloc[np.unique(numbers, return_index=True)[1]].reset_index(drop=True)
     return first, np.split(numbers, np.cumsum(list(map(len, tables)))[:-1])
 
 
 def leading_assay(result: Result) -> str:
-    """The one that says which way a gene goes, if the study asks for opposite directions."""
+    """The assay that says which way a gene goes, if the study asks for opposite directions."""
     return next(iter(result.scores)) if result.method.direction == "opposite" else ""
 
 
@@ -37,8 +37,8 @@ def signs(result: Result) -> NDArray[np.float64]:
 
 def lists_of(result: Result) -> dict[str, NDArray[np.bool_]]:
     """Which of its tested genes are in each of `LISTS`."""
-    found, ways = result.genes["discovered"].to_numpy(bool), signs(result)
-    return dict(zip(LISTS, [found, found & (ways > 0), found & (ways < 0)], strict=True))
+    listed, ways = result.genes["discovered"].to_numpy(bool), signs(result)
+    return dict(zip(LISTS, [listed, listed & (ways > 0), listed & (ways < 0)], strict=True))
 
 
 def ranking_scores(result: Result) -> NDArray[np.float64]:

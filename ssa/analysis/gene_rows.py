@@ -16,7 +16,7 @@ RESPONDS_IN = "responds_in"
 
 
 def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFrame:
-    """The strongest come first."""
+    """A row for each tested gene, the strongest first."""
     names = list(map(str, joined.statistics))
     needed = method.needed(len(names))
     is_partial = needed < len(names)
@@ -47,7 +47,7 @@ def gene_rows(joined: Joined, decision: Decision, method: Method) -> pd.DataFram
 
 
 def _directions(effects: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    """Both are genes x assays."""
+    """Which way each gene goes in the assays that are `counted`. Both arrays are genes x assays."""
     up, down = effects > 0, effects < 0
     return np.select(
         [

@@ -13,6 +13,7 @@ from ssa.checks.shuffle_check import ShuffleCheck
 from ssa.messages import Messages
 from ssa.methods.chance import Chance
 from ssa.methods.procedures import Decision, Method
+from ssa.models.arrays import Floats
 from ssa.nulls.evidence import at_rows
 from ssa.nulls.null import Null
 from ssa.output import load_object, save_object
@@ -89,19 +90,19 @@ class Result:
         return cells
 
     def label(self, assay: str) -> str:
-        """Of the statistic that the genes were chosen by."""
+        """The name of the statistic that the genes were chosen by."""
         labels = self.scores[assay].labels
         if labels.shuffled and not self.method.is_on_ranks:
             return labels.shuffled
         return labels.statistic
 
-    def effects(self, assay: str) -> NDArray[np.float64]:
-        """Each gene's, in the `unit` of the assay's labels."""
+    def effects(self, assay: str) -> Floats:
+        """Each gene's effect, in the `unit` of the assay's labels."""
         to_log2 = self.scores[assay].labels.to_log2
         return self.genes[f"{assay}_effect"].to_numpy(float) * (to_log2 or 1)
 
-    def counts(self, assay: str, most: int) -> NDArray[np.float64]:
-        """Those of the best genes, by sample, in an assay that has samples."""
+    def counts(self, assay: str, most: int) -> Floats:
+        """The counts of the best genes, by sample, in an assay that has samples."""
         counts = self.scores[assay].counts
         assert counts is not None
         return at_rows(counts, self.rows[assay][:most])

@@ -2,9 +2,8 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import chain
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,23 +15,28 @@ from ssa.checks.gaps import gaps_of
 from ssa.checks.labels import check_labels
 from ssa.checks.noise import Noise, logged
 from ssa.checks.normalization import (
+    check_balance,
     check_finished_balance,
-    tilt_of,
+    check_panel,
     unchanged_rows,
-    uncorrected,
     warn_if_few_steady,
+    warn_if_off_centre,
 )
-from ssa.checks.panels import check_panel
-from ssa.checks.replicates import WIDENED, null_inflation, subject_clusters, widened
-from ssa.checks.sample_checks import SampleChecks, check_samples, warn_if_off_centre
-from ssa.checks.technical import check_technical
+from ssa.checks.replicates import (
+    WIDENED,
+    check_technical,
+    null_inflation,
+    subject_clusters,
+    widened,
+)
+from ssa.checks.sample_checks import SampleChecks, check_samples
 from ssa.checks.unused_columns import SpareColumns
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.genome.windows import GeneWindow
 from ssa.messages import Messages
 from ssa.methods.calibrated import benjamini_hochberg
-from ssa.models.arrays import thinned
+from ssa.models.arrays import Floats, thinned
 from ssa.models.decoys.clusters import Clusters
 from ssa.models.decoys.decoy_model import CLUSTERED
 from ssa.models.design import Design
@@ -40,7 +44,7 @@ from ssa.models.linear.absences import with_absences
 from ssa.models.linear.linear_model import Linear
 from ssa.models.linear.transform import normalised_by
 from ssa.models.measurements import Links, Measurements, Scale
-from ssa.models.model import Fit, Floats, Labels, Model, Test
+from ssa.models.model import Fit, Labels, Model, Test
 from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.nulls.assay_evidence import (
     FINISHED,
@@ -89,6 +93,7 @@ class Scores:
 
     @property
     def with_statistic(self) -> int:
+        """How many of its genes have one."""
         return int(self.table["statistic"].notna().sum())
 
     @property
@@ -99,7 +104,7 @@ class Scores:
         return "features" if self.scale else ""
 
     def logs(self, rows: NDArray[np.intp]) -> Floats:
-        """Those of some of its table's rows, by sample, in an assay that has samples."""
+        """The logged values of some of its table's rows, in an assay that has samples."""
         assert self.counts is not None and self.scales is not None
         return logged(self.counts[rows], self.scales, are_counts=not self.scale)
 
@@ -116,11 +121,6 @@ class Scores:
             table = self.table[["effect", "p_value"]].assign(genes=genes)
             table = table.rename_axis("feature").reset_index()
         return table if self.gaps is None else table.join(self.gaps.reset_index(drop=True))
-
-    def without_draws(self) -> Self:
-        """They take most of its memory, and are done with once it is combined."""
-        real = self.evidence.values.without_draws()
-        return replace(self, evidence=replace(self.evidence, values=real))
 
 
 def score(
@@ -140,21 +140,25 @@ def score(
     if design.is_between_subjects and isinstance(model, NegativeBinomial):
         model = Linear()  # the subjects' means are no counts
     fit, noise = _fitted(measurements, model, design)
-    objections = _objections(measurements, design, fit, noise)
+    objections = check_labels(noise)
+    if not fit.labels.raw:
+        objections += check_panel(measurements, noise, design)
+    if not measurements.scale and CLUSTERED not in fit.labels.steps:
+        objections += check_technical(measurements.values.to_numpy(float), design)
     steady = 0 if measurements.steady is None else int(np.sum(measurements.steady & fit.kept))
     if measurements.steady is not None:
         warn_if_few_steady(steady)
-    elif not fit.labels.raw and (tilt := tilt_of(noise)):
+    elif not fit.labels.raw and (lopsided := check_balance(noise, unit)):
         is_normalised = not measurements.scale or measurements.scale.centred
         if recentres and is_normalised and not is_accepted("normalization"):
-            log.info("%s So the samples are normalised by that cluster.", tilt.in_words(unit))
+            log.info("%s So the samples are normalised by that cluster.", lopsided.problem)
             unchanged = np.zeros(len(fit.kept), bool)
             unchanged[thinned(np.flatnonzero(fit.kept))] = unchanged_rows(noise)
             measurements = normalised_by(measurements, unchanged)
             fit, noise = _fitted(measurements, model, design)
             fit = fit._replace(labels=fit.labels._replace(steps=(_RECENTRED, *fit.labels.steps)))
         else:
-            objections.append(uncorrected(tilt, unit))
+            objections.append(lopsided)
     values = measurements.values
     table = fit.table.set_axis(values.index[fit.kept]).reindex(values.index)
     if model.pools and measurements.steady is None:
@@ -214,7 +218,7 @@ def score(
 
 
 def score_finished(results: ResultTable, source: str, links: Links | None = None) -> Scores:
-    """The same from another tool's results. With `links`, its rows are not genes."""
+    """The Scores of another tool's results. With `links`, its rows are not genes."""
     table, features = results.values, None
     labels = Labels(results.label, results.effect_label, results.to_log2)
     scores, effects = table[["statistic", "effect"]].to_numpy(float).T
@@ -243,7 +247,7 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
 
 
 def _fitted(measurements: Measurements, model: Model, design: Design) -> tuple[Fit, Noise]:
-    """The noise is that of the features themselves, since a gene's best one fits the labels."""
+    """The fit, and the noise of all its features: a gene's best one is picked to fit the labels."""
     try:
         fit = model.fit(measurements, design)
     except InputError as error:
@@ -253,17 +257,6 @@ def _fitted(measurements: Measurements, model: Model, design: Design) -> tuple[F
         fit = with_absences(fit, measurements, design)
     values = measurements.values.to_numpy(float)[thinned(np.flatnonzero(fit.kept))]
     return fit, Noise.of(logged(values, fit.scales, are_counts=not measurements.scale), design)
-
-
-def _objections(
-    measurements: Measurements, design: Design, fit: Fit, noise: Noise
-) -> list[Objection]:
-    objections = check_labels(noise)
-    if not fit.labels.raw:
-        objections += check_panel(measurements, noise, design)
-    if not measurements.scale and CLUSTERED not in fit.labels.steps:
-        objections += check_technical(measurements.values.to_numpy(float), design)
-    return objections
 
 
 def _evidence(tests: Iterator[Test], draws: int, kept: np.ndarray) -> Evidence:

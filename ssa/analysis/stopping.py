@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _MUCH, _FEWEST = 0.1, 3  # of a list's genes
 
 
 def settled(objection: Objection, *, matters: bool, source: str = "") -> Doubt:
-    """Stop if it matters, and otherwise warn."""
+    """Stop if the objection matters, and otherwise warn and return its doubt."""
     problem = f"{source}: {objection.problem}" if source else objection.problem
     if objection.stop and matters:
         stop(objection.stop, problem, objection.remedy)
@@ -35,7 +36,7 @@ def settled(objection: Objection, *, matters: bool, source: str = "") -> Doubt:
 
 
 def assay_doubts(name: str, scores: Scores, listed: Rows, *, may_stop: bool) -> list[Doubt]:
-    """`listed` has the rows of the assay's table that respond in a discovery."""
+    """Settle one assay's objections. `listed` has its table's rows that respond in a discovery."""
     doubts = []
     for objection in scores.objections:
         matters = objection.shortens or len(listed) > 0
@@ -56,24 +57,22 @@ def _sheet_explains(scores: Scores, codes: Sequence[int]) -> bool:
     They may follow a batch that the user has chosen to ignore, or be a day's weaker response.
     """
     assert scores.samples
-    listed, columns = scores.samples.design.codes, scores.columns
-    if len(listed) != len(codes):
+    in_sheet, columns = scores.samples.design.codes, scores.columns
+    if len(in_sheet) != len(codes):
         return False
     for cells in columns.ignored.values():
         if len(set(zip(cells, codes, strict=True))) == len(set(cells)) <= len(cells) / 2:
             return True
     for cells in [*columns.unused.values(), *columns.ignored.values()]:
-        sizes = Counter(zip(cells, listed, strict=True))
-        moved = Counter(
-            (c, old) for c, old, new in zip(cells, listed, codes, strict=True) if old != new
-        )
+        kinds = list(zip(cells, in_sheet, strict=True))
+        sizes, moved = Counter(kinds), Counter(compress(kinds, np.not_equal(in_sheet, codes)))
         if all(count == sizes[kind] > 1 for kind, count in moved.items()):
             return True
     return False
 
 
 def check_sheet(scores: Mapping[str, Scores], listed: Mapping[str, Rows], needed: int) -> None:
-    """`listed` has each discovery's row in each assay, or -1 where it doesn't respond there."""
+    """Stop for an unused column. `listed` has each discovery's row in each assay, or else -1."""
     if not any(assay.columns.unused for assay in scores.values()):
         return
     listed = {name: thinned(rows, _MOST_ROWS) for name, rows in listed.items()}
@@ -101,15 +100,15 @@ def check_alone(scores: Scores) -> None:
 def _listed(scores: Scores, rows: Rows) -> Listed:
     assert scores.samples
     tested = np.flatnonzero(scores.table["statistic"].notna())
-    features: Sequence[float] = [1] * len(scores.table)
+    features = np.ones(len(scores.table))
     if scores.features:
-        features = scores.table[f"{scores.features.heading}s"].tolist()
+        features = scores.table[f"{scores.features.heading}s"].to_numpy()
     p_values = scores.evidence.values.p_values
     return Listed(
         scores.samples.design,
         scores.columns.unused,
         scores.logs(np.concatenate([rows, thinned(tested, _MOST_ROWS)])),
         np.full(len(rows), _ALPHA) if p_values is None else at_rows(p_values, rows),
-        at_rows(np.array(features), rows),
+        at_rows(features, rows),
         rows >= 0,
     )

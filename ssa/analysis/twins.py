@@ -11,7 +11,7 @@ from ssa.errors import listing
 from ssa.genes.joining import Joined
 from ssa.genes.namings import Rows
 from ssa.methods.simes import Simes
-from ssa.models.model import Floats
+from ssa.models.arrays import Floats
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
 
@@ -20,27 +20,21 @@ log = logging.getLogger(__name__)
 COMBINED = "rows that shared a gene's name were combined by Simes' method"
 
 
-def combinable(scores: Mapping[str, Scores]) -> set[str]:
-    """The assays that have p-values."""
-    return {name for name, assay in scores.items() if assay.evidence.values.p_values is not None}
-
-
 def with_twins_combined(
-    joined: Joined, assays: Mapping[str, AssayEvidence], scores: Mapping[str, Scores]
+    joined: Joined, scores: Mapping[str, Scores]
 ) -> tuple[Joined, dict[str, AssayEvidence]]:
     """The joined genes, and each assay's evidence for them.
 
     A gene with twins gets their combined statistic, and the effect and row of the best of them.
     """
     statistics, effects, rows = joined.statistics.copy(), joined.effects.copy(), dict(joined.rows)
-    assays = dict(assays)
+    assays = {name: assay.evidence.of(joined.rows[name]) for name, assay in scores.items()}
     for name, assay in scores.items():
         twins = [genes for genes in joined.twins[name] if genes[0] in rows[name]]
         if not twins:
             continue
         places = [int(np.argmax(rows[name] == genes[0])) for genes in twins]
         evidence, best = _combined_evidence(assay.evidence.values, twins)
-        assays[name] = assay.evidence.of(rows[name])  # a copy, to write into
         for whole, part in zip(assays[name].values, evidence, strict=True):
             assert whole is not None
             whole[..., places] = part
@@ -59,7 +53,7 @@ def with_twins_combined(
 
 
 def _combined_evidence(evidence: Evidence, twins: Sequence[Rows]) -> tuple[Evidence, Rows]:
-    """Each gene's, under the real labels and every draw, and its best row under the real ones."""
+    """Each gene's evidence under every labelling, and its best row under the real one."""
     statistics, best = _combined(evidence.statistics, evidence, twins)
     signs = np.take_along_axis(evidence.signs, best, axis=1)
     scores = _minus_log10_p(evidence)[np.concatenate(twins)]
@@ -82,7 +76,7 @@ def _combined(statistics: Floats, evidence: Evidence, twins: Sequence[Rows]) -> 
 
 
 def _converted(values: Floats, old: Floats, new: Floats) -> Floats:
-    """Along the rising curve from zero through these points, and in proportion beyond them."""
+    """Map values along the curve from zero through (old, new), and in proportion beyond it."""
     within = np.interp(values, np.r_[0, old], np.r_[0, new])
     return np.where(values > old[-1], values * new[-1] / old[-1], within)
 

@@ -16,7 +16,7 @@ _UNMATCHED = "its name doesn't match one row in each assay"
 
 
 class Untested:
-    """It serves every group of a study, whose tables mostly have the same names."""
+    """One serves all of a study's groups, since their tables mostly have the same names."""
 
     def __init__(self, annotation: Annotation | None) -> None:
         self._annotation = annotation
@@ -29,7 +29,7 @@ class Untested:
             self._chromosomes = loci["chrom"].set_axis(pd.Index(loci["gene_id"].map(unprefixed)))
 
     def of(self, result: Result) -> pd.DataFrame:
-        """Each such gene's `gene_id`, `symbol` and `reason`."""
+        """Each untested gene's `gene_id`, `symbol` and `reason`."""
         rows = self._rows(result)
         tested = rows["key"][rows["tested"]]
         genes = pd.concat([rows, self._annotated.assign(key=self._annotated["gene_id"])])
@@ -116,10 +116,10 @@ class Untested:
 
     def _lacking_chromosomes(self, with_data: pd.Series) -> Mapping[str, str]:
         """The chromosome of each gene that is on one with no data."""
-        every = self._chromosomes
-        seen = every[every.index.isin(with_data)]
-        is_lacking = ~every.isin(seen) & (every.map(every.value_counts()) >= _MANY_GENES)
-        lacking = every[is_lacking] if len(seen) else every[:0]
+        chroms = self._chromosomes
+        seen = chroms[chroms.index.isin(with_data)]
+        is_lacking = ~chroms.isin(seen) & (chroms.map(chroms.value_counts()) >= _MANY_GENES)
+        lacking = chroms[is_lacking] if len(seen) else chroms[:0]
         return {
             str(gene): name if name.casefold().startswith("chr") else f"chromosome {name}"
             for gene, name in lacking.items()

@@ -4,22 +4,21 @@ import logging
 import math
 from collections.abc import Mapping
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ssa.checks.doubts import FOLLOWS_DEPTH, Doubt
+from ssa.checks.doubts import FOLLOWS_DEPTH, Doubt, Selection
 from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.methods import joint
 from ssa.methods.calibrated import caution
 from ssa.methods.procedures import Decision, Method
-from ssa.nulls.assay_evidence import WITHOUT_P_VALUES, AssayEvidence
+from ssa.models.arrays import Floats
+from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.null import Shuffling
 from ssa.nulls.p_values import HALF_A_GENE
-from ssa.nulls.permutations import FEWEST, MOST
+from ssa.nulls.permutations import MOST
 
 log = logging.getLogger(__name__)
 
@@ -31,27 +30,10 @@ _TOP = 0.05
 _TOO_MUCH, _FAILING = 1.5, 2
 _STANDARD_ERRORS = 2.5
 
-# Why an assay may have too few shuffles, and the remedy.
-SHORTAGES = {
-    "counts": "To have it checked, give {} as counts or values, with replicates.",
-    "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
-    "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
-    "or add replicates: 4 pairs are enough.",
-    "null": "The labels of {} are not shuffled, since that is no null for an interaction where "
-    "there are main effects.",
-    "shuffles": f"Remove `shuffles`, or raise it to {FEWEST} or more.",
-}
 
-
-def advise(
-    statistics: pd.DataFrame,
-    assays: Mapping[str, AssayEvidence],
-    decision: Decision,
-    method: Method,
-    shuffling: Shuffling,
-    verdict: str,
-) -> None:
-    """`statistics` are those that the decision was made on, and `verdict` is the shuffles'."""
+def advise(selection: Selection, shuffling: Shuffling, verdict: str) -> None:
+    """Warn where the method had little chance, or its FDR may fail. `verdict` is the shuffles'."""
+    statistics, assays, evidence, method, decision = selection
     if statistics.empty:
         log.warning(
             f"No gene has a statistic in {in_enough(method, len(assays))}, so nothing could be "
@@ -62,37 +44,33 @@ def advise(
     if not method.procedure.one_threshold:
         _warn_of_two_thresholds(decision)
     if not method.procedure.has_cutoffs:
-        _warn_if_too_short(decision, method, joint.margin([a.for_bound for a in assays.values()]))
+        _warn_if_too_short(decision, method, joint.margin(list(evidence.values())))
     elif not method.is_on_ranks:
-        _warn_if_calibrated_is_weak(assays, decision, method, shuffling)
+        _warn_if_calibrated_is_weak(selection, shuffling)
     elif not _warn_if_impossible(statistics, decision, method) and method.has_margin:
         _warn_if_too_short(decision, method, HALF_A_GENE)
     if verdict != "failed":
         _warn_if_correlated(statistics, assays)
 
 
-def _warn_if_calibrated_is_weak(
-    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method, shuffling: Shuffling
-) -> None:
-    evidence = [assay.for_bound for assay in assays.values()]
-    shuffles = max(assay.draws for assay in evidence)
+def _warn_if_calibrated_is_weak(selection: Selection, shuffling: Shuffling) -> None:
+    _, assays, evidence, method, decision = selection
+    draws = [assay.draws for assay in evidence.values()]
+    shuffles = max(draws)
     remedy = "raise `shuffles`" if shuffles == shuffling.most < MOST else "add replicates"
-    if names := listing(name for name, assay in assays.items() if assay.pools_replicates):
+    if ratios := listing(name for name, assay in assays.items() if assay.pools_replicates):
         log.warning(
-            "A ratio sums the replicates of %s, so it can't tell a response from a noisy gene, and "
-            "few genes or none may be found. Set %s.",
-            names,
-            setting("statistic", "z"),
+            f"A ratio sums the replicates of {ratios}, so it can't tell a response from a noisy "
+            f"gene, and few genes or none may be found. Set {setting('statistic', 'z')}."
         )
-    elif caution(evidence) > _CAUTIOUS:
+    elif caution(list(evidence.values())) > _CAUTIOUS:
         log.warning(
             "The assays share much of their noise, as two measures of one library would. With so "
-            "few shuffles the list has to be kept short to allow for that. For more genes, %s, or "
-            "run the assays on separate specimens.",
-            remedy,
+            "few shuffles the list has to be kept short to allow for that. For more genes, "
+            f"{remedy}, or run the assays on separate specimens."
         )
     margin = 1 / shuffles if shuffles else 0
-    if all(assay.draws for assay in evidence):
+    if all(draws):
         _warn_if_too_short(decision, method, margin, "" if shuffles == MOST else f", or {remedy}")
     else:
         _warn_if_too_short(decision, method, margin + HALF_A_GENE)
@@ -103,8 +81,8 @@ def _warn_if_too_short(decision: Decision, method: Method, margin: float, remedy
     if decision.count or decision.curve is None:
         return
     shortest = math.ceil(margin / method.alpha - 1e-9)
-    taken, fdp = decision.curve.n_rejected, decision.curve.fdp
-    nearly = taken[(fdp - margin / taken <= method.alpha) & (taken < shortest)]
+    sizes, fdp = decision.curve.n_rejected, decision.curve.fdp
+    nearly = sizes[(fdp - margin / sizes <= method.alpha) & (sizes < shortest)]
     if nearly.size:
         log.warning(
             f"No list of under {shortest} genes can reach an FDR of {method.alpha:g} with these "
@@ -120,26 +98,26 @@ def _warn_of_two_thresholds(decision: Decision) -> None:
     )
     if len(decision.regions) > 1:
         log.warning(
-            "%d regions are equally good, and hold different genes. `discovered` follows the "
-            "first, an arbitrary choice; see the `regions` column for them all.",
-            len(decision.regions),
+            f"{len(decision.regions)} regions are equally good, and hold different genes. "
+            "`discovered` follows the first, an arbitrary choice; see the `regions` column for "
+            "them all."
         )
 
 
 def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Method) -> bool:
-    n, width = statistics.shape
-    rank = method.rank
+    """Return whether even perfect agreement could have found no gene."""
+    genes, assays = statistics.shape
     rho = 0 if method.has_margin else method.rho
     least = method.least_q_value(statistics.to_numpy())
     if least <= method.alpha or decision.count:
         return False
-    untied = np.arange(n, dtype=float)[:, None].repeat(width, axis=1)
+    untied = np.arange(genes, dtype=float)[:, None].repeat(assays, axis=1)
     if method._replace(rank=True).least_q_value(untied) > method.alpha:
-        cause = f"{n:,} genes are too few" + (f" at rho = {rho:g}" if rho else "")
+        cause = f"{genes:,} genes are too few" + (f" at rho = {rho:g}" if rho else "")
         remedy = f"Lower {setting('rho')}" if rho else "Give every tested gene"
     else:
-        cause = "too many genes tie at the top" + ("" if rank else ", or the scales differ")
-        remedy = "Use a statistic with fewer ties" if rank else "Leave ranking on"
+        cause = "too many genes tie at the top" + ("" if method.rank else ", or the scales differ")
+        remedy = "Use a statistic with fewer ties" if method.rank else "Leave ranking on"
     log.warning(
         f"Discovery is impossible here: {cause}. Even perfect agreement would give q = "
         f"{least:.2g}, above alpha, so finding nothing says nothing about the biology. {remedy}."
@@ -169,67 +147,44 @@ def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvid
         )
 
 
-class Ratio(NamedTuple):
-    reads: NDArray[np.float64]  # in each gene's window
-    scaled: bool
-    has_replicates: bool
+def check_depth(selection: Selection, name: str, reads: Floats, *, is_scaled: bool) -> list[Doubt]:
+    """Warn if a ratio's top genes and another assay's lie in windows of like depth.
 
-    def remedy(self, assay: str) -> str:
-        if self.has_replicates:
-            return f"Set {setting('statistic', 'z')} for {assay}."
-        if self.scaled:
-            return f"Give {assay} replicates and {setting('statistic', 'z')}."
-        return f"Set {setting('statistic', 'scaled_ratio')} for {assay}."
-
-
-def check_depths(statistics: pd.DataFrame, ratios: Mapping[str, Ratio]) -> list[Doubt]:
-    """`ratios` are the assays that take one, and that no shuffles allow for."""
-    if not ratios:
-        return []
-    doubts = []
-    table = statistics.reset_index(drop=True)
-    places = table.rank(ascending=False, pct=True)
-    for name, ratio in ratios.items():
-        bins = (pd.Series(ratio.reads).rank(pct=True) * _BINS).apply(np.ceil)
-        for other in table.columns.drop(name):
-            # Genes that rank low in the other assay show the ratio's null, with few responses.
-            low = table[name][places[other] > 0.5]
-            ours = bins[low.index[low.rank(ascending=False, pct=True) <= _TOP]]
-            theirs = bins[places[other] <= _TOP]
-            if min(len(ours), len(theirs)) < _BINS:
-                continue
-            # How much more often than at random a top gene of each has a window of the same depth.
-            meeting = (
-                ours.value_counts(normalize=True) * theirs.value_counts(normalize=True)
-            ).sum()
-            excess = meeting / (bins.value_counts(normalize=True) ** 2).sum()
-            error = np.sqrt((_BINS - 1) / min(len(ours), len(theirs)))  # were one all in one bin
-            if excess >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
-                lean = "shallow" if ours.mean() < bins.mean() else "deep"
-                log.warning(
-                    f"The top genes of both {name} and {other} lean to {name}'s {lean} windows, so "
-                    f"by chance alone they meet {excess:.1f} times as often as the method assumes, "
-                    f"which can break the FDR. {ratio.remedy(name)}"
-                )
-                if excess >= _FAILING:
-                    doubts.append(FOLLOWS_DEPTH)
-                break
-    return doubts
-
-
-def for_shuffles(assays: Mapping[str, AssayEvidence]) -> str:
-    """What would give enough shuffles to each of the assays that has too few."""
-    short = {
-        text: [name for name, assay in assays.items() if assay.shortage == shortage]
-        for shortage, text in SHORTAGES.items()
-    }
-    sentences = [text.format(listing(names)) for text, names in short.items() if names]
-    if tables := [name for name, assay in assays.items() if assay.offer == WITHOUT_P_VALUES]:
-        sentences.append(f"For more genes, give {listing(tables)} a column of plain p-values.")
-    return " ".join(sentences)
+    `name` is the assay that takes the ratio, and `reads` has those in each gene's window there.
+    """
+    statistics = selection.statistics.reset_index(drop=True)
+    places = statistics.rank(ascending=False, pct=True)
+    bins = (pd.Series(reads).rank(pct=True) * _BINS).apply(np.ceil)
+    if selection.assays[name].pools_replicates:
+        remedy = f"Set {setting('statistic', 'z')} for {name}."
+    elif is_scaled:
+        remedy = f"Give {name} replicates and {setting('statistic', 'z')}."
+    else:
+        remedy = f"Set {setting('statistic', 'scaled_ratio')} for {name}."
+    for other in statistics.columns.drop(name):
+        # Genes that rank low in the other assay show the ratio's null, with few responses.
+        null = statistics[name][places[other] > 0.5]
+        top = bins[null.index[null.rank(ascending=False, pct=True) <= _TOP]]
+        other_top = bins[places[other] <= _TOP]
+        fewest = min(len(top), len(other_top))
+        if fewest < _BINS:
+            continue
+        # How much more often than at random a top gene of each has a window of the same depth.
+        meeting = top.value_counts(normalize=True) * other_top.value_counts(normalize=True)
+        excess = meeting.sum() / (bins.value_counts(normalize=True) ** 2).sum()
+        error = np.sqrt((_BINS - 1) / fewest)  # were one all in one bin
+        if excess >= max(_TOO_MUCH, 1 + _STANDARD_ERRORS * error):
+            lean = "shallow" if top.mean() < bins.mean() else "deep"
+            log.warning(
+                f"The top genes of both {name} and {other} lean to {name}'s {lean} windows, so by "
+                f"chance alone they meet {excess:.1f} times as often as the method assumes, which "
+                f"can break the FDR. {remedy}"
+            )
+            return [FOLLOWS_DEPTH] if excess >= _FAILING else []
+    return []
 
 
 def in_enough(method: Method, assays: int) -> str:
-    """Where a gene must be tested, and respond."""
+    """The words for how many assays a gene must be tested in, and respond in."""
     needed = method.needed(assays)
     return "every assay" if needed == assays else f"at least {needed} of the {assays} assays"

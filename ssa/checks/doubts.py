@@ -1,6 +1,23 @@
-"""What a check of the samples can hold against a list."""
+"""What the checks look at, and what they can hold against a list."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+import pandas as pd
+
+from ssa.methods.procedures import Decision, Method
+from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.evidence import Evidence
+
+
+class Selection(NamedTuple):
+    """A list of genes, and what it was chosen from. Every array follows the joined genes."""
+
+    statistics: pd.DataFrame  # genes by assays
+    assays: Mapping[str, AssayEvidence]
+    evidence: Mapping[str, Evidence]  # the part of each assay's that the method went by
+    method: Method
+    decision: Decision
 
 
 class Doubt(NamedTuple):

@@ -34,13 +34,11 @@ def gaps_of(measurements: Measurements, design: Design, kept: NDArray[np.bool_])
         log.info(f"Of the {unit}s that one condition alone has, {cautious:,} get a cautious test.")
     if (lone := np.flatnonzero((only != "") & ~kept)).size:
         lone = lone[np.argsort(-counts[lone], kind="stable")]
+        subject, pronoun = (f"{unit}s were", "they") if len(lone) > 1 else (f"{unit} was", "it")
+        names = listing((f"{index[k]} ({only[k]})" for k in lone.tolist()), 12)
         log.warning(
-            "%s %s seen in one condition only, but in too few of its samples, too faintly or among "
-            "too many gaps to be tested, though %s may respond most of "
-            "all: %s. The column seen_only_in, in the folder features/, marks each.",
-            f"{len(lone):,}",
-            f"{unit}s were" if len(lone) > 1 else f"{unit} was",
-            "they" if len(lone) > 1 else "it",
-            listing((f"{index[k]} ({only[k]})" for k in lone.tolist()), 12),
+            f"{len(lone):,} {subject} seen in one condition only, but in too few of its samples, "
+            f"too faintly or among too many gaps to be tested, though {pronoun} may respond most "
+            f"of all: {names}. The column seen_only_in, in the folder features/, marks each."
         )
     return pd.DataFrame({"values": counts, "seen_only_in": only}, index)

@@ -38,7 +38,7 @@ def check_labels(noise: Noise) -> list[Objection]:
     if not noise.is_telling or len(set(design.codes)) > _MOST_LABELS:
         return []
     noise = noise.rows(noise.varies)
-    gains = [(_gain(noise, moves), moves) for moves in _Search(noise).candidates()]
+    gains = [(_gain(noise, moves), moves) for moves in _candidates(noise)]
     gain, moves = max(gains, key=lambda pair: pair[0], default=(0, {}))
     if not gain:
         return []
@@ -51,17 +51,18 @@ def check_labels(noise: Noise) -> list[Objection]:
         "Check the sheet and the table's columns against your records; if they are right, look "
         "for a batch that the design lacks."
     )
-    codes = _relabelled(design, moves).codes
+    codes = _relabelled(noise, moves).design.codes
     return [Objection(MISLABELLED, problem, remedy, "labels", shortens=True, codes=codes)]
 
 
-def _relabelled(design: Design, moves: Moves) -> Design:
-    return design.shuffled(np.array([moves.get(k, k) for k in range(len(design.samples))]))
+def _relabelled(noise: Noise, moves: Moves) -> Noise:
+    donors = [moves.get(k, k) for k in range(len(noise.design.samples))]
+    return replace(noise, design=noise.design.shuffled(np.array(donors)))
 
 
 def _gain(noise: Noise, moves: Moves) -> float:
     """How much better its best genes fit when relabelled, or 0 if a batch could do as much."""
-    other = replace(noise, design=_relabelled(noise.design, moves))
+    other = _relabelled(noise, moves)
     if not other.is_telling:
         return 0
     before, other = noise.squares[other.varies], other.rows(other.varies)
@@ -71,64 +72,53 @@ def _gain(noise: Noise, moves: Moves) -> float:
     return gain if gain >= (_LEAST_GAIN if is_confined else _CLEAR_GAIN) else 0
 
 
-class _Search:
-    """For the few relabellings that are worth a look at each gene.
+def _candidates(noise: Noise) -> Iterator[Moves]:
+    """The few relabellings that are worth a look at each gene.
 
-    A labelling's misfit is the residual sum of squares of all the rows, each scaled to length 1.
+    They are the best single moves, each pair of those, and where repeated moves lead. They are
+    judged by all the rows together, each scaled to length 1.
     """
+    fit = replace(noise, logs=unit_rows(without_span(noise.logs, orth(noise.design.adjusted))))
+    singles = _best_moves(fit, {})
+    pairs = [one | other for one, other in combinations(singles, 2) if one.keys() != other.keys()]
+    repeated: Moves = {}
+    best = singles
+    while best and _misfit(fit, best[0]) < _misfit(fit, repeated) - _ROUNDING:
+        repeated = best[0]
+        best = _best_moves(fit, repeated) if len(repeated) < _MOST_MOVED else []
+    as_labelled = _misfit(fit, {})
+    for moves in [*singles, *pairs, repeated]:
+        if _keeps_replicates(fit, moves) and _misfit(fit, moves) < as_labelled - _ROUNDING:
+            yield moves
 
-    def __init__(self, noise: Noise) -> None:
-        self._design = noise.design
-        self._rows = unit_rows(without_span(noise.logs, orth(noise.design.adjusted)))
 
-    def candidates(self) -> Iterator[Moves]:
-        """The best single moves, each pair of them, and where repeated moves lead."""
-        singles = self._best_moves({})
-        pairs = [
-            one | other for one, other in combinations(singles, 2) if one.keys() != other.keys()
-        ]
-        as_labelled = self._misfit({})
-        for moves in [*singles, *pairs, self._repeated(singles)]:
-            if self._keeps_replicates(moves) and self._misfit(moves) < as_labelled - _ROUNDING:
-                yield moves
+def _best_moves(fit: Noise, moves: Moves) -> list[Moves]:
+    """These moves with one more, in the few ways that fit best, the best first."""
+    codes, tested = fit.design.codes, fit.design.tested_columns
+    donors = list({code: k for k, code in enumerate(codes)}.values())
+    changes = _misfit_changes(_relabelled(fit, moves), tested[donors][:, None] - tested)
+    options = [
+        (changes[place, k], k, donor)
+        for place, donor in enumerate(donors)
+        for k, code in enumerate(codes)
+        if code != codes[donor] and k not in moves
+    ]
+    return [moves | {k: donor} for _, k, donor in sorted(options)[:_SHORTLIST]]
 
-    def _repeated(self, best: list[Moves]) -> Moves:
-        """Take the best move for as long as one helps, starting from the best single moves."""
-        moves: Moves = {}
-        while best and self._misfit(best[0]) < self._misfit(moves) - _ROUNDING:
-            moves = best[0]
-            best = self._best_moves(moves) if len(moves) < _MOST_MOVED else []
-        return moves
 
-    def _best_moves(self, moves: Moves) -> list[Moves]:
-        """These moves with one more, in the few ways that fit best, the best first."""
-        codes, tested = self._design.codes, self._design.tested_columns
-        donors = list({code: k for k, code in enumerate(codes)}.values())
-        fit = Noise(_relabelled(self._design, moves), self._rows)
-        changes = _misfit_changes(fit, tested[donors][:, None] - tested)
-        options = [
-            (changes[place, k], k, donor)
-            for place, donor in enumerate(donors)
-            for k, code in enumerate(codes)
-            if code != codes[donor] and k not in moves
-        ]
-        return [moves | {k: donor} for _, k, donor in sorted(options)[:_SHORTLIST]]
+def _misfit(fit: Noise, moves: Moves) -> float:
+    """The residual sum of squares, less a constant; infinite for labels that can't be fitted."""
+    fit = _relabelled(fit, moves)
+    return -float(np.sum((fit.logs @ fit.tested_span) ** 2)) if fit.design.is_estimable else np.inf
 
-    def _misfit(self, moves: Moves) -> float:
-        """Less a constant. It is infinite for labels that can't be fitted."""
-        fit = Noise(_relabelled(self._design, moves), self._rows)
-        if not fit.design.is_estimable:
-            return np.inf
-        return -float(np.sum((self._rows @ fit.tested_span) ** 2))
 
-    def _keeps_replicates(self, moves: Moves) -> bool:
-        """Or one outlier would be given a condition to itself, or a pair would lose its say."""
-        other = _relabelled(self._design, moves)
-        sizes = Counter(other.codes)
-        before = Counter(self._design.codes).items()
-        if _mixed_strata(self._design) - _mixed_strata(other):
-            return False
-        return all(sizes[code] >= min(size, 2) for code, size in before)
+def _keeps_replicates(fit: Noise, moves: Moves) -> bool:
+    """Whether no outlier is given a condition to itself, and no pair loses its contrast."""
+    before, after = fit.design, _relabelled(fit, moves).design
+    if _mixed_strata(before) - _mixed_strata(after):
+        return False
+    sizes = Counter(after.codes)
+    return all(sizes[code] >= min(size, 2) for code, size in Counter(before.codes).items())
 
 
 def _misfit_changes(fit: Noise, steps: Floats) -> Floats:
@@ -153,6 +143,6 @@ def _misfit_changes(fit: Noise, steps: Floats) -> Floats:
 
 
 def _mixed_strata(design: Design) -> set[tuple[str, ...]]:
-    """Those that hold more than one label."""
+    """The strata that hold more than one label."""
     labels = Counter(stratum for stratum, _ in set(zip(design.strata, design.codes, strict=True)))
     return {stratum for stratum, count in labels.items() if count > 1}

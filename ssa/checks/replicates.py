@@ -2,6 +2,7 @@
 
 A small group that is noisier than a large one weighs most in the real test, and least in its
 estimate of noise. Samples of one subject count as replicates, though the labels never part them.
+Technical replicates show no noise but that of counting.
 """
 
 import logging
@@ -10,11 +11,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import chdtri
 
-from ssa.checks.noise import Noise
+from ssa.checks.doubts import TECHNICAL, Objection
+from ssa.checks.noise import FEWEST_ROWS, Noise
+from ssa.entrance import setting
+from ssa.errors import listing
+from ssa.models.arrays import Floats, squared_distances
 from ssa.models.decoys.clusters import Clusters, clusters_in
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.design import Design
-from ssa.models.model import Floats, Test
+from ssa.models.model import Test
 from ssa.nulls.permutations import FEWEST
 
 log = logging.getLogger(__name__)
@@ -25,10 +30,49 @@ SUBJECTS_REMEDY = (
     "value for each subject and condition."
 )
 _NOTABLE = 1.1  # times the variance that the test assumes
+_LEAST_COUNT = 100  # with fewer reads, counting hides the noise of even a cell line's cultures
+_MOST_ROWS = 1000
+_MOST_VARIANCE = 1.3  # times that of counting
+
+
+def check_technical(counts: Floats, design: Design) -> list[Objection]:
+    """Object to replicates that differ only by counting, unless they are one subject's samples."""
+    least = counts.min(axis=1)
+    rows = np.argsort(-least, kind="stable")[:_MOST_ROWS]
+    deep = counts[rows[least[rows] >= _LEAST_COUNT]]
+    if len(deep) < FEWEST_ROWS:
+        return []
+    are_replicates = np.equal.outer(design.codes, design.codes)
+    if design.is_between_subjects:
+        are_replicates &= ~np.equal.outer(design.subjects, design.subjects)
+    pairs = np.argwhere(np.triu(are_replicates & (_variance_ratios(deep) < _MOST_VARIANCE), 1))
+    if not len(pairs):
+        return []
+    named = listing((f"{design.samples[a]} and {design.samples[b]}" for a, b in pairs), 3)
+    kept = f", with {design.subject} as a plain term" if design.subjects else ""
+    problem = (
+        f"Samples {named} differ no more than counting alone would make them, as technical "
+        "replicates do. Those show too little noise, so chance would pass for a response."
+    )
+    remedy = (
+        "Add up each specimen's columns, or name the specimen in a column of the sheet and add "
+        f"(1|specimen) to {setting('design')}{kept}."
+    )
+    return [Objection(TECHNICAL, problem, remedy, stop="technical_replicates")]
+
+
+def _variance_ratios(counts: Floats) -> Floats:
+    """For each two samples, the variance of their log ratios over what counting gives."""
+    weights = 1 / np.mean(1 / counts, axis=1)
+    logs = np.log(counts)
+    logs -= logs.mean(axis=1, keepdims=True)
+    logs -= np.average(logs, axis=0, weights=weights)
+    counting = weights @ (1 / counts)
+    return squared_distances(logs.T * np.sqrt(weights)) / np.add.outer(counting, counting)
 
 
 def null_inflation(noise: Noise, clusters: Clusters | None) -> float:
-    """How many times the variance that its test assumes the real labels have, or 1."""
+    """The variance under the real labels over that which the test assumes; 1 unless notable."""
     if not noise.is_telling:
         return 1.0
     if clusters:
@@ -45,7 +89,7 @@ def null_inflation(noise: Noise, clusters: Clusters | None) -> float:
 
 
 def subject_clusters(noise: Noise) -> Clusters | None:
-    """Those that make the real labels notably noisier than the test assumes."""
+    """Any clusters of samples that make the real labels notably noisier than the test assumes."""
     if not noise.is_telling or noise.design.missing_for_decoys:
         return None
     coordinates = coordinates_of(noise.logs[noise.varies], noise.design, None)[1]
@@ -77,7 +121,7 @@ def widened(
 
 
 def _level_variances(noise: Noise) -> Floats:
-    """For each sample, that of its level in the median row. A level with no replicate gets 1."""
+    """For each sample, its level's variance in the median row, or 1 if it has no replicate."""
     levels = np.unique(noise.design.codes, return_inverse=True)[1]
     df = np.bincount(levels, noise.sample_df)
     squares = noise.residuals**2 @ np.eye(len(df))[levels] / noise.typical[:, None]

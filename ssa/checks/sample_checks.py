@@ -1,7 +1,7 @@
-"""Looking at an assay's samples: their libraries, principal components, and ratios' centre."""
+"""Samples that are empty, repeated, poorly sequenced or outlying, and their principal axes."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.entrance import setting
-from ssa.errors import InputError
+from ssa.checks.doubts import ONE_SAMPLE, Doubt
+from ssa.checks.noise import Noise
+from ssa.errors import InputError, listing
 from ssa.models.arrays import Floats, by_blocks, row_means
 from ssa.models.design import Design
 from ssa.models.measurements import Library, Measurements
@@ -20,7 +21,9 @@ from ssa.stops import stop
 log = logging.getLogger(__name__)
 
 _VARIABLE_GENES = 500
-_OFF_CENTRE = 0.5  # of the ratios' spread
+_LEFT = 0.4  # of a gene's effect; with less, it rests on the sample that was left out
+_LEAST_SHARE = 1 / 3  # of the list
+_FEWEST_GENES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +33,11 @@ class SampleChecks:
     design: Design
     libraries: list[Library]
     flags: list[str]  # what is wrong with each library, if anything
-    components: NDArray[np.float64]  # the first two; NaN with under three samples or genes
-    explained: NDArray[np.float64]  # the share of the variance along each
+    components: Floats  # the first two; NaN with under three samples or genes
+    explained: Floats  # the share of the variance along each
 
     @property
-    def depths(self) -> NDArray[np.float64]:
+    def depths(self) -> Floats:
         return np.array([library.counted for library in self.libraries])
 
     @property
@@ -72,7 +75,11 @@ def check_samples(
     ]
     warn_of_lost_reads(measurements.assay, dict(zip(design.samples, libraries, strict=True)))
     if measurements.scale:
-        faults = [_missing_much(depth, float(np.median(depths))) for depth in depths]
+        usual = np.median(depths)
+        faults = [
+            f"{depth:,.0f} values against a median of {usual:,.0f}" if 2 * depth < usual else ""
+            for depth in depths
+        ]
     else:
         faults = ["; ".join(flags(library, libraries)) for library in libraries]
     for name, fault in zip(design.samples, faults, strict=True):
@@ -80,10 +87,6 @@ def check_samples(
             log.warning("Sample %s looks bad: %s. Consider leaving it out.", name, fault)
     components = _components(_most_variable(measurements, kept), design)
     return SampleChecks(design, libraries, faults, *components)
-
-
-def _missing_much(values: float, usual: float) -> str:
-    return f"{values:,.0f} values against a median of {usual:,.0f}" if 2 * values < usual else ""
 
 
 def _most_variable(measurements: Measurements, kept: NDArray[np.bool_]) -> Floats:
@@ -101,7 +104,8 @@ def _most_variable(measurements: Measurements, kept: NDArray[np.bool_]) -> Float
     return logs_of(values[rows[np.argsort(-variances, kind="stable")[:_VARIABLE_GENES]]])
 
 
-def _components(logs: NDArray[np.float64], design: Design) -> tuple[np.ndarray, np.ndarray]:
+def _components(logs: Floats, design: Design) -> tuple[Floats, Floats]:
+    """The `components` and `explained` of SampleChecks."""
     none = np.full((logs.shape[1], 2), np.nan), np.full(2, np.nan)
     if min(logs.shape) < 3:
         return none
@@ -113,17 +117,30 @@ def _components(logs: NDArray[np.float64], design: Design) -> tuple[np.ndarray, 
     return scores.round(4), (spread[:2] ** 2 / np.sum(spread**2)).round(4)
 
 
-def warn_if_off_centre(ratios: NDArray[np.float64]) -> None:
-    if len(ratios) < 20:
-        return
-    centre = float(np.median(ratios))
-    spread = 1.4826 * float(np.median(np.abs(ratios - centre)))
-    if abs(centre) > _OFF_CENTRE * spread and abs(centre) > 1e-9:
+def check_influence(discoveries: Mapping[str, Noise]) -> list[Doubt]:
+    """Warn if much of a list rests on one sample. `discoveries` has its rows, by assay."""
+    assays: dict[str, list[str]] = {}
+    counts: dict[str, int] = {}
+    for name, noise in discoveries.items():
+        listed = len(noise.logs)
+        resting = np.sum(_effects_without_each(noise) < _LEFT, axis=0)
+        if resting.max() >= max(_FEWEST_GENES, _LEAST_SHARE * listed):
+            sample = noise.design.samples[resting.argmax()]
+            assays.setdefault(sample, []).append(name)
+            counts[sample] = max(counts.get(sample, 0), int(resting.max()))
+    for sample, names in assays.items():
         log.warning(
-            "The log ratios are off centre (median %.2f, spread %.2f), most likely from unequal "
-            "depth, so the ranking favours %s. %s corrects this.",
-            centre,
-            spread,
-            "increases" if centre > 0 else "decreases",
-            setting("normalize", "median"),
+            f"Sample {sample} is an outlier in {listing(names)}: without it, {counts[sample]:,} of "
+            f"the {listed:,} genes found lose most of their effect. Leave the sample out, and run "
+            "again."
         )
+    return [ONE_SAMPLE] if assays else []
+
+
+def _effects_without_each(noise: Noise) -> Floats:
+    """The share of each row's effect that is left without each sample; 1 if it has no replicate."""
+    response = noise.logs @ noise.tested_span @ noise.tested_span.T
+    whole = np.sum(response**2, axis=1, keepdims=True)
+    known = (noise.sample_df > 1e-9) & (whole > 1e-16)
+    pulls = response * noise.residuals
+    return 1 - np.divide(pulls, noise.sample_df * whole, out=np.zeros_like(pulls), where=known)

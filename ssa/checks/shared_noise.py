@@ -6,23 +6,21 @@ such genes, and a short one can't.
 
 import logging
 import math
-from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from ssa.checks.doubts import SHARED_NOISE, TOO_MUCH_SHARED, Doubt
-from ssa.methods.procedures import Decision, Method
-from ssa.models.model import Floats
-from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.checks.doubts import SHARED_NOISE, TOO_MUCH_SHARED, Doubt, Selection
+from ssa.methods.procedures import Decision
+from ssa.models.arrays import Floats
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
 
 log = logging.getLogger(__name__)
 
-MUCH, MOST = 0.3, 0.45  # correlations
+_MUCH, _MOST = 0.3, 0.45  # correlations
 SHORT_LIST = 200
 _MUCH_OF_A_LIST = 0.25
 _WEAK = 2  # times the width of the z-scores
@@ -30,10 +28,9 @@ _FEWEST_WEAK = 300  # genes
 _SQUARED = 0.85  # the sizes of two weak z-scores correlate about this many times r squared
 
 
-def check_shared_noise(
-    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method
-) -> list[Doubt]:
+def check_shared_noise(selection: Selection) -> list[Doubt]:
     """Draws allow for most of it, where both assays have them. P-values and ranks don't."""
+    _, assays, _, method, decision = selection
     if not decision.count:
         return []
     needed, is_short = method.needed(len(assays)), decision.count < SHORT_LIST
@@ -41,12 +38,12 @@ def check_shared_noise(
     for (name, assay), (other_name, other) in combinations(assays.items(), 2):
         if not (assay.for_bound.draws and other.for_bound.draws):
             correlation = noise_correlation(assay.values, other.values)
-            is_too_much = is_short and correlation >= MOST
+            is_too_much = is_short and correlation >= _MOST
             if len(assays) == 2:
                 false = _by_chance(assay.values, other.values, decision, correlation)
                 # On ranks, the list that noise alone gives grows with the number of genes.
                 is_too_much |= method.is_on_ranks and false > method.alpha * decision.count
-                is_too_much |= correlation >= MOST and false > _MUCH_OF_A_LIST * decision.count
+                is_too_much |= correlation >= _MOST and false > _MUCH_OF_A_LIST * decision.count
             if is_too_much:
                 sharing.append((correlation, name, other_name))
         elif is_short and assay.null == DECOYS and other_name in assay.moves_with:
@@ -62,7 +59,7 @@ def check_shared_noise(
         )
         return [TOO_MUCH_SHARED]
     correlation, first, second = max(in_decoys)
-    if correlation >= MUCH:
+    if correlation >= _MUCH:
         log.warning(
             f"The noise of {first} and {second} has a correlation of {correlation:.2f}, as two "
             "measures of one library would. The FDR of so short a list is then less sure. Confirm "
@@ -84,21 +81,20 @@ def _by_chance(first: Evidence, second: Evidence, decision: Decision, correlatio
     # Both are large where the first is in its upper tail, and the second in either of its own.
     firsts = -ndtri(shares[0] / 2 * np.linspace(0.005, 0.995, 100))
     cut, spread = -ndtri(shares[1] / 2), math.sqrt(max(1 - correlation**2, 1e-6))
-    seconds = ndtr((correlation * firsts - cut) / spread) + ndtr(
-        (-correlation * firsts - cut) / spread
-    )
+    means = correlation * firsts
+    seconds = ndtr((means - cut) / spread) + ndtr((-means - cut) / spread)
     return float(len(decision.discovered) * shares[0] * (seconds.mean() - shares[1]))
 
 
 def decoy_correlation(first: Evidence, second: Evidence) -> float:
-    """Its size, by how often two assays' decoys agree in sign."""
+    """The size of the noise's correlation, by how often two assays' decoys agree in sign."""
     agreeing = first.signs[1:] * second.signs[1:]
     mean = agreeing.sum(dtype=np.int64) / max(np.count_nonzero(agreeing), 1)
     return abs(float(np.sin(np.pi / 2 * mean)))
 
 
 def noise_correlation(first: Evidence, second: Evidence) -> float:
-    """Its size among the weak genes, less all that a broad response could account for.
+    """The size of the weak genes' correlation, less all that a broad response could account for.
 
     A response that moves most genes a little makes them agree too. But it also widens each assay's
     z-scores, and can add no more to their covariance than it adds to their variances.
@@ -116,13 +112,12 @@ def noise_correlation(first: Evidence, second: Evidence) -> float:
     variances = widths**2
     if first.p_values is None or second.p_values is None:
         variances[:] = variances.max()  # ranks have no width, so the other's stands for it
-    return float(
-        max(0, min(seen, seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())))
-    )
+    unexplained = seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())
+    return float(max(0, min(seen, unexplained)))
 
 
 def _width(sizes: Floats) -> float:
-    """Of the z-scores' middle, against a normal's, and at least 1."""
+    """The median |z| over that of a standard normal, and at least 1."""
     tested = sizes[~np.isnan(sizes)]
     return max(float(np.median(tested) / ndtri(0.75)), 1) if len(tested) else 1
 

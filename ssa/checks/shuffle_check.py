@@ -1,7 +1,6 @@
 """What shuffled labels say of a result's false discovery rate, and what it otherwise rests on."""
 
 import itertools
-import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,13 +9,11 @@ from typing import Self
 import numpy as np
 from scipy.special import bdtrc, gammainc
 
-from ssa.checks.advice import for_shuffles
-from ssa.checks.doubts import Doubt
+from ssa.checks.doubts import Doubt, Selection
 from ssa.errors import listing
 from ssa.methods.calibrated import expected_false
-from ssa.methods.procedures import Decision, Method
 from ssa.methods.shuffled_counts import too_many
-from ssa.nulls.assay_evidence import AssayEvidence
+from ssa.nulls.assay_evidence import WITHOUT_P_VALUES, AssayEvidence
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import FEWEST
@@ -26,7 +23,16 @@ from ssa.progress import progress
 _TIMES_ALPHA = 2
 _CHANCE = 0.01
 
-log = logging.getLogger(__name__)
+# Why an assay may have too few shuffles, and the remedy.
+SHORTAGES = {
+    "counts": "To have it checked, give {} as counts or values, with replicates.",
+    "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
+    "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
+    "or add replicates: 4 pairs are enough.",
+    "null": "The labels of {} are not shuffled, since that is no null for an interaction where "
+    "there are main effects.",
+    "shuffles": f"Remove `shuffles`, or raise it to {FEWEST} or more.",
+}
 
 
 @dataclass(frozen=True)
@@ -62,28 +68,14 @@ class ShuffleCheck:
             reasons.insert(0, "shuffled labels gave genes too")
         return ", and ".join(reasons)
 
-    def warn(self) -> None:
-        if self.saw_excess:
-            log.warning("%s", self.text)
-        for text in self.caveats:
-            log.warning("%s", text)
 
-
-def shuffle_check(
-    real: Sequence[Evidence],
-    assays: Mapping[str, AssayEvidence],
-    decision: Decision,
-    method: Method,
-    shuffling: Shuffling,
-) -> ShuffleCheck:
-    """`real` has the statistics that the decision was made on. All follow the joined genes."""
+def shuffle_check(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:
+    """The verdict on a list's FDR, with the words for it."""
+    _, assays, _, method, decision = selection
     unchecked = "too_few" if shuffling.most else "off"
     if not len(decision.discovered):
         return ShuffleCheck(unchecked)
-    if not method.is_on_ranks:
-        check = _of_nulls(assays, decision, method)
-    else:
-        check = _of_reruns(real, assays, decision, method, shuffling)
+    check = _of_reruns(selection, shuffling) if method.is_on_ranks else _of_nulls(selection)
     text, caveats = check.text, list(check.caveats)
     parted = [name for name, assay in assays.items() if assay.parted_from]
     if any(assays[name].shortage != "shuffles" for name in parted):
@@ -105,84 +97,85 @@ def shuffle_check(
     return replace(check, verdict=verdict, text=text, caveats=caveats)
 
 
-def _of_nulls(
-    assays: Mapping[str, AssayEvidence], decision: Decision, method: Method
-) -> ShuffleCheck:
-    """A bound that is made of the shuffles leaves them only to say what it rests on."""
-    draws = max(assay.for_bound.draws for assay in assays.values())
-    texts, caveats, false = [], [], None
+def _of_nulls(selection: Selection) -> ShuffleCheck:
+    """What the FDR rests on, where the bound has used the draws and so they can't check it."""
+    _, assays, evidence, method, decision = selection
+    draws = max(assay.draws for assay in evidence.values())
+    text, caveats, false = "", [], None
     for null in method.procedure.nulls:
-        using = {name: assay for name, assay in assays.items() if assay.null == null}
-        if using:
-            texts.append(null.basis(listing(using), draws))
-        if using and (caveat := null.caveat(listing(using))):
-            caveats.append(f"{caveat} {for_shuffles(using)}".strip())
+        if using := {name: assay for name, assay in assays.items() if assay.null == null}:
+            text += null.basis(listing(using), draws)
+            if caveat := null.caveat(listing(using)):
+                caveats.append(f"{caveat} {_remedies(using)}".strip())
     if decision.count:
         false = decision.count * decision.q_values[decision.discovered].max()
-    return ShuffleCheck(shuffles=draws, expected_false=false, text="".join(texts), caveats=caveats)
+    return ShuffleCheck(shuffles=draws, expected_false=false, text=text, caveats=caveats)
 
 
-def _of_reruns(
-    real: Sequence[Evidence],
-    assays: Mapping[str, AssayEvidence],
-    decision: Decision,
-    method: Method,
-    shuffling: Shuffling,
-) -> ShuffleCheck:
-    remedy = for_shuffles(assays)
-    sets = {e.moves_with: e.values.draws for e in assays.values() if e.values.draws}
+def _of_reruns(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:
+    """The check of a method on ranks, by running it again with shuffled labels."""
+    _, assays, _, method, decision = selection
+    remedy = _remedies(assays)
+    sets = {assay.moves_with: assay.values.draws for assay in assays.values() if assay.values.draws}
     if math.prod(sets.values()) < FEWEST:
         caveat = (
             "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
             f"noisy in every assay. {remedy}"
         )
         return ShuffleCheck(caveats=[caveat])
-    found = _reruns(real, assays, method, shuffling)
-    estimate = _expected_false(real, assays, decision, method)
-    check = _judged(found, estimate, decision.count, method.alpha)
-    if check.failed:
+    sizes = _reruns(selection, sets, shuffling)
+    check = _judged(sizes, _expected_false(selection), decision.count, method.alpha)
+    unshuffled = listing(name for name, assay in assays.items() if not assay.values.draws)
+    if check.failed or not unshuffled:
         return check
-    if fixed := listing(name for name, assay in assays.items() if not assay.values.draws):
-        caveat = f"The FDR is only partly checked, since {fixed} can't be shuffled. {remedy}"
-        return replace(check, caveats=[caveat])
-    return check
+    caveat = f"The FDR is only partly checked, since {unshuffled} can't be shuffled. {remedy}"
+    return replace(check, caveats=[caveat])
 
 
-def _expected_false(
-    real: Sequence[Evidence],
-    assays: Mapping[str, AssayEvidence],
-    decision: Decision,
-    method: Method,
-) -> tuple[float, int] | None:
-    """How many of the discoveries, if there are any, and from how many shuffles."""
-    able = [name for name, assay in assays.items() if assay.for_bound.draws]
-    if not decision.count or too_many(len(able)):
+def _remedies(assays: Mapping[str, AssayEvidence]) -> str:
+    """What would give enough shuffles to each of the assays that has too few."""
+    sentences = []
+    for shortage, remedy in SHORTAGES.items():
+        if names := [name for name, assay in assays.items() if assay.shortage == shortage]:
+            sentences.append(remedy.format(listing(names)))
+    if tables := [name for name, assay in assays.items() if assay.offer == WITHOUT_P_VALUES]:
+        sentences.append(f"For more genes, give {listing(tables)} a column of plain p-values.")
+    return " ".join(sentences)
+
+
+def _expected_false(selection: Selection) -> tuple[float, int] | None:
+    """How many of the discoveries would be false, and how many shuffles that estimate is from."""
+    _, assays, evidence, method, decision = selection
+    shuffled = [name for name, assay in assays.items() if assay.for_bound.draws]
+    if not decision.count or too_many(len(shuffled)):
         return None
-    cuts = zip(real, decision.thresholds[0], strict=True)
+    cuts = zip(evidence.values(), decision.thresholds[0], strict=True)
     passing = [int(np.sum(assay.statistics[0] >= threshold)) for assay, threshold in cuts]
     # An assay with few shuffles can't be set against the others' many, so it has its own estimate.
     estimates = []
-    for names in [able, *([name] for name in assays if name not in able)]:
-        values = [e.values if name in names else e.values.under(0) for name, e in assays.items()]
+    for names in [shuffled, *([name] for name in assays if name not in shuffled)]:
+        values = [
+            assay.values if name in names else assay.values.under(0)
+            for name, assay in assays.items()
+        ]
         if shuffles := max(assay.draws for assay in values):
-            false = expected_false(values, passing, method.direction)
-            estimates.append((false, shuffles))
+            estimates.append((expected_false(values, passing, method.direction), shuffles))
     return max(estimates)
 
 
 def _judged(
-    found: list[int], estimate: tuple[float, int] | None, count: int, alpha: float
+    sizes: list[int], estimate: tuple[float, int] | None, count: int, alpha: float
 ) -> ShuffleCheck:
-    """It fails if too much of the list is false, or reruns often find genes and one as many."""
-    reruns, hits = len(found), int(np.count_nonzero(found))
+    """A list fails if much of it is false, or if reruns often find genes and one finds as many."""
+    reruns, hits = len(sizes), int(np.count_nonzero(sizes))
     text = (
         f"With shuffled labels, {hits} of {reruns} reruns ({hits / reruns:.0%}) found a gene, "
         f"where about {alpha * 100:.3g}% should"
-    ) + (f"; the most in one was {max(found):,}." if hits else ".")
+    ) + (f"; the most in one was {max(sizes):,}." if hits else ".")
     often = hits >= _TIMES_ALPHA * alpha * reruns and bdtrc(hits - 1, reruns, alpha) < _CHANCE
     failed, false = often, None
     if estimate:
-        false, shuffles = min(max(estimate[0], sum(found) / reruns), count), estimate[1]
+        false, shuffles = min(max(estimate[0], sum(sizes) / reruns), count), estimate[1]
         text += (
             f" Shuffling each assay alone as well, about {false:,.1f} of the {count:,} found would "
             f"be false, where alpha allows {alpha * count:,.1f}."
@@ -190,7 +183,7 @@ def _judged(
         # That is a count over the shuffles, and so about as uncertain as a Poisson's.
         beyond_chance = gammainc(shuffles * false, shuffles * alpha * count) < _CHANCE
         failed = false > _TIMES_ALPHA * alpha * count and (often or beyond_chance)
-        if often and max(found) >= count:
+        if often and max(sizes) >= count:
             failed = True
             text += " A rerun found as many genes as the real labels did, so all could be false."
     if failed:
@@ -198,47 +191,43 @@ def _judged(
     elif often:
         text += " Noise that the assays share accounts for that, but for little of this list."
     verdict = "failed" if failed else "passed"
-    return ShuffleCheck(verdict, reruns, found, false, text, saw_excess=bool(failed))
+    return ShuffleCheck(verdict, reruns, sizes, false, text, saw_excess=bool(failed))
 
 
 def _reruns(
-    real: Sequence[Evidence],
-    assays: Mapping[str, AssayEvidence],
-    method: Method,
-    shuffling: Shuffling,
+    selection: Selection, sets: Mapping[tuple[str, ...], int], shuffling: Shuffling
 ) -> list[int]:
-    """The discoveries with every assay that can be shuffled under shuffled labels."""
+    """The size of each rerun's list. `sets` has the shuffles of assays that move together."""
+    _, assays, real, method, _ = selection
     shuffled = {name: assay.values for name, assay in assays.items() if assay.values.draws}
     # A true response leaks into most shuffles, and would pass for a false discovery.
     maybe_null = np.flatnonzero(~np.any([assay.real_leads for assay in shuffled.values()], axis=0))
-    tables = dict(zip(assays, real, strict=True))
-    tables |= {name: _on_scale_of(tables[name], shuffled[name]) for name in shuffled}
+    tables = dict(real) | {name: _on_scale_of(real[name], shuffled[name]) for name in shuffled}
     tables = {name: assay.of(maybe_null) for name, assay in tables.items()}
-    sets = list(dict.fromkeys(assays[name].moves_with for name in shuffled))
-    found = []
-    choices = _choices([shuffled[names[0]].draws for names in sets], shuffling)
+    sizes = []
+    choices = _choices(list(sets.values()), shuffling)
     for choice in progress(choices, "Reruns with shuffled labels", len(choices)):
         rows = {name: k + 1 for names, k in zip(sets, choice, strict=True) for name in names}
         rerun = [assay.under(rows.get(name, 0)) for name, assay in tables.items()]
-        found.append(method.decide(rerun).count)
-    return found
+        sizes.append(method.decide(rerun).count)
+    return sizes
 
 
 def _on_scale_of(real: Evidence, shuffled: Evidence) -> Evidence:
     """Moderated t values as the z-scores of their rank, for methods that go by the values."""
-    theirs, ours = np.sort(shuffled.statistics[0]), np.sort(real.statistics[0])
-    if np.array_equal(theirs, ours):
+    old, new = np.sort(shuffled.statistics[0]), np.sort(real.statistics[0])
+    if np.array_equal(old, new):
         return shuffled
-    within = np.interp(shuffled.statistics, theirs, ours)
-    return shuffled._replace(statistics=within + np.maximum(shuffled.statistics - theirs[-1], 0))
+    within = np.interp(shuffled.statistics, old, new)
+    return shuffled._replace(statistics=within + np.maximum(shuffled.statistics - old[-1], 0))
 
 
-def _choices(sizes: list[int], shuffling: Shuffling) -> list[tuple[int, ...]]:
+def _choices(shuffles: list[int], shuffling: Shuffling) -> list[tuple[int, ...]]:
     """Distinct ways to take one shuffle from each set of assays."""
-    if math.prod(sizes) <= shuffling.most:
-        return list(itertools.product(*map(range, sizes)))
+    if math.prod(shuffles) <= shuffling.most:
+        return list(itertools.product(*map(range, shuffles)))
     rng = np.random.default_rng(shuffling.seed)
     chosen: dict[tuple[int, ...], None] = {}
     while len(chosen) < shuffling.most:
-        chosen[tuple(rng.integers(sizes).tolist())] = None
+        chosen[tuple(rng.integers(shuffles).tolist())] = None
     return list(chosen)

@@ -35,16 +35,19 @@ Pairs = list[tuple[int, int]]  # a sample of the first assay, and one of the sec
 
 
 def check_copies(statistics: pd.DataFrame) -> list[Doubt]:
-    """Among the weaker genes too, which no response could make agree so well."""
+    """Stop if two assays rank even their weaker genes alike, as no response could make them."""
     doubts = []
     for first, second in combinations(map(str, statistics), 2):
         ranks = statistics[[first, second]].dropna().rank()
         weaker = ranks[ranks[first] <= ranks[first].median()]
-        if len(ranks) < FEWEST_ROWS or (weaker.nunique() < 2).any():
-            continue
-        if min(genes[first].corr(genes[second]) for genes in (ranks, weaker)) > _COPY:
+        if len(ranks) >= FEWEST_ROWS and _in_same_order(weaker) and _in_same_order(ranks):
             doubts.append(_copied(first, second, "put the genes in the same order"))
     return doubts
+
+
+def _in_same_order(ranks: pd.DataFrame) -> bool:
+    """Whether its two columns agree as only copies would."""
+    return bool(ranks.nunique().min() > 1 and ranks.iloc[:, 0].corr(ranks.iloc[:, 1]) > _COPY)
 
 
 def _copied(first: str, second: str, sign: str) -> Doubt:
@@ -58,7 +61,7 @@ def _copied(first: str, second: str, sign: str) -> Doubt:
 
 
 def check_names(designs: Sequence[Design]) -> list[Doubt]:
-    """Whether one name has two labels. The sheet's own check has been accepted."""
+    """A doubt if one sample has two labels, as it can once the sheet's stop has been accepted."""
     labels: dict[tuple[str, str], tuple[int, str]] = {}
     for design in designs:
         for sample, code, level in zip(design.samples, design.codes, design.levels, strict=True):
@@ -69,13 +72,13 @@ def check_names(designs: Sequence[Design]) -> list[Doubt]:
 
 
 def check_specimens(assays: Mapping[str, Noise]) -> tuple[list[Doubt], list[Objection]]:
-    """Their rows are the same genes."""
+    """Compare each two assays' samples. The rows of every assay must be the same genes."""
     doubts, objections = [], []
-    for (name, noise), (other, theirs) in combinations(assays.items(), 2):
-        both = noise.varies & theirs.varies
-        if np.count_nonzero(both) < FEWEST_ROWS or min(noise.df, theirs.df) < _FEWEST_DF:
+    for (name, noise), (other, other_noise) in combinations(assays.items(), 2):
+        both = noise.varies & other_noise.varies
+        if np.count_nonzero(both) < FEWEST_ROWS or min(noise.df, other_noise.df) < _FEWEST_DF:
             continue
-        likeness = _Likeness(noise.rows(both), theirs.rows(both))
+        likeness = _Likeness(noise.rows(both), other_noise.rows(both))
         if likeness.is_copy():
             doubts.append(_copied(name, other, "have the same noise"))
         elif pairs := likeness.mixed_up():
@@ -92,20 +95,19 @@ def check_specimens(assays: Mapping[str, Noise]) -> tuple[list[Doubt], list[Obje
                 f"{likeness.in_words(pairs, name, other)}."
             )
             remedy = "Give each specimen one name in both, with the table's header as its `column`."
-            is_harmless = _move_together(noise.design, theirs.design, pairs)
-            objections.append(
-                Objection(UNDECLARED, problem, remedy, "" if is_harmless else "labels")
-            )
+            is_harmless = _move_together(noise.design, other_noise.design, pairs)
+            stop_name = "" if is_harmless else "labels"
+            objections.append(Objection(UNDECLARED, problem, remedy, stop_name))
     return doubts, objections
 
 
 def _move_together(first: Design, second: Design, pairs: Pairs) -> bool:
     """Whether each pair gets one value from a decoy all the same, as rna_1 and chip_1 do."""
-    ours, theirs = specimens(first), specimens(second)
-    if len(ours) != len(theirs) or not set(ours).isdisjoint(theirs):
+    firsts, seconds = specimens(first), specimens(second)
+    if len(firsts) != len(seconds) or not set(firsts).isdisjoint(seconds):
         return False
-    partners = dict(zip(sorted(ours), sorted(theirs), strict=True))
-    return all(partners[ours[k]] == theirs[j] for k, j in pairs)
+    partners = dict(zip(sorted(firsts), sorted(seconds), strict=True))
+    return all(partners[firsts[k]] == seconds[j] for k, j in pairs)
 
 
 def _fingerprints(noise: Noise) -> tuple[Floats, Floats]:
@@ -125,15 +127,16 @@ class _Likeness:
 
     def __init__(self, first: Noise, second: Noise) -> None:
         self._first, self._second = first, second
-        (ours, our_whitening), (theirs, their_whitening) = map(_fingerprints, (first, second))
-        self._correlations = our_whitening @ (ours.T @ theirs) @ their_whitening
+        first_rows, first_whitening = _fingerprints(first)
+        second_rows, second_whitening = _fingerprints(second)
+        self._correlations = first_whitening @ (first_rows.T @ second_rows) @ second_whitening
         places = {name: k for k, name in enumerate(second.design.samples)}
         samples = enumerate(first.design.samples)
         self._namesakes = [(k, places[name]) for k, name in samples if name in places]
 
     def in_words(self, pairs: Pairs, first: str, second: str) -> str:
-        ours, theirs = self._first.design.samples, self._second.design.samples
-        texts = [f"{ours[k]} in {first} with {theirs[other]} in {second}" for k, other in pairs]
+        firsts, seconds = self._first.design.samples, self._second.design.samples
+        texts = [f"{firsts[k]} in {first} with {seconds[j]} in {second}" for k, j in pairs]
         return listing(texts, _MOST_NAMED)
 
     def is_copy(self) -> bool:
@@ -154,12 +157,9 @@ class _Likeness:
         }
 
     def _differ_alike(self, one: tuple[int, int], other: tuple[int, int]) -> bool:
-        differences = {
-            k: noise.logs[:, one[k]] - noise.logs[:, other[k]]
-            for k, noise in enumerate([self._first, self._second])
-        }
-        ranks = pd.DataFrame(differences).rank()
-        return bool(ranks.nunique().min() > 1 and ranks[0].corr(ranks[1]) > _COPY)
+        first = self._first.logs[:, one[0]] - self._first.logs[:, other[0]]
+        second = self._second.logs[:, one[1]] - self._second.logs[:, other[1]]
+        return _in_same_order(pd.DataFrame({"first": first, "second": second}).rank())
 
     def mixed_up(self) -> Pairs:
         """Among the names that are in both, the exchanges that fit far better than the names do."""
@@ -215,10 +215,10 @@ class _Likeness:
 
     def _best_unnamed(self, correlations: Floats) -> tuple[Pairs, int]:
         """The best pairing within each label, and how many there are."""
-        ours, theirs = self._first.design, self._second.design
+        first, second = self._first.design, self._second.design
         pairs, ways = [], 1
-        for code in Counter(ours.codes):
-            rows, columns = _unshared(ours, theirs, code), _unshared(theirs, ours, code)
+        for code in Counter(first.codes):
+            rows, columns = _unshared(first, second, code), _unshared(second, first, code)
             best = _best_pairing(correlations[np.ix_(rows, columns)])
             pairs += [(rows[k], columns[other]) for k, other in zip(*best, strict=True)]
             ways *= math.perm(max(len(rows), len(columns)), min(len(rows), len(columns)))
@@ -258,7 +258,7 @@ def _best_pairing(likeness: Floats) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _without(values: Floats, pattern: Floats) -> Floats:
-    """Less the multiple of the pattern that fits them best."""
+    """The values, less the multiple of the pattern that fits them best."""
     if not pattern.any():
         return values
     return values - pattern * np.sum(values * pattern) / np.sum(pattern**2)
@@ -270,7 +270,7 @@ def _beyond_chance(size: float, spread: float, df: int, ways: int) -> bool:
 
 
 def _cycles(partners: list[int]) -> Iterator[list[int]]:
-    """Those of a permutation that move anything."""
+    """The cycles of a permutation that move anything."""
     seen: set[int] = set()
     for start in range(len(partners)):
         cycle, k = [], start

@@ -6,8 +6,9 @@ move it. A column that follows from the tested one says nothing, and is passed o
 
 import logging
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -16,17 +17,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import orth
 
-from ssa.checks.column_advice import allowing_for
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
+from ssa.models.arrays import Floats
 from ssa.models.column_names import BATCHES, NO_RESPONSE, SUBJECTS, could_be_labels, is_nuisance
 from ssa.models.design import Design
 from ssa.models.formula import SUBJECT, Variable
 from ssa.models.formula_design import independent, with_subjects
-from ssa.models.levels import number_in
+from ssa.models.levels import evident_baseline, number_in
 from ssa.models.linear.moderated import moderated_fit
 from ssa.models.linear.repeated import by_subject, correlation
-from ssa.models.model import Floats
 
 log = logging.getLogger(__name__)
 
@@ -77,14 +77,14 @@ def check_unused_columns(
     """
     problems = {}
     for column in dict.fromkeys(name for assay in assays.values() for name in assay.columns):
-        found = {name: _allowance(assay, column) for name, assay in assays.items()}
-        falling = {name: tried for name, tried in found.items() if tried and tried.falls.any()}
-        falls = [tried.falls & assays[name].responds for name, tried in falling.items()]
+        trials = {name: _allowance(assay, column) for name, assay in assays.items()}
+        falling = {name: trial for name, trial in trials.items() if trial and trial.falls.any()}
+        falls = [trial.falls & assays[name].responds for name, trial in falling.items()]
         lost = int(np.sum(support - np.sum(falls, axis=0) < needed))
         if lost < _FEWEST_LOST or lost <= _MUCH * len(support):
             continue
         text = _message(column, falling, assays, lost / len(support))
-        if all(tried.may_respond for tried in falling.values()):
+        if all(trial.may_respond for trial in falling.values()):
             log.warning("%s It is taken for a response to the treatment, so the run went on.", text)
         else:
             problems[text] = lost
@@ -105,7 +105,7 @@ def _message(
             "so any gene could be its doing. Add samples that part the two. If it is only another "
             f"name for {design.term}, or you mean to go on, set {ignore}."
         )
-    remedy = allowing_for(term, design)
+    remedy = _allowing_for(term, design)
     if not all(assays[worst].columns[column]):
         remedy = f"fill in its empty cells and {remedy}"
     having = [name for name, assay in assays.items() if column in assay.columns]
@@ -118,7 +118,39 @@ def _message(
     )
 
 
+def _allowing_for(variable: Variable, design: Design) -> str:
+    """The setting that adds the variable, as the end of a sentence: "To allow for it, ..."."""
+    implied = " + ".join([*map(_written, design.main_effects), design.term])
+    terms = design.formula.removeprefix("~ ") or implied
+    if variable.function == SUBJECT:
+        fixed = re.sub(r"\s*\+?\s*\(\s*1\s*\|.*?\)", "", terms).strip(" +")
+        formula = f"~ {fixed} + (1|{_quoted(variable.column)})"
+    else:
+        formula = f"~ {_written(variable)} + {terms}"
+    if design.formula:
+        return f"set {setting('design', formula)}"
+    if variable.function != SUBJECT:
+        key = "numeric_covariates" if variable.function == "numeric" else "covariates"
+        return f"add {setting(key, [variable.column])}, which fits {formula}"
+    words, control = setting("design", formula), design.along.labels[0]
+    if evident_baseline(design.along.labels) != control:
+        words += f" and {setting('baseline', {design.term: control})}"
+    return (
+        f"set {words} in place of any {setting('treated')}, {setting('control')} and covariates, "
+        "with only these two conditions in the sheet"
+    )
+
+
+def _written(variable: Variable) -> str:
+    return str(variable._replace(column=_quoted(variable.column)))
+
+
+def _quoted(column: str) -> str:
+    return column if column.isidentifier() else f"`{column}`"
+
+
 def _allowance(assay: Listed, column: str) -> _Allowance | None:
+    """What allowing for the column would do to the list, or None if it has no bearing."""
     cells, design = assay.columns.get(column, ()), assay.design
     filled = [cell for cell in cells if cell]
     if len(filled) < 2 or len(set(cells)) < 2:
@@ -198,9 +230,9 @@ def _with_subjects(assay: Listed, column: str, labels: Sequence[str]) -> Design 
 
 
 def _could_be_subjects(assay: Listed, column: str, labels: Sequence[str]) -> bool:
-    """By its header, or else by lying within the tested levels.
+    """Whether a column may name subjects: by its header, or by lying within the tested levels.
 
-    One that only joins what is tested with another column, as `treated_male` does, is not.
+    One that only joins what is tested with another column, as `treated_male` does, can't.
     """
     design, count = assay.design, len(set(labels))
     if SUBJECTS.are_in(column):
@@ -211,9 +243,12 @@ def _could_be_subjects(assay: Listed, column: str, labels: Sequence[str]) -> boo
     if BATCHES.are_in(column):
         return True
     cells = list(zip(design.codes, design.strata, strict=True))
+    factors: list[Sequence[str]] = [[""] * len(labels)]  # no other column at all
+    for header, other in assay.columns.items():
+        if len(set(other)) < count and not is_nuisance(header):
+            factors.append(other)
     return not any(
-        _kinds(cells, other) == _kinds(cells, other, labels) == count
-        for other in _factors(assay, count)
+        _kinds(cells, other) == _kinds(cells, other, labels) == count for other in factors
     )
 
 
@@ -223,14 +258,6 @@ def _is_nested(labels: Sequence[str], design: Design) -> bool:
     sizes = np.unique(labels, return_counts=True)[1]
     chance = np.prod(np.sum(shares ** sizes[:, None], axis=1))
     return _kinds(labels, design.codes) == len(sizes) and bool(chance < _CHANCE)
-
-
-def _factors(assay: Listed, levels: int) -> Iterator[Sequence[str]]:
-    """No column at all, and then the spare ones that have fewer than so many levels."""
-    yield [""] * len(assay.design.samples)
-    for column, cells in assay.columns.items():
-        if len(set(cells)) < levels and not is_nuisance(column):
-            yield cells
 
 
 def _pairs(*columns: Sequence[object]) -> int:
@@ -256,6 +283,7 @@ def _fall_short(assay: Listed, p_values: Floats) -> NDArray[np.bool_]:
 
 
 def _tested(assay: Listed, design: Design) -> tuple[Floats, Floats]:
+    """`_tests` of what this design tests, between its subjects if it says so."""
     weights, replicates = None, design.replicates
     if design.is_between_subjects:
         means, weights = by_subject(assay.logs, None, design)

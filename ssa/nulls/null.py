@@ -25,7 +25,7 @@ class Draws(NamedTuple):
     designs: Sequence[Design] = ()
     moves_with: tuple[str, ...] = ()  # the assays that share its draws, itself among them
     parted_from: tuple[str, ...] = ()  # those that share specimens with it, but not draws
-    shortage: str = ""  # why it has too few shuffles, as a key of `advice.SHORTAGES`
+    shortage: str = ""  # why it has too few shuffles, as a key of `shuffle_check.SHORTAGES`
     null: "Null | None" = None  # the one that drew them
 
 

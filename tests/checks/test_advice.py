@@ -6,13 +6,15 @@ import pytest
 
 import ssa
 from ssa.checks.advice import advise
-from ssa.checks.sample_checks import warn_if_off_centre
+from ssa.checks.doubts import Selection
+from ssa.checks.normalization import warn_if_off_centre
 from ssa.errors import InputError
 from ssa.methods.procedures import Method
 from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Shuffling
 from tests.analysis import counts
+from tests.messages import naming
 
 METHOD = Method(0.1, "product")
 
@@ -28,8 +30,9 @@ def advice(caplog, statistics, method):
         name: Evidence(z[None], np.ones((1, len(z))))
         for name, z in zip(statistics, statistics.to_numpy().T, strict=True)
     }
-    assays = {name: AssayEvidence(each) for name, each in evidence.items()}
-    advise(statistics, assays, method.decide([*evidence.values()]), method, Shuffling(), "too_few")
+    assays = {name: AssayEvidence(values) for name, values in evidence.items()}
+    decision = method.decide(list(evidence.values()))
+    advise(Selection(statistics, assays, evidence, method, decision), Shuffling(), "too_few")
     return caplog.text
 
 
@@ -38,7 +41,7 @@ def advice(caplog, statistics, method):
     [
         (simulated(2000, 10), METHOD, None),
         (simulated(8, 2), METHOD, "impossible here: 8 genes are too few"),
-        (simulated(2000, 10).clip(upper=1), METHOD, "too many genes tie at the top"),
+        (simulated(2000, 10).clip(upper=1), METHOD, "fewer ties"),
         (simulated(2000, 10), METHOD._replace(rho=0.05), "too few at rho = 0.05"),
         (simulated(5000, 450), METHOD._replace(bound="adaptive"), None),
         (simulated(2000, 0).assign(b=lambda table: table["a"]), METHOD, "rank correlation of 1.00"),
@@ -58,7 +61,7 @@ def test_shared_specimens_stop_a_run_only_under_different_names():
     renamed = second.set_axis(first.columns.str.replace("s_", "t_"), axis=1)
     same = counts.analysed(first, second, bound="calibrated")
     assert (same.attrs["discoveries"], same.attrs["warnings"]) == (0, [])
-    with pytest.raises(ssa.InputError, match="Give each specimen one name in both"):
+    with pytest.raises(ssa.InputError, match=naming("a and b", "one name", "`column`")):
         counts.analysed(first, renamed, bound="calibrated")
 
 

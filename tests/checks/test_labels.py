@@ -1,7 +1,5 @@
 """The search for mislabelled samples, which refits no design for a single move."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -31,8 +29,7 @@ def test_the_change_in_misfit_is_that_of_a_refit(codes):
     design = design_of(codes, rng.normal(size=len(codes)))
     fit, tested = Noise(design, rng.normal(size=(50, len(codes)))), design.tested_columns
     refits = [
-        [replace(fit, design=_relabelled(design, {k: donor})) for k in range(len(codes))]
-        for donor in range(len(codes))
+        [_relabelled(fit, {k: donor}) for k in range(len(codes))] for donor in range(len(codes))
     ]
     expected = [[refit.squares.sum() - fit.squares.sum() for refit in row] for row in refits]
     np.testing.assert_allclose(_misfit_changes(fit, tested[:, None] - tested), expected, atol=1e-6)

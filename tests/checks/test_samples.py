@@ -6,8 +6,10 @@ import pytest
 from scipy.stats import ttest_ind
 
 import ssa
+from ssa.checks.doubts import MISLABELLED, ONE_SAMPLE
 from tests.checks.specimens import GENES, analysed, exchanged, methods_of, sheet, simulated
 from tests.cli.conftest import command  # noqa: F401
+from tests.messages import mentions, naming, sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -74,8 +76,8 @@ def test_a_swap_in_arabidopsis_is_named(data):
 def test_the_answer_and_the_methods_give_the_doubt():
     tables = simulated(shared=0)
     found = study(tables | {"rna": exchanged(tables["rna"], "t2", "c3")}, accept=["labels"])
-    assert "The list is in doubt: some samples may be mislabelled." in " ".join(repr(found).split())
-    assert "raised a doubt: some samples may be mislabelled" in methods_of(found)
+    assert mentions(sentences(repr(found)), "in doubt", MISLABELLED.reason)
+    assert mentions(sentences(methods_of(found)), "doubt", MISLABELLED.reason)
 
 
 @pytest.mark.parametrize("design", [None, "~ condition"])
@@ -135,8 +137,8 @@ def test_a_list_that_rests_on_one_specimen_fails():
     found = study(tables, bound="product")
     assert len(found.discoveries) >= 8
     assert found.summary["shuffle_check"].tolist() == ["failed"]
-    assert "Sample t3 is an outlier in rna, ribo" in str(found.warnings)
-    assert "much of the list rests on one sample" in " ".join(repr(found).split())
+    assert mentions(found.warnings, "Sample t3", "outlier in rna, ribo", "Leave the sample out")
+    assert mentions(repr(found), ONE_SAMPLE.reason)
 
 
 def test_specimens_under_different_names_are_matched():
@@ -146,7 +148,7 @@ def test_specimens_under_different_names_are_matched():
     samples = pd.concat([sheet(), sheet().replace(names)], ignore_index=True)
     _, verdict, warnings = analysed(tables, samples, bound="calibrated")
     assert verdict == "partial"
-    assert "rna and ribo seem to share specimens under different names" in warnings
+    assert mentions(warnings, "rna and ribo", "different names", "`column`")
     assert all(f"{ours} in rna with {theirs} in ribo" in warnings for ours, theirs in names.items())
 
     apart = simulated(0, 0, shared=0)
@@ -185,13 +187,13 @@ def test_a_copy_is_seen_through_another_statistic_and_a_lost_column():
     tables = {"rna": counts, "ribo": counts.drop(columns="c4")}
     _, verdict, warnings = analysed(tables, statistic=statistics, shuffles=0, accept=["copies"])
     assert verdict != "passed"
-    assert "rna and ribo have the same noise" in warnings
+    assert mentions(warnings, "rna and ribo", "same noise", "copies")
 
 
 def test_a_copy_of_one_assay_stops(command, tmp_path):  # noqa: F811
     counts = simulated()["rna"]
     for entrance in (analysed, study):
-        with pytest.raises(ssa.InputError, match=r"rna and ribo put the genes in the same.*copies"):
+        with pytest.raises(ssa.InputError, match=naming("rna and ribo", "same order", "copies")):
             entrance({"rna": counts, "ribo": counts * 2}, bound="joint")
 
     for name in ("one.csv", "two.csv"):

@@ -1,9 +1,11 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ssa
+from ssa.checks.doubts import Selection
 from ssa.checks.shuffle_check import _judged, shuffle_check
 from ssa.genes.count_files import combine_counts
 from ssa.methods.procedures import Method
@@ -13,6 +15,7 @@ from ssa.nulls.null import Shuffling
 from ssa.nulls.shuffles import SHUFFLES
 from ssa.tables.counts import read_counts
 from tests.analysis.counts import GENES, analysed, sheet, simulated, warned
+from tests.messages import mentions, naming
 
 WILD = np.where(np.arange(len(GENES)) >= len(GENES) - 30, 0.8, 0.1)
 
@@ -26,7 +29,7 @@ def test_shared_noise_fails_and_strong_true_signals_do_not():
         noisy = ratios(*(simulated(rng, name, noise=WILD) for name in "ab"))
         assert noisy.attrs["shuffle_check"] == "failed"
         assert noisy.attrs["expected_false"] > 0.5 * noisy.attrs["discoveries"] > 0
-        assert "Don't quote the FDR for this list" in warned(noisy)
+        assert mentions(noisy.attrs["warnings"], "Don't quote", "FDR")
         true = ratios(*(simulated(rng, name, signals=30) for name in "ab"))
         assert (true.attrs["shuffle_check"], true.attrs["warnings"]) == ("passed", [])
 
@@ -91,7 +94,7 @@ def test_it_says_when_it_cannot_tell(replicates, settings, verdict, words):
 def test_covariates_that_leave_too_few_shuffles_are_named_as_the_cause():
     tables = {name: simulated(np.random.default_rng(ord(name)), name) for name in "ab"}
     samples = sheet(*tables.values()).assign(donor=list("xyz") * 4)
-    with pytest.warns(UserWarning, match="The covariates of a, b leave too few ways to shuffle"):
+    with pytest.warns(UserWarning, match=naming("covariates of a, b", "drop any", "4 pairs")):
         ssa.analyse(tables, samples, covariates=["donor"], bound="calibrated")
 
 
@@ -100,7 +103,7 @@ def test_shared_specimens_that_cannot_move_together_never_pass(bound):
     rng = np.random.default_rng(0)
     result = ratios(simulated(rng, "s", 4), simulated(rng, "s", 2), bound=bound)
     assert result.attrs["shuffle_check"] == "partial"
-    assert "a, b have samples of the same names" in warned(result)
+    assert mentions(result.attrs["warnings"], "a, b", "same names", "rename")
 
 
 @pytest.mark.slow
@@ -130,12 +133,11 @@ def test_noise_that_goes_opposite_ways_is_no_threat_to_a_list_of_like_changes(di
         )
         for d, name in enumerate("ab")
     }
-    real, method = (
-        [each.values.under(0) for each in assays.values()],
-        Method(0.15, "product", direction=direction),
-    )
-    decision = method.decide(real)
-    check = shuffle_check(real, assays, decision, method, Shuffling())
+    real = {name: assay.values.under(0) for name, assay in assays.items()}
+    method = Method(0.15, "product", direction=direction)
+    decision = method.decide(list(real.values()))
+    table = pd.DataFrame(statistics[:, 0].T, columns=list(assays))
+    check = shuffle_check(Selection(table, assays, real, method, decision), Shuffling())
     assert decision.discovered[:20].all()
     if direction == "same":
         assert (decision.count, check.expected_false, check.verdict) == (20, 0, "passed")

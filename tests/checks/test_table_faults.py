@@ -21,6 +21,7 @@ from tests.checks.studies import (
     response,
     two_groups,
 )
+from tests.messages import mentions, sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -157,8 +158,8 @@ def test_the_methods_say_what_was_done():
     assays = {name: {"kind": "continuous", "values": table} for name, table in tables.items()}
     samples = pd.concat([sheet.assign(assay=name) for name in tables], ignore_index=True)
     methods = methods_of(ssa.run({"samples": samples, "assays": assays}))
-    assert "For rna, the response was lopsided" in methods
-    assert "For ribo, a row that nearly all samples of one condition had" in methods
+    assert mentions(sentences(methods), "For rna,", "lopsided")
+    assert mentions(sentences(methods), "For ribo,", "nearly all samples", "one condition")
 
 
 @pytest.mark.slow
