@@ -16,7 +16,7 @@ from ssa.errors import listing
 from ssa.paths import NamedFile, file_name
 from ssa.plan.patterns import found
 from ssa.plan.plan import Plan
-from ssa.tables.genes import GENE_HEADERS
+from ssa.tables.roles import GENE_HEADERS
 from ssa.tables.table import read_table
 
 log = logging.getLogger(__name__)

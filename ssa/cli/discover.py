@@ -17,7 +17,7 @@ from ssa.report.answer import loci_text, reference_text
 from ssa.study.building import read_study
 from ssa.tables.annotation import read_annotation
 from ssa.tables.genes import gene_names
-from ssa.tables.readings import reading_of
+from ssa.tables.peaks import reading_of
 from ssa.tables.statistics import results_table
 from ssa.tables.table import Table
 

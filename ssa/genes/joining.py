@@ -17,7 +17,7 @@ from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unprefixed, unversioned
 from ssa.nulls.evidence import at_rows
 from ssa.tables.genes import use_peaks
-from ssa.tables.roles import are_peaks, are_places, unit_of
+from ssa.tables.row_names import are_peaks, are_places, unit_of
 
 log = logging.getLogger(__name__)
 

@@ -21,7 +21,8 @@ from ssa.genome.spellings import (
     without_shared_prefix,
 )
 from ssa.tables.name_columns import OTHER, OTHER_PLACE
-from ssa.tables.roles import are_peaks, are_places, names_genes, plain_header
+from ssa.tables.roles import names_genes, plain_header
+from ssa.tables.row_names import are_peaks, are_places
 
 Names = NDArray[np.object_]
 Rows = NDArray[np.intp]

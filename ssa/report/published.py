@@ -20,7 +20,8 @@ from ssa.output import rounded
 from ssa.study.samples import Group
 from ssa.study.slips import without_zeros
 from ssa.study.study import Study
-from ssa.tables.genes import GENE_HEADERS, gene_column
+from ssa.tables.genes import gene_column
+from ssa.tables.roles import GENE_HEADERS
 from ssa.tables.table import Readable, read_table
 
 

@@ -37,7 +37,7 @@ from ssa.tables.genes import use_features
 from ssa.tables.name_columns import no_names
 from ssa.tables.peaks import Peaks, read_peaks
 from ssa.tables.places import keyed_by_site
-from ssa.tables.roles import unit_of
+from ssa.tables.row_names import unit_of
 from ssa.tables.shapes import with_samples_as_columns
 from ssa.tables.statistics import ResultTable, read_statistics, results_table
 from ssa.tables.table import Readable, Table

@@ -15,13 +15,13 @@ import pandas as pd
 from ssa.errors import InputError, listing
 from ssa.genome.spellings import unversioned
 from ssa.stops import stop
-from ssa.tables.gene_columns import check_links, gene_columns, listed_genes, no_genes, species_of
+from ssa.tables import gene_columns
 from ssa.tables.genes import NAME_HEADERS
 from ssa.tables.layouts import LAYOUTS, tool_names
-from ssa.tables.orthologs import of_two_species, with_families_paired
 from ssa.tables.places import site_names, with_place_names
 from ssa.tables.result_roles import has_p_values
-from ssa.tables.roles import UNIPROT, GeneColumn, Kind, could_be_ids, filled, unit_of
+from ssa.tables.roles import GeneColumn, Kind, could_be_ids, filled
+from ssa.tables.row_names import UNIPROT, unit_of
 from ssa.tables.table import Readable, Table, read_table
 from ssa.tables.tool_tables import with_site_names, with_tool_header
 
@@ -45,11 +45,11 @@ class RowGenes(NamedTuple):
 
 
 class FeatureMap:
-    """`gene_column` is the assay's. It may name the map's genes, or else the assay's row IDs."""
+    """A table of rows' genes. The assay's `gene_column` names those, or else its own row IDs."""
 
     def __init__(self, path: Readable, gene_column: str = "") -> None:
         table = with_tool_header(read_table(path, _HEADERS, _HEADERS))
-        self._table = with_place_names(with_site_names(with_families_paired(table)))
+        self._table = with_place_names(with_site_names(gene_columns.with_families_paired(table)))
         self._gene_column = gene_column
         # Where it is the assay's own table and repeats a name: that column, with copies numbered.
         self._copies: tuple[int, list[str]] | None = None
@@ -105,34 +105,31 @@ class FeatureMap:
         links, unit = _links(table, ids, names), unit_of(names)
         if not (columns := self._gene_columns(table, key, known)):
             if (places := site_names(table)) is None:
-                raise no_genes(table)
+                raise gene_columns.no_genes(table)
             place_of = {name: places[row] for name, row in reversed(links) if places[row]}
             self._count(source, names, unit, set(place_of), "place")
             return RowGenes(unit, None, [place_of.get(name, "") for name in names])
-        if columns[0].species != species_of(table, key) and unit == "row":
+        if columns[0].species != gene_columns.species_of(table, key) and unit == "row":
             unit = "ortholog"
-        links = of_two_species(table, links, columns, known)
-        genes = listed_genes(table, columns, links).drop_duplicates()
+        links = gene_columns.of_two_species(table, links, columns, known)
+        genes = gene_columns.listed_genes(table, columns, links).drop_duplicates()
         log.info(
-            "%s: the %ss are found in column '%s', and their genes in '%s'.",
-            table,
-            unit,
-            table.title(key),
-            table.title(columns[0].column),
+            f"{table}: the {unit}s are found in column '{table.title(key)}', and their genes in "
+            f"'{table.title(columns[0].column)}'."
         )
         self._count(source, names, unit, set(genes["peak"]), "gene")
         return RowGenes(unit, genes)
 
     def _gene_columns(self, table: Table, key: int, known: Collection[str]) -> list[GeneColumn]:
-        """The column that the user named may be the `key`, and has the genes if no other does."""
+        """The map's columns of genes. If the user named the `key`, that is the last resort."""
         named = self._table.named(self._gene_column) if self._gene_column else None
         if named not in (None, key):
-            return gene_columns(table, key, named)
-        columns = gene_columns(table, key, None, known)
+            return gene_columns.choose(table, key, named)
+        columns = gene_columns.choose(table, key, None, known)
         is_pair = len(table.header) == 2 and all(role.column == key for role in columns)
         if is_pair and not has_p_values(table):
             return [GeneColumn(1 - key, Kind.OTHER)]
-        return columns or ([] if named is None else gene_columns(table, key, key))
+        return columns or ([] if named is None else gene_columns.choose(table, key, key))
 
     def _best_column(self, names: Sequence[str]) -> tuple[int, float]:
         """The leftmost column that has the most of these names, and their share.
@@ -146,8 +143,8 @@ class FeatureMap:
         best, most = 0, 0.0
         for column in (i for i in self._starts if not starts.isdisjoint(self._starts[i])):
             present = wanted.intersection(map(_bare, self._table.column(column)))
-            found = sum(not parts.isdisjoint(present) for parts in spellings.values())
-            share = (found + len(present.intersection(spellings))) / (2 * len(spellings))
+            in_part = sum(not parts.isdisjoint(present) for parts in spellings.values())
+            share = (in_part + len(present.intersection(spellings))) / (2 * len(spellings))
             # GEO's platforms number their probes in a column `ID`, and have nearly all of them.
             if share > most and (share > 0.95 or could_be_ids(self._table, column)):
                 best, most = column, share
@@ -197,7 +194,7 @@ def _with_copies_numbered(table: Table, key: int) -> list[str]:
 
 
 def _column_of_comparisons(table: Table, key: int) -> int | None:
-    """In a table of tests, one whose every value has a row for most of the names."""
+    """In a table of tests, a column whose every value has a row for most of the names."""
     names = table.column(key)
     for column in range(len(table.header)) if has_p_values(table) else ():
         cells = table.column(column)
@@ -217,13 +214,13 @@ def _bare(name: str) -> str:
 
 
 def _spellings(name: str) -> Iterator[str]:
-    """A protein group is also known by its members, and an isoform or site by its protein."""
+    """The name, then each member of a protein group, and the protein of an isoform or a site."""
     yield _bare(name)
     for member in name.split(";"):
         yield _bare(member)
         yield _bare(member := _SUFFIX.sub("", member, count=1))
-        if found := _ACCESSION.fullmatch(member):
-            yield found[1]
+        if accession := _ACCESSION.fullmatch(member):
+            yield accession[1]
 
 
 def _links(table: Table, ids: list[str], names: Sequence[str]) -> list[tuple[str, int]]:
@@ -239,6 +236,6 @@ def _links(table: Table, ids: list[str], names: Sequence[str]) -> list[tuple[str
         members = (next(filter(index.get, _spellings(member)), "") for member in name.split(";"))
         return [index[member] for member in members if member]
 
-    found = [(name, rows) for name in names for rows in rows_of(name)]
-    check_links(table, sum(len(rows) for _, rows in found))
-    return [(name, row) for name, rows in found for row in rows]
+    matches = [(name, rows) for name in names for rows in rows_of(name)]
+    gene_columns.check_links(table, sum(len(rows) for _, rows in matches))
+    return [(name, row) for name, rows in matches for row in rows]

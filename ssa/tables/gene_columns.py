@@ -1,5 +1,6 @@
-"""Choosing among a table's columns of genes, and listing each row's genes from them."""
+"""Choosing among a table's columns and species of genes, and listing each row's genes."""
 
+import logging
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -9,18 +10,21 @@ import pandas as pd
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.genome.spellings import unprefixed
-from ssa.tables.layouts import bare_genes
+from ssa.tables.layouts import bare_genes, layouts_of
 from ssa.tables.name_columns import OTHER
-from ssa.tables.roles import GeneColumn, Kind, gene_role, genes_in, whose_genes
+from ssa.tables.roles import GeneColumn, Kind, gene_role, genes_in, taxon_columns, whose_genes
 from ssa.tables.table import Table
+
+log = logging.getLogger(__name__)
 
 MOST_LINKS = 20_000_000  # about 2 GB of memory
 
 _NEARLY_ALL = 0.98  # of the rows that the best column names
 _BY_CHANCE = 0.05  # of the genes; a few symbols, such as C3, are alike in different species
+_CLEARLY_MORE = 5  # times as many rows as the next pair of species has
 
 
-def gene_columns(
+def choose(
     table: Table, key: int | None, named: int | None = None, known: Collection[str] = ()
 ) -> list[GeneColumn]:
     """The columns of one species' genes: the one to link by, and then one of each other kind.
@@ -36,22 +40,23 @@ def gene_columns(
         first = gene_role(table, named) or GeneColumn(named, Kind.OTHER)
         alike = [role for role in roles if role.species == first.species and not role.doubt]
         return _one_of_each_kind([first, *(role for role in alike if role.column != key)])
-    found = [role for role in roles if role.column != key]
-    found = [role for role in found if not role.doubt] or found
-    if not found:  # the rows may be named by their genes alone
+    others = [role for role in roles if role.column != key]
+    others = [role for role in others if not role.doubt] or others
+    if not others:  # the rows may be named by their genes alone
         return roles
-    counts = {role: _rows_with_genes(table, role.column, known) for role in found}
-    matched = {role: count for role, (count, _) in counts.items()}
+    matched, filled = {}, {}
+    for role in others:
+        matched[role], filled[role] = _rows_with_genes(table, role.column, known)
     if max(matched.values()) < _BY_CHANCE * min(len(known), len(table)):
-        matched = dict.fromkeys(found, 0)
-    found = _of_one_species(table, key, matched)
-    found.sort(key=lambda role: (role.is_tools, matched[role], counts[role][1]), reverse=True)
-    found = _one_of_each_kind(found)
-    best = max(found, key=lambda role: (role.kind != Kind.OTHER, matched[role], counts[role][1]))
-    found.sort(key=lambda role: (counts[role][1] < _NEARLY_ALL * counts[best][1], role.kind))
+        matched = dict.fromkeys(others, 0)
+    chosen = _of_one_species(table, key, matched)
+    chosen.sort(key=lambda role: (role.is_tools, matched[role], filled[role]), reverse=True)
+    chosen = _one_of_each_kind(chosen)
+    best = max(chosen, key=lambda role: (role.kind != Kind.OTHER, matched[role], filled[role]))
+    chosen.sort(key=lambda role: (filled[role] < _NEARLY_ALL * filled[best], role.kind))
     # Rows that were found by their symbols keep them.
     kept = [role for role in roles if role.column == key and role.kind == Kind.SYMBOL]
-    return _one_of_each_kind([*found, *(role for role in kept if role.species == best.species)])
+    return _one_of_each_kind([*chosen, *(role for role in kept if role.species == best.species)])
 
 
 def species_of(table: Table, column: int) -> str:
@@ -83,13 +88,13 @@ def _rows_with_genes(table: Table, column: int, known: Collection[str]) -> tuple
 def _of_one_species(
     table: Table, key: int | None, matched: dict[GeneColumn, int]
 ) -> list[GeneColumn]:
-    """Of those that match the other assays. A map's second species is there for its orthologs."""
+    """The columns of the species that matches the other assays, or else of a map's orthologs."""
     most = max(matched.values())
     groups = {(role.species, role.doubt) for role in matched if 2 * matched[role] >= most}
-    own, unnamed = ("" if key is None else species_of(table, key), ""), ("", "")
-    if key is None and own in groups:
-        groups = {own}
-    for passed_over in (own, unnamed):
+    of_key, unnamed = ("" if key is None else species_of(table, key), ""), ("", "")
+    if key is None and of_key in groups:
+        groups = {of_key}
+    for passed_over in (of_key, unnamed):
         groups = groups - {passed_over} or groups
     if len(groups) > 1:
         raise no_genes(table, [role.column for role in matched])
@@ -97,11 +102,57 @@ def _of_one_species(
 
 
 def _one_of_each_kind(roles: Sequence[GeneColumn]) -> list[GeneColumn]:
-    """Two columns of symbols are rival annotations, whose lists of genes need not correspond."""
+    """The first of each kind. A second is a rival annotation, whose lists need not correspond."""
     firsts: dict[Kind, GeneColumn] = {}
     for role in roles:
         firsts.setdefault(role.kind, role)
     return list(firsts.values())
+
+
+def with_families_paired(table: Table) -> Table:
+    """Where a table has a row for each gene of a family, give it one for each two orthologs."""
+    families = [table.require(layout.family) for layout in layouts_of(table) if layout.family]
+    if not families:
+        return table
+    taxa = table.column(taxon_columns(table)[0])
+    genes = pd.DataFrame({"family": table.column(families[0]), "taxon": taxa}).reset_index()
+    check_links(table, int(genes["family"].value_counts().pow(2).sum()))
+    pairs = genes.merge(genes, on="family").query("taxon_x != taxon_y")
+    if pairs.empty:
+        raise InputError(f"{table}: has no orthologs of a second species. Give the whole table.")
+    paired, orthologs = table.select(pairs["index_x"]), table.select(pairs["index_y"])
+    for column, header in enumerate(table.header):
+        if gene_role(table, column) or column in taxon_columns(table):
+            paired = paired.with_column(f"Ortholog {header}", orthologs.column(column))
+    return paired
+
+
+def of_two_species(
+    table: Table,
+    links: list[tuple[str, int]],
+    columns: Sequence[GeneColumn],
+    known: Collection[str],
+) -> list[tuple[str, int]]:
+    """The `links` of names to rows that lead from the assay's species to the other assays'.
+
+    `columns` have the orthologs, and `known` the names of the other assays' genes.
+    """
+    taxa = list(zip(*map(table.column, taxon_columns(table)), strict=True))
+    counts = Counter(taxa[row] for _, row in links if taxa)
+    if len(counts) < 2 or len(taxa[0]) < 2:
+        return links
+    genes = [table.column(role.column) for role in columns]
+    matched = Counter(taxa[row] for _, row in links if any(cells[row] in known for cells in genes))
+    (species, most), (_, second) = counts.most_common(2)
+    if matched:
+        species = matched.most_common(1)[0][0]
+    elif most < _CLEARLY_MORE * second:
+        raise InputError(
+            f"{table}: has orthologs in several species ({listing(map(' to '.join, counts), 4)}). "
+            "Keep the rows of the two that the study has."
+        )
+    log.info("%s: its rows of species %s are used.", table, " and ".join(species))
+    return [(name, row) for name, row in links if taxa[row] == species]
 
 
 def check_links(table: Table, count: int) -> None:
@@ -120,7 +171,7 @@ def listed_genes(
 
     Args:
         table: A table in which a cell may list several genes, or none.
-        columns: What `gene_columns` chose.
+        columns: What `choose` gave.
         rows: The name of each of an assay's rows, with the number of a row of `table` for it.
     """
     cells = zip(*(table.column(role.column) for role in columns), strict=True)

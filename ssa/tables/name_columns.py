@@ -6,18 +6,8 @@ import pandas as pd
 
 from ssa.genome.spellings import RUN_ID, split_names, unprefixed, unversioned
 from ssa.tables.layouts import bare_genes
-from ssa.tables.roles import (
-    SYMBOL_HEADERS,  # noqa: F401
-    are_peaks,
-    are_words,  # noqa: F401
-    filled,
-    name_columns,
-    names_genes,  # noqa: F401
-    place_columns,
-    plain_header,  # noqa: F401
-    position_columns,
-    symbol_column,
-)
+from ssa.tables.roles import filled, name_columns, place_columns, position_columns, symbol_column
+from ssa.tables.row_names import are_peaks
 from ssa.tables.table import Table
 
 OTHER = "other_"  # before the header of a column of other names

@@ -5,28 +5,85 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import islice, zip_longest
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from ssa.entrance import setting
-from ssa.errors import InputError
+from ssa.errors import InputError, listing
 from ssa.genome.annotation import Annotation
+from ssa.genome.spellings import are_serial, are_stable_genes, split_names, unprefixed
+from ssa.genome.windows import DEFAULT_GENE_WINDOW
 from ssa.paths import File
-from ssa.tables.gene_columns import gene_columns, listed_genes
+from ssa.stops import stop
+from ssa.tables import gene_columns, roles
+from ssa.tables.genes import gene_names, has_many_repeats
+from ssa.tables.name_columns import all_names
 from ssa.tables.numbers import looks_numeric
-from ssa.tables.places import place_names, places_of
-from ssa.tables.roles import POSITION_HEADERS, gene_role, label_column
+from ssa.tables.places import is_placed, place_names, places_of
+from ssa.tables.row_names import are_distinct
 from ssa.tables.table import TOTAL, Readable, Table, fold, rows_of
 
 log = logging.getLogger(__name__)
 
 _COLUMNS_SEEN = 50  # of a file of regions, whose names and places come first
 
+Reading = Literal["genes", "features", "peaks by column", "peaks"]
+
 
 class Peaks(NamedTuple):
     table: Table  # its key names each peak, by its place if it has one
     genes: pd.DataFrame | None  # as from `listed_genes`, unless the peaks are linked by position
+
+
+def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Reading:
+    """Whether a finished table's rows are genes or peaks, where the user gives no `kind`.
+
+    A table that can stand as one of genes does, unless it shows that it is of peaks.
+
+    Args:
+        table: The results.
+        known: The names in the annotation and the other tables, if there is an annotation.
+        asked: Whether a window was asked for.
+    """
+    names = gene_names(table)
+    repeats = names is not None and not are_distinct(names)
+    placed, marked = is_placed(table), roles.has_peak_marks(table)
+    many_repeats = names is not None and has_many_repeats(names)
+    if not marked and _has_a_gene_id_a_row(table):  # several may have one symbol, or one ortholog
+        return "features" if table.key is not None and many_repeats else "genes"
+    if table.key is not None:
+        return "peaks by column" if many_repeats or (marked and repeats) else "genes"
+    linkable = placed and known is not None
+    if names is None:  # two tables of the same named peaks are compared peak by peak
+        return "peaks" if linkable else "genes"
+    if (placed or marked) and many_repeats:
+        return "peaks"
+    if linkable and marked and asked:
+        return "peaks"
+    if linkable and not _names_any(table, names, known or ()):
+        text = (
+            f"{table} has positions, and names that the annotation and the other tables lack "
+            f"({listing(names, 3)}), so its rows are taken as peaks, for every gene nearby."
+        )
+        if marked or asked or (are_serial(names) and not any(map(roles.names_genes, table.header))):
+            log.info("%s", text)
+        else:
+            remedy = "If they are genes, give an annotation that has their names."
+            stop("gene_names", text, remedy, "window", str(DEFAULT_GENE_WINDOW.window))
+        return "peaks"
+    return "peaks by column" if marked and repeats else "genes"
+
+
+def _has_a_gene_id_a_row(table: Table) -> bool:
+    columns = map(table.column, roles.name_columns(table))
+    return any(are_stable_genes(ids) and are_distinct(ids) for ids in columns)
+
+
+def _names_any(table: Table, names: list[str], known: Collection[str]) -> bool:
+    ids, symbols = split_names(names)
+    spellings = map(unprefixed, [*names, *ids, *symbols, *all_names(table)])
+    return not set(map(unprefixed, known)).isdisjoint(spellings)
 
 
 def read_peaks(
@@ -46,17 +103,18 @@ def read_peaks(
         can_place: Whether the study has an annotation with positions.
         known: The names of the other assays' genes.
     """
-    labels = label_column(table)
+    labels = roles.label_column(table)
     places = place_names(table) or (_looked_up(table, labels or 0, regions) if regions else None)
     if places and can_place and not gene_column:
-        if any(gene_role(table, i) for i in range(len(table.header))):
+        if any(roles.gene_role(table, i) for i in range(len(table.header))):
             log.info(
                 "%s: peaks are linked to genes by position. To go by a column of its genes, name "
                 f"it as {setting('gene_column')}.",
                 table,
             )
         return Peaks(_keyed(table, places), None)
-    columns = gene_columns(table, None, table.require(gene_column) if gene_column else None, known)
+    named = table.require(gene_column) if gene_column else None
+    columns = gene_columns.choose(table, None, named, known)
     if not columns and places:
         raise InputError(
             f"{table}: its rows are peaks, and no column names their genes. Give an annotation "
@@ -69,11 +127,13 @@ def read_peaks(
             f"of {setting('regions')} with the same names, or a {setting('gene_column')}."
         )
     column, names = columns[0].column, places or table.column(labels or 0)
-    are_names = column != 0 and len(set(names)) == len(names) and not looks_numeric(names[0])
+    are_names = column != 0 and are_distinct(names) and not looks_numeric(names[0])
     if not places and labels is None and not are_names:
         names = [f"line {line}" for line in table.lines]
     log.info("%s: each peak's gene is taken from column '%s'.", table, table.title(column))
-    genes = listed_genes(table, columns, [(name, row) for row, name in enumerate(names)])
+    genes = gene_columns.listed_genes(
+        table, columns, [(name, row) for row, name in enumerate(names)]
+    )
     if genes.empty:
         raise InputError(f"{table.place(0, column)}: names no genes. Choose another column.")
     if unlinked := len(set(names)) - genes["peak"].nunique():
@@ -107,9 +167,9 @@ def read_regions(path: File) -> Annotation:
 
 
 def _regions_table(path: Readable) -> Table:
-    """Its rows may differ in length, and lie among a genome browser's own lines."""
+    """A file of regions, whose rows may differ in length and lie among a browser's own lines."""
     rows = {n: row for n, row in rows_of(path) if not re.match(r"(track|browser)\b", row[0])}
-    known = set(map(fold, POSITION_HEADERS))
+    known = set(map(fold, roles.POSITION_HEADERS))
     headers = (row for row in islice(rows.values(), 100) if len(known & set(map(fold, row))) >= 3)
     header = next(headers, [""])
     rows = {n: row for n, row in rows.items() if row != header and not row[0].startswith("#")}

@@ -1,5 +1,6 @@
 """What each column of a table of results holds, and which columns belong to one test."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,6 @@ from ssa.models.model import Floats
 from ssa.tables import headers
 from ssa.tables.result_layouts import detection
 from ssa.tables.table import Table
-
-RAW_P = ["pvalue", "pval", "pvals", "p"]
-SCORES = ["statistic", "stat", "z", "zscore", "t", "LR", "F"]
-ADJUSTED_P = ["padj", "FDR", "adj.P.Val", "adj.p.value", "p_val_adj", "pvals_adj", "qvalue", "qval"]
 
 MANY_VALUES = 30
 _ALIKE = 0.95
@@ -88,6 +85,12 @@ class Results:
         """The columns of unadjusted p-values, one for each test."""
         return without_repeats([column for column in self.p_columns if not column.is_adjusted])
 
+    def find(self, names: list[str]) -> Column | None:
+        """As `Table.find`, among the columns that could be a test's."""
+        header = ["" if column.detection else column.header for column in self.columns]
+        index = replace(self.table, header=header).find(names)
+        return None if index is None else self.columns[index]
+
     def same_test(self, chosen: Column) -> list[Column]:
         """The columns that share the statistic's prefix or suffix, unless two tests do."""
         headed = [column for column in self.of_tests if column.header]
@@ -110,8 +113,7 @@ def without_repeats(p_columns: list[Column]) -> list[Column]:
     """These columns, but for any that is the logarithm of another."""
     kept = [column for column in p_columns if not column.is_logged]
     for logged in (column for column in p_columns if column.is_logged):
-        if not any(
-            logged.comparison == other.comparison or logged.ranks_as(other) for other in kept
-        ):
+        tests = {column.comparison for column in kept}
+        if logged.comparison not in tests and not any(map(logged.ranks_as, kept)):
             kept.append(logged)
     return [column for column in p_columns if column in kept]

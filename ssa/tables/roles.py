@@ -1,6 +1,7 @@
 """What a column holds, by its header and by a sample of its cells: names, genes or places.
 
-Every pattern for those is here, but for one tool's own, which are in `layouts`.
+Every pattern for their headers is here, but for one tool's own, which are in `layouts`. The
+columns of a test get their roles in `result_roles`.
 """
 
 import re
@@ -8,17 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from ssa.genome.spellings import (
-    ANY_ID,
-    are_ids,
-    are_serial,
-    are_stable_genes,
-    are_transcripts,
-    split_names,
-    unversioned,
-)
+from ssa.genome import spellings
 from ssa.tables.layouts import TYPE_MARK, bare_genes, columns_headed, layouts_of
 from ssa.tables.numbers import MISSING, looks_numeric, whole_number
+from ssa.tables.row_names import are_peaks, are_places, most, unit_of
 from ssa.tables.table import Table, fold
 
 ID_HEADERS = [
@@ -67,25 +61,9 @@ _ANOTHERS_PLACE = r"gene(?!id)|exon|tss|transcript|promoter|motif|summit|overlap
 # Of DiffBind, csaw, ChIPseeker, ChIPpeakAnno and HOMER. No table of genes has them.
 _PEAK_TOOLS = r"^(peak.*|conc|numtests|nwindows|distanceto(tss|feature))$"
 
-# A place as typed for a genome browser, or as Signac, R's make.names and others respell it.
-_PREFIX = r"(?:\w+?[_:.-](?=chr)|X(?=\d+\.))?"
-_POSITION = r"(\d[\d,]*|\d(?:\.\d+)?e\+\d\d)"
-PLACE = re.compile(rf"{_PREFIX}(.+?)[:_.-]{_POSITION}(?:[:_.-]|\.\.){_POSITION}(?:[:_][+*.-])?")
-BASE = re.compile(r"(chr\w+?|(?:\d\d?|[XY])(?=:))[:_.-](\d+)", re.IGNORECASE)
-UNIPROT = r"(?:[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})"
-_PEAK = re.compile(r"(.*[\W_])?(peak|interval|region|merged)[\w.-]*?\d+[a-z]?|chr\w+-\d+", re.I)
-_UNITS = {
-    "CpG": re.compile(r"(cg\d{6,}|ch\.\w+\.\d+[FR])(_\w+)?"),
-    "site": re.compile(r".+[_:-][STYK]\d+[a-z]?([STYK_].*)?"),
-    "position": re.compile(r"\w+:\d+-\d+"),
-    "protein": re.compile(rf"(ENS[A-Z]*P\d+|[ANXYW]P_\d+|((sp|tr)\|)?{UNIPROT})([.;|-].*)?"),
-    "probe": re.compile(r".+_(at|st)|ILMN_\d+|A_\d+_P\d+"),
-}
 _SEPARATOR = re.compile(r"\s*(?:///|[;,])\s*")
 
-_ROWS_SEEN = 200
 _ENOUGH_ROWS = 20  # for every start to lie before its end by no chance
-_LEAST_WIDTH = 10
 _STRANDS = ("+", "-", ".", "0", "1")  # HOMER writes 0 for + and 1 for -
 
 Positions = tuple[int, int, int]  # the columns of chromosome, start and end
@@ -144,24 +122,9 @@ def _seen(table: Table, column: int) -> list[str]:
     return list(filter(None, filled(bare_genes(table, column, table.sample(column)))))
 
 
-def _most(matches: Iterable[object]) -> bool:
-    """Whether over half are true."""
-    truths = list(map(bool, matches))
-    return 2 * sum(truths) > len(truths)
-
-
 def are_words(cells: Sequence[str]) -> bool:
     """Whether most are names, as against numbers and descriptions."""
-    return _most(" " not in cell and not looks_numeric(cell) for cell in cells)
-
-
-def unit_of(names: Sequence[str]) -> str:
-    """What to call rows with these names: protein, site and the like, or else just `row`."""
-    seen = names[:: len(names) // _ROWS_SEEN + 1]
-    for unit, pattern in _UNITS.items():
-        if _most(map(pattern.fullmatch, seen)):
-            return unit
-    return "transcript" if are_transcripts(seen) else "row"
+    return most(" " not in cell and not looks_numeric(cell) for cell in cells)
 
 
 def genes_in(cell: str) -> list[str]:
@@ -171,7 +134,7 @@ def genes_in(cell: str) -> list[str]:
 
 
 def _are_synonyms(text: str) -> bool:
-    """UniProt puts a gene's other names after it, with spaces between."""
+    """Whether it is a gene and its other names, with spaces between, as UniProt writes them."""
     return " " in text and not any(word.islower() and word.isalpha() for word in text.split())
 
 
@@ -183,15 +146,15 @@ def whose_genes(table: Table, column: int) -> GeneColumn | None:
         if column in columns_headed(table, layout.orthologs):
             return GeneColumn(column, Kind.OTHER, "ortholog")
     header = plain_header(table.header[column])
-    if not (found := _ANY_GENE.fullmatch(header)):
+    if not (match := _ANY_GENE.fullmatch(header)):
         return None
-    whose = found["whose"]
+    whose = match["whose"]
     # BioMart gives any species a column such as `Axolotl homology type`.
     has_orthologs = any(_says(f"^{whose}.*olog", other) for other in table.header)
     if whose and not has_orthologs and not re.fullmatch(_SPECIES, whose):
         return GeneColumn(column, Kind.OTHER, doubt=whose)
     unnamed = "ortholog" if "olog" in header else ""
-    return GeneColumn(column, Kind.OTHER, whose or found["species"] or unnamed)
+    return GeneColumn(column, Kind.OTHER, whose or match["species"] or unnamed)
 
 
 def gene_role(table: Table, column: int) -> GeneColumn | None:
@@ -200,12 +163,12 @@ def gene_role(table: Table, column: int) -> GeneColumn | None:
     if role is None and table.is_numeric(column):
         return None
     genes = [gene for cell in _seen(table, column) for gene in genes_in(cell) if gene]
-    if are_stable_genes(genes):
+    if spellings.are_stable_genes(genes):
         doubt = header if _says(_OTHER_GENES, header) else ""
         return (role or GeneColumn(column, Kind.OTHER, doubt=doubt))._replace(kind=Kind.ID)
     if role is None or not genes or are_peaks(genes):
         return None
-    if all(unversioned(gene).isdigit() for gene in genes):  # IDs, or a count of genes
+    if all(spellings.unversioned(gene).isdigit() for gene in genes):  # IDs, or a count of genes
         return role._replace(kind=Kind.NUMBER) if _says("id|entrez|feature", header) else None
     if not are_words(genes):
         return None
@@ -222,7 +185,8 @@ def symbol_column(table: Table, key: int) -> int | None:
     headers = [header for layout in layouts_of(table) for header in layout.genes]
     for column in sorted(columns_headed(table, [*headers, "gene", "genes", "PG.Genes", "name"])):
         cells = [cell.partition("|")[0] for cell in _seen(table, column)]
-        if column != key and are_words(cells) and not are_ids(cells) and not are_peaks(cells):
+        are_ids = spellings.are_ids(cells) or are_peaks(cells)
+        if column != key and are_words(cells) and not are_ids:
             return column
     return None
 
@@ -233,19 +197,19 @@ def name_columns(table: Table) -> Iterator[int]:
         may_be_numbers = names_genes(header) and _says(_NUMBERED_GENES, header)
         if table.is_numeric(column) and not may_be_numbers:
             continue
-        names = split_names(_seen(table, column))[0]
+        names = spellings.split_names(_seen(table, column))[0]
         if not names or are_peaks(names) or not (may_be_numbers or are_words(names)):
             continue
-        are_distinct = 2 * len(set(names)) > len(names) or ANY_ID.fullmatch(names[0])
-        could_be_own = are_distinct and not are_serial(names) and not _says(_OTHER_GENES, header)
-        if names_genes(header) or could_be_own:
+        are_distinct = 2 * len(set(names)) > len(names) or spellings.ANY_ID.fullmatch(names[0])
+        are_others = spellings.are_serial(names) or _says(_OTHER_GENES, header)
+        if names_genes(header) or (are_distinct and not are_others):
             yield column
 
 
 def could_be_ids(table: Table, column: int) -> bool:
-    """Counts, scores and row numbers can't, since they would match Entrez IDs or other rows'."""
+    """Whether it may name rows. Counts and row numbers may not, as they would match Entrez IDs."""
     header = table.header[column]
-    if not _most(map(looks_numeric, filter(None, filled(table.sample(column, 50))))):
+    if not most(map(looks_numeric, filter(None, filled(table.sample(column, 50))))):
         return fold(header) not in (*CHROMOSOME_HEADERS, "strand")
     if _says("entrez|probe|gene|idref|sampletitle", header):
         return True
@@ -257,47 +221,22 @@ def holds_row_numbers(table: Table, column: int) -> bool:
     """Whether a column has small whole numbers alone, and no header to say that they are IDs."""
     if _says("gene|entrez|feature", table.header[column]):
         return False
-    if not _are_row_numbers(table.sample(column), len(table)):  # which spares reading most columns
-        return False
-    return _are_row_numbers(table.column(column), len(table))
-
-
-def _are_row_numbers(cells: list[str], rows: int) -> bool:
-    are_whole = all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells)
-    return are_whole and could_number_rows(list(map(int, cells)), rows)
+    for read in (table.sample, table.column):  # the sample spares reading most columns
+        cells = read(column)
+        are_whole = all(cell.isascii() and cell.isdigit() and len(cell) < 12 for cell in cells)
+        if not (are_whole and could_number_rows(list(map(int, cells)), len(table))):
+            return False
+    return True
 
 
 def could_number_rows(numbers: list[int], rows: int = 0) -> bool:
-    """Entrez IDs are whole numbers too, but run far higher than a table is long."""
+    """Whether they are small enough. Entrez IDs run far higher than a table is long."""
     return max(numbers, default=0) <= max(10 * (rows or len(numbers)), 60_000)
 
 
 def taxon_columns(table: Table) -> list[int]:
     """The columns that give each row's species, in a table that may have many."""
     return [i for i, header in enumerate(table.header) if _says("tax(on)?id", header)]
-
-
-def are_places(names: Sequence[str]) -> bool:
-    """Whether most are like chr1:100-200. Genes such as scaffold_1.240 must not pass for those."""
-    seen = names[:_ROWS_SEEN]
-    matches = [found for found in map(PLACE.fullmatch, seen) if found]
-    if 2 * len(matches) <= len(seen):
-        return False
-    if all(found.string[found.end(1)] == ":" for found in matches):
-        return True
-    spans = [[float(text.replace(",", "")) for text in found.groups()[1:]] for found in matches]
-    starts = {start for start, end in spans if end - start >= _LEAST_WIDTH}
-    return 2 * len(starts) > len(seen) and sum(end < start for start, end in spans) <= 1
-
-
-def are_bases(names: Sequence[str]) -> bool:
-    """Whether most are like chr1:100."""
-    return _most(map(BASE.fullmatch, names))
-
-
-def are_peaks(names: Sequence[str]) -> bool:
-    """Whether most are places, or labels like Interval_1 and sample_peak_12."""
-    return _most(map(_PEAK.fullmatch, names[:_ROWS_SEEN])) or are_places(names)
 
 
 def has_peak_marks(table: Table) -> bool:
@@ -331,7 +270,7 @@ def _own_columns(table: Table) -> list[int]:
 
 
 def has_header(table: Table) -> bool:
-    """pandas numbers the columns of a file that has none."""
+    """Whether any column has a header, beyond the numbers that pandas gives a file with none."""
     return any(name not in ("", str(i)) for i, name in enumerate(table.header))
 
 
@@ -339,9 +278,8 @@ def base_columns(table: Table) -> tuple[int, int] | None:
     """The columns of chromosome and position, where each row is at one base."""
     if not has_header(table):
         is_named = all(cell.startswith("chr") for cell in table.head(0))
-        return (
-            (0, 1) if is_named and len(table.header) > 2 and not position_columns(table) else None
-        )
+        is_site = is_named and len(table.header) > 2 and not position_columns(table)
+        return (0, 1) if is_site else None
     chrom = table.find([*CHROMOSOME_HEADERS, "CpG_chrm"])
     base = table.find(_BASES if table.find(["end"]) is not None else [*_BASES, "start"])
     return None if chrom is None or base is None else (chrom, base)
@@ -350,10 +288,8 @@ def base_columns(table: Table) -> tuple[int, int] | None:
 def position_columns(table: Table) -> Positions | None:
     """The columns of chromosome, start and end. Of two with one name, the first is the peak's."""
     if has_header(table):
-        chromosomes = ["peak_chr", "peak_chrom", *CHROMOSOME_HEADERS]
-        chrom, start, end = (
-            columns_headed(table, names) for names in (chromosomes, _STARTS, _ENDS)
-        )
+        chrom = columns_headed(table, ["peak_chr", "peak_chrom", *CHROMOSOME_HEADERS])
+        start, end = columns_headed(table, _STARTS), columns_headed(table, _ENDS)
         return (chrom[0], start[0], end[0]) if chrom and start and end else None
     if (columns := unheaded_positions(table)) is None:
         return None
@@ -366,7 +302,7 @@ def position_columns(table: Table) -> Positions | None:
 
 
 def unheaded_positions(table: Table) -> Positions | None:
-    """BED starts with the chromosome, and SAF and HOMER's peak files with a name."""
+    """As `position_columns`, with no header: the first three in BED, or after a name in SAF."""
     if has_header(table) or are_places(table.head(0)):
         return None
     has_strands = len(table.header) > 4 and all(cell in _STRANDS for cell in table.head(4))

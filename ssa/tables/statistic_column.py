@@ -1,7 +1,6 @@
 """Which column of a table of results is its test's statistic."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,20 +8,16 @@ from ssa.entrance import has_setting, setting
 from ssa.errors import InputError, listing
 from ssa.stops import stop
 from ssa.tables.numbers import looks_numeric
-from ssa.tables.result_layouts import NEEDS_COMPARISON, PEAK_CALLER, has_peak_calls
-from ssa.tables.result_roles import (
-    ADJUSTED_P,
-    RAW_P,
-    SCORES,
-    Column,
-    Results,
-    are_shares,
-    without_repeats,
-)
+from ssa.tables.result_layouts import NEEDS_COMPARISON, PEAK_CALLER
+from ssa.tables.result_roles import Column, Results, are_shares, without_repeats
 from ssa.tables.roles import position_columns
 from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
+
+RAW_P = ["pvalue", "pval", "pvals", "p"]
+SCORES = ["statistic", "stat", "z", "zscore", "t", "LR", "F"]
+ADJUSTED_P = ["padj", "FDR", "adj.P.Val", "adj.p.value", "p_val_adj", "pvals_adj", "qvalue", "qval"]
 
 # Adjusted p-values tie, which lowers their `agreement` with the raw ones of the same test.
 _SAME_TEST = 0.8
@@ -44,11 +39,14 @@ def named_statistic(results: Results, name: str) -> Column:
 def statistic_column(results: Results, genes: int) -> Column:
     """Raw p-values, a score, adjusted p-values, or else the only numbers beside the `genes`."""
     table, raw = results.table, _usable(results.raw_p_columns)
-    chosen = _headed(results, RAW_P) or _raw_or_score(results, raw) or _adjusted(results, raw)
+    chosen = results.find(RAW_P) or _raw_or_score(results, raw) or results.find(ADJUSTED_P)
+    if chosen is None and not raw:
+        adjusted = without_repeats(_usable(results.p_columns))
+        chosen = adjusted[0] if len(adjusted) == 1 else None
     if chosen is None:
-        cells = {column: table.head(column.index, 1000) for column in results.columns}
-        numeric = [column for column in cells if any(map(looks_numeric, cells[column]))]
-        numeric = [column for column in numeric if column.index != genes]
+        indexes = [i for i in range(len(table.header)) if i != genes]
+        indexes = [i for i in indexes if any(map(looks_numeric, table.head(i, 1000)))]
+        numeric = [results.columns[i] for i in indexes]
         if len(numeric) != 1 or numeric[0].detection:
             raise _no_statistic(table, numeric, raw)
         return numeric[0]
@@ -76,17 +74,10 @@ def statistic_column(results: Results, genes: int) -> Column:
     return chosen
 
 
-def refuse_peak_calls(table: Table) -> None:
-    """Stop at one sample's peak calls, unless a test's results were joined to them."""
-    results = Results(table)
-    if has_peak_calls(table) and not results.p_columns and not _headed(results, SCORES):
-        raise InputError(f"{table}: holds the peaks called in one sample. {NEEDS_COMPARISON}")
-
-
 def _raw_or_score(results: Results, raw: list[Column]) -> Column | None:
     """A score, or p-values headed like `KO_pvalue` if they are of the bare headers' test."""
-    score = _headed(results, SCORES)
-    beside = score or _headed(results, ADJUSTED_P)
+    score = results.find(SCORES)
+    beside = score or results.find(ADJUSTED_P)
     same = [column for column in raw if beside is None or _are_one_test(column, beside)]
     logged = [column for column in same if column.is_logged]
     if bare := [column for column in logged if not column.comparison]:
@@ -102,20 +93,6 @@ def _are_one_test(raw: Column, other: Column) -> bool:
     raw_sizes, other_sizes = sizes[:, np.isfinite(sizes).all(axis=0)]
     either_way = (other_sizes, -other_sizes)
     return any((np.diff(size[np.lexsort([size, raw_sizes])]) >= 0).all() for size in either_way)
-
-
-def _adjusted(results: Results, raw: list[Column]) -> Column | None:
-    if bare := _headed(results, ADJUSTED_P):
-        return bare
-    adjusted = without_repeats(_usable(results.p_columns))
-    return adjusted[0] if len(adjusted) == 1 and not raw else None
-
-
-def _headed(results: Results, names: list[str]) -> Column | None:
-    """As `Table.find`, among the columns that could be a test's."""
-    header = ["" if column.detection else column.header for column in results.columns]
-    index = replace(results.table, header=header).find(names)
-    return None if index is None else results.columns[index]
 
 
 def _usable(p_columns: list[Column]) -> list[Column]:

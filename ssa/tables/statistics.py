@@ -16,10 +16,10 @@ from ssa.tables import headers
 from ssa.tables.effects import effect_column, explain_direction, log2_factor, named_effect
 from ssa.tables.genes import gene_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
-from ssa.tables.result_layouts import RESULT_LAYOUTS
-from ssa.tables.result_roles import ADJUSTED_P, RAW_P, SCORES, Column, Results, are_shares
+from ssa.tables.result_layouts import NEEDS_COMPARISON, RESULT_LAYOUTS, has_peak_calls
+from ssa.tables.result_roles import Column, Results, are_shares
 from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
-from ssa.tables.statistic_column import named_statistic, refuse_peak_calls, statistic_column
+from ssa.tables.statistic_column import ADJUSTED_P, RAW_P, SCORES, named_statistic, statistic_column
 from ssa.tables.table import Readable, Table, fold, read_table
 from ssa.tables.untested import is_selection, untested
 
@@ -61,8 +61,10 @@ def results_table(path: Readable, column: str | None = None) -> Table:
     if _is_from_galaxy(table):
         log.info("%s has no header, and its columns are those of DESeq2 in Galaxy.", table)
         return replace(table, header=_GALAXY)
-    if not column:
-        refuse_peak_calls(table)
+    if not column and has_peak_calls(table):
+        results = Results(table)  # a test's may have been joined to the calls
+        if not (results.p_columns or results.find(SCORES)):
+            raise InputError(f"{table}: holds the peaks called in one sample. {NEEDS_COMPARISON}")
     return table
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ssa.errors import InputError
 from ssa.tables.layouts import LAYOUTS, SITE, TAGS, columns_headed, layouts_of, tool_names
 from ssa.tables.numbers import whole_number
-from ssa.tables.roles import unit_of
+from ssa.tables.row_names import unit_of
 from ssa.tables.sample_columns import found_samples
 from ssa.tables.table import Table
 

@@ -7,8 +7,8 @@ from scipy import stats
 
 from ssa import InputError
 from ssa.stops import accepting
+from ssa.tables.peaks import reading_of
 from ssa.tables.places import keyed_by_site
-from ssa.tables.readings import reading_of
 from ssa.tables.statistics import read_statistics
 from ssa.tables.table import Table
 from tests.messages import mentions, naming
