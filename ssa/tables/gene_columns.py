@@ -54,6 +54,8 @@ def choose(
     chosen = _one_of_each_kind(chosen)
     best = max(chosen, key=lambda role: (role.kind != Kind.OTHER, matched[role], filled[role]))
     chosen.sort(key=lambda role: (filled[role] < _NEARLY_ALL * filled[best], role.kind))
+    if best.is_tools:  # a vendor's lists of IDs don't line up with its symbols
+        chosen.insert(0, best)
     # Rows that were found by their symbols keep them.
     kept = [role for role in roles if role.column == key and role.kind == Kind.SYMBOL]
     return _one_of_each_kind([*chosen, *(role for role in kept if role.species == best.species)])
@@ -70,7 +72,8 @@ def no_genes(table: Table, columns: Sequence[int] = ()) -> InputError:
     titles = map(table.title, columns or range(len(table.header)))
     return InputError(
         f"{table}: can't tell which column has the genes ({listing(titles, 12)}). "
-        f"Name it as {setting('gene_column')}."
+        f"Name it as {setting('gene_column')}. If none has them, give a table that does, such as "
+        "UniProt's export."
     )
 
 
@@ -139,7 +142,7 @@ def of_two_species(
     """
     taxa = list(zip(*map(table.column, taxon_columns(table)), strict=True))
     counts = Counter(taxa[row] for _, row in links if taxa)
-    if len(counts) < 2 or len(taxa[0]) < 2:
+    if len(counts) < 2 or (len(taxa[0]) < 2 and not columns[0].species):
         return links
     genes = [table.column(role.column) for role in columns]
     matched = Counter(taxa[row] for _, row in links if any(cells[row] in known for cells in genes))

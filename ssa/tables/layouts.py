@@ -60,7 +60,11 @@ TAGS = {
 _SPECTRONAUT_RUN = r"(?:X?\W\d+\W+)?(.+)"  # as in `[1] c1.htrms`
 _DISCOVERER_MEASURES = (r"Abundances\W+Normalized", "Abundance")
 # In `F1: 126, Sample, wt1`, the file with any channel, or else the last study factor.
-_DISCOVERER_RUNS = (r"\W+(F\d+(?:\W+1\d\d[NC]?D?)?)\W.*", r"\W+F\d+\W.*(?:,\s|\.\.)(.+)")
+_DISCOVERER_RUNS = (
+    r"\W+(F\d+(?:\W+1\d\d[NC]?D?)?)\W.*",
+    r"\W+F\d+\W.*(?:,\s|\.\.)(.+)",
+    r"\W+F\d+\W.*\W(\w+)",  # its "R-friendly" headers have no commas
+)
 
 # Where several fit a table, the first has the say.
 LAYOUTS = [
@@ -69,6 +73,10 @@ LAYOUTS = [
         marks=("Protein", "Amino acid", "Position"),
         names="{Protein}_{Amino acid}{Position}",
     ),
+    # Before MaxQuant, since its `Protein.Ids` lists whatever a precursor could be from.
+    Layout("DIA-NN", marks=("Protein.Group",), names="Protein.Group", values=("PG.MaxLFQ",)),
+    # The other `Protein IDs` have under half of the peptides, and may be other genes'.
+    Layout("MaxQuant's groups", marks=("Majority protein IDs",), names="Majority protein IDs"),
     Layout(
         "MaxQuant",
         marks=("Protein IDs",),
@@ -77,7 +85,7 @@ LAYOUTS = [
             "LFQ intensity (.+)",
             "Reporter intensity corrected (.+)",
             "Reporter intensity (.+)",
-            "Intensity (.+)",
+            "Intensity ([^_].*)",  # `Intensity___1` is all samples'
             "iBAQ (.+)",
         ),
         flags={
@@ -93,7 +101,6 @@ LAYOUTS = [
         marks=("Protein", "Residue", "Site"),
         names="{Protein}_{Residue}{Site}",
     ),
-    Layout("DIA-NN", marks=("Protein.Group",), names="Protein.Group", values=("PG.MaxLFQ",)),
     Layout(
         "Spectronaut's sites",
         marks=("PTM.CollapseKey",),
@@ -106,6 +113,12 @@ LAYOUTS = [
         marks=("PG.ProteinGroups",),
         names="PG.ProteinGroups",
         samples=(f"{_SPECTRONAUT_RUN} PG Quantity", f"{_SPECTRONAUT_RUN} PG MS2Quantity"),
+        values=("PG.Quantity",),
+    ),
+    Layout(
+        "Spectronaut with no groups",
+        marks=("PG.ProteinAccessions",),
+        names="PG.ProteinAccessions",
         values=("PG.Quantity",),
     ),
     Layout(
@@ -124,10 +137,19 @@ LAYOUTS = [
         "Proteome Discoverer",
         marks=("Accession", "Description"),
         names="Accession",
+        genes=("Gene Symbol",),
         samples=tuple(each + run for each in _DISCOVERER_MEASURES for run in _DISCOVERER_RUNS),
     ),
-    Layout("Olink", marks=("OlinkID", "Assay"), names="Assay", genes=("Assay",), values=("NPX",)),
+    Layout(
+        "Olink",
+        marks=("OlinkID", "Assay"),
+        names="Assay",
+        genes=("Assay",),
+        gene=r"[^_]+",  # as in IL12A_IL12B
+        values=("NPX",),
+    ),
     Layout("Olink's panels that share an assay", marks=("OlinkID",), names="OlinkID"),
+    Layout("Olink's proteins, for UniProt's genes", marks=("OlinkID", "UniProt")),
     Layout("SomaScan", marks=("SeqId", "EntrezGeneSymbol"), gene=r"[^|,; ]+"),
     Layout("Illumina's methylation manifests", marks=("IlmnID",), names="IlmnID"),
     Layout("EPIC v2", marks=("GencodeV41_Name",), genes=("UCSC_RefGene_Name", "GencodeV41_Name")),
@@ -138,7 +160,12 @@ LAYOUTS = [
         names="TargetID",
         samples=("(.+) AVG Beta", "(.+) AVG Signal"),
     ),
-    Layout("Affymetrix's 3' arrays", marks=("Probe Set ID",), names="Probe Set ID"),
+    Layout(
+        "Affymetrix's 3' arrays",
+        marks=("Probe Set ID",),
+        names="Probe Set ID",
+        genes=("Gene Symbol",),
+    ),
     Layout(
         "Affymetrix's Gene and Exon arrays",
         marks=("gene_assignment",),
@@ -147,6 +174,9 @@ LAYOUTS = [
     ),
     Layout("GEO's values", marks=("ID_REF",), names="ID_REF", values=("VALUE",)),
     Layout("GEO's series matrix", marks=("!Sample_title",), remarks="!.*|ID_REF"),
+    Layout(
+        "GEO's series matrix, by accession", marks=("!Sample_geo_accession",), remarks="!.*|ID_REF"
+    ),
     Layout(
         "Bismark's coverage",
         marks=("chr", "start", "end", "percentage", "methylated", "unmethylated"),
@@ -158,6 +188,21 @@ LAYOUTS = [
         marks=("Annotation/Divergence",),
         genes=("Annotation/Divergence",),
         gene=r"^[^|]+",  # symbol|aliases|...
+    ),
+    Layout(
+        "UniProt",
+        marks=("Entry", "Gene Names"),
+        genes=("Gene Names",),
+        gene=r"(?:^|;)\s*([^\s;]+)",  # symbol synonyms; symbol synonyms
+    ),
+    Layout(
+        "HCOP's file of all species",
+        marks=("ortholog_species",),
+        orthologs=(
+            "ortholog_species_ensembl_gene",
+            "ortholog_species_symbol",
+            "ortholog_species_entrez_gene",
+        ),
     ),
     Layout("MGI's homology", marks=("DB Class Key", "NCBI Taxon ID"), family="DB Class Key"),
     Layout("RGD", marks=("RAT_GENE_SYMBOL", "RAT_GENE_RGD_ID"), gene=r"[^|]+"),

@@ -53,6 +53,7 @@ _ANY_GENE = re.compile(
     rf"(?P<whose>.*?)(homolog|ortholog)?({_OWN_GENE}|(?<=olog)name|^feature)"
     rf"(?P<species>{_SPECIES}|ortholog)?"
 )
+_TAXON = r"tax(on)?id|^orthologspecies$"
 _NUMBERED_GENES = r"entrez|ncbi|^geneids?$"
 _NOT_ITS_GENE = r"neighbo|flank|ortholog|homolog|paralog|partner|stream|length"
 _OTHER_GENES = rf"{_NOT_ITS_GENE}|near|closest|target|alias|synonym|prev|next|overlap"
@@ -211,7 +212,7 @@ def could_be_ids(table: Table, column: int) -> bool:
     header = table.header[column]
     if not most(map(looks_numeric, filter(None, filled(table.sample(column, 50))))):
         return fold(header) not in (*CHROMOSOME_HEADERS, "strand")
-    if _says("entrez|probe|gene|idref|sampletitle", header):
+    if _says("entrez|probe|gene|idref|sample(title|geo)", header):
         return True
     is_named = column == 0 or re.search(r"(?<![a-z])id", header, re.IGNORECASE)
     return bool(is_named) and not holds_row_numbers(table, column)
@@ -236,7 +237,7 @@ def could_number_rows(numbers: list[int], rows: int = 0) -> bool:
 
 def taxon_columns(table: Table) -> list[int]:
     """The columns that give each row's species, in a table that may have many."""
-    return [i for i, header in enumerate(table.header) if _says("tax(on)?id", header)]
+    return [i for i, header in enumerate(table.header) if _says(_TAXON, header)]
 
 
 def has_peak_marks(table: Table) -> bool:

@@ -23,6 +23,7 @@ CELL_END, ROW_END = "\x1f", "\x1e"  # ASCII's own separators, which `str.strip` 
 
 _IN_MEMORY = 2**25  # bytes; the rows of a larger file go to a temporary one
 _FENCE, _PERSEUS_NOTE = "```", "#!{"  # the latter describes the columns, under the header
+_GEO_NOTES = ("!Platform_", "!Series_")  # there may be thousands above a table
 _TABLE_END = re.compile(r"\[Controls\]|!\w+_table_end")  # Illumina's and GEO's
 _OPENING_APOSTROPHE = re.compile(r"'(?<!\w')")
 _SINGLE_QUOTED = re.compile(r"^(#?) ?'(.*)'$")
@@ -54,7 +55,7 @@ class Rows:
             first = text.partition(CELL_END)[0].strip()
             if _TABLE_END.fullmatch(first):
                 break
-            if text and not first.startswith((_FENCE, _PERSEUS_NOTE)):
+            if text and not first.startswith((_FENCE, _PERSEUS_NOTE, *_GEO_NOTES)):
                 filled = text.count(CELL_END) + 1
                 width = filled + whole.count(CELL_END, len(text))
                 cells += width
@@ -128,6 +129,8 @@ def _split(path: File, lines: Iterator[str]) -> Iterator[tuple[int, str]]:
     head, delimiter = list(islice(lines, 2000)), ""
     if head and re.fullmatch(r'"?sep=."?', head[0]):  # Excel's hint
         delimiter, head[0] = head[0].strip('"')[-1:], ""
+    elif head and head[0].startswith("^PLATFORM"):
+        delimiter = "\t"
     if delimiter not in ("\t", ";", ",", "|"):
         delimiter = _delimiter(head)
     csv.field_size_limit(LINE_CHARACTERS)

@@ -160,7 +160,8 @@ def _problems(
         yield (
             f"the header has none of the sheet's samples ({listing(samples, 4)}). Its columns are "
             f"{listing(headers.values(), 12)}. Use those names under `sample` in the sheet, or add "
-            "them or their numbers under `column`."
+            "them or their numbers under `column`. If the samples are in its rows, use the names "
+            "that they have there."
         )
     elif lacking:
         free = [header for i, header in headers.items() if [i] not in found.values()]

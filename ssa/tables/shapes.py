@@ -27,6 +27,7 @@ def with_samples_as_columns(table: Table, samples: Sequence[str]) -> Table:
     if not any(table.header) or found_samples(table.header, samples):
         return table
     columns = [i for i in range(len(table.header)) if i < 3 or not table.is_numeric(i)]
+    columns += columns_headed(table, ["sample", "sample_id"])
     counts = {i: _samples_among(table, i, samples) for i in columns}
     column = max(counts, key=counts.__getitem__)
     if not counts[column]:

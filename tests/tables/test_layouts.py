@@ -30,6 +30,12 @@ Q90002 | Simb | 3 | 9 | 4 | 5 | NaN | 40.5 |  |  |  | 2
 Q90007 | Simx | 3 | 9 | 4 | 5 | 7 | 7 | + |  |  | 3
 REV__Q90008 |  | 3 | 9 | 4 | 5 | 7 | 7 |  | + |  | 4""",
     ),
+    "MaxQuant's minor proteins": (
+        PROTEINS,
+        """Protein IDs | Majority protein IDs | Gene names | Intensity ko_1 | Intensity wt_1
+Q90001;Q90009 | Q90001 | Sima | 1500 | 2500
+Q90002 | Q90002 | Simb | NaN | 40.5""",
+    ),
     "MaxQuant through R": (
         PROTEINS,
         """Protein.IDs | Gene.names | LFQ.intensity.wt_1 | LFQ.intensity.ko_1 \
@@ -77,9 +83,9 @@ Simb | 9 | Q90002 | 1 | 20.2 | NA | 40.5""",
     ),
     "DIA-NN": (
         PROTEINS,
-        """Protein.Group | Protein.Names | Genes | D:\\runs\\wt_1.d | /runs/ko_1.mzML
-Q90001 | A_SIM | Sima | 2500 | 1500
-Q90002 | B_SIM | Simb | 40.5 | """,
+        """Protein.Group | Protein.Ids | Protein.Names | Genes | D:\\runs\\wt_1.d | /runs/ko_1.mzML
+Q90001 | Q90009;Q90001 | A_SIM | Sima | 2500 | 1500
+Q90002 | Q90002 | B_SIM | Simb | 40.5 | """,
     ),
     "DIA-NN's sites": (
         SITES,
@@ -90,11 +96,13 @@ Q90002 | B_SIM | Simb | T | 40 | AAATAAA |  | 40.5""",
     ),
     "DIA-NN's report": (
         PROTEINS,
-        """Run | Protein.Group | Genes | PG.Quantity | PG.MaxLFQ | Precursor.Id | Precursor.Quantity
-ko_1 | Q90001 | Sima | 1 | 1500 | AAK2 | 3
-ko_1 | Q90001 | Sima | 1 | 1500 | CCK2 | 4
-wt_1 | Q90001 | Sima | 2 | 2500 | AAK2 | 5
-wt_1 | Q90002 | Simb | 3 | 40.5 | DDK2 | 6""",
+        """Run | Protein.Group | Protein.Ids | Genes | PG.Quantity | PG.MaxLFQ | Precursor.Id \
+| Precursor.Quantity
+ko_1 | Q90001 | Q90001 | Sima | 1 | 1500 | AAK2 | 3
+ko_1 | Q90001 | Q90009;Q90001 | Sima | 1 | 1500 | CCK2 | 4
+wt_1 | Q90001 | Q90001 | Sima | 2 | 2500 | AAK2 | 5
+wt_1 | Q90001 | Q90009;Q90001 | Sima | 2 | 2500 | CCK2 | 5
+wt_1 | Q90002 | Q90002 | Simb | 3 | 40.5 | DDK2 | 6""",
     ),
     "Spectronaut": (
         PROTEINS,
@@ -107,6 +115,14 @@ Q90002 | Simb | Filtered | 40.5""",
         """PG.ProteinGroups | PG.Genes | X.1..ko_1.htrms.PG.Quantity | X.2..wt_1.d.PG.Quantity
 Q90001 | Sima | 1500 | 2500
 Q90002 | Simb | NaN | 40.5""",
+    ),
+    "Spectronaut's long report": (
+        PROTEINS,
+        """R.FileName | PG.ProteinAccessions | PG.Genes | PG.Qvalue | PG.Quantity | FG.Quantity
+ko_1 | Q90001 | Sima | 0.001 | 1500 | 3
+ko_1 | Q90001 | Sima | 0.001 | 1500 | 4
+wt_1 | Q90001 | Sima | 0.001 | 2500 | 5
+wt_1 | Q90002 | Simb | 0.002 | 40.5 | 6""",
     ),
     "Spectronaut's sites": (
         ["Q90001_S12_M1", "Q90002_T40_M2"],
@@ -123,6 +139,13 @@ Q90002 | Simb | Q90002_T40_M2 | Filtered | 40.5""",
 False | Q90001 | A protein | False | Sima | 1 | 2 | 1500 | 2500
 False | Q90009 | Another | True | Sima | 1 | 2 | 7 | 7
 False | Q90002 | A third one | False | Simb | 1 | 2 |  | 40.5""",
+    ),
+    "Proteome Discoverer for R": (
+        PROTEINS,
+        """Accession | Description | Ensembl Gene ID | Gene Symbol \
+| Abundance F1 126 Sample ko_1 | Abundance F1 127N Control wt_1
+Q90001 | A protein | ENSG90000000001; ENSG90000000003 | Sima | 1500 | 2500
+Q90002 | Another | ENSG90000000002 | Simb |  | 40.5""",
     ),
     "Olink": (
         ["Sima", "Simb"],
@@ -156,6 +179,7 @@ SERIES_MATRIX = """!Series_title | "A simulated series"
 
 !Sample_title | "ko_1" | "wt_1"
 !Sample_geo_accession | "GSM1" | "GSM2"
+!Sample_status | "Public on Jan 01 2000" | "Public on Jan 01 2000"
 !Sample_channel_count | "1" | "1"
 !Sample_characteristics_ch1 | "genotype: ko" | "genotype: wt"
 !series_matrix_table_begin
@@ -186,6 +210,23 @@ ID | Gene title | Gene symbol | Gene ID | UniGene title | UniGene symbol | UniGe
 "2_s_at","Hs.2","another one","Simb","---","9002","600002"
 "3_at","Hs.3","---","---","---","---","---"
 """,
+    ),
+    "Affymetrix's lists of Ensembl IDs": (
+        ["1_at", "2_s_at"],
+        """Probe Set ID,Gene Symbol,Ensembl
+1_at,Sima,ENSG90000000001 /// ENSG90000000003 /// OTTHUMG90000000001
+2_s_at,Simb,ENSG90000000002 /// OTTHUMG90000000002""",
+    ),
+    "GEO's platform with its samples": (
+        ["1_at", "2_s_at"],
+        "^PLATFORM = GPL0\n"
+        + "!Platform_sample_id = GSM0\n" * 3000
+        + """#ID = Affymetrix Probe Set ID
+!platform_table_begin
+ID | Gene Title | Gene Symbol | ENTREZ_GENE_ID
+1_at | a protein | Sima | 9001
+2_s_at | another one | Simb | 9002
+!platform_table_end""",
     ),
     "Affymetrix's Gene arrays": (
         ["7900001", "7900002", "7900003"],
@@ -273,6 +314,15 @@ SEVERAL_SPECIES = {
 Rata | 1 | 7001 | SIMA | 9001 | Sima | 8001
 Ratb | 2 | 7002 | SIMB | 9002 | Simb|Simc | 8002|8003""",
     ),
+    "HCOP": (
+        ["SIMA", "SIMB"],
+        ["Sima", "Simb"],
+        """ortholog_species | human_symbol | human_assert_ids | ortholog_species_symbol | support
+10090 | SIMA | ENSG90000000001 | Sima | OMA
+7955 | SIMA | ENSG90000000001 | sima | OMA
+10090 | SIMB | ENSG90000000002 | Simb | OMA
+7955 | SIMB | ENSG90000000002 | simb | OMA""",
+    ),
     "the Alliance": (
         ["SIMA", "SIMB"],
         ["Sima", "Simb"],
@@ -343,7 +393,9 @@ def test_the_other_assays_tell_which_species_is_meant(saved, database):
     orthologs = FeatureMap(saved(text))
     found = orthologs.of_rows(rows, "the assay", set(genes))
     assert (found.unit, found.genes["gene_id"].tolist()) == ("ortholog", genes)
-    with pytest.raises(InputError, match=r"table.txt: .*(`gene_column`|9606 to .*10090)"):
+    with pytest.raises(
+        InputError, match=r"table.txt: .*(`gene_column`|9606 to .*10090|10090, 7955)"
+    ):
         orthologs.of_rows(rows, "the assay")
 
 
@@ -354,9 +406,13 @@ def test_keeping_the_rows_of_two_species_does_as_the_message_says(saved):
 
 
 @pytest.mark.parametrize("samples", [SAMPLES, ["GSM1", "GSM2"]], ids=["titles", "accessions"])
-def test_a_series_matrix(saved, write, samples):
+@pytest.mark.parametrize("contributors", [0, 60])
+def test_a_series_matrix(saved, write, samples, contributors):
+    characteristics = '!Sample_characteristics_ch1 | "age: 1" | "age: 2"\n' * 50
+    text = SERIES_MATRIX.replace("!Sample_channel", characteristics + "!Sample_channel")
+    path = saved('!Series_contributor | "A,,Name"\n' * contributors + text)
     platform = FeatureMap(write("platform.csv", "ID,GENE_SYMBOL\n1,Sima\n2,Simb\n"))
-    table = platform.keyed(values_table(saved(SERIES_MATRIX), samples))
+    table = platform.keyed(values_table(path, samples))
     values = read_values(table, samples).values
     np.testing.assert_array_equal(values, VALUES)
     assert links(platform.of_rows(values.index.tolist(), "it")) == [["1", "Sima"], ["2", "Simb"]]
@@ -379,6 +435,33 @@ def test_an_assay_in_two_of_olinks_panels_keeps_both_rows(saved):
     text = OWN_GENES["Olink"][1].replace("Simb;A", "Sima;B")
     table = read(saved(text))
     assert table.names["symbol"].to_dict() == {"OID90001": "Sima", "OID90002": "Sima"}
+
+
+def test_olinks_assay_of_two_proteins_has_both_genes(saved):
+    path = saved(OWN_GENES["Olink"][1].replace("Simb;A", "Simb_Simc;A"))
+    found = FeatureMap(path).of_rows(["Sima", "Simb_Simc"], "it")
+    assert found.genes["gene_id"].tolist() == ["Sima", "Simb", "Simc"]
+
+
+def test_olinks_assays_can_get_their_genes_from_uniprot(saved, write):
+    genes = FeatureMap(write("up.csv", "Entry,Gene Names\nQ90001,Simx\nQ90002,Sima\n"), "UniProt")
+    table = genes.keyed(values_table(saved(OWN_GENES["Olink"][1]), SAMPLES))
+    rows = read_values(table, SAMPLES).values.index.tolist()
+    assert links(genes.of_rows(rows, "it")) == [["Q90001", "Simx"], ["Q90002", "Sima"]]
+
+
+def test_uniprots_first_name_is_the_gene_even_in_lower_case(saved):
+    path = saved("Entry | Gene Names\nQ90001 | sima CG90001\nQ90002 | SIMB OLDB; SIMC OLDC")
+    found = FeatureMap(path).of_rows(PROTEINS, "it")
+    assert found.genes["gene_id"].tolist() == ["sima", "SIMB", "SIMC"]
+
+
+def test_somascans_samples_may_be_numbered(saved):
+    text = """PlateId | PlatePosition | SlideId | Subarray | SampleId | seq.10000.28 | seq.10001.7
+Set1 | H9 | 250000000001 | 7 | 1 | 1500 | NA
+Set1 | H8 | 250000000001 | 8 | 2 | 2500 | 40.5"""
+    values = read(saved(text), ["1", "2"]).values
+    np.testing.assert_array_equal(values.loc[["seq.10000.28", "seq.10001.7"]], VALUES)
 
 
 @pytest.mark.parametrize(
