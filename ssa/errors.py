@@ -20,6 +20,13 @@ def listing(items: Iterable[object], limit: int = 8) -> str:
     return ", ".join(names[:limit]) + rest
 
 
+def bullets(lines: list[str], limit: int) -> str:
+    """The first few lines as a list to follow a colon, with a count of the rest."""
+    if len(lines) > limit:
+        lines = [*lines[:limit], f"and {len(lines) - limit} more."]
+    return "".join(f"\n  - {line}" for line in lines)
+
+
 def nearest(typed: object, valid: Iterable[object]) -> str | None:
     """The valid name that a misspelt one is closest to, if any is close."""
     names = {str(name).casefold(): str(name) for name in valid}
@@ -40,8 +47,7 @@ def all_in_one(source: object, problems: list[str]) -> InputError:
     unique = list(dict.fromkeys(problems))
     if len(unique) == 1:
         return InputError(f"{source}: {unique[0]}")
-    shown = unique[:40] + ([f"and {len(unique) - 40} more."] if len(unique) > 40 else [])
-    return InputError(f"{source} has {len(unique)} problems:\n  - " + "\n  - ".join(shown))
+    return InputError(f"{source} has {len(unique)} problems:{bullets(unique, 40)}")
 
 
 def raise_all(source: object, problems: list[str]) -> None:

@@ -71,9 +71,8 @@ class Client:
 
     @classmethod
     def at(cls, urls: Urls, downloads: Downloads) -> "Client":
-        return cls(
-            {name: url.rstrip("/") for name, url in urls}, downloads.attempts, downloads.wait
-        )
+        addresses = {name: url.rstrip("/") for name, url in urls}
+        return cls(addresses, downloads.attempts, downloads.wait)
 
     def bypasses(self, key: str, mirrored: str) -> bool:
         """Whether `urls.<key>` is the usual archive, though a mirror is set for `mirrored`.
@@ -81,9 +80,8 @@ class Client:
         Someone who has set a mirror doesn't expect requests to its usual fallback.
         """
         usual = dict(Urls())
-        return (
-            self.urls[mirrored] != usual[mirrored] and self.urls.get(key, usual[key]) == usual[key]
-        )
+        has_mirror = self.urls[mirrored] != usual[mirrored]
+        return has_mirror and self.urls.get(key, usual[key]) == usual[key]
 
     def retrying(self, what: str, url: str, action: Callable[[], T]) -> T:
         """Run `action`, which asks for `url`, until it succeeds. Messages start with `what`."""
@@ -142,25 +140,9 @@ class Client:
 
         return self.retrying(what, url, fetch)
 
-    def probe(self, what: str, url: str, size: int | None = None) -> None:
-        """Check that a file is there, and of the published size, without fetching it."""
-
-        def look() -> None:
-            with self.get(what, url) as response:
-                start = response.raw.read(200, decode_content=True)
-                length = response.headers.get("Content-Length", "")
-            if not start or is_web_page(start):
-                raise PassingError(f"the server sends {'a web page' if start else 'an empty file'}")
-            if size and length.isdecimal() and int(length) != size:
-                raise PassingError(
-                    f"the file has {int(length):,} bytes, not the published {size:,}"
-                )
-
-        self.retrying(what, url, look)
-
 
 def _lost_connection(error: Exception) -> PassingError:
-    """The error's kind and host alone, since its text has the URL's query."""
+    """A failure that names only the error's kind and host, since its text has the URL's query."""
     request = getattr(error, "request", None)
     host = f" to {urllib3.util.parse_url(request.url).host}" if request is not None else ""
     return PassingError(f"the connection{host} failed ({type(error).__name__})")

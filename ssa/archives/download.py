@@ -24,6 +24,7 @@ from ssa.paths import digest, is_url, public_url, slug
 log = logging.getLogger(__name__)
 
 _CHUNK = 2**16
+_WEB_PAGE = "the server sends a web page in place of the file"
 _REPLACED = "(if ENA has since replaced it, add `--forcerun look_up_samples`)"
 
 
@@ -41,7 +42,7 @@ class Remote(NamedTuple):
 
 
 def located(location: str) -> Remote | str:
-    """A path or a URL from the config or the sheet."""
+    """A URL from the config or the sheet as a Remote, or a path as it is."""
     return Remote(location, public_url(location)) if is_url(location) else location
 
 
@@ -64,6 +65,22 @@ def mirrored(url: str, client: Client) -> str:
 def geo_folder(accession: str) -> str:
     """GSE80345 is under GSE80nnn, and GSE12 under GSEnnn."""
     return f"{accession[:3]}{accession[3:-3]}nnn/{accession}"
+
+
+def probe(remote: Remote, client: Client) -> None:
+    """Check that a file is there, and of the published size, without fetching it."""
+    url, size = mirrored(remote.url, client), remote.size
+
+    def look() -> None:
+        with client.get(remote.label, url) as response:
+            start = response.raw.read(200, decode_content=True)
+            length = response.headers.get("Content-Length", "")
+        if fault := _fault_at_start(start):
+            raise PassingError(fault)
+        if size and length.isdecimal() and int(length) != size:
+            raise PassingError(f"the file has {int(length):,} bytes, not the published {size:,}")
+
+    client.retrying(remote.label, url, look)
 
 
 def is_whole(remote: Remote, target: str | Path) -> bool:
@@ -136,7 +153,7 @@ def _transfer(remote: Remote, file: FileIO, client: Client) -> None:
         if not resumed:
             first = response.raw.read1(_CHUNK, decode_content=decode)
             if is_web_page(first):
-                raise PassingError("the server sends a web page in place of the file")
+                raise PassingError(_WEB_PAGE)
             file.truncate(0)
             write_all(file, first)
         length = response.headers.get("Content-Length", "")
@@ -160,14 +177,18 @@ def _is_gzip_name(remote: Remote) -> bool:
     return urlsplit(remote.url).path.endswith((".gz", ".bam"))
 
 
+def _fault_at_start(start: bytes) -> str:
+    if is_web_page(start):
+        return _WEB_PAGE
+    return "" if start else "the server sends an empty file"
+
+
 def _fault(remote: Remote, file: FileIO) -> str:
     """What is wrong with a downloaded file, or nothing if it is as the archive published it."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)
-    if size == 0:
-        return "the server sends an empty file"
-    if is_web_page(file.read(200)):
-        return "the server sends a web page in place of the file"
+    if fault := _fault_at_start(file.read(200)):
+        return fault
     if remote.size is not None and size != remote.size:
         return f"the file has {size:,} bytes, not the published {remote.size:,} {_REPLACED}"
     file.seek(0)

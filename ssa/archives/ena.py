@@ -45,12 +45,11 @@ def find_runs(accession: str, client: Client) -> list[Run]:
             "(SRR...) in its place in the sheet, or delete the sample's row."
         )
     _require_one_strategy(accession, rows)
-    if len(libraries := sorted({row.get("experiment_accession", "") for row in rows})) > 1:
+    libraries = sorted({row.get("experiment_accession", "") for row in rows})
+    if len(libraries) > 1:
         log.warning(
-            "%s has several experiments (%s), whose reads are pooled. If one is an input control "
-            "or another library, take its runs out of the sheet.",
-            accession,
-            listing(libraries),
+            f"{accession} has several experiments ({listing(libraries)}), whose reads are pooled. "
+            "If one is an input control or another library, take its runs out of the sheet."
         )
     return sorted(set(map(_run, rows)), key=lambda run: run.accession)
 
@@ -69,22 +68,20 @@ def chosen_files(run: str, sizes: Mapping[str, int | None]) -> list[str]:
         return [*pair, files[""]]
     log.log(
         logging.WARNING if share >= _NOTABLE_ORPHANS else logging.INFO,
-        "Run %s (%s) holds the reads that have no mate, about %.0f%% of all, and is left out.",
-        run,
-        files[""],
-        100 * share,
+        f"Run {run} ({files['']}) holds the reads that have no mate, about {share:.0%} of all, and "
+        "is left out.",
     )
     return pair
 
 
 def _is_no_report(reply: bytes) -> bool:
-    """An empty reply is a report of no runs. Any other must start with the fields asked for."""
+    """Whether a reply lacks the fields asked for. An empty one is a report of no runs."""
     header = reply.lstrip().partition(b"\n")[0].decode("utf-8", "replace").split()
     return bool(header) and not set(_FIELDS) <= set(header)
 
 
 def _require_one_strategy(accession: str, rows: list[dict[str, str]]) -> None:
-    """A BioSample is a specimen, on which several assays may have been run."""
+    """Refuse runs of several assays, which a BioSample may have, as it is only a specimen."""
     runs = defaultdict(list)
     for row in rows:
         runs[row.get("library_strategy", "")].append(row["run_accession"])

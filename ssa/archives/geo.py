@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -27,6 +28,9 @@ class Record:
     accession: str
     # Keys lose their kind, channel and number: `!Sample_characteristics_ch1` is `characteristics`.
     fields: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def __str__(self) -> str:
+        return f'{self.accession} "{self.text("title")}"'
 
     def all(self, key: str) -> list[str]:
         return self.fields.get(key, [])
@@ -62,9 +66,8 @@ def read_soft(path: File) -> Family:
         if line.startswith(("^", "!")):
             lines, size = lines + 1, size + len(line)
             if lines > _KEPT.lines or size > _KEPT.size:
-                raise too_large(
-                    path, f"{_KEPT.lines:,} lines and {_KEPT.size // 2**20} MB of records"
-                )
+                limit = f"{_KEPT.lines:,} lines and {_KEPT.size // 2**20} MB of records"
+                raise too_large(path, limit)
         if line.startswith("^"):
             opening = _OPENING.fullmatch(line)
             kind = opening[1].upper() if opening else ""
@@ -90,9 +93,9 @@ def read_soft(path: File) -> Family:
 
 
 def collect(accessions: Iterable[str], client: Client, linked: bool = True) -> Family:
-    """Follow links to SubSeries, and if `linked` to SuperSeries too. Each sample is kept once."""
+    """These series with their SubSeries, and if `linked` their SuperSeries, as one family."""
     named = list(dict.fromkeys(accessions))
-    whole, queue = Family(), list(named)
+    collected, queue = Family(), list(named)
     for accession in queue:
         try:
             family = _fetch(accession, client)
@@ -100,15 +103,15 @@ def collect(accessions: Iterable[str], client: Client, linked: bool = True) -> F
             if accession in named:
                 raise
             # A SuperSeries' own file already holds its SubSeries' samples.
-            if not any(accession in sample.all("series_id") for sample in whole.samples.values()):
+            if not any(accession in s.all("series_id") for s in collected.samples.values()):
                 log.warning("GEO has no public record of the linked series %s.", accession)
             continue
-        series = whole.series[accession] = family.series[accession]
-        whole.samples.update(family.samples)
+        series = collected.series[accession] = family.series[accession]
+        collected.samples.update(family.samples)
         others = series.related("(Super|Sub)Series of" if linked else "SuperSeries of", r"GSE\d+")
         queue += [other for other in others if other not in queue]
-    log.info("Read %d samples from %s.", len(whole.samples), listing(whole.series))
-    return whole
+    log.info("Read %d samples from %s.", len(collected.samples), listing(collected.series))
+    return collected
 
 
 def _fetch(accession: str, client: Client) -> Family:
@@ -120,7 +123,7 @@ def _fetch(accession: str, client: Client) -> Family:
         try:
             download(Remote(url, label), file, client)
         except NotFoundError:
-            file.write_text(_from_viewer(accession, client), encoding="utf-8")
+            file.write_text(_from_viewer(accession, label, client), encoding="utf-8")
         family = read_soft(NamedFile(str(file), label))
     series = family.series.get(accession)
     absent = [s for s in series.all("sample_id") if s not in family.samples] if series else []
@@ -129,21 +132,14 @@ def _fetch(accession: str, client: Client) -> Family:
     return family
 
 
-def _from_viewer(accession: str, client: Client) -> str:
+def _from_viewer(accession: str, label: str, client: Client) -> str:
     """The SOFT text of a series and its samples, from GEO's web viewer."""
-    label = f"GEO series {accession}"
     query = f"{client.urls['geo_query']}?acc={accession}&form=text&view=brief&targ="
-    unknown = NotFoundError(
-        label,
-        "GEO has no public record of it",
-        "Correct the accession (`geo.series` in a config), or remove it.",
-    )
-    if client.bypasses("geo_query", mirrored="geo"):
-        raise unknown
-    try:
-        series = client.text(label, query + "gse", is_wrong=lambda _: False)
-    except NotFoundError:
-        raise unknown from None
+    series = ""
+    if not client.bypasses("geo_query", mirrored="geo"):
+        with suppress(NotFoundError):
+            series = client.text(label, query + "gse", is_wrong=lambda _: False)
     if "^SERIES" not in series:  # an unknown or private accession gets a web page
-        raise unknown
+        remedy = "Correct the accession (`geo.series` in a config), or remove it."
+        raise NotFoundError(label, "GEO has no public record of it", remedy)
     return f"{series}\n{client.text(label, query + 'gsm')}"

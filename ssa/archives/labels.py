@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ssa.archives.geo import Family, Record
-from ssa.archives.leaving_out import REASON, samples_to_leave_out
+from ssa.archives.leaving_out import samples_to_leave_out
 from ssa.archives.origins import origin_columns, series_of
 from ssa.errors import InputError, listing
 from ssa.plan.keys import GeoAssay
@@ -24,7 +24,7 @@ _ANTIBODY_KEY = re.compile(
 )
 _HISTONE_MARK = re.compile(r"H[234][AB]?[ _-]?K\d+[ _-]?(?:ac|me\d|ub)", re.IGNORECASE)
 _OTHER_PLATFORM = re.compile(r"SOLiD|PacBio|Sequel|Revio|(Min|Grid|Prometh)ION")
-
+_LANE = re.compile(r"(?<![a-z])(lane|run|L00|tech\w*[ _]?rep\w*)[ _]?\d+", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -33,7 +33,7 @@ class Labelled:
     """The sheet's rows, the samples left out with the reasons, and those that need a decision."""
 
     rows: list[dict[str, str]] = field(default_factory=list)
-    left_out: list[dict[str, str]] = field(default_factory=list)
+    left_out: list[tuple[str, str, str]] = field(default_factory=list)  # sample, title, reason
     unclear: list[str] = field(default_factory=list)
     mixed: list[str] = field(default_factory=list)  # conditions with samples that don't belong
     unmatched: list[str] = field(default_factory=list)  # a message for each table of counts
@@ -59,21 +59,22 @@ def _biosamples(sample: Record) -> list[str]:
 
 
 def described(sample: Record) -> str:
-    """What the patterns see, for messages."""
+    """A sample with all that the patterns see of it, for messages."""
     details = "; ".join(filter(None, [sample.text("source_name"), sample.text("characteristics")]))
-    return f'{sample.accession} "{sample.text("title")}" ({details})'
+    return f"{sample} ({details})"
 
 
 def label_samples(family: Family, plan: Plan) -> Labelled:
     """Give each of a family's samples its assay and labels, or a reason to leave it out."""
     require_reads(family)
-    result, (series, source) = Labelled(), origin_columns(plan)
+    labelled = Labelled()
+    series, source = origin_columns(plan)
     linking = Counter(name for sample in family.samples.values() for name in _biosamples(sample))
     unwanted = samples_to_leave_out(family, plan)
     for sample in sorted(family.samples.values(), key=lambda sample: int(sample.accession[3:])):
         title = sample.text("title")
         if sample.accession in unwanted:
-            result.left_out.append({"sample": sample.accession, "title": title, "reason": REASON})
+            labelled.left_out.append((sample.accession, title, "it is named in `geo.leave_out`"))
             continue
         texts = _texts(sample, plan.geo.ignore_characteristics)
         problems: list[str] = []
@@ -87,7 +88,7 @@ def label_samples(family: Family, plan: Plan) -> Labelled:
             distinct = set(reasons.values())
             why = "; ".join(f"{name}: {reason}" for name, reason in reasons.items())
             reason = distinct.pop() if len(distinct) == 1 else why
-            result.left_out.append({"sample": sample.accession, "title": title, "reason": reason})
+            labelled.left_out.append((sample.accession, title, reason))
             continue
         if len(assays) > 1:
             problems.append(f"fits the assays {listing(assays)} (`geo.assays`)")
@@ -103,11 +104,11 @@ def label_samples(family: Family, plan: Plan) -> Labelled:
         if any(linking[name] > 1 for name in experiments(sample)):
             problems.append(f"links only {row['accession']}, which others share: list its own runs")
         row |= {series: series_of(sample, family), source: sample.text("source_name")}
-        result.rows.append(row)
+        labelled.rows.append(row)
         if problems:
-            result.unclear.append(f"{described(sample)} {', and '.join(problems)}.")
-    warn_of_lanes(result.rows)
-    return result
+            labelled.unclear.append(f"{described(sample)} {', and '.join(problems)}.")
+    warn_of_lanes(labelled.rows)
+    return labelled
 
 
 def assay_rules(plan: Plan, assay: str) -> GeoAssay:
@@ -115,7 +116,7 @@ def assay_rules(plan: Plan, assay: str) -> GeoAssay:
 
 
 def _texts(sample: Record, ignored: list[str]) -> list[str]:
-    """Title, source and characteristics. Protocols are shared between samples, so never those."""
+    """The title, source and characteristics. Samples share their protocols, so never those."""
     characteristics = [
         text
         for text in sample.all("characteristics")
@@ -126,9 +127,10 @@ def _texts(sample: Record, ignored: list[str]) -> list[str]:
 
 
 def _label_in(patterns: list[str], texts: list[str], sample: Record) -> str:
-    """Samples share keys like `time after challenge`, so only patterns with a colon see them."""
-    whole = len(sample.all("title") + sample.all("source_name"))
-    values = texts[:whole] + [text.partition(":")[2].strip() or text for text in texts[whole:]]
+    """The text that a label's patterns match, or nothing."""
+    first = len(sample.all("title") + sample.all("source_name"))  # of the characteristics
+    values = texts[:first] + [text.partition(":")[2].strip() or text for text in texts[first:]]
+    # Samples share keys like `time after challenge`, so only patterns with a colon see them.
     keyed = [pattern for pattern in patterns if ":" in pattern.replace("(?:", "")]
     return found(patterns, values) or found(keyed, texts)
 
@@ -162,12 +164,10 @@ def _not_the_target(
     stated = [value.strip() for key, _, value in pairs if _ANTIBODY_KEY.match(key.casefold())]
     # `control: input` may describe the sample, or name the control that goes with it.
     unsure = [text for text in texts[1:] if "control" in text.rpartition(":")[0].casefold()]
-    values = [
-        texts[0],
-        *(text.partition(":")[2] or text for text in texts[1:] if text not in unsure),
-    ]
-    text = found(_BACKGROUND, values) or found(["g(enomic.?)?DNA"], texts[:1])
-    if text := text or next(filter(_NO_ANTIBODY.fullmatch, stated), ""):
+    values = [text.partition(":")[2] or text for text in texts[1:] if text not in unsure]
+    text = found(_BACKGROUND, [texts[0], *values]) or found(["g(enomic.?)?DNA"], texts[:1])
+    text = text or next(filter(_NO_ANTIBODY.fullmatch, stated), "")
+    if text:
         return f"it is an input control ('{text}')"
     if found(_BACKGROUND, unsure):
         problems.append(
@@ -177,7 +177,8 @@ def _not_the_target(
         if "chip" in sample.text("library_strategy").casefold():
             problems.append("is ChIP-seq, and its assay names no `antibody` under `geo.assays`")
         return ""
-    if not found(wanted, texts + stated):
+    target = found(wanted, texts + stated)
+    if not target:
         return f"the antibody is {listing(stated)}" if stated else "it doesn't name the antibody"
     marks = [mark for text in texts + stated for mark in _HISTONE_MARK.findall(text)]
     others = [mark for mark in marks if not found(wanted, [mark])]
@@ -186,31 +187,27 @@ def _not_the_target(
             return f"the antibody is {listing(stated)}"
         others += stated
     if others:
-        problems.append(
-            f"names both {found(wanted, texts + stated)} and {others[0]} (`geo.assays`)"
-        )
+        problems.append(f"names both {target} and {others[0]} (`geo.assays`)")
     return ""
 
 
 def warn_of_lanes(rows: list[dict[str, str]]) -> None:
     """Warn of samples whose titles differ only in the number of a lane or technical replicate."""
     libraries = defaultdict(list)
-    for row in (row for row in rows if "title" in row):
-        name = re.sub(r"(?i)(?<![a-z])(lane|run|L00|tech\w*[ _]?rep\w*)[ _]?\d+", "", row["title"])
-        if name != row["title"]:
-            libraries[row["assay"], name].append(row["title"])
+    for row in rows:
+        if _LANE.search(row.get("title", "")):
+            libraries[row["assay"], _LANE.sub("", row["title"])].append(row["title"])
     split = [titles for titles in libraries.values() if len(titles) > 1]
     if split:
         log.warning(
-            "%d libraries seem to be split over several GEO samples (%s), which would pass for "
-            "replicates. In the sheet, join each library's accessions in one row with semicolons.",
-            len(split),
-            listing(split[0]),
+            f"{len(split)} libraries seem to be split over several GEO samples "
+            f"({listing(split[0])}), which would pass for replicates. In the sheet, join each "
+            "library's accessions in one row with semicolons."
         )
 
 
 def label_hints(rows: Sequence[Mapping[str, str]], plan: Plan) -> list[str]:
-    """Lines to add to the config. They are only suggested, since a guess may be wrong."""
+    """Patterns that might label the other samples. A guess may be wrong, so none is applied."""
     levels = plan.geo.labels.get("condition")
     if not levels:
         return []

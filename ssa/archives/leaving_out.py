@@ -10,12 +10,11 @@ from ssa.study.sheet import Row
 
 log = logging.getLogger(__name__)
 
-REASON = "it is named in `geo.leave_out`"
 _SUGGESTED = 3
 
 
 def samples_to_leave_out(family: Family, plan: Plan) -> dict[str, Record]:
-    """By accession. Each name must be one sample's, or a slip would keep what was to go."""
+    """The named samples, by accession. A name must fit just one, or a slip would go unseen."""
     named, problems = {}, []
     for name in plan.geo.leave_out:
         matches = [sample for sample in family.samples.values() if _plain(name) in _names(sample)]
@@ -33,7 +32,7 @@ def samples_to_leave_out(family: Family, plan: Plan) -> dict[str, Record]:
             )
     raise_all(plan.source, problems)
     if named:
-        log.info("Left out, as `geo.leave_out` asks: %s.", ", ".join(map(_shown, named.values())))
+        log.info("Left out, as `geo.leave_out` asks: %s.", ", ".join(map(str, named.values())))
     return named
 
 
@@ -58,19 +57,15 @@ def _names(sample: Record) -> list[str]:
     return [_plain(sample.accession), _plain(sample.text("title"))]
 
 
-def _shown(sample: Record) -> str:
-    return f'{sample.accession} "{sample.text("title")}"'
-
-
 def _nearest(name: str, family: Family) -> str:
     typed = _plain(name)
 
     def likeness(sample: Record) -> float:
-        """A name that holds what was typed comes first, as `A_30_CK1_RNA` for `30_CK1`."""
+        """Highest for a name that holds what was typed, as `A_30_CK1_RNA` holds `30_CK1`."""
         return max(
             (typed in known) + difflib.SequenceMatcher(None, typed, known).ratio()
             for known in _names(sample)
         )
 
     ranked = sorted(family.samples.values(), key=likeness, reverse=True)
-    return listing(map(_shown, ranked[:_SUGGESTED]))
+    return listing(ranked[:_SUGGESTED])

@@ -12,6 +12,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from ssa.archives.geo import Family, Record
 from ssa.errors import listing
 from ssa.plan.plan import Plan
+from ssa.study.sheet import Row
+from ssa.study.study import Study
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +52,10 @@ def strangers(rows: Sequence[Cells], family: Family, plan: Plan) -> Iterator[str
             yield f"{title}: {_origins(samples, plan)}."
 
 
-def warn_of_origins(rows: Sequence[Cells], plan: Plan) -> None:
+def warn_of_origins(sheet: Sequence[Row], study: Study) -> None:
     """Warn where one condition, assay or group has samples of several series or sources."""
+    plan, used = study.plan, {(sample.assay, sample.name) for sample in study.samples}
+    rows = [row.cells for row in sheet if (row.cells["assay"], row.cells.get("sample")) in used]
     series, source = origin_columns(plan)
     mixed = {
         title: samples
@@ -61,9 +65,8 @@ def warn_of_origins(rows: Sequence[Cells], plan: Plan) -> None:
     for title, samples in _split(rows, ["assay", *plan.group_by]).items():
         lists = [set(row[series].split(";")) for row in samples if row.get(series)]
         if lists and not set.intersection(*lists):
-            mixed = {key: part for key, part in mixed.items() if part[0] not in samples} | {
-                title: samples
-            }
+            mixed = {key: part for key, part in mixed.items() if part[0] not in samples}
+            mixed[title] = samples
     named = set(plan.geo.series)
     for title, samples in _split(rows, plan.group_by).items():
         asked = [row for row in samples if named.intersection(row.get(series, "").split(";"))]
@@ -73,13 +76,11 @@ def warn_of_origins(rows: Sequence[Cells], plan: Plan) -> None:
         if asked and any(_plain(row.get(source, "")) not in sources for row in lacking):
             mixed[title or "the assays"] = samples
     if mixed:
+        parts = [f"{title} ({_origins(samples, plan)})" for title, samples in mixed.items()]
         log.warning(
-            "Samples from different GEO series or sources are analysed as one experiment: %s. If "
-            "they are not, narrow them with `geo.linked: false` or an assay's `match`, or delete "
-            "their rows from the sheet.",
-            listing(
-                (f"{title} ({_origins(samples, plan)})" for title, samples in mixed.items()), 4
-            ),
+            "Samples from different GEO series or sources are analysed as one experiment: "
+            f"{listing(parts, 4)}. If they are not, narrow them with `geo.linked: false` or an "
+            "assay's `match`, or delete their rows from the sheet."
         )
 
 

@@ -2,11 +2,12 @@
 
 import logging
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from ssa.archives.client import Client, NotFoundError
-from ssa.archives.download import Remote, download, mirrored
+from ssa.archives.download import Remote, download, probe
 from ssa.atomic import write_text
 from ssa.genome.annotation import Annotation
 from ssa.genome.chromosomes import without_alternates
@@ -27,15 +28,13 @@ def found_at_ucsc(remote: Remote, client: Client) -> Remote:
     """Check that a reference is there. For a build's genes, take the first set that UCSC has."""
     usual = _REF_GENE.fullmatch(remote.url)
     if not usual:
-        client.probe(remote.label, mirrored(remote.url, client))
+        probe(remote, client)
         return remote
     for name in _GENE_FILES:
-        url = f"{usual[1]}/{name.format(usual[2])}.gtf.gz"
-        try:
-            client.probe(remote.label, url)
-        except NotFoundError:
-            continue
-        return remote._replace(url=url)
+        genes = remote._replace(url=f"{usual[1]}/{name.format(usual[2])}.gtf.gz")
+        with suppress(NotFoundError):
+            probe(genes, client)
+            return genes
     raise NotFoundError(
         remote.label,
         f"{public_url(usual[1])}/ has no refGene, ncbiRefSeq or ensGene file",
@@ -65,18 +64,18 @@ def reference_source(plan: Plan, key: str) -> Remote | str:
 
 
 def reference_name(plan: Plan, key: str, remote: Remote) -> str:
-    """UCSC's own files are the same from every mirror. Other files may share a name."""
+    """A download's file name. Only UCSC's own files are the same from any address."""
     name = slug(urlsplit(remote.url).path.rpartition("/")[2])
     return f"{digest(remote.url)}-{name}" if getattr(plan.reference, key) else name
 
 
 def fetch_reference(remote: Remote, file: File, client: Client) -> None:
-    found = found_at_ucsc(remote, client)
-    if found == remote:
+    available = found_at_ucsc(remote, client)
+    if available == remote:
         _source_file(file).unlink(missing_ok=True)
     else:
-        write_text(_source_file(file), f"{public_url(found.url)}\n")
-    download(with_ucsc_checksum(found, client), Path(file), client)
+        write_text(_source_file(file), f"{public_url(available.url)}\n")
+    download(with_ucsc_checksum(available, client), Path(file), client)
 
 
 def read_genes(file: Readable, *, from_ucsc: bool) -> tuple[Annotation, str]:
@@ -94,5 +93,5 @@ def read_genes(file: Readable, *, from_ucsc: bool) -> tuple[Annotation, str]:
 
 
 def _source_file(download: File) -> Path:
-    """It holds the address that a build's genes came from, if that is not the usual one."""
+    """The file with the address that a build's genes came from, if that isn't the usual one."""
     return Path(f"{Path(download)}.source")

@@ -23,7 +23,7 @@ from ssa.archives.leaving_out import rows_kept
 from ssa.archives.origins import origin_columns, series_of, strangers, warn_of_origins
 from ssa.archives.supplements import use_supplementary_counts
 from ssa.atomic import write_text
-from ssa.errors import InputError, listing, raise_all
+from ssa.errors import InputError, bullets, listing, raise_all
 from ssa.output import read_json, tsv_bytes, write_tsv
 from ssa.paths import sha256
 from ssa.plan.plan import Plan
@@ -32,6 +32,8 @@ from ssa.study.sheet import Row, sheet_rows
 from ssa.study.study import Study
 
 log = logging.getLogger(__name__)
+
+_MOST_LISTED = 25
 
 
 @dataclass(frozen=True)
@@ -56,21 +58,9 @@ def left_out_file(sheet: str) -> str:
 def resolve(plan: Plan, client: Client) -> Resolution:
     """Write the sheet from GEO unless the user has their own, and find its samples' runs."""
     if not plan.geo or edits(plan.sheet):
-        if plan.geo:
-            log.warning(
-                "%s has been edited, so it is used in place of `geo`'s patterns.", plan.sheet
-            )
-        rows = sheet_rows(plan, origin_columns(plan) if plan.geo else ())
-        if plan.geo.leave_out:
-            rows = rows_kept(rows, _family(plan, client), plan)
-        study = build_study(plan, rows)
-        if plan.geo:
-            _warn_of_origins(rows, study)
-        warn_of_lanes([row.cells for row in rows])
-        return Resolution(rows, _find_runs(study, client))
-
+        return _resolve_users_sheet(plan, client)
     labelled = _labelled(plan, client)
-    write_tsv(_left_out(labelled), left_out_file(plan.sheet))
+    write_left_out(labelled, plan.sheet)
     write_sheet(sheet_table(labelled, plan), plan.sheet)  # there to edit, should a check fail
     remedy = (
         f"Edit the patterns under `geo` in {plan.source}, or correct {plan.sheet} (an edited "
@@ -81,29 +71,39 @@ def resolve(plan: Plan, client: Client) -> Resolution:
     return Resolution(_rows(labelled), runs)
 
 
-def series_sheet(plan: Plan, client: Client) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sheet that the config's patterns give, and the samples left out. Nothing is written."""
+def _resolve_users_sheet(plan: Plan, client: Client) -> Resolution:
+    if plan.geo:
+        log.warning("%s has been edited, so it is used in place of `geo`'s patterns.", plan.sheet)
+    rows = sheet_rows(plan, origin_columns(plan) if plan.geo else ())
+    if plan.geo.leave_out:
+        rows = rows_kept(rows, collect(plan.geo.series, client, plan.geo.linked), plan)
+    study = build_study(plan, rows)
+    if plan.geo:
+        warn_of_origins(rows, study)
+    warn_of_lanes([row.cells for row in rows])
+    return Resolution(rows, _find_runs(study, client))
+
+
+def checked_labels(plan: Plan, client: Client) -> Labelled:
+    """The samples as the config's patterns label them, with their runs. Nothing is written."""
     labelled = _labelled(plan, client)
     remedy = f"Edit the patterns under `geo` in {plan.source}, and run again."
     plan = plan.model_copy(update={"samples": "The sheet"})
     _list_runs(labelled, _checked_study(labelled, plan, remedy), client)
-    return sheet_table(labelled, plan), _left_out(labelled)
-
-
-def _family(plan: Plan, client: Client) -> Family:
-    return collect(plan.geo.series, client, plan.geo.linked)
+    return labelled
 
 
 def _labelled(plan: Plan, client: Client) -> Labelled:
-    family = _family(plan, client)
+    family = collect(plan.geo.series, client, plan.geo.linked)
     labelled = label_samples(family, plan)
     labelled.mixed = list(strangers(labelled.rows, family, plan))
     use_supplementary_counts(labelled, family, plan, client)
     return labelled
 
 
-def _left_out(labelled: Labelled) -> pd.DataFrame:
-    return pd.DataFrame(labelled.left_out, columns=["sample", "title", "reason"])
+def write_left_out(labelled: Labelled, sheet: str) -> None:
+    table = pd.DataFrame(labelled.left_out, columns=["sample", "title", "reason"])
+    write_tsv(table, left_out_file(sheet))
 
 
 def _rows(labelled: Labelled) -> list[Row]:
@@ -113,25 +113,26 @@ def _rows(labelled: Labelled) -> list[Row]:
 
 def _list_runs(labelled: Labelled, study: Study, client: Client) -> dict[str, list[Run]]:
     """Put runs in place of experiments in the rows, so that the user can delete a bad one."""
-    found = _find_runs(study, client)
+    by_accession = _find_runs(study, client)
     for row in labelled.rows:
-        runs = [run for name in row["accession"].split(";") for run in found.get(name, [])]
+        runs = [run for name in row["accession"].split(";") for run in by_accession.get(name, [])]
         row["accession"] = ";".join(run.accession for run in runs) or row["accession"]
-    return {run.accession: [run] for runs in found.values() for run in runs}
+    return {run.accession: [run] for runs in by_accession.values() for run in runs}
 
 
 def _checked_study(labelled: Labelled, plan: Plan, remedy: str) -> Study:
     """The study that the labelled samples make. Any error ends with the `remedy`."""
     if labelled.unclear:
         raise InputError(
-            f"{len(labelled.unclear)} GEO samples can't be labelled:{_bullets(labelled.unclear)}\n"
+            f"{len(labelled.unclear)} GEO samples can't be labelled:"
+            f"{bullets(labelled.unclear, _MOST_LISTED)}\n"
             + "\n".join([*label_hints(labelled.rows, plan), remedy])
         )
     if labelled.mixed:
         raise InputError(
             "Samples of another source, from a series that the config doesn't name, would pass for "
-            f"replicates:{_bullets(labelled.mixed)}\nSet `geo.linked: false` to keep to the series "
-            f"in `geo.series`, or add the other to them if it belongs. {remedy}"
+            f"replicates:{bullets(labelled.mixed, _MOST_LISTED)}\nSet `geo.linked: false` to keep "
+            f"to the series in `geo.series`, or add the other to them if it belongs. {remedy}"
         )
     if labelled.unmatched:
         raise InputError("\n".join([*labelled.unmatched, remedy]))
@@ -141,20 +142,8 @@ def _checked_study(labelled: Labelled, plan: Plan, remedy: str) -> Study:
         study = build_study(plan, _rows(labelled))
     except InputError as error:
         raise InputError(f"{error}\n{_titles(labelled, plan)}\n{remedy}") from error
-    _warn_of_origins(_rows(labelled), study)
+    warn_of_origins(_rows(labelled), study)
     return study
-
-
-def _bullets(lines: list[str], most: int = 25) -> str:
-    if len(lines) > most:
-        lines = [*lines[:most], f"and {len(lines) - most} more."]
-    return "".join(f"\n  - {line}" for line in lines)
-
-
-def _warn_of_origins(rows: list[Row], study: Study) -> None:
-    used = {(sample.assay, sample.name) for sample in study.samples}
-    cells = [row.cells for row in rows if (row.cells["assay"], row.cells.get("sample")) in used]
-    warn_of_origins(cells, study.plan)
 
 
 def _titles(labelled: Labelled, plan: Plan) -> str:
@@ -162,26 +151,26 @@ def _titles(labelled: Labelled, plan: Plan) -> str:
     for row in labelled.rows:
         label = ", ".join(row[column] for column in ["assay", *plan.geo.labels])
         titles.setdefault(label, []).append(f'"{row["title"]}"')
-    for row in labelled.left_out:
-        titles.setdefault(f"left out ({row['reason']})", []).append(f'"{row["title"]}"')
+    for _, title, reason in labelled.left_out:
+        titles.setdefault(f"left out ({reason})", []).append(f'"{title}"')
     lines = [f"  {label}: {listing(quoted, 6)}" for label, quoted in sorted(titles.items())]
     return "\n".join(["GEO's titles were read as:", *lines])
 
 
 def _find_runs(study: Study, client: Client) -> dict[str, list[Run]]:
     """Ask ENA for the runs of every accession in the study, and stop if two samples share one."""
-    found: dict[str, list[Run]] = {}
+    runs: dict[str, list[Run]] = {}
     owners: dict[tuple[str, str, tuple[str, ...]], str] = {}
     problems = []
     for sample in study.samples:
         for accession in sample.accessions:
             try:
-                found[accession] = found.get(accession) or find_runs(accession, client)
+                runs[accession] = runs.get(accession) or find_runs(accession, client)
             except UnreachableError:  # ENA would be out of reach for the other samples too
                 raise
             except InputError as error:
                 problems.append(f"sample {sample.name}: {error}")
-            for run in found.get(accession, []):
+            for run in runs.get(accession, []):
                 key = (run.accession, sample.assay, sample.group)
                 if key in owners:
                     problems.append(
@@ -190,7 +179,7 @@ def _find_runs(study: Study, client: Client) -> dict[str, list[Run]]:
                     )
                 owners[key] = sample.name
     raise_all(study.plan.sheet, problems)
-    return found
+    return runs
 
 
 def unlabelled_sheet(family: Family) -> pd.DataFrame:

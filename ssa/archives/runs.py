@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssa.archives.client import BusyError, Client, UnavailableError
-from ssa.archives.download import Remote, download, is_whole, mirrored
+from ssa.archives.download import Remote, download, is_whole, probe
 from ssa.archives.ena import Run, chosen_files
 from ssa.archives.sra import at_sra, fetch_from_sra
 from ssa.errors import InputError, raise_all
@@ -23,7 +23,6 @@ log = logging.getLogger(__name__)
 
 _PROBE_TRIES = 3
 _MOST_PROBLEMS = 10
-_NO_FASTQ = "it has no FASTQ files that can be used"
 
 
 def probe_runs(samples: Mapping[Run, str], sheet: str, client: Client) -> list[Run]:
@@ -35,22 +34,16 @@ def probe_runs(samples: Mapping[Run, str], sheet: str, client: Client) -> list[R
     problems, from_sra = [], []
     for run, sample in samples.items():
         try:
-            for file in run.files:
-                client.probe(file.label, mirrored(file.url, client), file.size)
-            at_ena = "" if run.files else _NO_FASTQ
-        except BusyError:
-            continue
-        except UnavailableError as error:
-            at_ena = error.reason
-        if not at_ena:
-            continue
-        from_sra.append(run)
-        try:
             with suppress(BusyError):
-                remote = at_sra(run.accession, client)
-                client.probe(remote.label, remote.url)
-        except UnavailableError as error:
-            problems.append(_neither(run, sample, at_ena, error.reason, "the sheet"))
+                for file in _at_ena(run):
+                    probe(file, client)
+        except UnavailableError as ena_error:
+            from_sra.append(run)
+            try:
+                with suppress(BusyError):
+                    probe(at_sra(run.accession, client), client)
+            except UnavailableError as error:
+                problems.append(_neither(run, sample, ena_error.reason, error.reason, "the sheet"))
         if len(problems) == _MOST_PROBLEMS:
             problems.append("The other runs were not tried.")
             break
@@ -70,19 +63,17 @@ def fetch_run(
         return
     folder = target.with_name(f"{target.name}.partial")
     folder.mkdir(parents=True, exist_ok=True)
-    from_sra = False
+    notes, from_sra = [], False
     with collected() as messages:
         try:
-            files = [_from_ena(file, folder, earlier, client) for file in run.files]
-            at_ena = "" if files else _NO_FASTQ
-        except UnavailableError as error:
-            at_ena = error.reason
-        if at_ena:
+            files = [_from_ena(file, folder, earlier, client) for file in _at_ena(run)]
+        except UnavailableError as ena_error:
             try:
                 files, from_sra = _from_sra(run.accession, folder, client, environment), True
             except UnavailableError as error:
-                raise InputError(_neither(run, sample, at_ena, error.reason, sheet)) from error
-    notes = [f"Run {run.accession} came from SRA. At ENA, {at_ena}."] if from_sra else []
+                problem = _neither(run, sample, ena_error.reason, error.reason, sheet)
+                raise InputError(problem) from error
+            notes.append(f"Run {run.accession} came from SRA. At ENA, {ena_error.reason}.")
     names = [str(file.relative_to(folder)) for file in files]
     record = {"files": names, "from_sra": from_sra, "notes": notes, "warnings": messages.warnings}
     for file in folder.rglob("*"):
@@ -91,6 +82,12 @@ def fetch_run(
     write_json(record, folder / RUN_RECORD)
     shutil.rmtree(target, ignore_errors=True)
     folder.rename(target)
+
+
+def _at_ena(run: Run) -> tuple[Remote, ...]:
+    if not run.files:
+        raise UnavailableError(run.accession, "it has no FASTQ files that can be used")
+    return run.files
 
 
 def _from_ena(remote: Remote, folder: Path, earlier: Path, client: Client) -> Path:
@@ -113,16 +110,15 @@ def _from_sra(run: str, folder: Path, client: Client, environment: str) -> list[
 
 
 def _without_indexes(run: str, files: dict[str, Path]) -> dict[str, Path]:
-    """Indexes may have been submitted as further mates. The real ones are numbered anew."""
+    """The files, less any index reads that were submitted as mates. The rest are renumbered."""
     numbered = {name: file for name, file in files.items() if name.startswith(f"{run}_")}
     if len(numbered) <= 2:
         return files
     indexes = index_reads({name: survey(file) for name, file in numbered.items()})
     if indexes:  # the run isn't named, so that a study hears it once
         log.warning(
-            "Some runs from SRA have extra reads of at most %d bases. They are taken for index "
-            "reads and left out.",
-            LONGEST_INDEX,
+            f"Some runs from SRA have extra reads of at most {LONGEST_INDEX} bases. They are taken "
+            "for index reads and left out."
         )
     mates = [file for name, file in numbered.items() if name not in indexes]
     unpaired = {name: file for name, file in files.items() if name not in numbered}

@@ -10,18 +10,16 @@ from pathlib import Path
 from ssa.archives.client import Client, UnavailableError
 from ssa.archives.download import Remote, download
 from ssa.errors import InputError
-from ssa.reads.versions import known_fault
+from ssa.reads.programs import SRA_PROGRAMS, known_fault
 
 log = logging.getLogger(__name__)
-
-PROGRAMS = ("fasterq-dump", "vdb-validate")  # and prefetch, but only for an aligned run
 
 _DUMPED = "dumped"
 _ERROR = re.compile(" (err|int|sys|fatal): |disk-limit")
 _FULL = re.compile("disk-limit|storage exhausted|No space left")
 _CONTENTS_END = slice(16, 24)  # where an archive's header says how far its list of contents goes
 _MOST_CONTENTS = 2**20
-_MOST_SAID = 250  # characters of each line
+_LONGEST_LINE = 250  # characters of a complaint
 
 
 def at_sra(run: str, client: Client) -> Remote:
@@ -33,7 +31,7 @@ def at_sra(run: str, client: Client) -> Remote:
 def fetch_from_sra(run: str, folder: Path, client: Client, environment: str) -> list[Path]:
     """Write the run's FASTQ files into a folder. `environment` is conda's, if it has the tools."""
     remote = at_sra(run, client)
-    dump, validate = (_program(name, environment, remote) for name in PROGRAMS)
+    dump, validate = (_program(name, environment, remote) for name in SRA_PROGRAMS)
     if fault := known_fault(dump):
         log.warning("%s", fault)
     archive, dumped = folder / f"{run}.sra", folder / _DUMPED
@@ -41,47 +39,47 @@ def fetch_from_sra(run: str, folder: Path, client: Client, environment: str) -> 
         download(remote, archive, client)
     # Where references are kept depends on this path and the working folder, so all use the same.
     source = f"./{archive.name}"
-    if said := _failure([validate, source], folder):
+    if complaint := _failure([validate, source], folder):
         archive.unlink()
-        raise UnavailableError(remote.label, f"the archive is damaged ({said})")
+        raise UnavailableError(remote.label, f"the archive is damaged ({complaint})")
     if _is_aligned(archive):
         prefetch = _program("prefetch", environment, remote)
-        if said := _failure([prefetch, source], folder):
-            _stop_if_full(said, remote, folder)
+        if complaint := _failure([prefetch, source], folder):
+            _stop_if_full(complaint, remote, folder)
             raise UnavailableError(
                 remote.label,
                 f"its reads are stored as alignments, and prefetch can't get their references from "
-                f"NCBI ({said})",
+                f"NCBI ({complaint})",
             )
     shutil.rmtree(dumped, ignore_errors=True)
     dumped.mkdir()
     options = ["--split-3", "--threads", "2", "--temp", _DUMPED, "--outdir", _DUMPED]
-    if said := _failure([dump, source, *options], folder):
+    if complaint := _failure([dump, source, *options], folder):
         shutil.rmtree(dumped)
-        _stop_if_full(said, remote, folder)
-        raise UnavailableError(remote.label, f"fasterq-dump failed ({said})")
+        _stop_if_full(complaint, remote, folder)
+        raise UnavailableError(remote.label, f"fasterq-dump failed ({complaint})")
     return sorted(dumped.glob("*.fastq"))
 
 
 def _program(name: str, environment: str, remote: Remote) -> str:
     folders = [f"{environment}/bin"] if environment else []
-    if found := shutil.which(name, path=os.pathsep.join(folders + os.get_exec_path())):
-        return found
+    if path := shutil.which(name, path=os.pathsep.join(folders + os.get_exec_path())):
+        return path
     raise UnavailableError(
         remote.label, f"{name} is not on PATH (install sra-tools, or add `--sdm conda`)"
     )
 
 
 def _is_aligned(archive: Path) -> bool:
-    """Such a run holds only its reads' differences from reference sequences, which it may lack."""
+    """Whether a run holds only its reads' differences from references, which it may lack."""
     with archive.open("rb") as file:
         start = file.read(_MOST_CONTENTS)
     contents = start[: int.from_bytes(start[_CONTENTS_END], "little")]
     return bool(re.search(b"PRIMARY_ALIGNMENT(?!_ID)", contents))
 
 
-def _stop_if_full(said: str, remote: Remote, folder: Path) -> None:
-    if _FULL.search(said):
+def _stop_if_full(complaint: str, remote: Remote, folder: Path) -> None:
+    if _FULL.search(complaint):
         raise InputError(
             f"{remote.label}: {folder} has no room for its reads, which take about ten times "
             "the archive's size while they are unpacked. Free some space and run again."
@@ -103,4 +101,4 @@ def _failure(command: list[str], folder: Path) -> str:
         return f"status {done.returncode}"
     error = next(filter(_ERROR.search, lines), lines[-1])
     warnings = [line for line in lines[: lines.index(error)] if " warn: " in line]
-    return "; ".join(line[-_MOST_SAID:] for line in [*warnings[-1:], error])
+    return "; ".join(line[-_LONGEST_LINE:] for line in [*warnings[-1:], error])

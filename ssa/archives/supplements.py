@@ -1,10 +1,11 @@
 """Taking samples' counts from GEO's supplementary files, in place of their reads."""
 
 import logging
+import operator
 import re
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def use_supplementary_counts(
         columns = match_columns(samples, _rivals(samples, url, family), header)
         for row, column in zip(rows, columns, strict=True):
             row["column"] = column
-        if lost := [f'{row["sample"]} "{row["title"]}"' for row in rows if not row["column"]]:
+        if lost := [family.samples[row["sample"]] for row in rows if not row["column"]]:
             labelled.unmatched.append(
                 f"{name}: no one column has the name of {len(lost)} of its {len(rows)} samples "
                 f"({listing(lost, 5)}). Fill in their `column` in the sheet, from: "
@@ -60,7 +61,8 @@ def use_supplementary_counts(
 
 def _rivals(samples: Sequence[Record], url: str, family: Family) -> list[Record]:
     """The samples that were left out of the study, but may have columns in the same table."""
-    taken, kinds = ({s.accession for s in samples}, {s.text("library_strategy") for s in samples})
+    taken = {sample.accession for sample in samples}
+    kinds = {sample.text("library_strategy") for sample in samples}
     return [
         sample
         for sample in family.samples.values()
@@ -76,10 +78,9 @@ def match_columns(
     """Each sample's column, or nothing. A match holds only if neither side has another as good."""
     names = [[s.accession, *s.all("title"), *s.all("description")] for s in [*samples, *rivals]]
     columns = [""] * len(names)
-    tests: list[Callable[[str, str], bool]] = [str.__eq__, _same_words, _one_holds_the_other]
-    for fits in tests:
+    for fits in (operator.eq, _same_words, _one_holds_the_other):
         free = [column for column in header if column not in columns]
-        for kind in (slice(0, 1), slice(1, 2), slice(2, None)):
+        for kind in (slice(0, 1), slice(1, 2), slice(2, None)):  # accession, title, descriptions
             options = [
                 [] if column else [c for c in free if any(fits(name, c) for name in aliases[kind])]
                 for aliases, column in zip(names, columns, strict=True)
@@ -90,16 +91,14 @@ def match_columns(
                     columns[k] = candidates[0]
     columns = columns[: len(samples)]
     pairs = zip(names, columns, strict=False)
-    loose = [
-        f"{column} for {aliases[1]}" for aliases, column in pairs if column not in ["", *aliases]
-    ]
+    loose = [f"{column} for {known[1]}" for known, column in pairs if column not in ["", *known]]
     if loose:
         log.info("Columns were matched by their words, as in %s. See the sheet.", listing(loose, 3))
     return columns
 
 
 def _words(name: str) -> list[str]:
-    """R puts an X before a column name that starts with a digit."""
+    """A name's words, without the X that R puts before a column that starts with a digit."""
     return re.findall(r"[^\W_]+", re.sub(r"^X(?=\d)", "", name).casefold())
 
 
@@ -110,9 +109,8 @@ def _same_words(name: str, column: str) -> bool:
 def _one_holds_the_other(name: str, column: str) -> bool:
     """As `A_30_CK1.bam` holds `A_30_CK1`. A bare number or a plain word identifies nothing."""
     short, long = sorted((" ".join(_words(text)) for text in (name, column)), key=len)
-    return (
-        bool(re.search(r"\d", short) and re.search("[a-z]", short)) and f" {short} " in f" {long} "
-    )
+    identifies = re.search(r"\d", short) and re.search("[a-z]", short)
+    return bool(identifies) and f" {short} " in f" {long} "
 
 
 def _files(records: list[Record], patterns: list[str]) -> list[str]:

@@ -3,17 +3,10 @@
 import logging
 import re
 from argparse import Namespace
-from pathlib import Path
 
+from ssa.archives import resolution
 from ssa.archives.client import Client
 from ssa.archives.geo import collect
-from ssa.archives.resolution import (
-    edits,
-    left_out_file,
-    series_sheet,
-    unlabelled_sheet,
-    write_sheet,
-)
 from ssa.errors import InputError
 from ssa.output import write_tsv
 from ssa.plan.config_files import load_plan
@@ -31,30 +24,31 @@ def main(arguments: Namespace) -> None:
     if not series and not arguments.config:
         raise InputError("Name a series, or a --config that has one.")
     output = arguments.output
-    if output and edits(output):
+    if output and resolution.edits(output):
         raise InputError(f"{output}: has been edited, so it is not overwritten. Name another file.")
 
     mirrors = {"geo": arguments.geo_url, "ena": arguments.ena_url}
     urls = {name: url for name, url in mirrors.items() if url}
     if arguments.config:
-        overrides = {"urls": urls} if urls else {}
-        plan = load_plan(
-            [arguments.config], overrides | ({"geo": {"series": series}} if series else {})
-        )
+        overrides: dict[str, object] = {"urls": urls} if urls else {}
+        if series:
+            overrides["geo"] = {"series": series}
+        plan = load_plan([arguments.config], overrides)
         if not plan.geo:
             raise InputError(
                 f"{arguments.config}: has no `geo` section. See `ssa init --from geo`."
             )
-        sheet, left_out = series_sheet(plan, Client.of(plan))
+        labelled = resolution.checked_labels(plan, Client.of(plan))
+        sheet = resolution.sheet_table(labelled, plan)
         if output:
-            write_tsv(left_out, left_out_file(output))
-        for sample, title, reason in left_out.itertuples(index=False):
+            resolution.write_left_out(labelled, output)
+        for sample, title, reason in labelled.left_out:
             log.info('Left out %s "%s": %s.', sample, title, reason)
     else:
         client = Client.at(checked(Urls, urls, "ssa samples"), Downloads())
-        sheet = unlabelled_sheet(collect(series, client))
+        sheet = resolution.unlabelled_sheet(collect(series, client))
         log.info("Fill in assay and condition, and delete the rows that you don't need.")
     if output:
-        write_sheet(sheet, Path(output))
+        resolution.write_sheet(sheet, output)
     else:
         write_tsv(sheet, None)

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from ssa.archives.client import Client
-from ssa.archives.download import Remote, mirrored
+from ssa.archives.download import Remote, probe
 from ssa.archives.ena import Run
 from ssa.archives.references import found_at_ucsc
 from ssa.archives.resolution import left_out_file, resolve
@@ -17,8 +17,8 @@ from ssa.messages import collected
 from ssa.output import read_json, write_json
 from ssa.paths import is_url, slug
 from ssa.pipeline.planner import Planner
-from ssa.pipeline.programs import require_programs
 from ssa.plan.plan import Plan
+from ssa.reads.programs import require_programs
 from ssa.report.published import read_published
 from ssa.simulation.example import write_example
 from ssa.study.study import Study
@@ -42,7 +42,7 @@ def look_up_samples(
         if key not in downloaded and isinstance(file := planner.reference(key), Remote):
             found_at_ucsc(file, client)
     for file in planner.file_downloads.values():
-        client.probe(file.label, mirrored(file.url, client))
+        probe(file, client)
     published = plan.published
     if published and not is_url(published):
         read_published(published, plan.group_columns, planner.study.groups)

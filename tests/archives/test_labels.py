@@ -87,7 +87,7 @@ def test_the_whole_design_resolves(write, config, style):
     assert result.unclear == []
     assert [(r["assay"], r["tissue"], r["time"], r["condition"]) for r in result.rows] == expected
     assert len(result.left_out) == decoys
-    assert all(row["reason"] for row in result.left_out)
+    assert all(reason for _, _, reason in result.left_out)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_doubt_is_reported_with_the_real_title(write, config, title, characteris
 
 def test_other_species_are_left_out(write, config):
     bee = soft_sample(1, "A_30_CK1", "RNA-Seq").replace("Mus musculus", "Apis mellifera")
-    assert "Apis mellifera" in labelled(write, config, [bee]).left_out[0]["reason"]
+    assert "Apis mellifera" in labelled(write, config, [bee]).left_out[0][2]
 
 
 def test_lanes_that_would_pass_for_replicates_are_warned_of(write, config, caplog):

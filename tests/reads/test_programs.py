@@ -2,7 +2,7 @@
 
 import pytest
 
-from ssa.pipeline.programs import faults_of_programs
+from ssa.reads.programs import faults_of_programs
 from tests.standin import put_on_path
 from tests.workflow.running import run, write_config, write_sheet
 

@@ -11,7 +11,6 @@ from ssa.cli.run_options import command_remakes_results
 from ssa.paths import short_names, slug
 from ssa.pipeline.earlier_results import set_aside_if_refused
 from ssa.pipeline.planner import Planner
-from ssa.pipeline.programs import calls_programs, require_conda
 from ssa.pipeline.workarounds import (
     impossible_once_made,
     limit_memory,
@@ -19,6 +18,7 @@ from ssa.pipeline.workarounds import (
     set_limit,
     start_of_records,
 )
+from ssa.reads.programs import programs_of, require_conda
 
 gc.set_threshold(100_000)  # planning a large study makes many objects and frees few
 
@@ -44,7 +44,7 @@ with checking_the_study():
 
 START_OF_RECORDS = start_of_records(planner.plan)
 USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-NEEDS_CONDA = USES_CONDA and calls_programs(planner.likely_rules())
+NEEDS_CONDA = USES_CONDA and bool(programs_of(planner.likely_rules()))
 
 if NEEDS_CONDA and workflow.is_main_process:
     with plain_errors():
@@ -163,9 +163,8 @@ def after_lookup(_):
 
 def notices(_):
     """The records that hold the notes and warnings of the annotation and the lookup."""
-    return (
-        [rules.parse_annotation.output.record] if planner.study.has_annotation else []
-    ) + lookup(_)
+    records = [rules.parse_annotation.output.record] if planner.study.has_annotation else []
+    return records + lookup(_)
 
 
 def parsed_annotation(_):

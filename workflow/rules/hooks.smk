@@ -6,8 +6,8 @@ from snakemake.logging import logger
 from ssa.pipeline.closing import FOR_TERMINAL, LAUNCHED, closing_text
 from ssa.pipeline.earlier_results import set_aside_outdated
 from ssa.pipeline.failures import Failures
-from ssa.pipeline.programs import faults_of_programs, require_programs
 from ssa.pipeline.workarounds import finish_other_samples
+from ssa.reads.programs import faults_of_programs, require_programs
 from ssa.report.ownership import discard_if_replaced, whereabouts
 
 RESULTS = Path(planner.plan.results)
