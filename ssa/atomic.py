@@ -38,7 +38,7 @@ def write_text(path: str | Path, text: str) -> None:
 
 
 def write_all(file: BinaryIO, content: bytes) -> None:
-    """An unbuffered write to a full disk stops short, and only the next one raises the error."""
+    """Write every byte. On a full disk an unbuffered write stops short, and the next one fails."""
     rest = memoryview(content)
     while rest:
         rest = rest[file.write(rest) :]

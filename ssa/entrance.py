@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from ssa.messages import holding
+
 
 class Entrance(NamedTuple):
     """A way into ssa that takes no config."""
@@ -26,15 +28,13 @@ _CURRENT: ContextVar[Entrance | None] = ContextVar("entrance", default=None)
 
 @contextmanager
 def entered_by(entrance: Entrance) -> Iterator[None]:
-    """Inside the block, messages use this entrance's names."""
-    token = _CURRENT.set(entrance)
-    try:
+    """Inside the block, or a function that this decorates, messages use the entrance's names."""
+    with holding(_CURRENT, entrance):
         yield
-    finally:
-        _CURRENT.reset(token)
 
 
 def has_setting(key: str) -> bool:
+    """Whether the user's way into ssa can set this key of the config."""
     entrance = _CURRENT.get()
     return entrance is None or key in entrance.names
 
@@ -61,13 +61,13 @@ def setting(key: str, value: str | list[str] | dict[str, str] = "", assay: str =
     if key not in entrance.names:
         return f"{in_config} (in a config for `{'ssa run' if entrance.is_command else 'ssa.run'}`)"
     name = entrance.names[key]
-    if not isinstance(value, str) and entrance.is_command:
+    if entrance.is_command:
+        if isinstance(value, str):
+            return name if value in ("", "false") else f"{name} {shlex.quote(value)}"
         items = value if isinstance(value, list) else map("=".join, value.items())
         return " ".join(f"{name} {shlex.quote(item)}" for item in items)
     if not isinstance(value, str):
         return f"`{name}={json.dumps(value, ensure_ascii=False)}`"
-    if entrance.is_command:
-        return name if value in ("", "false") else f"{name} {shlex.quote(value)}"
     if not value:
         return f'`{name}["{assay}"]`' if assay else f"`{name}`"
     if key in ("kind", "normalize"):

@@ -13,6 +13,12 @@ class InputError(ValueError):
     """Bad input. The message names the file, the place and the remedy."""
 
 
+def explanation(error: InputError | MemoryError) -> str:
+    """What to tell the user of an error that they can mend."""
+    error.__traceback__ = None  # which holds on to what filled the memory
+    return OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
+
+
 def listing(items: Iterable[object], limit: int = 8) -> str:
     """Join the first few items with commas, and count the rest."""
     names = [str(item) for item in items]

@@ -15,6 +15,6 @@ STATE = ".snakemake/ssa"
 
 @cache
 def package_digest() -> str:
-    """It changes with any byte of ssa's code."""
+    """A digest that changes with any byte of ssa's code."""
     code = [file for file in PACKAGE.rglob("*") if file.suffix in (".py", ".html", ".css", ".js")]
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in sorted(code))).hexdigest()[:16]

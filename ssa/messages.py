@@ -17,24 +17,19 @@ _PREFIXES = {logging.WARNING: "warning: ", logging.ERROR: "error: "}
 class Messages:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    topics: dict[str, str] = field(
-        default_factory=dict
-    )  # of the warnings that have one; see `about`
+    topics: dict[str, str] = field(default_factory=dict)  # by warning; see `about`
 
     @property
     def record(self) -> dict[str, Any]:
-        """For a JSON file."""
+        """The notes and warnings, for a JSON file."""
         return {"notes": self.notes, "warnings": self.warnings}
 
     def add(self, other: "Messages", assay: str = "") -> None:
-        """An assay's messages are given its name, unless they start with it."""
+        """Take in other messages. An assay's are given its name, unless they start with it."""
 
         def named(text: str) -> str:
-            return (
-                text
-                if not assay or re.match(rf"assay {re.escape(assay)}\b", text)
-                else f"{assay}: {text}"
-            )
+            has_name = re.match(rf"assay {re.escape(assay)}\b", text)
+            return f"{assay}: {text}" if assay and not has_name else text
 
         self.notes += map(named, other.notes)
         self.warnings += map(named, other.warnings)
@@ -68,12 +63,13 @@ _LOGGER.setLevel(logging.INFO)
 
 
 @contextmanager
-def _heard_by(*listeners: _Listener) -> Iterator[None]:
-    token = _LISTENERS.set(listeners)
+def holding(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    """Give a context variable this value inside the block."""
+    token = variable.set(value)
     try:
         yield
     finally:
-        _LISTENERS.reset(token)
+        variable.reset(token)
 
 
 @contextmanager
@@ -88,7 +84,7 @@ def collected() -> Iterator[Messages]:
         if topic := getattr(record, "topic", ""):
             messages.topics[record.getMessage()] = topic
 
-    with _heard_by(*_LISTENERS.get(), keep):
+    with holding(_LISTENERS, (*_LISTENERS.get(), keep)):
         yield messages
 
 
@@ -96,12 +92,12 @@ def shown(stream: TextIO | None = None) -> AbstractContextManager[None]:
     """Print what ssa logs inside the block."""
     handler = logging.StreamHandler(stream or sys.stderr)
     handler.setFormatter(_Plain())
-    return _heard_by(*_LISTENERS.get(), handler.emit)
+    return holding(_LISTENERS, (*_LISTENERS.get(), handler.emit))
 
 
 def muted() -> AbstractContextManager[None]:
     """Print nothing inside the block, even if that is inside `shown`."""
-    return _heard_by()
+    return holding(_LISTENERS, ())
 
 
 def is_heard() -> bool:

@@ -29,7 +29,7 @@ _NEEDS_A_LOOK = re.compile(r"[=\r]|\0'*\s*[+@-]")
 
 
 def escaped(cells: list[Any]) -> list[Any]:
-    """With an apostrophe before any text that a spreadsheet would run as a formula."""
+    """The cells, with an apostrophe before any text that a spreadsheet would run as a formula."""
     if not _NEEDS_A_LOOK.search("\0".join(["", *map(str, cells)])):
         return cells
     # pandas quotes a cell that has a line feed, but not one that has a carriage return.
@@ -40,7 +40,7 @@ def escaped(cells: list[Any]) -> list[Any]:
 
 
 def unescaped(cells: list[str]) -> list[str]:
-    """As they were before `escaped`."""
+    """The cells as they were before `escaped`."""
     return [_ESCAPE.sub("", cell) for cell in cells] if "'" in "".join(cells) else cells
 
 
@@ -57,10 +57,8 @@ def tsv_bytes(table: pd.DataFrame, path: str | Path | None = None, *, escape: bo
     It is gzipped if the `path` that it is for says so. Only a file that another program reads,
     and no person opens, should go without `escape`.
     """
-    flags = table.select_dtypes(bool).columns
-    table = table.assign(
-        **{name: table[name].map({True: "true", False: "false"}) for name in flags}
-    )
+    words, flags = {True: "true", False: "false"}, table.select_dtypes(bool).columns
+    table = table.assign(**{name: table[name].map(words) for name in flags})
     if escape:
         table = _escaped_table(table)
     content = table.to_csv(
@@ -70,7 +68,7 @@ def tsv_bytes(table: pd.DataFrame, path: str | Path | None = None, *, escape: bo
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
-    """With the numbers that would be read back from its file."""
+    """The table, with the numbers that would be read back from its file."""
     columns = table.select_dtypes(float).items()
     return table.assign(
         **{str(name): [float(_DIGITS % x) for x in values.tolist()] for name, values in columns}
@@ -115,7 +113,7 @@ def read_json(path: str | Path) -> Any:
 
 
 def save_object(value: object, path: str | Path) -> None:
-    """For the next step of the same run. Any change in ssa makes such a file again."""
+    """Pickle a value for a later step. Any change in ssa has the file made again."""
     with replacing(path) as scratch, scratch.open("wb") as file:
         pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
 

@@ -14,7 +14,7 @@ _BAR = "{desc}: {n_fmt} of {total_fmt} [{elapsed}, {remaining} left]"
 
 
 def progress(items: Iterable[Item], what: str, total: int) -> Iterator[Item]:
-    """The items, with a count of them on standard error. It is no message, and isn't kept."""
+    """Yield the items, counting them on standard error. The count stays out of the report."""
     from tqdm import tqdm  # planning a run has no long step
 
     yield from tqdm(

@@ -1,12 +1,13 @@
 """Stopping where an input would give a wrong list, unless the user has said that it is meant."""
 
 import logging
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
 from ssa.entrance import has_setting, setting
 from ssa.errors import InputError
+from ssa.messages import holding
 
 log = logging.getLogger(__name__)
 
@@ -29,14 +30,9 @@ STOPS = (
 _ACCEPTED: ContextVar[Collection[str]] = ContextVar("accepted", default=())
 
 
-@contextmanager
-def accepting(names: Collection[str]) -> Iterator[None]:
+def accepting(names: Collection[str]) -> AbstractContextManager[None]:
     """Inside the block, these stops are only warnings."""
-    token = _ACCEPTED.set(tuple(names))
-    try:
-        yield
-    finally:
-        _ACCEPTED.reset(token)
+    return holding(_ACCEPTED, tuple(names))
 
 
 def is_accepted(name: str) -> bool:

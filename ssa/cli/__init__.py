@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ssa.cli.parser import build_parser
-from ssa.errors import OUT_OF_MEMORY, InputError
+from ssa.errors import InputError, explanation
 from ssa.messages import shown
 from ssa.stops import accepting
 
@@ -24,12 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A command's module loads only when it runs, which keeps --help quick.
             status = import_module(f"ssa.cli.{arguments.command}").main(arguments)
         sys.stdout.flush()
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except MemoryError as error:
-        error.__traceback__ = None  # which holds on to what filled the memory
-        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+    except (InputError, MemoryError) as error:
+        print(f"error: {explanation(error)}", file=sys.stderr)
         return 2
     except BrokenPipeError:  # as in `ssa ... | head`
         _abandon_stdout()
@@ -49,13 +45,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _abandon_stdout() -> None:
-    """Python would otherwise try the failed write again as it exits."""
+    """Discard what is left to print, or Python would try the failed write again as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
 def _output_placed(arguments: Namespace) -> Iterator[None]:
-    """A finished file is renamed into place, which would replace a link, a pipe or a device."""
+    """Write through an -o that is a link, a pipe or a device, which a rename would replace."""
     output = getattr(arguments, "output", None)
     if output in ("-", "/dev/stdout"):
         arguments.output = None

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 def main(arguments: Namespace) -> None:
     options = {key: getattr(arguments, key) for key in ("window", "anchor", "min_mapq", "threads")}
     annotation = read_annotation(arguments.genes)
-    found = count_reads(arguments.bam, annotation, **options)
-    counts = pd.DataFrame({"gene_id": found.gene_ids, "count": found.counts})
+    reads = count_reads(arguments.bam, annotation, **options)
+    counts = pd.DataFrame({"gene_id": reads.gene_ids, "count": reads.counts})
     write_tsv(with_symbols(counts, annotation), arguments.output)
-    log.info("%d of %d records pass the filters.", found.library_size, found.records)
+    log.info("%d of %d records pass the filters.", reads.library_size, reads.records)

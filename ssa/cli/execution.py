@@ -17,34 +17,33 @@ from typing import Any, TextIO
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-from ssa.cli.run_options import (
-    call_snakemake,
-    shows_progress,
-)
+from ssa.cli.run_options import call_snakemake, shows_progress
 from ssa.messages import muted
 from ssa.pipeline.closing import FOR_TERMINAL, LAUNCHED
 from ssa.pipeline.failures import Failures
 
+_LOGGER = logging.getLogger("snakemake")  # above Snakemake's own, whose handlers it resets
 _BAR = "{percentage:3.0f}% |{bar:20}| {n}/{total_fmt} jobs, {elapsed}, {desc}"
 # The least seconds between two lines: for a new stage, and for more of the same.
 _NEW_STAGE, _SAME_STAGE = 10, 120
 
 
 def execute(options: Namespace, parser: ArgumentParser, folder: Path, log: Path | None) -> int:
-    """Returns the exit status. With no `log`, Snakemake's text is shown."""
+    """Run Snakemake, and return the exit status. With no `log`, its own text is shown."""
     failures, progress, printed = Failures(), Progress(), io.StringIO()
     with ExitStack() as stack:
         stack.enter_context(muted())
-        stack.enter_context(_listening(failures, progress))
+        for listener in (failures, progress):
+            _LOGGER.addHandler(listener)
+            stack.callback(_LOGGER.removeHandler, listener)
         signals = stack.enter_context(_noting_interruptions())
         os.environ[LAUNCHED] = "1"
         stack.callback(os.environ.pop, LAUNCHED)
         if log:
-            terminal = stack.enter_context(_stderr_into(log))
+            progress.terminal = stack.enter_context(_stderr_into(log))
             stack.enter_context(redirect_stdout(printed))
-            stack.enter_context(_listening(_Notices(terminal)))
             if shows_progress(options):
-                stack.enter_context(progress.shown(terminal))
+                stack.enter_context(progress.shown(progress.terminal))
         succeeded = call_snakemake(options, parser)
     print(printed.getvalue(), end="")
     if succeeded:
@@ -59,20 +58,8 @@ def execute(options: Namespace, parser: ArgumentParser, folder: Path, log: Path 
 
 
 @contextmanager
-def _listening(*handlers: logging.Handler) -> Iterator[None]:
-    logger = logging.getLogger("snakemake")  # above Snakemake's own, whose handlers it resets
-    for handler in handlers:
-        logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        for handler in handlers:
-            logger.removeHandler(handler)
-
-
-@contextmanager
 def _noting_interruptions() -> Iterator[list[int]]:
-    """Snakemake catches Ctrl-C to tidy up, and then ends as it does after a failure."""
+    """Yield a list that notes Ctrl-C, after which Snakemake ends just as it does on a failure."""
     noted: list[int] = []
 
     def note(number: int, _: object) -> None:
@@ -104,18 +91,6 @@ def _stderr_into(log: Path) -> Iterator[TextIO]:
             os.dup2(real.fileno(), 2)
 
 
-class _Notices(logging.Handler):
-    """Prints the workflow's own warnings above the progress bar."""
-
-    def __init__(self, terminal: TextIO) -> None:
-        super().__init__()
-        self._terminal = terminal
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if getattr(record, FOR_TERMINAL, False):
-            tqdm.write(record.getMessage(), file=self._terminal)
-
-
 class Progress(logging.Handler):
     """Listens to Snakemake's logger. The stage is the rule with the most jobs under way."""
 
@@ -123,10 +98,13 @@ class Progress(logging.Handler):
         super().__init__()
         self.done, self.total, self.stage = 0, 0, "planning"
         self.stopping = False  # as it is after SIGTERM
+        self.terminal: TextIO | None = None  # set while Snakemake's text goes to a log
         self._running: dict[int, str] = {}
         self._failed: set[int] = set()
 
     def emit(self, record: Any) -> None:
+        if self.terminal and getattr(record, FOR_TERMINAL, False):
+            tqdm.write(record.getMessage(), file=self.terminal)  # above the progress bar
         match getattr(record, "event", None):
             case LogEvent.RUN_INFO if hasattr(record, "stats"):
                 self.total = record.stats["total"]

@@ -19,21 +19,16 @@ def main(arguments: Namespace) -> None:
     example = arguments.start == "example"
     starter = [EXAMPLE_CONFIG] if example else sorted(PACKAGE.glob(f"starters/{arguments.start}/*"))
     files = {folder / file.name: file.read_text().replace("STUDY_NAME", name) for file in starter}
+    command = ["ssa", "run", str(folder / "config.yaml")]
     if arguments.slurm:
-        profile = {
-            folder / "slurm/config.yaml": (WORKFLOW / "profiles/slurm/config.yaml").read_text()
-        }
-        files = profile if (folder / "config.yaml").exists() else files | profile
+        if (folder / "config.yaml").exists():  # the study is there, and gets only the profile
+            files.clear()
+        files[folder / "slurm/config.yaml"] = (WORKFLOW / "profiles/slurm/config.yaml").read_text()
+        command += ["--profile", str(folder / "slurm")]
     for path in files:
         if path.exists():
             raise InputError(f"{path}: already exists. Choose another folder, or move it away.")
     for path, text in files.items():
         write_text(path, text)
-    command = ["ssa", "run", str(folder / "config.yaml")]
-    if arguments.slurm:
-        command += ["--profile", str(folder / "slurm")]
-    log.info(
-        "Wrote %s. Edit what you need to, then:\n  %s",
-        " and ".join(map(str, files)),
-        shlex.join(command),
-    )
+    written = " and ".join(map(str, files))
+    log.info("Wrote %s. Edit what you need to, then:\n  %s", written, shlex.join(command))

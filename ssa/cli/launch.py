@@ -13,18 +13,8 @@ from pathlib import Path
 
 from snakemake.utils import available_cpu_count
 
+from ssa.cli import run_options
 from ssa.cli.execution import execute
-from ssa.cli.run_options import (
-    SNAKEFILE,
-    call_snakemake,
-    overrides,
-    parse,
-    remakes_results,
-    runs_jobs,
-    runs_whole_study,
-    shows_text,
-    split_config,
-)
 from ssa.errors import InputError
 from ssa.layout import STATE
 from ssa.messages import muted
@@ -38,21 +28,20 @@ from ssa.report.ownership import whereabouts
 
 
 def launch(given: Sequence[str]) -> int:
-    config_file, words = split_config(given)
+    config_file, words = run_options.split_config(given)
     verbose = "--verbose" in words
     if verbose:  # a second one is Snakemake's, which adds its debugging text
         words.remove("--verbose")
-    parser, options = parse(words)
+    parser, options = run_options.parse(words)
     if options.configfile:
         raise InputError("`ssa run` takes one config. Override its keys with --config key=value.")
     folder = Path(options.directory or config_file.parent).absolute()
     folder.mkdir(parents=True, exist_ok=True)
-    with set_aside_if_refused(
-        folder, partial(_name, config_file, options), partial(remakes_results, options)
-    ):
+    study_name = partial(_name, config_file, options)
+    with set_aside_if_refused(folder, study_name, partial(run_options.remakes_results, options)):
         settings = read_yaml(config_file)
         if "simulations" in settings:
-            name = (settings | overrides(options)).get("name") or "simulations"
+            name = (settings | run_options.overrides(options)).get("name") or "simulations"
             results, handed_over = folder / "results" / str(name), config_file
         else:
             results, handed_over = _check_study(config_file, options, folder)
@@ -64,20 +53,20 @@ def launch(given: Sequence[str]) -> int:
         options.max_jobs_per_timespan = None
     if not (options.cores or options.jobs or options.executor):
         options.cores = available_cpu_count()
-    if not runs_jobs(options):
-        return 0 if call_snakemake(options, parser) else 1
+    if not run_options.runs_jobs(options):
+        return 0 if run_options.call_snakemake(options, parser) else 1
 
     with _sole_run(folder / STATE / f"{results.name}.running", results.name) as was_killed:
         if was_killed:
-            unlock = [sys.executable, "-m", "snakemake", *SNAKEFILE, "--directory", str(folder)]
-            unlock += ["--configfile", str(handed_over), "--cores", "1", "--unlock"]
+            unlock = [sys.executable, "-m", "snakemake", *run_options.SNAKEFILE, "--unlock"]
+            unlock += ["--directory", str(folder), "--configfile", str(handed_over), "--cores", "1"]
             unlock += ["--config", *(options.config or [])]
             subprocess.run(unlock, capture_output=True, check=False)
-        log = None if verbose or shows_text(options) else results / "logs/snakemake.log"
+        log = None if verbose or run_options.shows_text(options) else results / "logs/snakemake.log"
         status = execute(options, parser, folder, log)
     if status and (earlier := whereabouts(results)):
         print(earlier.strip(), file=sys.stderr)
-    if status == 0 and runs_whole_study(options):
+    if status == 0 and run_options.runs_whole_study(options):
         here = results.relative_to(Path.cwd()) if results.is_relative_to(Path.cwd()) else results
         print(f"Results are in {here}/." if "simulations" in settings else closing_text(here))
     return status
@@ -86,7 +75,7 @@ def launch(given: Sequence[str]) -> int:
 def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[Path, Path]:
     """Find mistakes first. Returns the results' folder, and the config to hand to Snakemake."""
     with chdir(folder), muted():  # the warnings are printed with the result
-        plan = load_plan([config_file], overrides(options))
+        plan = load_plan([config_file], run_options.overrides(options))
         local_study(plan)
         refuse_others_files(plan)
     pointer = folder / STATE / f"{digest(str(config_file))}.json"
@@ -95,9 +84,9 @@ def _check_study(config_file: Path, options: Namespace, folder: Path) -> tuple[P
 
 
 def _name(config_file: Path, options: Namespace) -> object:
-    """A config that can't be read still shows its name, on a line of its own."""
+    """The study's name. A config that can't be read may still show it, on a line of its own."""
     try:
-        return (read_yaml(config_file) | overrides(options)).get("name", "")
+        return (read_yaml(config_file) | run_options.overrides(options)).get("name", "")
     except InputError:
         text = config_file.read_text(errors="replace") if config_file.is_file() else ""
         return "".join(re.findall(r"""(?m)^name: *["']?(.*?)["']? *(?:#.*)?$""", text)[:1])

@@ -13,7 +13,6 @@ STARTING_POINTS = (
     *("tables", "peaks", "proteins", "time-course"),
     *("bams", "fastqs", "geo", "example", "macrophage"),
 )
-_EACH = "; give it once for all tables, or once for each"
 _TAKING_NAMES = (
     *("--column", "--effect-column", "--gene-column", "--covariate", "--numeric-covariate"),
     *("--treated", "--control", "--baseline", "--assay", "--ignore-column"),
@@ -39,7 +38,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _with_names_attached(words: list[str]) -> list[str]:
-    """argparse takes a name such as -Log(P-value) for an option, unless = joins it to its flag."""
+    """Join a name such as -Log(P-value) to its flag with =, or argparse takes it for an option."""
     joined: list[str] = []
     for word in words:
         is_option = word.startswith("--") or word in ("-o", "-h")
@@ -74,15 +73,21 @@ def build_parser() -> argparse.ArgumentParser:
         if name not in ("init", "run"):
             command.add_argument("-o", "--output", metavar="FILE", help="a TSV (default: stdout)")
         if name in ("discover", "expression"):
-            command.add_argument(
-                "--accept",
-                action="append",
-                default=[],
-                choices=STOPS,
-                metavar="STOP",
-                help="go on past a stop that you have looked into, by the name in its message",
-            )
+            summary = "go on past a stop that you have looked into, by the name in its message"
+            _add_list(command, "--accept", "STOP", summary, choices=STOPS)
     return parser
+
+
+def _add_choice(parser: argparse.ArgumentParser, flag: str, choices: list[str], help: str) -> None:
+    """An option whose default is the first of its choices."""
+    parser.add_argument(flag, choices=choices, default=choices[0], help=help)
+
+
+def _add_list(
+    parser: argparse.ArgumentParser, flag: str, metavar: str, help: str, **settings: Any
+) -> None:
+    """An option that may be given any number of times."""
+    parser.add_argument(flag, action="append", default=[], metavar=metavar, help=help, **settings)
 
 
 def _init(parser: argparse.ArgumentParser) -> None:
@@ -117,6 +122,13 @@ def _run(parser: argparse.ArgumentParser) -> None:
 
 def _discover(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+
+    def add_by_table(flag: str, what: str, blank: str = "", **settings: Any) -> None:
+        """`blank` is the kind of table that '' may be given for."""
+        usage = "give it once for all tables, or once for each"
+        usage += f", with '' for {blank}" if blank else ""
+        add(flag, action="append", help=f"{what}; {usage}", **settings)
+
     add(
         "tables",
         nargs="+",
@@ -124,36 +136,19 @@ def _discover(parser: argparse.ArgumentParser) -> None:
         help="two or more tables, with a row for each gene or peak",
     )
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
-    add(
+    _add_choice(
+        parser,
         "--bound",
-        choices=["auto", "product", "adaptive", "calibrated", "joint"],
-        default="auto",
-        help="the method: auto (the default) lets ssa choose, and product is Zhao and Nguyen's",
+        ["auto", "product", "adaptive", "calibrated", "joint"],
+        "the method: auto (the default) lets ssa choose, and product is Zhao and Nguyen's",
     )
-    add(
-        "--direction",
-        choices=["any", "same", "opposite"],
-        default="any",
-        help="which signs of change count as a joint response (default: any)",
-    )
-    add(
-        "--column",
-        action="append",
-        metavar="NAME",
-        help=f"the statistic's column, by header or number{_EACH}",
-    )
-    add(
-        "--effect-column",
-        action="append",
-        metavar="NAME",
-        help=f"the column of signed effects{_EACH}, with '' for one that is recognised",
-    )
-    add(
-        "--scale",
-        action="append",
-        choices=["auto", "p_value", "log_p_value", "signed", "larger"],
-        help=f"what that column holds{_EACH}",
-    )
+    signs = "which signs of change count as a joint response (default: any)"
+    _add_choice(parser, "--direction", ["any", "same", "opposite"], signs)
+    recognised = "one that is recognised"
+    add_by_table("--column", "the statistic's column, by header or number", metavar="NAME")
+    add_by_table("--effect-column", "the column of signed effects", recognised, metavar="NAME")
+    scales = ["auto", "p_value", "log_p_value", "signed", "larger"]
+    add_by_table("--scale", "what that column holds", choices=scales)
     add(
         "--looseness",
         action="append",
@@ -163,25 +158,10 @@ def _discover(parser: argparse.ArgumentParser) -> None:
     )
     add("--rho", type=float, default=0.0, help="a constant added to the bound (default: 0)")
     add("--no-rank", dest="rank", action="store_false", help="keep the statistics' own scale")
-    add(
-        "--thresholds",
-        choices=["one", "two"],
-        default="one",
-        help="two: one for each of two tables",
-    )
-    add(
-        "--gene-column",
-        action="append",
-        metavar="NAME",
-        help=f"the column that names the genes{_EACH}, with '' for one that is recognised",
-    )
-    add(
-        "--features",
-        action="append",
-        metavar="FILE",
-        help=f"a table of each row's gene, for isoforms, sites, probes or orthologs{_EACH}, with "
-        "'' for one that needs none",
-    )
+    _add_choice(parser, "--thresholds", ["one", "two"], "two: one for each of two tables")
+    add_by_table("--gene-column", "the column that names the genes", recognised, metavar="NAME")
+    features = "a table of each row's gene, for isoforms, sites, probes or orthologs"
+    add_by_table("--features", features, "one that needs none", metavar="FILE")
     add(
         "--genes",
         metavar="FILE",
@@ -192,19 +172,14 @@ def _discover(parser: argparse.ArgumentParser) -> None:
 
 
 def _window(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "--window",
         type=int,
         default=100_000,
         help="bases on each side of a gene's anchor (default: 100000)",
     )
-    add(
-        "--anchor",
-        choices=["body", "tss", "promoters"],
-        default="body",
-        help="the whole gene (the default), its outermost start site, or all of its start sites",
-    )
+    anchors = "the whole gene (the default), its outermost start site, or all of its start sites"
+    _add_choice(parser, "--anchor", ["body", "tss", "promoters"], anchors)
 
 
 def _expression(parser: argparse.ArgumentParser) -> None:
@@ -220,31 +195,16 @@ def _expression(parser: argparse.ArgumentParser) -> None:
     add("--control", metavar="LEVEL", help="the condition that it is compared with")
     add("--design", metavar="FORMULA", help="in place of those two, such as '~ sex + timepoint'")
     add("--test", default="", metavar="TERM", help="the design's term to test (default: the last)")
-    add(
-        "--baseline",
-        action="append",
-        default=[],
-        metavar="COLUMN=LEVEL",
-        help="a factor's reference level",
-    )
-    add(
-        "--kind",
-        choices=["expression", "continuous"],
-        default="expression",
-        help="read counts (the default), or intensities, logarithms or proportions",
-    )
+    _add_list(parser, "--baseline", "COLUMN=LEVEL", "a factor's reference level")
+    kinds = "read counts (the default), or intensities, logarithms or proportions"
+    _add_choice(parser, "--kind", ["expression", "continuous"], kinds)
     add("--transform", choices=["auto", "none", "log2", "logit"], help="of continuous values")
     add("--normalize", choices=["median", "none"], help="of continuous values")
     add("--assay", metavar="NAME", help="the rows to use, if the sheet has several assays")
-    for flag, kind in [("--covariate", "categories"), ("--numeric-covariate", "numbers")]:
-        add(flag, action="append", default=[], metavar="COLUMN", help=f"{kind} to adjust for")
-    add(
-        "--ignore-column",
-        action="append",
-        default=[],
-        metavar="COLUMN",
-        help="a column of the sheet that you have chosen not to adjust for",
-    )
+    _add_list(parser, "--covariate", "COLUMN", "categories to adjust for")
+    _add_list(parser, "--numeric-covariate", "COLUMN", "numbers to adjust for")
+    ignored = "a column of the sheet that you have chosen not to adjust for"
+    _add_list(parser, "--ignore-column", "COLUMN", ignored)
     add("--gene-column", default="", metavar="NAME", help="the column that names the genes")
     add("--genes", metavar="FILE", help="an annotation, for symbols and to add up transcripts")
 

@@ -61,7 +61,7 @@ def parse(words: list[str]) -> tuple[ArgumentParser, Namespace]:
 
 
 def call_snakemake(options: Namespace, parser: ArgumentParser) -> bool:
-    """Whether it succeeded. It reports any error itself, except one in the options."""
+    """Run Snakemake and say whether it succeeded. It reports all errors but those in options."""
     try:
         return args_to_api(options, parser)
     except (CliException, WorkflowError) as error:
@@ -85,7 +85,7 @@ def remakes_results(options: Namespace) -> bool:
 
 
 def command_remakes_results() -> bool:
-    """The same for this process, if it is a `snakemake` or `ssa` command.
+    """Whether this process is a `snakemake` or `ssa` command that remakes results.
 
     While the Snakefile is read, only the command line tells a run from a dry run and the like.
     """

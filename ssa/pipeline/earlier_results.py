@@ -53,7 +53,7 @@ def set_aside_if_refused(
 
 
 def _is_running(folder: Path, study: str) -> bool:
-    """Another run may be at work on the config as it was, and it needs its files."""
+    """Whether another run, begun before the config was spoilt, still needs the study's files."""
     for lock in folder.glob(".snakemake/locks/*.output.lock"):
         with suppress(OSError):
             if f"{study}/" in lock.read_text(errors="replace"):

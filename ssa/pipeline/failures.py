@@ -37,7 +37,7 @@ class _Job:
     of_one_sample: bool = False
 
     def read(self, logs: Sequence[str]) -> str:
-        """A cluster job that never starts leaves an earlier run's log, which is passed over."""
+        """The text of those logs that the job wrote. One that never started leaves an old log."""
         texts = []
         for log in logs:
             if _state(log) != self.stale.get(log):
@@ -161,7 +161,7 @@ def _state(log: str) -> object:
 
 
 def _is_full(folder: Path) -> bool:
-    """On a full disk a job's log may be empty, and free space doesn't show a quota."""
+    """Whether a trial write fails. A job's log may be empty, and free space shows no quota."""
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             file.write(os.urandom(2**20))

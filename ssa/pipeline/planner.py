@@ -16,8 +16,7 @@ from ssa.archives.references import AT_UCSC, reference_name, reference_source
 from ssa.archives.resolution import Resolution
 from ssa.genome.chromosomes import BUILDS_WITH_ALTERNATES
 from ssa.paths import digest, slug
-from ssa.pipeline.lookup_digest import lookup_digest
-from ssa.pipeline.releases import began_untrimmed, genome_folder
+from ssa.pipeline.releases import began_untrimmed, genome_folder, lookup_digest
 from ssa.pipeline.reruns import digest_of_content, digest_of_ends
 from ssa.plan.assay import Assay
 from ssa.plan.plan import Plan
@@ -44,9 +43,10 @@ def local_study(plan: Plan) -> Study | None:
 
 
 class Planner:
-    """`look_up` gives the archives' answers. It is called only when a question needs them.
+    """Answers the rules' questions about a study.
 
-    A study whose sheet is from GEO is then checked inside `checking()`.
+    `look_up` gives the archives' answers, and is called only when a question needs them. A study
+    whose sheet is from GEO is then checked inside `checking()`.
     """
 
     def __init__(
@@ -84,12 +84,12 @@ class Planner:
 
     @cached_property
     def trim(self) -> bool:
-        """Unless the config says, a stored study goes on as it began, and a new one is trimmed."""
+        """Whether to trim reads. By default they are, unless the study began untrimmed."""
         trim = self.plan.trim
         return not began_untrimmed(self.plan.results) if trim is None else trim
 
     def study_digest(self, _: Wildcards) -> str:
-        """It changes with any setting or sample."""
+        """A digest that changes with any setting or sample."""
         return digest(repr([self.plan.as_config(), self.study.listed, self.study.warnings]))
 
     def lookup_digest(self, _: Wildcards) -> str:
@@ -130,7 +130,7 @@ class Planner:
         return [sample for sample in self.compared(wildcards) if sample.stage != "table"]
 
     def group_digest(self, wildcards: Wildcards) -> str:
-        """It changes with whatever a group's analysis depends on, but for its files' content.
+        """A digest of whatever a group's analysis depends on, but for its files' content.
 
         Snakemake logs a parameter that has changed, and a digest shows no URL's password.
         """
@@ -175,7 +175,7 @@ class Planner:
 
     @property
     def given_files(self) -> list[str]:
-        """The same, after those of the samples' tables and alignments."""
+        """The paths and URLs of the samples' tables and alignments, and the side files."""
         return [sample.file for sample in self.study.samples] + self.side_files
 
     @cached_property
@@ -233,8 +233,7 @@ class Planner:
 
     @property
     def genes_from_ucsc(self) -> bool:
-        given = self.plan.reference.annotation
-        return "annotation" in self.reference_names and not given
+        return "annotation" in self.reference_names and not self.plan.reference.annotation
 
     @cached_property
     def reference_names(self) -> dict[str, str]:

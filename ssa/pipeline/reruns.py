@@ -65,12 +65,9 @@ def remembered(file: str, kind: str, work: Callable[[str], str]) -> str:
     """
     stat = Path(file).stat()
     state = f"{Path(file).resolve()} {stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
-    if stat.st_size > _LARGE:
-        return _kept_on_disk(Path(STATE, f"{digest(state)}.{kind}"), file, work)
-    return _kept_in_memory(state, file, work)
-
-
-def _kept_on_disk(memo: Path, file: str, work: Callable[[str], str]) -> str:
+    if stat.st_size <= _LARGE:
+        return _kept_in_memory(state, file, work)
+    memo = Path(STATE, f"{digest(state)}.{kind}")
     with suppress(OSError):
         return memo.read_text()
     result = work(file)

@@ -26,7 +26,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from ssa.errors import OUT_OF_MEMORY, InputError
+from ssa.errors import InputError, explanation
 from ssa.messages import shown
 from ssa.paths import File, NamedFile, paths_in_errors
 
@@ -39,8 +39,7 @@ _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 _DIED = "Python was killed or crashed, most likely for lack of memory."
-
-NAME_BYTES = 64
+_NAME_BYTES = 64
 
 
 class Job(NamedTuple):
@@ -59,7 +58,7 @@ def serve(descriptor: int) -> None:
     gc.set_threshold(100_000)  # imports and figures make many objects, and free few
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that the system clears finished forks away
     with socket.socket(fileno=descriptor) as requests, suppress(KeyboardInterrupt):
-        while (request := socket.recv_fds(requests, NAME_BYTES, 2))[0]:
+        while (request := socket.recv_fds(requests, _NAME_BYTES, 2))[0]:
             step, descriptors = request[0].decode().strip(), request[1]
             with suppress(Exception):  # the job meets it again, and has a log to put it in
                 import_module(f"ssa.steps.{step.partition('.')[0]}")
@@ -97,13 +96,10 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
             arguments = {key: job.arguments[key] for key in inspect.signature(work).parameters}
             with paths_in_errors(job.names):
                 return work(**arguments), ""
-        except InputError as error:
-            logging.getLogger("ssa").error("%s", error)
-            return None, str(error)
-        except MemoryError as error:
-            error.__traceback__ = None  # which holds on to what filled the memory
-            logging.getLogger("ssa").error("%s", OUT_OF_MEMORY)
-            return None, OUT_OF_MEMORY
+        except (InputError, MemoryError) as error:
+            mistake = explanation(error)
+            logging.getLogger("ssa").error("%s", mistake)
+            return None, mistake
         except KeyboardInterrupt:
             return None, "Interrupted."
         except Exception as error:
@@ -113,7 +109,7 @@ def _attempt(step: str, job: Job) -> tuple[Any, str]:
 
 
 class _Server:
-    """It is started when first asked for something, and again if it has been killed."""
+    """The process that forks the jobs. It starts on first use, and again if it has been killed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -124,16 +120,16 @@ class _Server:
         with self._lock:
             if not self._process or self._process.poll() is not None:
                 self._start()
-            socket.send_fds(self._socket, [step.encode().ljust(NAME_BYTES)], descriptors)
+            socket.send_fds(self._socket, [step.encode().ljust(_NAME_BYTES)], descriptors)
 
     def _start(self) -> None:
-        self._socket, theirs = socket.socketpair()
-        with theirs:
+        self._socket, servers_end = socket.socketpair()
+        with servers_end:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, str(theirs.fileno()), *map(str, sys.path)],
+                [sys.executable, "-c", _START, str(servers_end.fileno()), *map(str, sys.path)],
                 stdin=subprocess.DEVNULL,
                 env=os.environ | _ONE_THREAD,
-                pass_fds=[theirs.fileno()],
+                pass_fds=[servers_end.fileno()],
             )
 
     def _stop(self) -> None:
@@ -174,13 +170,13 @@ def run_step(
         is_one = isinstance(files, str)
         arguments[key] = named(str(files)) if is_one else [named(str(file)) for file in files]
     job = Job(arguments, str(rule["log"][0]), Path.cwd(), rule["resources"]["tmpdir"], known)
-    ours, theirs = Pipe()
+    connection, forks_end = Pipe()
     try:
-        with ours:
-            with theirs:
-                _server.ask(step, theirs.fileno(), 2)
-            ours.send(job)
-            result, failure = ours.recv()
+        with connection:
+            with forks_end:
+                _server.ask(step, forks_end.fileno(), 2)
+            connection.send(job)
+            result, failure = connection.recv()
     except (EOFError, OSError):
         result, failure = None, _DIED
         with suppress(OSError), Path(job.log).open("a", encoding="utf-8") as log:

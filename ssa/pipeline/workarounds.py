@@ -92,7 +92,7 @@ def load_study(workflow: Workflow, given: Mapping[str, Any]) -> tuple[Plan, Stud
 
 
 def _plan(workflow: Workflow, given: Mapping[str, Any]) -> Plan:
-    """Snakemake's `config` doesn't say which file a path was written in, so files are read again.
+    """The run's plan. Files are read again, as `config` doesn't say which one a path is from.
 
     A `configfile:` directive can't name the example, as it would be merged into every study.
     """
@@ -116,7 +116,7 @@ def _with_paths(given: Any, written: Any, located: Any) -> Any:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Snakemake prints any error but its own with a traceback."""
+    """Turn an InputError into Snakemake's own, the only kind that it prints with no traceback."""
     try:
         yield
     except InputError as error:
@@ -132,7 +132,7 @@ def set_limit(workflow: Workflow, resource: str, amount: int) -> None:
 
 
 def limit_memory(workflow: Workflow) -> None:
-    """Snakemake starts local jobs whatever memory they ask for, unless it is told what there is.
+    """Tell Snakemake the machine's memory, or it would start local jobs whatever they ask for.
 
     While the Snakefile is read, only the lack of a limit on jobs shows that a run is local.
     """

@@ -65,21 +65,25 @@ def read_spans(path: File, min_mapq: int, threads: int = 1) -> Iterator[Spans]:
         raise damaged(path, f"in the container at byte {offset:,}")
     counted = COUNTED.tolist()
     with opened(path, threads) as file:
-        reads, strays = _records(path, file), 0
+        earlier = strays = 0
         while True:
             values: list[int] = []
             records = 0
-            for read in islice(reads, _BATCH):
-                records += 1
-                chrom, start = read.reference_id, read.reference_start
-                if chrom < 0 or start < 0:
-                    strays += start >= 0
-                elif counted[read.flag] and read.mapping_quality >= min_mapq:
-                    end = read.reference_end
-                    if end is not None:
-                        values += chrom, start, end
+            try:
+                for read in islice(file, _BATCH):
+                    records += 1
+                    chrom, start = read.reference_id, read.reference_start
+                    if chrom < 0 or start < 0:
+                        strays += start >= 0
+                    elif counted[read.flag] and read.mapping_quality >= min_mapq:
+                        end = read.reference_end
+                        if end is not None:
+                            values += chrom, start, end
+            except (OSError, ValueError) as error:
+                raise damaged(path, f"at record {earlier + records + 1:,}") from error
             if not records:
                 break
+            earlier += records
             chroms, starts, ends = np.array(values, np.int64).reshape(-1, 3).T
             yield Spans(chroms, starts, np.maximum(ends, starts + 1), records)
         # htslib passes such lines on as unmapped reads.
@@ -171,13 +175,3 @@ def _destructors_silenced() -> Iterator[None]:
             yield
     finally:
         sys.unraisablehook = hook
-
-
-def _records(path: File, file: pysam.AlignmentFile) -> Iterator[pysam.AlignedSegment]:
-    number = 0
-    try:
-        for read in file:
-            number += 1
-            yield read
-    except (OSError, ValueError) as error:
-        raise damaged(path, f"at record {number + 1:,}") from error

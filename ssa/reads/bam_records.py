@@ -72,7 +72,7 @@ class Records:
 
     def guess(self, blocks: Integers, end: int) -> Integers:
         """The first likely start of a record in each block, for those that show one."""
-        found, near = [], 0
+        guesses, near = [], 0
         # htslib starts each block with a record; other writers cut records anywhere.
         for far in _SEARCHES:
             inside = blocks[blocks + far + FIXED <= end]
@@ -86,9 +86,9 @@ class Records:
             places = inside[row] + near + column
             likely = self._likely(places, end)
             row, first = np.unique(row[likely], return_index=True)
-            found.append(places[likely][first])
+            guesses.append(places[likely][first])
             blocks, near = np.delete(inside, row), far
-        return np.unique(np.concatenate(found)) if found else blocks[:0]
+        return np.unique(np.concatenate(guesses)) if guesses else blocks[:0]
 
     def decode(self, starts: Integers, min_mapq: int) -> Spans:
         """Check whole records as htslib does, and give the spans of those that count."""
@@ -145,9 +145,9 @@ class Records:
                 at = np.minimum(words[at].astype(np.int64) + at + four, limits)
                 steps.append(at)
         chains = np.array(steps).T.copy()
-        found = chains < limits[:, None]
-        lasts = chains[np.arange(len(firsts) - 1), found[:-1].sum(axis=1) - 1]
-        return chains[found] if (lasts + 4 + words[lasts] == firsts[1:]).all() else None
+        reached = chains < limits[:, None]
+        lasts = chains[np.arange(len(firsts) - 1), reached[:-1].sum(axis=1) - 1]
+        return chains[reached] if (lasts + 4 + words[lasts] == firsts[1:]).all() else None
 
     def _walk_singly(self, at: int, end: int) -> Integers:
         starts, data, read = [], self._bytes.data, _SIZE.unpack_from

@@ -55,11 +55,11 @@ def survey(path: str | Path) -> Survey:
 
 
 def index_reads(surveys: Mapping[str, Survey]) -> list[str]:
-    """Those of one library's files that hold only barcodes, beside others with its fragments.
+    """Those of a library's files that hold only barcodes, if others hold its fragments.
 
     fastp drops a pair if either mate is too short, and an aligner places a short one anywhere.
     """
-    short = [file for file, found in surveys.items() if found.longest <= LONGEST_INDEX]
+    short = [file for file in surveys if surveys[file].longest <= LONGEST_INDEX]
     return short if len(short) < len(surveys) else []
 
 
@@ -72,7 +72,7 @@ class Staged(NamedTuple):
 
 
 def count_records(path: str | Path) -> int:
-    """The number of reads. The aligners take a file that is cut short without a word."""
+    """The number of reads. A file that is cut short is refused, as the aligners would take it."""
     lines, start, tail = 0, b"", b""
     for chunk in read_chunks(path, math.inf):
         lines += chunk.count(b"\n")
@@ -108,15 +108,15 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path, trim: bool = 
         run = [file for file in given if file not in indexes]
         if not run:
             continue
-        counts, found = [sizes[file] for file in run], [surveys[file] for file in run]
+        counts, mates = [sizes[file] for file in run], [surveys[file] for file in run]
         if len(set(counts)) > 1:
             raise InputError(
                 f"{run[0]} has {counts[0]:,} reads but its mate {run[1]} has {counts[1]:,}. "
                 "Give mates that list the same reads in the same order."
             )
         total += counts[0]
-        with_adapter += counts[0] * max(mate.adapter_rate for mate in found)
-        with_tail += counts[0] * max(mate.poly_g_rate for mate in found)
+        with_adapter += counts[0] * max(mate.adapter_rate for mate in mates)
+        with_tail += counts[0] * max(mate.poly_g_rate for mate in mates)
         links = []
         for option, file in zip(["-1", "-2"] if len(run) == 2 else ["-U"], run, strict=True):
             with Path(file).open("rb") as start:
@@ -128,7 +128,7 @@ def stage_reads(runs: Sequence[Sequence[str]], folder: str | Path, trim: bool = 
             links.append(link)
         words = [f"--in{mate} {link}" for mate, link in enumerate(links, 1)]
         # Left to look for an adapter itself, fastp can take an abundant transcript for one.
-        named = zip(["--adapter_sequence", "--adapter_sequence_r2"], found, strict=False)
+        named = zip(["--adapter_sequence", "--adapter_sequence_r2"], mates, strict=False)
         words += [f"{option} {mate.adapter}" for option, mate in named]
         trimming.append(" ".join(words) + "\n")
     first, second, single = (",".join(files) for files in options.values())

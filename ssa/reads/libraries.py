@@ -12,7 +12,6 @@ import pandas as pd
 from ssa.errors import InputError, listing
 from ssa.genome.chromosomes import LEFT_OUT, is_alternate
 from ssa.models.measurements import Library
-from ssa.output import write_json, write_tsv
 from ssa.reads.fastq import LONGEST_INDEX, Staged
 from ssa.tables.counts import STRANDS, choose_strand
 
@@ -86,7 +85,7 @@ def add_alignment_report(library: Library, path: str | Path) -> None:
 def read_feature_counts(
     path: str, summary: str, strandedness: str, name: str
 ) -> tuple[pd.Series, Library]:
-    """Pick one of featureCounts' three columns, counted with -s 0,1,2."""
+    """The counts on the library's strand, of featureCounts' three columns from -s 0,1,2."""
     with Path(path).open(encoding="utf-8") as file:
         version = re.findall(r"(featureCounts) v(\S+);", file.readline())
         table = pd.read_csv(
@@ -99,16 +98,8 @@ def read_feature_counts(
     unique = fates.drop(["Unassigned_Unmapped", "Unassigned_MultiMapping"], errors="ignore").sum()
     counted = int(by_strand[strand].sum())
     rate = counted / unique if unique else 0.0
-    return by_strand[strand], Library(
-        counted, assigned_rate=rate, strandedness=strand, versions=dict(version)
-    )
-
-
-def write_counts(
-    counts: pd.Series, library: Library, table: str, record: str, key: str = "gene_id"
-) -> None:
-    write_tsv(pd.DataFrame({key: counts.index, "count": counts.to_numpy()}), table)
-    write_json(library, record)
+    library = Library(counted, assigned_rate=rate, strandedness=strand, versions=dict(version))
+    return by_strand[strand], library
 
 
 def flags(library: Library, peers: Sequence[Library]) -> Iterator[str]:
@@ -130,7 +121,7 @@ def flags(library: Library, peers: Sequence[Library]) -> Iterator[str]:
 
 
 def warn_of_lost_reads(assay: str, libraries: Mapping[str, Library]) -> None:
-    """Losses that the alignment rate doesn't show, or hardly. `libraries` is by sample."""
+    """Warn of losses that the alignment rate hardly shows. `libraries` is by sample."""
     untrimmed = {name: library for name, library in libraries.items() if not library.trimmed}
     if rates := _high_rates({name: library.adapter_rate for name, library in untrimmed.items()}):
         log.warning(

@@ -36,8 +36,8 @@ def analyse_group(
     }
     open_file = in_memory.Inputs(study, Path()).get
     with accepting(study.plan.accept):
-        found, assay_scores = in_memory.analyse_group(study, group, open_file, genes, counted_here)
-    write_group_tables(group, found, genes, Path(study.plan.results))
-    found.save(result)
+        combined, by_assay = in_memory.analyse_group(study, group, open_file, genes, counted_here)
+    write_group_tables(group, combined, genes, Path(study.plan.results))
+    combined.save(result)
     if scores:
-        save_object(assay_scores, scores)
+        save_object(by_assay, scores)

@@ -22,7 +22,7 @@ def download_run(
 
 
 def download_file(remote: Remote, plan: Plan, file: str) -> None:
-    """It serves `download_reads` too, whose files only go elsewhere."""
+    """Fetch a URL of the config or the sheet. The rule `download_reads` calls this too."""
     if not is_whole(remote, file):
         client = Client.of(plan)
         download(with_ucsc_checksum(remote, client), file, client)

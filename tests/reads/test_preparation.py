@@ -11,7 +11,7 @@ from ssa.output import read_json
 from ssa.pipeline.releases import genome_folder
 from ssa.reads.fastq import count_records, stage_reads
 from ssa.reads.libraries import Library, flags
-from ssa.reads.references import write_genome, write_splice_sites
+from ssa.steps.reference import list_splice_sites, unpack_genome
 from ssa.tables.annotation import read_annotation
 
 READ = "@r\nACGT\n+\n@III\n"
@@ -48,15 +48,16 @@ def test_splice_sites_are_the_exon_bases_beside_each_intron(write, tmp_path):
     line = 'chr1\tx\texon\t{1}\t{2}\t.\t-\t.\tgene_id "g"; transcript_id "{0}";\n'
     annotation = read_annotation(write("a.gtf", "".join(line.format(*exon) for exon in exons)))
     genome = write("g.fa", ">1 first\n" + "ACGTA\n" * 20)
-    write_genome(str(genome), tmp_path / "plain.fa", tmp_path / "lengths.json")
-    write_splice_sites(annotation, tmp_path / "lengths.json", tmp_path / "sites")
+    unpack_genome(str(genome), tmp_path / "plain.fa", tmp_path / "lengths.json")
+    annotation.save(tmp_path / "genes.npz")
+    list_splice_sites(tmp_path / "genes.npz", tmp_path / "lengths.json", tmp_path / "sites")
     assert (tmp_path / "sites").read_text() == "1\t19\t50\t-\n1\t19\t80\t-\n1\t59\t80\t-\n"
 
 
 def test_a_genome_that_is_not_fasta_leaves_nothing(write, tmp_path):
     source = write("g.fa", READ)
     with pytest.raises(InputError, match="not FASTA"):
-        write_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
+        unpack_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
     assert list(tmp_path.iterdir()) == [source]
 
 
@@ -109,7 +110,7 @@ def test_alternates_are_left_out_of_the_genome(write, tmp_path):
         header: f">{header}\n" + "ACGT\n" * 30_000 * n for n, header in enumerate(headers, 1)
     }
     source = write("g.fa.gz", gzip.compress("".join(records.values()).encode(), 0))
-    write_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
+    unpack_genome(str(source), tmp_path / "plain.fa", tmp_path / "lengths.json")
     assert (tmp_path / "plain.fa").read_text() == "".join(map(records.get, PRIMARY))
     assert read_json(tmp_path / "lengths.json")["lengths"] == {
         header.split()[0]: 4 * records[header].count("ACGT") for header in PRIMARY
