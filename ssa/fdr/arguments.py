@@ -43,7 +43,7 @@ def checked_pair(t1: Any, t2: Any) -> tuple[np.ndarray, np.ndarray]:
             "t1 and t2 need one value for each feature and the same length, but their shapes are "
             f"{first.shape} and {second.shape}."
         )
-    if all(index_of(t) is not None for t in (t1, t2)) and not t1.index.equals(t2.index):
+    if _indexes_differ(t1, t2):
         raise InputError("t1 and t2 have different indexes. Put the features in the same order.")
     _refuse_missing(first, "t1", index_of(t1))
     _refuse_missing(second, "t2", index_of(t2))
@@ -80,8 +80,7 @@ def checked_effects(
             f"direction={direction!r} needs `effects`: a signed value, such as a log fold change, "
             "for each of the statistics."
         )
-    labels = index_of(effects), index_of(statistics)
-    if all(index is not None for index in labels) and not labels[0].equals(labels[1]):
+    if _indexes_differ(effects, statistics):
         raise InputError("effects and statistics have different indexes. Put them in one order.")
     if unsigned := [d for d, column in enumerate(signed) if not np.nan_to_num(column).any()]:
         raise InputError(f"Column {unsigned[0]} of effects has no signs. Use direction='any'.")
@@ -135,6 +134,11 @@ def labelled(values: np.ndarray, source: Any, name: str) -> Any:
     import pandas as pd
 
     return pd.Series(values, index=source.index, name=name)
+
+
+def _indexes_differ(first: Any, second: Any) -> bool:
+    are_labelled = index_of(first) is not None and index_of(second) is not None
+    return are_labelled and not first.index.equals(second.index)
 
 
 def _is_number(value: Any) -> bool:

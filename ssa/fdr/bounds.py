@@ -1,10 +1,11 @@
 """The estimated false discovery proportion, FDP(t) = (V(t) + rho) / G(t), under either bound V.
 
-Everything is in numbers of features: S, A, O and G here are n times the shares of the same names
-in docs/method.md, and V is n**2 times. Each is an array over the thresholds t.
+Everything is in numbers of features: S, A, O and G are n times the shares of the same names in the
+paper and docs/method.md, and V is n**2 times. Each is an array over the thresholds t. Only
+thresholds that reject something are tried, so G needs no floor of 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -17,7 +18,10 @@ Counts = Sequence[np.ndarray]
 
 
 def product_fdp(n: int, rho: Any, G: np.ndarray, S: Counts) -> np.ndarray:
-    """The paper's estimate (Propositions 1 and 2): V sums S_d S_e over unordered pairs."""
+    """The paper's estimate: equation 5, or for more than two sequences the ratio in equation 7.
+
+    V is the bound of Propositions 1 and 2. Each pair counts once, so that two sequences give (5).
+    """
     V = sum(S_d * S_e for S_d, S_e in combinations(S, 2))
     return (V + rho * n**2) / (n * G)
 
@@ -25,7 +29,7 @@ def product_fdp(n: int, rho: Any, G: np.ndarray, S: Counts) -> np.ndarray:
 def adaptive_fdp(
     n: int, rho: Any, G: np.ndarray, S: Counts, low: Counts, low_passing: Counts, others: Counts
 ) -> np.ndarray:
-    """The estimate with A_d, survival among features that are low elsewhere, as the null's."""
+    """ssa's estimate. The null's survival is taken to be A_d, that of the features in L_d."""
     A = [n * (1 + passing) / (1 + size) for passing, size in zip(low_passing, low, strict=True)]
     if len(S) == 2:
         V = S[0] * S[1] - np.maximum(0, S[0] - A[0]) * np.maximum(0, S[1] - A[1])
@@ -51,11 +55,12 @@ def adaptive_counts(
     return low, low_passing, others
 
 
-def estimate(bound: str, n: int, rho: Fraction, G: np.ndarray, *counts: Counts) -> np.ndarray:
-    """FDP at each threshold, such that a value exactly equal to alpha compares as equal to it."""
-    formula: Any = product_fdp if bound == "product" else adaptive_fdp
+def estimate(
+    formula: Callable[..., np.ndarray], n: int, rho: Fraction, G: np.ndarray, *counts: Counts
+) -> np.ndarray:
+    """The formula's FDP at each threshold, rounded so that one equal to alpha compares as equal."""
     fdp = formula(n, float(rho), G, *counts)
-    if bound == "product" and not rho:
+    if formula is product_fdp and not rho:
         return fdp  # One division of whole numbers is already correctly rounded.
 
     # Rounding could decide where the estimate is next to a level that someone might choose.

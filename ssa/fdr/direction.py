@@ -6,24 +6,23 @@ import numpy as np
 
 DIRECTIONS = ("any", "same", "opposite")
 
-
-def sign_patterns(direction: str, width: int) -> list[tuple[int, ...]]:
-    """The signs that `width` sequences may have, for a direction other than `any`."""
-    up = (1, -1) if direction == "opposite" else (1,) * width
-    return [up, tuple(-sign for sign in up)]
+Effects = Sequence[np.ndarray] | np.ndarray
 
 
-def fitting_among(
-    effects: np.ndarray, counted: np.ndarray, direction: str, needed: int
-) -> np.ndarray:
-    """Which features have `needed` counted effects that fit. Both are sequences x features."""
+def votes_of(effects: np.ndarray, sequence: int, direction: str) -> np.ndarray:
+    """One sequence's signs, turned so that a feature fits `direction` where all are 1 or all -1."""
     if direction == "any":
-        return counted.sum(axis=0) >= needed
-    patterns = np.array(sign_patterns(direction, len(effects)))[:, :, None]
-    return np.any(np.sum(counted & (np.sign(effects) == patterns), axis=1) >= needed, axis=0)
+        return np.ones(np.shape(effects), np.int8)
+    return -np.sign(effects) if direction == "opposite" and sequence else np.sign(effects)
 
 
-def fitting(effects: Sequence[np.ndarray], direction: str) -> np.ndarray:
+def fitting_among(effects: Effects, counted: np.ndarray, direction: str, needed: int) -> np.ndarray:
+    """Which features have `needed` counted effects that fit. Both are sequences x features."""
+    votes = np.array([votes_of(effect, d, direction) for d, effect in enumerate(effects)])
+    up, down = (np.sum(counted & (votes == way), axis=0) for way in (1, -1))
+    return np.maximum(up, down) >= needed
+
+
+def fitting(effects: Effects, direction: str) -> np.ndarray:
     """Which features' signs fit. An effect that is zero or NaN fits only `any`."""
-    every = np.ones((len(effects), len(effects[0])), bool)
-    return fitting_among(np.asarray(effects), every, direction, len(effects))
+    return fitting_among(effects, np.ones(np.shape(effects), bool), direction, len(effects))

@@ -1,4 +1,4 @@
-"""The proposed procedure (Sections 2.1 and 2.3): one threshold for every sequence."""
+"""The proposed procedure (Sections 2.1 and 2.3, equations 6 and 7), with one threshold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -64,35 +64,36 @@ def discover(
         InputError: For NaN, fewer than two columns, or a setting out of range.
     """
     columns = arguments.checked_columns(statistics)
-    level = float(arguments.checked_alpha(alpha))
-    regulariser = arguments.checked_rho(rho)
+    alpha = float(arguments.checked_alpha(alpha))
+    exact_rho = arguments.checked_rho(rho)
     arguments.check_bound(bound)
     factors = arguments.checked_looseness(looseness, len(columns), rank)
     signed = arguments.checked_effects(effects, direction, statistics, columns.shape)
     n = columns.shape[1]
 
-    # A feature passes in every sequence when its worst depth passes, so those are the only
+    # A feature is in the region of equation 4 when its worst depth passes, so those are the only
     # thresholds to try. At each, G features are rejected and S[d] pass in column d.
     depths = common_depths(columns, rank, factors)
     worst = depths.max(axis=0)
     # A direction lowers G and leaves V, which bounds the false ones among any of these features.
-    fits = slice(None) if signed is None else fitting(list(signed), direction)
+    fits = slice(None) if signed is None else fitting(signed, direction)
     entering = np.bincount(worst[fits])
     thresholds = np.flatnonzero(entering > 0)
     G = np.cumsum(entering[thresholds])
     S = [count_passing(depth, thresholds) for depth in depths]
     if bound == "product":
-        fdp = bounds.estimate(bound, n, regulariser, G, S)
+        fdp = bounds.estimate(bounds.product_fdp, n, exact_rho, G, S)
     else:
         ranks = depths if rank and len(set(factors)) == 1 else rank_depths(columns)
         counts = bounds.adaptive_counts(depths, ranks, thresholds)
-        fdp = bounds.estimate(bound, n, regulariser, G, S, *counts)
+        fdp = bounds.estimate(bounds.adaptive_fdp, n, exact_rho, G, S, *counts)
 
+    # Equations 6 and 7 reject at the loosest threshold whose FDP is at most alpha.
     qvalue_at = np.empty(len(entering))
     qvalue_at[thresholds] = least_over_looser(fdp)
     qvalues = np.ones(n)
     qvalues[fits] = qvalue_at.take(worst[fits])
-    rejected = qvalues <= level
+    rejected = qvalues <= alpha
 
     least_passing = None
     if rejected.any():
@@ -107,9 +108,5 @@ def discover(
 
 
 def least_over_looser(fdp: np.ndarray) -> np.ndarray:
-    """The q-value of the features that enter at each threshold, strictest first.
-
-    The procedure takes the loosest threshold with FDP <= alpha, so a feature's q-value is the least
-    FDP over the thresholds that it passes.
-    """
+    """Each threshold's q-value: the least FDP of it and all looser ones, which come after it."""
     return np.minimum(np.minimum.accumulate(fdp[::-1])[::-1], 1)

@@ -1,7 +1,8 @@
-"""The alternative procedure (Section 3): a threshold of its own for each of two sequences.
+"""The alternative procedure (Section 3, equation 9): a threshold for each of two sequences.
 
 A region is named by its corner (s1, s2), the numbers of features that pass in each sequence. With
-g features inside, it is feasible when s1 * s2 <= alpha * n * g - rho * n**2.
+g features inside, it is feasible when the FDP of equation 8 is at most alpha, that is, when
+s1 * s2 <= alpha * n * g - rho * n**2.
 """
 
 from dataclasses import dataclass
@@ -32,14 +33,14 @@ def rectangles(t1: Any, t2: Any, alpha: float = 0.05, rho: float = 0.0) -> list[
     can be several times alpha when simultaneous signals are few or absent.
     """
     first, second = arguments.checked_pair(t1, t2)
-    level, regulariser = arguments.checked_alpha(alpha), arguments.checked_rho(rho)
+    exact_alpha, exact_rho = arguments.checked_alpha(alpha), arguments.checked_rho(rho)
     n = len(first)
 
     # A region has g <= min(s1, s2), so a feasible one has s1 and s2 of at most alpha * n.
-    most = floor(level * n)
+    most = floor(exact_alpha * n)
     s1, s2 = _at_or_above(first, most), _at_or_above(second, most)
     near = np.flatnonzero((s1 <= most) & (s2 <= most))
-    allowed = _allowed_products(len(near), n, level, regulariser)
+    allowed = _allowed_products(len(near), n, exact_alpha, exact_rho)
 
     # Nor can it hold a feature whose own corner is too costly even with every candidate inside.
     while not (possible := s1[near] * s2[near] <= allowed[len(near)]).all():
@@ -70,7 +71,10 @@ def _allowed_products(most: int, n: int, alpha: Fraction, rho: Fraction) -> np.n
 
 
 def _best_corners(s1: np.ndarray, s2: np.ndarray, allowed: np.ndarray) -> list[tuple[int, int]]:
-    """Tighten the first threshold step by step, trying every second threshold at each."""
+    """The corners of the feasible regions that hold the most features.
+
+    At each step the threshold on s1 is tightened, and all thresholds on s2 are tried.
+    """
     order = np.argsort(s2)
     s1, s2 = s1[order], s2[order]
     best = 1

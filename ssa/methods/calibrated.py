@@ -55,7 +55,8 @@ def calibrated(
         B, H = counts.B, counts.alone()
         under_shuffles = _least_under_shuffles(H)
         # The sets of sequences take the time, and no q-value needs them where the FDP is over 1.
-        if (hopeful := np.flatnonzero(under_shuffles + B * V < B * G)).size:
+        hopeful = np.flatnonzero(under_shuffles + B * V < B * G)
+        if hopeful.size:
             needed = hopeful[-1] + 1
             estimate, worst = _under_shuffles(
                 counts.strictest(needed), {d: H[d][:needed] for d in H}
@@ -93,7 +94,8 @@ def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], directi
     for share, t, k in zip(shares, thresholds, passing, strict=True):
         # Ranks are blind to a labelling that inflates every statistic, so each shuffle passes
         # equally many: as many as the average one would.
-        if len(shuffled := share[1:]):
+        shuffled = share[1:]
+        if len(shuffled):
             m = min(k, math.ceil(np.sum(shuffled <= t) / len(shuffled)))
             last = np.sort(shuffled, axis=1)[:, [m - 1]] if m else -1
             share[1:] = np.where(shuffled <= last, 0, np.inf)
@@ -111,7 +113,7 @@ def benjamini_hochberg(p_values: np.ndarray) -> np.ndarray:
 
 
 def _least_under_shuffles(H: Mapping[int, np.ndarray]) -> np.ndarray:
-    """T is at most the second largest H, and E is never negative."""
+    """A floor for `_under_shuffles`: T is at most the second largest H, and E is not negative."""
     ordered = np.sort(list(H.values()), axis=0).astype(float)
     return ordered.sum(axis=0) - (ordered[-2] if len(H) > 1 else 0)
 
@@ -134,7 +136,7 @@ def _under_shuffles(
 
 
 def caution(evidence: Sequence[Evidence]) -> float:
-    """More than 1 where there are few shuffles, and the sequences share much of their noise.
+    """A factor on the margin, above 1 where shuffles are few and the sequences share much noise.
 
     Then one labelling's luck decides all the sequences at once, and the real one is the luckiest
     too often. The form was chosen on real replicates, to spare all but near-duplicate assays.

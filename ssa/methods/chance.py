@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssa.fdr.direction import votes_of
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
 
@@ -19,20 +20,14 @@ class Chance(NamedTuple):
 
 
 def tail_shares(evidence: Sequence[Evidence], nulls: Sequence[Null]) -> list[np.ndarray]:
+    """For each assay, the share of its null that is as large as each of its statistics."""
     return [null.tail(evidence, assay) for assay, null in enumerate(nulls)]
-
-
-def votes_of(signs: np.ndarray, assay: int, direction: str) -> np.ndarray:
-    """One assay's signs as 1, -1 or 0, such that the assays of a discovery have equal ones."""
-    if direction == "any":
-        return np.ones_like(signs)
-    return -signs if direction == "opposite" and assay else signs
 
 
 def passing_genes(
     evidence: Sequence[Evidence], nulls: Sequence[Null], direction: str
 ) -> Chance | None:
-    """For a method in which a gene must pass in every assay."""
+    """The counts of genes that pass in every assay, or None if no assay has draws."""
     if not any(assay.draws and assay.statistics.size for assay in evidence):
         return None
     votes = [votes_of(assay.signs, d, direction) for d, assay in enumerate(evidence)]
@@ -44,7 +39,8 @@ def count_passing(shares: Sequence[np.ndarray], votes: Sequence[np.ndarray], nee
 
     Each assay's arrays have a row for the real labels, and one for each of its draws.
     """
-    fixed, counts = [len(assay) == 1 for assay in shares], []
+    fixed = [len(assay) == 1 for assay in shares]
+    counts = []
     shares, votes = np.broadcast_arrays(*shares), np.broadcast_arrays(*votes)
     for p, signs in zip(zip(*shares, strict=True), zip(*votes, strict=True), strict=True):
         ways = [np.where(np.equal(signs, way), p, 1) for way in (1, -1)]

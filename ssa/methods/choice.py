@@ -71,7 +71,7 @@ def setting_problems(method: Method, assays: int) -> Iterator[str]:
 
 
 def _bound_problems(method: Method, assays: int) -> Iterator[str]:
-    """The settings that the method's procedure can't take."""
+    """A message for each setting that the method's procedure can't take."""
     procedure, joint_settings = method.procedure, method.joint_settings(assays)
     unusable = [] if method.is_on_ranks else method.rank_settings
     for name in unusable + (joint_settings if procedure.has_cutoffs else []):
@@ -96,7 +96,7 @@ def _bound_problems(method: Method, assays: int) -> Iterator[str]:
 
 
 def _by_settings(method: Method, assays: int) -> Method:
-    """Some settings belong to one method alone."""
+    """The method with its bound chosen, if it has a setting that only one bound takes."""
     if not method.is_open:
         return method
     if names := method.joint_settings(assays):
@@ -116,6 +116,7 @@ def _are_set(names: list[str]) -> str:
 
 
 def _limits(offers: Mapping[str, Offer]) -> str:
+    """A clause such as "there is only a finished table for each of rna and chip"."""
     assays = defaultdict(list)
     for name, offer in offers.items():
         assays[offer.limit].append(name)

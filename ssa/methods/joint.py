@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssa.fdr.direction import votes_of
 from ssa.fdr.one_threshold import Curve, least_over_looser
-from ssa.methods.chance import Chance, count_passing, votes_of
+from ssa.methods.chance import Chance, count_passing
 from ssa.methods.states import CELLS, WEAKEST, Mixture, Observations, members
 from ssa.models.arrays import blocks
 from ssa.nulls.decoys import COUNT
@@ -64,18 +65,16 @@ def joint(
     votes[p > WEAKEST] = 0
 
     mixture = Mixture.fitted(p[:, 0].astype(float))
-    ratios = p  # which are done with
-    for d in range(len(p)):
-        mixture.turn_into_ratios(d, ratios[d])
-    odds = mixture.odds(Observations(ratios[:, 0], votes[:, 0]), needed)
+    observed = Observations(mixture.ratios_in_place(p), votes)
+    odds = mixture.odds(observed.at(np.s_[:, 0]), needed)
     cuts, places, ties = np.unique(-odds, return_inverse=True, return_counts=True)
-    false, responds = _false_discoveries(mixture, ratios, votes, needed, -cuts)
+    false, responds = _false_discoveries(mixture, observed, needed, -cuts)
     listed = np.cumsum(ties)
     fdp = (false + SLACK * np.sqrt(false) + margin(evidence)) / listed
     possible = cuts < 0
-    least = least_over_looser(np.where(possible, fdp, 1))
+    qvalues = least_over_looser(np.where(possible, fdp, 1))[places]
     curve = Curve(listed[possible], fdp[possible])
-    return JointDiscoveries(least[places], responds, curve, chance)
+    return JointDiscoveries(qvalues, responds, curve, chance)
 
 
 def margin(evidence: Sequence[Evidence]) -> float:
@@ -84,20 +83,20 @@ def margin(evidence: Sequence[Evidence]) -> float:
 
 
 def _false_discoveries(
-    mixture: Mixture, ratios: np.ndarray, votes: np.ndarray, needed: int, cuts: np.ndarray
+    mixture: Mixture, observed: Observations, needed: int, cuts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The number expected at each of the falling cuts on the odds, and `responds`.
+    """The false discoveries expected at each falling cut on the odds, and the `responds` field.
 
     A feature is false if it is in a state that lacks the votes. So for each such state, its assays
     that don't respond are given each decoy in turn, and those that pass count by its posterior.
     All take the same decoy, which allows for shared noise, and for features that are always noisy.
     """
-    width, rows, count = ratios.shape
+    width, rows, count = observed.ratios.shape
     in_state = members(width)
     false, responds = np.zeros(len(cuts) + 1), np.zeros((width, count), bool)
     for part in blocks(count, max(2**width, width * rows // 4), CELLS):
-        block = Observations(ratios[:, :, part], votes[:, :, part])
-        real = Observations(block.ratios[:, 0], block.votes[:, 0])
+        block = observed.at(np.s_[:, :, part])
+        real = block.at(np.s_[:, 0])
         posterior, claimed = mixture.weigh(real, needed)
         best = np.where(claimed, posterior, 0).argmax(axis=0)
         ways = in_state[:, best] * real.votes
@@ -112,7 +111,7 @@ def _false_discoveries(
 def _decoyed(
     observed: Observations, kept: np.ndarray, wanted: np.ndarray, needed: int
 ) -> tuple[np.ndarray, Observations]:
-    """Each pair of a wanted feature and a decoy that has votes enough, with what it shows.
+    """For each wanted feature and decoy with enough votes: the feature, and its observations.
 
     `observed` is assays x (1 + decoys) x features, and the `kept` assays keep their real ones.
     """
@@ -121,5 +120,5 @@ def _decoyed(
     for votes, is_kept in zip(observed.votes, kept, strict=True):
         voting += (votes[:1, features] if is_kept else votes[1:, features]) != 0
     decoys, chosen = np.nonzero(voting >= needed)
-    at = np.arange(len(kept))[:, None], np.where(kept[:, None], 0, 1 + decoys), features[chosen]
-    return features[chosen], Observations(observed.ratios[at], observed.votes[at])
+    assays, rows = np.arange(len(kept))[:, None], np.where(kept[:, None], 0, 1 + decoys)
+    return features[chosen], observed.at((assays, rows, features[chosen]))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.fdr.one_threshold import Curve, Discoveries, discover
@@ -13,6 +12,7 @@ from ssa.fdr.two_thresholds import rectangles
 from ssa.methods.calibrated import calibrated
 from ssa.methods.chance import Chance
 from ssa.methods.joint import joint
+from ssa.models.arrays import Bools, Floats
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
@@ -25,19 +25,19 @@ ON_RANKS: tuple[Null, ...] = (RANKS,)
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    discovered: NDArray[np.bool_]
-    q_values: NDArray[np.float64]  # NaN with two thresholds, which have none
+    discovered: Bools
+    q_values: Floats  # NaN with two thresholds, which have none
     thresholds: list[tuple[float, ...]] = field(default_factory=list)  # of each best region
-    regions: list[NDArray[np.bool_]] = field(default_factory=list)
+    regions: list[Bools] = field(default_factory=list)
     curve: Curve | None = None
     # These two are the joint bound's. The first is assays x features: where each seems to respond.
-    responds: NDArray[np.bool_] | None = None
+    responds: Bools | None = None
     chance: Chance | None = None
 
     @classmethod
-    def of(cls, found: Discoveries) -> "Decision":
-        thresholds = [found.thresholds] if found.thresholds else []
-        return cls(found.rejected, found.qvalues, thresholds, curve=found.curve)
+    def of(cls, result: Discoveries) -> "Decision":
+        thresholds = [result.thresholds] if result.thresholds else []
+        return cls(result.rejected, result.qvalues, thresholds, curve=result.curve)
 
     @classmethod
     def nothing(cls, features: int) -> "Decision":
@@ -48,7 +48,7 @@ class Decision:
         return int(self.discovered.sum())
 
     def withdrawn(self) -> "Decision":
-        """With no discoveries, and no q-values that anyone could make a list from."""
+        """A copy with no discoveries, and no q-values that anyone could make a list from."""
         return replace(self.nothing(len(self.discovered)), chance=self.chance)
 
 
@@ -67,7 +67,7 @@ class Method(NamedTuple):
     reason: str = ""  # why ssa chose the bound, if it did
 
     def needed(self, assays: int) -> int:
-        """In how many of them a discovery responds."""
+        """The number of assays that a discovery must respond in."""
         return self.at_least or assays
 
     @property
@@ -96,7 +96,7 @@ class Method(NamedTuple):
         return [name for name, is_used in used.items() if is_used]
 
     def joint_settings(self, assays: int) -> list[str]:
-        """Those that only the joint bound takes."""
+        """The settings in use that only the joint bound takes, in words."""
         used = {
             setting("at_least"): self.needed(assays) < assays,
             setting("hidden_factors", "true"): self.hidden_factors,
@@ -112,13 +112,13 @@ class Method(NamedTuple):
         return self._replace(rho=HALF_A_GENE / max(features, 1)) if self.has_margin else self
 
     def decide(self, evidence: Sequence[Evidence], nulls: Sequence[Null] = ()) -> Decision:
-        """Both have an entry for each assay. A procedure on ranks needs no `nulls`."""
+        """Apply its procedure to each assay's evidence and null. One on ranks needs no `nulls`."""
         if not evidence[0].statistics.size:
             return Decision.nothing(0)
         return self.procedure.decide(evidence, nulls, self)
 
-    def least_q_value(self, statistics: NDArray[np.float64]) -> float:
-        """That if the assays (columns), with their ties, put the features in the same order.
+    def least_q_value(self, statistics: Floats) -> float:
+        """The q-value at the top if the assays (columns), with their ties, agreed on the order.
 
         When it is above alpha, there are too few features or too many ties to discover anything.
         """
@@ -132,7 +132,7 @@ class Procedure(NamedTuple):
     name: str  # the config's `bound`
     # From each assay's evidence and null, to the features that respond as the method asks.
     decide: Callable[[Sequence[Evidence], Sequence[Null], Method], Decision]
-    nulls: tuple[Null, ...] = ON_RANKS  # those that it can go by, the best first
+    nulls: tuple[Null, ...] = ON_RANKS  # the nulls that it can use, the best first
     peer_reviewed: bool = False
     has_cutoffs: bool = True  # whether each assay has its own, or they are weighed together
     one_threshold: bool = True  # only then are there q-values, and an FDR that holds
@@ -144,7 +144,7 @@ class Procedure(NamedTuple):
 
 
 def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
-    found = discover(
+    discoveries = discover(
         np.column_stack([assay.statistics[0] for assay in evidence]),
         alpha=method.alpha,
         bound=method.bound,
@@ -154,7 +154,7 @@ def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Metho
         direction=method.direction,
         effects=np.column_stack([assay.signs[0] for assay in evidence]),
     )
-    return Decision.of(found)
+    return Decision.of(discoveries)
 
 
 def _calibrated(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:

@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ssa.errors import InputError
-from ssa.fdr.direction import sign_patterns
+from ssa.fdr.direction import votes_of
 from ssa.nulls.evidence import Evidence
 from ssa.progress import progress
 
@@ -41,7 +41,7 @@ class Together(NamedTuple):
 
 
 class ShuffledCounts:
-    """`thresholds` has each sequence's rising tail shares, and the counts run along them."""
+    """The counts at each of `thresholds`, which are rising tail shares for each sequence."""
 
     def __init__(
         self,
@@ -58,18 +58,14 @@ class ShuffledCounts:
             raise InputError(problem)
         depths = [depth.astype(np.int32) for depth in map(np.searchsorted, thresholds, shares)]
         # With a direction, the features that go each way are counted apart and then added.
-        self._ways = [depths]
-        if direction != "any":
-            self._ways = [
-                [
-                    np.where(assay.signs == sign, depth, self._never)
-                    for assay, depth, sign in zip(evidence, depths, pattern, strict=True)
-                ]
-                for pattern in sign_patterns(direction, len(evidence))
-            ]
+        votes = [votes_of(assay.signs, d, direction) for d, assay in enumerate(evidence)]
+        self._ways = [
+            [np.where(votes[d] == way, depth, self._never) for d, depth in enumerate(depths)]
+            for way in ([1] if direction == "any" else [1, -1])
+        ]
 
     def strictest(self, thresholds: int) -> Self:
-        """The counts at so many of the first thresholds alone."""
+        """A copy that counts at only the first so many thresholds."""
         counts = copy(self)
         counts._never = thresholds
         counts._ways = [[np.minimum(depth, thresholds) for depth in way] for way in self._ways]

@@ -4,17 +4,16 @@ A state is a whole number whose bit d is set if the feature responds in assay d.
 then has the density L_d(p) = sum_k a_dk k (1 - p)^(k - 1), and is otherwise uniform.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ssa.models.arrays import blocks
-from ssa.models.lookup import POINTS, Lookup
+from ssa.models.arrays import GRID_POINTS, blocks, interpolated
 
 WEAKEST = 0.25  # no response is claimed at a greater p-value, where L_d is all but zero
 _SHAPES = 4.0 ** np.arange(2, 9)
 _ROUNDS = 60
-_LOG_GRID = np.linspace(np.log(1e-37), np.log(WEAKEST), POINTS)
+_LOG_GRID = np.linspace(np.log(1e-37), np.log(WEAKEST), GRID_POINTS)
 CELLS = 1_000_000  # in the largest array that is made at once
 
 
@@ -24,6 +23,9 @@ class Observations(NamedTuple):
     ratios: np.ndarray  # D x n: L_d(p), or 1 where it wasn't tested
     votes: np.ndarray  # D x n: 1 or -1 for the way that a response would count, or 0 if in none
 
+    def at(self, index: Any) -> "Observations":
+        return Observations(self.ratios[index], self.votes[index])
+
 
 class Mixture(NamedTuple):
     prior: np.ndarray  # of each of the 2^D states
@@ -31,7 +33,7 @@ class Mixture(NamedTuple):
 
     @classmethod
     def fitted(cls, p: np.ndarray) -> Self:
-        """By EM, from D x n p-values that are NaN where a feature wasn't tested."""
+        """The mixture that EM fits to D x n p-values that are NaN where a feature wasn't tested."""
         width = len(p)
         prior = np.ones(2**width)
         prior[0] = 9 * 2**width
@@ -50,23 +52,22 @@ class Mixture(NamedTuple):
             shares /= shares.sum(axis=1, keepdims=True)
         return cls(prior / prior.sum(), shares)
 
-    def turn_into_ratios(self, assay: int, rows: np.ndarray) -> None:
-        """Put L_d(p) in place of each p. A slight slope keeps the very strongest in order."""
-        curve = (
-            self.shares[assay] @ _densities(np.minimum(np.exp(_LOG_GRID), WEAKEST))
-            - 1e-3 * _LOG_GRID
-        )
-        ratios = Lookup(_LOG_GRID[0], _LOG_GRID[-1], curve)
-        for p in rows:
-            strong = np.flatnonzero(p <= WEAKEST)
-            logs = np.log(np.maximum(p[strong], 1e-37))
-            p[:] = np.isnan(p)
-            p[strong] = ratios.at(logs)
+    def ratios_in_place(self, p_values: np.ndarray) -> np.ndarray:
+        """Overwrite D x labellings x n p-values with their L_d(p), and return that array."""
+        densities = _densities(np.minimum(np.exp(_LOG_GRID), WEAKEST))
+        for shares, labellings in zip(self.shares, p_values, strict=True):
+            # A slight slope keeps the very strongest in order.
+            curve = shares @ densities - 1e-3 * _LOG_GRID
+            for p in labellings:
+                strong = np.flatnonzero(p <= WEAKEST)
+                logs = np.log(np.maximum(p[strong], 1e-37))
+                p[:] = np.isnan(p)
+                p[strong] = interpolated(logs, _LOG_GRID, curve)
+        return p_values
 
     def weigh(self, observed: Observations, needed: int) -> tuple[np.ndarray, np.ndarray]:
         """States x features: each one's posterior, and whether it has the votes of a discovery."""
-        posterior = _likelihoods(self.prior, observed.ratios)
-        posterior /= posterior.sum(axis=0)
+        posterior = _posteriors(self.prior, observed.ratios)
         states = np.arange(len(self.prior), dtype=np.uint8)[:, None]
         enough = members(len(observed.votes)).sum(axis=0) >= needed
         up, down = (
@@ -75,11 +76,10 @@ class Mixture(NamedTuple):
         return posterior, enough[states & up] | enough[states & down]
 
     def odds(self, observed: Observations, needed: int) -> np.ndarray:
-        """Of a response with `needed` like votes, against none."""
+        """Each feature's odds of being in a state that has `needed` equal votes."""
         odds = np.empty(observed.votes.shape[1])
         for part in blocks(len(odds), len(self.prior), CELLS):
-            block = Observations(observed.ratios[:, part], observed.votes[:, part])
-            posterior, claimed = self.weigh(block, needed)
+            posterior, claimed = self.weigh(observed.at(np.s_[:, part]), needed)
             odds[part] = np.sum(posterior * claimed, axis=0) / np.sum(posterior * ~claimed, axis=0)
         return odds
 
@@ -90,18 +90,19 @@ def members(width: int) -> np.ndarray:
 
 
 def _densities(p: np.ndarray) -> np.ndarray:
-    """Of each Beta(1, k), on the last axis but one."""
+    """The density of each Beta(1, k) at p, with k along the last axis but one."""
     strong = (p <= WEAKEST)[..., None, :]
     logs = np.log1p(-np.where(strong, p[..., None, :], 0))
     return np.where(strong, _SHAPES[:, None] * np.exp((_SHAPES[:, None] - 1) * logs), 0)
 
 
-def _likelihoods(prior: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """States x features: the prior, times the ratio of each assay that responds."""
+def _posteriors(prior: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """States x features: the prior times the ratio of each assay that responds, over their sum."""
     products = np.ones((len(prior), ratios.shape[1]))
     for d, ratio in enumerate(ratios):
         np.multiply(products[: 2**d], ratio, out=products[2**d : 2 ** (d + 1)])
     products *= prior[:, None]
+    products /= products.sum(axis=0)
     return products
 
 
@@ -109,8 +110,7 @@ def _expected(prior: np.ndarray, ratios: np.ndarray) -> tuple[np.ndarray, np.nda
     """The features in each state, and each feature's chance of responding in each assay."""
     counts, responding = np.zeros(len(prior)), np.empty_like(ratios)
     for part in blocks(ratios.shape[1], len(prior), CELLS):
-        posterior = _likelihoods(prior, ratios[:, part])
-        posterior /= posterior.sum(axis=0)
+        posterior = _posteriors(prior, ratios[:, part])
         counts += posterior.sum(axis=1)
         for d in reversed(range(len(ratios))):  # the upper half has the last assay's bit
             responding[d, part] = posterior[2**d :].sum(axis=0)

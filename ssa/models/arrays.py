@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 MANY_ROWS = 20_001  # to learn what rows have in common; more would only take longer
+GRID_POINTS = 4096  # enough to interpolate a smooth function from
 
 _BLOCK_CELLS = 150_000  # which the processor's cache holds
+_AT_ONCE = 16_384  # numbers to interpolate, for the same reason
 
 
 def thinned(rows: np.ndarray, limit: int = MANY_ROWS) -> np.ndarray:
@@ -28,6 +32,17 @@ def by_blocks(function: Callable[[Floats], np.ndarray], values: Floats) -> np.nd
     return np.concatenate([function(values[rows]) for rows in blocks(*values.shape)])
 
 
+def interpolated(x: np.ndarray, grid: Floats, values: Floats) -> Floats:
+    """`np.interp` for millions of x. The grid is even, so it takes no search. NaN stays NaN."""
+    last, result = len(grid) - 1, np.empty(len(x))
+    for part in blocks(len(x), 1, _AT_ONCE):
+        places = np.clip((x[part] - grid[0]) * (last / (grid[-1] - grid[0])), 0, last)
+        below = np.fmin(places, last - 1).astype(np.intp)
+        start = values[below]
+        result[part] = start + (values[1:][below] - start) * (places - below)
+    return result
+
+
 def row_means(values: Floats) -> Floats:
     """The mean of each row's values that aren't missing, and 0 for a row that has none."""
     counts = np.count_nonzero(~np.isnan(values), axis=1)
@@ -40,7 +55,7 @@ def row_squares(values: Floats) -> Floats:
 
 
 def squared_distances(points: Floats) -> Floats:
-    """Between each two rows."""
+    """The squared distance between each two rows."""
     products = points @ points.T
     return np.add.outer(np.diag(products), np.diag(products)) - 2 * products
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ssa.models.levels import number_in
+from ssa.models.levels import number_in, words_in
 
 
 class _Words:
@@ -13,9 +13,8 @@ class _Words:
         self._pattern = re.compile(rf"{anywhere}|\b({alone})\b")
 
     def are_in(self, header: str) -> bool:
-        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", header)
-        spellings = " ".join(words), " ".join(re.findall("[A-Za-z]+", header))
-        return any(self._pattern.search(spelling.lower()) for spelling in spellings)
+        spellings = words_in(header), re.findall("[A-Za-z]+", header)
+        return any(self._pattern.search(" ".join(words).lower()) for words in spellings)
 
 
 _LAST = "(?= (id|no|number|name|date)$|$)"  # `run` is a batch, and `run_distance` is not

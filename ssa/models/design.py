@@ -1,15 +1,14 @@
 """What is tested in one assay's samples, and what is adjusted for."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ssa.errors import listing
+from ssa.models.arrays import Bools, Floats, Indices
 from ssa.models.formula import Variable
 from ssa.models.subjects import membership, parted_covariates, subject_means
 
@@ -28,12 +27,12 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Its first three tuples, its strata and its matrix's rows follow the samples."""
+    """One assay's comparison. Its levels, codes, strata and matrix's rows follow its samples."""
 
     samples: tuple[str, ...]  # a name that is in two assays' designs is one specimen
     levels: tuple[str, ...]  # each sample's value of what is tested, in the sheet's words
     codes: tuple[int, ...]  # the same, as numbers that mean the same in every assay
-    matrix: NDArray[np.float64]  # the intercept, then what is adjusted for, then what is tested
+    matrix: Floats  # the intercept, then what is adjusted for, then what is tested
     tested: tuple[str, ...]  # the names of those last columns
     strata: tuple[tuple[str, ...], ...]  # samples trade labels only where these are equal
     adjusted_for: tuple[str, ...]  # the sheet's columns, or the formula's other terms
@@ -43,7 +42,7 @@ class Design:
     term: str = "condition"
     per: tuple[str, ...] = ()  # the numbers that the effect is a slope in
     positive: str = ""  # what a positive effect means, where the test has a sign
-    formula: str = ""  # if the user wrote one
+    formula: str = ""  # as the user wrote it, for messages; empty for two conditions
     main_effects: tuple[Variable, ...] = ()  # those that are adjusted for
     subjects: tuple[str, ...] = ()  # whose each sample is, if the formula says
     subject: str = ""  # the column that says so
@@ -51,7 +50,7 @@ class Design:
 
     @cached_property
     def replicates(self) -> "Design":
-        """The design that is tested: this one, or if that is between subjects, one of those."""
+        """The design that is tested. Between subjects, it has each subject as one sample."""
         if not self.is_between_subjects:
             return self
         members = membership(self.subjects)
@@ -62,12 +61,13 @@ class Design:
         # A subject whose samples differ in what is tested has a label, and a code, for its mixture.
         mixtures = [sorted(self.codes[k] for k in samples) for samples in samples_of]
         mixed = sorted(codes for codes in mixtures if codes[0] != codes[-1])
+        levels = [{self.levels[k] for k in samples} for samples in samples_of]
         strata = zip(*self.strata, strict=True)
         constant = [cells for cells in strata if _is_constant_within(cells, self.subjects)]
         return replace(
             self,
             samples=tuple(self.subjects[k] for k in firsts),
-            levels=tuple(" and ".join(sorted({self.levels[k] for k in s})) for s in samples_of),
+            levels=tuple(" and ".join(sorted(names)) for names in levels),
             codes=tuple(~mixed.index(codes) if codes in mixed else codes[0] for codes in mixtures),
             matrix=subject_means(columns, members),
             strata=tuple(tuple(cells[k] for cells in constant) for k in firsts),
@@ -78,27 +78,27 @@ class Design:
         )
 
     @property
-    def treated(self) -> NDArray[np.bool_]:
+    def treated(self) -> Bools:
         """The samples that aren't at the baseline, or at a number's least value."""
         return np.array(self.along.places) > 0
 
     @property
-    def covariates(self) -> NDArray[np.float64]:
+    def covariates(self) -> Floats:
         return self.matrix[:, 1 : -len(self.tested)]
 
     @property
-    def adjusted(self) -> NDArray[np.float64]:
+    def adjusted(self) -> Floats:
         """The intercept and the covariates."""
         return self.matrix[:, : -len(self.tested)]
 
     @property
-    def tested_columns(self) -> NDArray[np.float64]:
+    def tested_columns(self) -> Floats:
         return self.matrix[:, -len(self.tested) :]
 
     @property
-    def residual_basis(self) -> NDArray[np.float64]:
-        """Samples x residual degrees of freedom: orthonormal columns that the matrix can't fit."""
-        return np.linalg.svd(self.matrix)[0][:, self.matrix.shape[1] :]
+    def level_indices(self) -> Indices:
+        """Each sample's level, numbered from 0 among the levels that this assay has."""
+        return np.unique(self.codes, return_inverse=True)[1]
 
     @property
     def is_signed(self) -> bool:
@@ -110,12 +110,12 @@ class Design:
 
     @property
     def missing_for_decoys(self) -> int:
-        """The samples that it lacks. Decoys need more residual directions than tested columns."""
+        """How many more samples decoys need, to have more residual directions than tested ones."""
         samples, columns = self.replicates.matrix.shape
         return max(0, columns + len(self.tested) + 1 - samples)
 
     @property
-    def order(self) -> NDArray[np.intp]:
+    def order(self) -> Indices:
         """The samples as figures show them: by level, or an interaction's by series."""
         keys = [self.along.places]
         if self.series and self.shape == "interaction":
@@ -129,30 +129,7 @@ class Design:
         """The number of samples at each level, in that order."""
         return Counter(self.levels[k] for k in self.order)
 
-    def unit(self, change: str) -> str:
-        """Of its effect, given that of a difference between two samples. Empty if it has none."""
-        if not self.is_signed:
-            return ""
-        unit = f"difference in {change}" if self.shape == "interaction" else change
-        return " ".join([unit, *(f"per unit of {number}" for number in self.per)])
-
-    def replicate_problems(self) -> Iterator[str]:
-        """Why a model that estimates noise can't take it. Each reads on from the assay's name."""
-        samples, coefficients = self.matrix.shape
-        if samples == 2:
-            yield (
-                f"has no replicates ({listing(self.samples)}), and the model needs them to "
-                "estimate noise. Add some."
-            )
-        elif samples <= coefficients:
-            yield (
-                f"has no residual degrees of freedom: {listing([*self.adjusted_for, self.term])} "
-                f"take as many coefficients as there are samples ({samples}), which leaves no "
-                "replicates to show the noise. Add samples, adjust for less, or fit a measured "
-                "quantity as a number and not as categories."
-            )
-
-    def shuffled(self, donors: NDArray[np.intp]) -> Self:
+    def shuffled(self, donors: Indices) -> Self:
         """The design in which sample k has the tested values of sample `donors[k]`."""
         matrix = self.matrix.copy()
         matrix[:, -len(self.tested) :] = self.tested_columns[donors]

@@ -71,9 +71,9 @@ def columns_of(terms: Sequence[Term]) -> tuple[str, ...]:
 
 
 def terms_of(text: str) -> list[Term]:
-    """In R's order: as written, with the interactions last. There is always an intercept.
+    """The formula's terms in R's order: any `(1|donor)`, the main effects, then the interactions.
 
-    A term like `(1|donor)` comes first.
+    There is always an intercept, which is not listed.
     """
     from formulaic import Formula  # it loads SciPy, which a study with no formula plans without
     from formulaic.errors import FormulaicError
@@ -108,23 +108,23 @@ def terms_of(text: str) -> list[Term]:
 
 
 def term_to_test(text: str, terms: Sequence[Term]) -> Term:
-    """`weeks` stands for `factor(weeks)`, and `a:b` for `b:a`."""
+    """The term that `text` names. `weeks` stands for `factor(weeks)`, and `a:b` for `b:a`."""
     wanted, *others = terms_of(text)
     terms = [term for term in terms if not is_random(term)]
     if others:
         raise InputError("names several terms. Name one, and write an interaction as a:b.")
     names = [name_of(term) for term in terms]
-    found = [term for term in terms if set(term) == set(wanted)]
-    if not found and not any(variable.function for variable in wanted):
-        found = [term for term in terms if set(columns_of([term])) == set(columns_of([wanted]))]
-    if not found and len(wanted) > 1:
+    matches = [term for term in terms if set(term) == set(wanted)]
+    if not matches and not any(variable.function for variable in wanted):
+        matches = [term for term in terms if set(columns_of([term])) == set(columns_of([wanted]))]
+    if not matches and len(wanted) > 1:
         raise InputError(
             f"isn't among the design's terms ({listing(names)}). Write its columns as "
             f"{' * '.join(map(str, wanted))} there."
         )
-    if not found:
+    if not matches:
         raise InputError(f"isn't one of the design's terms. {suggestion(name_of(wanted), names)}")
-    return found[0]
+    return matches[0]
 
 
 def _parted(text: str) -> tuple[str, list[Term]]:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
+from ssa.models.arrays import Floats
 from ssa.models.design import Axis, Design, Shape
 from ssa.models.formula import Term, Variable, columns_of, is_random, name_of
 from ssa.models.levels import Categories
-from ssa.models.model import Floats
 from ssa.models.sheet_columns import SheetColumn
 from ssa.models.subjects import membership, shares_between
 
@@ -25,9 +25,9 @@ _HALF_WASTED = 10  # degrees of freedom, at which t squared must be twice z squa
 
 
 class Formula(NamedTuple):
-    """An assay's `design`, with the study's `test` and `baseline`, or else its two conditions."""
+    """An assay's `design` with the study's `test` and `baseline`, or its two conditions as one."""
 
-    text: str  # as the user wrote it; empty for two conditions
+    text: str  # as the user wrote it; if empty, messages speak of conditions and covariates
     terms: tuple[Term, ...]
     test: Term
     baseline: Mapping[str, str]
@@ -50,7 +50,7 @@ class Formula(NamedTuple):
         return cls("", terms, test, {"condition": control}, levels)
 
     def name(self, term: Term) -> str:
-        """As the user knows it."""
+        """The term as the user wrote it. A covariate is just its column."""
         return name_of(term) if self.text else term[0].column
 
     @property
@@ -67,7 +67,7 @@ class Formula(NamedTuple):
         return next(filter(is_random, self.terms), ())
 
     def design(self, samples: Mapping[str, Sequence[str]]) -> Design:
-        """`samples` has each one's cells in the `columns`.
+        """The Design of these samples, each given with its cells in the `columns`.
 
         Raises:
             InputError: With a message that reads on from the assay's name.
@@ -80,11 +80,9 @@ class Formula(NamedTuple):
             )
         columns = {}
         for variable in (variable for term in self.terms for variable in term):
-            name = variable.column
+            name, baseline = variable.column, self.baseline.get(variable.column, "")
             known = self.known.get(name) or tuple(dict.fromkeys(cells[name]))
-            columns[variable] = SheetColumn(
-                variable, cells[name], known, self.baseline.get(name, "")
-            )
+            columns[variable] = SheetColumn(variable, cells[name], known, baseline)
         in_test = [columns[variable] for variable in self.test]
         tested = _contrasts(in_test)
         _check_levels(in_test, is_signed=len(tested) == 1)
@@ -94,7 +92,7 @@ class Formula(NamedTuple):
         across = [column for column in in_test if column is not along]
         levels = _joined([*across, along])
         beside = [columns[term[0]] for term in self.others if len(term) == 1]
-        fixed = [c for v, c in columns.items() if c not in in_test and v not in self.random]
+        fixed = [column for key, column in columns.items() if key not in self.test + self.random]
         design = Design(
             samples=tuple(samples),
             levels=levels,
@@ -104,7 +102,7 @@ class Formula(NamedTuple):
             strata=_strata(fixed, levels),
             adjusted_for=tuple(map(self.name, self.others)),
             along=along.axis,
-            series=_series(across or [c for c in beside if _suits_a_legend(c)][:1]),
+            series=_series(across or list(filter(_suits_a_legend, beside))[:1]),
             shape=_shape(in_test),
             term=name_of(self.test),
             per=tuple(column.unit for column in in_test if column.is_numeric),
@@ -128,7 +126,11 @@ class Formula(NamedTuple):
             spans = {}
 
         def basis(terms: Iterable[Term], more: Sequence[Floats] = ()) -> list[Floats]:
-            return independent([np.ones(samples), *(c for t in terms for c in spans[t]), *more])
+            fitted = [column for term in terms for column in spans[term]]
+            return independent([np.ones(samples), *fitted, *more])
+
+        def follows_from(term: Term, others: Sequence[Term]) -> bool:
+            return len(basis([*others, term])) == len(basis(others))
 
         def hides_test(terms: Sequence[Term]) -> bool:
             return len(basis(terms, tested)) < len(basis(terms)) + len(tested)
@@ -148,18 +150,18 @@ class Formula(NamedTuple):
             )
         place = setting("design") if self.text else "the covariates"
         if hides_test(list(spans)):
-            guilty = [term for term in spans if hides_test([term])] or spans
+            culprits = [term for term in spans if hides_test([term])] or spans
             raise InputError(
-                f"can't tell {test} and {listing(map(self.name, guilty))} apart: they are "
+                f"can't tell {test} and {listing(map(self.name, culprits))} apart: they are "
                 f"confounded. Drop a term from {place}, or add samples that separate them."
-                + "".join(self._other_remedy(term, columns) for term in guilty)
+                + "".join(self._other_remedy(term, columns) for term in culprits)
             )
         for term in spans:
             rest = [other for other in spans if not set(term) <= set(other)]
-            if len(basis([*rest, term])) == len(basis(rest)):
-                guilty = [o for o in rest if len(basis([o, term])) == len(basis([o]))] or rest
+            if follows_from(term, rest):
+                culprits = [other for other in rest if follows_from(term, [other])] or rest
                 raise InputError(
-                    f"can't tell {self.name(term)} and {listing(map(self.name, guilty))} apart: "
+                    f"can't tell {self.name(term)} and {listing(map(self.name, culprits))} apart: "
                     f"they are confounded. Drop {self.name(term)} from {place}, which loses "
                     "nothing."
                 )
@@ -247,7 +249,7 @@ def _check_levels(in_test: Sequence[SheetColumn], *, is_signed: bool) -> None:
 
 
 def _check_margins(terms: Sequence[Term], columns: Mapping[Variable, SheetColumn]) -> None:
-    """In `a:age + a:b`, R takes the first term to supply a's own effect, and so leaves that out."""
+    """Refuse the likes of `a:age + a:b`, where R takes the first term to supply a's own effect."""
     for k, term in enumerate(terms):
         for factor in (v for v in term if len(term) > 1 and not columns[v].is_numeric):
             margin = tuple(variable for variable in term if variable != factor)
@@ -271,7 +273,7 @@ def _products(factors: Iterable[Sequence[Floats]]) -> list[Floats]:
 
 
 def independent(columns: Sequence[Floats]) -> list[Floats]:
-    """The first is the intercept. Gram-Schmidt keeps each other one that adds a direction."""
+    """The intercept, which comes first, and each column that adds a direction (Gram-Schmidt)."""
     kept, room = [columns[0]], np.empty((len(columns), len(columns[0])))
     for column in columns[1:]:
         centred, directions = column - column.mean(), room[: len(kept) - 1]
@@ -293,7 +295,7 @@ def _cell_codes(in_test: Sequence[SheetColumn]) -> list[int]:
 
 
 def _strata(others: Sequence[SheetColumn], levels: Sequence[str]) -> tuple[tuple[str, ...], ...]:
-    """A number makes strata too, if each of its values has samples to trade labels among."""
+    """Each sample's cells in the factors, and any number with labels to trade at each value."""
     fixed = []
     for column in others:
         levels_at = Counter(value for value, _ in set(zip(column.cells, levels, strict=True)))
@@ -325,7 +327,7 @@ def _shape(in_test: Sequence[SheetColumn]) -> Shape:
 
 
 def _positive(in_test: Sequence[SheetColumn]) -> str:
-    """Such as `the change from mock to infected is higher in day 8 than in day 5`."""
+    """What a positive effect means, such as `the gene rises with dose`."""
     *inner, outer = in_test
     subject = "the gene"
     for depth, column in enumerate(inner):

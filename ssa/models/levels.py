@@ -49,7 +49,7 @@ class Categories(tuple[str, ...]):
 
 
 class OrderedCategories(Categories):
-    """The same, where that order is a choice, and not the alphabet's."""
+    """Categories whose order the user chose, so that it is not just the alphabet's."""
 
     __slots__ = ()
 
@@ -77,7 +77,7 @@ def evident_baseline(levels: Collection[str]) -> str:
         return levels[0]
     if "control" in levels:
         return "control"
-    words = {level: _CONTROLS.intersection(_words(level)) for level in levels}
+    words = {level: _CONTROLS.intersection(words_in(level)) for level in levels}
     shared = set.intersection(*words.values()) if len(levels) > 1 else set()
     whole = [level for level in levels if _letters(level) in _CONTROLS | _WHOLE_CONTROLS]
     marked = [level for level in levels if words[level] - shared]
@@ -89,8 +89,9 @@ def evident_baseline(levels: Collection[str]) -> str:
     return min(sizes, key=sizes.__getitem__) if sizes else ""
 
 
-def _words(level: str) -> list[str]:
-    return [word.casefold() for word in _WORD.findall(level)]
+def words_in(label: str) -> list[str]:
+    """Its words in lower case, parted at capitals too: `siCtrl` has `si` and `ctrl`."""
+    return [word.casefold() for word in _WORD.findall(label)]
 
 
 def _letters(level: str) -> str:
@@ -100,7 +101,7 @@ def _letters(level: str) -> str:
 def _opposites(level: str) -> set[str]:
     return {
         _letters(level).replace(word, opposite, 1)
-        for word in _words(level)
+        for word in words_in(level)
         for opposite in _OPPOSITES.get(word, ())
     }
 
@@ -114,7 +115,7 @@ def _sizes(levels: Collection[str]) -> dict[str, float] | None:
 
 
 def _quantity(level: str) -> tuple[float, str] | None:
-    """Its size and its kind, from the likes of `30min`, `day 3`, `10 nM` and `T0`."""
+    """The size and the kind of a level such as `30min`, `day 3`, `10 nM` and `T0`."""
     if re.search(r"\d,\d{3}", level):  # a thousand, or one
         return None
     if (number := number_in(level)) is not None:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.models.arrays import Floats
+from ssa.models.arrays import Bools, Floats
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements, steady_among
 from ssa.models.model import Fit, Labels, Model, Test
@@ -20,7 +19,7 @@ from ssa.models.model import Fit, Labels, Model, Test
 class LogRatios(NamedTuple):
     """`kept` has an entry for each gene, and the other arrays one for each kept gene."""
 
-    kept: NDArray[np.bool_]
+    kept: Bools
     log_ratio: Floats
     offset: float
     score: Floats  # the log ratio, over its counting error if it is scaled
@@ -65,7 +64,7 @@ class LogRatio(Model):
         table = self._table(real, measurements, treated)
         return Fit(labels, real.kept, table, sizes.mean() / sizes, tests)
 
-    def ratios(self, measurements: Measurements, treated: NDArray[np.bool_]) -> LogRatios:
+    def ratios(self, measurements: Measurements, treated: Bools) -> LogRatios:
         """Those of the samples that are `treated`, over the others."""
         counts, steady = measurements.values.to_numpy(float), measurements.steady
         o1, o2 = counts[:, treated].sum(axis=1), counts[:, ~treated].sum(axis=1)
@@ -87,9 +86,7 @@ class LogRatio(Model):
         score = _binomial_z(o1, o2, offset) if self.scaled else raw - offset
         return LogRatios(kept, raw - offset, offset, score)
 
-    def _table(
-        self, real: LogRatios, measurements: Measurements, treated: NDArray[np.bool_]
-    ) -> pd.DataFrame:
+    def _table(self, real: LogRatios, measurements: Measurements, treated: Bools) -> pd.DataFrame:
         counts = measurements.values.to_numpy()[real.kept]
         columns = {
             "effect": real.log_ratio,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
+from ssa.models.arrays import Bools, Floats
 
 
 @dataclass
@@ -64,15 +64,15 @@ class Measurements:
     source: str  # what to call them in messages
     assay: str = ""
     unit: str = "gene"  # what a feature is
-    library_sizes: NDArray[np.float64] | None = None  # where they aren't the columns' sums
+    library_sizes: Floats | None = None  # where they aren't the columns' sums
     libraries: Sequence[Library] = ()  # of the samples, if anything is known of them
     names: pd.DataFrame | None = None  # the genes' symbols and other names
     links: Links | None = None  # where the features aren't genes
     scale: Scale | None = None  # where the values aren't counts, and may be missing
-    steady: NDArray[np.bool_] | None = None  # the features to normalise by, if not by all
+    steady: Bools | None = None  # the features to normalise by, if not by all
 
     @property
-    def depths(self) -> NDArray[np.float64]:
+    def depths(self) -> Floats:
         """Each sample's reads, or else the number of features that it has a value for."""
         if self.scale:
             return np.sum(self.values.notna().to_numpy(), axis=0, dtype=float)
@@ -81,7 +81,7 @@ class Measurements:
         return self.library_sizes
 
 
-def steady_among(steady: NDArray[np.bool_], kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def steady_among(steady: Bools, kept: Bools) -> Bools:
     """Which of the features with enough reads are steady."""
     if not steady[kept].any():
         raise InputError(
@@ -91,6 +91,6 @@ def steady_among(steady: NDArray[np.bool_], kept: NDArray[np.bool_]) -> NDArray[
     return steady[kept]
 
 
-def varying(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+def varying(values: Floats) -> Bools:
     """Which rows have two different values, apart from missing ones."""
     return np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import fdtrc, log_ndtr, stdtr
 
-from ssa.models.arrays import Floats
+from ssa.errors import listing
+from ssa.models.arrays import Bools, Floats
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
 
@@ -32,20 +33,23 @@ class Labels(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """Of the effect as it is shown, which is in log2 where it can be."""
+        """The unit of the effect as it is shown, which is in log2 where it can be."""
         if self.raw:
             return "raw log2 ratio"
         return LOG2_CHANGE if self.to_log2 else self.effect
 
 
 def effect_labels(design: Design, change: str) -> tuple[str, float | None]:
-    """`effect` and `to_log2`, where a difference between two samples is a `change`."""
-    unit = design.unit(change)
+    """The `effect` and `to_log2` of Labels, where two samples differ by a `change`."""
+    if not design.is_signed:
+        return "", None
+    unit = f"difference in {change}" if design.shape == "interaction" else change
+    unit = " ".join([unit, *(f"per unit of {number}" for number in design.per)])
     return unit, 1.0 if unit == LOG2_CHANGE else None
 
 
 def table_of(design: Design, coefficients: Floats, columns: Mapping[str, Any]) -> pd.DataFrame:
-    """A model's `columns`, after the effect. A test of several levels has each one's instead."""
+    """A Fit's table: the effect, the `columns`, and each level's effect if several are tested."""
     table = pd.DataFrame({"effect": coefficients[:, 0] if design.is_signed else np.nan, **columns})
     if design.is_signed or design.per:  # a curve's coefficients mean little
         return table
@@ -70,7 +74,7 @@ class Test(NamedTuple):
         return cls(signed_f, df, tested)
 
     def inflated(self, variance: float) -> "Test":
-        """As it would be with so many times the variance in the tested directions."""
+        """The test as it would be with so many times the variance in the tested directions."""
         factor = variance if self.tested is not None else variance**0.5
         return self._replace(scores=self.scores * factor)
 
@@ -80,7 +84,7 @@ class Test(NamedTuple):
         return 2 * stdtr(self.df, -np.abs(self.scores))
 
     def minus_log10_p(self) -> Floats:
-        """Where a p-value is too small for a float, the normal tail keeps the features in order."""
+        """-log10(p). Where p is too small for a float, the normal tail keeps the order."""
         tails = self.p_values() / 2
         logs = np.log(tails, where=tails > 0, out=np.zeros(len(tails)))
         sizes = np.abs(self.scores)
@@ -93,19 +97,35 @@ class Fit(NamedTuple):
     """A model, fitted to one assay in one group."""
 
     labels: Labels
-    kept: NDArray[np.bool_]  # which features could be tested
+    kept: Bools  # which features could be tested
     table: pd.DataFrame  # a row for each of those: its `effect`, its `statistic` and their workings
     scales: Floats  # what to multiply each sample's values by, to plot them side by side
     # Given the shuffles or decoys, it yields the test of the real labels, and then that of each.
     tests: Callable[[Sequence[Design]], Iterator[Test]]
 
 
+@dataclass(frozen=True)
 class Model(ABC):
     pools = False  # whether it sums each condition's samples, and so needs no replicates
 
     def problems(self, design: Design) -> Iterator[str]:
         """Why it can't be fitted. Each is the rest of a sentence that starts with the assay."""
-        return iter(()) if self.pools else design.replicate_problems()
+        if self.pools:
+            return
+        samples, coefficients = design.matrix.shape
+        if samples == 2:
+            yield (
+                f"has no replicates ({listing(design.samples)}), and the model needs them to "
+                "estimate noise. Add some."
+            )
+        elif samples <= coefficients:
+            terms = listing([*design.adjusted_for, design.term])
+            yield (
+                f"has no residual degrees of freedom: {terms} take as many coefficients as there "
+                f"are samples ({samples}), which leaves no replicates to show the noise. Add "
+                "samples, adjust for less, or fit a measured quantity as a number and not as "
+                "categories."
+            )
 
     @abstractmethod
     def fit(self, measurements: Measurements, design: Design) -> Fit: ...

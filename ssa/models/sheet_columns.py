@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssa.errors import InputError
+from ssa.models.arrays import Floats
 from ssa.models.design import Axis
 from ssa.models.formula import Variable
 from ssa.models.levels import Categories, evident_baseline, in_order, number_in
@@ -17,7 +17,7 @@ _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqr
 
 
 def is_numeric(variable: Variable, known: Collection[str]) -> bool:
-    """`known` has the column's values in the whole study."""
+    """Whether it is fitted as a number, given the column's values in the whole study."""
     if variable.function:
         return variable.needs_numbers
     return not isinstance(known, Categories) and all(number_in(text) is not None for text in known)
@@ -36,7 +36,7 @@ class SheetColumn:
 
     @cached_property
     def baseline(self) -> str:
-        """Empty if nothing says which it is."""
+        """The level that the others are set against, or "" if nothing says which it is."""
         return self.named_baseline or evident_baseline(self.known)
 
     @cached_property
@@ -48,13 +48,13 @@ class SheetColumn:
 
     @cached_property
     def levels(self) -> list[str]:
-        """Those that the samples have."""
+        """The values that the samples have, with the baseline or the least first."""
         present = set(self.cells)
         return [level for level in self._ranked if level in present]
 
     @property
     def unit(self) -> str:
-        """What a slope in it is a change for."""
+        """The quantity that a slope in it is per unit of."""
         variable = self.variable
         return variable.column if variable.function == "numeric" else str(variable)
 
@@ -64,7 +64,7 @@ class SheetColumn:
 
     @property
     def axis(self) -> Axis:
-        """Levels such as early, middle and late have no order but the sheet's."""
+        """How figures show it. Levels such as early, middle and late keep the sheet's order."""
         first, *rest = self.levels
         if not all(re.search(r"\d", level) for level in rest):
             rest.sort(key=self.known.index)
@@ -72,7 +72,7 @@ class SheetColumn:
         numbers = tuple(number_in(label) or 0.0 for label in labels) if self.is_numeric else ()
         return Axis(self.variable.column, labels, tuple(_places(self.cells, labels)), numbers)
 
-    def contrasts(self) -> dict[str, NDArray[np.float64]]:
+    def contrasts(self) -> dict[str, Floats]:
         """By name, its columns in a model that has an intercept."""
         if not self.is_numeric:
             cells = np.array(self.cells)
@@ -85,7 +85,7 @@ class SheetColumn:
         powers = {f"{self.variable.column}^{degree}": scaled**degree for degree in degrees}
         return {name: power - power.mean() for name, power in powers.items()}
 
-    def spanning(self) -> list[NDArray[np.float64]]:
+    def spanning(self) -> list[Floats]:
         """Its columns in a product that may lack its main effects. The first level comes last."""
         if not self.is_numeric:
             return [*self.contrasts().values(), 1.0 * (np.array(self.cells) == self.levels[0])]
@@ -94,7 +94,7 @@ class SheetColumn:
         return [self._numbers]
 
     @cached_property
-    def _numbers(self) -> NDArray[np.float64]:
+    def _numbers(self) -> Floats:
         variable, values = self.variable, np.array([number_in(cell) for cell in self.cells], float)
         if variable.function not in _TRANSFORMS:
             return values

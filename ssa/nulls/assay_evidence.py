@@ -3,9 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ssa.models.arrays import Floats, Indices
 from ssa.models.design import Design
 from ssa.models.model import Model
 from ssa.nulls.decoys import DECOYS
@@ -30,7 +28,7 @@ SIGNIFICANT_ONLY = Offer(RANKS, "a table of significant genes")
 
 
 def offer_of(model: Model, design: Design, shuffling: Shuffling) -> Offer:
-    """That of an assay with samples, whose kind has this model."""
+    """The offer of an assay with samples, whose kind has this model."""
     if not model.pools:
         is_small = bool(design.missing_for_decoys)
         return Offer(P_VALUES, "a very small design") if is_small else Offer(DECOYS)
@@ -42,28 +40,28 @@ def offer_of(model: Model, design: Design, shuffling: Shuffling) -> Offer:
 
 @dataclass(frozen=True)
 class AssayEvidence:
-    """Its arrays follow the rows of the assay's table."""
+    """One assay's evidence and how it was drawn. Its arrays follow the rows of its table."""
 
     values: Evidence
     offer: Offer = FINISHED
     drawn_by: Null | None = None  # where it has samples
-    adjusted_p: NDArray[np.float64] | None = None  # for the assay's list by itself
+    adjusted_p: Floats | None = None  # for the assay's list by itself
     pools_replicates: bool = False  # whether it is a ratio, where the count model could be used
     moves_with: tuple[str, ...] = ()  # these three are as in Draws
     parted_from: tuple[str, ...] = ()
     shortage: str = "counts"
 
-    def of(self, rows: NDArray[np.intp]) -> Self:
+    def of(self, rows: Indices) -> Self:
         return replace(self, values=self.values.of(rows))
 
     @property
     def null(self) -> Null:
-        """The best that it has. A few shuffles serve only to check a method that needs none."""
+        """Its best null. A few shuffles serve only to check a method that needs none."""
         if self.drawn_by and self.values.draws >= FEWEST:
             return self.drawn_by
         return RANKS if self.values.p_values is None else P_VALUES
 
     @property
     def for_bound(self) -> Evidence:
-        """With the draws of its `null` alone."""
+        """Its values, without the draws if those are too few to be its null."""
         return self.values if self.values.draws >= FEWEST else self.values.without_draws()

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import orth
 
-from ssa.models.arrays import Floats, without_span
+from ssa.models.arrays import GRID_POINTS, Floats, interpolated, without_span
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design, replicates_of
-from ssa.models.lookup import POINTS, Lookup
 from ssa.models.model import Model
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Draws, Null, Shuffling
@@ -30,7 +29,7 @@ class Decoys(Null):
         return DecoyModel(hidden_factors)
 
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:
-        """It is NaN for a feature that wasn't tested."""
+        """The share of all features' decoys that is as large, or NaN for an untested feature."""
         statistics = evidence[assay].statistics
         tested = np.count_nonzero(~np.isnan(statistics[0]))
         if not tested:
@@ -42,11 +41,11 @@ class Decoys(Null):
         knots, first = np.unique(pooled[-counts], return_index=True)
         last = max(float(knots[-1]), 1e-12)
         log_shares = np.log(counts[first] / (len(pooled) + 1))
-        grid = np.linspace(0, last, POINTS)
-        shares = Lookup(0, last, np.exp(np.interp(grid, knots, log_shares)))
+        grid = np.linspace(0, last, GRID_POINTS)
+        shares = np.exp(np.interp(grid, knots, log_shares))
         p = np.empty(statistics.shape, np.float32)
         for row, values in zip(p, statistics, strict=True):
-            row[:] = shares.at(values)
+            row[:] = interpolated(values, grid, shares)
             beyond = values > last
             row[beyond] *= (last / values[beyond]) ** 4  # a heavy tail only keeps the order
         return p
@@ -70,7 +69,7 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
     The sheet's order plays no part. Assays that share no name get like numbers for like labels, so
     specimens with names like rna_1 and chip_1 still move together.
     """
-    assays, result = replicates_of(assays), {}
+    assays, decoys = replicates_of(assays), {}
     for names in sharing(assays):
         designs = [assays[name] for name in names]
         everyone = sorted({specimen for design in designs for specimen in specimens(design)})
@@ -81,8 +80,8 @@ def decoys_of(assays: Mapping[str, Design], seed: int) -> dict[str, Draws]:
         for name, design, samples in zip(names, designs, places, strict=True):
             columns = draws[: len(design.tested), :, samples].transpose(1, 2, 0)
             made_up = [replace(design, matrix=np.hstack([design.adjusted, c])) for c in columns]
-            result[name] = Draws(made_up, moves_with=tuple(sorted(names)), null=DECOYS)
-    return {name: result[name] for name in assays}
+            decoys[name] = Draws(made_up, moves_with=tuple(sorted(names)), null=DECOYS)
+    return {name: decoys[name] for name in assays}
 
 
 def _spread_out(draws: Floats, designs: Sequence[Design], places: Sequence[list[int]]) -> Floats:

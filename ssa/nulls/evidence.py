@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ssa.models.arrays import Floats
+
 
 class Evidence(NamedTuple):
     """One sequence of n features, under the real labels and then under each of B draws.
@@ -34,16 +36,17 @@ class Evidence(NamedTuple):
         return self.under(0)._replace(p_values=self.p_values)
 
     def of(self, features: np.ndarray) -> "Evidence":
-        """Those at these places. A place of -1 gives a feature that wasn't tested."""
+        """The evidence of the features at these places, where -1 gives an untested one."""
         p_values = None if self.p_values is None else at_rows(self.p_values, features)
         statistics, signs = self.statistics.take(features, 1), self.signs.take(features, 1)
-        if (untested := features < 0).any():
+        untested = features < 0
+        if untested.any():
             statistics[:, untested], signs[:, untested] = np.nan, 0
         return Evidence(statistics, signs, p_values)
 
 
 def at_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """With NaN for a row of -1."""
+    """The values at these rows, with NaN for a row of -1."""
     taken = values[rows].astype(float)
     taken[rows < 0] = np.nan
     return taken
@@ -55,6 +58,6 @@ def count_as_large(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
     return np.cumsum(np.bincount(place, counted.ravel()))[place].reshape(values.shape)
 
 
-def signs_of(values: NDArray[np.float64]) -> NDArray[np.int8]:
-    """NaN has none."""
+def signs_of(values: Floats) -> NDArray[np.int8]:
+    """Each value's sign, and 0 for NaN."""
     return np.subtract(values > 0, values < 0, dtype=np.int8)

@@ -20,7 +20,7 @@ class Shuffling(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """One assay's designs in which nothing responds: its shuffles or its decoys."""
+    """One assay's designs in which nothing responds, such as its shuffles or its decoys."""
 
     designs: Sequence[Design] = ()
     moves_with: tuple[str, ...] = ()  # the assays that share its draws, itself among them
@@ -33,19 +33,20 @@ class Draws(NamedTuple):
 class Null(ABC):
     """A null needs only a `tail` and a `source`, and `draws` if it has any.
 
-    Where a method takes `assays`, that is their names as a phrase, such as "rna, atac".
+    Each of its `Draws` must have it as their `null`. Where a method takes `assays`, that is their
+    names as a phrase, such as "rna, atac".
     """
 
-    name: str  # as summary.tsv has it; for a null with draws, also their plural
+    name: str  # as summary.tsv has it; with draws, also what the report calls them
 
     allows_for_unequal_samples = False  # if not, its draws or p-values are widened to do so
 
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        """Those of each of a group's assays that has samples."""
+        """The draws of each of a group's assays that has samples."""
         return dict.fromkeys(designs, Draws())
 
     def model(self, usual: Model, hidden_factors: bool | None) -> Model:
-        """The one that tests its draws, in an assay whose kind has the `usual` one."""
+        """The model that tests its draws, in an assay whose kind has the `usual` one."""
         return usual
 
     @abstractmethod

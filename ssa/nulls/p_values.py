@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
+from ssa.models.decoys.width import observed_width
 from ssa.models.design import Design
-from ssa.models.middle import observed_width
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
 

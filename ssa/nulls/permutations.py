@@ -8,6 +8,7 @@ responds.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
 
@@ -20,39 +21,41 @@ _DRAWS = 5000
 
 Specimen = tuple[int, str]  # the code of its label, and its name
 Strata = list[list[Specimen]]
+Shuffle = dict[str, Design]  # one relabelling of the specimens, as each assay's design
 
 
 def shuffles_of(assays: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-    """The assays that have enough shuffles get equally many, and move together where they can."""
-    assays = replicates_of(assays)
+    """Each assay's shuffles. Those with enough get equally many, and share them if they can."""
+    assays, seed = replicates_of(assays), shuffling.seed
     most = min(shuffling.most, MOST) if shuffling.most >= FEWEST else 0
-    alone = {name: _draw({name: assays[name]}, most, shuffling.seed) for name in assays}
-    able = {name: design for name, design in assays.items() if len(alone[name][name]) >= FEWEST}
-    sets = [alone[name] for name in assays if name not in able]
+    shuffles = {name: _draw({name: design}, most, seed) for name, design in assays.items()}
+    able = {name: design for name, design in assays.items() if len(shuffles[name]) >= FEWEST}
+    moves_with = {name: [name] for name in assays}
     for names in sharing(able):
         # The assay with the least freedom draws first, so that the others can follow it.
         ordered = {name: able[name] for name in sorted(names, key=lambda n: (_ways(able[n]), n))}
-        enough = min(len(alone[name][name]) for name in names)
-        joint = _together(ordered, enough, shuffling.seed) if len(names) > 1 else alone[names[0]]
-        sets += [joint] if len(joint[names[0]]) >= FEWEST else [alone[name] for name in names]
-    set_of = {name: drawn for drawn in sets for name in drawn}
-    common = min((len(set_of[name][name]) for name in able), default=most)
-    result = {}
+        enough = min(len(shuffles[name]) for name in names)
+        shared = _together(ordered, enough, seed) if len(names) > 1 else []
+        if len(shared) >= FEWEST:
+            shuffles |= dict.fromkeys(names, shared)
+            moves_with |= dict.fromkeys(names, names)
+    common = min((len(shuffles[name]) for name in able), default=most)
+    draws = {}
     for name, design in assays.items():
-        others = [other for other, theirs in assays.items() if _share(design, theirs)]
-        result[name] = Draws(
-            designs=set_of[name][name][:common],
-            moves_with=tuple(sorted(set_of[name])),
-            parted_from=tuple(other for other in others if other not in set_of[name]),
+        linked = [other for other in assays if _share(design, assays[other])]
+        draws[name] = Draws(
+            designs=[shuffle[name] for shuffle in shuffles[name][:common]],
+            moves_with=tuple(sorted(moves_with[name])),
+            parted_from=tuple(other for other in linked if other not in moves_with[name]),
             shortage="" if name in able else _shortage(design),
         )
-    return result
+    return draws
 
 
 def has_enough(design: Design, shuffling: Shuffling) -> bool:
-    """Whether its shuffles can serve as a null."""
-    drawn = _draw({"": design.replicates}, min(shuffling.most, FEWEST), shuffling.seed)
-    return len(drawn[""]) == FEWEST
+    """Whether the design has enough shuffles for them to serve as a null."""
+    shuffles = _draw({"": design.replicates}, min(shuffling.most, FEWEST), shuffling.seed)
+    return len(shuffles) == FEWEST
 
 
 def specimens(design: Design) -> list[Specimen]:
@@ -76,14 +79,17 @@ def sharing(assays: Mapping[str, Design]) -> list[list[str]]:
     """The sets of assays that shared specimens link."""
     sets: list[list[str]] = []
     for name, design in assays.items():
-        linked = [s for s in sets if any(_share(design, assays[other]) for other in s)]
-        sets = [s for s in sets if s not in linked] + [[*(n for s in linked for n in s), name]]
+        linked = [names for names in sets if any(_share(design, assays[other]) for other in names)]
+        sets = [names for names in sets if names not in linked]
+        sets.append([*chain(*linked), name])
     return sets
 
 
 def _strata(design: Design) -> Strata:
-    """The sheet's order plays no part. Two assays of one design get like shuffles, so specimens
-    with names like rna_1 and chip_1 still move together."""
+    """The specimens of each stratum, sorted so that the sheet's order plays no part.
+
+    Two assays of one design then get like shuffles, so rna_1 and chip_1 still move together.
+    """
     strata = defaultdict(list)
     for specimen, stratum in sorted(zip(specimens(design), design.strata, strict=True)):
         strata[stratum].append(specimen)
@@ -103,11 +109,12 @@ def _shared_strata(assays: Mapping[str, Design]) -> Strata:
 
 
 def _has_null(design: Design) -> bool:
-    """Shuffling an interaction's labels would turn its main effects into noise."""
+    """False for an interaction, whose main effects a shuffle would turn into noise."""
     return design.shape != "interaction"
 
 
 def _ways(design: Design) -> int:
+    """The number of ways to label its samples within their strata."""
     ways = 1
     for stratum in _strata(design):
         sizes = Counter(code for code, _ in stratum).values()
@@ -115,41 +122,41 @@ def _ways(design: Design) -> int:
     return ways
 
 
-def _together(assays: Mapping[str, Design], most: int, seed: int) -> dict[str, list[Design]]:
-    """With many labels, one assay's draw seldom suits another, so shared strata are tried first."""
-    tries = []
+def _together(assays: Mapping[str, Design], most: int, seed: int) -> list[Shuffle]:
+    """Up to `most` shuffles that suit all the assays."""
+    in_shared_strata = []
+    # With many labels, one assay's draw seldom suits another, so shared strata are tried first.
     if any(len(set(design.codes)) > 2 for design in assays.values()):
-        tries.append(_draw(assays, most, seed, _shared_strata(assays)))
-    first = next(iter(assays))
-    if not tries or len(tries[0][first]) < most:
-        tries.append(_draw(assays, most, seed))
-    return max(tries, key=lambda drawn: len(drawn[first]))
+        in_shared_strata = _draw(assays, most, seed, _shared_strata(assays))
+    if len(in_shared_strata) == most:
+        return in_shared_strata
+    return max(in_shared_strata, _draw(assays, most, seed), key=len)
 
 
 def _draw(
     assays: Mapping[str, Design], most: int, seed: int, strata: Strata | None = None
-) -> dict[str, list[Design]]:
-    """Up to `most` joint shuffles, each of which splits every assay's samples in a new way."""
+) -> list[Shuffle]:
+    """Up to `most` shuffles, each of which splits every assay's samples in a new way."""
     if not all(map(_has_null, assays.values())):
-        return {name: [] for name in assays}
+        return []
     rng = np.random.default_rng(seed)
     strata = strata or [stratum for design in assays.values() for stratum in _strata(design)]
-    taken = {name: {_split(design)} for name, design in assays.items()}
-    found: list[dict[str, Design]] = []
+    taken = {(name, _split(design)) for name, design in assays.items()}
+    shuffles: list[Shuffle] = []
     for _ in range(min(_DRAWS, 30 * math.prod(map(_ways, assays.values())))):
-        if len(found) == most:
+        if len(shuffles) == most:
             break
         if labels := _shuffle(strata, rng):
-            drawn = {name: _relabelled(design, labels) for name, design in assays.items()}
-            if all(_split(new) not in taken[n] and new.is_estimable for n, new in drawn.items()):
-                found.append(drawn)
-                for name, design in drawn.items():
-                    taken[name].add(_split(design))
-    return {name: [drawn[name] for drawn in found] for name in assays}
+            shuffle = {name: _relabelled(design, labels) for name, design in assays.items()}
+            splits = {(name, _split(design)) for name, design in shuffle.items()}
+            if taken.isdisjoint(splits) and all(new.is_estimable for new in shuffle.values()):
+                shuffles.append(shuffle)
+                taken |= splits
+    return shuffles
 
 
 def _split(design: Design) -> tuple[float, ...]:
-    """Renaming the levels, or turning a trend around, gives the same test."""
+    """A key that is equal for labellings that only rename the levels, or turn a trend around."""
     if design.shape == "trend":
         values = design.tested_columns[:, 0].round(9)
         return max(tuple(values), tuple(-values))

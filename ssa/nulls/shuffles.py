@@ -33,7 +33,7 @@ class Shuffles(Null):
         if design.subjects:
             where = "among whole subjects" if design.is_between_subjects else "within each subject"
             return f"{text} {where}"
-        if design.formula and len(set(design.strata)) > 1:
+        if len(set(design.strata)) > 1:
             return f"{text} within the strata of the other terms"
         return text
 

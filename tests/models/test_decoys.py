@@ -12,12 +12,12 @@ from scipy.linalg import null_space
 from ssa.messages import collected
 from ssa.models.decoys.coordinates import coordinates_of
 from ssa.models.decoys.decoy_model import DecoyModel
-from ssa.models.linear.linear_model import Linear
-from ssa.models.linear.logs import log_counts
+from ssa.models.linear.linear_model import Linear, log_counts
 from ssa.models.measurements import Measurements, Scale
 from ssa.nulls.decoys import decoys_of
 from tests.checks.specimens import simulated
 from tests.designs import two_conditions
+from tests.messages import mentions
 
 GENES = 2000
 
@@ -142,7 +142,7 @@ def test_a_broad_response_does_not_widen_it():
         _, real, decoys = fitted(with_factor(noise(), [1] * 4 + [0] * 4))
     assert spread(real) > 1.5 * spread(decoys)
     assert spread(decoys) == pytest.approx(stats.t.ppf(0.75, 12), rel=0.03)
-    assert "taken for a broad response" in messages.notes[0]
+    assert mentions(messages.notes[0], "broad response", "batch")
 
 
 def test_hidden_factors_are_taken_out_of_the_effects():

@@ -5,6 +5,7 @@ import pytest
 
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
+from ssa.nulls.shuffles import SHUFFLES
 from tests.designs import two_conditions
 
 
@@ -103,3 +104,10 @@ def test_shared_specimens_that_cannot_move_together_are_noted():
     assert [(len(plan.labels), plan.parted_from) for plan in crossed] == [(7, ("y",)), (7, ("x",))]
     uneven = planned(design("ABCabc"), design("ABab"))
     assert [(len(plan.labels), plan.parted_from) for plan in uneven] == [(9, ("y",)), (2, ("x",))]
+
+
+def test_the_methods_name_the_strata_of_two_conditions_with_a_covariate():
+    conditions = {f"s{k}": ("control", "treated")[k % 2] for k in range(8)}
+    paired = two_conditions(conditions, "treated", {"donor": [k // 2 for k in range(8)]})
+    assert "strata" in SHUFFLES.source(7, paired)
+    assert "strata" not in SHUFFLES.source(7, two_conditions(conditions, "treated"))

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.linalg import orth
 from scipy.spatial.distance import squareform
 
-from ssa.models.arrays import Floats, squared_distances
+from ssa.models.arrays import Floats, Indices, squared_distances
 from ssa.models.decoys.coordinates import Coordinates
 from ssa.models.design import Design
 from ssa.models.subjects import membership
@@ -28,7 +27,7 @@ _SHARPNESS = 4
 
 
 class Clusters(NamedTuple):
-    labels: NDArray[np.intp]  # of each sample
+    labels: Indices  # of each sample
     between: Floats  # orthonormal columns: the residual directions that part no cluster
     inflation: float  # the variance in those, over that in all directions
     # If not, they are whole levels, which a curved response or a quiet group could explain.
@@ -37,7 +36,7 @@ class Clusters(NamedTuple):
 
 
 def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
-    """None, unless they are plain to see.
+    """The samples' clusters, or None unless they are plain to see.
 
     A batch that crosses the levels also makes clusters within them. But it leaves some direction
     between those clusters quiet, so it is the quietest that must exceed the noise within them.
@@ -48,13 +47,13 @@ def clusters_in(coordinates: Coordinates, design: Design) -> Clusters | None:
         return responses
     distances = _distances(coordinates, design)
     for labels in _candidates(distances, design):
-        if not (_are_even(labels) or _are_sharp(labels, distances)):
+        are_even = np.ptp(np.bincount(labels)) == 0  # as a plan would make them
+        if not (are_even or _are_sharp(labels, distances)):
             continue
-        if not (split := _split_noise(coordinates, np.eye(labels.max() + 1)[labels])):
-            continue
-        if split.between.min() >= _LEAST_RATIO * split.within:
-            inflation = float(split.between.mean() / coordinates.variances.mean())
-            return Clusters(labels, split.directions, inflation, _split_levels(labels, design))
+        split = _split_noise(coordinates, np.eye(labels.max() + 1)[labels])
+        if split and split.between.min() >= _LEAST_RATIO * split.within:
+            are_subjects = _split_levels(labels, design)
+            return Clusters(labels, split.directions, split.inflation, are_subjects)
     return None
 
 
@@ -62,6 +61,7 @@ class _Split(NamedTuple):
     directions: Floats  # orthonormal columns: the residual directions between the clusters
     between: Floats  # the principal variances in those
     within: float  # the mean variance in the others
+    inflation: float  # as in `Clusters`
 
 
 def _split_noise(coordinates: Coordinates, members: Floats) -> _Split | None:
@@ -72,13 +72,13 @@ def _split_noise(coordinates: Coordinates, members: Floats) -> _Split | None:
         return None
     between = np.linalg.eigvalsh(directions.T * coordinates.variances @ directions)
     within = (coordinates.variances.sum() - between.sum()) / (coordinates.m - len(between))
-    return _Split(directions, between, within)
+    return _Split(directions, between, within, float(between.mean() / coordinates.variances.mean()))
 
 
 def _subject_responses(coordinates: Coordinates, design: Design) -> Clusters | None:
-    """In a test within subjects, each may have a slope or a change of its own.
+    """The subjects as clusters, if their own slopes or changes vary by more than other noise.
 
-    Where those vary by more than the rest of the noise, only they show what chance can do.
+    In a test within subjects, only those then show what chance can do.
     """
     members, columns = membership(design.subjects), []
     axes = [design.along, design.series] if design.shape == "interaction" else [design.along]
@@ -88,23 +88,18 @@ def _subject_responses(coordinates: Coordinates, design: Design) -> Clusters | N
     split = _split_noise(coordinates, np.hstack(columns))
     if not split or split.between.mean() < _LEAST_RATIO * split.within:
         return None
-    inflation = float(split.between.mean() / coordinates.variances.mean())
-    return Clusters(members.argmax(axis=1), split.directions, inflation, True, are_responses=True)
+    labels = members.argmax(axis=1)
+    return Clusters(labels, split.directions, split.inflation, True, are_responses=True)
 
 
-def _split_levels(labels: NDArray[np.intp], design: Design) -> bool:
+def _split_levels(labels: Indices, design: Design) -> bool:
     """Whether every level has several clusters, or any has several of more than one sample."""
     _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
-    levels = np.unique(design.codes, return_inverse=True)[1][firsts]
+    levels = design.level_indices[firsts]
     return bool(np.bincount(levels).min() > 1 or np.bincount(levels, sizes > 1).max() > 1)
 
 
-def _are_even(labels: NDArray[np.intp]) -> bool:
-    """Whether they are of one size, as a plan would make them."""
-    return bool(np.ptp(np.bincount(labels)) == 0)
-
-
-def _are_sharp(labels: NDArray[np.intp], distances: Floats) -> bool:
+def _are_sharp(labels: Indices, distances: Floats) -> bool:
     """Whether each sample is much nearer to all of its own cluster than to any other sample."""
     together = np.equal.outer(labels, labels)
     farthest = np.max(distances, axis=1, where=together & np.isfinite(distances), initial=0)
@@ -120,20 +115,19 @@ def _distances(coordinates: Coordinates, design: Design) -> Floats:
     return np.divide(seen, room, out=np.full(room.shape, np.inf), where=known)
 
 
-def _candidates(distances: Floats, design: Design) -> Iterator[NDArray[np.intp]]:
+def _candidates(distances: Floats, design: Design) -> Iterator[Indices]:
     """Each sample's cluster, where average linkage takes its longest steps, and then its level."""
     known, count = np.isfinite(distances), len(distances)
     if not known.any():
         return
     farthest = distances[known].max()
-    tree = linkage(
-        squareform(np.where(known, distances, count**2 * farthest), checks=False), "average"
-    )
+    filled = np.where(known, distances, count**2 * farthest)
+    tree = linkage(squareform(filled, checks=False), "average")
     heights = np.maximum(tree[:, 2], 1e-9 * farthest)
     clustered = np.cumsum(np.sum(tree[:-1, :2] < count, axis=1))  # samples, after each merge
     merges = np.flatnonzero((clustered >= _LEAST_CLUSTERED * count) & (heights[1:] <= farthest))
     for merge in sorted(merges, key=lambda k: heights[k] / heights[k + 1])[:_CANDIDATES]:
         yield fcluster(tree, heights[merge], "distance") - 1
-    levels = np.unique(design.codes, return_inverse=True)[1]
+    levels = design.level_indices
     if np.mean(np.bincount(levels)[levels] > 1) >= _LEAST_CLUSTERED:
         yield levels  # a slope leaves residual directions between them

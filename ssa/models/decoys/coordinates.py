@@ -10,16 +10,23 @@ from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import qr
 from scipy.linalg.lapack import dormqr
 from scipy.special import fdtrc
 
-from ssa.models.arrays import Floats, backward, blocks, row_means, row_squares
+from ssa.models.arrays import (
+    GRID_POINTS,
+    Bools,
+    Floats,
+    backward,
+    blocks,
+    interpolated,
+    row_means,
+    row_squares,
+)
 from ssa.models.design import Design
 from ssa.models.linear.least_squares import null_fits
 from ssa.models.linear.moderated import testable_rows
-from ssa.models.lookup import POINTS, Lookup
 from ssa.models.variance_prior import variance_prior
 
 ROWS_A_DIRECTION = 10  # with fewer, the residuals' covariance is mostly chance
@@ -28,7 +35,7 @@ _PRIOR_DF = (1, 1000)  # the greater is as good as infinite
 # A direction with less than this share of the median one's variance has been fitted already.
 _USED_UP = 0.25
 _COVARIANCE_CELLS = 4_000_000  # in a block of rows
-_LOG_F = np.linspace(-20, 14, POINTS)
+_LOG_F = np.linspace(-20, 14, GRID_POINTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +62,7 @@ class Coordinates:
 
     @property
     def common_df(self) -> float:
-        """Those of the noise in a row with no gaps, d0 + m."""
+        """The degrees of freedom of the noise in a row with no gaps, d0 + m."""
         return self.prior_df + self.m
 
     @cached_property
@@ -84,7 +91,7 @@ class Coordinates:
         return sums / self.weights.sum()
 
     def standardised(self, effects: Floats, residuals: Floats, basis: Floats) -> Self:
-        """With other coordinates in the same units, and the prior estimated again from those.
+        """A copy with other coordinates in the same units, and the prior estimated from those.
 
         The residuals are scaled in place. Each direction that they lack costs a degree of freedom.
         """
@@ -104,12 +111,12 @@ class Coordinates:
         )
 
     def on_principal_axes(self) -> Self:
-        """With uncorrelated residual directions, the quietest first."""
+        """A copy with uncorrelated residual directions, the quietest first."""
         axes = principal_axes(self.residuals, self.weights)[1]
         return replace(self, residuals=self.residuals @ axes, basis=self.basis @ axes)
 
     def within(self, directions: Floats) -> Self:
-        """With only the residuals along these orthonormal columns, on their principal axes."""
+        """A copy with only the residuals along these orthonormal columns, on principal axes."""
         residuals, basis = self.residuals @ directions, self.basis @ directions
         return self.standardised(self.effects, residuals, basis).on_principal_axes()
 
@@ -130,14 +137,14 @@ class Coordinates:
         return f
 
     def decoy_f(self, effects: Floats, rows: slice = slice(None)) -> Floats:
-        """The same for some rows' residuals along k orthonormal directions."""
+        """As `real_f`, where the effects are these rows' residuals along k of their directions."""
         explained = row_squares(effects)
         left = self.prior_df + self.squares[rows] - explained
         f = explained / left * ((self.prior_df + self.m - self.k) / self.k)
         return _converted(f, self._decoy_equivalents)
 
     def onto(self, other: "Coordinates", factor: float = 1) -> Callable[[Floats], Floats]:
-        """What turns its F values into the other's whose p-values are so many times theirs."""
+        """A function from its F values to the other's, which multiplies p-values by `factor`."""
         surprise = self._common_surprise - np.log(factor)
         equivalents = np.interp(surprise, other._common_surprise, np.exp(_LOG_F))
         return partial(_converted, equivalents=equivalents)
@@ -147,7 +154,7 @@ class Coordinates:
         return self._equivalents(self.k, self.m - self.k)
 
     def _equivalents(self, tested: float, df: float) -> Floats:
-        """Those of the grid's F values, if they have these degrees of freedom."""
+        """The grid's F values on these degrees of freedom, put on the scale of `real_f`."""
         surprise = _surprise(tested, self.prior_df + df)
         return np.interp(surprise, self._common_surprise, np.exp(_LOG_F))
 
@@ -162,7 +169,7 @@ def _surprise(tested: float, df: float) -> Floats:
 
 
 def _converted(f: Floats, equivalents: Floats) -> Floats:
-    return Lookup(_LOG_F[0], _LOG_F[-1], equivalents).at(np.log(np.maximum(f, 1e-300)))
+    return interpolated(np.log(np.maximum(f, 1e-300)), _LOG_F, equivalents)
 
 
 def principal_axes(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -176,7 +183,7 @@ def principal_axes(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 def coordinates_of(
     values: Floats, design: Design, weights: Floats | None
-) -> tuple[NDArray[np.bool_], Coordinates]:
+) -> tuple[Bools, Coordinates]:
     """The rows that can be tested, and their coordinates on the residuals' principal axes.
 
     `values` is rows x samples, with NaN where missing, and any `weights` are laid out alike.

@@ -11,16 +11,16 @@ import pandas as pd
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.messages import about
+from ssa.models.arrays import Floats
 from ssa.models.decoys.clusters import Clusters, clusters_in
 from ssa.models.decoys.coordinates import ROWS_A_DIRECTION, coordinates_of
 from ssa.models.decoys.hidden_factors import without_factors
 from ssa.models.decoys.views import Decoys, View, agreeing, second_chance
 from ssa.models.decoys.width import Width, plain_limits
 from ssa.models.design import Design
-from ssa.models.linear.linear_model import linear_labels, linear_table
-from ssa.models.linear.logs import logs_of
+from ssa.models.linear.linear_model import linear_labels, linear_table, logs_of
 from ssa.models.measurements import Measurements
-from ssa.models.model import Fit, Floats, Model, Test
+from ssa.models.model import Fit, Model, Test
 
 log = logging.getLogger(__name__)
 
@@ -44,13 +44,13 @@ CLUSTERED = (
 
 @dataclass(frozen=True)
 class DecoyModel(Model):
-    """It takes counts or continuous values. Its fit's `tests` take the designs of `decoys_of`."""
+    """A model of counts or continuous values, whose `tests` take the designs of `decoys_of`."""
 
     hidden_factors: bool | None = None  # None tests with and without them
 
     def problems(self, design: Design) -> Iterator[str]:
         design = design.replicates
-        if len(design.samples) > 2 and (problems := list(design.replicate_problems())):
+        if len(design.samples) > 2 and (problems := list(super().problems(design))):
             yield from problems
         elif design.missing_for_decoys:
             samples = len(design.samples)
@@ -93,7 +93,7 @@ class DecoyModel(Model):
             adjusted = without_factors(coordinates, design, recentre=by_all_rows)
             steps.append(_REMOVED if hidden_factors else _BOTH_WAYS)
         labels = linear_labels(measurements, design)._replace(steps=tuple(steps))
-        views = _Views(plain, adjusted, counts_plain=not hidden_factors)
+        views = _Views(plain, adjusted, adjusted if adjusted and hidden_factors else plain)
         return Fit(labels, logs.among_all(kept), views.table(design), logs.scales, views.tests)
 
 
@@ -110,19 +110,14 @@ def _warn_of_clusters(clusters: Clusters, design: Design) -> None:
 
 
 class _Views(NamedTuple):
-    """Effects and their signs are always the plain view's, so that they agree with the counts."""
+    """An assay's views. Effects and signs are always the plain one's, to agree with the counts."""
 
     plain: View
     adjusted: View | None
-    counts_plain: bool  # whether the plain view's evidence counts, or only the adjusted one's
-
-    @property
-    def _leading(self) -> View:
-        """The view whose test is the assay's own."""
-        return self.adjusted if self.adjusted and not self.counts_plain else self.plain
+    leading: View  # the one whose test is the assay's; if it is the plain one, both count
 
     def table(self, design: Design) -> pd.DataFrame:
-        plain, leading = self.plain.coordinates, self._leading.coordinates
+        plain, leading = self.plain.coordinates, self.leading.coordinates
         signed_f = np.copysign(leading.moderated_f, leading.effects[:, -1])
         test = Test.of(signed_f, leading.prior_df + leading.df, leading.tested, leading.k)
         table = linear_table(design, test, plain.coefficients, plain.average)
@@ -133,15 +128,15 @@ class _Views(NamedTuple):
 
     def tests(self, decoys: Sequence[Design]) -> Iterator[Test]:
         """The real test, and then each decoy's."""
-        plain, leading = self.plain.coordinates, self._leading.coordinates
+        plain, leading = self.plain.coordinates, self.leading.coordinates
         for_p_values = self._test(leading.real_f, leading.effects)
         if not decoys:
             yield for_p_values
             return
         draws = np.array([design.tested_columns for design in decoys])
-        leading_decoys = self._leading.decoys(draws)
+        leading_decoys = self.leading.decoys(draws)
         _note_width(leading_decoys.width)
-        if self.adjusted and self.counts_plain:
+        if self.adjusted and self.leading is self.plain:
             tests = self._of_both_views(leading_decoys, self.adjusted.decoys(draws))
             yield next(tests)._replace(for_p_values=for_p_values)
             yield from tests
@@ -152,7 +147,7 @@ class _Views(NamedTuple):
             yield self._test(f * leading_decoys.width.used**2, effects)
 
     def _of_both_views(self, plain_decoys: Decoys, adjusted_decoys: Decoys) -> Iterator[Test]:
-        """Each row takes its stronger view, on the scale of the plain one."""
+        """The tests in which each row takes its stronger view, on the scale of the plain one."""
         plain, adjusted = plain_decoys.coordinates, adjusted_decoys.coordinates
         variance = plain_decoys.width.used**2
         as_plain = adjusted.onto(plain)
@@ -166,8 +161,8 @@ class _Views(NamedTuple):
             yield self._test(strengthened(stronger) * variance, effects)
 
     def _test(self, f: Floats, effects: Floats) -> Test:
-        """From F values on the scale of the leading view's rows with no gaps."""
-        leading = self._leading.coordinates
+        """The test of F values that are on the scale of the leading view's rows with no gaps."""
+        leading = self.leading.coordinates
         tested, df = (np.broadcast_to(float(n), f.shape) for n in (leading.k, leading.common_df))
         return Test.of(np.copysign(f, effects[:, -1]), df, tested, leading.k)
 

@@ -23,7 +23,7 @@ _MOST_REFINED = 400
 
 
 def without_factors(plain: Coordinates, design: Design, *, recentre: bool) -> View:
-    """The adjusted view.
+    """The view with hidden factors removed.
 
     With `recentre`, a shift of all rows alike is taken for an error in the normalisation.
     """

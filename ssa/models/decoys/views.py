@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ssa.models.arrays import Bools, Floats, blocks
 from ssa.models.decoys.coordinates import Coordinates
-from ssa.models.decoys.width import Limits, Width
-from ssa.models.middle import observed_width
-from ssa.models.model import Floats
+from ssa.models.decoys.width import Limits, Width, observed_width
 
 _FOR_THE_MIDDLE = 200_000  # decoy statistics are plenty
 _AT_ONCE = 10  # decoys, for one pass over the residuals
@@ -17,7 +15,7 @@ _MOST_GAIN, _FULL_DISAGREEMENT = 0.3, 0.2
 
 
 class Decoys(NamedTuple):
-    """One view's, ready to be tested one at a time."""
+    """One view's decoys, ready to be tested one at a time."""
 
     coordinates: Coordinates
     directions: Floats  # decoys x m x k
@@ -27,12 +25,10 @@ class Decoys(NamedTuple):
     def tested(self) -> Iterator[tuple[Floats, Floats]]:
         """Each one's F values and effects, before they are scaled to the width."""
         residuals, k = self.coordinates.residuals, self.coordinates.k
-        for first in range(0, len(self.directions), _AT_ONCE):
-            batch = slice(first, first + _AT_ONCE)
+        for batch in blocks(len(self.directions), 1, _AT_ONCE):
             parts = np.hstack(list(self.directions[batch])).T @ residuals.T
-            for effects, evening in zip(
-                parts.reshape(-1, k, len(residuals)), self.evening[batch], strict=True
-            ):
+            by_decoy = parts.reshape(-1, k, len(residuals))
+            for effects, evening in zip(by_decoy, self.evening[batch], strict=True):
                 yield self.coordinates.decoy_f(effects.T) * evening, effects.T
 
 
@@ -41,10 +37,10 @@ class View(NamedTuple):
     limits: Limits
 
     def decoys(self, draws: Floats) -> Decoys:
-        """`draws` is decoys x samples x k."""
-        directions, triangles = np.linalg.qr(self.coordinates.basis.T @ draws)
-        directions *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None]
+        """Its decoys, from their made-up columns: `draws` is decoys x samples x k."""
         coordinates = self.coordinates
+        directions, triangles = np.linalg.qr(coordinates.basis.T @ draws)
+        directions *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None]
         rows = slice(None, None, 1 + len(draws) * len(coordinates.effects) // _FOR_THE_MIDDLE)
         residuals = np.ascontiguousarray(coordinates.residuals[rows])
         roots = np.sqrt([coordinates.decoy_f(residuals @ decoy, rows) for decoy in directions])
@@ -52,14 +48,13 @@ class View(NamedTuple):
         evening = middles.mean() / middles
         null = (roots * evening[:, None]).ravel()
         width = self.limits.apply(observed_width(np.sqrt(coordinates.real_f), null))
-        if (
-            width.is_response
-        ):  # which says nothing of the chance part, so each decoy keeps its width
+        # A response says nothing of the chance part, so each decoy then keeps its own width.
+        if width.is_response:
             evening[:] = 1
         return Decoys(coordinates, directions, evening**2, width)
 
 
-def agreeing(effects: Floats, others: Floats) -> NDArray[np.bool_]:
+def agreeing(effects: Floats, others: Floats) -> Bools:
     """Whether each row's effect points the same way in two views. Both are rows x k."""
     return np.einsum("gk,gk->g", effects, others) > 0
 

@@ -11,19 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssa.models.arrays import Floats
 from ssa.models.decoys.coordinates import Coordinates
 from ssa.models.design import Design
-from ssa.models.model import Floats
 
 NARROWEST, WIDEST = 0.6, 1.5
 # False genes come mostly from the labellings that are wide by chance. If the log of the width has
 # the variance v, and the number of false genes grows as its power c, their mean log is c v.
 _POWER = 6
 _SELDOM, _TRIALS = 0.02, 5000
+_MIDDLE = 0.9  # of the null; few of the real statistics that are as small are responses
 
 
 class Width(NamedTuple):
-    """Of the real labels' statistics, against the average decoy's."""
+    """The width of the real labels' statistics, over that of the average decoy's."""
 
     seen: float  # in their middle
     used: float  # the part of that which is put down to chance
@@ -31,7 +32,7 @@ class Width(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Of the width."""
+    """How much of a width can be put down to chance."""
 
     narrowest: float
     widest: float
@@ -45,30 +46,28 @@ class Limits(NamedTuple):
 
 
 def plain_limits(coordinates: Coordinates, design: Design) -> Limits:
-    """Those of the view with no factors removed, from the median row's noise along each axis."""
+    """The limits with no factors removed, from the median row's noise along each axis."""
     totals = coordinates.prior_df + coordinates.squares
     shares = (part**2 / (totals - part**2) for part in coordinates.residuals.T)
     variances = np.array([np.median(share) for share in shares]) + np.finfo(float).tiny
-    of_samples = _by_level(variances, coordinates.basis, design)
-    return _limits(variances, of_samples, design)
+    return _limits(variances, _by_level(variances, coordinates.basis, design), design)
 
 
 def adjusted_limits(precisions: Floats, directions: Floats, design: Design) -> Limits:
-    """With hidden factors removed, a direction's variance is one over a mixture of precisions."""
+    """The limits with factors removed, where a variance is one over a mixture of precisions."""
     return _limits(precisions, 1 / _by_level(precisions, directions, design), design)
 
 
 def _by_level(values: Floats, directions: Floats, design: Design) -> Floats:
     """For each sample, the mean of the directions' values within its level, over that of all."""
-    levels = np.unique(design.codes, return_inverse=True)[1]
-    shares = directions**2
+    levels, shares = design.level_indices, directions**2
     room = np.bincount(levels, shares.sum(axis=1))
     sums = np.bincount(levels, shares @ (values / values.mean()))
     return np.divide(sums, room, out=np.ones(len(room)), where=room > 1e-6)[levels]
 
 
 def _limits(principal: Floats, of_samples: Floats, design: Design) -> Limits:
-    """`principal` has a value for each principal direction, of which the labels' is any mixture."""
+    """The limits, if the labels may lie along any mixture of directions with `principal` values."""
     k, m = len(design.tested), len(principal)
     among_decoys = np.var(principal / principal.mean()) / (2 * k * (m + 2))
     # A decoy's variance is part of the mean that it is set against, and the real labels' is not.
@@ -90,3 +89,15 @@ def _unreachable(principal: Floats, k: int) -> float:
     alignments = np.random.default_rng(0).f(k, m, (_TRIALS, m))
     variances = least + alignments @ (np.sort(principal) - least) / m
     return math.sqrt(np.quantile(variances, 1 - _SELDOM) / principal.mean())
+
+
+def observed_width(real: Floats, null: Floats) -> float:
+    """The s at which the middle of real / s has the same mean as the null's. Both are |t|."""
+    cut = np.quantile(null, _MIDDLE)
+    middle = null[null <= cut].mean()
+    ordered = np.sort(real)
+    sums, width = np.cumsum(ordered), 1.0
+    for _ in range(50):
+        inside = max(int(np.searchsorted(ordered, width * cut)), 1)
+        width = sums[inside - 1] / inside / middle
+    return float(width)

@@ -8,13 +8,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import fdtri
 
-from ssa.models.arrays import row_means
+from ssa.models.arrays import Bools, Floats, Indices, row_means
 from ssa.models.design import Design
 from ssa.models.measurements import Measurements
-from ssa.models.model import Fit, Floats, Test
+from ssa.models.model import Fit, Test
 
 _STEP = (
     "a row that nearly all samples of one condition had, and no other, took its p-value from how "
@@ -29,7 +28,7 @@ _CAUTION = 4
 
 
 def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
-    """The fit, with those rows too, where levels are compared."""
+    """The fit with the rows that only one level has added to it, if it compares levels."""
     values = measurements.values.to_numpy(float)
     present = ~np.isnan(values)
     if design.shape not in ("contrast", "levels") or present.all():
@@ -46,8 +45,9 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
         rows &= ~fit.kept & (heights > 0)
         if rows.any():
             rivals = ~rows & (np.sum(~present, axis=1) >= np.sum(~inside))
-            commonest = _commonest_pattern(present, averages, rivals)
-            parting = _parting_one_pair(present, averages, ~rows, inside)
+            brightest_first = np.argsort(-averages, kind="stable")
+            commonest = _commonest_pattern(present, brightest_first, rivals)
+            parting = _parting_one_pair(present, brightest_first, ~rows, inside)
             chance = _CAUTION * (1 + np.minimum(commonest, parting)[rows])
             places = 1 + np.argsort(np.argsort(-averages[rows], kind="stable"))
             p_values[rows] = np.maximum(chance, places / _CAUTION) / fit.kept.sum()
@@ -55,21 +55,13 @@ def with_absences(fit: Fit, measurements: Measurements, design: Design) -> Fit:
     added = p_values < 1
     if not added.any():
         return fit
-    table = pd.DataFrame(
-        {
-            "effect": signs * heights if design.is_signed else np.nan,
-            "average": averages,
-            "p_value": p_values,
-        }
-    )
+    effects = signs * heights if design.is_signed else np.nan
+    table = pd.DataFrame({"effect": effects, "average": averages, "p_value": p_values})
     return _extended(fit, added, table[added], signs[added])
 
 
-def _commonest_pattern(
-    present: NDArray[np.bool_], averages: Floats, rivals: NDArray[np.bool_]
-) -> Floats:
-    """For each row, the most rivals at least as bright that have one pattern of gaps."""
-    order = np.argsort(-averages, kind="stable")
+def _commonest_pattern(present: Bools, order: Indices, rivals: Bools) -> Floats:
+    """For each row, the most rivals with one pattern of gaps that come no later in `order`."""
     rivals = rivals & present.any(axis=1)
     patterns = pd.Series([row.tobytes() for row in present[order[rivals[order]]]])
     counts = np.zeros(len(order))
@@ -77,27 +69,21 @@ def _commonest_pattern(
     return np.maximum.accumulate(counts)[np.argsort(order)]
 
 
-def _parting_one_pair(
-    present: NDArray[np.bool_],
-    averages: Floats,
-    others: NDArray[np.bool_],
-    inside: NDArray[np.bool_],
-) -> Floats:
-    """For each row, the others at least as bright that only one of two samples has.
+def _parting_one_pair(present: Bools, order: Indices, others: Bools, inside: Bools) -> Floats:
+    """For each row, the other rows no later in `order` that only one of two samples has.
 
     Those are the two of unlike conditions whose gaps agree best. If they are of one batch, hardly
     any row parts them, and no batch can have made a pattern that does.
     """
     gapped = present[others & ~present.all(axis=1)]
-    ours, theirs = (gapped[:, side].astype(np.float32) for side in (inside, ~inside))
-    differing = ours.T @ (1 - theirs) + (1 - ours).T @ theirs
-    one, other = np.unravel_index(differing.argmin(), differing.shape)
-    parts = others & (present[:, inside][:, one] != present[:, ~inside][:, other])
-    order = np.argsort(-averages, kind="stable")
+    within, outside = (gapped[:, side].astype(np.float32) for side in (inside, ~inside))
+    differing = within.T @ (1 - outside) + (1 - within).T @ outside
+    first, second = np.unravel_index(differing.argmin(), differing.shape)
+    parts = others & (present[:, inside][:, first] != present[:, ~inside][:, second])
     return np.cumsum(parts[order])[np.argsort(order)].astype(float)
 
 
-def _extended(fit: Fit, added: NDArray[np.bool_], table: pd.DataFrame, signs: Floats) -> Fit:
+def _extended(fit: Fit, added: Bools, table: pd.DataFrame, signs: Floats) -> Fit:
     """The fit with the `added` rows among its own. `table` and `signs` follow those rows."""
     kept, real = fit.kept | added, next(fit.tests(()))
     assert real.df is not None

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ssa.models.arrays import Floats, backward, blocks, forward
+from ssa.models.arrays import Bools, Floats, backward, blocks, forward
 
 # A column is left out of a row's fit if the others leave less than this share of its squares.
 DEPENDENT = 1e-9
@@ -102,7 +101,7 @@ def _products(first: Floats, second: Floats, weights: Floats) -> Floats:
     return (csr_array(pairs) @ weights).reshape(first.shape[1], second.shape[1], -1)
 
 
-def _cholesky(gram: Floats, squares: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+def _cholesky(gram: Floats, squares: Floats) -> tuple[Floats, Bools]:
     """The L with LL' = gram, and the columns that it uses.
 
     An unused one has an infinite diagonal, so that solving gives it a coefficient of zero.

@@ -10,24 +10,22 @@ that of the real labels under every shuffle.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssa.errors import InputError
-from ssa.models.arrays import row_means
+from ssa.models.arrays import Bools, Floats, row_means
 from ssa.models.linear.least_squares import Addition, null_fits
 from ssa.models.measurements import varying
-from ssa.models.model import Floats, Test
+from ssa.models.model import Test
 from ssa.models.variance_prior import variance_prior
 
 
-@dataclass(frozen=True, eq=False)
-class Moderated:
+class Moderated(NamedTuple):
     """`kept` has an entry for each row, and the other arrays one for each kept row."""
 
-    kept: NDArray[np.bool_]
+    kept: Bools
     coefficients: Floats  # rows x tested columns
     average: Floats
     prior: Floats
@@ -55,8 +53,8 @@ def moderated_fit(
 
 def testable_rows(
     values: Floats, adjusted: Floats, tested: Floats, weights: Floats | None
-) -> tuple[NDArray[np.bool_], Addition]:
-    """Which rows those are, and what the tested columns add to each."""
+) -> tuple[Bools, Addition]:
+    """Which rows can be tested, and what the tested columns add to each."""
     parts = [null.add(tested) for _, null in null_fits(values, adjusted, weights)]
     added = Addition(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
     kept = (added.tested > 0) & (added.df > 0) & varying(values)
@@ -75,7 +73,7 @@ def shuffled_tests(
     fit: Moderated,
     weights: Floats | None = None,
 ) -> Iterator[Test]:
-    """The rows that `fit` kept, with each labelling's tested columns in place of the real ones."""
+    """The test of the rows that `fit` kept, under each labelling's tested columns."""
     real = fit.test
     assert real.df is not None
     numerators = np.ones(len(real.df)) if real.tested is None else real.tested

@@ -34,7 +34,7 @@ def by_subject(values: Floats, weights: Floats | None, design: Design) -> tuple[
 
 
 def correlation(values: Floats, design: Design) -> float:
-    """That of two samples of one subject, in the typical row. It is 0 if that can't be seen."""
+    """The typical row's correlation between samples of one subject, or 0 if it can't be seen."""
     complete = values[thinned(np.flatnonzero(~np.isnan(values).any(axis=1)), _MOST_ROWS)].T
     members = membership(design.subjects)
     within = _mean_squares(complete, np.hstack([members, design.matrix]))
@@ -52,7 +52,7 @@ def correlation(values: Floats, design: Design) -> float:
 
 
 def _mean_squares(columns: Floats, matrix: Floats) -> Floats:
-    """Of each column's residuals, and 0 if the matrix leaves none."""
+    """The mean square of each column's residuals, or 0 if the matrix leaves none."""
     coefficients, _, rank, _ = np.linalg.lstsq(matrix, columns)
     df = len(matrix) - rank
     squares = np.sum((columns - matrix @ coefficients) ** 2, axis=0)

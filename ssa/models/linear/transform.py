@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError
-from ssa.models.arrays import by_blocks, thinned
+from ssa.models.arrays import Bools, Floats, by_blocks, thinned
 from ssa.models.measurements import Measurements, Scale, varying
-from ssa.models.model import LOG2_CHANGE, Floats
+from ssa.models.model import LOG2_CHANGE
 from ssa.stops import is_accepted, stop
 
 log = logging.getLogger(__name__)
@@ -42,7 +41,7 @@ class Guess(NamedTuple):
 def prepared(
     table: pd.DataFrame, transform: str, normalize: str, source: str, *, of_proteins: bool = False
 ) -> tuple[pd.DataFrame, Scale]:
-    """Features by samples, as the model takes them. The settings are the config's."""
+    """The table of features by samples as the model takes it, and its scale, by these settings."""
     values = table.to_numpy(float)
     guess = guessed(values)
     is_chosen = transform != "auto"
@@ -63,9 +62,7 @@ def prepared(
     if transform != "logit":
         values = _without_floor(values, table, source)
     if transform == "log2":
-        _check_not_counts(
-            _sample(table.to_numpy(float))[~np.isnan(_sample(values))], source, is_chosen=is_chosen
-        )
+        _check_not_counts(table, values, source, is_chosen=is_chosen)
     are_proportions = "logit" in (transform, guess.transform) and transform != "log2"
     is_centred = normalize == "median" or (not normalize and not are_proportions)
     shifts: tuple[float, ...] = ()
@@ -163,7 +160,7 @@ def _logits(table: pd.DataFrame, source: str) -> Floats:
     return np.log2(values, out=values)
 
 
-def _refuse(table: pd.DataFrame, bad: NDArray[np.bool_], source: str, reason: str) -> None:
+def _refuse(table: pd.DataFrame, bad: Bools, source: str, reason: str) -> None:
     if bad.any():
         row, column = np.argwhere(bad)[0]
         raise InputError(
@@ -173,9 +170,9 @@ def _refuse(table: pd.DataFrame, bad: NDArray[np.bool_], source: str, reason: st
 
 
 def _without_placeholders(values: Floats, guess: Guess, least: float, source: str) -> Floats:
-    """A zero is a value among ratios and log(x + 1), but not among intensities or their logs.
+    """The values with NaN for zero, if they are intensities, or logs that are all above `least`.
 
-    Logarithms are taken for those of intensities if the others are all above `least`.
+    Among ratios and log(x + 1), a zero is a value.
     """
     zeros, sample = values == 0, _sample(values)
     others = sample[np.isfinite(sample) & (sample != 0)]
@@ -191,7 +188,7 @@ def _without_placeholders(values: Floats, guess: Guess, least: float, source: st
 
 
 def _without_floor(logs: Floats, table: pd.DataFrame, source: str) -> Floats:
-    """Many tools write one small number where nothing was measured."""
+    """The logs with NaN for the one small number that many tools write for a missing value."""
     least, sample = np.nanmin(logs), _sample(logs)
     floor, others = logs == least, sample[sample > least]
     if floor.sum() < 5 or not others.size:
@@ -218,8 +215,9 @@ def _without_floor(logs: Floats, table: pd.DataFrame, source: str) -> Floats:
     return np.where(floor, np.nan, logs)
 
 
-def _check_not_counts(values: Floats, source: str, *, is_chosen: bool) -> None:
-    """`values` are those whose logarithms are tested."""
+def _check_not_counts(table: pd.DataFrame, logs: Floats, source: str, *, is_chosen: bool) -> None:
+    """Stop if values whose logs are tested look like counts, or warn if the user chose logs."""
+    values = _sample(table.to_numpy(float))[~np.isnan(_sample(logs))]
     small = (values > 1) & (values < 10)  # 1 may be a floor
     if (values != np.rint(values)).any() or small.sum() <= 0.02 * values.size:
         return
@@ -234,8 +232,8 @@ def _check_not_counts(values: Floats, source: str, *, is_chosen: bool) -> None:
         stop("units", problem, remedy, "transform", "log2")
 
 
-def normalised_by(measurements: Measurements, steady: NDArray[np.bool_]) -> Measurements:
-    """With these rows as the ones that don't change. Continuous values are centred on them."""
+def normalised_by(measurements: Measurements, steady: Bools) -> Measurements:
+    """A copy in which these rows are the steady ones. Continuous values are centred on them."""
     if not measurements.scale:
         return replace(measurements, steady=steady)
     table, scale = measurements.values, measurements.scale._replace(centred=True)
@@ -244,7 +242,7 @@ def normalised_by(measurements: Measurements, steady: NDArray[np.bool_]) -> Meas
     return replace(measurements, values=table, scale=scale, steady=steady)
 
 
-def centred(values: Floats, steady: NDArray[np.bool_] | None = None) -> Floats:
+def centred(values: Floats, steady: Bools | None = None) -> Floats:
     """Shift each sample by its median difference from the means of all rows, or the `steady` ones.
 
     A plain median would be too high in a sample that lacks its faintest features. Rows that have
@@ -265,7 +263,7 @@ def centred(values: Floats, steady: NDArray[np.bool_] | None = None) -> Floats:
 
 
 def _words(transform: str, guess: Guess, names: str) -> tuple[str, str]:
-    """What a value and a difference are. Logarithms that came as such may be in any base."""
+    """The names of a value and a difference. Logarithms that came as such may be in any base."""
     if transform == "logit":
         return "M-value", "M-value change"
     if transform == "log2" or re.search(r"log[ ._]?2(?!\d)", names, re.IGNORECASE):

@@ -1,14 +1,15 @@
 """A likelihood-ratio test of each gene, from counts to z-scores."""
 
 import logging
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtr
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
+from ssa.models.arrays import Bools
 from ssa.models.measurements import steady_among
 from ssa.models.negative_binomial.design_matrix import nested_designs
 from ssa.models.negative_binomial.dispersion import estimate_dispersions
@@ -24,8 +25,7 @@ LARGE_GROUP_SHARE = 0.7
 ROUNDING = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(NamedTuple):
     """The results of `differential_expression`, in input order.
 
     `kept` has a value for each input gene, `library_sizes` and `norm_factors` for each sample,
@@ -45,7 +45,7 @@ class Comparison:
 
     @property
     def log2_fold_change(self) -> np.ndarray:
-        """This and `z` are those of a test of one column."""
+        """Each gene's effect. Like `z`, it is for a test of one column."""
         return self.coefficients[:, -1]
 
     @property
@@ -65,7 +65,7 @@ def differential_expression(
     covariates: ArrayLike | None = None,
     *,
     library_sizes: ArrayLike | None = None,
-    steady: NDArray[np.bool_] | None = None,
+    steady: Bools | None = None,
 ) -> Comparison:
     """Test each gene for a difference between treated and control samples.
 
@@ -109,8 +109,8 @@ def normalised(
     counts: np.ndarray,
     design: np.ndarray,
     library_sizes: ArrayLike | None,
-    steady: NDArray[np.bool_] | None,
-) -> tuple[NDArray[np.bool_], np.ndarray, np.ndarray]:
+    steady: Bools | None,
+) -> tuple[Bools, np.ndarray, np.ndarray]:
     """The genes that have reads enough, and each library's size and TMM factor."""
     sizes = _read_totals(counts, "no reads")
     if library_sizes is not None:

@@ -1,7 +1,6 @@
 """The negative binomial model as a `Model`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,11 +11,10 @@ from ssa.models.negative_binomial.comparison import differential_expression
 from ssa.models.negative_binomial.moderated import moderated_tests
 
 
-@dataclass(frozen=True)
 class NegativeBinomial(Model):
     def fit(self, measurements: Measurements, design: Design) -> Fit:
         counts = measurements.values.to_numpy()
-        found = differential_expression(
+        result = differential_expression(
             counts,
             design.tested_columns,
             design.covariates,
@@ -26,16 +24,16 @@ class NegativeBinomial(Model):
 
         def tests(shuffles: Sequence[Design]) -> Iterator[Test]:
             labellings = [labelled.tested_columns for labelled in (design, *shuffles)]
-            return moderated_tests(counts, labellings, design.covariates, found)
+            return moderated_tests(counts, labellings, design.covariates, result)
 
         effect = effect_labels(design, LOG2_CHANGE)
-        workings = {"log_cpm": found.log_cpm, "dispersion": found.dispersion}
+        workings = {"log_cpm": result.log_cpm, "dispersion": result.dispersion}
         if design.is_signed:
             labels = Labels("|z|", *effect, shuffled="|moderated t|", signed="z")
-            columns = {"statistic": np.abs(found.z), **workings, "z": found.z}
+            columns = {"statistic": np.abs(result.z), **workings, "z": result.z}
         else:
             labels = Labels("likelihood ratio", *effect, shuffled="moderated F")
-            columns = {"statistic": found.likelihood_ratio, **workings}
-        table = table_of(design, found.coefficients, columns | {"p_value": found.p_value})
-        sizes = found.library_sizes * found.norm_factors
-        return Fit(labels, found.kept, table, sizes.mean() / sizes, tests)
+            columns = {"statistic": result.likelihood_ratio, **workings}
+        table = table_of(design, result.coefficients, columns | {"p_value": result.p_value})
+        sizes = result.library_sizes * result.norm_factors
+        return Fit(labels, result.kept, table, sizes.mean() / sizes, tests)

@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from ssa.models.arrays import Floats
 from ssa.models.negative_binomial.design_matrix import DesignMatrix
-from ssa.models.negative_binomial.glm import RIDGE, fit_glm, fit_with_prior_count
-from ssa.models.negative_binomial.prior import prior_df
+from ssa.models.negative_binomial.glm import (
+    RIDGE,
+    fit_glm,
+    fit_with_prior_count,
+    residual_deviances,
+)
+from ssa.models.variance_prior import variance_prior
 
 GRID = 0.1 * 2.0 ** np.arange(-10, 11)
 
@@ -43,9 +49,24 @@ def estimate_dispersions(
     log_cpm = average_log_cpm(counts, sizes, common)
     shared = local_average(curves, log_cpm)
     trend = _best(shared)
-    df = prior_df(counts, design, sizes, trend, log_cpm)
+    df = _prior_df(counts, design, sizes, trend, log_cpm)
     genewise = trend if np.isinf(df) else _best(curves + df / design.residual_df * shared)
     return Dispersions(genewise, trend, log_cpm, df, converged)
+
+
+def _prior_df(
+    counts: Floats, design: DesignMatrix, sizes: Floats, trend: Floats, abundance: Floats
+) -> float:
+    """How far to trust the trend: infinite if genes scatter about it no more than by chance.
+
+    Residual deviances about the trend are taken as scaled F variables, and the second degrees of
+    freedom are found from the variance of their logs (Smyth 2004; Chen, Lun and Smyth 2014).
+    """
+    deviances, df = np.empty(len(counts)), np.empty(len(counts))
+    for rows, y in design.blocks(counts):
+        log_mean = fit_glm(y, design, sizes, trend[rows]).log_mean
+        deviances[rows], df[rows] = residual_deviances(y, design, log_mean, trend[rows])
+    return variance_prior(deviances / np.maximum(df, 1), df, abundance)[1]
 
 
 def cox_reid_curves(
@@ -71,18 +92,17 @@ def cox_reid_curves(
 
 
 def _best(curves: np.ndarray) -> np.ndarray:
+    """The dispersion at which each curve is highest."""
     return GRID[0] * 2 ** peak(curves)
 
 
 def average_log_cpm(counts: np.ndarray, sizes: np.ndarray, dispersion: float) -> np.ndarray:
     """log2 counts per million, from a model with one mean for all samples."""
     intercept = DesignMatrix(np.ones((len(sizes), 1)))
-    log_share = np.concatenate(
-        [
-            fit_with_prior_count(y, intercept, sizes, dispersion, PRIOR_COUNT).coefficients[0]
-            for _, y in intercept.blocks(counts)
-        ]
-    )
+    log_share = np.empty(len(counts))
+    for rows, y in intercept.blocks(counts):
+        fit = fit_with_prior_count(y, intercept, sizes, dispersion, PRIOR_COUNT)
+        log_share[rows] = fit.coefficients[0]
     return (log_share + np.log(1e6)) / np.log(2)
 
 

@@ -21,6 +21,8 @@ LAST_STEP = 1e-3
 SAFE_STEP = 1.0
 LONGEST_RISE = 5.0
 MAX_STEPS = 200
+# A count and its fitted mean both below this are a zero that the model fits exactly.
+ZERO = 1e-4
 
 # Reads added for the reported fold change alone, so that it is finite when one side has none.
 PRIOR_COUNT = 0.125
@@ -92,6 +94,24 @@ def deviance(counts: np.ndarray, log_mean: np.ndarray, dispersion: np.ndarray) -
         - (counts + size) * np.log((counts + size) / (mean + size))
     )
     return np.maximum(2 * units.sum(axis=0), 0)
+
+
+def residual_deviances(
+    y: np.ndarray, design: DesignMatrix, log_mean: np.ndarray, dispersion: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each gene's deviance, and its degrees of freedom."""
+    exact_zeros = (y < ZERO) & (log_mean < np.log(ZERO))
+    return deviance(y, log_mean, dispersion), residual_df(design, exact_zeros)
+
+
+def residual_df(design: DesignMatrix, exact_zeros: np.ndarray) -> np.ndarray:
+    """Each gene's degrees of freedom, without the samples that are fitted as zero."""
+    df = np.full(exact_zeros.shape[1], design.residual_df)
+    affected = exact_zeros.any(axis=0)
+    patterns, which = np.unique(~exact_zeros.T[affected], axis=0, return_inverse=True)
+    left = [rest.sum() - np.linalg.matrix_rank(design.matrix * rest[:, None]) for rest in patterns]
+    df[affected] = np.array(left, dtype=int)[which.ravel()]
+    return df
 
 
 def _first_guess(

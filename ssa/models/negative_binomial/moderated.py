@@ -13,8 +13,7 @@ import numpy as np
 from ssa.models.model import Test
 from ssa.models.negative_binomial.comparison import Comparison
 from ssa.models.negative_binomial.design_matrix import nested_designs
-from ssa.models.negative_binomial.glm import deviance, fit_glm
-from ssa.models.negative_binomial.prior import residual_deviances
+from ssa.models.negative_binomial.glm import deviance, fit_glm, residual_deviances
 from ssa.models.variance_prior import LEAST_VARIANCE, variance_prior
 
 

@@ -14,12 +14,9 @@ def tmm_factors(counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """A factor for each library's size, such that most genes don't change. They multiply to 1."""
     reference = _reference(counts, sizes)
     baseline = counts[:, reference].copy()
-    log_factors = np.array(
-        [
-            _trimmed_mean(sample, size, baseline, sizes[reference])
-            for sample, size in zip(counts.T, sizes, strict=True)
-        ]
-    )
+    log_factors = np.empty(len(sizes))
+    for k, sample in enumerate(counts.T):
+        log_factors[k] = _trimmed_mean(sample, sizes[k], baseline, sizes[reference])
     if unknown := np.count_nonzero(np.isnan(log_factors)):
         log.warning(
             f"{unknown} of {len(sizes)} samples share too few genes with the others to normalise, "

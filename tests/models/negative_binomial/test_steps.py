@@ -8,8 +8,7 @@ from scipy import optimize, stats
 from ssa.models.negative_binomial.comparison import expressed, samples_needed
 from ssa.models.negative_binomial.design_matrix import DesignMatrix, nested_designs
 from ssa.models.negative_binomial.dispersion import GRID, cox_reid_curves, local_average, peak
-from ssa.models.negative_binomial.glm import fit_glm, treatment_effects
-from ssa.models.negative_binomial.prior import residual_df
+from ssa.models.negative_binomial.glm import fit_glm, residual_df, treatment_effects
 from ssa.models.negative_binomial.tmm import tmm_factors
 from ssa.models.variance_prior import variance_prior
 from tests.models.negative_binomial.studies import dummies, simulate
