@@ -62,8 +62,8 @@ def test_looseness_needs_ranks():
     ("arguments", "message"),
     [
         (([1, 2, 3], [1, 2]), "same length"),
-        (([], []), "one value for each feature"),
-        ((GOOD, GOOD), "one value for each feature"),
+        (([], []), "t1 and t2 .* shapes"),
+        ((GOOD, GOOD), "t1 and t2 .* shapes"),
         (([1, 2], [1, np.nan]), "t2 is missing"),
         ((pd.Series([1, 2], ["a", "b"]), pd.Series([1, 2], ["b", "a"])), "different indexes"),
         (([1, 2], [1, 2], 1.0), "alpha"),

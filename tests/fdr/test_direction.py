@@ -4,6 +4,7 @@ import pytest
 from scipy.stats import rankdata
 
 import ssa
+from tests.messages import naming
 
 
 @pytest.mark.parametrize("direction", ["same", "opposite"])
@@ -45,7 +46,10 @@ TABLE = pd.DataFrame(np.arange(40.0).reshape(20, 2) - 9)
         ({"direction": "same", "effects": TABLE[:5]}, "needs `effects`"),
         ({"direction": "sane", "effects": TABLE}, "Did you mean 'same'"),
         ({"direction": "same", "effects": TABLE[::-1]}, "different indexes"),
-        ({"direction": "same", "effects": TABLE * [1, np.nan]}, "Column 1 of effects has no signs"),
+        (
+            {"direction": "same", "effects": TABLE * [1, np.nan]},
+            naming("Column 1 of effects", "direction='any'"),
+        ),
         ({"direction": "opposite", "statistics": np.ones((20, 3))}, "exactly two"),
         ({"bound": "calibrated"}, "ssa.analyse"),
     ],

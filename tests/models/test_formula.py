@@ -11,6 +11,7 @@ from ssa.models.formula import name_of, terms_of
 from ssa.nulls.null import Shuffling
 from ssa.nulls.permutations import shuffles_of
 from ssa.plan.formulas import parsed
+from tests.messages import naming
 
 CELLS = itertools.product("fm", ["10W", "2W", "SED"], "123")
 SHEET = pd.DataFrame(CELLS, columns=["sex", "time", "plex"]).rename(lambda k: f"r{k:02}")
@@ -94,12 +95,16 @@ def test_levels_are_shown_from_the_baseline_up_and_the_sheet_s_order_changes_no_
 @pytest.mark.parametrize(
     ("text", "sheet", "message"),
     [
-        ("~ sex + animal + time", SHEET, "can't tell sex and animal apart.*Drop sex"),
-        ("~ animal + sex", SHEET, "can't tell sex and animal apart.*add samples"),
+        ("~ sex + animal + time", SHEET, naming("sex and animal", "confounded", "Drop sex")),
+        ("~ animal + sex", SHEET, naming("sex and animal", "confounded", "add samples")),
         ("~ sex + sex:time", SHEET, "lacks the main effects"),
-        ("~ sex * time", SHEET[3:], "no sample with sex 'f' and time '10W'"),
-        ("~ time", SHEET[SHEET["time"] != "SED"], "no sample whose time is 'SED', the baseline"),
-        ("~ poly(weeks, 3)", SHEET, "too few values of weeks"),
+        ("~ sex * time", SHEET[3:], naming("no sample", "sex 'f'", "time '10W'")),
+        (
+            "~ time",
+            SHEET[SHEET["time"] != "SED"],
+            naming("no sample", "time is 'SED'", "`baseline`"),
+        ),
+        ("~ poly(weeks, 3)", SHEET, naming("too few", "weeks", "Add samples")),
     ],
 )
 def test_a_model_that_the_samples_can_t_support_is_refused(text, sheet, message):

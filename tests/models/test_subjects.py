@@ -29,6 +29,7 @@ from tests.checks.studies import (
     logs_with,
     response,
 )
+from tests.messages import mentions, sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -102,8 +103,8 @@ def test_peaks_and_values_with_gaps_are_tested_between_donors(bound):
     study = ssa.run({"samples": samples, "assays": assays, **settings})
     assert len(found(study.genes()) & set(RESPONDING)) >= 85
     assert len(found(study.genes()) - set(RESPONDING)) <= 20
-    assert "between the values of donor" in " ".join(repr(study).split())
-    assert "atac samples came from 10 subjects (donor)" in methods_of(study)
+    assert mentions(repr(study), "between the values", "of donor")
+    assert mentions(sentences(methods_of(study)), "atac samples", "10 subjects (donor)")
     assert "negative binomial" not in methods_of(study)
 
 

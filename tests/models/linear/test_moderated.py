@@ -10,6 +10,7 @@ from scipy import stats
 from ssa.errors import InputError
 from ssa.models.arrays import blocks
 from ssa.models.linear.moderated import moderated_fit, shuffled_tests
+from tests.messages import naming
 
 LEVELS, PAIRS = np.tile(np.arange(3), 4), np.repeat(np.arange(4), 3)
 ADJUSTED = np.column_stack([np.ones(12), *(k == PAIRS for k in (1, 2, 3))])
@@ -79,5 +80,5 @@ def test_rows_with_nothing_to_test_are_left_out():
     values, _ = simulated(50, 0)
     values[0], values[1], values[2, LEVELS > 0] = np.nan, 7, np.nan
     assert np.flatnonzero(~moderated_fit(values, ADJUSTED, TESTED["F"]).kept).tolist() == [0, 1, 2]
-    with pytest.raises(InputError, match="No row has enough values"):
+    with pytest.raises(InputError, match=naming("No row", "replicates", "right columns")):
         moderated_fit(values[:3], ADJUSTED, TESTED["F"])

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from numpy.testing import assert_allclose
 from ssa.errors import InputError
 from ssa.messages import collected
 from ssa.models.linear.transform import prepared
+from tests.messages import naming
 
 rng = np.random.default_rng(0)
 NOISE = pd.DataFrame(rng.normal(0, 0.3, (500, 6)))
@@ -47,25 +50,25 @@ def test_auto_tells_the_scale_and_says_so(given, expected, choice, change):
     ids=["ratios", "percentages", "less background", "shares", "small intensities", "betas"],
 )
 def test_auto_stops_if_in_doubt(given):
-    with pytest.raises(InputError, match=r"table: can't tell what scale.*Set `transform` to"):
+    with pytest.raises(InputError, match=naming("table:", "scale", "Set `transform`")):
         prepared(given, "auto", "", "table")
 
 
 @pytest.mark.parametrize(
     ("given", "transform", "warning"),
     [
-        (LOGS, "log2", "as logarithms do, but `transform: log2` is set"),
-        (2**LOGS, "none", "as unlogged intensities do, but `transform: none` is set"),
-        (LOGS.mask(GAPS, 0), "none", "are 0, far below all the others, and are tested as they are"),
-        ((0.3 * LOGS).mask(GAPS, 0), "auto", "If they stand for missing values, write NA"),
-        ((2**LOGS).mask(GAPS, 1), "auto", "of its values are 1, far below"),
+        (LOGS, "log2", naming("table:", "logarithms", "`transform: log2`")),
+        (2**LOGS, "none", naming("table:", "unlogged", "`transform: none`")),
+        (LOGS.mask(GAPS, 0), "none", naming("are 0,", "far below", "as they are")),
+        ((0.3 * LOGS).mask(GAPS, 0), "auto", naming("table:", "missing values", "write NA")),
+        ((2**LOGS).mask(GAPS, 1), "auto", naming("table:", "are 1,", "far below")),
         ((2 ** (LOGS - 19)).round(), "log2", "set `kind: expression`"),
     ],
 )
 def test_a_doubtful_choice_gets_a_warning(given, transform, warning):
     with collected() as said:
         prepared(given, transform, "", "table")
-    assert [warning in text for text in said.warnings] == [True]
+    assert [bool(re.search(warning, text)) for text in said.warnings] == [True]
 
 
 @pytest.mark.parametrize(("transform", "reason"), [("log2", "no log"), ("logit", "no proportion")])
