@@ -14,7 +14,7 @@ from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import split_names
 from ssa.models.linear.transform import centred
 from ssa.models.measurements import Measurements, varying
-from ssa.tables.gene_list import read_gene_lists
+from ssa.tables.gene_sets import read_gene_lists
 from ssa.tables.name_columns import OTHER, no_names, with_names
 from ssa.tables.roles import names_genes
 from ssa.tables.table import Readable

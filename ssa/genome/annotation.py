@@ -91,23 +91,17 @@ class Annotation:
                 def values(key: str) -> np.ndarray:
                     return np.array(text[key], object)[arrays[key]] if key in text else arrays[key]
 
-                loci, transcripts, exons = (
-                    frame({column: values(f"{table}.{column}") for column in columns})
-                    for table, columns in _TABLES.items()
-                )
-                maps = {key: text.get(key, {}) for key in _MAPS}
-                return cls(text["source"], loci, transcripts, exons, **maps)
+                parts = {key: text.get(key, {}) for key in _MAPS}
+                for table, columns in _TABLES.items():
+                    parts[table] = frame({name: values(f"{table}.{name}") for name in columns})
+                return cls(text["source"], **parts)
         except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
             raise InputError(
                 f"{path}: not a saved annotation, or a damaged one. Delete it and run again."
             ) from error
 
 
-def frame(columns: dict[str, Any]) -> pd.DataFrame:
+def frame(data: Any, columns: tuple[str, ...] | None = None) -> pd.DataFrame:
     """A table of loci or exons, with the same column types whether or not it has rows."""
-    return pd.DataFrame(
-        {
-            name: pd.Series(values, dtype=np.int64 if name in _NUMERIC else str)
-            for name, values in columns.items()
-        }
-    )
+    table = pd.DataFrame(data, columns=columns)
+    return table.astype({name: np.int64 if name in _NUMERIC else str for name in table.columns})

@@ -43,7 +43,7 @@ def match_chromosomes(
 ) -> dict[str, str]:
     """Map the annotation's chromosome names to those of `source`, leaving out any that it lacks."""
     loci, unit = annotation.loci, annotation.unit
-    matched = _match_names(annotation, lengths, source)
+    matched = _match_names(annotation, lengths, source, "count 0")
     placed = _with_lengths(loci, lengths)
     beyond = placed.query("start >= length").drop_duplicates("gene_id")
     if len(beyond) >= min(_MANY_BEYOND, placed["gene_id"].nunique() / 2):
@@ -59,7 +59,6 @@ def match_chromosomes(
             f"chromosome in {source} ({listing(overhanging)}). Check that both are from one "
             "genome build."
         )
-    _note_absent(annotation, matched, source, "count 0")
     return matched
 
 
@@ -93,9 +92,8 @@ def _first_start(loci: pd.DataFrame) -> str:
 def match_peak_chromosomes(
     annotation: Annotation, peaks: dict[str, int], source: str, unit: str = "peak"
 ) -> dict[str, str]:
-    """The same for a table, which has no lengths. `peaks` has their number on each chromosome."""
-    matched = _match_names(annotation, peaks, source)
-    _note_absent(annotation, matched, source, "are left out")
+    """As `match_chromosomes`, for a table. `peaks` has their number on each chromosome."""
+    matched = _match_names(annotation, peaks, source, "are left out")
     if spare := {name: n for name, n in peaks.items() if name not in matched.values()}:
         lost, total = sum(spare.values()), sum(peaks.values())
         log.log(
@@ -106,8 +104,13 @@ def match_peak_chromosomes(
     return matched
 
 
-def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> dict[str, str]:
-    """Map the annotation's chromosome names to those in `sizes`, and stop if few are shared."""
+def _match_names(
+    annotation: Annotation, sizes: dict[str, int], source: str, fate: str
+) -> dict[str, str]:
+    """Map the annotation's chromosome names to those in `sizes`, and stop if few are shared.
+
+    `fate` is what to say of the genes on the other chromosomes.
+    """
     if not annotation.has_positions:
         raise InputError(
             f"{annotation.source} names genes but doesn't say where they are, which {source} "
@@ -116,9 +119,10 @@ def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> 
     loci = annotation.loci
     names = loci["chrom"].unique().tolist()
     matched = _matching(names, sizes)
-    placed = loci.loc[loci["chrom"].isin(matched), "gene_id"].nunique() / loci["gene_id"].nunique()
+    genes = loci["gene_id"].nunique()
+    placed = loci.loc[loci["chrom"].isin(matched), "gene_id"].nunique()
     covered = sum(sizes[name] for name in set(matched.values())) / sum(sizes.values())
-    if max(placed, covered) < _CHANCE_SHARE:
+    if max(placed / genes, covered) < _CHANCE_SHARE:
         raise InputError(
             f"{source} and {annotation.source} share "
             f"{'only ' + listing(matched) if matched else 'no chromosome name'}. "
@@ -130,6 +134,12 @@ def _match_names(annotation: Annotation, sizes: dict[str, int], source: str) -> 
             f"{source} names chromosomes differently from {annotation.source}; reading "
             f"{listing(renamed, 3)}."
         )
+    if absent := genes - placed:
+        log.log(
+            logging.WARNING if absent > _WORRYING_SHARE * genes else logging.INFO,
+            f"{absent:,} of {genes:,} {annotation.unit}s are on no chromosome of {source} and "
+            f"{fate} (it lacks {listing([name for name in names if name not in matched], 4)}).",
+        )
     return matched
 
 
@@ -137,7 +147,7 @@ def _matching(names: Iterable[str], others: Collection[str]) -> dict[str, str]:
     """For each name that has one: itself among the others, or their only spelling of it."""
     spellings = _spellings(others)
     options = {name: [name] if name in others else spellings[_plain(name)] for name in names}
-    return {name: found[0] for name, found in options.items() if len(found) == 1}
+    return {name: choices[0] for name, choices in options.items() if len(choices) == 1}
 
 
 def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
@@ -145,17 +155,6 @@ def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
     for name in names:
         spellings[_plain(name)].append(name)
     return spellings
-
-
-def _note_absent(annotation: Annotation, matched: dict[str, str], source: str, fate: str) -> None:
-    loci = annotation.loci
-    placed, genes = loci["chrom"].isin(matched), loci["gene_id"].nunique()
-    if absent := genes - loci.loc[placed, "gene_id"].nunique():
-        log.log(
-            logging.WARNING if absent > _WORRYING_SHARE * genes else logging.INFO,
-            f"{absent:,} of {genes:,} {annotation.unit}s are on no chromosome of {source} and "
-            f"{fate} (it lacks {listing(loci.loc[~placed, 'chrom'].unique(), 4)}).",
-        )
 
 
 def _file(annotation: Annotation) -> str:
@@ -192,7 +191,7 @@ def check_same_genome(headers: dict[str, dict[str, int]]) -> None:
 def absent_chromosomes(
     chromosomes: pd.Series, headers: dict[str, dict[str, int]]
 ) -> dict[str, pd.Series]:
-    """For each file that lacks some which another file has, those of `chromosomes`.
+    """By file, those of the `chromosomes` that it lacks and another file has, if there are any.
 
     `headers` is as for `check_same_genome`.
     """
@@ -225,16 +224,12 @@ def without_alternates(annotation: Annotation) -> Annotation:
     alternates = list(filter(is_alternate, loci["chrom"].unique()))
     if not alternates:
         return annotation
-    kept = {
-        name: table[~table["chrom"].isin(alternates)].reset_index(drop=True)
-        for name in ("loci", "transcripts", "exons")
-        for table in [getattr(annotation, name)]
-    }
+    tables = {name: getattr(annotation, name) for name in ("loci", "transcripts", "exons")}
+    for name, table in tables.items():
+        tables[name] = table[~table["chrom"].isin(alternates)].reset_index(drop=True)
+    lost = loci["gene_id"].nunique() - tables["loci"]["gene_id"].nunique()
     log.info(
-        "%s: the copies of genes on %d alternate haplotypes and patches are left out, and with "
-        "them %d genes that lie nowhere else.",
-        annotation.source,
-        len(alternates),
-        loci["gene_id"].nunique() - kept["loci"]["gene_id"].nunique(),
+        f"{annotation.source}: the copies of genes on {len(alternates)} alternate haplotypes and "
+        f"patches are left out, and with them {lost} genes that lie nowhere else."
     )
-    return replace(annotation, **kept)
+    return replace(annotation, **tables)

@@ -24,7 +24,6 @@ def with_loci(
     `windows` are those that reads were counted in, each with the rows of the discoveries that
     respond there. `peaks` have the best peak or other feature of such discoveries, by their rows.
     """
-    found = genes[genes["discovered"]]
     # Each of these gives discoveries, by their row, the labels of the things that they rest on.
     shared = list(peaks)
     if annotation and annotation.has_positions:
@@ -32,7 +31,7 @@ def with_loci(
         genes = genes.join(_positions(ids, annotation))
         shared += [_overlaps(ids[rows], annotation, region) for region, rows in windows]
     if shared:
-        loci = _connected(found.index, shared)
+        loci = _connected(genes.index[genes["discovered"]], shared)
         genes = genes.assign(locus_number=loci, genes_in_locus=loci.map(loci.value_counts()))
         genes = genes.astype(dict.fromkeys(LOCUS_COLUMNS, "Int64"))
     return genes
@@ -42,18 +41,14 @@ def _in_annotation(genes: pd.DataFrame, annotation: Annotation) -> pd.Series:
     """The annotation's ID for each gene: by its own ID, or else by a symbol that only one has."""
     symbols = pd.Series(annotation.symbols, dtype=object).drop_duplicates(keep=False)
     known = dict(zip(symbols, symbols.index, strict=True)) | annotation.genes
-    pairs = zip(
-        annotation.genes_of(split_names(genes["gene_id"].tolist())[0]),
-        genes["gene_id"],
-        genes["symbol"],
-        strict=True,
-    )
-    matches = [by_id or known.get(gene) or known.get(symbol) for by_id, gene, symbol in pairs]
+    by_bare_id = annotation.genes_of(split_names(genes["gene_id"].tolist())[0])
+    names = zip(by_bare_id, genes["gene_id"], genes["symbol"], strict=True)
+    matches = [by_id or known.get(gene) or known.get(symbol) for by_id, gene, symbol in names]
     return pd.Series(matches, genes.index, dtype=object)
 
 
 def _positions(ids: pd.Series, annotation: Annotation) -> pd.DataFrame:
-    """Of several copies, the longest on the chromosome with the most genes. Starts count from 1."""
+    """Each gene's place, from 1. Of its copies, that is the longest on the fullest chromosome."""
     loci = annotation.loci
     crowd = loci["chrom"].map(loci["chrom"].value_counts())
     main = loci.iloc[np.lexsort([loci["start"] - loci["end"], -crowd])].drop_duplicates("gene_id")
@@ -75,17 +70,11 @@ def _overlaps(ids: pd.Series, annotation: Annotation, region: GeneWindow) -> pd.
 
 def _connected(rows: pd.Index, shared: list[pd.Series]) -> pd.Series:
     """Number the sets of rows that shared labels connect, in the order of their first rows."""
-    from scipy.sparse import coo_array  # planning a run needs no SciPy
-    from scipy.sparse.csgraph import connected_components
+    from scipy.cluster.hierarchy import DisjointSet  # planning a run needs no SciPy
 
-    place = pd.concat(
-        [
-            pd.Series(rows.get_indexer(labels_by_row.index), labels_by_row.to_numpy())
-            for labels_by_row in shared
-        ],
-        keys=range(len(shared)),
-    )
-    first = place.groupby(level=[0, 1]).transform("first")
-    edges = coo_array((np.ones(len(place)), (place, first)), shape=(len(rows), len(rows)))
-    labels = connected_components(edges, directed=False)[1] if len(rows) else np.zeros(0, int)
-    return pd.Series(pd.factorize(labels)[0] + 1, rows)
+    sets = DisjointSet(rows)
+    for labels in shared:
+        first_rows: dict[object, object] = {}
+        for row, label in labels.items():
+            sets.merge(row, first_rows.setdefault(label, row))
+    return pd.Series(pd.factorize(np.array([sets[row] for row in rows]))[0] + 1, rows)

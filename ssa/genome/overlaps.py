@@ -61,9 +61,10 @@ class Windows:
         chrom = np.array([index[names[c]] if c in names else -1 for c in loci["chrom"].tolist()])
         start, end = loci[["start", "end"]].to_numpy(np.int64).T
         margin = min(window, int(self._lengths.max()) + int(end.max()))
-        start, end = self._place(chrom, start - margin), self._place(chrom, end + margin)
+        start = self._origins[chrom] + np.clip(start - margin, 0, self._lengths[chrom])
+        end = self._origins[chrom] + np.clip(end + margin, 0, self._lengths[chrom])
         kept = (chrom >= 0) & (start < end)
-        gene, start, end = merged_by(codes[kept], start[kept], end[kept])
+        gene, start, end = _merged_by(codes[kept], start[kept], end[kept])
 
         by_start, by_end = np.argsort(start), np.argsort(end)
         self._starts, self._start_genes = start[by_start], gene[by_start]
@@ -108,9 +109,6 @@ class Windows:
             np.subtract.at(counts, self._gap_genes[gap[self._gap_ends[gap] < end]], 1)
             gap += 1
 
-    def _place(self, chrom: Integers, position: Integers) -> Integers:
-        return self._origins[chrom] + np.clip(position, 0, self._lengths[chrom])
-
 
 def _below(values: Integers, limits: Integers) -> Integers:
     """How many values are under each limit; both are sorted."""
@@ -132,9 +130,7 @@ def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
     return joined
 
 
-def merged_by(
-    keys: Integers, start: Integers, end: Integers
-) -> tuple[Integers, Integers, Integers]:
+def _merged_by(keys: Integers, start: Integers, end: Integers) -> tuple[Integers, ...]:
     """Merge the intervals of each key, as `merged` does. No start may be negative."""
     stride = end.max(initial=0) + 1
     spans = zip((keys * stride + start).tolist(), (keys * stride + end).tolist(), strict=True)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _VERSION = r"\.\d+(?:_\d+(?![A-Za-z\d]))?"
 _VERSIONED = re.compile(rf"^(ENS[A-Z]*[GT]\d{{6,}}|[NX][MR]_\d+){_VERSION}")
@@ -44,22 +44,22 @@ def unversioned(gene: str) -> str:
 
 
 def unprefixed(gene: str) -> str:
-    """Also drop a prefix such as GFF3's `gene-`."""
-    return unversioned(gene[found.end() :] if (found := _PREFIX.match(gene)) else gene)
+    """An ID without its version, or a prefix such as GFF3's `gene-`."""
+    return unversioned(gene[match.end() :] if (match := _PREFIX.match(gene)) else gene)
 
 
 def split_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
     """Each name's bare ID, and its symbol if it is made of both, as `ENSG00000012048|BRCA1` is."""
     # In a few cells, a bar may stand between two genes.
-    patterns = [*_PAIRS, _ANY_PAIR] if _most(names, _ANY_PAIR) else _PAIRS
+    patterns = [*_PAIRS, _ANY_PAIR] if _most_match(names, _ANY_PAIR) else _PAIRS
     ids, symbols = [], []
     for name in names:
         gene, symbol = name, ""
         if not (name.isalnum() or len(name) > _LONGEST or ANY_ID.fullmatch(name)):
-            for found in filter(None, (pattern.fullmatch(name) for pattern in patterns)):
-                other = found["symbol"] or ""
+            for match in filter(None, (pattern.fullmatch(name) for pattern in patterns)):
+                other = match["symbol"] or ""
                 if "|" in name or (re.search("[A-Za-z]", other) and not ANY_ID.match(other)):
-                    gene, symbol = found["id"], other.strip("?")
+                    gene, symbol = match["id"], other.strip("?")
                 break
         ids.append(unprefixed(gene))
         symbols.append(symbol)
@@ -69,12 +69,12 @@ def split_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 def without_shared_prefix(names: Sequence[str]) -> list[str] | None:
-    """As for `mouse_Xkr4`. What is left must be more than a number."""
-    found = re.match(r".{1,30}?[-:_|]+", next(filter(None, names), ""))
-    if not found or not all(name.startswith(found[0]) for name in names if name):
+    """The names without a prefix like `mouse_`, if all have it and more than numbers are left."""
+    match = re.match(r".{1,30}?[-:_|]+", next(filter(None, names), ""))
+    if not match or not all(name.startswith(match[0]) for name in names if name):
         return None
-    rest = [name[found.end() :] for name in names]
-    return rest if _most(rest, re.compile(".*[A-Za-z].*")) else None
+    rest = [name[match.end() :] for name in names]
+    return rest if _most_match(rest, re.compile(".*[A-Za-z].*")) else None
 
 
 def without_copy_numbers(names: Sequence[str]) -> list[str]:
@@ -82,10 +82,10 @@ def without_copy_numbers(names: Sequence[str]) -> list[str]:
     present = set(names)
 
     def original(name: str) -> str:
-        found = _COPY.fullmatch(name) if len(name) <= _LONGEST and not name.isalnum() else None
-        if not found or found[1] not in present:
+        match = _COPY.fullmatch(name) if len(name) <= _LONGEST and not name.isalnum() else None
+        if not match or match[1] not in present:
             return name
-        return found[1] if found[3] == "1" or f"{found[1]}{found[2]}1" in present else name
+        return match[1] if match[3] == "1" or f"{match[1]}{match[2]}1" in present else name
 
     # scanpy puts a hyphen there, but so do a few real symbols, such as Krtap13-1 beside Krtap13.
     originals = list(map(original, names))
@@ -105,15 +105,15 @@ def as_r_name(name: str) -> str:
 
 def are_ids(names: Sequence[str]) -> bool:
     """Whether most are numbers, or IDs of a kind that we know."""
-    return _most(names, ANY_ID) or _most(names, re.compile(r"\d+(\.0)?"))
+    return _most_match(names, ANY_ID) or _most_match(names, re.compile(r"\d+(\.0)?"))
 
 
 def are_stable_genes(names: Sequence[str]) -> bool:
-    return _most(names, STABLE_GENE)
+    return _most_match(names, STABLE_GENE)
 
 
 def are_transcripts(names: Sequence[str]) -> bool:
-    return _most(names, STABLE_TRANSCRIPT)
+    return _most_match(names, STABLE_TRANSCRIPT)
 
 
 def are_serial(names: Sequence[str]) -> bool:
@@ -127,6 +127,11 @@ def _sample(names: Sequence[str]) -> list[str]:
     return [name for name in names[:: len(names) // _SEEN + 1] if name]
 
 
-def _most(names: Sequence[str], pattern: re.Pattern[str]) -> bool:
-    seen = _sample(names)
-    return 2 * sum(bool(pattern.fullmatch(name)) for name in seen) > len(seen)
+def _most_match(names: Sequence[str], pattern: re.Pattern[str]) -> bool:
+    return most(map(pattern.fullmatch, _sample(names)))
+
+
+def most(tests: Iterable[object]) -> bool:
+    """Whether over half are true."""
+    truths = list(map(bool, tests))
+    return 2 * sum(truths) > len(truths)

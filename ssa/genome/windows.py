@@ -55,7 +55,7 @@ DEFAULT_GENE_WINDOW = GeneWindow(100_000, "body")
 
 
 def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
-    """Rows like those of the annotation's loci. A locus with no strand has no start site."""
+    """The genes' bodies or start sites, in rows like the loci. A start site needs a strand."""
     if anchor == "body":
         return annotation.loci
     spans = annotation.loci
@@ -68,8 +68,8 @@ def anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
 
 def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
     """As `anchors`, with a warning or an error if the annotation can't give this anchor."""
-    found, genes = anchors(annotation, anchor), annotation.loci["gene_id"].drop_duplicates()
-    if unstranded := genes[~genes.isin(found["gene_id"])].tolist():
+    sites, genes = anchors(annotation, anchor), annotation.loci["gene_id"].drop_duplicates()
+    if unstranded := genes[~genes.isin(sites["gene_id"])].tolist():
         problem = (
             f"{annotation.source}: the anchor '{anchor}' needs strands, and {len(unstranded):,} "
             f"gene(s) have none ({listing(unstranded, 4)})."
@@ -77,13 +77,12 @@ def checked_anchors(annotation: Annotation, anchor: str) -> pd.DataFrame:
         if 2 * len(unstranded) > len(genes):
             raise InputError(f"{problem} Add the strands, or use the anchor 'body'.")
         log.warning("%s They are left out.", problem)
-    if anchor == "promoters" and len(found) == len(anchors(annotation, "tss")):
+    if anchor == "promoters" and len(sites) == len(anchors(annotation, "tss")):
         log.warning(
-            "%s gives no locus a second start site, so `promoters` is the same as `tss`. For "
-            "more, use an annotation that lists each gene's transcripts.",
-            annotation.source,
+            f"{annotation.source} gives no locus a second start site, so `promoters` is the same "
+            "as `tss`. For more, use an annotation that lists each gene's transcripts."
         )
-    return found
+    return sites
 
 
 def link_peaks(
@@ -141,7 +140,7 @@ def _near(sites: pd.DataFrame, peaks: pd.DataFrame, window: int) -> tuple[np.nda
 def _check_build(
     peaks: pd.DataFrame, sites: pd.DataFrame, source: str, genes: str, unit: str
 ) -> None:
-    """A table has no chromosome lengths. But peaks favour start sites, in the right build alone."""
+    """Stop if the peaks seem to be from another build, in which they wouldn't favour `sites`."""
 
     def with_peak(shift: int) -> int:
         moved = sites.assign(start=sites["start"] + shift, end=sites["end"] + shift)

@@ -73,7 +73,7 @@ def read_published(
     known = {key(group.values): group.values for group in groups}
     published: dict[tuple[str, ...], list[str]] = {group.values: [] for group in groups}
     problems = ["no column names the genes. Head it 'gene'."] if genes in columns else []
-    for line, row in zip(table.lines, table.rows, strict=True):
+    for line, row in table.numbered_rows():
         values = [row[i] for i in columns]
         if key(values) in known:
             published[known[key(values)]].append(row[genes])

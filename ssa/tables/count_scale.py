@@ -1,19 +1,88 @@
-"""Whether numbers that were given as counts are intensities, or have been normalised."""
+"""Whether numbers that were given as counts are logarithms, intensities, or normalised."""
+
+import logging
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ssa.entrance import setting
+from ssa.models.linear.transform import LARGEST_LOG
 from ssa.models.model import Floats
 from ssa.stops import stop
+from ssa.tables.table import Table
 
+log = logging.getLogger(__name__)
+
+_SCALED_NAME = re.compile(r"(?<![a-z])(tpm|[fr]pkm|cpm)s?(?![a-z])", re.IGNORECASE)
 # However deep the libraries, some genes have few reads. A small panel may lack those.
 _LOW, _FEWEST_LOW = 50, 0.01
-_HIGH, _HIGHER, _HIGHEST = 1_000, 30_000, 1_000_000  # medians
+# Medians. With the highest in most genes, a library would have billions of reads.
+_HIGH, _HIGHER, _HIGHEST = 1_000, 30_000, 1_000_000
 _SOME_ROWS, _MANY_ROWS = 100, 500
 _FEWEST_DROPOUTS, _DROPOUT_SHARE = 10, 0.02  # rows; a few genes are truly off in some samples
 _FEWEST_FAINT, _FAINT = 50, (1, 10)  # rows, and their means
 _LEAST_NOISE = 0.4  # as a share of the variance that counting alone gives
+
+
+def counts_in(table: Table, columns: list[int]) -> Floats:
+    """Rows by `columns`, which must all be counts or estimates of them."""
+    values = table.matrix(columns, counts=True)
+    if (values != np.round(values)).any():  # a fraction, or a gap
+        _refuse_continuous(table, columns, values)
+    table.refuse(columns, values < 0, "is negative. Give raw read counts.")
+    table.refuse(columns, values > 1e12, "is too large for a read count. Correct the cell.")
+    return values
+
+
+def _refuse_continuous(table: Table, columns: list[int], values: Floats) -> None:
+    """Stop at gaps and logarithms. Estimated counts have fractions too, but run into thousands."""
+    otherwise = (
+        "For intensities, logarithms, ratios or proportions, which may have missing values, set "
+        f"{setting('kind', 'continuous')}."
+    )
+    needs = f"The count model needs raw or estimated read counts. {otherwise}"
+    remedy = f"Write 0 where a gene had no reads. {otherwise}"
+    is_measured = np.isfinite(values) & (values != 0)
+    if (measured := values[is_measured]).size:
+        fractional = is_measured & (values != np.round(values))
+        mostly = fractional.sum() > len(measured) / 2
+        if mostly or np.median(measured) > _HIGHEST:
+            remedy = needs
+        small = np.quantile(measured, 0.999) <= LARGEST_LOG
+        if (mostly and small and len(values) >= 20) or (measured.max() < 30 and len(values) >= 100):
+            what = "a proportion" if 0 <= measured.min() <= measured.max() <= 1 else "a logarithm"
+            table.refuse(columns, fractional, f"looks like {what}, as the others do. {needs}")
+    table.refuse(columns, np.isnan(values), f"is missing, and counts can't be. {remedy}")
+
+
+def refuse_scaled(table: Table, columns: list[int], counts: Floats) -> None:
+    """Stop at fractions that are TPMs, and let estimated counts through with a warning."""
+    fractional = counts != np.round(counts)
+    names = " ".join([Path(table.source).name, *(table.header[i] for i in columns)])
+    remedy = (
+        "The model needs raw or estimated read counts. Without those, give log2(x + 1), with "
+        f"{setting('kind', 'continuous')}."
+    )
+    if _are_near_a_million(counts.sum(axis=0)):
+        table.refuse(columns, fractional, f"looks like a TPM: samples sum to a million. {remedy}")
+    if unit := _SCALED_NAME.search(names):
+        table.refuse(columns, fractional, f"is labelled {unit[0]}. {remedy}")
+    if table.unit == "peak" and fractional.any():
+        log.warning(
+            f"{table} has fractions, so it may be normalised, which makes the p-values wrong. Give "
+            "raw counts, as from DiffBind's score=DBA_SCORE_READS or HOMER's -raw."
+        )
+    elif fractional.any():
+        log.warning(
+            f"{table} has fractions, taken as estimated counts (salmon, kallisto, RSEM). "
+            "If they are TPM, FPKM or otherwise normalised, the z-scores are wrong."
+        )
+
+
+def _are_near_a_million(totals: Floats) -> bool:
+    return bool(np.all(np.abs(totals / 1e6 - 1) < 0.005))
 
 
 def check_count_scale(counts: pd.DataFrame, source: str) -> None:
@@ -21,17 +90,12 @@ def check_count_scale(counts: pd.DataFrame, source: str) -> None:
     values = counts.to_numpy(float)
     continuous = setting("kind", "continuous")
     if sign := _sign_of_intensities(values):
-        stop(
-            "units",
-            f"{source}: its values look like intensities, not read counts: {sign}.",
-            f"For intensities, set {continuous}.",
-        )
-    elif sign := _sign_of_scaling(values):
-        stop(
-            "units",
-            f"{source}: its values look like TPMs, FPKMs or CPMs, not read counts: {sign}.",
-            f"Give raw or estimated read counts, or else log2(x + 1) with {continuous}.",
-        )
+        units, remedy = "intensities", f"For intensities, set {continuous}."
+    else:
+        sign, units = _sign_of_scaling(values), "TPMs, FPKMs or CPMs"
+        remedy = f"Give raw or estimated read counts, or else log2(x + 1) with {continuous}."
+    if sign:
+        stop("units", f"{source}: its values look like {units}, not read counts: {sign}.", remedy)
 
 
 def _sign_of_intensities(values: Floats) -> str:
@@ -58,7 +122,7 @@ def _sign_of_scaling(values: Floats) -> str:
 
     totals, df = values.sum(axis=0), values.shape[1] - 1
     # Counts that were subsampled to a million sum to exactly that.
-    if df > 1 and np.all(np.abs(totals / 1e6 - 1) < 0.005) and np.any(totals != 1e6):
+    if df > 1 and _are_near_a_million(totals) and np.any(totals != 1e6):
         return "every sample sums to about a million"
     means = values.mean(axis=1)
     faint = (means >= _FAINT[0]) & (means <= _FAINT[1])

@@ -33,7 +33,7 @@ class FileColumns:
         self._was_asked = False
 
     def few_cells(self, column: int, rows: Indexes) -> list[str]:
-        """Without a pass over the file."""
+        """A column's cells in a few rows, without a pass over the file."""
         split = map(self._rows.__getitem__, self._body[rows].tolist())
         return [cells[column] if column < len(cells) else "" for cells in split]
 

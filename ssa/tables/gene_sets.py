@@ -1,10 +1,12 @@
-"""Gene sets: a GMT file, or a table of two columns with a row for each set and gene."""
+"""Gene sets, and plain lists of genes."""
 
 import logging
 import re
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ssa.errors import InputError, listing
+from ssa.tables.roles import filled
 from ssa.tables.table import Readable, rows_of
 
 log = logging.getLogger(__name__)
@@ -21,7 +23,7 @@ class GeneSet(NamedTuple):
 
 
 def read_gene_sets(path: Readable) -> list[GeneSet]:
-    """In the file's order. A set's genes are as the file spells them, each once."""
+    """The sets of a GMT file, or of two columns of set and gene. Each lists a gene once."""
     rows = [(line, row) for line, row in rows_of(path) if not row[0].startswith("#")]
     if not any(any(row[1:]) for _, row in rows):
         raise InputError(f"{path}: has no gene sets. {_LAYOUT}")
@@ -46,3 +48,19 @@ def read_gene_sets(path: Readable) -> list[GeneSet]:
             "each is tested with the genes of them all. Rename any that are different sets."
         )
     return [GeneSet(name, text, list(dict.fromkeys(genes))) for name, text, genes in sets.values()]
+
+
+def read_gene_lists(path: Readable) -> list[list[str]]:
+    """A list for each column of a file, with any header left in. A single row is one list."""
+    rows = [row for _, row in rows_of(path) if not row[0].startswith("#")]
+    if not rows:
+        raise InputError(f"{path}: lists no genes. Give one name on each line.")
+    columns = zip_longest(*rows, fillvalue="") if len(rows) > 1 else rows
+    lists = [[cell for cell in filled(column) if cell] for column in columns]
+    return [cells for cells in lists if not _numbers_rows(cells)] or lists
+
+
+def _numbers_rows(cells: list[str]) -> bool:
+    """Whether they are row numbers, which would pass for Entrez IDs."""
+    numbers = sorted(int(cell) for cell in cells if cell.isdecimal())
+    return bool(numbers) and numbers[0] <= 1 and numbers[-1] <= len(numbers)

@@ -32,7 +32,7 @@ _PHRASES = {
 
 
 def words(header: str) -> str:
-    """In lower case, with single spaces."""
+    """A header's words, in lower case and with single spaces."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", TYPE_MARK.sub("", header[:200]))
     text = re.sub(r"[\W_]+", " ", spaced.casefold()).strip()
     for phrase, plain in _PHRASES.items():
@@ -46,7 +46,7 @@ def has(pattern: str, header: str) -> bool:
 
 
 def names_p_values(header: str) -> bool:
-    """Raw or adjusted, and logged or not."""
+    """Whether it is of p-values: raw or adjusted, and logged or not."""
     return has(f"({_LOG})?(?:{_P}|{_ADJUSTED})", header)
 
 
@@ -55,7 +55,7 @@ def is_adjusted(header: str) -> bool:
 
 
 def is_logged_p(header: str) -> bool:
-    """The p-value of a log fold change, or of a log-rank test, is not logged itself."""
+    """Whether it is of logged p-values, as those of a log fold change or log-rank test aren't."""
     if is_log_change(header) or has(_OTHER_LOGS, header):
         return False
     return names_p_values(header) and has(f"{_LOG}(?:{_P}|{_ADJUSTED})?", header)
@@ -92,12 +92,12 @@ def is_difference(header: str) -> bool:
 
 
 def may_be_change(header: str) -> bool:
-    """It is one only if it has both signs."""
+    """Whether it names what would be a log change, if the column has both signs."""
     return has(_PERHAPS_CHANGE, header) or is_difference(header)
 
 
 def is_about_an_effect(header: str) -> bool:
-    """Such as its standard error, or its size with no sign."""
+    """Whether it describes an effect without being one, as a standard error does."""
     return has(_NO_EFFECT, header)
 
 
@@ -107,7 +107,7 @@ def comparison(header: str) -> str:
     p_value = f"({_LOG} ?)?(?:{_P}|{_ADJUSTED})|{_LOG}|raw|unadj(usted)?|uncorrected"
     # Only the first that fits counts, as `T_pvalue` is of a comparison called T.
     quantities = map(_whole, (p_value, _PERHAPS_CHANGE, _DIFFERENCE, _SCORE, _UNSIGNED))
-    quantity = next((each for each in (_CHANGE, *quantities) if re.search(each, text)), "$")
+    quantity = next((name for name in (_CHANGE, *quantities) if re.search(name, text)), "$")
     return re.sub(quantity, "", text).replace(" ", "")
 
 

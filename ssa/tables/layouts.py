@@ -14,36 +14,25 @@ from ssa.tables.table import Table, fold
 class Layout(NamedTuple):
     """How one tool lays out a table. Headers match in any case and punctuation.
 
-    Attributes:
-        tool: Its name.
-        marks: Headers that its table has all of.
-        names: The header of the column that names the rows. Or a name made of several columns,
-            with their headers in braces.
-        genes: Headers of its columns of genes, where these need telling or preferring.
-        orthologs: Headers of its columns of a second species' genes, where these need telling.
-        family: The header that groups orthologs, where each has a row of its own.
-        gene: A pattern that finds each gene in a cell that holds more than genes.
-        samples: Patterns for the headers of samples' columns, with the sample as their group and
-            the most comparable measure first. A space also stands for the dot that R makes of it.
-        values: Headers of the measure in a long table, or in a file of one sample.
-        flags: What the rows are that have `+` or `True` under each of these headers. They are left
-            out. Like `samples`, they count in any table, since users delete other columns.
-        remarks: A pattern for the first cell of rows that hold no data.
-        row: For a file with no header, a pattern for its rows, with tabs between the cells. Its
-            `marks` are then given to it as its header.
+    `samples` and `flags` count in any table, whatever its `marks`, since users delete columns.
     """
 
     tool: str
-    marks: tuple[str, ...]
-    names: str = ""
-    genes: tuple[str, ...] = ()
-    orthologs: tuple[str, ...] = ()
-    family: str = ""
-    gene: str = ""
+    marks: tuple[str, ...]  # headers that its table has all of
+    names: str = ""  # the header of the rows' names, or a name made of several headers in braces
+    genes: tuple[str, ...] = ()  # headers of its genes, where these need telling or preferring
+    orthologs: tuple[str, ...] = ()  # headers of a second species' genes, where these need telling
+    family: str = ""  # the header that groups orthologs, where each has a row of its own
+    gene: str = ""  # a pattern that finds each gene in a cell that holds more than genes
+    # Patterns for the headers of samples' columns, with the sample as their group and the most
+    # comparable measure first. A space also stands for the dot that R makes of it.
     samples: tuple[str, ...] = ()
-    values: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()  # headers of the measure in a long table, or in one sample's file
+    # What the rows are that have `+` or `True` under each of these headers. They are left out.
     flags: Mapping[str, str] = {}
-    remarks: str = ""
+    remarks: str = ""  # a pattern for the first cell of rows that hold no data
+    # For a file with no header, a pattern for its rows, with tabs between the cells. Its `marks`
+    # are then given to it as its header.
     row: str = ""
 
 
@@ -138,7 +127,7 @@ LAYOUTS = [
         marks=("Accession", "Description"),
         names="Accession",
         genes=("Gene Symbol",),
-        samples=tuple(each + run for each in _DISCOVERER_MEASURES for run in _DISCOVERER_RUNS),
+        samples=tuple(word + run for word in _DISCOVERER_MEASURES for run in _DISCOVERER_RUNS),
     ),
     Layout(
         "Olink",

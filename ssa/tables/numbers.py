@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -34,8 +35,8 @@ def whole_number(text: str) -> int | None:
         return int(text)
     if _GROUPED_WHOLE.fullmatch(text):
         return int(re.sub(r"\D", "", text))
-    if (found := _SCIENTIFIC.fullmatch(text)) and len(found[2]) == int(found[3]):
-        return int(found[1] + found[2])
+    if (match := _SCIENTIFIC.fullmatch(text)) and len(match[2]) == int(match[3]):
+        return int(match[1] + match[2])
     if _DECIMAL.fullmatch(text):
         value = Decimal(text.replace(",", "."))
         return int(value) if value == int(value) else None
@@ -47,7 +48,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def are_numbers(cells: list[str]) -> bool:
-    """Whether there are some, and nothing else but gaps."""
+    """Whether some cells are numbers, and the rest are gaps."""
     filled = [cell for cell in cells if cell.casefold() not in MISSING]
     return bool(filled) and all(map(looks_numeric, filled))
 
@@ -58,10 +59,8 @@ def parse_numbers(
     """Parse cells that share one style. Missing values become NaN; `place` words a cell's spot."""
     joined = "\n".join(cells)
     if joined.isascii() and "_" not in joined and not (counts and "." in joined):
-        try:
+        with suppress(ValueError):
             return np.array(cells, dtype=np.float64)
-        except ValueError:
-            pass
     grouping = _grouping_mark(cells, place, counts)
     values = np.empty(len(cells))
     for i, cell in enumerate(cells):

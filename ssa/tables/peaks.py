@@ -22,7 +22,8 @@ from ssa.tables.name_columns import all_names
 from ssa.tables.numbers import looks_numeric
 from ssa.tables.places import is_placed, place_names, places_of
 from ssa.tables.row_names import are_distinct
-from ssa.tables.table import TOTAL, Readable, Table, fold, rows_of
+from ssa.tables.table import Readable, Table, fold, rows_of
+from ssa.tables.table_start import TOTAL
 
 log = logging.getLogger(__name__)
 

@@ -68,8 +68,8 @@ def _spelt(table: Table, cells: Iterable[Sequence[str]], base: int) -> list[str]
             if len(place) == 1:
                 raise fields.LineError(f"'{place[0]}' is not like chr1:100-200. Mend or delete it.")
             if place:
-                start, end = fields.interval(place[1], place[2], base)
-            names.append(f"{fields.chromosome(place[0])}:{start + 1}-{end}" if place else "")
+                chrom, (start, end), _ = fields.location(*place, base=base)
+            names.append(f"{chrom}:{start + 1}-{end}" if place else "")
         except fields.LineError as error:
             raise InputError(f"{table}, line {line}: {error}") from None
     return names

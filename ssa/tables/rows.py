@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssa.errors import InputError
+from ssa.genome.spellings import most
 from ssa.output import unescaped
 from ssa.paths import File
 from ssa.tables.text import LINE_CHARACTERS, read_lines, too_large
@@ -30,6 +31,7 @@ _SINGLE_QUOTED = re.compile(r"^(#?) ?'(.*)'$")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 
 Indexes = NDArray[np.intp]
+Row = tuple[int, list[str]]  # its line, and its cells
 
 
 class Rows:
@@ -45,6 +47,7 @@ class Rows:
 
     def __init__(self, path: File, texts: Iterable[tuple[int, str]]) -> None:
         """`texts` has each row's line, and its cells with `CELL_END` between them."""
+        self.path = path
         self._file = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._split: dict[int, list[str]] = {}
@@ -62,9 +65,8 @@ class Rows:
                 check_cells(path, cells)
                 size = self._file.write((text + ROW_END).encode())
                 facts.extend((line, size, width, filled, hash(text), first.startswith("#")))
-        self.lines, sizes, self.widths, self.filled, self.hashes, comments = (
-            np.array(facts).reshape(-1, 6).T
-        )
+        by_fact = np.array(facts).reshape(-1, 6).T
+        self.lines, sizes, self.widths, self.filled, self.hashes, comments = by_fact
         self.is_comment = comments.astype(bool)
         self._offsets = np.r_[0, np.cumsum(sizes)]
 
@@ -77,7 +79,7 @@ class Rows:
             self._split[row] = self._cells(row)
         return self._split[row]
 
-    def numbered(self) -> list[tuple[int, list[str]]]:
+    def numbered(self) -> list[Row]:
         """Every row's line and all of its cells."""
         gaps = (self.widths - self.filled).tolist()
         return [(n, self._cells(k) + [""] * gaps[k]) for k, n in enumerate(self.lines.tolist())]
@@ -107,8 +109,8 @@ def _without_apostrophes(text: str) -> str:
 
 
 def unquoted(row: list[str]) -> list[str]:
-    """deepTools puts single quotes around each cell of its header, as in `#'chr'`."""
-    if 2 * sum(bool(_SINGLE_QUOTED.match(cell)) for cell in row) > len(row):
+    """The row without the single quotes that deepTools puts in its header, as in `#'chr'`."""
+    if most(map(_SINGLE_QUOTED.match, row)):
         return [_SINGLE_QUOTED.sub(r"\1\2", cell) for cell in row]
     return row
 
@@ -157,23 +159,18 @@ def _quoted_row(place: str, lines: Iterator[str], delimiter: str) -> list[str]:
 
 
 def _prepared(line: str, delimiter: str) -> str:
+    """The line with its quotes as the csv module expects them."""
     if line.startswith("#"):  # a stray quote in a comment must not swallow the lines after it
         line = line.replace('"', "")
     if delimiter == " ":
         line = line.strip()
-    return _doubled_quotes(line, delimiter) if '\\"' in line else line
-
-
-def _doubled_quotes(line: str, delimiter: str) -> str:
-    """R's write.table escapes a quote with a backslash, but a Windows folder may end in one."""
-    mark = re.escape(delimiter)
-
-    def well_quoted(text: str) -> bool:
-        cell = rf'(?:"(?:[^"]|"")*+"|[^"{mark}]*+)'
-        return bool(re.fullmatch(rf"{cell}(?:{mark}{cell})*+", text))
-
-    doubled = line.replace('\\"', '""')
-    return doubled if well_quoted(doubled) and not well_quoted(line) else line
+    if '\\"' not in line:
+        return line
+    # R's write.table escapes a quote with a backslash, but a Windows folder may end in one.
+    mark, doubled = re.escape(delimiter), line.replace('\\"', '""')
+    cell = rf'(?:"(?:[^"]|"")*+"|[^"{mark}]*+)'
+    well_quoted = re.compile(rf"{cell}(?:{mark}{cell})*+")
+    return doubled if well_quoted.fullmatch(doubled) and not well_quoted.fullmatch(line) else line
 
 
 def _swallowed_rows(row: list[str], delimiter: str) -> bool:
@@ -186,16 +183,16 @@ def _swallowed_rows(row: list[str], delimiter: str) -> bool:
 
 def _delimiter(lines: list[str]) -> str:
     sample = [line for line in lines if line.strip() and not line.startswith("#")][:200]
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
-    found = {mark: sum(mark in line for line in unquoted) for mark in "\t;,|"}
-    if found["\t"] * 2 >= len(sample) and any("\t" in line.strip() for line in sample):
+    masked = [re.sub(r'"[^"]*"', "x", line) for line in sample]
+    lines_with = {mark: sum(mark in line for line in masked) for mark in "\t;,|"}
+    if lines_with["\t"] * 2 >= len(sample) and any("\t" in line.strip() for line in sample):
         return "\t"
     # Semicolons win a draw, since the commas are then decimal marks.
-    best = max(";,|", key=found.__getitem__)
+    best = max(";,|", key=lines_with.__getitem__)
     spaced = sum(" " in line.strip() for line in sample)
-    widths = {len(line.split()) for line in (re.sub(r'"[^"]*"', "x", line) for line in sample)}
-    if spaced > found[best] and min(widths) >= max(2, max(widths) - 1) and best not in sample[0]:
-        return " "  # any commas are decimal marks
-    if found[best] * 2 >= len(sample) or found[best] >= spaced:
+    widths = {len(line.split()) for line in masked}
+    if lines_with[best] >= spaced:
         return best
-    return " "
+    if min(widths) >= max(2, max(widths) - 1) and best not in sample[0]:
+        return " "  # any commas are decimal marks
+    return best if lines_with[best] * 2 >= len(sample) else " "

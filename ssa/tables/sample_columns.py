@@ -30,20 +30,19 @@ _HOMER_SUFFIX = re.compile(r"/? Tag Count in .*|/? ([a-z]+ )?\([\d.]+ total\).*"
 
 
 def found_samples(headers: Sequence[str], samples: Iterable[str]) -> dict[str, list[int]]:
-    """The samples that any of these headers could stand for, each with the numbers of those."""
+    """The columns that each sample could be, for those that any of these headers stands for."""
     exact, stems, folded = defaultdict(list), defaultdict(list), defaultdict(list)
     for column, header in enumerate(headers):
-        if header:
-            exact[header].append(column)
-            for stem in _stems(header):
-                stems[stem].append(column)
-            for stem in set(map(str.casefold, _stems(header))):
-                folded[stem].append(column)
-    found = {
+        exact[header].append(column)
+        for stem in _stems(header):
+            stems[stem].append(column)
+        for stem in set(map(str.casefold, _stems(header))):
+            folded[stem].append(column)
+    matches = {
         name: exact[name] or stems[name] or folded[name.casefold()] or exact[as_r_name(name)]
         for name in filter(None, samples)
     }
-    return {sample: columns for sample, columns in found.items() if columns}
+    return {sample: columns for sample, columns in matches.items() if columns}
 
 
 @lru_cache(maxsize=2**14)
@@ -58,10 +57,10 @@ def _stems(header: str) -> set[str]:
 
 def samples_in(table: Table, samples: Sequence[str]) -> tuple[list[str], list[str]]:
     """The samples that `sample_columns` would find, and the other numeric columns' headers."""
-    found = found_samples(table.header, samples)
-    taken = {column for columns in found.values() for column in columns}
+    by_sample = found_samples(table.header, samples)
+    taken = {column for columns in by_sample.values() for column in columns}
     spare = [table.header[i] for i in numeric_columns(table, -1) if i not in taken]
-    return [sample for sample in samples if sample in found], list(filter(None, spare))
+    return [sample for sample in samples if sample in by_sample], list(filter(None, spare))
 
 
 def numeric_columns(table: Table, genes: int) -> list[int]:
@@ -80,18 +79,15 @@ def numbered_columns(
 ) -> dict[str, int]:
     """The columns of numbers that the sheet's `column` gives by their places in the file.
 
-    Headers may be numbers too. If any of these or of the `others` is one, none is a place.
+    There are none if any of the `given` numbers, or of the `others`, is itself a header.
     """
     numbers = {name: n for name in given if (n := whole_number(name)) is not None}
     if not numbers or found_samples(table.header, [*numbers, *filter(str.isdigit, others)]):
         return {}
     columns = {name: table.numbered(str(number)) for name, number in numbers.items()}
     places = (genes, *(position_columns(table) or ()))
-    return {
-        name: i
-        for name, i in columns.items()
-        if i is not None and i not in places and any(map(looks_numeric, table.sample(i)))
-    }
+    free = {name: i for name, i in columns.items() if i is not None and i not in places}
+    return {name: i for name, i in free.items() if any(map(looks_numeric, table.sample(i)))}
 
 
 def sample_columns(
@@ -117,10 +113,10 @@ def sample_columns(
         raise InputError(f"{table}: the sheet gives column '{twice[0]}' to two samples. Keep one.")
     headers = ["" if i == genes else header for i, header in enumerate(table.header)]
     numbered = numbered_columns(table, genes, given, others)
-    found = found_samples(headers, samples) | {name: [i] for name, i in numbered.items()}
-    if not found and has_peak_calls(table):
+    by_sample = found_samples(headers, samples) | {name: [i] for name, i in numbered.items()}
+    if not by_sample and has_peak_calls(table):
         raise InputError(f"{table}: holds the peaks called in one sample. {NEEDS_COMPARISON}")
-    if not found and len(samples) == 1 and len(only := _measures(table, genes, summary)) == 1:
+    if not by_sample and len(samples) == 1 and len(only := _measures(table, genes, summary)) == 1:
         for owner in found_samples([headers[only[0]]], others):
             raise InputError(
                 f"{table}: its counts are headed '{headers[only[0]]}', which is sample {owner}, "
@@ -130,9 +126,9 @@ def sample_columns(
     if numbered and any(headers):
         taken_by_number = (f"{number} is {table.title(i)}" for number, i in numbered.items())
         log.info("%s: column %s.", table, listing(taken_by_number, len(numbered)))
-    raise_all(table.source, list(_problems(table, genes, samples, found)))
+    raise_all(table.source, list(_problems(table, genes, samples, by_sample)))
     _warn_if_header_may_be_counts(table, genes, given)
-    return [found[sample][0] for sample in samples]
+    return [by_sample[sample][0] for sample in samples]
 
 
 def _measures(table: Table, genes: int, summary: list[str] | None) -> list[int]:
@@ -145,18 +141,18 @@ def _measures(table: Table, genes: int, summary: list[str] | None) -> list[int]:
 
 
 def _problems(
-    table: Table, genes: int, samples: Sequence[str], found: Mapping[str, list[int]]
+    table: Table, genes: int, samples: Sequence[str], by_sample: Mapping[str, list[int]]
 ) -> Iterator[str]:
     """Whatever keeps the samples from having one column each."""
     headers = {i: header for i, header in enumerate(table.header) if header and i != genes}
-    lacking = [sample for sample in samples if sample not in found]
+    lacking = [sample for sample in samples if sample not in by_sample]
     if lacking and not headers:  # the order of the sheet's rows need not be that of the columns
         choices = listing(map(table.number, numeric_columns(table, genes)), 24) or "none"
         yield (
             f"has no header, and no column for sample '{lacking[0]}'. Under `column` in the sheet, "
             f"give each sample's column by its number ({choices}). Or add a header."
         )
-    elif len(samples) > 2 and not found:
+    elif len(samples) > 2 and not by_sample:
         yield (
             f"the header has none of the sheet's samples ({listing(samples, 4)}). Its columns are "
             f"{listing(headers.values(), 12)}. Use those names under `sample` in the sheet, or add "
@@ -164,12 +160,12 @@ def _problems(
             "that they have there."
         )
     elif lacking:
-        free = [header for i, header in headers.items() if [i] not in found.values()]
+        free = [header for i, header in headers.items() if [i] not in by_sample.values()]
         for sample in lacking:
             hint = suggestion(sample, free) if free else "Add it, or name its columns."
             yield f"the header has no column for sample '{sample}'. {hint}"
     owners: dict[int, str] = {}
-    for sample, columns in found.items():
+    for sample, columns in by_sample.items():
         if len(columns) > 1:
             yield f"sample '{sample}' heads columns {listing(i + 1 for i in columns)}. Keep one."
         elif (owner := owners.setdefault(columns[0], sample)) != sample:
@@ -184,8 +180,6 @@ def _warn_if_header_may_be_counts(table: Table, genes: int, given: Collection[st
     are_numbers = all(text in table.header and table.numbered(text) is not None for text in given)
     if len(given) > 1 and are_numbers:
         log.warning(
-            "%s: the row '%s' is taken for the header, since it has the numbers under `column` in "
-            "the sheet. If it is a row of data, add a header.",
-            table,
-            name,
+            f"{table}: the row '{name}' is taken for the header, since it has the numbers under "
+            "`column` in the sheet. If it is a row of data, add a header."
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError, listing
+from ssa.genome.spellings import most
 from ssa.tables.genes import NAME_HEADERS
 from ssa.tables.layouts import LAYOUTS, columns_headed, layouts_of, tool_names
 from ssa.tables.numbers import MISSING, looks_numeric
@@ -40,12 +41,12 @@ def _samples_among(table: Table, column: int, samples: Sequence[str]) -> int:
     if len(table) > _MOST_SAMPLES and not _repeats(table, column):
         return 0
     names = list({*table.head(column, _MOST_SAMPLES), *table.sample(column, _MOST_SAMPLES)})
-    found = found_samples(names, samples)
+    named = found_samples(names, samples)
     # Counts, chromosomes and Entrez IDs are numbers too, as are the columns' own in the sheet.
-    is_unsure = all(map(str.isdigit, found)) and "sample" not in table.header[column].casefold()
-    if is_unsure and (_repeats(table, column) or len(names) > 5 * len(found)):
+    is_unsure = all(map(str.isdigit, named)) and "sample" not in table.header[column].casefold()
+    if is_unsure and (_repeats(table, column) or len(names) > 5 * len(named)):
         return 0
-    return len(found) if 2 * len(found) > min(len(samples), len(names)) > 1 else 0
+    return len(named) if 2 * len(named) > min(len(samples), len(names)) > 1 else 0
 
 
 def _repeats(table: Table, column: int) -> bool:
@@ -55,10 +56,9 @@ def _repeats(table: Table, column: int) -> bool:
 
 
 def _turned(table: Table, column: int) -> Table:
-    """Its columns of numbers become rows. Those of words describe the samples."""
-    features = [
-        i for i in range(len(table.header)) if i != column and _are_values(table.head(i, 9))
-    ]
+    """The table with its columns of numbers as rows. Those of words are left out."""
+    others = [i for i in range(len(table.header)) if i != column]
+    features = [i for i in others if most(map(_is_value, table.head(i, 9)))]
     if not features:
         raise InputError(f"{table}: has no columns of numbers. Give features by samples.")
     log.info("%s has a row for each sample, so its columns are taken as the features.", table)
@@ -69,16 +69,15 @@ def _turned(table: Table, column: int) -> Table:
     )
 
 
-def _are_values(cells: Sequence[str]) -> bool:
-    gaps = MISSING | GAPS
-    return 2 * sum(looks_numeric(cell) or cell.lower() in gaps for cell in cells) > len(cells)
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) or cell.lower() in MISSING or cell.lower() in GAPS
 
 
 def _spread(table: Table, column: int, samples: Sequence[str]) -> Table:
-    """A long table has a row for each sample and feature. A pair that it lacks is missing."""
+    """A long table, which has a row for each sample and feature, with a column for each sample."""
     names = table.column(column)
     distinct = list(set(names))
-    wanted = {distinct[k] for found in found_samples(distinct, samples).values() for k in found}
+    wanted = {distinct[k] for hits in found_samples(distinct, samples).values() for k in hits}
     table = table.select(row for row, name in enumerate(names) if name in wanted)
     measure = _measure(table, column)
     cells = pd.DataFrame({"sample": table.column(column)})
@@ -102,11 +101,8 @@ def _spread(table: Table, column: int, samples: Sequence[str]) -> Table:
     marks = columns_headed(table, [mark for layout in layouts_of(table) for mark in layout.marks])
     kept = [i for i in dict.fromkeys([key, *genes, *flags, *marks]) if i not in (column, measure)]
     log.info(
-        "%s is a long table, so '%s' is spread by '%s' and '%s'.",
-        table,
-        table.title(measure),
-        table.title(column),
-        table.title(key),
+        f"{table} is a long table, so '{table.title(measure)}' is spread by "
+        f"'{table.title(column)}' and '{table.title(key)}'."
     )
     header = [*(table.header[i] for i in kept), *values.columns]
     columns = [*map(firsts.column, kept), *values.to_numpy().T]

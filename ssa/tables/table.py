@@ -17,11 +17,9 @@ from ssa.messages import muted
 from ssa.paths import File
 from ssa.tables.file_columns import CELLS_AT_ONCE, ROWS_JUDGED, FileColumns
 from ssa.tables.numbers import are_numbers, looks_numeric, parse_numbers, plain_number
-from ssa.tables.rows import Indexes, Rows, check_cells, read_rows, unquoted
-from ssa.tables.table_start import ROWS_SEEN, TOTAL, find_table, fold
+from ssa.tables.rows import Indexes, Row, Rows, check_cells, read_rows, unquoted
+from ssa.tables.table_start import ROWS_SEEN, find_table, fold
 from ssa.tables.workbook import is_workbook, wanted_worksheet, worksheets
-
-__all__ = ["TOTAL", "Readable", "Table", "fold", "read_once", "read_table", "rows_of"]
 
 T = TypeVar("T")
 
@@ -45,7 +43,6 @@ class Table:
     key: int | None = None  # the column that names the rows, once that is settled
     unit: str = "gene"  # what a row is
     commented: bool = False  # whether the header started with #
-    preamble: list[list[str]] = field(default_factory=list)  # the rows above the header
     file: FileColumns = field(default_factory=lambda: FileColumns(Rows("", []), [], 0))
     selected: Indexes | None = None  # the `file`'s rows that are left, if not all
 
@@ -81,14 +78,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
-    def rows(self) -> list[list[str]]:
-        return [cells for _, cells in self.numbered_rows()]
-
     def column(self, index: int) -> list[str]:
         """A column's cells as text, which from a file is as they were typed."""
         if isinstance(column := self.columns[index], int):
-            return list(self.file.text(column)[self._in_file(slice(None))])
+            return list(self.file.text(column)[self._in_file()])
         return _as_text(column)
 
     def cell(self, row: int, column: int) -> str:
@@ -97,7 +90,7 @@ class Table:
     def row(self, row: int) -> list[str]:
         return [self.cell(row, i) for i in range(len(self.header))]
 
-    def numbered_rows(self) -> list[tuple[int, list[str]]]:
+    def numbered_rows(self) -> list[Row]:
         """Each row's line and cells. All are made text, so this is for narrow or short tables."""
         rows = zip(*self._texts(range(len(self.header))), strict=True)
         return list(zip(self.lines, map(list, rows), strict=True))
@@ -144,7 +137,7 @@ class Table:
         return self.matrix([index])[:, 0]
 
     def any_numbers(self, index: int) -> NDArray[np.float64]:
-        """With NaN for text, since a column that nobody asked for must not stop a run."""
+        """A column's numbers, with NaN for text. One that nobody asked for must not stop a run."""
         try:
             return self.numbers(index)
         except InputError:
@@ -193,16 +186,16 @@ class Table:
         return index
 
     def keyed_by(self, name: str) -> "Table":
-        """With the column that the user says names the rows, if they name one."""
+        """The table with this column as its `key`, unless `name` is empty."""
         return replace(self, key=self.require(name)) if name else self
 
     def with_column(self, header: str, cells: Iterable[str]) -> "Table":
-        """With one more column, at its right."""
+        """The table with one more column, at its right."""
         columns = (*self.columns, np.fromiter(cells, object, len(self)))
         return replace(self, header=[*self.header, header], columns=columns)
 
     def without_header(self) -> "Table":
-        """With its header as the first row of data."""
+        """The table with its header as the first row of data."""
         texts = self._texts(range(len(self.header)))
         columns = [[name, *cells] for name, cells in zip(self.header, texts, strict=True)]
         lines = [self.lines[0] - 1, *self.lines]
@@ -212,17 +205,24 @@ class Table:
         name = f"'{self.header[column]}'" if self.header[column] else self.number(column)
         return f"{self.source}, line {self.lines[row]}, column {name}"
 
+    def refuse(self, columns: Sequence[int], is_bad: NDArray[np.bool_], reason: str) -> None:
+        """Stop at the first bad cell, if there is one. `is_bad` has rows by `columns`."""
+        if is_bad.any():
+            row, k = map(int, np.argwhere(is_bad)[0])
+            cell = self.cell(row, columns[k])
+            raise InputError(f"{self.place(row, columns[k])}: the value '{cell[:40]}' {reason}")
+
     def select(self, keep: Iterable[int]) -> "Table":
-        """With only these rows."""
+        """The table with only these rows."""
         rows = np.fromiter(keep, np.intp)
         return replace(
             self,
             columns=tuple(c if isinstance(c, int) else c[rows] for c in self.columns),
             lines=[self.lines[row] for row in rows.tolist()],
-            selected=self._in_file(slice(None))[rows],
+            selected=self._in_file()[rows],
         )
 
-    def _in_file(self, rows: slice) -> Indexes:
+    def _in_file(self, rows: slice = slice(None)) -> Indexes:
         return np.arange(*rows.indices(len(self))) if self.selected is None else self.selected[rows]
 
     def _few_cells(self, index: int, rows: slice) -> list[str]:
@@ -234,7 +234,7 @@ class Table:
         """As `column` gives each, in one pass over the file."""
         columns = [self.columns[i] for i in indexes]
         in_file = [column for column in columns if isinstance(column, int)]
-        parsed = iter(self.file.texts(in_file, self._in_file(slice(None))) if in_file else [])
+        parsed = iter(self.file.texts(in_file, self._in_file()) if in_file else [])
         return [list(next(parsed)) if isinstance(c, int) else _as_text(c) for c in columns]
 
     def _plain_numbers(self, indexes: Sequence[int], *, counts: bool) -> NDArray[np.float64] | None:
@@ -269,7 +269,7 @@ Readable = File | Table
 
 
 def _array(column: pd.Series | pd.Index) -> NDArray[Any]:
-    """Numbers stay as they are. All else is made text when it is asked for."""
+    """A column's numbers as they are, or else objects, which are made text when asked for."""
     is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
     return column.to_numpy() if is_plain else column.to_numpy(object)
 
@@ -293,23 +293,17 @@ def _once(function: Callable[..., T], *arguments: object) -> T:
     return recall(function, *arguments) if recall else function(*arguments)
 
 
-def _rows(
-    path: File, fits: Callable[[Rows], bool] | None = None, *, can_accept: bool = False
-) -> Rows:
-    """Of a text file or a workbook. The other arguments are as for `wanted_worksheet`."""
-    if not is_workbook(path):
-        return _once(read_rows, path)
-    return wanted_worksheet(path, _once(worksheets, path), fits, can_accept=can_accept)
-
-
-def rows_of(path: Readable) -> list[tuple[int, list[str]]]:
+def rows_of(path: Readable) -> list[Row]:
     """Each row that isn't blank, with its line, for a reader that finds the header itself."""
-    if not isinstance(path, Table):
-        rows = _rows(path)
-        check_cells(path, rows.widths.sum(), _RAGGED_CELLS)
-        return rows.numbered()
-    header = [(0, list(path.header))] if any(path.header) else []
-    return header + path.numbered_rows()
+    if isinstance(path, Table):
+        header = [(0, list(path.header))] if any(path.header) else []
+        return header + path.numbered_rows()
+    if is_workbook(path):
+        rows = wanted_worksheet(path, _once(worksheets, path), None, can_accept=False)
+    else:
+        rows = _once(read_rows, path)
+    check_cells(path, rows.widths.sum(), _RAGGED_CELLS)
+    return rows.numbered()
 
 
 def read_table(
@@ -326,36 +320,38 @@ def read_table(
     """
     if isinstance(path, Table):
         return path
-    known = set(map(fold, [*keys, *values]))
+    key_names, value_names = set(map(fold, keys)), set(map(fold, values))
 
-    def fits(rows: Rows) -> bool:
+    def fits(sheet: Rows) -> bool:
         try:
             with muted():
-                table = _table_of(path, rows, keys, values, min(len(rows), ROWS_SEEN))
+                table = _table_of(sheet, key_names, value_names, min(len(sheet), ROWS_SEEN))
                 if holds_assay:
                     return holds_assay(_with_headers_of_numbers(table))
         except InputError:
             return False
-        return len(known.intersection(map(fold, table.header))) > 1
+        return len((key_names | value_names).intersection(map(fold, table.header))) > 1
 
-    rows = _rows(path, fits, can_accept=bool(holds_assay))
-    return _table_of(path, rows, keys, values, len(rows))
+    if is_workbook(path):
+        rows = wanted_worksheet(path, _once(worksheets, path), fits, can_accept=bool(holds_assay))
+    else:
+        rows = _once(read_rows, path)
+    return _table_of(rows, key_names, value_names, len(rows))
 
 
 def _with_headers_of_numbers(table: Table) -> Table:
-    """A legend or a list of samples has the same words as the table, but no numbers under them."""
+    """Blank the other headers, since a legend has the table's words but no numbers under them."""
     columns = enumerate(table.header)
     header = [name if any(map(looks_numeric, table.sample(i))) else "" for i, name in columns]
     return replace(table, header=header)
 
 
-def _table_of(
-    path: File, rows: Rows, keys: Collection[str], values: Collection[str], end: int
-) -> Table:
-    header, body, above = find_table(path, rows, keys, values, end)
-    check_cells(path, len(header) * len(body))
+def _table_of(rows: Rows, keys: set[str], values: set[str], end: int) -> Table:
+    """The table that `find_table` finds, without the columns that are empty throughout."""
+    header, body = find_table(rows, keys, values, end)
+    check_cells(rows.path, len(header) * len(body))
     file = _once(FileColumns, rows, tuple(body.tolist()), len(header))
-    names = [header[0].lstrip("# "), *header[1:]]
+    names, commented = [header[0].lstrip("# "), *header[1:]], header[0].startswith("#")
     widest, first_rows = rows.filled[body].max(), np.arange(min(len(body), ROWS_JUDGED))
 
     def is_used(column: int) -> bool:
@@ -364,12 +360,5 @@ def _table_of(
         return column < widest and any(file.text(column))
 
     used = tuple(filter(is_used, range(len(names))))
-    return Table(
-        str(path),
-        [names[i] for i in used],
-        used,
-        rows.lines[body].tolist(),
-        commented=header[0].startswith("#"),
-        preamble=[rows[k] for k in above],
-        file=file,
-    )
+    names, lines = [names[i] for i in used], rows.lines[body].tolist()
+    return Table(str(rows.path), names, used, lines, commented=commented, file=file)

@@ -2,13 +2,11 @@
 
 import logging
 import re
-from collections.abc import Collection
 from functools import lru_cache
 
 import numpy as np
 
 from ssa.errors import InputError, listing
-from ssa.paths import File
 from ssa.tables.numbers import looks_numeric
 from ssa.tables.rows import Indexes, Rows
 
@@ -24,26 +22,24 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_.\-#]", "", name.casefold())
 
 
-def find_table(
-    path: File, rows: Rows, keys: Collection[str], values: Collection[str], end: int
-) -> tuple[list[str], Indexes, range]:
-    """A table's header, its rows of data before `end`, and the rows above them both.
+def find_table(rows: Rows, keys: set[str], values: set[str], end: int) -> tuple[list[str], Indexes]:
+    """A table's header, with a cell for every column, and its rows of data before `end`.
 
-    The header has a cell for every column. `keys` and `values` are as for `read_table`.
+    `keys` and `values` are as for `read_table`, but folded.
     """
-    key_names, value_names = set(map(fold, keys)), set(map(fold, values))
-    start, has_header = _start(rows, key_names, value_names)
+    path = rows.path
+    start, has_header = _start(rows, keys, values)
     body = np.arange(start, end)
     if has_header:
         body = body[rows.hashes[body] != rows.hashes[start]]
-    body = _without_remarks(path, rows, body)
+    body = _without_remarks(rows, body)
     if not body.size:
         raise InputError(f"{path}: has no rows of data. Check that it is the right file.")
     if not has_header:
         header = [""] * _usual_width(rows, body)
     else:
         header = rows[start] + [""] * int(rows.widths[start] - rows.filled[start])
-        if _lacks_first_name(rows, start, body, value_names):
+        if _lacks_first_name(rows, start, body, values):
             header = ["", *header]
         elif _ends_in_unnamed_numbers(rows, start, body):
             raise InputError(
@@ -57,20 +53,20 @@ def find_table(
             f"{path}, line {line}: {cells} cells where the table has {len(header)} columns. "
             "Mend the row, and put quotes around a cell that holds the separator."
         )
-    return header, body, range(start)
+    return header, body
 
 
-def _without_remarks(path: File, rows: Rows, body: Indexes) -> Indexes:
+def _without_remarks(rows: Rows, body: Indexes) -> Indexes:
     """Drop comments, and a last row of totals."""
     comments, body = body[rows.is_comment[body]], body[~rows.is_comment[body]]
     hidden = comments[rows.filled[comments] >= max(_usual_width(rows, body), 2)]
     if hidden.size:
         lines = listing(rows.lines[hidden])
-        log.warning("%s: rows that start with # are left out (lines %s).", path, lines)
+        log.warning("%s: rows that start with # are left out (lines %s).", rows.path, lines)
     if body.size:
         name, *cells = rows[body[-1]]
         if TOTAL.fullmatch(name) and all(map(looks_numeric, filter(None, cells))):
-            log.info("%s, line %d: the '%s' row is left out.", path, rows.lines[body[-1]], name)
+            log.info(f"{rows.path}, line {rows.lines[body[-1]]}: the '{name}' row is left out.")
             return body[:-1]
     return body
 
@@ -90,29 +86,28 @@ def _start(rows: Rows, keys: set[str], values: set[str]) -> tuple[int, bool]:
     if max(recognised, default=0) >= 2:
         return recognised.index(max(recognised)), True
     width = _usual_width(rows, np.arange(len(rows)))
-    best, most = None, 0
+    header, most_known = None, 0
     for k in range(min(len(rows), ROWS_SEEN)):
         row, is_comment = rows[k], rows.is_comment[k]
-        known, is_wide = (
-            _known_names(row, rows.widths[k], names),
-            len(row) >= max(width - 1, min(width, 2)),
-        )
+        known = _known_names(row, rows.widths[k], names)
+        is_wide = len(row) >= max(width - 1, min(width, 2))
         if is_wide and not is_comment and any(map(looks_numeric, row[1:])):
             # Samples may be named 007 or 1e5, so numbers alone don't make a row data.
-            if best is None:
+            if header is None:
                 return k, fold(row[0]) in keys or not row[0] or known > 1
-            return k if known > 1 and most == 0 else best, True
-        if known > most and (is_wide or known > 1 or (width == 2 and not is_comment)):
-            best, most = k, known
-        elif is_wide and most == 0 and (not is_comment or len(row) >= width):
-            best = k  # with no name to go by, a table's header is the last row before its numbers
-    if most == 0:
-        best = next(iter(np.flatnonzero((rows.filled >= width) & ~rows.is_comment).tolist()), None)
-    return (len(rows), False) if best is None else (best, True)
+            return k if known > 1 and most_known == 0 else header, True
+        if known > most_known and (is_wide or known > 1 or (width == 2 and not is_comment)):
+            header, most_known = k, known
+        elif is_wide and most_known == 0 and (not is_comment or len(row) >= width):
+            header = k  # with no name to go by, it is the last row before the numbers
+    if most_known == 0:
+        full_rows = np.flatnonzero((rows.filled >= width) & ~rows.is_comment)
+        header = int(full_rows[0]) if full_rows.size else None
+    return (len(rows), False) if header is None else (header, True)
 
 
 def _known_names(row: list[str], width: int, names: set[str]) -> int:
-    """A name such as 2 may be a column's number, which a row of counts can have by chance."""
+    """How many cells are among the `names`. A count that is a column's number by chance isn't."""
     whole = [cell for cell in row if cell.isdigit()]
     numbers = names.intersection(map(str, range(1, width + 1)))
     if len(set(whole)) < len(whole) or not (set(whole) <= names or set(whole) >= numbers):

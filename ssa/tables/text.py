@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import io
 import itertools
 import logging
 import math
@@ -56,19 +57,23 @@ def too_large(path: File, limit: str) -> InputError:
     )
 
 
-def read_chunks(path: File, limit: float = TABLE.size) -> Iterator[bytes]:
-    """Yield a file's bytes, unpacked if it is gzipped, and refuse more than `limit` of them."""
+def read_chunks(path: File, size: float = TABLE.size, lines: float = math.inf) -> Iterator[bytes]:
+    """Yield a file's bytes, unpacked if it is gzipped. Stop past this `size` or so many `lines`."""
     try:
         with Path(path).open("rb") as raw:
             source = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            stored, total = Path(path).stat().st_size, 0
+            stored, unpacked, line_ends = Path(path).stat().st_size, 0, 0
             while chunk := source.read(_CHUNK):
-                total += len(chunk)
+                unpacked += len(chunk)
                 # Real tables and annotations shrink 3 to 60 times.
-                if total > 64 * _CHUNK and total > 300 * stored > 0:
+                if unpacked > 64 * _CHUNK and unpacked > 300 * stored > 0:
                     raise too_large(path, "300 times its packed size")
-                if max(stored, total) > limit:
-                    raise too_large(path, f"{limit / 2**20:,.0f} MB unpacked")
+                if max(stored, unpacked) > size:
+                    raise too_large(path, f"{size / 2**20:,.0f} MB unpacked")
+                if math.isfinite(lines):
+                    line_ends += chunk.count(b"\n") or chunk.count(b"\r")
+                if line_ends > lines:
+                    raise too_large(path, f"{lines:,} lines")
                 yield chunk
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(
@@ -82,18 +87,15 @@ def read_chunks(path: File, limit: float = TABLE.size) -> Iterator[bytes]:
 
 def read_lines(path: File, limits: Limits = TABLE) -> Iterator[str]:
     """Stream a text file's lines without their ends, whatever its encoding."""
-    if math.isfinite(limits.lines) and Path(path).is_file():  # before anything is kept of it
-        chunks = read_chunks(path, limits.size)
-        ends = (chunk.count(b"\n") or chunk.count(b"\r") for chunk in chunks)
-        for lines_so_far in itertools.accumulate(ends):
-            _check_lines(path, lines_so_far, limits)
+    if math.isfinite(limits.lines) and Path(path).is_file():
+        for _ in read_chunks(path, *limits):  # to refuse it before anything is kept of it
+            pass
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
     rest, number = "", 0
-    for text in _decode(path, limits.size):
-        text = rest + text
-        held = "\r" if text.endswith("\r") else ""  # may be the first half of a CRLF
-        if "\r" in text:
-            text = text.removesuffix("\r").replace("\r\r\n", "\n")
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+    for text in _decode(path, read_chunks(path, *limits)):
+        if "\r" in text:  # a CRLF may have been converted twice
+            text = text.replace("\r\r\n", "\n")
+        text = rest + newlines.decode(text)
         if "\0" in text:
             line = number + text.count("\n", 0, text.index("\0")) + 1
             raise InputError(
@@ -106,21 +108,13 @@ def read_lines(path: File, limits: Limits = TABLE) -> Iterator[str]:
                 f"{path}, line {number + 1}: over {LINE_CHARACTERS:,} characters long. "
                 "Check that the path names the right file."
             )
-        rest += held
         number += len(lines)
-        _check_lines(path, number, limits)
         yield from lines
     if rest:
-        yield rest.removesuffix("\r")
+        yield rest
 
 
-def _check_lines(path: File, lines: int, limits: Limits) -> None:
-    if lines > limits.lines:
-        raise too_large(path, f"{limits.lines:,} lines")
-
-
-def _decode(path: File, limit: float) -> Iterator[str]:
-    chunks = read_chunks(path, limit)
+def _decode(path: File, chunks: Iterator[bytes]) -> Iterator[str]:
     for chunk in chunks:
         if chunk.isascii() and b"\0" not in chunk:  # which says nothing of the encoding
             yield chunk.decode()
@@ -146,10 +140,9 @@ def _encoding(path: File, chunk: bytes) -> str:
     if is_wide:
         return matches[0].encoding if matches else "cp1252"
     stray = len(chunk) - len(chunk.lstrip(_ASCII))
+    example = chunk[max(0, stray - 12) : stray + 13].decode("cp1252", "replace")
     log.warning(
-        "%s is not UTF-8, so it is read as Windows-1252: %r. "
-        "If that looks wrong, save it as UTF-8.",
-        path,
-        chunk[max(0, stray - 12) : stray + 13].decode("cp1252", "replace"),
+        f"{path} is not UTF-8, so it is read as Windows-1252: {example!r}. "
+        "If that looks wrong, save it as UTF-8."
     )
     return "cp1252"

@@ -21,6 +21,19 @@ _BRACED = re.compile("{(.+?)}")
 _PART = r"___\d"  # MaxQuant's TMT sites have a column for peptides with 1, 2 and 3 modifications
 
 
+def made_plain(table: Table, samples: Sequence[str]) -> Table:
+    """A table of values with its header, without its tool's remarks, and with its sites named."""
+    table = with_tool_header(table)
+    for layout in layouts_of(table):
+        if layout.remarks:
+            remark = re.compile(layout.remarks)
+            rows = [row for row, cell in enumerate(table.column(0)) if not remark.fullmatch(cell)]
+            if not rows:
+                raise InputError(f"{table}: has no rows of data. Give GEO's supplementary table.")
+            table = table if len(rows) == len(table) else table.select(rows)
+    return with_site_names(with_bare_headers(table, samples))
+
+
 def with_tool_header(table: Table) -> Table:
     """A file with no header gets that of the layout whose rows it has."""
     for layout in LAYOUTS:
@@ -33,18 +46,16 @@ def with_tool_header(table: Table) -> Table:
 
 
 def with_bare_headers(table: Table, samples: Sequence[str]) -> Table:
-    """With the columns of one measure headed by their samples alone, unless they are already."""
-    most, chosen = len(found_samples(table.header, samples)), {}
-    for measure in (
-        measure for layout in [*layouts_of(table), *LAYOUTS] for measure in layout.samples
-    ):
+    """The table with one measure's columns headed by their samples alone, if they aren't yet."""
+    most_samples, chosen = len(found_samples(table.header, samples)), {}
+    measures = [measure for layout in [*layouts_of(table), *LAYOUTS] for measure in layout.samples]
+    for measure in measures:
         pattern = re.compile(measure.replace(" ", "[ ._]"), re.IGNORECASE)
-        headers = {
-            i: found for i, name in enumerate(table.header) if (found := pattern.fullmatch(name))
-        }
-        names = [re.sub(f"{_PART}$", "", found[1]) for found in headers.values()]
-        if (count := len(found_samples(names, samples))) > most:
-            most, chosen = count, headers
+        attempts = enumerate(map(pattern.fullmatch, table.header))
+        matches = {column: match for column, match in attempts if match}
+        names = [re.sub(f"{_PART}$", "", match[1]) for match in matches.values()]
+        if (count := len(found_samples(names, samples))) > most_samples:
+            most_samples, chosen = count, matches
     if not chosen:
         return table
     if ratios := [header for header in table.header if re.match(r"Ratio.[HM].[LM]\b", header)]:
@@ -64,8 +75,8 @@ def _with_parts_added(table: Table, samples: Sequence[str]) -> Table:
     lacking = set(samples).difference(found_samples(table.header, samples))
     parts: dict[str, list[int]] = {}
     for column, header in enumerate(table.header):
-        if (found := re.fullmatch(f"(.+){_PART}", header)) and found[1] in lacking:
-            parts.setdefault(found[1], []).append(column)
+        if (match := re.fullmatch(f"(.+){_PART}", header)) and match[1] in lacking:
+            parts.setdefault(match[1], []).append(column)
     if parts:
         log.info("%s: each sample's columns that end in ___1, ___2 and ___3 are added up.", table)
     for sample, columns in parts.items():
@@ -82,18 +93,6 @@ def with_site_names(table: Table) -> Table:
             # A position may have been saved as 473.0, or as 1,473.
             parts = ([whole_number(cell) or cell for cell in table.column(i)] for i in columns)
             return table.with_column(SITE, map(_BRACED.sub("{}", layout.names).format, *parts))
-    return table
-
-
-def without_remarks(table: Table) -> Table:
-    """Without the rows in which a tool describes its table."""
-    for layout in layouts_of(table):
-        if layout.remarks:
-            remark = re.compile(layout.remarks)
-            rows = [row for row, cell in enumerate(table.column(0)) if not remark.fullmatch(cell)]
-            if not rows:
-                raise InputError(f"{table}: has no rows of data. Give GEO's supplementary table.")
-            table = table if len(rows) == len(table) else table.select(rows)
     return table
 
 

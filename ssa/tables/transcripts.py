@@ -8,7 +8,7 @@ import pandas as pd
 from ssa.entrance import setting
 from ssa.errors import listing
 from ssa.genome.annotation import Annotation
-from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, split_names
+from ssa.genome.spellings import STABLE_GENE, are_stable_genes, are_transcripts, most, split_names
 from ssa.tables.roles import SYMBOL_HEADERS, filled, names_genes
 from ssa.tables.table import Table, fold
 
@@ -18,6 +18,8 @@ TRANSCRIPT_HEADERS = ["transcript_id", "transcript", "tx", "tx_id", "tx_name", "
 TRANSCRIPT_HEADERS += ["transcript_stable_id", "ensembl_transcript_id", "enstxp"]
 TRANSCRIPT_HEADERS += ["transcript_stable_id_version", "ensembl_transcript_id_version"]
 
+# GENCODE's FASTA calls a transcript `ENST...|ENSG...|...`, and so may salmon and kallisto.
+_GENCODE_NAME = re.compile(rf"ENS[^|]+\|({STABLE_GENE.pattern})\|")
 _WORRYING_SHARE = 0.05
 
 
@@ -46,9 +48,9 @@ def gene_beside_transcripts(table: Table) -> int | None:
 def summed_to_genes(
     counts: pd.DataFrame, table: Table, column: int | None, annotation: Annotation | None
 ) -> pd.DataFrame:
-    """`counts` has the table's rows. It comes back as it is unless they are transcripts.
+    """Each gene's sum, if the rows of `counts` are transcripts, and otherwise `counts` itself.
 
-    `column` is what `gene_beside_transcripts` found.
+    `column` is what `gene_beside_transcripts` found in the `table` that the counts are from.
     """
     names = counts.index.tolist()
     if column is not None:
@@ -56,12 +58,9 @@ def summed_to_genes(
     elif table.key is not None:
         return counts
     else:
-        ids = split_names(names)[0]
-        genes, guide = _from_annotation(ids, annotation) or _from_names(names)
-        if not genes:
-            if are_transcripts(ids):
-                _warn_of_transcripts(table, names, annotation)
-            return counts
+        genes, guide = _genes_of(table, names, annotation)
+    if not genes:
+        return counts
     known = pd.Index(genes) != ""
     if not known.all():
         share = counts[~known].sum().sum() / max(counts.sum().sum(), 1)
@@ -75,28 +74,24 @@ def summed_to_genes(
     return counts.groupby(pd.Index(genes), sort=False).sum().drop(index="", errors="ignore")
 
 
-def _from_annotation(ids: list[str], annotation: Annotation | None) -> tuple[list[str], str] | None:
-    if not annotation or 2 * sum(name in annotation.genes for name in ids) > len(ids):
-        return None
-    owners = annotation.transcript_genes
-    if 2 * sum(name in owners for name in ids) <= len(ids):
-        return None
-    return [owners.get(name) or annotation.genes.get(name, "") for name in ids], annotation.source
-
-
-def _from_names(names: list[str]) -> tuple[list[str], str]:
-    """GENCODE's FASTA calls a transcript `ENST...|ENSG...|...`, and so may salmon and kallisto."""
-    found = [re.match(rf"ENS[^|]+\|({STABLE_GENE.pattern})\|", name) for name in names]
-    genes = [match[1] if match else "" for match in found]
-    return genes if 2 * sum(map(bool, genes)) > len(names) else [], "their own names"
-
-
-def _warn_of_transcripts(table: Table, names: list[str], annotation: Annotation | None) -> None:
-    if annotation and names[0] in annotation.genes.values():
-        return
-    lack = f"{annotation.source} doesn't have them" if annotation else "there is no annotation"
-    log.warning(
-        f"{table}: its rows are transcripts ({listing(names, 2)}), and each is tested alone, as "
-        f"{lack}. To add them up for each gene, give the annotation that they come from "
-        f"({setting('reference.annotation')})."
-    )
+def _genes_of(
+    table: Table, names: list[str], annotation: Annotation | None
+) -> tuple[list[str], str]:
+    """Each row's gene, and what tells it. There are none unless the rows are known transcripts."""
+    ids = split_names(names)[0]
+    if annotation and not most(name in annotation.genes for name in ids):
+        owners = annotation.transcript_genes
+        if most(name in owners for name in ids):
+            genes = [owners.get(name) or annotation.genes.get(name, "") for name in ids]
+            return genes, annotation.source
+    matches = list(map(_GENCODE_NAME.match, names))
+    if most(matches):
+        return [match[1] if match else "" for match in matches], "their own names"
+    if are_transcripts(ids) and not (annotation and names[0] in annotation.genes.values()):
+        lack = f"{annotation.source} doesn't have them" if annotation else "there is no annotation"
+        log.warning(
+            f"{table}: its rows are transcripts ({listing(names, 2)}), and each is tested alone, "
+            f"as {lack}. To add them up for each gene, give the annotation that they come from "
+            f"({setting('reference.annotation')})."
+        )
+    return [], ""

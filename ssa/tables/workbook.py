@@ -45,13 +45,10 @@ def worksheets(path: File) -> dict[str, Rows]:
 def wanted_worksheet(
     path: File, sheets: dict[str, Rows], fits: Callable[[Rows], bool] | None, *, can_accept: bool
 ) -> Rows:
-    """The only one that could be the table that is wanted.
+    """The only one of a workbook's `sheets` that could be the table that is wanted.
 
-    Args:
-        path: The workbook's.
-        sheets: Its worksheets.
-        fits: Whether one has the columns that are looked for, if any are.
-        can_accept: Whether `accept` reaches the step that reads it.
+    `fits` tells whether one has the columns that are looked for. `can_accept` is whether the
+    study's `accept` reaches the step that reads it.
     """
     tables = [name for name, rows in sheets.items() if (rows.widths > 1).sum() > 1]
     if len(tables) < 2:
@@ -87,12 +84,10 @@ def _read_sheets(path: File) -> dict[str, Rows]:
     """pandas' `read_excel` drops the formats of cells, and would turn 007 into 7."""
     import openpyxl  # slow to load, and most runs never need it
 
-    refusal = too_large(
-        path, f"{BYTES // 2**20} MB unpacked and {CELLS:,} cells; CSV may hold more"
-    )
+    limit = f"{BYTES // 2**20} MB unpacked and {CELLS:,} cells; CSV may hold more"
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > BYTES:
-            raise refusal
+            raise too_large(path, limit)
     sheets: dict[str, Rows] = {}
     cells = 0
     with Path(path).open("rb") as file, warnings.catch_warnings(action="ignore"):
@@ -104,7 +99,7 @@ def _read_sheets(path: File) -> dict[str, Rows]:
             for number, row in enumerate(sheet.iter_rows(), 1):
                 cells += len(row) + 1
                 if cells > CELLS:
-                    raise refusal
+                    raise too_large(path, limit)
                 texts.append((number, CELL_END.join(tidy(_text(cell)).strip() for cell in row)))
             sheets[sheet.title] = Rows(path, texts)
     return sheets

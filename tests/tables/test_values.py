@@ -81,7 +81,7 @@ def test_an_h5ad_file_needs_anndata(write, monkeypatch):
     ("rows", "message"),
     [
         ("a,1,x\nb,1,2", "line 2, column 'wt_1': 'x'"),
-        ("a,1,2\nb,Inf,2", "line 3, column 'ko_1': 'Inf'.*NA"),
+        ("a,1,2\nb,Inf,2", "line 3, column 'ko_1': .*'Inf'.*NA"),
         ("a,0,2\nb,NA,2", "column 2 .* 0 .*'ko_1'.*sheet"),
     ],
 )

@@ -51,4 +51,5 @@ def _read(path: File) -> Annotation:
         return read_tabular(path)
     gff3_votes = sum(bool(_GFF3_ATTRIBUTE.match(text)) for text in attributes)
     gtf_votes = sum(bool(_GTF_ATTRIBUTE.match(text)) for text in attributes)
-    return (read_gff3 if gff3_votes > gtf_votes else read_gtf)(str(path), chain(head, lines))
+    read = read_gff3 if gff3_votes > gtf_votes else read_gtf
+    return read(str(path), chain(head, lines))

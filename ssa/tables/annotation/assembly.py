@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from ssa.errors import InputError
-from ssa.genome.annotation import LOCUS_COLUMNS, Annotation, frame
+from ssa.genome.annotation import EXON_COLUMNS, LOCUS_COLUMNS, Annotation, frame
 from ssa.genome.overlaps import merged
 from ssa.tables.text import too_large
 
@@ -32,6 +31,15 @@ class Transcript:
     # Coding and untranslated parts, which stand in where there are no exons.
     parts: list[Span] = field(default_factory=list)
     exon_numbers: dict[Span, str] = field(default_factory=dict)
+
+    def add(self, kind: str, span: Span) -> None:
+        """Add a line's span. `kind` is as `read_features` gives it."""
+        if kind == "exon":
+            self.exons.append(span)
+        elif kind != "part":
+            self.spans.append(span)
+        elif not self.exons:
+            self.parts.append(span)
 
 
 @dataclass(slots=True)
@@ -69,24 +77,15 @@ def assemble(
         loci += [(name, chrom, start, end, strand) for start, end in _loci(gene.spans, spans)]
         transcripts += [(name, chrom, start, end, strand) for start, end in spans]
 
-    owner = np.array(owners, object).reshape(-1, 4)
-    owner[:, 1] = _unique(owner[:, 1].tolist())
-    gene_id, transcript_id, chroms, strands = owner.repeat(sizes, axis=0).T
+    owner_table = frame(owners, ("gene_id", "transcript_id", "chrom", "strand"))
+    owner_table = owner_table.assign(transcript_id=_unique(owner_table["transcript_id"].tolist()))
     starts, ends = np.array(edges, np.int64).reshape(-1, 2).T
+    exon_table = owner_table.loc[owner_table.index.repeat(sizes)].assign(start=starts, end=ends)
     return Annotation(
         source,
-        _spans(loci),
-        _spans(transcripts),
-        frame(
-            {
-                "gene_id": gene_id,
-                "transcript_id": transcript_id,
-                "chrom": chroms,
-                "start": starts,
-                "end": ends,
-                "strand": strands,
-            }
-        ),
+        frame(loci, LOCUS_COLUMNS),
+        frame(transcripts, LOCUS_COLUMNS),
+        frame(exon_table.reset_index(drop=True), EXON_COLUMNS),
         symbols if named else {name: symbols[name] for name in order if name in symbols},
         isoforms=isoforms,
     )
@@ -97,12 +96,8 @@ def check_size(source: str, genes_and_transcripts: int) -> None:
         raise too_large(source, f"{ENTRIES:,} genes and transcripts")
 
 
-def _spans(rows: list[tuple[str, str, int, int, str]]) -> pd.DataFrame:
-    return frame({name: [row[i] for row in rows] for i, name in enumerate(LOCUS_COLUMNS)})
-
-
 def _loci(declared: list[Span], transcripts: list[Span]) -> list[Span]:
-    """A gene line is taken at its word, unless it only wraps copies that lie far apart."""
+    """A gene's loci. A `declared` span counts, unless it only wraps copies that lie far apart."""
     loci = merged(transcripts)
     gaps = [(a[1], b[0]) for a, b in pairwise(loci) if b[0] - a[1] > LONGEST_INTRON]
     kept = [span for span in declared if not any(_holds(span, gap) for gap in gaps)]
@@ -114,7 +109,9 @@ def _copies(transcript: Transcript, genes: list[Span]) -> Iterator[tuple[Span, l
     exons = sorted(set(transcript.exons)) or merged(transcript.parts)
     for span in merged(transcript.spans):
         inside, exons = _split(exons, span)
-        yield (min(span[0], inside[0][0]), max(span[1], _end(inside))) if inside else span, inside
+        if inside:
+            span = min(span[0], inside[0][0]), max(span[1], *[end for _, end in inside])
+        yield span, inside
     if exons and len(genes) > 1:
         for span in merged(genes):
             inside, exons = _split(exons, span)
@@ -148,17 +145,13 @@ def _split(exons: list[Span], span: Span) -> tuple[list[Span], list[Span]]:
     return inside, [exon for exon in exons if exon[0] >= end or exon[1] <= start]
 
 
-def _end(spans: list[Span]) -> int:
-    return max([end for _, end in spans])
-
-
 def _holds(outer: Span, inner: Span) -> bool:
     return outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
 def _unique(names: list[str]) -> list[str]:
     """Number the later uses of a name, as in NM_1, NM_1_2, avoiding names already in use."""
-    taken, uses, result = set(names), Counter[str](), []
+    taken, uses, unique = set(names), Counter[str](), []
     for name in names:
         uses[name] += 1
         if name and uses[name] > 1:
@@ -166,5 +159,5 @@ def _unique(names: list[str]) -> list[str]:
                 uses[name] += 1
             name = f"{name}_{uses[name]}"
             taken.add(name)
-        result.append(name)
-    return result
+        unique.append(name)
+    return unique

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from ssa.errors import InputError
-from ssa.tables.annotation import fields
 from ssa.tables.annotation.assembly import Span
-from ssa.tables.annotation.fields import OddLines
+from ssa.tables.annotation.fields import LineError, OddLines, location
 from ssa.tables.numbers import whole_number
 from ssa.tables.text import too_large
 
@@ -64,16 +63,11 @@ def read_features(source: str, lines: Iterable[str]) -> Iterator[Feature]:
         features, exons = features + 1, exons + (kind == "exon")
         if exons > EXONS:
             raise too_large(source, f"{EXONS:,} exons")
+        if attributes.startswith('"'):
+            attributes = _unquote(attributes)
         try:
-            yield (
-                number,
-                kind,
-                fields.chromosome(chrom),
-                fields.interval(start, end, base=1),
-                fields.strand(strand),
-                _unquote(attributes) if attributes.startswith('"') else attributes,
-            )
-        except fields.LineError as error:
+            yield number, kind, *location(chrom, start, end, strand, base=1), attributes
+        except LineError as error:
             odd.add(number, error)
     odd.settle(features)
 

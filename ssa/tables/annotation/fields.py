@@ -22,8 +22,16 @@ class LineError(Exception):
     """A fault in one line. The reader that catches it adds the file and the line number."""
 
 
-def interval(first: str, last: str, base: int) -> tuple[int, int]:
-    """The 0-based, half-open form of a start and an end whose format counts from `base`."""
+def location(
+    chrom: str, first: str, last: str, strand: str = "", *, base: int
+) -> tuple[str, tuple[int, int], str]:
+    """A line's chromosome, its 0-based and half-open span, and its strand as +, - or '.'.
+
+    `base` is the number that its format gives to a chromosome's first base.
+    """
+    chrom, sign = chrom.strip(), STRANDS.get(strand.strip())
+    if not chrom:
+        raise LineError("the chromosome is empty. Fill it in, or delete the line.")
     start, end = whole_number(first), whole_number(last)
     if start is None or end is None or end > _LARGEST:
         wrong = first if start is None else last
@@ -34,23 +42,10 @@ def interval(first: str, last: str, base: int) -> tuple[int, int]:
         raise LineError(
             f"the end ({end}) is before the start ({start}). Put the smaller first on both strands."
         )
+    if sign is None:
+        raise LineError(f"{strand[:40]!r} is not a strand. Use +, - or a full stop.")
     # A point, as in a BED file of start sites, becomes one base.
-    return start - base, max(end, start - base + 1)
-
-
-def strand(text: str) -> str:
-    """One of +, - and '.'."""
-    try:
-        return STRANDS[text.strip()]
-    except KeyError:
-        raise LineError(f"{text[:40]!r} is not a strand. Use +, - or a full stop.") from None
-
-
-def chromosome(text: str) -> str:
-    """A chromosome's name, which can't be empty."""
-    if name := text.strip():
-        return name
-    raise LineError("the chromosome is empty. Fill it in, or delete the line.")
+    return chrom, (start - base, max(end, start - base + 1)), sign
 
 
 class OddLines:

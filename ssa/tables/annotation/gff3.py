@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from ssa.genome.annotation import Annotation
-from ssa.tables.annotation.assembly import Gene, Place, Span, Transcript, assemble, check_size
+from ssa.tables.annotation.assembly import Gene, Place, Transcript, assemble, check_size
 from ssa.tables.annotation.features import read_features, warn_of_unnamed
 from ssa.tables.annotation.fields import LineError, OddLines
 
@@ -38,8 +38,8 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
     for number, kind, chrom, span, strand, attributes in read_features(source, lines):
         is_piece = kind in ("exon", "part")
         # Most lines are pieces of a transcript already seen, and need only its ID.
-        if is_piece and (found := _PARENT.search(attributes)) and found[1] in nodes:
-            _add(members[found[1], chrom, strand], kind, span)
+        if is_piece and (parent := _PARENT.search(attributes)) and parent[1] in nodes:
+            members[parent[1], chrom, strand].add(kind, span)
             continue
         check_size(source, max(len(nodes), len(members), len(first_children)))
         identifier, node = _parse(number, kind, attributes)
@@ -55,7 +55,7 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
             unnamed.append(number)
         elif kind:
             for owner in owners:
-                _add(members[owner, chrom, strand], kind, span)
+                members[owner, chrom, strand].add(kind, span)
 
     genes: dict[Place, Gene] = defaultdict(Gene)
     symbols: dict[str, str] = {}
@@ -81,15 +81,6 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
     odd.settle(len(members))
     warn_of_unnamed(source, unnamed if genes else [])
     return assemble(source, genes, symbols)
-
-
-def _add(member: Transcript, kind: str, span: Span) -> None:
-    if kind == "exon":
-        member.exons.append(span)
-    elif kind != "part":
-        member.spans.append(span)
-    elif not member.exons:
-        member.parts.append(span)
 
 
 def _parse(number: int, kind: str, attributes: str) -> tuple[str, _Node]:
@@ -120,25 +111,24 @@ def _stand_in(identifier: str, child: _Node) -> _Node:
 
 def _genes_of(identifier: str, node: _Node, nodes: dict[str, _Node]) -> list[tuple[str, str]]:
     """The ID and symbol of each topmost ancestor."""
-    found, level = [], {identifier: node}
+    genes, level = [], {identifier: node}
     for _ in range(_DEEPEST):
         above = {}
         for name, child in level.items():
             # An operon or a region may be the parent of genes, which stay separate.
-            if child.kind == "gene" and not any(
-                nodes[parent].kind for parent in child.parents if parent in nodes
-            ):
-                found.append((child.gene_id, child.symbol))
+            parent_kinds = (nodes[parent].kind for parent in child.parents if parent in nodes)
+            if child.kind == "gene" and not any(parent_kinds):
+                genes.append((child.gene_id, child.symbol))
                 continue
             if not child.parents:
-                found.append((child.gene_id or name, child.symbol))
+                genes.append((child.gene_id or name, child.symbol))
             for parent in child.parents:
                 if parent in nodes:
                     above[parent] = nodes[parent]
                 else:
-                    found.append((child.gene_id or parent.removeprefix("gene:"), child.symbol))
+                    genes.append((child.gene_id or parent.removeprefix("gene:"), child.symbol))
         if not above:
-            return list(dict.fromkeys(found))
+            return list(dict.fromkeys(genes))
         level = above
     raise LineError(
         f"the Parent attributes of {identifier!r} go round in a "

@@ -45,14 +45,10 @@ def read_gtf(source: str, lines: Iterable[str]) -> Annotation:
         if transcript is None:
             transcript = transcripts[gene, name, chrom, strand] = Transcript(name)
             genes[gene, chrom, strand].transcripts.append(transcript)
-        if kind == "exon":
-            transcript.exons.append(span)
-            if name and not transcript.spans and (found := _EXON_NUMBER.search(attributes)):
-                transcript.exon_numbers[span] = found[1]
-        elif kind == "transcript":
-            transcript.spans.append(span)
-        elif not transcript.exons:
-            transcript.parts.append(span)
+        transcript.add(kind, span)
+        may_be_copied = kind == "exon" and name and not transcript.spans
+        if may_be_copied and (match := _EXON_NUMBER.search(attributes)):
+            transcript.exon_numbers[span] = match[1]
     if unnamed and not genes:
         raise InputError(
             f"{source}, line {unnamed[0]}: no gene_id attribute, here or on any other line. "
@@ -66,11 +62,11 @@ def _parse(attributes: str, source: str, number: int) -> tuple[dict[str, str], s
     """The attributes, and the leading text that fixes both IDs, if any does."""
     values: dict[str, str] = {}
     prefix, at = "", 0
-    while found := _ATTRIBUTE.match(attributes, at):
-        key, at = found[1], found.end()
+    while match := _ATTRIBUTE.match(attributes, at):
+        key, at = match[1], match.end()
         if key.startswith("#"):
             break
-        values.setdefault(key, tidy(found[2] or found[3] or "").strip())
+        values.setdefault(key, tidy(match[2] or match[3] or "").strip())
         if key in _WANTED:
             named = values.get("gene_id") and "transcript_id" in values
             if named and not prefix and attributes[at - 1] in '";':

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ssa.errors import InputError
-from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts
+from ssa.genome.spellings import are_ids, are_stable_genes, are_transcripts, most
 from ssa.tables.numbers import whole_number
 from ssa.tables.roles import (
     CHROMOSOME_HEADERS,
@@ -17,10 +17,10 @@ from ssa.tables.roles import (
     names_genes,
     plain_header,
 )
-from ssa.tables.table import Readable, Table, fold, read_table
+from ssa.tables.rows import Row
+from ssa.tables.table import Readable, Table, read_table, rows_of
+from ssa.tables.text import read_lines
 from ssa.tables.transcripts import TRANSCRIPT_HEADERS
-
-Row = tuple[int, list[str]]
 
 GENE_TABLE = "a table of genes"
 _UCSC, _HOMER = "a UCSC table", "HOMER's positions"
@@ -72,14 +72,36 @@ _UNHEADED = {
     "..nn[sd].*": Layout("SAF", 0, 1, 2, 3, 4),
 }
 _SIGNS = {"+": "s", "-": "s", ".": "d"}
+_SPACED = re.compile(r"(\S+ +){1,4}\d+ +\d+ ")
 _NUMERIC = re.compile(r"-?\d[\d.,eE+ ]*$")
 _GENE = ("geneid", "gene", "name", "genename", "symbol", "id")
 
 
-def find_layout(source: str, rows: list[Row]) -> tuple[Layout, list[Row]]:
-    """Recognise a table by its header or else by its values, and return its rows of data."""
+def find_layout(path: Readable) -> tuple[Layout, list[Row]]:
+    """The layout of an annotation that has one kind of row, and its rows of data."""
+    rows = rows_of(path)
+    # In a file that spaces separate, the commas in lists of exons pass for the separator.
+    spaced = any(_SPACED.match(row[0]) and not row[0].startswith("#") for _, row in rows[:20])
+    if spaced and not isinstance(path, Table):
+        lines = enumerate(read_lines(path), 1)
+        rows = [(n, line.split(maxsplit=99)) for n, line in lines if line.strip()]
+    refusal = InputError(f"{path}: its rows don't fit its header. Export it again.")
+    # By its values, a BioMart export could pass for BED.
+    if not any(_has_gene_positions(cells) for _, cells in rows[:20]):
+        try:
+            return _standard_layout(str(path), rows)
+        except InputError as error:
+            refusal = error
+    del rows
+    if layout_and_rows := _gene_table_layout(path):
+        return layout_and_rows
+    raise refusal
+
+
+def _standard_layout(source: str, rows: list[Row]) -> tuple[Layout, list[Row]]:
+    """As `find_layout`, for BED, SAF, UCSC and HOMER, by the header or else by the values."""
     for at, (number, cells) in enumerate(rows):
-        if layout := from_header(cells):
+        if layout := _from_header(cells):
             data = [row for row in rows[at + 1 :] if row[1] != cells and not _is_comment(row[1])]
             return layout, _without_row_numbers(cells, data)
         # A title or an unknown header is passed over, but never a row that may be a gene.
@@ -114,31 +136,27 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("#") or cells[0].split(" ")[0] in ("track", "browser")
 
 
-def from_header(cells: list[str]) -> Layout | None:
+def _from_header(cells: list[str]) -> Layout | None:
     """The layout of a UCSC, BED or SAF table that has this header, if it is one."""
     # The Table Browser prefixes joined columns, as in mm9.refGene.txStart.
     names = [re.sub(r"[^a-z0-9]", "", cell.lower().rpartition(".")[2]) for cell in cells]
-
-    def column(*choices: str) -> int | None:
-        return next((names.index(name) for name in choices if name in names), None)
 
     def pair(first: str, second: str) -> tuple[int, int] | None:
         both = first in names and second in names
         return (names.index(first), names.index(second)) if both else None
 
-    chrom, strand = column(*CHROMOSOME_HEADERS), column("strand")
-    if chrom is None:
+    chrom, strand = _headed(names, CHROMOSOME_HEADERS), _headed(names, ["strand"])
+    gene = _headed(names, ["name2", "genename", "genesymbol", *_GENE])
+    if chrom is None or gene is None:
         return None
     if span := pair("txstart", "txend"):
-        gene = column("name2", "genename", "genesymbol", *_GENE)
         exons = pair("exonstarts", "exonends")
-        if gene is not None:
-            return Layout(_UCSC, gene, chrom, *span, strand, column("name"), exons)
-    gene = column(*_GENE)
+        return Layout(_UCSC, gene, chrom, *span, strand, _headed(names, ["name"]), exons)
+    gene = _headed(names, _GENE)
     span = pair("chromstart", "chromend") or pair("start", "end")
     if gene is None or span is None:
         return None
-    symbol, transcript = column(*map(fold, SYMBOL_HEADERS)), column(*map(fold, TRANSCRIPT_HEADERS))
+    symbol, transcript = _headed(names, SYMBOL_HEADERS), _headed(names, TRANSCRIPT_HEADERS)
     ids = (i for i, cell in enumerate(cells) if names_genes(cell) or names[i] == "id")
     aliases = tuple(i for i in ids if i not in (gene, symbol))
     # Plain 'start' and 'end' count from 0 in BED's column order, unless the names are those of
@@ -153,7 +171,7 @@ def from_header(cells: list[str]) -> Layout | None:
 
 
 def _without_row_numbers(header: list[str], data: list[Row]) -> list[Row]:
-    """R writes those with no header."""
+    """The rows without their numbers, if R wrote those in a first column with no header."""
     if all(len(row) == len(header) + 1 and row[-1] and row[0].isdigit() for _, row in data):
         return [(line, row[1:]) for line, row in data]
     return data
@@ -164,9 +182,9 @@ def _homer_strand(cell: str) -> str:
 
 
 def _is_from_homer(data: list[Row]) -> bool:
-    """It has SAF's columns, with strands 0 and 1. A BED's scores may be those, but not its rest."""
+    """Whether the rows have SAF's columns with strands 0 and 1, and aren't a BED's with scores."""
     layout = Layout(_HOMER, 0, 1, 2, 3, 4)
-    rows = [row for _, row in data if row[4:] and whole_number(row[4]) in _HOMER_STRANDS]
+    rows = [row for _, row in data if len(row) > 4 and whole_number(row[4]) in _HOMER_STRANDS]
     rows = [row for row in rows if _ordered(layout, row)]
     if len(rows) <= 0.9 * len(data):
         return False
@@ -209,14 +227,14 @@ def _bin(start: int, end: int) -> int:
     return 0
 
 
-def has_own_positions(cells: Sequence[str]) -> bool:
-    """Whether a header names its positions in a way that BED and SAF don't."""
-    headers = list(map(plain_header, cells))
-    return any(map(names_genes, cells)) and _positions(headers, _SPANS) is not None
+def _has_gene_positions(cells: list[str]) -> bool:
+    """Whether a header names genes, and their positions in a way that BED and SAF don't."""
+    positions = _positions(list(map(plain_header, cells)), _SPANS)
+    return any(map(names_genes, cells)) and bool(positions) and not _from_header(cells)
 
 
-def gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
-    """None unless the table gives its genes a position or a second name."""
+def _gene_table_layout(path: Readable) -> tuple[Layout, list[Row]] | None:
+    """As `find_layout`, for any other table that gives its genes a position or a second name."""
     try:
         table = read_table(path, GENE_HEADERS, TRANSCRIPT_HEADERS)
     except InputError:
@@ -267,7 +285,7 @@ def _isoform_column(rows: list[list[str]]) -> int | None:
     """Of two columns, the one that lengthens the other's names, as in AT1G01010.1 or g1.t1."""
     for column in (0, 1) if len(rows[0]) == 2 else ():
         longer = [re.match(rf"{re.escape(row[1 - column])}[._-]\w*\d", row[column]) for row in rows]
-        if 2 * sum(map(bool, longer)) > len(rows):
+        if most(longer):
             return column
     return None
 

@@ -1,7 +1,6 @@
 """BED, SAF and other tables: a row is a gene, a transcript or, in SAF, an exon."""
 
 import logging
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,32 +8,21 @@ from dataclasses import replace
 from ssa.errors import InputError, listing
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import unprefixed
-from ssa.tables.annotation import fields
 from ssa.tables.annotation.assembly import Gene, Place, Span, Transcript, assemble
-from ssa.tables.annotation.fields import OddLines
-from ssa.tables.annotation.layouts import (
-    GENE_TABLE,
-    Layout,
-    Row,
-    find_layout,
-    from_header,
-    gene_table_layout,
-    has_own_positions,
-)
+from ssa.tables.annotation.fields import LineError, OddLines, location
+from ssa.tables.annotation.layouts import GENE_TABLE, Layout, find_layout
 from ssa.tables.genes import EXCEL_DATE
 from ssa.tables.numbers import MISSING, whole_number
 from ssa.tables.roles import filled
-from ssa.tables.table import Readable, Table, rows_of
-from ssa.tables.text import read_lines
+from ssa.tables.rows import Row
+from ssa.tables.table import Readable
 
 log = logging.getLogger(__name__)
-
-_SPACED = re.compile(r"(\S+ +){1,4}\d+ +\d+ ")
 
 
 def read_tabular(path: Readable) -> Annotation:
     """Read an annotation that has one kind of row."""
-    layout, data = _laid_out(path)
+    layout, data = find_layout(path)
     genes = _placed(str(path), layout, data) if layout.chrom is not None else {}
     if dates := list(dict.fromkeys(gene for gene, _, _ in genes if EXCEL_DATE.fullmatch(gene))):
         log.warning(
@@ -49,27 +37,6 @@ def read_tabular(path: Readable) -> Annotation:
     named = layout.form == GENE_TABLE and bool(symbols or aliases or isoforms)
     annotation = assemble(str(path), genes, symbols, named=named)
     return replace(annotation, aliases=aliases, isoforms=isoforms)
-
-
-def _laid_out(path: Readable) -> tuple[Layout, list[Row]]:
-    rows = rows_of(path)
-    # In a file that spaces separate, the commas in lists of exons pass for the separator.
-    spaced = any(_SPACED.match(row[0]) and not row[0].startswith("#") for _, row in rows[:20])
-    if spaced and not isinstance(path, Table):
-        lines = enumerate(read_lines(path), 1)
-        rows = [(n, line.split(maxsplit=99)) for n, line in lines if line.strip()]
-    # By its values, a BioMart export could pass for BED.
-    if not any(has_own_positions(cells) and not from_header(cells) for _, cells in rows[:20]):
-        try:
-            return find_layout(str(path), rows)
-        except InputError as error:
-            refusal = error
-    else:
-        refusal = InputError(f"{path}: its rows don't fit its header. Export it again.")
-    del rows
-    if found := gene_table_layout(path):
-        return found
-    raise refusal
 
 
 def _placed(source: str, layout: Layout, data: list[Row]) -> dict[Place, Gene]:
@@ -88,7 +55,7 @@ def _placed(source: str, layout: Layout, data: list[Row]) -> dict[Place, Gene]:
                 unplaced.append(_gene(layout, cells))
             else:
                 _add_row(genes, layout, cells)
-        except fields.LineError as error:
+        except LineError as error:
             odd.add(number, error)
     odd.settle(len(data))
     if unplaced:
@@ -100,7 +67,7 @@ def _placed(source: str, layout: Layout, data: list[Row]) -> dict[Place, Gene]:
 
 
 def _gene(layout: Layout, cells: list[str]) -> str:
-    """A gene with no name of the usual kind goes by another."""
+    """A row's gene, which goes by another of its names if the usual one is missing."""
     name = _cell(cells, layout.gene)
     if name.casefold() not in MISSING:
         return name
@@ -126,13 +93,12 @@ def _owners(layout: Layout, data: list[Row], columns: Sequence[int | None]) -> d
 
 
 def _add_row(genes: dict[Place, Gene], layout: Layout, cells: list[str]) -> None:
-    span = fields.interval(_cell(cells, layout.start), _cell(cells, layout.end), layout.base)
+    place = (_cell(cells, at) for at in (layout.chrom, layout.start, layout.end, layout.strand))
+    chrom, span, strand = location(*place, base=layout.base)
     name, gene = _cell(cells, layout.transcript), _gene(layout, cells)
     if not gene:
-        raise fields.LineError("the gene has no name. Name it, or delete the line.")
-    chrom, strand = (_cell(cells, at) for at in (layout.chrom, layout.strand))
-    place = gene, fields.chromosome(chrom), fields.strand(strand)
-    transcripts = genes[place].transcripts
+        raise LineError("the gene has no name. Name it, or delete the line.")
+    transcripts = genes[gene, chrom, strand].transcripts
     if layout.form != "SAF":
         transcripts.append(Transcript(name or gene, [span], _exons(layout, cells, span)))
     elif transcripts:
@@ -156,7 +122,7 @@ def _exons(layout: Layout, cells: list[str], span: Span) -> list[Span]:
             exons = [(span[0] + offset, span[0] + offset + size) for offset, size in exons]
         if all(span[0] <= start <= end <= span[1] for start, end in exons):
             return [(start, end) for start, end in exons if start < end]
-    raise fields.LineError(
+    raise LineError(
         "the two lists of exons don't match each other or the transcript's start and end. "
         "If a spreadsheet changed them, use the original file."
     )
