@@ -191,7 +191,7 @@ def _delimiter(lines: list[str]) -> str:
     best = max(";,|", key=lines_with.__getitem__)
     spaced = sum(" " in line.strip() for line in sample)
     widths = {len(line.split()) for line in masked}
-    if lines_with[best] >= spaced:
+    if lines_with[best] >= spaced or spaced * 2 < len(sample):  # a few names may have spaces
         return best
     if min(widths) >= max(2, max(widths) - 1) and best not in sample[0]:
         return " "  # any commas are decimal marks

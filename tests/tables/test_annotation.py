@@ -189,10 +189,12 @@ def test_tables_from_spreadsheets(tmp_path, form, delimiter):
     assert rows(read_annotation(path).loci) == LOCI
 
 
-def test_a_gtf_quoted_by_a_spreadsheet(tmp_path):
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_a_gtf_quoted_by_a_spreadsheet(tmp_path, quoting):
     with (tmp_path / "genes.gtf").open("w", newline="") as file:
         lines = FORMS["GTF"].splitlines()
-        csv.writer(file, delimiter="\t").writerows(line.split("\t") for line in lines)
+        writer = csv.writer(file, delimiter="\t", quoting=quoting)
+        writer.writerows(line.split("\t") for line in lines)
     assert rows(read_annotation(tmp_path / "genes.gtf").loci) == LOCI
 
 

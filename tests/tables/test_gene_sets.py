@@ -4,7 +4,7 @@ import pytest
 
 from ssa import InputError
 from ssa.messages import collected
-from ssa.tables.gene_sets import GeneSet, read_gene_sets
+from ssa.tables.gene_sets import GeneSet, read_gene_lists, read_gene_sets
 from tests.fuzzing import fuzz
 
 GMT = "First set\tWhat it is\tA\tB\tA\nSECOND\thttps://example.org/x\tC\tNA\nEMPTY\tna\n"
@@ -55,7 +55,14 @@ def test_what_is_no_gmt_file_is_refused(write, content, words):
         read_gene_sets(write("sets.gmt", content))
 
 
+def test_a_space_in_one_name_does_not_split_a_list(write):
+    assert read_gene_lists(write("list.txt", "Actb\n18S rRNA\nB2m\n")) == [
+        ["Actb", "18S rRNA", "B2m"]
+    ]
+    assert read_gene_lists(write("list.txt", "Actb B2m\n")) == [["Actb", "B2m"]]
+
+
 def test_fuzz_gene_sets(tmp_path):
     accepted = list(fuzz(GMT.encode(), tmp_path / "sets.gmt", read_gene_sets, 100))
     assert accepted
-    assert all(each.name and all(each.genes) for sets in accepted for each in sets)
+    assert all(name and all(genes) for sets in accepted for name, _, genes in sets)

@@ -26,6 +26,8 @@ BIOMART = "Gene stable ID,Chromosome/scaffold name,Gene start (bp),Gene end (bp)
         "ensembl_gene_id,chromosome_name,start_position,end_position,strand,mgi_symbol\n" + ROWS,
         "gene_id,seq_name,gene_seq_start,gene_seq_end,seq_strand,gene_name\n" + ROWS,
         "gene_id,chr,start,end,strand,symbol\n" + ROWS,
+        BIOMART + ROWS.replace("1,Sim", "1.0,Sim"),
+        BIOMART + ROWS.replace("-", "−"),
         "Chromosome Name,Gene Start (bp),Gene End (bp),Ensembl Gene ID,"
         "Associated Gene Name,Strand\n"
         f"1,101,200,{A},Sima,1\nX,301,400,{B},Simb,-1\n",
@@ -79,7 +81,7 @@ def test_a_gene_with_no_position_keeps_its_symbol(write, caplog):
         write("genes.csv", f"{BIOMART}{ROWS}ENSG90000000003,,NA,NA,,Simc\n")
     )
     assert (len(annotation.loci), len(annotation.symbols)) == (2, 3)
-    assert "1 rows have no position" in caplog.text
+    assert mentions(caplog.messages, "genes.csv", "no position", "ENSG90000000003")
 
 
 @pytest.mark.parametrize(

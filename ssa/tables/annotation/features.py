@@ -49,6 +49,7 @@ def read_features(source: str, lines: Iterable[str]) -> Iterator[Feature]:
                 break
             if not line.strip() or line.lstrip().startswith(_PREAMBLE):
                 continue
+            cells = list(map(_unquote, cells))
             # A title or a row of column names has no positions.
             if not started and all(whole_number(cell) is None for cell in cells):
                 continue
@@ -57,7 +58,7 @@ def read_features(source: str, lines: Iterable[str]) -> Iterator[Feature]:
                     f"{source}, line {number}: {len(cells)} tab-separated columns, where GTF and "
                     "GFF3 have 9. Mend the line or, if the file is cut short, copy it again."
                 )
-            cells, started = [*map(_unquote, cells), ""][:9], True
+            cells, started = [*cells, ""][:9], True
         chrom, _, kind, start, end, _, strand, _, attributes = cells
         kind = _kind(kind)
         features, exons = features + 1, exons + (kind == "exon")

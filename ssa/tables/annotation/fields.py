@@ -11,8 +11,9 @@ log = logging.getLogger(__name__)
 _LARGEST = 2**36
 
 STRANDS = {"+": "+", "-": "-", "\N{MINUS SIGN}": "-", ".": ".", "?": ".", "*": ".", "": "."}
-STRANDS |= dict.fromkeys(["1", "+1", "plus", "positive"], "+")  # as in BioMart's and NCBI's tables
-STRANDS |= dict.fromkeys(["-1", "minus", "negative"], "-")
+# As in BioMart's and NCBI's tables. pandas writes 1.0 in a column that has gaps.
+STRANDS |= dict.fromkeys(["1", "+1", "1.0", "plus", "positive"], "+")
+STRANDS |= dict.fromkeys(["-1", "\N{MINUS SIGN}1", "-1.0", "minus", "negative"], "-")
 
 _SHARE = 0.05
 _PLENTY = 10_000
