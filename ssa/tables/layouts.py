@@ -44,6 +44,7 @@ TYPE_MARK = re.compile(r"^[NTC]: ")  # Perseus may start a header with its colum
 TAGS = {
     r"(?-i:REV|rev)_|(reversed?|decoy)_": "decoys",
     r"(?-i:CON|Cont)_|cont?_+[a-z]\d|contam(inant)?_|crap[-_\d]|[a-z\d]+_[a-z]+\|$": "contaminants",
+    "#CONTAM#": "contaminants",
 }
 
 _SPECTRONAUT_RUN = r"(?:X?\W\d+\W+)?(.+)"  # as in `[1] c1.htrms`
@@ -61,6 +62,12 @@ LAYOUTS = [
         "MaxQuant's sites",
         marks=("Protein", "Amino acid", "Position"),
         names="{Protein}_{Amino acid}{Position}",
+    ),
+    Layout(
+        "PEAKS",
+        marks=("Protein Group", "Accession"),
+        names="Accession",
+        samples=("(.+) Area", "Area (.+)"),
     ),
     # Before MaxQuant, since its `Protein.Ids` lists whatever a precursor could be from.
     Layout("DIA-NN", marks=("Protein.Group",), names="Protein.Group", values=("PG.MaxLFQ",)),

@@ -437,6 +437,19 @@ def test_an_assay_in_two_of_olinks_panels_keeps_both_rows(saved):
     assert table.names["symbol"].to_dict() == {"OID90001": "Sima", "OID90002": "Sima"}
 
 
+@pytest.mark.parametrize("area", ["{} Area", "Area {}"], ids=["quantification", "search"])
+def test_peaks_proteins_get_their_genes_from_uniprot(saved, write, area):
+    areas = ",".join(map(area.format, SAMPLES))
+    path = saved(f"""Protein Group,Protein ID,Accession,#Peptides,{areas},Description
+1,70011,Q90001|A_SIM,9,1500,2500,A protein
+2,70012,#CONTAM#Q90009,4,7,7,Another
+3,70013,Q90002|B_SIM,2,,40.5,A third one""")
+    np.testing.assert_array_equal(read(path).values, VALUES)
+    genes = FeatureMap(write("up.csv", "Entry,Gene Names\nQ90001,Sima\nQ90002,Simb\n"))
+    rows = read_values(genes.keyed(values_table(path, SAMPLES)), SAMPLES).values.index.tolist()
+    assert links(genes.of_rows(rows, "it")) == [["Q90001|A_SIM", "Sima"], ["Q90002|B_SIM", "Simb"]]
+
+
 def test_olinks_assay_of_two_proteins_has_both_genes(saved):
     path = saved(OWN_GENES["Olink"][1].replace("Simb;A", "Simb_Simc;A"))
     found = FeatureMap(path).of_rows(["Sima", "Simb_Simc"], "it")
