@@ -10,9 +10,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ssa.genome import spellings
+from ssa.genome.spellings import most
 from ssa.tables.layouts import TYPE_MARK, bare_genes, columns_headed, layouts_of
 from ssa.tables.numbers import MISSING, looks_numeric, whole_number
-from ssa.tables.row_names import are_peaks, are_places, most, unit_of
+from ssa.tables.row_names import are_peaks, are_places, unit_of
 from ssa.tables.table import Table, fold
 
 ID_HEADERS = [

@@ -1,9 +1,9 @@
 """What a list of names is of, by their spelling alone: peaks, places, proteins and the like."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from ssa.genome.spellings import are_transcripts
+from ssa.genome.spellings import are_transcripts, most
 
 # A place as typed for a genome browser, or as Signac, R's make.names and others respell it.
 _PREFIX = r"(?:\w+?[_:.-](?=chr)|X(?=\d+\.))?"
@@ -22,12 +22,6 @@ _UNITS = {
 
 _ROWS_SEEN = 200
 _LEAST_WIDTH = 10
-
-
-def most(matches: Iterable[object]) -> bool:
-    """Whether over half are true."""
-    truths = list(map(bool, matches))
-    return 2 * sum(truths) > len(truths)
 
 
 def unit_of(names: Sequence[str]) -> str:
