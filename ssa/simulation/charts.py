@@ -31,13 +31,13 @@ STYLES = {
 LINES = [("#0072B2", "-", 3.5), ("#D55E00", "--", 2.2), ("#000000", ":", 1.6), ("#009E73", "-.", 1)]
 
 
-def draw_study(table: str, title: str, alpha: float, path: str) -> None:
+def draw_simulated_study(table: str, title: str, alpha: float, figure: str) -> None:
     """Draw each method's FDR beside its power, from the table that `write_study` wrote."""
     study = read_pooled(table)
     settings, methods = study["setting"].unique(), study["method"].unique()
     height = 1.7 + len(settings) * (0.14 + 0.07 * len(methods))
-    figure = Figure(figsize=(9.5, height), layout="constrained")
-    errors, power = figure.subplots(1, 2, sharey=True)
+    drawing = Figure(figsize=(9.5, height), layout="constrained")
+    errors, power = drawing.subplots(1, 2, sharey=True)
 
     for m, method in enumerate(methods):
         rows = study[study["method"] == method]
@@ -65,12 +65,12 @@ def draw_study(table: str, title: str, alpha: float, path: str) -> None:
             axes.axhspan(band - 0.5, band + 0.5, color="0.95", zorder=0)
         axes.tick_params(axis="y", length=0)
 
-    figure.suptitle(f"{title} (simulated, {study['replications'].max():,} replications)")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    save(figure, path)
+    drawing.suptitle(f"{title} (simulated, {study['replications'].max():,} replications)")
+    drawing.legend(loc="outside lower center", ncols=4, frameon=False)
+    _save(drawing, figure)
 
 
-def save(figure: Figure, path: str | Path) -> None:
+def _save(figure: Figure, path: str | Path) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, format="png", dpi=100)
 
@@ -91,13 +91,13 @@ def write_regions(
     setting = Setting(features=features, signals=counts, mean=3, mean_sd=0)
     samples = normal(setting, setting.generator(seed, 1), np.empty(0))
     tables = [sample.statistics for sample in islice(samples, replications)]
-    found = [rectangles(values[:, 0], values[:, 1], alpha) for values in tables]
+    answers = [rectangles(values[:, 0], values[:, 1], alpha) for values in tables]
 
-    numbers = [len(regions) for regions in found]
+    numbers = [len(regions) for regions in answers]
     tally = pd.Series(numbers, name="regions").value_counts().sort_index()
     write_tsv(tally.reset_index(name="replications"), table)
     shown = np.argmax(numbers)
-    save(_drawn(tables[shown], setting.simultaneous(), found[shown], alpha), figure)
+    _save(_drawn(tables[shown], setting.simultaneous(), answers[shown], alpha), figure)
 
 
 def _drawn(

@@ -4,7 +4,7 @@ A model draws what stays fixed across replications, such as the non-null means, 
 replications without end.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -149,22 +149,28 @@ def genes_needed(setting: Setting) -> int:
     return {"gene_sets": SET_SIZE, "correlated": setting.features}.get(setting.model, 0)
 
 
-def simulated_expression(seed: int, least_genes: int = 0) -> np.ndarray:
-    """A factor model: ten factors of falling strength explain about half of a gene's variance.
+def expression_rows(files: Sequence[str | Path], seed: int, least_genes: int = 0) -> np.ndarray:
+    """The genes whose correlations Examples 2 and 4 take: simulated, unless a file is given.
 
-    It gives the correlations between genes in Examples 2 and 4. A matrix is kept as rows that are
-    centred and of unit length, so that `rows @ rows.T` is the empirical correlation matrix, and
-    `rows @ noise` has that correlation even when it is singular.
+    The rows are centred and of unit length, so that `rows @ rows.T` is the empirical correlation
+    matrix, and `rows @ noise` has that correlation even when it is singular.
     """
+    matrix = _read_expression(files[0], least_genes) if files else _factor_model(seed, least_genes)
+    centred = matrix - matrix.mean(axis=1, keepdims=True)
+    return centred / np.linalg.norm(centred, axis=1, keepdims=True)
+
+
+def _factor_model(seed: int, least_genes: int) -> np.ndarray:
+    """Genes by samples. Ten factors of falling strength explain about half of a gene's variance."""
     rng = np.random.default_rng(seed)
     genes = max(GENES, least_genes)
     variances = 1 / np.arange(1, FACTORS + 1)
     loadings = rng.normal(size=(genes, FACTORS)) * np.sqrt(variances / variances.sum())
     shared = loadings @ rng.normal(size=(FACTORS, SAMPLES))
-    return _unit_rows(shared + rng.normal(size=(genes, SAMPLES)))
+    return shared + rng.normal(size=(genes, SAMPLES))
 
 
-def read_expression(path: str | Path, least_genes: int) -> np.ndarray:
+def _read_expression(path: str | Path, least_genes: int) -> np.ndarray:
     """A user's matrix of genes by samples, without the genes that never vary."""
     matrix = read_matrix(path).to_numpy(dtype=float)
     matrix = matrix[np.ptp(matrix, axis=1) > 0]
@@ -173,9 +179,4 @@ def read_expression(path: str | Path, least_genes: int) -> np.ndarray:
             f"{path}: has {len(matrix):,} genes that vary and {matrix.shape[1]} samples, but the "
             f"simulation needs {least_genes:,} genes and 3 samples. Give a larger matrix."
         )
-    return _unit_rows(matrix)
-
-
-def _unit_rows(matrix: np.ndarray) -> np.ndarray:
-    centred = matrix - matrix.mean(axis=1, keepdims=True)
-    return centred / np.linalg.norm(centred, axis=1, keepdims=True)
+    return matrix

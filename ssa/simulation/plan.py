@@ -81,11 +81,11 @@ class Simulations:
     name: str
     titles: dict[str, str]
     studies: dict[str, dict[str, Any]]
-    """Keyword arguments of `replication.write_study`, by the study's name."""
+    """The fields of each `replication.Study`, by its name."""
     matrices: dict[str, list[str]]
     """The expression matrix, for each study that reads one."""
     regions: dict[str, Any]
-    """Keyword arguments of `regions.write_regions`."""
+    """Keyword arguments of `charts.write_regions`."""
     alpha: float
 
 

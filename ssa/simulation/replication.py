@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,7 @@ from ssa.atomic import write_text
 from ssa.fdr import discover, rectangles
 from ssa.fdr.arguments import RANK_BOUNDS
 from ssa.simulation.comparators import gpa, overlap, radjust, repfdr
-from ssa.simulation.models import (
-    MODELS,
-    Sample,
-    genes_needed,
-    read_expression,
-    simulated_expression,
-)
+from ssa.simulation.models import MODELS, Sample, expression_rows, genes_needed
 from ssa.simulation.setting import Setting
 
 log = logging.getLogger(__name__)
@@ -32,47 +26,40 @@ MARGIN = 1.96
 """Standard errors in a 95% Monte Carlo interval."""
 
 
-def write_study(
-    path: str | Path,
-    matrix: Sequence[str],
-    *,
-    settings: list[dict[str, Any]],
-    methods: list[str],
-    draws: int,
-    replications: int,
-    alpha: float,
-    seed: int,
-) -> None:
-    """Write a row for each setting, draw of the fixed means, and method."""
-    scenarios = [Setting(**keys) for keys in settings]
-    genes = max(map(genes_needed, scenarios))
-    expression = read_expression(matrix[0], genes) if matrix else simulated_expression(seed, genes)
+class Study(NamedTuple):
+    settings: list[dict[str, Any]]  # the keys of each `Setting`
+    methods: list[str]
+    draws: int  # of the means that are fixed across replications
+    replications: int
+    alpha: float
+    seed: int
+
+
+def write_study(study: Study, matrix: Sequence[str], path: str | Path) -> None:
+    """Write a row for each setting, draw and method. `matrix` may hold a file of expression."""
+    settings = [Setting(**keys) for keys in study.settings]
+    expression = expression_rows(matrix, study.seed, max(map(genes_needed, settings)))
     rows: list[dict[str, Any]] = []
-    for setting in scenarios:
+    for setting in settings:
         log.info("Simulating %s", setting.name)
-        for draw in range(1, draws + 1):
-            rows += replicate(setting, methods, replications, alpha, seed, draw, expression)
+        for draw in range(1, study.draws + 1):
+            rows += replicate(study, setting, draw, expression)
     write_text(path, pd.DataFrame(rows).to_csv(sep="\t", index=False, float_format="%.6g"))
 
 
 def replicate(
-    setting: Setting,
-    methods: list[str],
-    replications: int,
-    alpha: float,
-    seed: int,
-    draw: int,
-    expression: np.ndarray,
+    study: Study, setting: Setting, draw: int, expression: np.ndarray
 ) -> Iterator[dict[str, Any]]:
     """Each method's false discovery rate (the paper's equation 2) and mean discoveries."""
+    methods, replications = study.methods, study.replications
     simultaneous = setting.simultaneous()
-    samples = MODELS[setting.model](setting, setting.generator(seed, draw), expression)
-    found, true = np.zeros((2, len(methods), replications))
+    samples = MODELS[setting.model](setting, setting.generator(study.seed, draw), expression)
+    total, true = np.zeros((2, len(methods), replications))
     for r, sample in enumerate(islice(samples, replications)):
         for m, method in enumerate(methods):
-            declared = rejected(method, sample, setting, alpha)
-            found[m, r], true[m, r] = declared.sum(), declared[simultaneous].sum()
-    fdp = (found - true) / np.maximum(1, found)
+            declared = rejected(method, sample, setting, study.alpha)
+            total[m, r], true[m, r] = declared.sum(), declared[simultaneous].sum()
+    fdp = (total - true) / np.maximum(1, total)
 
     for m, method in enumerate(methods):
         yield {
@@ -83,7 +70,7 @@ def replicate(
             "simultaneous": simultaneous.sum(),
             "fdr": fdp[m].mean(),
             "fdr_se": fdp[m].std(ddof=1) / np.sqrt(replications),
-            "discoveries": found[m].mean(),
+            "discoveries": total[m].mean(),
             "true_discoveries": true[m].mean(),
         }
 
@@ -91,9 +78,8 @@ def replicate(
 def rejected(method: str, sample: Sample, setting: Setting, alpha: float) -> np.ndarray:
     """Which features the method declares to be simultaneous signals."""
     if method in RANK_BOUNDS:
-        return discover(
-            sample.statistics, alpha, method, rank=setting.rank, looseness=setting.looseness
-        ).rejected
+        rank, looseness = setting.rank, setting.looseness
+        return discover(sample.statistics, alpha, method, rank=rank, looseness=looseness).rejected
     match method:
         case "unranked":
             return discover(sample.statistics, alpha, rank=False).rejected
@@ -131,7 +117,7 @@ def read_pooled(path: str | Path) -> pd.DataFrame:
     return pooled.reset_index()
 
 
-def write_summary(
+def summarise_simulations(
     tables: Sequence[str], titles: Mapping[str, str], alpha: float, tsv: str, markdown: str
 ) -> None:
     """Gather the studies' tables, which come in the order of `titles`."""

@@ -3,23 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ssa.simulation.charts import draw_study, write_regions
-from ssa.simulation.replication import write_study, write_summary
+from ssa.simulation.charts import draw_simulated_study, write_regions
+from ssa.simulation.replication import Study, summarise_simulations, write_study
+
+__all__ = ["draw_simulated_study", "simulate_regions", "simulate_study", "summarise_simulations"]
 
 
 def simulate_study(matrix: Sequence[str], study: Mapping[str, Any], table: str) -> None:
-    write_study(table, matrix, **study)
-
-
-def draw_simulated_study(table: str, title: str, alpha: float, figure: str) -> None:
-    draw_study(table, title, alpha, figure)
+    write_study(Study(**study), matrix, table)
 
 
 def simulate_regions(regions: Mapping[str, Any], table: str, figure: str) -> None:
     write_regions(table, figure, **regions)
-
-
-def summarise_simulations(
-    tables: Sequence[str], titles: Mapping[str, str], alpha: float, tsv: str, markdown: str
-) -> None:
-    write_summary(tables, titles, alpha, tsv, markdown)

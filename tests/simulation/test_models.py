@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from ssa import InputError
-from ssa.simulation.models import MODELS, read_expression, simulated_expression
+from ssa.simulation.models import MODELS, expression_rows
 from ssa.simulation.setting import Setting
 
 
@@ -36,7 +36,7 @@ def test_means_are_drawn_once_and_then_fixed():
 
 @pytest.mark.parametrize("model", ["normal", "unequal_scales", "correlated", "blocks"])
 def test_null_p_values_are_uniform(model):
-    p = simulate(2000, "p", simulated_expression(1), model=model, features=40)
+    p = simulate(2000, "p", expression_rows([], 1), model=model, features=40)
     for sequence in p[:, 0].T:
         assert stats.kstest(sequence, "uniform").pvalue > 0.001
 
@@ -76,8 +76,8 @@ def test_features_take_the_correlations_of_a_users_matrix(tmp_path):
     path = tmp_path / "matrix.tsv"
     table.add_prefix("s").to_csv(path, sep="\t", index_label="gene_id")
 
-    z = simulate(5000, "z", read_expression(path, 10), model="correlated", features=10)
+    z = simulate(5000, "z", expression_rows([path], 1, 10), model="correlated", features=10)
     simulated, given = np.corrcoef(z[:, :, 0].T), np.corrcoef(matrix)
     np.testing.assert_allclose(np.sort(simulated, None), np.sort(given, None), atol=0.05)
     with pytest.raises(InputError, match=r"has 10 genes that vary .* needs 11"):
-        read_expression(path, 11)
+        expression_rows([path], 1, 11)

@@ -2,12 +2,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.simulation.replication import read_pooled, replicate, write_study, write_summary
+from ssa.simulation.replication import (
+    Study,
+    read_pooled,
+    replicate,
+    summarise_simulations,
+    write_study,
+)
 from ssa.simulation.setting import Setting
 
 
 def measured(methods, replications, **keys):
-    rows = replicate(Setting(**keys), methods, replications, 0.05, 1, 1, np.empty(0))
+    study = Study([keys], methods, draws=1, replications=replications, alpha=0.05, seed=1)
+    rows = replicate(study, Setting(**keys), 1, np.empty(0))
     return pd.DataFrame(rows).set_index("method")
 
 
@@ -45,7 +52,7 @@ def test_a_settings_results_depend_on_the_seed_and_not_on_its_neighbours(tmp_pat
         settings = [{"features": 500, "signals": {"AB": count}} for count in signals]
         path = tmp_path / "study.tsv"
         keys = {"draws": 2, "replications": 30, "alpha": 0.2, "seed": seed}
-        write_study(path, [], settings=settings, methods=methods, **keys)
+        write_study(Study(settings, methods, **keys), [], path)
         return path.read_text().splitlines()[-1]
 
     alone = last_row([20], ["product"], 1)
@@ -68,7 +75,7 @@ def test_draws_are_pooled_and_an_excess_is_marked(tmp_path):
     }
     pd.DataFrame(draws).to_csv(table, sep="\t", index=False)
     assert read_pooled(table)["replications"].tolist() == [100, 100]
-    write_summary([table], {"study": "A study"}, 0.05, tsv, markdown)
+    summarise_simulations([table], {"study": "A study"}, 0.05, tsv, markdown)
     assert pd.read_csv(tsv, sep="\t")["above_alpha"].tolist() == [False, True]
     assert markdown.read_text().endswith(
         "| AB 9 | 3.0 [2.0, 4.0], FDR 0.055 ± 0.005 | 5.5 [5.0, 6.0], FDR **0.070 ± 0.005** |\n"
