@@ -23,7 +23,9 @@ def figures() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         write_study(Path(scratch), 1000, GROUPS, 3, 0)
         result = ssa.run(scratch)
-        style.warm_up()
+        with style.figure(1.5, 1.5) as first:  # to load what matplotlib loads on first use
+            first.subplots().plot([0, 1], "o", rasterized=True)
+        style.save_figure(first, Path(scratch, "first"))
         start = process_time()
         for tissue in result.summary["tissue"]:
             for name in folder.FIGURES:

@@ -1,8 +1,7 @@
 """The answer in words: what was compared, what was found, and whether to trust it."""
 
 import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -17,17 +16,16 @@ from ssa.methods.calibrated import benjamini_hochberg
 from ssa.methods.procedures import Method
 from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.shuffles import SHUFFLES
-from ssa.paths import file_name
-from ssa.report.design_words import and_list, compared, designs_of, tested_text
+from ssa.report.design_words import and_list, comparison, starting_in, tested_text
 from ssa.report.findings import Findings
-from ssa.study.samples import Group, in_words
+from ssa.study.samples import Group
 
 WANTED = {"same": " in the same direction", "opposite": " in opposite directions"}
 
 _WIDTH = 100
 _MOST_GENES = 12
 _MOST_PATTERNS = 6
-_MOST_GROUPS = 3  # that get lines of their own on loci and overlaps
+_MOST_GROUPS = 3  # that are named, or get lines of their own on loci and overlaps
 
 
 def which_assays(names: Iterable[str], method: Method) -> str:
@@ -38,8 +36,8 @@ def which_assays(names: Iterable[str], method: Method) -> str:
     return f"both {and_list(listed)}" if len(listed) == 2 else and_list(listed)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
 
 
 def ways(assays: int, method: Method) -> dict[str, str]:
@@ -57,8 +55,8 @@ def ways(assays: int, method: Method) -> dict[str, str]:
 
 def count_text(result: Result) -> str:
     """How many genes were discovered and at what FDR, for a figure's title."""
-    method, found = result.method, f"{result.count:,}" if result.count else "None"
-    text = f"{found} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
+    method, count = result.method, f"{result.count:,}" if result.count else "None"
+    text = f"{count} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
     if result.is_partial:
         text += f" in {result.needed} or more assays,"
     text += f" at an FDR of {method.alpha:g}"
@@ -75,24 +73,8 @@ def fdr_caveat(result: Result) -> str:
 
 def caveats_text(findings: Findings) -> str:
     """A sentence for each caveat on the groups' FDRs, for a figure of every group."""
-    return " ".join(
-        f"The FDR {caveat}{_in_groups(groups, findings)}."
-        for caveat, groups in findings.groups_by(fdr_caveat).items()
-        if caveat
-    )
-
-
-def starting_in(where: str, sentence: str) -> str:
-    """Open a sentence with the groups that it is about. `where` is from `Findings.where`."""
-    if not where:
-        return sentence
-    return f"In{where.removeprefix(' in')}, {sentence[0].lower()}{sentence[1:]}"
-
-
-def _in_groups(groups: Sequence[Group], findings: Findings) -> str:
-    """As `Findings.where`, but many are counted and not named."""
-    where = findings.where(groups)
-    return f" in {len(groups)} groups" if where and len(groups) > 3 else where
+    caveats = findings.descriptions(fdr_caveat, _MOST_GROUPS)
+    return " ".join(f"The FDR {caveat}{where}." for caveat, where in caveats.items())
 
 
 def none_text(group: Group, result: Result) -> str:
@@ -157,9 +139,7 @@ def _shared_overlap(result: Result) -> int:
     """The overlap that limits a list from p-values alone, and 0 for any other list."""
     if set(result.nulls.values()) != {P_VALUES} or not result.method.procedure.has_cutoffs:
         return 0
-    assays = [
-        scores.evidence.values.of(result.rows[name]) for name, scores in result.scores.items()
-    ]
+    assays = [result.scores[name].evidence.values.of(rows) for name, rows in result.rows.items()]
     on_lists = fitting([assay.signs[0] for assay in assays], result.method.direction)
     for assay in assays:
         assert assay.p_values is not None
@@ -189,53 +169,17 @@ def loci_text(result: Result) -> str:
         shared = f"share their best {' or '.join(units)}"
         if any(assay.windows for assay in assays):
             shared += ", or their windows overlap"
-    return (
-        f"The {result.count:,} genes lie in {result.loci:,} separate "
-        f"{'locus' if result.loci == 1 else 'loci'}. "
-        f"Those of one locus {shared}."
-    )
-
-
-def ways_text(discoveries: pd.DataFrame, ways: Mapping[str, str]) -> str:
-    """How many discoveries go each of these `ways`, or nothing if no direction is known."""
-    counts = discoveries["direction"].value_counts()
-    parts = [f"{counts[way]:,} {words}" for way, words in ways.items() if way in counts]
-    return and_list(parts) if set(counts.index) - {"unknown"} else ""
-
-
-def comparison(findings: Findings) -> str:
-    """What the assays compare, such as `male with female`."""
-    assays = defaultdict(list)
-    for name, assay in findings.plan.assays.items():
-        if assay.written_formula:
-            texts = dict.fromkeys(map(compared, designs_of(findings, name)))
-            assays[" or ".join(texts)].append(name)
-        elif assay.model:
-            *treated, control = (
-                in_words(level, "condition") for level in (*assay.treated, assay.control)
-            )
-            assays[f"{and_list(treated)} with {control}"].append(name)
-        else:
-            assays[""].append(name)
-    if tables := assays.pop("", []):
-        files = [file_name(s.file) for s in findings.study.samples if s.assay in tables]
-        named = f"of {and_list(files)}" if len(files) <= 3 else f"supplied for {and_list(tables)}"
-        assays[f"the results {named}"] = []
-    return ", and ".join(
-        f"{text} in {and_list(names)}" if names and len(assays) > 1 else text
-        for text, names in assays.items()
-    )
+    loci = counted(result.loci, "separate locus", "separate loci")
+    return f"The {result.count:,} genes lie in {loci}. Those of one locus {shared}."
 
 
 def answer(findings: Findings) -> str:
     """The study's result in a sentence: what was compared, and how many genes respond."""
     plan = findings.plan
-    reported = {
-        group: result for group, result in findings.results.items() if not result.is_withheld
-    }
-    results = list(reported.values())
-    found = pd.concat([result.discoveries for result in findings.results.values()])
-    count = found["gene_id"].map(unversioned).nunique()
+    reported = [group for group, result in findings.results.items() if not result.is_withheld]
+    results = [findings.results[group] for group in reported]
+    discoveries = pd.concat([result.discoveries for result in findings.results.values()])
+    count = discoveries["gene_id"].map(unversioned).nunique()
     respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
     assays = which_assays(plan.assays, plan.method)
     claim = f"{respond}{WANTED.get(plan.method.direction, '')} in {assays}"
@@ -247,57 +191,52 @@ def answer(findings: Findings) -> str:
         enough = in_enough(plan.method, len(plan.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
     elif len(results) == 1:
-        (group,) = reported
-        where = f" ({group.title})" if plan.group_columns else ""
+        where = f" ({reported[0].title})" if plan.group_columns else ""
         genes = f"{count:,}" if count else "none"
         text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
     elif not count:
         text = f"no gene {claim} in any of the {len(results)} {unit}s, {rate}"
     else:
-        some = sum(bool(result.count) for result in results)
+        total = counted(len(discoveries), "discovery", "discoveries")
+        with_any = sum(bool(result.count) for result in results)
         text = (
             f"{counted(count, 'gene')} {claim} in at least one of the {len(results)} {unit}s, "
-            f"{rate} within each. That is {len(found):,} "
-            f"{'discovery' if len(found) == 1 else 'discoveries'} in {counted(some, unit)}"
+            f"{rate} within each. That is {total} in {counted(with_any, unit)}"
         )
-    if directions := ways_text(found, ways(len(plan.assays), plan.method)):
-        text += f": {directions}"
+    counts, words = discoveries["direction"].value_counts(), ways(len(plan.assays), plan.method)
+    if set(counts.index) - {"unknown"}:
+        text += ": " + and_list(f"{counts[way]:,} {words[way]}" for way in words if way in counts)
     text = f"Comparing {comparison(findings)}, {text}."
     return f"Simulated data. {text}" if findings.simulated else text
 
 
 def choice_text(findings: Findings) -> str:
     """A sentence for each method that ssa chose, with its groups if they differ."""
-    choices = findings.groups_by(lambda result: result.method.reason).items()
-    return " ".join(
-        starting_in(_in_groups(groups, findings), why) for why, groups in choices if why
-    )
+    reasons = findings.descriptions(lambda result: result.method.reason, _MOST_GROUPS)
+    return " ".join(starting_in(where, reason) for reason, where in reasons.items())
 
 
 def trust(findings: Findings) -> tuple[str, str]:
     """The worst of the groups' verdicts, as `passed`, `unchecked` or `failed`, and a sentence."""
-    results = findings.results
-    methods = [result.method for result in results.values()]
-
-    def where(*verdicts: str) -> str | None:
-        groups = [group for group, result in results.items() if result.check.verdict in verdicts]
-        return _in_groups(groups, findings) if groups else None
-
-    if (groups := where("failed")) is not None:
-        verdict, text = "failed", f"Don't quote the FDR{groups}: {findings.failures}."
+    methods = [result.method for result in findings.results.values()]
+    checks = {group: result.check for group, result in findings.results.items()}
+    unchecked = [g for g, check in checks.items() if check.verdict in ("too_few", "off", "partial")]
+    if failed := [group for group, check in checks.items() if check.failed]:
+        where = findings.where(failed, _MOST_GROUPS)
+        verdict, text = "failed", f"Don't quote the FDR{where}: {findings.failures}."
         if methods[0].reason:
-            text = f"No gene is reported{groups}, as the check failed: {findings.failures}."
+            text = f"No gene is reported{where}, as the check failed: {findings.failures}."
     elif findings.has_two_thresholds:
         verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
-    elif findings.doubts:
-        in_doubt = [group for group, result in results.items() if result.check.doubts]
-        groups = _in_groups(in_doubt, findings)
-        verdict, text = "unchecked", f"The list is in doubt{groups}: {findings.doubts}."
-    elif (groups := where("too_few", "off", "partial")) is not None:
-        verdict, partly = "unchecked", where("too_few", "off") is None
+    elif in_doubt := [group for group, check in checks.items() if check.doubts]:
+        where = findings.where(in_doubt, _MOST_GROUPS)
+        verdict, text = "unchecked", f"The list is in doubt{where}: {findings.doubts}."
+    elif unchecked:
+        verdict, where = "unchecked", findings.where(unchecked, _MOST_GROUPS)
+        partly = all(checks[group].verdict == "partial" for group in unchecked)
         text = (
             f"The FDR was {'only partly' if partly else 'not'} checked against the samples' own "
-            f"noise{groups}, so it rests on assumptions that the warnings give."
+            f"noise{where}, so it rests on assumptions that the warnings give."
         )
     else:
         verdict, text = "passed", " ".join(dict.fromkeys(map(_how_checked, methods)))
@@ -322,9 +261,8 @@ def _how_checked(method: Method) -> str:
 
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """answer.txt. `tables` is a pattern that turns a table's name into where to find it."""
-    opening = [answer(findings), choice_text(findings), trust(findings)[1]]
-    paragraphs = [textwrap.wrap(" ".join(filter(None, opening)), _WIDTH)]
-    paragraphs.append(textwrap.wrap(tested_text(findings), _WIDTH))
+    opening = " ".join(filter(None, [answer(findings), choice_text(findings), trust(findings)[1]]))
+    paragraphs = [textwrap.wrap(text, _WIDTH) for text in (opening, tested_text(findings))]
     first, *others = findings.results.values()
     if findings.has_discoveries:
         paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
@@ -335,6 +273,7 @@ def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
 
 
 def _with_effects(result: Result, tables: str) -> list[str]:
+    """The lines of a table of the only group's best genes."""
     best = result.discoveries.head(_MOST_GENES)
     columns = [["Best genes", *best["symbol"]]]
     for name, scores in result.scores.items():
@@ -358,20 +297,18 @@ def _by_group(findings: Findings) -> list[str]:
     """The gene table with the best first, or where that is too wide, a line for each group."""
     columns, lines = [], []
     for group, result in findings.results.items():
-        found = result.discoveries["symbol"].tolist()
+        symbols = result.discoveries["symbol"].tolist()
         title = f"{group.title} †" if result.check.failed else group.title
-        genes = found[:_MOST_GENES]
-        if left := len(found) - len(genes):
+        genes = symbols[:_MOST_GENES]
+        if left := len(symbols) - len(genes):
             genes.append(f"and {left:,} more")
         first, _, rest = title.partition(", ")
         columns.append([first, rest, *(genes or ["withheld" if result.is_withheld else "none"])])
-        if found:
-            lines.append(f"{title}: {listing(found)}")
+        if symbols:
+            lines.append(f"{title}: {listing(symbols)}")
     table = list(filter(None, _aligned(columns, headings=2)))
-    return [
-        "Each group's genes, best first:",
-        *(table if max(map(len, table)) <= _WIDTH else lines),
-    ]
+    fits = max(map(len, table)) <= _WIDTH
+    return ["Each group's genes, best first:", *(table if fits else lines)]
 
 
 def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:
@@ -385,21 +322,22 @@ def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:
 
 
 def _in_context(findings: Findings, summary: str) -> list[str]:
-    lines, loci, patterns = [], [], []
+    """Lines on the discoveries' assays and loci, and on each assay's own list."""
+    overlaps, loci, patterns = [], [], []
     for group, result in findings.results.items():
         start = f"{group.title}: " if group.values else ""
         if result.overlap is not None:
-            lines.append(start + reference_text(result))
+            overlaps.append(start + reference_text(result))
         if text := patterns_text(result):
             patterns.append(start + text)
         if text := loci_text(result):
             loci.append(start + text)
-    if len(lines) > _MOST_GROUPS:
-        lines = [f"{summary} has each assay's own number of significant genes, for comparison."]
+    if len(overlaps) > _MOST_GROUPS:
+        overlaps = [f"{summary} has each assay's own number of significant genes, for comparison."]
     if len(loci) > _MOST_GROUPS:
         scores = next(iter(findings.results.values())).scores.values()
         shared = next((assay.features.unit for assay in scores if assay.features), "peak")
         loci = [f"Some genes share a {shared} or a window. {summary} counts the separate loci."]
     if len(patterns) > _MOST_GROUPS:
         patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]
-    return patterns + loci + lines
+    return patterns + loci + overlaps

@@ -12,10 +12,10 @@ Packed = tuple[str, int]  # its type, and its place among the blobs
 
 
 class Blobs(dict[str, int]):
-    """Each is compressed. What several groups have in common is kept once."""
+    """Compressed contents, each with its number. What several groups share is kept once."""
 
     def numbers(self, values: ArrayLike, kind: str) -> Packed:
-        """All the numbers' first bytes come first, and so on, since that compresses better."""
+        """Add an array. All its first bytes go first, and so on, since that compresses better."""
         array = np.ascontiguousarray(values, np.dtype(kind).newbyteorder("<")).reshape(-1, 1)
         return kind, self._add(array.view(np.uint8).T.tobytes())
 

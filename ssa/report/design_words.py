@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from ssa.analysis.score import Scores
 from ssa.models.design import Axis, Design
-from ssa.report.findings import Findings
+from ssa.paths import file_name
+from ssa.plan.assay import Assay
+from ssa.report.findings import Findings, grouped
 from ssa.study.samples import in_words
 
 _MOST_LEVELS = 8
@@ -16,14 +18,43 @@ def and_list(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def starting_in(where: str, sentence: str) -> str:
+    """Open a sentence with the groups that it is about. `where` is from `Findings.where`."""
+    if not where:
+        return sentence
+    return f"In{where.removeprefix(' in')}, {sentence[0].lower()}{sentence[1:]}"
+
+
 def designs_of(findings: Findings, assay: str) -> list[Design]:
-    """That of each group, if the assay has samples."""
+    """The assay's design in each group, or none if it has no samples."""
     checks = (result.scores[assay].samples for result in findings.results.values())
-    return [each.design for each in checks if each]
+    return [samples.design for samples in checks if samples]
+
+
+def comparison(findings: Findings) -> str:
+    """What the assays compare, such as `male with female`."""
+    assays = grouped((_compared_in(a, findings), name) for name, a in findings.plan.assays.items())
+    if tables := assays.pop("", []):
+        files = [file_name(s.file) for s in findings.study.samples if s.assay in tables]
+        named = f"of {and_list(files)}" if len(files) <= 3 else f"supplied for {and_list(tables)}"
+        assays[f"the results {named}"] = []
+    return ", and ".join(
+        f"{text} in {and_list(names)}" if names and len(assays) > 1 else text
+        for text, names in assays.items()
+    )
+
+
+def _compared_in(assay: Assay, findings: Findings) -> str:
+    if assay.written_formula:
+        return " or ".join(dict.fromkeys(map(compared, designs_of(findings, assay.name))))
+    if not assay.model:  # a finished table
+        return ""
+    *treated, control = (in_words(level, "condition") for level in (*assay.treated, assay.control))
+    return f"{and_list(treated)} with {control}"
 
 
 def compared(design: Design) -> str:
-    """It reads on from `Comparing`."""
+    """What a design compares, in words that follow `Comparing`."""
     along = design.along
     if design.shape == "contrast":
         control, treated = (in_words(label, along.column) for label in along.labels)
@@ -47,19 +78,14 @@ def _levels(axis: Axis) -> str:
     return and_list(in_words(label, axis.column) for label in axis.labels)
 
 
-def _in_brief(design: Design) -> str:
-    """For an axis of effects, where there are not just two levels to name."""
-    start = {"trend": "trend with", "levels": "any difference by"}
-    return f"{start.get(design.shape, design.shape)} {design.term}"
-
-
 def over_what(scores: Scores) -> str:
     """Which way round an assay's effect is, for an axis."""
     if not scores.samples:
         return "as in the supplied table"
     design = scores.samples.design
     if design.shape != "contrast":
-        return _in_brief(design)
+        start = {"trend": "trend with", "levels": "any difference by"}
+        return f"{start.get(design.shape, design.shape)} {design.term}"
     return " / ".join(in_words(label, design.along.column) for label in design.along.labels[::-1])
 
 
@@ -110,37 +136,34 @@ def subjects_text(assay: str, design: Design) -> str:
             f"common correlation within subjects, and {design.term} was tested among those means."
         )
     levels = Counter(subject for subject, _ in set(zip(design.subjects, design.codes, strict=True)))
-    telling = sum(count > 1 for count in levels.values())
-    within = "them" if telling == len(levels) else f"the {telling} that had several of its levels"
+    crossed = sum(count > 1 for count in levels.values())
+    within = "them" if crossed == len(levels) else f"the {crossed} that had several of its levels"
     return f"{start}, each with its own coefficient, and {design.term} was tested within {within}."
 
 
 def tested_text(findings: Findings) -> str:
     """The formulas, and what the sign of an effect means. It is empty if the study has none."""
-    models: dict[str, list[str]] = defaultdict(list)
-    signs: dict[str, dict[str, None]] = defaultdict(dict)
-    for name in findings.plan.assays:
-        for design in (each for each in designs_of(findings, name) if each.formula):
-            others = design.adjusted_for
-            if design.shape == "interaction":
-                allowing = "beyond the other terms"
-            else:
-                allowing = f"allowing for {and_list(others)}" if others else "alone"
-            if design.subjects:
-                where = "between" if design.is_between_subjects else "within"
-                allowing += f", by the variation {where} the values of {design.subject}"
-            names = models[f"{design.term} is tested {allowing} ({design.formula})"]
-            if name not in names:
-                names.append(name)
-            sign = f"A positive effect means that {design.positive}."
-            if not design.is_signed:
-                sign = (
-                    f"That is one test of {len(design.tested)} coefficients, so genes have no "
-                    "single effect or direction."
-                )
-            signs[sign][name] = None
+    designs = [(d, name) for name in findings.plan.assays for d in designs_of(findings, name)]
+    models = grouped((_test_of(design), name) for design, name in designs if design.formula)
+    signs = grouped((_sign_of(design), name) for design, name in designs if design.formula)
     sentences = [f"In {and_list(names)}, {model}." for model, names in models.items()]
-    for sign, assays in signs.items():
-        own = f"In {and_list(assays)}, {sign[0].lower()}{sign[1:]}"
-        sentences.append(own if len(signs) > 1 else sign)
+    for sign, names in signs.items():
+        sentences.append(starting_in(f" in {and_list(names)}", sign) if len(signs) > 1 else sign)
     return " ".join(sentences)
+
+
+def _test_of(design: Design) -> str:
+    allowing = f"allowing for {and_list(design.adjusted_for)}" if design.adjusted_for else "alone"
+    if design.shape == "interaction":
+        allowing = "beyond the other terms"
+    if design.subjects:
+        where = "between" if design.is_between_subjects else "within"
+        allowing += f", by the variation {where} the values of {design.subject}"
+    return f"{design.term} is tested {allowing} ({design.formula})"
+
+
+def _sign_of(design: Design) -> str:
+    if design.is_signed:
+        return f"A positive effect means that {design.positive}."
+    count = len(design.tested)
+    return f"That is one test of {count} coefficients, so genes have no single effect or direction."

@@ -1,7 +1,8 @@
 """A finished study's results, gathered for its tables and its report."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ from ssa.study.samples import Group
 from ssa.study.study import Study
 
 K = TypeVar("K")
+V = TypeVar("V")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Findings:
 
     @property
     def failures(self) -> str:
-        """Why the groups that failed their check did, if any did."""
+        """Why any groups failed their check."""
         checks = [result.check for result in self.results.values()]
         return ", or ".join(dict.fromkeys(check.failure for check in checks if check.failed))
 
@@ -65,21 +67,23 @@ class Findings:
         versions = (pair for library in self.libraries() for pair in library.versions.items())
         return dict(sorted(versions))
 
-    def groups_by(self, key: Callable[[Result], K]) -> dict[K, list[Group]]:
-        """The analysed groups, gathered by something that their results share."""
-        groups = defaultdict(list)
-        for group, result in self.results.items():
-            groups[key(result)].append(group)
-        return groups
-
-    def where(self, groups: Sequence[Group]) -> str:
-        """Words that name them, or nothing if they are all that were analysed."""
+    def where(self, groups: Sequence[Group], most: float = math.inf) -> str:
+        """Words such as ` in liver; lung`, or none for all groups. Over `most` are only counted."""
         if len(groups) == len(self.results):
             return ""
+        if len(groups) > most:
+            return f" in {len(groups)} groups"
         return f" in {'; '.join(group.title for group in groups)}"
 
+    def descriptions(
+        self, describe: Callable[[Result], str], most: float = math.inf
+    ) -> dict[str, str]:
+        """Each text that `describe` gives for any group, and `where` it holds. None is empty."""
+        groups = grouped((describe(result), group) for group, result in self.results.items())
+        return {text: self.where(alike, most) for text, alike in groups.items() if text}
+
     def libraries(self, assay: str = "") -> Iterator[Library]:
-        """Those of one assay, or of all."""
+        """The libraries of one assay, or of all."""
         for result in self.results.values():
             for name, scores in result.scores.items():
                 if scores.samples and assay in ("", name):
@@ -87,31 +91,27 @@ class Findings:
 
     @property
     def study_warnings(self) -> list[str]:
-        """Those that are about no group in particular."""
+        """The warnings that are about no group in particular."""
         warnings = [*self.study.warnings, *self.notices.warnings]
         return list(dict.fromkeys(map(self._with_sheet_named, warnings)))
 
     def _with_sheet_named(self, text: str) -> str:
-        """The config and the sheet are read before any file has a name, and lookups are stored."""
+        """Shorten the config's and sheet's paths, which were read before files had names."""
         for path in filter(None, [self.plan.sheet, self.plan.source]):
             text = text.replace(path, file_name(path))
         return text
 
     @property
     def warnings(self) -> list[tuple[str, str]]:
-        """Each once, after the groups that it is about, unless it is about all."""
-        later = list(self._set_messages.warnings)
+        """Each warning once, after the titles of its groups, unless it is about all."""
+        later = list(self.enrichment.messages.warnings) if self.enrichment else []
         if self.plan.source != ANALYSE:  # which draws nothing
             later += lettering_warnings(*self._names())
         return [
             *(("", text) for text in self.study_warnings),
-            *_by_text(self._group_warnings()),
+            *self._with_titles(self._group_warnings()),
             *(("", text) for text in later),
         ]
-
-    @property
-    def _set_messages(self) -> Messages:
-        return self.enrichment.messages if self.enrichment else Messages()
 
     def _names(self) -> tuple[list[str], list[str]]:
         """The user's own words: those in the gene table, and those in other figures."""
@@ -126,24 +126,28 @@ class Findings:
                     others += [labels[k] for k in sets.index]
         return in_table, others
 
-    def _group_warnings(self) -> dict[Group, list[str]]:
-        """Where groups differ only in a warning's numbers, the first one's wording serves all."""
+    def _group_warnings(self) -> Iterator[tuple[str, Group]]:
+        """Each group's warnings. Of those that differ only in numbers, the first serves for all."""
         wordings: dict[tuple[str, int], dict[Group, str]] = defaultdict(dict)
         for group, result in self.results.items():
             seen: Counter[str] = Counter()
             for text, topic in result.messages.topics.items():
                 wordings[topic, seen[topic]][group] = text
                 seen[topic] += 1
-        standing: dict[tuple[Group, str], str] = {}
+        replacements: dict[tuple[Group, str], str] = {}
         for texts in wordings.values():
             if len(set(texts.values())) > 1:
                 first, text = next(iter(texts.items()))
                 once = f"{text} These figures are those of {first.title}."
-                standing |= dict.fromkeys(texts.items(), once)
-        return {
-            group: [standing.get((group, text), text) for text in result.messages.warnings]
-            for group, result in self.results.items()
-        }
+                replacements |= dict.fromkeys(texts.items(), once)
+        for group, result in self.results.items():
+            for text in result.messages.warnings:
+                yield replacements.get((group, text), text), group
+
+    def _with_titles(self, messages: Iterable[tuple[str, Group]]) -> Iterator[tuple[str, str]]:
+        """Each text once, after the titles of the groups that have it, unless all do."""
+        for text, groups in grouped(messages).items():
+            yield self.where(groups).removeprefix(" in "), text
 
     @property
     def warning_lines(self) -> list[str]:
@@ -151,23 +155,21 @@ class Findings:
 
     @property
     def notes(self) -> list[tuple[str, str]]:
-        by_group = {group: result.messages.notes for group, result in self.results.items()}
+        results = self.results.items()
+        by_group = ((text, group) for group, result in results for text in result.messages.notes)
         skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
-        general = [*map(self._with_sheet_named, self.notices.notes), *self._set_messages.notes]
-        return [("", text) for text in general] + skipped + _by_text(by_group)
+        general = list(map(self._with_sheet_named, self.notices.notes))
+        general += self.enrichment.messages.notes if self.enrichment else []
+        return [*(("", text) for text in general), *skipped, *self._with_titles(by_group)]
 
 
 def skip_note(group: Group) -> str:
     return f"Skipped: it has no {listing(group.missing)} data."
 
 
-def _by_text(messages: dict[Group, list[str]]) -> list[tuple[str, str]]:
-    """Each text once, after the titles of the groups that have it, unless all do."""
-    titles = defaultdict(list)
-    for group, texts in messages.items():
-        for text in texts:
-            titles[text].append(group.title)
-    return [
-        ("" if len(groups) == len(messages) else "; ".join(groups), text)
-        for text, groups in titles.items()
-    ]
+def grouped(pairs: Iterable[tuple[K, V]]) -> dict[K, list[V]]:
+    """The distinct values that come with each key. Both are in their order of first appearance."""
+    values = defaultdict(list)
+    for key, value in dict.fromkeys(pairs):
+        values[key].append(value)
+    return values

@@ -26,13 +26,9 @@ FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
     "heatmap": heatmap.draw_heatmap,
     "shuffles": method_figures.draw_shuffles,
     "pca": sample_figures.draw_pca,
-    "region": method_figures.draw_region,
+    "region": gene_figures.draw_region,
     "fdp": method_figures.draw_fdp,
     "checks": sample_figures.draw_checks,
-}
-STUDY_FIGURES: dict[str, Callable[[Findings], Drawing]] = {
-    "gene_table": gene_table.draw_gene_table,
-    "shared_genes": draw_sharing,
 }
 
 
@@ -48,7 +44,7 @@ def write_group_tables(
 ) -> None:
     """Write a group's genes, its lists, and each assay's statistics."""
     group_folder = folder / "groups" / group.key
-    write_tsv(tables.genes_table(group, result), group_folder / "genes.tsv")
+    write_tsv(tables.genes_table(group, result.genes), group_folder / "genes.tsv")
     write_lists(result, group_folder / "lists")
     for assay, scores in result.scores.items():
         name = f"{slug(assay)}.tsv"

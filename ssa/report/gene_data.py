@@ -26,10 +26,10 @@ _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
 # This stands for a peak's missing value, and the next at each end of the range for infinity.
 _UNTESTED = -(2**15)
 
+Data = dict[str, Any]  # as it goes into the page's JSON
 
-def gene_data(
-    results: Mapping[Group, Result], annotation: Annotation | None, blobs: Blobs
-) -> dict[str, Any]:
+
+def gene_data(results: Mapping[Group, Result], annotation: Annotation | None, blobs: Blobs) -> Data:
     """Every group's genes and results, but for their counts, which `add_counts` adds."""
     first, numbers = numbered_genes(results.values())
     genes = {key: blobs.texts(first[key].tolist()) for key in ("gene_id", "symbol")}
@@ -42,9 +42,7 @@ def gene_data(
     return {"genes": genes, "others": others, "groups": groups}
 
 
-def counts_sizes(
-    groups: Sequence[dict[str, Any]], results: Collection[Result]
-) -> tuple[int, float]:
+def counts_sizes(groups: Sequence[Data], results: Collection[Result]) -> tuple[int, float]:
     """The bytes that the best genes' counts take, and an estimate of those for all other genes."""
     blobs = Blobs()
     add_counts(groups, results, 0, blobs)
@@ -54,7 +52,7 @@ def counts_sizes(
 
 
 def add_counts(
-    groups: Sequence[dict[str, Any]], results: Iterable[Result], share: float, blobs: Blobs
+    groups: Sequence[Data], results: Iterable[Result], share: float, blobs: Blobs
 ) -> None:
     """Give each group's assays the counts of its best genes, and of this share of the others."""
     for group, result in zip(groups, results, strict=True):
@@ -72,15 +70,12 @@ def _always_kept(result: Result) -> int:
 
 
 def _add_untested(
-    groups: Sequence[dict[str, Any]],
-    untested: Iterable[pd.DataFrame],
-    tested: pd.DataFrame,
-    blobs: Blobs,
+    groups: Sequence[Data], untested: Iterable[pd.DataFrame], tested: pd.DataFrame, blobs: Blobs
 ) -> dict[str, Packed]:
     """Give each group its reasons. The genes that no group tested are numbered after the rest."""
     ids = tested["gene_id"].tolist()
     numbers = {name: k for k, name in enumerate(split_names(ids)[0])}
-    others: dict[str, list[str]] = {"gene_id": [], "symbol": []}
+    others: dict[str, str] = {}  # symbols by ID
     for group, table in zip(groups, untested, strict=True):
         listed = []
         for gene, symbol in table[["gene_id", "symbol"]].to_numpy().tolist():
@@ -88,16 +83,15 @@ def _add_untested(
             if number is None and numbers.get(symbol, len(ids)) < len(ids):
                 number = numbers[symbol]  # the tested genes go by their symbols
             if number is None:
-                number = numbers[gene] = len(ids) + len(others["gene_id"])
-                others["gene_id"].append(gene)
-                others["symbol"].append(symbol)
+                number = numbers[gene] = len(ids) + len(others)
+                others[gene] = symbol
             listed.append(number)
         why, words = pd.factorize(table["reason"])
         codes = np.zeros(max(listed, default=-1) + 1)
         codes[listed] = why + 1
         group["untestedReasons"] = ["absent from this group's data", *words]
         group["columns"]["untestedReason"] = blobs.numbers(codes, "uint16")
-    return {key: blobs.texts(names) for key, names in others.items()}
+    return {"gene_id": blobs.texts(list(others)), "symbol": blobs.texts(list(others.values()))}
 
 
 def _positions(genes: pd.DataFrame) -> list[str]:
@@ -109,7 +103,7 @@ def _positions(genes: pd.DataFrame) -> list[str]:
     ]
 
 
-def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> dict[str, Any]:
+def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> Data:
     genes = result.genes
     why, words = pd.factorize(reasons(result))
     directions = pd.Categorical(genes["direction"], list(ways(len(result.scores), result.method)))
@@ -134,10 +128,10 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> d
     }
 
 
-def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
+def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
     genes, scores, thresholds = result.genes, result.scores[name], result.decision.thresholds
     cutoff = thresholds[0][k] if thresholds else None
-    packed: dict[str, Any] = {
+    packed: Data = {
         "unit": scores.labels.unit,
         "over": over_what(scores),
         "raw": scores.labels.raw,
@@ -165,7 +159,7 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> dict[str, Any]:
 
 
 def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[str, Packed]:
-    """They go by the rows of the assay's own table, so that groups can share one copy of them."""
+    """An assay's features, by the rows of its own table, so that groups can share one copy."""
 
     def hundredths(values: np.ndarray) -> Packed:
         scaled = np.clip(np.rint(100 * values), _UNTESTED + 1, -_UNTESTED - 1)
@@ -190,7 +184,7 @@ def _peaks(features: Features, result: Result, name: str, blobs: Blobs) -> dict[
 
 
 def _step(features: Features, result: Result, name: str) -> float:
-    """What the features' effects are kept in hundredths of. A slope's may all be tiny."""
+    """The unit whose hundredths the features' effects are kept in. A slope's may be tiny."""
     sizes = np.abs(features.effects[np.isfinite(features.effects)])
     if result.scores[name].labels.to_log2 or not sizes.any():
         return 1.0
@@ -229,6 +223,6 @@ def reasons(result: Result) -> pd.Series:
         for name, unsigned in zip(names, tested & (np.nan_to_num(effects.T) == 0), strict=True):
             texts[unfit & unsigned] = f"has no direction in {name}"
     if result.is_partial:
-        found = "discovered in " + genes[RESPONDS_IN].str.split(";").map(and_list).astype(str)
-        return texts.mask(genes["discovered"], found)
+        assays = genes[RESPONDS_IN].str.split(";").map(and_list).astype(str)
+        return texts.mask(genes["discovered"], "discovered in " + assays)
     return texts.mask(genes["discovered"], "discovered")

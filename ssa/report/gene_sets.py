@@ -42,7 +42,7 @@ class Enrichment:
 
     @cached_property
     def labels(self) -> list[str]:
-        """A set that is named by an accession, such as GO:0005739, is shown by its description."""
+        """What to call each set. An accession, such as GO:0005739, comes with its description."""
         names = [
             f"{description} ({name})" if description and _ACCESSION.fullmatch(name) else name
             for name, description in self.sets[["gene_set", "description"]].to_numpy().tolist()
@@ -55,23 +55,22 @@ class Enrichment:
 
     @property
     def lists(self) -> set[str]:
-        """Those of `LISTS` on which a set was tested, in any group."""
-        return {
-            name for lists in self.tests.values() for name, table in lists.items() if len(table)
-        }
+        """Which of `LISTS` had a set tested, in any group."""
+        groups = self.tests.values()
+        return {name for lists in groups for name, table in lists.items() if len(table)}
 
     def leaders(self, group: Group) -> dict[str, pd.DataFrame]:
-        """By each list that has any: its enriched sets that aren't folded into others.
+        """Each list's enriched sets that aren't folded into others, for the lists that have any.
 
         The column `folded` counts those that each stands for.
         """
-        found = {}
+        leaders = {}
         for name, table in self.tests[group].items():
             leading = table[table["enriched"] & (table["folded_into"] < 0)]
             if len(leading):
                 folded = table["folded_into"].value_counts().reindex(leading.index).fillna(0)
-                found[name] = leading.assign(folded=folded)
-        return found
+                leaders[name] = leading.assign(folded=folded)
+        return leaders
 
 
 def enrich(

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ class GeneTable(NamedTuple):
         names = [column.subheading for column in self.columns]
         return names if any(names) else []
 
-    def rows(self, most: int | None = None) -> list[tuple[str, ...]]:
+    def rows(self, most: int | None = None) -> list[Sequence[str]]:
         cells = [column.cells(most) for column in self.columns]
         return list(itertools.zip_longest(*cells, fillvalue="")) or [("none",) * len(cells)]
 
@@ -61,19 +61,19 @@ def gene_table(findings: Findings) -> GeneTable:
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
     assays = which_assays(plan.assays, plan.method)
     is_withheld = any(result.is_withheld for result in findings.results.values())
-    found = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
+    opening = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {plan.method.alpha:g}"
     way = f",{WANTED[plan.method.direction]}," if plan.method.direction in WANTED else ""
-    caption += f"{found} to respond in {assays}{way} at {rate}."
+    caption += f"{opening} to respond in {assays}{way} at {rate}."
     if findings.has_two_thresholds:
         caption += " Two thresholds were used, and these often exceed the nominal rate."
     if findings.failures:
         is_chosen = any(result.method.reason for result in findings.results.values())
         outcome = "No gene is reported" if is_chosen else "This rate is not to be trusted"
         caption += f" † {outcome} there: {findings.failures}."
-    is_said = findings.failures or findings.has_two_thresholds
-    return GeneTable(columns, caption, "" if is_said else caveats_text(findings))
+    has_caveat = findings.failures or findings.has_two_thresholds
+    return GeneTable(columns, caption, "" if has_caveat else caveats_text(findings))
 
 
 def markdown(table: GeneTable) -> str:
@@ -90,16 +90,16 @@ def markdown(table: GeneTable) -> str:
 
 
 def latex(table: GeneTable) -> str:
-    def line(cells: Sequence[str]) -> str:
+    def line(cells: Iterable[str]) -> str:
         return f"    {' & '.join(cells)} \\\\"
 
     spans = [rf"\multicolumn{{{n}}}{{c}}{{{in_latex(heading)}}}" for heading, n in table.spans]
     layout, rows = "|".join("c" * n for _, n in table.spans), table.rows()
     head = [line(spans)]
     if table.subheadings:
-        head.append(line(list(map(in_latex, table.subheadings))))
+        head.append(line(map(in_latex, table.subheadings)))
     head.append(r"    \hline")
-    body = [line(list(map(in_latex, row))) for row in rows]
+    body = [line(map(in_latex, row)) for row in rows]
     caption = rf"  \caption{{{in_latex(table.caption)}}}"
     if len(rows) > _PAGE:  # a float would run off the foot of its page
         lines = [r"% Needs \usepackage{longtable}", rf"\begin{{longtable}}{{{layout}}}"]
@@ -111,18 +111,11 @@ def latex(table: GeneTable) -> str:
     return LETTER_COMMAND + text if r"\ssaletter" in text else text
 
 
-def draw_gene_table(findings: Findings) -> Drawing:
-    return draw(gene_table(findings))
-
-
 def draw(table: GeneTable) -> Drawing:
-    """Sizes are in inches, which are also the axes' units. A wide table goes on in more bands."""
+    """A picture of the table, in several bands if it is wide. The axes' units are inches."""
     bands = _bands(table)
     most = max(_PAGE // len(bands), 5)
-    cells = [list(map(list, band.rows(most))) for band in bands]
-    for band, rows in zip(bands, cells, strict=True):
-        if band.subheadings:
-            rows.insert(0, band.subheadings)
+    cells = [list(filter(None, [band.subheadings, *band.rows(most)])) for band in bands]
     widths = [_widths(band, most) for band in bands]
     widths = [[width * max(1, 4 / sum(band)) for width in band] for band in widths]
     width = max(map(sum, widths))
@@ -158,7 +151,7 @@ def _widths(table: GeneTable, most: int) -> list[float]:
 
 
 def _draw_band(
-    axes: Axes, band: GeneTable, rows: list[list[str]], edges: list[float], top: float
+    axes: Axes, band: GeneTable, rows: list[Sequence[str]], edges: list[float], top: float
 ) -> None:
     bold: dict[str, Any] = {"weight": "bold", "family": FULL_FONT}
     start, bottom = 0, top + (len(rows) + 1) * _STEP

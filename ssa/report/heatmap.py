@@ -45,9 +45,8 @@ def draw_heatmap(result: Result, heading: str) -> Drawing:
     beside = max(text_width(name, 8) for name in names) / 72
     width = max(4.5, sum(widths) + beside + 0.2 * len(blocks))
     heights = [0.14 * max(len(genes), 3), 0.1]  # of the genes, and of the colour bars
-    with figure(
-        width, heights[0] + below + 1.8, heading, _rows_text(result, len(genes))
-    ) as drawing:
+    title = _rows_text(result, len(genes))
+    with figure(width, heights[0] + below + 1.8, heading, title) as drawing:
         grid = drawing.subplots(
             2, len(blocks), squeeze=False, width_ratios=widths, height_ratios=heights
         )
@@ -61,19 +60,15 @@ def _block(result: Result, name: str, most: int) -> pd.DataFrame | None:
     """Each sample's log ratio to the baseline's mean, in order; or a table's effects."""
     scores = result.scores[name]
     if scores.samples and scores.scales is not None:
-        design = scores.samples.design
-        values = result.counts(name, most)
-        logs = pd.DataFrame(
-            values if scores.scale else np.log2(values * scores.scales + _PRIOR_COUNT)
-        )
+        design, values = scores.samples.design, result.counts(name, most)
+        if not scores.scale:
+            values = np.log2(values * scores.scales + _PRIOR_COUNT)
+        logs = pd.DataFrame(values, columns=list(design.samples))
         for members, reference in _references(design):
-            logs.loc[:, members] = logs.loc[:, members].sub(
-                logs.loc[:, reference].mean(axis=1), axis=0
-            )
-        return logs.set_axis(list(design.samples), axis=1).iloc[:, design.order]
-    if not scores.labels.unit:
-        return None
-    return pd.DataFrame({"": finite(result.effects(name)[:most])})
+            means = logs.loc[:, reference].mean(axis=1)
+            logs.loc[:, members] = logs.loc[:, members].sub(means, axis=0)
+        return logs.iloc[:, design.order]
+    return pd.DataFrame({"": finite(result.effects(name)[:most])}) if scores.labels.unit else None
 
 
 def _references(design: Design) -> list[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
@@ -88,7 +83,7 @@ def _references(design: Design) -> list[tuple[NDArray[np.bool_], NDArray[np.bool
 
 
 def _has_baseline(design: Design) -> bool:
-    """The least of a measured number, such as age, may be one sample's alone."""
+    """Whether the first level can be the reference. The least age may be one sample's alone."""
     return not design.along.numbers or design.along.places.count(0) > 1
 
 

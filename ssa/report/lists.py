@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ssa.analysis.gene_lists import lists_of, ranking_scores
 from ssa.analysis.result import Result
@@ -16,7 +17,7 @@ _BREAKS = re.compile("[\t-\r\x1c-\x1e\x85\u2028\u2029]+")  # tabs, and every end
 
 
 def write_lists(result: Result, folder: Path) -> None:
-    """IDs lose their versions, which enrichment tools don't recognise."""
+    """Write a group's lists. IDs lose their versions, which enrichment tools don't know."""
     chosen = lists_of(result)
     chosen["discovered"] = chosen.pop("all")
     chosen["tested"] = np.ones(result.tested, bool)
@@ -30,13 +31,7 @@ def write_lists(result: Result, folder: Path) -> None:
         for name, listed in chosen.items():
             text = "".join(f"{line}\n" for line in dict.fromkeys(lines[listed]))
             write_text(folder / f"{name}_{kind}.txt", text)
-        write_text(folder / f"ranked_{kind}.rnk", _ranked(lines.tolist(), scores.tolist()))
-
-
-def _ranked(names: list[str], scores: list[float]) -> str:
-    """Genes that share a name are listed once, with the better one's score."""
-    best: dict[str, float] = {}
-    for name, score in zip(names, scores, strict=True):
-        best.setdefault(name, score)
-    ordered = sorted(best.items(), key=lambda pair: -pair[1])
-    return "".join(f"{name}\t{score:.8g}\n" for name, score in ordered)
+        # Genes that share a name are listed once, with the better one's score.
+        ranked = pd.Series(scores).groupby(lines, sort=False).first().sort_values(ascending=False)
+        text = "".join(f"{name}\t{score:.8g}\n" for name, score in ranked.items())
+        write_text(folder / f"ranked_{kind}.rnk", text)

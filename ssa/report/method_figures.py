@@ -1,56 +1,28 @@
-"""A group's figures of how its list was chosen: the cut-offs, the estimated FDR, and shuffles."""
+"""A group's figures of how its list was chosen: the estimated FDR, and shuffles."""
 
 from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.methods.chance import Chance
+from ssa.report import style
 from ssa.report.answer import fdr_caveat
-from ssa.report.scatter import pair_panels
-from ssa.report.style import (
-    BLUE,
-    DARK,
-    GREY,
-    VERMILION,
-    Drawing,
-    explain,
-    figure,
-    notice,
-    shortened,
-)
+from ssa.report.style import BLUE, DARK, GREY, VERMILION, Drawing, shortened
 
 _CURVE_POINTS = 400
 
 
-def draw_region(result: Result, heading: str) -> Drawing:
-    """The assays' statistics and their cut-offs, with a panel for each pair of assays."""
-    genes, found = result.genes, result.genes["discovered"].to_numpy(bool)
-    values = [genes[f"{name}_statistic"].to_numpy(float) for name in result.scores]
-    labels = [f"{shortened(name)}: {shortened(result.label(name), 32)}" for name in result.scores]
-    size = 14 if result.count < 300 else 4
-    with pair_panels(result, heading, values, labels, (4, 3.6), 0.4) as (drawing, panels):
-        for axes, (a, b), x, y in panels:
-            axes.scatter(x[found], y[found], size, VERMILION, marker="D", lw=0, zorder=3)
-            right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-            for n, corner in enumerate(result.decision.thresholds):
-                left, low = min(corner[a], x.max()), min(corner[b], y.max())
-                box = Rectangle((left, low), right - left, top - low, edgecolor=BLUE)
-                box.set(facecolor="none" if n else (BLUE, 0.1), linestyle="--" if n else "-")
-                axes.add_artist(box)
-    return drawing
-
-
 def draw_fdp(result: Result, heading: str) -> Drawing:
     """The estimated FDR of each length of list, with the chosen list marked."""
-    curve, found, alpha = result.decision.curve, result.count, result.method.alpha
+    curve, count, alpha = result.decision.curve, result.count, result.method.alpha
     caveat = fdr_caveat(result) and f"The FDR {fdr_caveat(result)}"
-    with figure(5.4, 4.4, heading, "The estimated FDR of each length of list", caveat) as drawing:
+    title = "The estimated FDR of each length of list"
+    with style.figure(5.4, 4.4, heading, title, caveat) as drawing:
         axes = drawing.subplots()
         if curve is None or not len(curve.fdp):
             reason = "Two thresholds have no single curve, nor has a direction that no gene fits."
@@ -58,17 +30,17 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
                 reason = "The list failed its check, so there is no estimate."
             elif not result.method.procedure.has_cutoffs:
                 reason = "No gene comes near to being a discovery."
-            explain(axes, reason if result.tested else "No gene was tested.")
+            style.explain(axes, reason if result.tested else "No gene was tested.")
             return drawing
-        chosen = np.flatnonzero(curve.n_rejected == found)
+        chosen = np.flatnonzero(curve.n_rejected == count)
         spaced = np.geomspace(1, len(curve.fdp), _CURVE_POINTS).round().astype(int) - 1
         shown = np.union1d(spaced, chosen)
         taken, fdp = curve.n_rejected[shown], np.minimum(curve.fdp[shown], 1)
         axes.plot(taken, fdp, color=BLUE, marker=".", markersize=3, label="estimate")
         axes.axhline(alpha, color="black", linestyle="--", linewidth=0.8, label=f"FDR of {alpha:g}")
-        if found:
+        if count:
             at = curve.fdp[chosen[0]]
-            axes.plot(found, at, "D", color=VERMILION, label=f"{found:,} discovered")
+            axes.plot(count, at, "D", color=VERMILION, label=f"{count:,} discovered")
         axes.set(xscale="log", ylim=(0, 1.03))
         axes.set(xlabel="genes in the list, best first", ylabel="estimated share that is false")
         axes.xaxis.set_major_formatter("{x:,g}")
@@ -80,17 +52,17 @@ def draw_fdp(result: Result, heading: str) -> Drawing:
 def draw_shuffles(result: Result, heading: str) -> Drawing:
     """The genes that pass each cut-off, and those that the method found when it was rerun."""
     chance, reruns = result.chance, result.check.found
-    count = bool(chance) + bool(reruns)
+    panels = bool(chance) + bool(reruns)
     null = result.method.procedure.drawn_by.name
     labels = "and with shuffled labels" if null == "shuffles" else f"labels and with {null}"
     title = f"Genes that stand out with real {labels}"
-    if not count:
+    if not panels:
         reason = "There were too few ways to shuffle the labels."
         if any(scores.evidence.shortage == "null" for scores in result.scores.values()):
             reason = "Labels are not shuffled for an interaction."
-        return notice(reason, heading, title)
-    with figure(8.8 if count > 1 else 5.4, 4.4, heading, title) as drawing:
-        row = drawing.subplots(1, count, squeeze=False)[0]
+        return style.notice(reason, heading, title)
+    with style.figure(8.8 if panels > 1 else 5.4, 4.4, heading, title) as drawing:
+        row = drawing.subplots(1, panels, squeeze=False)[0]
         if chance:
             _passing(row[0], chance, result, null)
         if reruns:
@@ -104,8 +76,8 @@ def _passing(axes: Axes, chance: Chance, result: Result, null: str) -> None:
     axes.plot(cutoffs, chance.real, color=VERMILION, label="real labels")
     axes.plot(cutoffs, middle, "--", color=DARK, label=f"median of {len(shuffled)} {null}")
     axes.fill_between(cutoffs, low, high, color=GREY, alpha=0.3, lw=0, label="middle 90% of them")
-    if found := result.count:
-        axes.axhline(found, color=BLUE, linestyle=":", linewidth=1, label=f"{found:,} discovered")
+    if count := result.count:
+        axes.axhline(count, color=BLUE, linestyle=":", linewidth=1, label=f"{count:,} discovered")
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xscale="log", xlim=(cutoffs[0], cutoffs[-1]), ylim=(0, max(10, axes.get_ylim()[1])))
     fixed = [shortened(name, 14) for name in compress(result.scores, chance.fixed)]
@@ -120,12 +92,12 @@ def _passing(axes: Axes, chance: Chance, result: Result, null: str) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22 if fixed else -0.16), ncols=2)
 
 
-def _reruns(axes: Axes, reruns: Sequence[int], found: int) -> None:
-    most = max(*reruns, found, 4)
+def _reruns(axes: Axes, reruns: Sequence[int], real: int) -> None:
+    most = max(*reruns, real, 4)
     step, label = most // 40 + 1, f"{len(reruns)} shuffled reruns"
     edges = np.arange(0, most + 1 + step, step) - 0.5
     axes.hist(reruns, edges.tolist(), color=GREY, histtype="stepfilled", label=label)
-    axes.axvline(found, color=VERMILION, label=f"real labels ({found:,})")
+    axes.axvline(real, color=VERMILION, label=f"real labels ({real:,})")
     axes.set(xlabel="genes discovered", ylabel="reruns")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True))

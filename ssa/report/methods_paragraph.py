@@ -1,23 +1,21 @@
 """A methods paragraph, written from the settings and the programs that ran."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 
 import ssa
 from ssa.analysis.enrichment import FEWEST_GENES
+from ssa.analysis.result import Result
 from ssa.checks.advice import in_enough
 from ssa.errors import listing
-from ssa.methods.procedures import Method
 from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.design import Design
 from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
 from ssa.paths import file_name
 from ssa.plan.assay import Assay
-from ssa.report.answer import starting_in
-from ssa.report.design_words import and_list, designs_of, sizes_text, subjects_text
-from ssa.report.findings import Findings
+from ssa.report.design_words import and_list, designs_of, sizes_text, starting_in, subjects_text
+from ssa.report.findings import Findings, grouped
 
 _YEAR = 2015
 _REFERENCE = (
@@ -45,36 +43,30 @@ def methods_paragraph(findings: Findings) -> str:
         sentences.append(f"Data came from GEO series {listing(plan.geo.series)}.")
     described: dict[str, str] = {}
     for assay in plan.assays.values():
-        sentences += [*_samples(assay, findings), *_reads(assay, findings)]
+        sentences += [*_samples(assay.name, findings), *_reads(assay, findings)]
         sentences += _tests(assay, findings, described)
-    checks = [*_nulls(findings), *_shuffles(findings)]
+    sentences += [*_discovery(findings), *_nulls(findings), *_shuffles(findings)]
     if findings.doubts:
-        checks.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
+        sentences.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
     if withheld := [group for group, result in findings.results.items() if result.is_withheld]:
-        checks.append(f"No gene was reported{findings.where(withheld)}, as the check failed.")
-    sentences += [*_discovery(findings), *checks, *_gene_sets(findings), _REFERENCE]
-    return " ".join(dict.fromkeys(sentences))
+        sentences.append(f"No gene was reported{findings.where(withheld)}, as the check failed.")
+    return " ".join(dict.fromkeys([*sentences, *_gene_sets(findings), _REFERENCE]))
 
 
-def _samples(assay: Assay, findings: Findings) -> Iterator[str]:
+def _samples(assay: str, findings: Findings) -> Iterator[str]:
     """How many samples an assay had, and how those of one subject were treated."""
-    sizes, subjects = defaultdict(list), defaultdict(list)
-    for group, result in findings.results.items():
-        if samples := result.scores[assay.name].samples:
-            sizes[sizes_text(samples.design)].append(group.title)
-            subjects[subjects_text(assay.name, samples.design)].append(group)
-    if sizes:
-        total = len(
-            {name for design in designs_of(findings, assay.name) for name in design.samples}
-        )
-        parts = [f"{text} in {and_list(titles)}" for text, titles in sizes.items()]
-        if len(sizes) == 1:
-            ((text, titles),) = sizes.items()
-            parts = [f"{text} in each group" if len(titles) > 1 else text]
-        yield f"The {assay.name} assay had {total:,} samples ({', and '.join(parts)})."
-    for text, groups in subjects.items():
-        if text:
-            yield starting_in(findings.where(groups), text)
+    if not (in_order := designs_of(findings, assay)):
+        return
+    designs = dict(zip(findings.results, in_order, strict=True))
+    sizes = grouped((sizes_text(design), group.title) for group, design in designs.items())
+    parts = [f"{text} in {and_list(titles)}" for text, titles in sizes.items()]
+    if len(sizes) == 1:
+        parts = [f"{text} in each group" if len(designs) > 1 else text for text in sizes]
+    total = len({sample for design in designs.values() for sample in design.samples})
+    yield f"The {assay} assay had {total:,} samples ({', and '.join(parts)})."
+    subjects = grouped((subjects_text(assay, design), group) for group, design in designs.items())
+    for text in filter(None, subjects):
+        yield starting_in(findings.where(subjects[text]), text)
 
 
 def _model(name: str, details: str, assay: Assay, described: dict[str, str]) -> str:
@@ -84,7 +76,7 @@ def _model(name: str, details: str, assay: Assay, described: dict[str, str]) -> 
 
 
 def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
-    """How its reads were aligned and counted, by the rules that its kind names."""
+    """How an assay's reads were aligned and counted, by the rules that its kind names."""
     stages = {sample.stage for sample in findings.study.samples if sample.assay == assay.name}
     if stages == {"table"}:
         return
@@ -128,26 +120,24 @@ def _reads(assay: Assay, findings: Findings) -> Iterator[str]:
 
 
 def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
-    name, results = assay.name, findings.results.values()
-    features = list(filter(None, (result.scores[name].features for result in results)))
-    unit = features[0].unit if features else ""
-    groups = findings.groups_by(lambda result: (result.scores[name].model, result.label(name)))
-    for tested_alike in groups.values():
-        alike = replace(findings, results={g: findings.results[g] for g in tested_alike})
-        first, *others = _statistic(assay, alike, described)
-        yield from [starting_in(findings.where(tested_alike), first), *others]
-    steps = defaultdict(list)
-    for group, result in findings.results.items():
-        for step in result.scores[name].labels.steps:
-            steps[step].append(group)
-    for step, taking in steps.items():
-        yield f"For {name}{findings.where(taking)}, {step}."
+    """How an assay's genes were scored, with the groups named where they differ."""
+    name, results = assay.name, findings.results
+    scores = {group: result.scores[name] for group, result in results.items()}
+    features = [scored.features for scored in scores.values() if scored.features]
+    tests = grouped(((scores[group].model, results[group].label(name)), group) for group in results)
+    for groups in tests.values():
+        first, *others = _statistic(assay, [results[group] for group in groups], described)
+        yield from [starting_in(findings.where(groups), first), *others]
+    steps = grouped((step, group) for group in results for step in scores[group].labels.steps)
+    for step, groups in steps.items():
+        yield f"For {name}{findings.where(groups)}, {step}."
+    unit = features[0].unit if features else "gene"
     if assay.steady_genes:
-        steady = sorted({result.scores[name].steady for result in results})
+        steady = sorted({scored.steady for scored in scores.values()})
         span = f"{steady[0]:,} to {steady[-1]:,}" if len(steady) > 1 else f"{steady[0]:,}"
         yield (
-            f"That normalisation of {name} used only the {span} {unit or 'gene'}s that were listed "
-            "as unchanging and could be tested."
+            f"That normalisation of {name} used only the {span} {unit}s that were listed as "
+            "unchanging and could be tested."
         )
     if rules := sorted({rows.links.rule for rows in features}):
         yield (
@@ -156,24 +146,28 @@ def _tests(assay: Assay, findings: Findings, described: dict[str, str]) -> Itera
         )
 
 
-def _statistic(assay: Assay, findings: Findings, described: dict[str, str]) -> Iterator[str]:
-    """How an assay was tested. It must be alike in all the groups of these `findings`."""
-    name, result = assay.name, next(iter(findings.results.values()))
-    model, features = result.scores[name].model, result.scores[name].features
-    unit = features.unit if features else ""
+def _statistic(assay: Assay, results: list[Result], described: dict[str, str]) -> Iterator[str]:
+    """How an assay was tested, in some groups that have the same model and statistic."""
+    name, scores = assay.name, results[0].scores[assay.name]
+    unit = scores.features.unit if scores.features else ""
     rows = unit if unit == name else f"{name} {unit}"
-    if isinstance(model, LogRatio):
-        yield _ratio(assay, model)
-    elif model:
-        design = designs_of(findings, name)[0]
+    if isinstance(scores.model, LogRatio):
+        yield _ratio(assay, scores.model)
+    elif scores.samples:
+        for scale in filter(None, (result.scores[name].scale for result in results)):
+            centring = "were not normalised further"
+            if scale.centred:
+                centring = "each sample was centred on its median difference from the rows' means"
+            yield f"The {name} values were {_TRANSFORMED[scale.transform]}, and {centring}."
+        design = scores.samples.design
         start = f"The {name} statistic was the{' absolute' if design.is_signed else ''}"
-        if features:
+        if scores.features:
             start = f"Each {rows} was tested by the"
-        yield from _modelled(assay, design, start, findings, described)
-    elif features:
+        yield from _modelled(assay, design, start, results[0], described)
+    elif scores.features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
-        yield f"The {name} statistic was {result.label(name)} from a supplied table."
+        yield f"The {name} statistic was {results[0].label(name)} from a supplied table."
 
 
 def _ratio(assay: Assay, model: LogRatio) -> str:
@@ -205,41 +199,27 @@ def _of_what(assay: Assay, design: Design) -> str:
 
 
 def _modelled(
-    assay: Assay, design: Design, start: str, findings: Findings, described: dict[str, str]
-) -> Iterator[str]:
+    assay: Assay, design: Design, start: str, result: Result, described: dict[str, str]
+) -> list[str]:
     """The model and the test of an assay with replicates. `start` opens the main sentence."""
-    result = next(iter(findings.results.values()))
-    scores = result.scores[assay.name]
-    moderated = f"moderated {'t' if design.is_signed else 'F'} of a"
-    test, caveats = moderated, []
+    scores, caveat = result.scores[assay.name], ""
+    test = f"moderated {'t' if design.is_signed else 'F'} of a"
     if assay.kind.has_values:
-        yield from _preparation(assay, findings)
         details = "that follows limma (empirical Bayes, with a trend in the variance)"
         model = _model("linear model", details, assay, described)
-        caveats = [
-            "Missing values were not imputed: each row was fitted to the samples that it had."
-        ]
+        caveat = "Missing values were not imputed: each row was fitted to the samples that it had."
     elif isinstance(scores.model, DecoyModel) or design.is_between_subjects:
         details = "like limma-voom's, after edgeR's expression filter and TMM normalisation"
         model = _model("weighted linear model of log counts,", details, assay, described)
     elif scores.features or not result.method.is_on_ranks:
-        test = f"{moderated} quasi-likelihood"
+        test += " quasi-likelihood"
         model = _count_model(assay, "a Cox-Reid dispersion trend", described)
-        caveats = ["Unlike edgeR, ssa limits how far the largest variances are shrunk."]
+        caveat = "Unlike edgeR, ssa limits how far the largest variances are shrunk."
     else:
         test = f"{'z-score' if design.is_signed else 'chi-square'} of a likelihood-ratio"
         model = _count_model(assay, "Cox-Reid dispersions shrunk toward a trend", described)
-    yield f"{start} {test} test of {_of_what(assay, design)} in {model}."
-    yield from caveats
-
-
-def _preparation(assay: Assay, findings: Findings) -> Iterator[str]:
-    scales = (result.scores[assay.name].scale for result in findings.results.values())
-    for scale in filter(None, scales):
-        centring = "were not normalised further"
-        if scale.centred:
-            centring = "each sample was centred on its median difference from the rows' means"
-        yield f"The {assay.name} values were {_TRANSFORMED[scale.transform]}, and {centring}."
+    sentence = f"{start} {test} test of {_of_what(assay, design)} in {model}."
+    return [sentence, caveat] if caveat else [sentence]
 
 
 def _count_model(assay: Assay, noise: str, described: dict[str, str]) -> str:
@@ -249,9 +229,9 @@ def _count_model(assay: Assay, noise: str, described: dict[str, str]) -> str:
     return f"{model}, but with {noise}" if is_other_noise else model
 
 
-def _way(method: Method) -> str:
+def _procedure(result: Result) -> str:
     """The procedure that chose the genes, in words that follow `Genes were identified by`."""
-    procedure = method.procedure
+    method, procedure = result.method, result.method.procedure
     if not procedure.has_cutoffs:
         return (
             f"its {procedure.name} bound. That ranks genes by a mixture model of which assays they "
@@ -270,88 +250,76 @@ def _way(method: Method) -> str:
         f"the nonparametric {form} of Zhao and Nguyen ({_YEAR}), applied to "
         f"{'rank-transformed' if method.rank else 'untransformed'} statistics with rho = {rho}"
     )
-    if not procedure.peer_reviewed:
-        way += (
-            f". Their bound was replaced by ssa's {procedure.name} one, which is not peer reviewed"
-        )
-    return way
+    replaced = f"Their bound was replaced by ssa's {procedure.name} one, which is not peer reviewed"
+    return way if procedure.peer_reviewed else f"{way}. {replaced}"
 
 
-def _discovery(findings: Findings) -> list[str]:
+def _discovery(findings: Findings) -> Iterator[str]:
+    """How the genes were chosen from the assays' scores."""
     plan, method = findings.plan, findings.plan.method
     scope = " and ".join(plan.group_columns)
     scope = scope and f", separately for each {scope}"
-    groups = findings.groups_by(lambda result: _way(result.method))
+    procedures = findings.descriptions(_procedure)
     start = (
         f"Genes responding in {in_enough(method, len(plan.assays))} were identified with ssa "
         f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}"
     )
-    if len(groups) == 1:
-        sentences = [f"{start}, by {next(iter(groups))}."]
+    if len(procedures) == 1:
+        yield f"{start}, by {next(iter(procedures))}."
     else:
-        sentences = [f"{start}, by a method that depended on the group's design."]
-        sentences += [
-            f"The method{findings.where(using)} was {way}." for way, using in groups.items()
-        ]
+        yield f"{start}, by a method that depended on the group's design."
+        yield from (f"The method{where} was {words}." for words, where in procedures.items())
     if method.needed(len(plan.assays)) < len(plan.assays):
-        sentences.append(
+        yield (
             "The assays named for each gene are its most probable set, to which that rate does not "
             "extend."
         )
     if plan.contrasts:
-        sentences.append(
-            f"The contrasts were {listing(plan.contrasts, 99)}, each fitted to its own samples."
-        )
+        yield f"The contrasts were {listing(plan.contrasts, 99)}, each fitted to its own samples."
     if method.direction != "any":
         signs = "the same direction" if method.direction == "same" else "opposite directions"
-        sentences.append(
+        yield (
             f"Only genes that changed in {signs} were counted, both as discoveries and in the "
             "rate's denominator. This restriction is ssa's own, and is not peer reviewed."
         )
     if findings.has_two_thresholds:
-        sentences.append("That procedure can exceed the nominal rate when shared signals are few.")
+        yield "That procedure can exceed the nominal rate when shared signals are few."
     if method.looseness:
         pairs = zip(plan.assays, method.looseness, strict=True)
         factors = ", ".join(f"{factor:g} for {name}" for name, factor in pairs)
-        sentences.append(f"The rank threshold was multiplied by {factors}.")
+        yield f"The rank threshold was multiplied by {factors}."
     if skipped := [group.title for group in findings.study.groups if group.missing]:
-        sentences.append(f"Groups that lacked an assay were not analysed ({'; '.join(skipped)}).")
-    return sentences
+        yield f"Groups that lacked an assay were not analysed ({'; '.join(skipped)})."
 
 
-def _nulls(findings: Findings) -> list[str]:
-    sentences = []
+def _nulls(findings: Findings) -> Iterator[str]:
     for assay in findings.plan.assays:
-        groups = defaultdict(list)
-        for group, result in findings.results.items():
-            samples = result.scores[assay].samples
-            design = samples.design if samples else None
-            if not result.method.is_on_ranks:
-                groups[result.nulls[assay].source(result.check.shuffles, design)].append(group)
-        sources = [f"{source}{findings.where(using)}" for source, using in groups.items()]
-        if sources:
-            sentences.append(f"The null distribution of {assay} came from {', or '.join(sources)}.")
-    return sentences
+        if sources := findings.descriptions(partial(_null_source, assay)):
+            listed = ", or ".join(source + where for source, where in sources.items())
+            yield f"The null distribution of {assay} came from {listed}."
 
 
-def _shuffles(findings: Findings) -> list[str]:
+def _null_source(assay: str, result: Result) -> str:
+    if result.method.is_on_ranks:
+        return ""
+    samples = result.scores[assay].samples
+    return result.nulls[assay].source(result.check.shuffles, samples.design if samples else None)
+
+
+def _shuffles(findings: Findings) -> Iterator[str]:
     """The check of the groups whose method goes by ranks."""
     results = findings.results.items()
     checks = {group.title: result.check for group, result in results if result.method.is_on_ranks}
-    if not checks:
-        return []
-    found = [count for check in checks.values() for count in check.found]
-    if not found:
-        return ["The independence of the assays' null statistics was not checked."]
-    failed = [title for title, check in checks.items() if check.saw_excess]
-    sentences = [
-        f"With condition labels shuffled where replicates allowed, {sum(map(bool, found))} of "
-        f"{len(found)} reruns gave any discovery."
-    ]
-    if failed:
-        where = f" in {'; '.join(failed)}" if findings.plan.group_columns else ""
-        sentences.append(f"The shuffles suggest that the nominal rate does not hold{where}.")
-    return sentences
+    if reruns := [count for check in checks.values() for count in check.found]:
+        yield (
+            f"With condition labels shuffled where replicates allowed, {sum(map(bool, reruns))} of "
+            f"{len(reruns)} reruns gave any discovery."
+        )
+        if failed := [title for title, check in checks.items() if check.saw_excess]:
+            where = f" in {'; '.join(failed)}" if findings.plan.group_columns else ""
+            yield f"The shuffles suggest that the nominal rate does not hold{where}."
+    elif checks:
+        yield "The independence of the assays' null statistics was not checked."
 
 
 def _gene_sets(findings: Findings) -> Iterator[str]:

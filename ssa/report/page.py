@@ -98,9 +98,9 @@ def _data(
 
 def _sharing(findings: Findings) -> dict[str, list[Any]]:
     """How many discoveries each two groups have in common, and each has alone."""
-    found = found_in(findings)
-    alone = found[found.sum(axis=1) == 1].sum(axis=0)
-    return {"pairs": (found.T.astype(int) @ found).tolist(), "alone": alone.tolist()}
+    is_found = found_in(findings)
+    alone = is_found[is_found.sum(axis=1) == 1].sum(axis=0)
+    return {"pairs": (is_found.T.astype(int) @ is_found).tolist(), "alone": alone.tolist()}
 
 
 def _template() -> jinja2.Template:
@@ -140,7 +140,7 @@ def _percent(value: Any) -> str:
 
 
 def _embedded(file: Path) -> dict[str, Any]:
-    """A copy for the screen, at a fifth or so of the size, and its size in CSS pixels."""
+    """A figure's copy for the screen, of a fifth of the bytes, and its size in CSS pixels."""
     with Image.open(file) as picture:
         small, content = picture.convert("RGB").reduce(2), io.BytesIO()
         width, height = (round(100 * side / picture.info["dpi"][0]) for side in picture.size)

@@ -1,6 +1,6 @@
 """Setting a result beside a list of published genes. The list affects nothing else."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -32,9 +32,9 @@ def published_table(
     scores_of: Callable[[Group], Mapping[str, Scores]],
     annotation: Annotation | None,
 ) -> pd.DataFrame:
-    """published.tsv. `scores_of` gives those of an analysed group, with their shuffles."""
-    plan, rows = study.plan, []
-    method, assays = plan.method, list(plan.assays)
+    """published.tsv. `scores_of` gives an analysed group's scores, with their shuffles."""
+    plan, method, assays = study.plan, study.plan.method, list(study.plan.assays)
+    rows: list[dict[Any, Any]] = []
     published = read_published(path, plan.group_columns, study.groups)
     for group in study.groups:
         names = published[group.values]
@@ -51,7 +51,7 @@ def published_table(
                 calibrated = ranked_genes(scores, other, annotation)
         for normalization, normalized in normalizations(scores, choice.method).items():
             genes = ranked_genes(normalized, choice.method, annotation)
-            for row in against_published(genes, names, assays, calibrated):
+            for row in against_published(genes, names, assays, calibrated).to_dict("records"):
                 rows.append(group.labels | {"normalization": normalization} | row)
     ranks = [f"{assay}_rank" for assay in assays]
     columns = [*plan.group_columns, "gene", "normalization", "status", *ranks, "q_value"]
@@ -100,9 +100,8 @@ def normalizations(scores: Mapping[str, Scores], method: Method) -> dict[str, di
     for label, column in [("without", "raw_log_ratio"), ("with", "normalized_log_ratio")]:
         ways[label] = dict(scores)
         for name, assay in ratios.items():
-            table = assay.table.assign(
-                effect=assay.table[column], statistic=assay.table[column].abs()
-            )
+            effects = assay.table[column]
+            table = assay.table.assign(effect=effects, statistic=effects.abs())
             ways[label][name] = replace(assay, table=table)
     return ways
 
@@ -112,38 +111,29 @@ def against_published(
     published: Sequence[str],
     assays: Sequence[str],
     calibrated: pd.DataFrame | None = None,
-) -> Iterator[dict[str, Any]]:
+) -> pd.DataFrame:
     """A row for each published gene, then one for each discovery that is new.
 
     `calibrated` has the same genes under the calibrated bound.
     """
-    columns = [*(f"{assay}_rank" for assay in assays), "q_value"]
-    others = None if calibrated is None else calibrated.set_index("gene_id")
-
-    def standing(gene_id: str | None) -> dict[str, Any]:
-        if others is None:
-            return {}
-        if gene_id is None or gene_id not in others.index:
-            return {"calibrated_status": "not tested"}
-        return {
-            "calibrated_status": "found" if others.at[gene_id, "discovered"] else "not found",
-            "calibrated_q_value": others.at[gene_id, "q_value"],
-        }
-
-    def cells(at: int) -> dict[str, Any]:
-        row = genes.iloc[at]
-        return {column: row[column] for column in columns} | standing(row["gene_id"])
-
-    place: dict[str, int] = {}
+    row_of: dict[str, int] = {}
     for column in ("gene_id", "symbol"):
-        for i, name in enumerate(genes[column]):
-            place.setdefault(unversioned(name).casefold(), i)
-    matched = {name: place.get(unversioned(name).casefold()) for name in published}
-    for name, at in matched.items():
-        if at is None:
-            yield {"gene": name, "status": "not tested"} | standing(None)
-        else:
-            status = "found" if genes["discovered"].iloc[at] else "not found"
-            yield {"gene": name, "status": status} | cells(at)
-    for at in genes.index[genes["discovered"]].difference(list(matched.values())):
-        yield {"gene": genes["symbol"].iloc[at], "status": "new"} | cells(at)
+        for row, name in enumerate(genes[column]):
+            row_of.setdefault(unversioned(name).casefold(), row)
+    matched = {name: row_of.get(unversioned(name).casefold(), -1) for name in published}
+    new = genes.index[genes["discovered"]].difference(list(matched.values()))
+    listed = genes.reindex([*matched.values(), *new])
+    statuses = _statuses(listed)[: len(matched)] + ["new"] * len(new)
+    columns = {"gene": [*matched, *genes["symbol"][new]], "status": statuses}
+    for column in [*(f"{assay}_rank" for assay in assays), "q_value"]:
+        columns[column] = listed[column].tolist()
+    if calibrated is not None:
+        calibrated = calibrated.set_index("gene_id").reindex(listed["gene_id"])
+        columns["calibrated_status"] = _statuses(calibrated)
+        columns["calibrated_q_value"] = calibrated["q_value"].tolist()
+    return pd.DataFrame(columns)
+
+
+def _statuses(genes: pd.DataFrame) -> list[str]:
+    statuses = {True: "found", False: "not found"}
+    return [statuses.get(is_discovered, "not tested") for is_discovered in genes["discovered"]]

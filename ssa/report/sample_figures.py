@@ -66,14 +66,14 @@ def _components(axes: Axes, name: str, samples: SampleChecks) -> None:
 
 
 def _colours(design: Design) -> list[str]:
-    """Of the levels: dark for the baseline, and then ever lighter."""
+    """A colour for each level: dark for the baseline, and then ever lighter."""
     if (levels := len(design.along.labels)) == 2:
         return [DARK, GREEN]
     return [to_hex(colormaps["viridis"](share)) for share in np.linspace(0, 0.92, levels)]
 
 
 def _distinct_parts(names: list[str]) -> list[str]:
-    """Long names lose the start that they all share."""
+    """The names, without the start that they all share if they are long."""
     if max(map(len, names)) <= 20:
         return names
     shared = os.path.commonprefix(names)  # noqa: RUF071 (these are not paths)

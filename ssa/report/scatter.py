@@ -1,8 +1,7 @@
-"""Scatter plots of genes or samples, with names that don't cover one another."""
+"""Naming the points of a scatter plot, so that no name covers another."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import combinations, product
+from collections.abc import Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from ssa.analysis.result import Result
-from ssa.report.answer import count_text
-from ssa.report.style import DARK, GREY, Drawing, finite, panels, settle, shortened, text_width
-
-_MOST_NAMED = 12
-_MOST_AS_SHAPES = 2000
+from ssa.models.arrays import Floats
+from ssa.report.style import DARK, shortened, text_width
 
 # Lengths are in points.
 _SIZE = 7
@@ -31,58 +26,9 @@ _COVERING, _CROSSING = 25, 100
 # All the names choose again in each round, and the cost of one on another rises.
 _OVERLAPS = (5, 15, 40, 100, 300, np.inf, np.inf)
 
-Floats = NDArray[np.float64]
-
-
-class Panel(NamedTuple):
-    axes: Axes
-    assays: tuple[int, int]  # along x and y
-    x: NDArray[np.float64]
-    y: NDArray[np.float64]
-
-
-@contextmanager
-def pair_panels(
-    result: Result,
-    heading: str,
-    values: Sequence[Floats],
-    labels: Sequence[str],
-    heights: tuple[float, float],
-    margin: float,
-) -> Iterator[tuple[Drawing, list[Panel]]]:
-    """Yield panels with the genes that weren't discovered, for the caller to add the rest.
-
-    `values` and `labels` follow the assays. `heights` are of a lone panel and of one of several,
-    and `margin` is for the title and any legend.
-    """
-    pairs = list(combinations(range(len(values)), 2))
-    width, height = (4, heights[1]) if len(pairs) > 1 else (5.4, heights[0])
-    found, shown = result.genes["discovered"].to_numpy(bool), list(map(finite, values))
-    labels = [
-        f"{label}\ninfinite values at the edge" if np.isinf(numbers).any() else label
-        for label, numbers in zip(labels, values, strict=True)
-    ]
-    with panels(len(pairs), width, height, margin, heading, count_text(result)) as (drawing, grid):
-        made = [
-            Panel(axes, (a, b), shown[a], shown[b])
-            for axes, (a, b) in zip(grid, pairs, strict=True)
-        ]
-        for axes, (a, b), x, y in made:
-            axes.set(xlabel=labels[a], ylabel=labels[b])
-            (others,) = axes.plot(x[~found], y[~found], "o", color=GREY, ms=2.4, mew=0, alpha=0.5)
-            others.set(zorder=0, label=f"not discovered ({np.sum(~found):,})")
-            # Thousands of points would make a PDF slow to open, so these are pixels in it.
-            others.set_rasterized(len(x) > _MOST_AS_SHAPES)
-        yield drawing, made
-        settle(drawing)
-        for axes, _, x, y in made:
-            placed = ~np.isnan(x + y)
-            symbols = result.genes["symbol"][found & placed].tolist()  # the discoveries come first
-            name_points(axes, x[placed], y[placed], symbols[:_MOST_NAMED], len(symbols))
-
 
 class _Places(NamedTuple):
-    """Those that one name could take."""
+    """The places that one name could take."""
 
     half: Floats  # of its width and height, with the margin
     centres: Floats
@@ -130,9 +76,8 @@ def _choices(options: Sequence[_Places]) -> dict[int, int]:
         for k, places in enumerate(options):
             chosen.pop(k, None)
             crossings, covers = _clashes(places, options, chosen)
-            costs = (
-                places.costs + min(_CROSSING, overlap) * crossings + np.where(covers, overlap, 0)
-            )
+            costs = places.costs + min(_CROSSING, overlap) * crossings
+            costs += np.where(covers, overlap, 0)
             if costs.min() < np.inf:
                 chosen[k] = int(costs.argmin())
                 clashes += crossings[chosen[k]] + covers[chosen[k]]

@@ -18,18 +18,17 @@ _MOST_SETS = 2000  # of each list
 def set_data(
     enrichment: Enrichment, results: Mapping[Group, Result], blobs: Blobs
 ) -> dict[str, Any]:
-    """Only the best sets are kept, and of their members only those that some group discovered."""
-    kept = [
-        {name: _best(table) for name, table in enrichment.tests[group].items()} for group in results
-    ]
+    """The best sets of each list, with those of their members that some group discovered."""
+    tests = [enrichment.tests[group] for group in results]
+    kept = [{name: _best(table) for name, table in lists.items()} for lists in tests]
     sets = pd.Index(sorted({k for lists in kept for table in lists.values() for k in table.index}))
-    found = np.zeros(enrichment.members.shape[1], bool)
+    is_discovered = np.zeros(enrichment.members.shape[1], bool)
     for group, numbers in enrichment.numbers.items():
-        found[numbers[: results[group].count]] = True
-    members = enrichment.members[sets.to_numpy(np.intp)][:, np.flatnonzero(found)]
+        is_discovered[numbers[: results[group].count]] = True
+    members = enrichment.members[sets.to_numpy(np.intp)][:, np.flatnonzero(is_discovered)]
     members.sort_indices()
     # Each member is kept as its step from the one before in its set, which compresses better.
-    listed = np.flatnonzero(found)[members.indices]
+    listed = np.flatnonzero(is_discovered)[members.indices]
     steps = np.diff(listed, prepend=0)
     firsts = members.indptr[:-1][np.diff(members.indptr) > 0]
     steps[firsts] = listed[firsts]
@@ -41,17 +40,14 @@ def set_data(
             "steps": blobs.numbers(steps, "uint32"),
         },
         "groups": [
-            [
-                _packed(name, table, enrichment.tests[group][name], sets, blobs)
-                for name, table in lists.items()
-            ]
-            for group, lists in zip(results, kept, strict=True)
+            [_packed(name, best[name], whole[name], sets, blobs) for name in best]
+            for best, whole in zip(kept, tests, strict=True)
         ],
     }
 
 
 def _best(table: pd.DataFrame) -> pd.DataFrame:
-    """Enriched sets that stand for others go first, so that none is lost to its near-duplicates."""
+    """The sets to keep. Those that stand for others go first, so that none of those is lost."""
     table = table[table["overlap"] > 0]
     is_leader = (table["enriched"] & (table["folded_into"] < 0)).to_numpy()
     return table.iloc[np.sort(np.argsort(~is_leader, kind="stable")[:_MOST_SETS])]

@@ -17,19 +17,18 @@ _MOST_NUMBERED = 16  # groups
 
 
 def draw_sharing(findings: Findings) -> Drawing:
-    found = found_in(findings)
     heading = "Discoveries that the groups share"
     if findings.simulated:
         heading += " (simulated data)"
-    heading = f"{heading}\n{caveats_text(findings)}"
-    return draw_sets(found, [group.title for group in findings.results], heading)
+    titles = [group.title for group in findings.results]
+    return draw_sets(found_in(findings), titles, f"{heading}\n{caveats_text(findings)}")
 
 
-def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> Drawing:
-    """`found` is genes by groups. The panels share a row for each group."""
-    if not found.size:
+def draw_sets(is_found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> Drawing:
+    """`is_found` is genes by groups. The panels share a row for each group."""
+    if not is_found.size:
         return notice("No group has a discovery.", heading)
-    n, sets = len(titles), commonest_sets(found)
+    n, sets = len(titles), _commonest_sets(is_found)
     names = [shortened(title, 36) for title in titles]
     side = n * (0.36 if n <= _MOST_NUMBERED else 0.13)
     widths = [max(side, 1.6), max(0.32 * len(sets), 1.8)]
@@ -39,18 +38,18 @@ def draw_sets(found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> 
             2, 2, width_ratios=widths, height_ratios=[1.3, side]
         )
         corner.axis("off")
-        _pairs(pairs, corner, 1 * found.T @ found, names)
+        _pairs(pairs, corner, 1 * is_found.T @ is_found, names)
         _sets(bars, dots, sets, n)
         label = "found in just these groups"
-        if left := len(found) - sum(count for _, count in sets):
+        if left := len(is_found) - sum(count for _, count in sets):
             label += f"\n({left:,} genes in rarer sets)"
         dots.set_xlabel(label)
     return drawing
 
 
-def commonest_sets(found: NDArray[np.bool_]) -> list[tuple[tuple[int, ...], int]]:
+def _commonest_sets(is_found: NDArray[np.bool_]) -> list[tuple[tuple[int, ...], int]]:
     """Sets of groups, each with the number of genes that they found and no other group did."""
-    counts = Counter(tuple(np.flatnonzero(row).tolist()) for row in found)
+    counts = Counter(tuple(np.flatnonzero(row).tolist()) for row in is_found)
     return sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_MOST_SETS]
 
 

@@ -65,11 +65,11 @@ class StudyResult:
     def genes(self, group: str | None = None) -> pd.DataFrame:
         """A group's genes.tsv: every gene that was tested, best first."""
         chosen = self._group(group)
-        return tables.genes_table(chosen, self._findings.results[chosen])
+        return tables.genes_table(chosen, self._findings.results[chosen].genes)
 
     def figure(self, name: str, group: str | None = None) -> "Figure":
         """Draw a figure, by the name of its file. `gene_table` and `shared_genes` need no group."""
-        from ssa.report import folder
+        from ssa.report import folder, gene_table, sharing_figure
 
         findings = self._findings
         names = [*ownership.figure_names(findings.plan), "gene_table"]
@@ -77,8 +77,10 @@ class StudyResult:
             names.append("shared_genes")
         if name not in names:
             raise InputError(f"This study has no figure '{name}'. {suggestion(name, names)}")
-        if name in folder.STUDY_FIGURES:
-            return folder.STUDY_FIGURES[name](findings)
+        if name == "gene_table":
+            return gene_table.draw(gene_table.gene_table(findings))
+        if name == "shared_genes":
+            return sharing_figure.draw_sharing(findings)
         return folder.draw_for_group(name, findings, self._group(group))
 
     def write(self, folder: File) -> None:
@@ -102,7 +104,7 @@ class StudyResult:
         return "\n".join([answer_text(self._findings, ".{}"), *warnings, _HINT])
 
     def _repr_html_(self) -> str:
-        findings, found = self._findings, self.discoveries
+        findings, discoveries = self._findings, self.discoveries
         how = f"{choice_text(findings)} {trust(findings)[1]}".strip()
         parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(how)}</p>"]
         if tested := tested_text(findings):
@@ -115,12 +117,12 @@ class StudyResult:
             groups = self.summary[["status", "genes_tested", "discoveries", "shuffle_check"]]
             keys = [group.key for group in findings.study.groups]
             parts.append(groups.set_axis(keys).to_html(na_rep=""))
-        if len(found):
+        if len(discoveries):
             effects = [f"{name}_effect" for name in findings.plan.assays]
-            best = found.sort_values("q_value", kind="stable").head(_SHOWN)
+            best = discoveries.sort_values("q_value", kind="stable").head(_SHOWN)
             best = best[[*labels, "gene_id", "symbol", *effects, "direction", "q_value"]]
             best = best.dropna(axis=1, how="all")
-            parts.append(f"<p>The best {len(best)} of {len(found):,}:</p>")
+            parts.append(f"<p>The best {len(best)} of {len(discoveries):,}:</p>")
             parts.append(best.to_html(index=False, float_format="{:.3g}".format))
         parts += [f"<p>{html.escape(text)}</p>" for text in sets_text(findings, ".enrichment")]
         return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])

@@ -98,22 +98,15 @@ def notice(text: str, *title: str) -> Drawing:
 
 
 def save_figure(drawing: Figure, stem: Path) -> None:
-    """As PNG and as PDF."""
+    """Save it as a PNG and as a PDF."""
     with replacing(f"{stem}.pdf") as scratch:
         drawing.savefig(scratch, format="pdf", dpi="figure", metadata={"CreationDate": None})
     with replacing(f"{stem}.png") as scratch:
         drawing.savefig(scratch, format="png", dpi="figure", pil_kwargs={"compress_level": 1})
 
 
-def warm_up() -> None:
-    """Load what matplotlib loads on first use, so that processes forked from this one needn't."""
-    with figure(1.5, 1.5) as drawing:
-        drawing.subplots().plot([0, 1], "o", rasterized=True)
-    drawing.savefig(io.BytesIO(), format="pdf")
-
-
 def _styled() -> AbstractContextManager[None]:
-    return matplotlib.rc_context(_SETTINGS | {"font.family": font_families()})  # type: ignore[arg-type]
+    return matplotlib.rc_context(_SETTINGS | {"font.family": _font_families()})  # type: ignore[arg-type]
 
 
 def settle(drawing: Figure) -> None:
@@ -127,7 +120,7 @@ def settle(drawing: Figure) -> None:
 
 
 def _spell_out(drawing: Figure) -> None:
-    """The names on ticks are set anew at each drawing, so those must go through `shortened`."""
+    """Make every text `drawable`. Ticks' names are set anew later, and need `shortened`."""
     texts = list(drawing.texts)
     legends = [*drawing.legends, *filter(None, (axes.get_legend() for axes in drawing.axes))]
     texts += [text for legend in legends for text in legend.get_texts()]
@@ -160,7 +153,7 @@ def explain(axes: Axes, text: str) -> None:
 
 
 def finite(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """An infinite value, as p = 0 gives, is drawn just past the others."""
+    """The values, with any infinite one, as p = 0 gives, moved to just past the others."""
     known = values[np.isfinite(values)]
     return np.clip(values, known.min(initial=0) * 1.05 or -1, known.max(initial=0) * 1.05 or 1)
 
@@ -173,13 +166,13 @@ def shortened(label: str, most: int = 28) -> str:
 
 @cache
 def text_width(text: str, size: float, weight: str = "normal") -> float:
-    """In points."""
+    """The width of a text as it would be drawn, in points."""
     font = FontProperties(family=[FULL_FONT], size=size, weight=weight)
     return text_to_path.get_text_width_height_descent(drawable(text), font, ismath=False)[0]
 
 
 @cache
-def font_families() -> list[str]:
+def _font_families() -> list[str]:
     """A copy of the font with the common letters alone, and then the whole font for any others.
 
     Each PDF embeds the letters that it uses, and picking them out of the whole font takes as long

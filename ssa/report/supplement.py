@@ -13,7 +13,6 @@ import ssa
 from ssa.analysis.result import Result
 from ssa.atomic import replacing
 from ssa.report import answer, tables
-from ssa.report.answer import list_words, ways
 from ssa.report.design_words import direction_text, over_what
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
@@ -31,15 +30,14 @@ _SOME_SETS = (
 
 
 def write_supplement(findings: Findings, path: Path) -> None:
-    """Each cell is written as text, a number or a truth value, so no name is reinterpreted."""
+    """Write the workbook. Each cell has its type, so that Excel reinterprets no name."""
     sheets = {
         "Discoveries": tables.discoveries_table(findings),
         "Tested genes": tables.tested_table(findings),
     }
     about, meanings = _about(findings), _group_columns(findings) | _gene_columns(findings)
-    explained = [
-        ("Discoveries; Tested genes", c, meanings[c]) for c in sheets["Discoveries"].columns
-    ]
+    columns = sheets["Discoveries"].columns
+    explained = [("Discoveries; Tested genes", name, meanings[name]) for name in columns]
     if findings.enrichment:
         sheets["Enrichment"] = sets = enrichment_table(findings.enrichment, findings.results)
         if len(sets) > _MOST_SETS:
@@ -52,9 +50,8 @@ def write_supplement(findings: Findings, path: Path) -> None:
         "About": pd.DataFrame(about, columns=["topic", "text"]),
     }
     with replacing(path) as scratch, TemporaryDirectory() as folder, scratch.open("wb") as file:
-        book = xlsxwriter.Workbook(
-            file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
-        )
+        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        book = xlsxwriter.Workbook(file, options)
         # With a fixed date, the same results give the same bytes.
         book.set_properties({"title": findings.plan.name, "created": datetime(2000, 1, 1)})
         for name, table in (sheets | prose).items():
@@ -128,7 +125,7 @@ def _group_columns(findings: Findings) -> dict[str, str]:
 def _gene_columns(findings: Findings) -> dict[str, str]:
     """The meaning of every column that a table of genes may have."""
     plan, results = findings.plan, list(findings.results.values())
-    words = ways(len(plan.assays), plan.method)
+    words = answer.ways(len(plan.assays), plan.method)
     meanings = {
         "gene_id": "The gene's ID.",
         "symbol": "Its symbol, or its ID where none is known.",
@@ -174,7 +171,7 @@ def _assay_columns(result: Result, name: str) -> dict[str, str]:
 
 
 def _set_columns(findings: Findings) -> dict[str, str]:
-    lists = list_words(next(iter(findings.results.values())))
+    lists = answer.list_words(next(iter(findings.results.values())))
     return {
         "gene_set": "The set's name.",
         "direction": f"The list: all the discoveries, those {lists['up']}, or {lists['down']}.",

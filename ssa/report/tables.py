@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.checks.sample_checks import SampleChecks
 from ssa.genes.namings import annotated_symbols
@@ -25,24 +24,20 @@ def statistics_table(scores: Scores, annotation: Annotation | None) -> pd.DataFr
     return table.assign(symbol=table["symbol"].where(table["symbol"] != "", listed))
 
 
-def genes_table(group: Group, result: Result) -> pd.DataFrame:
-    """A group's genes.tsv."""
-    return _labelled(group, result.genes)
-
-
-def _labelled(group: Group, genes: pd.DataFrame) -> pd.DataFrame:
-    """With the digits that its file keeps, so that the workbook and Python agree with that."""
+def genes_table(group: Group, genes: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a group's genes.tsv, rounded as in that file, so that every output agrees."""
     return rounded(genes.assign(**group.labels)[[*group.labels, *genes.columns]])
 
 
 def discoveries_table(findings: Findings) -> pd.DataFrame:
     results = findings.results.items()
-    return _stacked([_labelled(group, result.discoveries) for group, result in results])
+    return _stacked([genes_table(group, result.discoveries) for group, result in results])
 
 
 def tested_table(findings: Findings) -> pd.DataFrame:
     """Every group's genes.tsv, one after another."""
-    return _stacked([genes_table(group, result) for group, result in findings.results.items()])
+    results = findings.results.items()
+    return _stacked([genes_table(group, result.genes) for group, result in results])
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -59,13 +54,13 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     columns += ["shuffle_check", *shuffles, "note", "expected_false"]
     lists = [*(f"{name}_significant" for name in plan.assays), "significant_in_all"]
     columns += [*(f"{name}_null" for name in plan.assays), *lists]
-    whole = counts + shuffles + lists
+    integers = counts + shuffles + lists
     if any(result.loci is not None for result in findings.results.values()):
         columns.append("separate_loci")
-        whole.append("separate_loci")
+        integers.append("separate_loci")
     columns += [f"{name}_unit" for name in plan.assays]
     rows = [group.labels | _summary_row(findings, group) for group in findings.study.groups]
-    types = dict.fromkeys(whole, "Int64") | {"expected_false": "float"}
+    types = dict.fromkeys(integers, "Int64") | {"expected_false": "float"}
     return pd.DataFrame(rows, columns=columns).astype(types)
 
 
@@ -114,17 +109,17 @@ def _library_rows(samples: SampleChecks) -> Iterator[dict[str, Any]]:
 
 def shared_genes(findings: Findings) -> pd.DataFrame:
     """A row for each gene that any group discovered, the most widely found first."""
-    keyed = {}
+    by_group = {}
     for group, result in findings.results.items():
         names = pd.Index(list(map(unversioned, result.genes["gene_id"])), dtype=str)
-        keyed[group.key] = result.genes.set_index(names)
-    found = pd.concat([genes[genes["discovered"]] for genes in keyed.values()])
-    found = found.sort_values("q_value", kind="stable")
-    table = found.loc[~found.index.duplicated(), ["gene_id", "symbol"]]
-    columns = {"times_found": found.index.value_counts()}
-    for name, genes in keyed.items():
-        results = genes["direction"].where(genes["discovered"], "not found")
-        columns[f"{name}_result"] = results.reindex(table.index, fill_value="not tested")
+        by_group[group.key] = result.genes.set_index(names)
+    discoveries = pd.concat([genes[genes["discovered"]] for genes in by_group.values()])
+    discoveries = discoveries.sort_values("q_value", kind="stable")
+    table = discoveries.loc[~discoveries.index.duplicated(), ["gene_id", "symbol"]]
+    columns = {"times_found": discoveries.index.value_counts()}
+    for name, genes in by_group.items():
+        outcomes = genes["direction"].where(genes["discovered"], "not found")
+        columns[f"{name}_result"] = outcomes.reindex(table.index, fill_value="not tested")
         columns[f"{name}_q_value"] = genes["q_value"]
     table = table.join(pd.DataFrame(columns, table.index))
     return table.sort_values("times_found", ascending=False, kind="stable")
@@ -132,6 +127,6 @@ def shared_genes(findings: Findings) -> pd.DataFrame:
 
 def found_in(findings: Findings) -> NDArray[np.bool_]:
     """For each gene that any group discovered, whether each group did."""
-    found = [result.discoveries["gene_id"].map(unversioned) for result in findings.results.values()]
-    genes = pd.concat(found).drop_duplicates()
-    return np.column_stack([genes.isin(ids) for ids in found])
+    lists = [result.discoveries["gene_id"].map(unversioned) for result in findings.results.values()]
+    genes = pd.concat(lists).drop_duplicates()
+    return np.column_stack([genes.isin(ids) for ids in lists])

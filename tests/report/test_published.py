@@ -17,6 +17,10 @@ from ssa.tables.statistics import ResultTable
 METHOD = Method(0.1, "product")
 
 
+def filled_cells(table):
+    return [row.dropna().tolist() for _, row in table.iterrows()]
+
+
 def test_published_genes_are_ranked_with_and_without_normalisation():
     n = 400
     names = [f"Sim{i}" for i in range(n)]
@@ -30,9 +34,7 @@ def test_published_genes_are_ranked_with_and_without_normalisation():
     rows, chip = {}, replace(chip, model=LogRatio(0.5, 20, "median"))
     for label, tables in normalizations({"rna": rna, "chip": chip}, METHOD).items():
         genes = ranked_genes(tables, METHOD)
-        rows[label] = [
-            list(row.values())[:4] for row in against_published(genes, ["SIM0", "Gone"], tables)
-        ]
+        rows[label] = filled_cells(against_published(genes, ["SIM0", "Gone"], tables).iloc[:, :4])
     assert rows == {
         "without": [["SIM0", "not found", 1, n], ["Gone", "not tested"], ["Sim1", "new", 2, 1]],
         "with": [["SIM0", "found", 1, 2], ["Gone", "not tested"], ["Sim1", "new", 2, 1]],
@@ -55,7 +57,7 @@ def test_each_gene_has_its_standing_under_the_calibrated_bound():
     genes["discovered"] = genes["q_value"] < 0.1
     calibrated = genes[::-1].assign(q_value=[0.7, 0.02], discovered=[False, True])
     rows = against_published(genes, ["a", "C"], [], calibrated)
-    assert [list(row.values()) for row in rows] == [
+    assert filled_cells(rows) == [
         ["a", "not found", 0.9, "found", 0.02],
         ["C", "not tested", "not tested"],
         ["B", "new", 0.01, "not found", 0.7],
