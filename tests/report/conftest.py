@@ -1,6 +1,8 @@
 import warnings
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import ssa
@@ -18,12 +20,19 @@ def in_memory(config):
         return ssa.run(config)
 
 
+def write_quickly(result, folder):
+    """Its PNGs have a ninth of the pixels. The workflow's studies keep the full resolution."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ssa.report.style._DPI", 100)
+        result.write(folder)
+
+
 def written(run_once, name, write_study):
     """The results of a study that is analysed in memory, where the workflow would put them."""
 
     def analyse(folder):
         config = Path(write_study(folder))
-        in_memory(config).write(config.parent / "results/study")
+        write_quickly(in_memory(config), config.parent / "results/study")
         return ""
 
     return next(run_once(name, analyse).glob("**/results/study"))
@@ -45,8 +54,26 @@ def doses_result(tmp_path_factory):
 @pytest.fixture(scope="session")
 def doses(doses_result, tmp_path_factory):
     folder = tmp_path_factory.mktemp("doses_results")
-    doses_result.write(folder)
+    write_quickly(doses_result, folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def ratio_result():
+    """RNA, and a mark whose effects are natural log ratios. Five genes rise, and five fall."""
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"sample": list("abcdefgh"), "condition": ["treated", "control"] * 4})
+    changes = np.outer(np.repeat([2, -2, 0], [5, 5, 390]), sheet["condition"] == "treated")
+    genes = pd.Index([f"Sim{k}" for k in range(400)], name="gene")
+    assays = {
+        "rna": {"kind": "expression"},
+        "h3k27ac": {"kind": "windows", "statistic": "log_ratio"},
+    }
+    for assay in assays.values():
+        counts = rng.negative_binomial(100, 100 / (100 + 300 * 2.0**changes))
+        assay["counts"] = pd.DataFrame(counts, genes, sheet["sample"])
+    samples = pd.concat([sheet.assign(assay=name) for name in assays], ignore_index=True)
+    return in_memory({"samples": samples, "assays": assays, "bound": "product"})
 
 
 @pytest.fixture(scope="session")

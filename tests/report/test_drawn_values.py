@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from ssa.analysis.result import Result
 from ssa.output import read_tsv
-from ssa.report import gene_figures, gene_table, sharing_figure
+from ssa.report import gene_table, sharing_figure
 from ssa.report.scatter import name_points
 from ssa.report.style import figure, save_figure, settle
 from tests.wiring.peak_study import ATAC
@@ -29,10 +28,9 @@ def assert_readable(drawing, texts):
     assert all(drawing.bbox.contains(*corner) for box in boxes for corner in box.corners())
 
 
-def test_the_scatter_has_signed_log2_effects_under_the_right_names(example):
-    result = Result.load(example / "results/example/work/results/hypothalamus-30.pickle")
-    (axes,) = gene_figures.draw_effects(result, "").axes
-    genes = result.genes.set_index("symbol")
+def test_the_scatter_has_signed_log2_effects_under_the_right_names(ratio_result):
+    (axes,) = ratio_result.figure("effects").axes
+    genes = ratio_result.genes().set_index("symbol")
     assert set(named_points(axes)) == set(genes.index[genes["discovered"]])
     for name, point in named_points(axes).items():
         rna, ratio = genes.loc[name, ["rna_effect", "h3k27ac_effect"]]

@@ -100,7 +100,7 @@ def test_several_groups_answer_counts_each_gene_once(doses):
     found, sentences = read_tsv(doses / "discoveries.tsv"), " ".join(sentences.split())
     assert mentions(sentences, "low and high with none", "in rna and atac,")
     assert f", {found['gene_id'].nunique()} genes respond" in sentences
-    assert f"That is {len(found)} discoveries in 2 contrasts" in sentences
+    assert mentions(sentences, f" {len(found)} discoveries", "in 2 contrasts")
     best = found.groupby("contrast", sort=False)["symbol"].first()
     assert table.splitlines()[3].split() == best.tolist()
 
@@ -158,7 +158,7 @@ def test_no_figure_draws_a_box_and_each_says_if_its_fdr_is_unchecked():
     given["assays"]["蛋白"] = given["assays"].pop("protein")
     given["samples"]["assay"] = given["samples"]["assay"].replace("protein", "蛋白")
     result = ssa.run(given | {"baseline": {}, "gene_sets": {"集": design_study.SHARED}})
-    assert "font lacks letters of 蛋白, 研究" in result.warnings[-2]
+    assert mentions(result.warnings[-2], "figures' font", "of 蛋白, 研究", "use Latin")
     for name in (
         "effects",
         "heatmap",

@@ -52,9 +52,10 @@ def test_names_stay_text_and_the_workbook_says_how_far_to_trust_it(awkward):
     assert "partly checked" in about["Can it be trusted?"]
 
 
-def test_every_column_is_explained_in_the_study_s_own_terms(days, two_of_three, example):
+def test_every_column_is_explained_in_the_study_s_terms(days, two_of_three, ratio_result, tmp_path):
+    write_supplement(ratio_result._findings, tmp_path / "results.xlsx")
     meanings = {}
-    for results in (days, two_of_three, example / "results/example"):
+    for results in (days, two_of_three, tmp_path):
         sheets = pd.read_excel(results / "results.xlsx", sheet_name=None, nrows=100)
         columns = [*sheets["Tested genes"], *sheets.get("Enrichment", [])]
         assert sheets["Columns"]["column"].tolist() == columns
