@@ -1,18 +1,13 @@
 """The simulations' figures: FDR beside power, and the paper's Figure 1."""
 
-from itertools import cycle, islice
-from pathlib import Path
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ssa.atomic import replacing
-from ssa.fdr import Region, rectangles
-from ssa.output import write_tsv
-from ssa.simulation.models import normal
-from ssa.simulation.replication import MARGIN, read_pooled
-from ssa.simulation.setting import Setting
+from ssa.fdr import Region
+from ssa.simulation.replication import MARGIN
 
 # Okabe and Ito's colours, and a marker each, so that no method is told apart by colour alone.
 STYLES = {
@@ -31,13 +26,12 @@ STYLES = {
 LINES = [("#0072B2", "-", 3.5), ("#D55E00", "--", 2.2), ("#000000", ":", 1.6), ("#009E73", "-.", 1)]
 
 
-def draw_simulated_study(table: str, title: str, alpha: float, figure: str) -> None:
-    """Draw each method's FDR beside its power, from the table that `write_study` wrote."""
-    study = read_pooled(table)
+def draw_study(study: pd.DataFrame, title: str, alpha: float) -> Figure:
+    """Draw each method's FDR beside its power, from the table that `read_pooled` gives."""
     settings, methods = study["setting"].unique(), study["method"].unique()
     height = 1.7 + len(settings) * (0.14 + 0.07 * len(methods))
-    drawing = Figure(figsize=(9.5, height), layout="constrained")
-    errors, power = drawing.subplots(1, 2, sharey=True)
+    figure = Figure(figsize=(9.5, height), layout="constrained")
+    errors, power = figure.subplots(1, 2, sharey=True)
 
     for m, method in enumerate(methods):
         rows = study[study["method"] == method]
@@ -65,44 +59,15 @@ def draw_simulated_study(table: str, title: str, alpha: float, figure: str) -> N
             axes.axhspan(band - 0.5, band + 0.5, color="0.95", zorder=0)
         axes.tick_params(axis="y", length=0)
 
-    drawing.suptitle(f"{title} (simulated, {study['replications'].max():,} replications)")
-    drawing.legend(loc="outside lower center", ncols=4, frameon=False)
-    _save(drawing, figure)
+    figure.suptitle(f"{title} (simulated, {study['replications'].max():,} replications)")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    return figure
 
 
-def _save(figure: Figure, path: str | Path) -> None:
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format="png", dpi=100)
-
-
-def write_regions(
-    table: str,
-    figure: str,
-    *,
-    features: int,
-    signals: int,
-    replications: int,
-    alpha: float,
-    seed: int,
-) -> None:
-    """Count the regions in each replication, and draw the first one that has the most."""
-    # A mean of 3 makes the squares noncentral chi-squared with parameter 9.
-    counts = dict.fromkeys(["AB", "A", "B"], signals)
-    setting = Setting(features=features, signals=counts, mean=3, mean_sd=0)
-    samples = normal(setting, setting.generator(seed, 1), np.empty(0))
-    tables = [sample.statistics for sample in islice(samples, replications)]
-    answers = [rectangles(values[:, 0], values[:, 1], alpha) for values in tables]
-
-    numbers = [len(regions) for regions in answers]
-    tally = pd.Series(numbers, name="regions").value_counts().sort_index()
-    write_tsv(tally.reset_index(name="replications"), table)
-    shown = np.argmax(numbers)
-    _save(_drawn(tables[shown], setting.simultaneous(), answers[shown], alpha), figure)
-
-
-def _drawn(
+def draw_regions(
     statistics: np.ndarray, simultaneous: np.ndarray, regions: list[Region], alpha: float
 ) -> Figure:
+    """The paper's Figure 1: one replication's statistics, and the regions that reject the most."""
     figure = Figure(figsize=(6, 6), layout="constrained")
     axes = figure.subplots()
     axes.plot(*statistics[~simultaneous].T, "o", ms=4, mfc="none", mec="0.5", label="Other feature")

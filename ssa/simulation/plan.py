@@ -85,7 +85,7 @@ class Simulations:
     matrices: dict[str, list[str]]
     """The expression matrix, for each study that reads one."""
     regions: dict[str, Any]
-    """Keyword arguments of `charts.write_regions`."""
+    """The keys of `_Regions`, with alpha, the seed and the replications."""
     alpha: float
 
 

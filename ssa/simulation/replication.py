@@ -1,7 +1,6 @@
 """Running a study, with every method on the same replications, and pooling the results."""
 
-import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,14 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssa.atomic import write_text
 from ssa.fdr import discover, rectangles
 from ssa.fdr.arguments import RANK_BOUNDS
 from ssa.simulation.comparators import gpa, overlap, radjust, repfdr
-from ssa.simulation.models import MODELS, Sample, expression_rows, genes_needed
+from ssa.simulation.models import MODELS, Sample
 from ssa.simulation.setting import Setting
-
-log = logging.getLogger(__name__)
 
 _COMPARATORS = {"gpa", "repfdr", "radjust", "radjust_adaptive"}
 NEED_P_VALUES = _COMPARATORS | {"true_p", "overlap"}
@@ -33,18 +29,6 @@ class Study(NamedTuple):
     replications: int
     alpha: float
     seed: int
-
-
-def write_study(study: Study, matrix: Sequence[str], path: str | Path) -> None:
-    """Write a row for each setting, draw and method. `matrix` may hold a file of expression."""
-    settings = [Setting(**keys) for keys in study.settings]
-    expression = expression_rows(matrix, study.seed, max(map(genes_needed, settings)))
-    rows: list[dict[str, Any]] = []
-    for setting in settings:
-        log.info("Simulating %s", setting.name)
-        for draw in range(1, study.draws + 1):
-            rows += replicate(study, setting, draw, expression)
-    write_text(path, pd.DataFrame(rows).to_csv(sep="\t", index=False, float_format="%.6g"))
 
 
 def replicate(
@@ -115,38 +99,3 @@ def read_pooled(path: str | Path) -> pd.DataFrame:
         most_true=("true_discoveries", "max"),
     )
     return pooled.reset_index()
-
-
-def summarise_simulations(
-    tables: Sequence[str], titles: Mapping[str, str], alpha: float, tsv: str, markdown: str
-) -> None:
-    """Gather the studies' tables, which come in the order of `titles`."""
-    studies = {name: read_pooled(path) for name, path in zip(titles, tables, strict=True)}
-    lines = [
-        "# Simulated results",
-        "",
-        "Each cell has the mean number of true discoveries, its range over draws of the means in",
-        "brackets, and the FDR with its standard error. An FDR in bold is above the nominal",
-        f"{alpha:g} by more than {MARGIN} standard errors.",
-    ]
-    for name, study in studies.items():
-        study["above_alpha"] = study["fdr"] - MARGIN * study["fdr_se"] > alpha
-        methods = study["method"].unique()
-        lines += ["", f"## {titles[name]}", "", f"| setting | {' | '.join(methods)} |"]
-        lines.append("|---" * (1 + len(methods)) + "|")
-        for setting, rows in study.groupby("setting", sort=False):
-            lines.append(f"| {setting} | {' | '.join(map(_cell, rows.itertuples()))} |")
-    write_text(markdown, "\n".join(lines) + "\n")
-
-    everything = pd.concat(studies, names=["study"]).reset_index("study")
-    everything["above_alpha"] = everything["above_alpha"].map({True: "true", False: "false"})
-    write_text(tsv, everything.to_csv(sep="\t", index=False, float_format="%.6g"))
-
-
-def _cell(row: Any) -> str:
-    fdr = f"{row.fdr:.3f} ± {row.fdr_se:.3f}"
-    fdr = f"**{fdr}**" if row.above_alpha else fdr
-    if not row.simultaneous:
-        return f"FDR {fdr}"
-    spread = f" [{row.least_true:.1f}, {row.most_true:.1f}]" if row.draws > 1 else ""
-    return f"{row.true_discoveries:.1f}{spread}, FDR {fdr}"

@@ -2,14 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssa.simulation.replication import (
-    Study,
-    read_pooled,
-    replicate,
-    summarise_simulations,
-    write_study,
-)
+from ssa.simulation.replication import Study, read_pooled, replicate
 from ssa.simulation.setting import Setting
+from ssa.steps.simulations import simulate_study, summarise_simulations
 
 
 def measured(methods, replications, **keys):
@@ -52,7 +47,7 @@ def test_a_settings_results_depend_on_the_seed_and_not_on_its_neighbours(tmp_pat
         settings = [{"features": 500, "signals": {"AB": count}} for count in signals]
         path = tmp_path / "study.tsv"
         keys = {"draws": 2, "replications": 30, "alpha": 0.2, "seed": seed}
-        write_study(Study(settings, methods, **keys), [], path)
+        simulate_study([], keys | {"settings": settings, "methods": methods}, path)
         return path.read_text().splitlines()[-1]
 
     alone = last_row([20], ["product"], 1)
