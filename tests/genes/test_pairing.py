@@ -190,8 +190,8 @@ def test_names_made_unique_are_repeats(mark):
 
     statistics, warnings = joined({"gene": SYMBOLS}, table(3))
     assert all_right(statistics, N - 3 if mark == "-" else N - 6)  # as real symbols may have
-    assert ("3 genes have several rows" in warnings) == (mark != "-")
-    with pytest.raises(InputError, match="30 genes have several rows"):
+    assert mentions(warnings, "3 genes", "several rows", "features") == (mark != "-")
+    with pytest.raises(InputError, match=naming("t0", "30 genes", "several rows", "features")):
         joined(table(30), table(30))
 
 

@@ -7,7 +7,7 @@ import pytest
 from ssa.errors import InputError
 from ssa.genes.joining import Joiner
 from ssa.messages import collected
-from tests.messages import mentions
+from tests.messages import mentions, naming
 
 
 def table(numbers, names="symbols"):
@@ -46,7 +46,9 @@ def test_one_table_can_link_two_that_share_no_names():
 
 
 def test_a_table_that_matches_no_other_is_refused():
-    with pytest.raises(InputError, match=r"Only 0 of 50 genes are in both: .*c\.tsv has ENSSIMG"):
+    with pytest.raises(
+        InputError, match=naming("0 of 50", "both", "c.tsv has ENSSIMG", "one kind")
+    ):
         joined(a=table(range(50)), b=table(range(50)), c=table(range(50), "ids"))
 
 

@@ -240,7 +240,7 @@ def test_a_bad_place_is_named(write, old, new, message):
 def test_stacked_comparisons_are_not_taken_for_more_peaks(write):
     header, row = RESULT_LAYOUTS["DESeq2"]
     path = write("peaks.csv", text(header, row) + text("", row.replace("{p}", "0.5")))
-    with pytest.raises(InputError, match="3 peaks have several rows"):
+    with pytest.raises(InputError, match=naming("peaks.csv", "3 peaks", "several rows", "one row")):
         read_statistics(read_peaks(results_table(path)).table)
 
 
