@@ -42,7 +42,10 @@ class Null(ABC):
     allows_for_unequal_samples = False  # if not, its draws or p-values are widened to do so
 
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        """The draws of each of a group's assays that has samples."""
+        """The draws of each of a group's assays that has samples.
+
+        Models test a draw's `tested_columns`, but one that `pools` goes by its `treated` samples.
+        """
         return dict.fromkeys(designs, Draws())
 
     def model(self, usual: Model, hidden_factors: bool | None) -> Model:
