@@ -120,17 +120,17 @@ def _components(logs: Floats, design: Design) -> tuple[Floats, Floats]:
 def check_influence(discoveries: Mapping[str, Noise]) -> list[Doubt]:
     """Warn if much of a list rests on one sample. `discoveries` has its rows, by assay."""
     assays: dict[str, list[str]] = {}
-    counts: dict[str, int] = {}
+    counts: dict[str, tuple[int, int]] = {}  # the genes that rest on a sample, and those listed
     for name, noise in discoveries.items():
         listed = len(noise.logs)
         resting = np.sum(_effects_without_each(noise) < _LEFT, axis=0)
         if resting.max() >= max(_FEWEST_GENES, _LEAST_SHARE * listed):
             sample = noise.design.samples[resting.argmax()]
             assays.setdefault(sample, []).append(name)
-            counts[sample] = max(counts.get(sample, 0), int(resting.max()))
-    for sample, names in assays.items():
+            counts[sample] = max(counts.get(sample, (0, 0)), (int(resting.max()), listed))
+    for sample, (lost, listed) in counts.items():
         log.warning(
-            f"Sample {sample} is an outlier in {listing(names)}: without it, {counts[sample]:,} of "
+            f"Sample {sample} is an outlier in {listing(assays[sample])}: without it, {lost:,} of "
             f"the {listed:,} genes found lose most of their effect. Leave the sample out, and run "
             "again."
         )
