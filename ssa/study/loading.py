@@ -41,7 +41,7 @@ from ssa.tables.row_names import unit_of
 from ssa.tables.shapes import with_samples_as_columns
 from ssa.tables.statistics import ResultTable, read_statistics, results_table
 from ssa.tables.table import Readable, Table
-from ssa.tables.tool_tables import without_protein_decoys
+from ssa.tables.tool_tables import check_olink_names, without_protein_decoys
 from ssa.tables.values import read_values, values_table
 
 log = logging.getLogger(__name__)
@@ -94,6 +94,8 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
     for file, in_file in _by_file(sources).items():
         samples = [source.sample for source in in_file]
         table = _keyed(values_table(in_file[0].table, [*headers, *context.others]), context)
+        if context.assay.features in ("", samples[0].file):
+            check_olink_names(table)
         if table.key is None and (sites := keyed_by_site(table)):
             table, unit = sites[0], sites[0].unit
             places |= sites[1]

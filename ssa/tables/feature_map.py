@@ -17,7 +17,7 @@ from ssa.genome.spellings import unversioned
 from ssa.stops import stop
 from ssa.tables import gene_columns
 from ssa.tables.genes import NAME_HEADERS
-from ssa.tables.layouts import LAYOUTS, tool_names
+from ssa.tables.layouts import LAYOUTS, columns_headed, tool_names
 from ssa.tables.places import site_names, with_place_names
 from ssa.tables.result_roles import has_p_values
 from ssa.tables.roles import GeneColumn, Kind, could_be_ids, filled
@@ -77,6 +77,10 @@ class FeatureMap:
             return None
         # The rows' own IDs are all different, which their genes aren't.
         key = max((i for i in columns if 2 * matches[i][1] >= most), key=distinct.__getitem__)
+        # Where a group is looked up by its members, MaxQuant's minor ones may be other genes'.
+        for majority in set(columns_headed(table, ["Majority protein IDs"])) & set(columns):
+            if matches[key][1] < 1 and matches[key][1] <= matches[majority][1]:
+                key = majority
         names = table.column(key)
         if distinct[key] < len(names):
             numbered = _with_copies_numbered(table, key)

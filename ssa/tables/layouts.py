@@ -71,8 +71,6 @@ LAYOUTS = [
     ),
     # Before MaxQuant, since its `Protein.Ids` lists whatever a precursor could be from.
     Layout("DIA-NN", marks=("Protein.Group",), names="Protein.Group", values=("PG.MaxLFQ",)),
-    # The other `Protein IDs` have under half of the peptides, and may be other genes'.
-    Layout("MaxQuant's groups", marks=("Majority protein IDs",), names="Majority protein IDs"),
     Layout(
         "MaxQuant",
         marks=("Protein IDs",),

@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssa.errors import InputError
+from ssa.entrance import setting
+from ssa.errors import InputError, listing
+from ssa.stops import stop
 from ssa.tables.layouts import LAYOUTS, SITE, TAGS, columns_headed, layouts_of, tool_names
 from ssa.tables.numbers import whole_number
 from ssa.tables.row_names import unit_of
@@ -19,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _BRACED = re.compile("{(.+?)}")
 _PART = r"___\d"  # MaxQuant's TMT sites have a column for peptides with 1, 2 and 3 modifications
+_FEW_HYPHENS = 0.15  # of the names; of genes' symbols, hardly any but HLA's have one
 
 
 def made_plain(table: Table, samples: Sequence[str]) -> Table:
@@ -94,6 +97,24 @@ def with_site_names(table: Table) -> Table:
             parts = ([whole_number(cell) or cell for cell in table.column(i)] for i in columns)
             return table.with_column(SITE, map(_BRACED.sub("{}", layout.names).format, *parts))
     return table
+
+
+def check_olink_names(table: Table) -> None:
+    """Stop if Olink's assays, which are to name the genes, go by their proteins' common names."""
+    if not columns_headed(table, ["OlinkID"]):
+        return
+    for column in columns_headed(table, ["Assay"]):
+        names = dict.fromkeys(table.column(column))
+        unlike_symbols = [name for name in names if re.search("[- ]", name)]
+        if len(unlike_symbols) > _FEW_HYPHENS * len(names):
+            stop(
+                "gene_names",
+                f"{table}: its column 'Assay' has names that aren't genes' symbols "
+                f"({listing(unlike_symbols, 3)}). Those proteins would be lost, and one such as TF "
+                "would be taken for another gene.",
+                f"Give UniProt's export of its proteins as {setting('features')}, and set "
+                f"{setting('gene_column', 'UniProt')}.",
+            )
 
 
 def without_decoys(table: Table, key: int) -> Table:

@@ -73,6 +73,24 @@ def test_a_vendors_tables(name, tested):
     assert (len(genes), set(genes.loc[genes["discovered"], "gene_id"])) == (tested, true)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("features", ["", "    features: npx.csv\n"], ids=["alone", "its own map"])
+def test_olinks_common_names_stop_the_run_until_uniprot_names_the_genes(case, features):
+    folder = case("olink-long-table")
+    config, table = (folder / "config.yaml").read_text(), pd.read_csv(folder / "npx.csv", sep=";")
+    uniprot = table[["UniProt", "Assay"]].drop_duplicates()
+    uniprot.to_csv(folder / "uniprot.csv", header=["Entry", "Gene Names"], index=False)
+    table["Assay"] = table["Assay"].str.replace("GX1", "GX-1")
+    table.to_csv(folder / "npx.csv", sep=";", index=False)
+    (folder / "config.yaml").write_text(config + features)
+    with pytest.raises(ssa.InputError, match=naming("npx.csv", "GX-1A", "`gene_column: UniProt`")):
+        ssa.run(folder)
+    remedy = "    features: uniprot.csv\n    gene_column: UniProt\n"
+    (folder / "config.yaml").write_text(config + remedy)
+    true = set((folder / "true_genes.txt").read_text().split())
+    assert set(ssa.run(folder).discoveries["gene_id"]) == true
+
+
 def test_homers_genes_are_not_read_as_peaks(case, command):
     case("homer-genes-read-as-peaks")
     genes = command("discover", "rna.txt", "atac.tsv", "--genes", "genes.gtf", "--bound=calibrated")

@@ -30,12 +30,6 @@ Q90002 | Simb | 3 | 9 | 4 | 5 | NaN | 40.5 |  |  |  | 2
 Q90007 | Simx | 3 | 9 | 4 | 5 | 7 | 7 | + |  |  | 3
 REV__Q90008 |  | 3 | 9 | 4 | 5 | 7 | 7 |  | + |  | 4""",
     ),
-    "MaxQuant's minor proteins": (
-        PROTEINS,
-        """Protein IDs | Majority protein IDs | Gene names | Intensity ko_1 | Intensity wt_1
-Q90001;Q90009 | Q90001 | Sima | 1500 | 2500
-Q90002 | Q90002 | Simb | NaN | 40.5""",
-    ),
     "MaxQuant through R": (
         PROTEINS,
         """Protein.IDs | Gene.names | LFQ.intensity.wt_1 | LFQ.intensity.ko_1 \
@@ -461,6 +455,17 @@ def test_olinks_assays_can_get_their_genes_from_uniprot(saved, write):
     table = genes.keyed(values_table(saved(OWN_GENES["Olink"][1]), SAMPLES))
     rows = read_values(table, SAMPLES).values.index.tolist()
     assert links(genes.of_rows(rows, "it")) == [["Q90001", "Simx"], ["Q90002", "Sima"]]
+
+
+def test_maxquants_minor_proteins_lead_to_no_gene(saved, write):
+    path = saved(
+        "Protein IDs | Majority protein IDs | Gene names | Intensity ko_1 | Intensity wt_1\n"
+        "Q90001;Q90009 | Q90001 | Sima | 1500 | 2500\nQ90002 | Q90002 | Simb | 7 | 40.5"
+    )
+    uniprot = write("up.csv", "Entry,Gene Names\nQ90001,Sima\nQ90002,Simb\nQ90009,Simx\n")
+    for genes, first in [(FeatureMap(uniprot), "Q90001"), (FeatureMap(path), "Q90001;Q90009")]:
+        rows = read_values(genes.keyed(values_table(path, SAMPLES)), SAMPLES).values.index.tolist()
+        assert links(genes.of_rows(rows, "it")) == [[first, "Sima"], ["Q90002", "Simb"]]
 
 
 def test_uniprots_first_name_is_the_gene_even_in_lower_case(saved):

@@ -214,7 +214,8 @@ def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp
         read_json(results / "provenance.json")["versions"]
     )
 
-    # Swapping two labels in the sheet refits that group, and fetches and aligns nothing.
+    # Swapping two labels in the sheet changes that group alone, and no reads are touched.
+    before = {file: file.read_bytes() for file in results.glob("groups/*/genes.tsv")}
     sheet = results / "samples.tsv"
     lines = sheet.read_text().splitlines(keepends=True)
     other = next(i for i, line in enumerate(lines) if "A_30_CK1\t" in line)
@@ -226,8 +227,8 @@ def test_the_planted_genes_are_recovered_from_the_accession(archive, config, tmp
     archive.requests.clear()
     printed = call(*command, cwd=folder, env=environment)
     assert sheet.read_text() == "".join(lines)
-    assert printed.count("(Rule: analyse_group)") == 1
-    assert "(Rule: align_with" not in printed
+    assert sum(file.read_bytes() != table for file, table in before.items()) == 1
+    assert not re.search(r"\(Rule: (align_with|count_)", printed)
     assert not archive.asked("/files/")
 
 
