@@ -131,7 +131,7 @@ EDITS = {
         "ssa/plan/assay.py", "[self.treated[contrast]]", "[self.treated[0]]",
         "tests/wiring/test_contrasts.py"),
     "a gene shown with another's counts": (
-        "ssa/analysis/result.py", "self.rows[assay][:most]", ":most",
+        "ssa/analysis/result.py", "self.rows[assay][:most]", "np.sort(self.rows[assay][:most])",
         "tests/report/test_drawn_values.py"),
     "a natural log shown as log2": (
         "ssa/models/log_ratio.py", "math.log2(math.e)", "1.0", "tests/report/test_drawn_values.py"),
@@ -175,8 +175,7 @@ EDITS = {
     "swapped files rerun nothing": (
         "ssa/pipeline/planner.py", "[group, tasks, names,", "[group,", ARCHIVES),
     "a replaced table reruns nothing": (
-        "ssa/pipeline/planner.py", "versions.append(digest_of_content(file))", "pass",
-        "tests/workflow/test_reruns.py"),
+        "ssa/pipeline/planner.py", "versions.append(digest_of_content(file))", "pass", STUDY),
     "the limit on downloads ignored": (
         "workflow/rules/common.smk", "planner.plan.downloads.parallel", "9", ARCHIVES),
     "reference.folder ignored": (

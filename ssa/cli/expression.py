@@ -91,7 +91,8 @@ def _plan(arguments: Namespace, name: str) -> Plan:
     else:
         assay |= {"counts": arguments.counts}
     settings = {key: getattr(arguments, key) for key in _SAME_NAMES}
-    settings |= {"name": name, "assays": {name: assay}, "ignore_columns": arguments.ignore_column}
+    settings |= {"name": "study", "assays": {name: assay}}
+    settings["ignore_columns"] = list(filter(None, arguments.ignore_column))
     settings["baseline"] = {column: level for column, _, level in pairs}
     # Under this bound, and with no shuffles, an assay is tested as edgeR or limma tests it.
     settings |= {"bound": "calibrated", "shuffles": 0}

@@ -22,8 +22,8 @@ from ssa.tables.text import not_coverage
 RUN, ANALYSE, DISCOVER, EXPRESSION = "ssa.run", "ssa.analyse", "ssa discover", "ssa expression"
 PASSED = "The config passed to ssa's workflow"
 
-DATA_COLUMNS = ["file", "fastq_1", "fastq_2", "accession"]
-SHEET_COLUMNS = ["sample", "assay", "condition", "column", "title", *DATA_COLUMNS]
+SHEET_COLUMNS = ["sample", "assay", "condition", "column", "title"]
+SHEET_COLUMNS += ["file", "fastq_1", "fastq_2", "accession"]
 
 # A grouping column stands beside these in the results, and one of the same name would be lost.
 _OUTPUT_COLUMNS = [

@@ -99,7 +99,7 @@ def matching(pattern: str, remedy: str) -> AfterValidator:
 def chosen(name: str, names: Collection[str]) -> str:
     """The name, if it is one of the names."""
     if name not in names:
-        raise ValueError(f"can't be '{name}'. {suggestion(name, names)}")
+        raise ValueError(f"can't be '{public_url(name)}'. {suggestion(name, names)}")
     return name
 
 
@@ -140,7 +140,8 @@ def checked(section: type[S], given: Mapping[str, Any], source: str) -> S:
 
 def _in_words(problem: ErrorDetails, top: type[Section], given: Mapping[str, Any]) -> str:
     *outer, key = (part for part in problem["loc"] if part != "[key]")
-    path = ".".join(map(str, [*outer, key]))
+    is_item = isinstance(key, int) and "[key]" not in problem["loc"]  # of a list
+    path = ".".join(map(str, outer if is_item else [*outer, key]))
     found, details = problem["input"], problem.get("ctx", {})
     if isinstance(found, str):
         found = public_url(found)
@@ -159,16 +160,23 @@ def _in_words(problem: ErrorDetails, top: type[Section], given: Mapping[str, Any
             return f"{setting(path)} {details['error']}"
     for start, requirement in _REQUIREMENTS.items():
         if problem["type"].startswith(start):
-            wrong = "" if "short" in start else f", not {'empty' if found is None else repr(found)}"
+            wrong = "" if "short" in start else f", not {_shown(found)}"
             return f"{setting(path)} must be {requirement.format(**details)}{wrong}."
     return f"{setting(path)}: {problem['msg']}."
+
+
+def _shown(value: Any) -> str:
+    """A list or a section may hold a URL's password, so it is only named."""
+    if isinstance(value, list | Mapping):
+        return "a list" if isinstance(value, list) else "`key: value` lines"
+    return "empty" if value is None else repr(value)
 
 
 def _section_at(keys: Sequence[Any], section: Any, given: Any) -> tuple[type[Section], Any]:
     """The section that these keys lead to, and what was given for it."""
     for key in keys:
         if isinstance(given, Mapping):  # pydantic has made text of any key that is a number
-            given = {str(name): value for name, value in given.items()}
+            given, key = {str(name): value for name, value in given.items()}, str(key)
         given = given[key]
         if get_args(section):  # a list of sections, or a dict of them
             section = get_args(section)[-1]

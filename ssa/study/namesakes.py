@@ -32,12 +32,12 @@ def check_namesakes(samples: Sequence[Sample], assays: Mapping[str, Assay], shee
         )
 
 
-def _disagree(one: Sample, ours: Assay, other: Sample, theirs: Assay) -> bool:
+def _disagree(one: Sample, assay: Assay, other: Sample, other_assay: Assay) -> bool:
     """An assay may have its own names for the conditions, or test another column."""
     if without_zeros(one.condition) == without_zeros(other.condition):
         return False
-    if ours.written_formula or theirs.written_formula:
-        return columns_of([ours.formula.test]) == columns_of([theirs.formula.test])
-    if (one.condition == ours.control) != (other.condition == theirs.control):
+    if assay.written_formula or other_assay.written_formula:
+        return columns_of([assay.formula.test]) == columns_of([other_assay.formula.test])
+    if (one.condition == assay.control) != (other.condition == other_assay.control):
         return True
-    return one.condition != ours.control and ours.treated == theirs.treated
+    return one.condition != assay.control and assay.treated == other_assay.treated

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ssa.errors import listing, nearest, raise_all
 from ssa.messages import muted
-from ssa.plan.checking import DATA_COLUMNS, SHEET_COLUMNS
+from ssa.plan.checking import SHEET_COLUMNS
 from ssa.plan.plan import Plan
 from ssa.tables.table import Readable, fold, read_table
 from ssa.tables.text import too_large
@@ -40,11 +40,7 @@ def sheet_rows(plan: Plan, optional: Sequence[str] = ()) -> list[Row]:
 
 def label_rows(plan: Plan) -> list[Row]:
     """The same, for an entrance that is handed the tables, and needs no `assay` column."""
-    rows = read_sheet(plan.readable(plan.sheet), _columns_needed(plan))
-    return [
-        Row(line, {name: cell for name, cell in cells.items() if name not in DATA_COLUMNS})
-        for line, cells in rows
-    ]
+    return read_sheet(plan.readable(plan.sheet), _columns_needed(plan))
 
 
 def _columns_needed(plan: Plan) -> list[str]:

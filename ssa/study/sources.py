@@ -7,7 +7,7 @@ from pathlib import Path
 from ssa.errors import InputError
 from ssa.paths import is_url, locate, public_url
 from ssa.plan.assay import ALIGNMENT_SUFFIXES, Assay
-from ssa.plan.checking import file_problem
+from ssa.plan.checking import ANALYSE, EXPRESSION, file_problem
 from ssa.plan.plan import Plan
 from ssa.study.samples import Sample
 
@@ -27,6 +27,8 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, plan: Plan) -
             raise InputError(problem)
         return file
 
+    if plan.source in (ANALYSE, EXPRESSION):  # they are handed the tables, and read only labels
+        return sample._replace(file=assay.file)
     given = [column for column in ("file", "fastq_1", "accession") if column in cells]
     if len(given) > 1:
         raise InputError(f"both '{given[0]}' and '{given[1]}' are filled in. Keep one.")

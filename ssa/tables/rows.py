@@ -41,7 +41,7 @@ class Rows:
         lines: Each row's line in the file.
         widths: Its number of cells.
         filled: Its number of cells up to the last one with something in it.
-        hashes: A number that is the same for rows that are the same.
+        hashes: A number that is the same for rows that differ at most by spaces.
         is_comment: Whether it starts with #.
     """
 
@@ -56,7 +56,7 @@ class Rows:
             whole = _without_apostrophes(written)
             text = whole.rstrip()
             first = text.partition(CELL_END)[0].strip()
-            if _TABLE_END.fullmatch(first):
+            if _TABLE_END.fullmatch(text.strip()):
                 break
             if text and not first.startswith((_FENCE, _PERSEUS_NOTE, *_GEO_NOTES)):
                 filled = text.count(CELL_END) + 1
@@ -64,7 +64,8 @@ class Rows:
                 cells += width
                 check_cells(path, cells)
                 size = self._file.write((text + ROW_END).encode())
-                facts.extend((line, size, width, filled, hash(text), first.startswith("#")))
+                content = hash(text.replace(" ", ""))
+                facts.extend((line, size, width, filled, content, first.startswith("#")))
         by_fact = np.array(facts).reshape(-1, 6).T
         self.lines, sizes, self.widths, self.filled, self.hashes, comments = by_fact
         self.is_comment = comments.astype(bool)

@@ -1,6 +1,7 @@
 """The one kind of table that every input becomes, from a file or from Python."""
 
 import operator
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -247,8 +248,11 @@ class Table:
         values = self.file.numbers(in_file) if len(in_file) == len(columns) else None
         if values is not None and self.selected is not None:
             values = values[self.selected]
+        if values is None or not counts:
+            return values
         # Unless some count is written as 1234, one that is written as 1.234 may mean that.
-        return None if values is None or (counts and not (values >= 1000).any()) else values
+        row, k = divmod(int(np.argmax(values >= 1000)), len(indexes))
+        return values if re.match(r"\d{4}", self.cell(row, indexes[k])) else None
 
     def _written_numbers(
         self, columns: Sequence[int], counts: bool, missing: Collection[str]

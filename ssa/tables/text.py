@@ -129,7 +129,8 @@ def _decode(path: File, chunks: Iterator[bytes]) -> Iterator[str]:
 
 
 def _encoding(path: File, chunk: bytes) -> str:
-    is_wide = 10 * chunk[:200].count(0) > len(chunk[:200])
+    has_mark = chunk.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    is_wide = has_mark or 10 * chunk[:200].count(0) > len(chunk[:200])
     if len(chunk) == _CHUNK and not is_wide:  # it may end in the middle of a character
         chunk = chunk.rstrip(_NOT_ASCII)
     choices = _WIDE_ENCODINGS if is_wide else ["utf_8", "cp1252"]

@@ -199,3 +199,12 @@ def test_arabidopsis_on_day_5(data):
     found = result["gene_id"][result["discovered"]]
     assert len(found) > 0.7 * result.attrs["significant_in_all"] > 300
     assert {"AT2G14610", "AT3G57260", "AT1G75040"} <= set(found)
+
+
+def test_a_covariate_may_have_the_name_of_a_column_of_the_workflow_s_sheet():
+    samples = pd.DataFrame({"sample": RNA.columns, "condition": ["treated"] * 3 + ["control"] * 3})
+    tables = []
+    for name in ("accession", "strain"):
+        labelled = samples.assign(**{name: list("xyxyxy")})
+        tables.append(ssa.analyse({"a": RNA, "b": CHIP}, labelled, covariates=[name]))
+    pd.testing.assert_frame_equal(*tables)

@@ -186,3 +186,17 @@ def test_fuzz_config(write, tmp_path):
     configs = list(fuzz(valid.encode(), tmp_path / "fuzzed.yaml", lambda p: load_plan([p]), 100))
     assert configs
     assert all(0 < config.method.alpha < 1 and len(config.assays) > 1 for config in configs)
+
+
+@pytest.mark.parametrize(
+    "overrides", [{"bound": "s3://me:HUSH@b/x"}, {"urls": {"geo": ["https://me:HUSH@b/x"]}}]
+)
+def test_a_refused_value_shows_no_password(load, overrides):
+    with pytest.raises(InputError) as refused:
+        load(VALID, **overrides)
+    assert "HUSH" not in str(refused.value) and next(iter(overrides)) in str(refused.value)
+
+
+def test_an_assay_that_is_named_by_a_number_gets_the_nearest_key(load):
+    with pytest.raises(InputError, match=r"assays\.1\.fil`.*'file'"):
+        load(VALID, assays={1: {"kind": "table", "fil": "a.tsv"}})

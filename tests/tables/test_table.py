@@ -20,6 +20,8 @@ FORMS = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
+    "utf-16 under a title in Cyrillic": (f"# {'Таблица' * 20}\n{CLEAN}").encode("utf-16"),
+    "a padded header again": CLEAN + "gene \tlogFC \tPValue\n",
     "windows-1252": CLEAN.encode("cp1252"),
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
     "crlf": CLEAN.replace("\n", "\r\n"),
@@ -149,6 +151,16 @@ def test_what_is_not_a_number_is_refused(cell):
 def test_points_that_could_group_thousands_are_not_guessed():
     with pytest.raises(InputError, match="could be a fraction or a count"):
         parse_numbers(["12", *["1.234"] * 5], str, counts=True)
+
+
+def test_an_exponent_does_not_turn_grouped_counts_into_fractions(write):
+    table = read_table(write("counts.tsv", "gene\ts1\nSima\t1E+03\nSimb\t1,432\nSimc\t7\n"))
+    assert table.matrix([1], counts=True).ravel().tolist() == [1000, 1432, 7]
+
+
+def test_only_a_line_of_its_own_ends_illuminas_table(write):
+    text = "gene,s1\nSima,1\n[Controls],2\nSimb,3\n[Controls],\nSimc,4\n"
+    assert read_table(write("table.csv", text)).column(0) == ["Sima", "[Controls]", "Simb"]
 
 
 def test_fuzz_workbook(tmp_path):

@@ -255,6 +255,12 @@ def test_a_changed_setting_reruns_the_analysis(folder, tmp_path, settings, rerun
     assert bool(jobs) == reruns
 
 
+def test_a_table_that_is_replaced_by_an_older_one_reruns_its_group_alone(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    shutil.copy2(copy / "b2.csv", copy / "a2.csv")
+    assert planned(copy, "results/two_times/summary.tsv")["analyse_group"] == 1
+
+
 @pytest.mark.slow
 def test_results_that_the_study_no_longer_has_are_removed(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy")
