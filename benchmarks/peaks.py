@@ -22,6 +22,7 @@ samples: "{2}"
 treated: male
 control: female
 bound: calibrated
+accept: [genome_build]  # the simulated neighbours blur the peaks' bias to start sites
 reference: {{annotation: "{0}/genes.tsv.gz"}}
 assays:
   rna: {{kind: expression, counts: "{0}/countsRNA.sampled.tsv.gz"}}

@@ -64,7 +64,7 @@ def write_sets(path: Path, ids: np.ndarray, rng: np.random.Generator) -> None:
     """10,000 sets, of 5 to 2,000 genes. A fifth favour the genes that respond."""
     lines = []
     for k, size in enumerate(np.clip(rng.lognormal(3.6, 1.3, 10_000), 5, 2000).astype(int)):
-        members = rng.choice(len(ids), size, replace=False)
+        members = rng.choice(len(ids), min(size, len(ids)), replace=False)
         if k % 5 == 0:
             members[::2] -= members[::2] % 10
         lines.append("\t".join([f"SIMULATED_SET_OF_GENES_NUMBER_{k}", "", *ids[members]]))
