@@ -60,6 +60,7 @@ def test_it_gives_the_workflow_s_files_and_tables(tmp_path):
     assert [f"warning: {text}" for text in result.warnings] == lines != []
 
 
+@pytest.mark.slow
 def test_it_does_not_write_among_the_workflow_s_results(tmp_path):
     config = write_config(tmp_path, **two_tables(tmp_path))
     run(config, "results/study/groups/all/genes.tsv")

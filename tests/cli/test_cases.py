@@ -187,6 +187,7 @@ def test_a_gene_with_no_strand(case, command):
     assert "MSTRG.7" in command.said
 
 
+@pytest.mark.slow
 def test_a_prefix_from_gff3(case):
     run((folder := case("gff3-gene-prefix")) / "config.yaml", "results/s/groups/all/genes.tsv")
     genes = read_tsv(folder / "results/s/groups/all/genes.tsv")

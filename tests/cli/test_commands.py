@@ -183,6 +183,7 @@ def test_a_pipe_is_written_to_and_not_replaced(command, tmp_path):
 
 @pytest.mark.usefixtures("scores")
 @pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.slow
 def test_a_redirected_table_that_does_not_fit_is_one_message(tmp_path, monkeypatch, unbuffered):
     """A limit on file size stands in for a full disk."""
     monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)

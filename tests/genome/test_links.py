@@ -63,6 +63,7 @@ def test_links_equal_bedtools_window(tmp_path, anchor, window):
 
 
 @pytest.mark.tools("bedtools")
+@pytest.mark.slow
 def test_real_links_equal_bedtools_and_another_genome_stops(data, tmp_path, caplog):
     names = pd.read_csv(data / "macrophage/countsATAC.75k.tsv.gz", sep="\t", usecols=[0])
     peaks = places_of(names["peakID"])

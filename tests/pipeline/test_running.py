@@ -49,6 +49,7 @@ def test_a_killed_job_fails_alone(checksum, tmp_path):
     assert "lack of memory" in (tmp_path / "stuck.log").read_text()
 
 
+@pytest.mark.slow
 def test_a_killed_server_is_started_again(checksum):
     first = checksum("genes.bed")
     running._server._process.kill()

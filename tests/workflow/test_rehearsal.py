@@ -114,6 +114,7 @@ def test_a_dry_run_needs_no_network(archive, config):
     assert archive.requests == []
 
 
+@pytest.mark.slow
 def test_the_samples_target_prints_the_design_and_downloads_no_reads(archive, config):
     publish(archive, with_reads=False)
     printed = run(config, "samples")

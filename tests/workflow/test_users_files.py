@@ -53,6 +53,7 @@ def test_write_refuses_to_replace_a_user_s_file(result, write, tmp_path, name):
     assert contents(tmp_path) == {name: b"mine"}
 
 
+@pytest.mark.slow
 def test_an_interrupted_write_loses_nothing_and_can_be_tried_again(
     result, write, tmp_path, monkeypatch
 ):

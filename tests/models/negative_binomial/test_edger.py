@@ -52,6 +52,7 @@ def test_stored_answers_on_public_data(data, name, model):
     "name",
     [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in SIMULATED],
 )
+@pytest.mark.slow
 def test_live_on_simulated_counts(name):
     assert live_agreement(simulate(**SIMULATED[name])).close
 
