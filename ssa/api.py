@@ -12,12 +12,11 @@ from ssa.entrance import Entrance, entered_by
 from ssa.errors import InputError
 from ssa.in_memory import Inputs, analysed
 from ssa.messages import collected
-from ssa.paths import File, paths_in_errors
+from ssa.paths import File
 from ssa.plan.checking import RUN
 from ssa.plan.config_files import load_plan
 from ssa.plan.plan import Plan
 from ssa.report.study_result import StudyResult
-from ssa.stops import accepting
 from ssa.study.building import read_study
 from ssa.study.frames import one_group, plan_with_frames
 from ssa.study.study import Study
@@ -60,8 +59,7 @@ def run(config: File | Mapping[str, Any]) -> StudyResult:
             raise InputError(f"{RUN}: give the path of a config, or a dict with its keys.")
         study = _study_of_tables(plan)
         inputs = Inputs(study, folder)
-        with accepting(plan.accept), paths_in_errors(inputs.names):
-            findings, annotation = analysed(study, inputs)
+        findings, annotation = analysed(study, inputs)
         result = StudyResult(findings, annotation, inputs.checksums())
     _issue(result.warnings)
     return result
@@ -162,9 +160,7 @@ def analyse(
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
         study = one_group(assays, samples, kinds, features, by_assay, settings)
-        inputs = Inputs(study, Path.cwd())
-        with accepting(study.plan.accept), paths_in_errors(inputs.names):
-            findings, _ = analysed(study, inputs)
+        findings, _ = analysed(study, Inputs(study, Path.cwd()))
     (result,) = findings.results.values()
     result.genes.attrs.update(
         result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines

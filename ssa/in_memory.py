@@ -21,6 +21,7 @@ from ssa.report.findings import Findings
 from ssa.report.gene_sets import Enrichment, enrich
 from ssa.report.provenance import checksum, file_names
 from ssa.report.published import published_table
+from ssa.stops import accepting
 from ssa.study.loading import gene_names_in
 from ssa.study.samples import Group, Sample
 from ssa.study.study import Study
@@ -140,13 +141,16 @@ def comparisons_of(
 @read_once()
 def analysed(study: Study, inputs: Inputs) -> tuple[Findings, Annotation | None]:
     """Analyse every group in this process. Returns the findings and the annotation."""
-    with collected() as messages:
-        annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
-    published_file = inputs.get(study.plan.published)  # a bad URL stops the run early
-    results, kept = {}, {}
-    for group in study.analysed:
-        results[group], scores = analyse_group(study, group, inputs.get, annotation)
-        if published_file:
-            kept[group] = scores
-    enrichment, published = comparisons_of(study, results, kept.__getitem__, inputs.get, annotation)
+    with accepting(study.plan.accept), paths_in_errors(inputs.names):
+        with collected() as messages:
+            annotation, gene_set = inputs.annotation() if study.has_annotation else (None, "")
+        published_file = inputs.get(study.plan.published)  # a bad URL stops the run early
+        results, kept = {}, {}
+        for group in study.analysed:
+            results[group], scores = analyse_group(study, group, inputs.get, annotation)
+            if published_file:
+                kept[group] = scores
+        enrichment, published = comparisons_of(
+            study, results, kept.__getitem__, inputs.get, annotation
+        )
     return Findings(study, results, messages, gene_set, enrichment, published), annotation

@@ -167,7 +167,8 @@ EDITS = {
     "published genes set against the first group": (
         "ssa/steps/report.py", "scores[study.analysed.index(group)]", "scores[0]", STUDY),
     "groups given each other's tables": (
-        "ssa/steps/report.py", "Result.load, files)", "Result.load, files[::-1])", STUDY),
+        "ssa/steps/report.py", "analysed, results, strict", "analysed, results[::-1], strict",
+        STUDY),
     "the annotation ignored from Python": (
         "ssa/api.py", '{"annotation": annotation}', "{}", "tests/wiring/test_entrances.py"),
     "a changed method reruns nothing": (

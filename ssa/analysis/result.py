@@ -1,8 +1,7 @@
 """One group's finished analysis: all that its tables, figures and report are made from."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,6 @@ from ssa.methods.procedures import Decision, Method
 from ssa.models.arrays import Floats
 from ssa.nulls.evidence import at_rows
 from ssa.nulls.null import Null
-from ssa.output import load_object, save_object
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +104,3 @@ class Result:
         counts = self.scores[assay].counts
         assert counts is not None
         return at_rows(counts, self.rows[assay][:most])
-
-    def save(self, path: str | Path) -> None:
-        save_object(self, path)
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        return load_object(cls, path)

@@ -69,7 +69,7 @@ class Assay(AssayKeys):
 
     @property
     def rows_folder(self) -> str:
-        """That of its `Scores`."""
+        """The folder for the table of its peaks or features, or nothing if its rows are genes."""
         if self.kind.links_peaks:
             return "peaks"
         return "features" if self.features or self.kind.has_values else ""

@@ -38,6 +38,6 @@ def analyse_group(
     with accepting(study.plan.accept):
         combined, by_assay = in_memory.analyse_group(study, group, open_file, genes, counted_here)
     write_group_tables(group, combined, genes, Path(study.plan.results))
-    combined.save(result)
+    save_object(combined, result)
     if scores:
         save_object(by_assay, scores)

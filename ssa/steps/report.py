@@ -56,7 +56,8 @@ def write_tables(
 def draw_group(study: Study, group: Group, result: str, overview: str) -> None:
     """Only a study with gene sets has to wait for the `overview`, which holds their tests."""
     enrichment = load_object(Findings, overview).enrichment if overview else None
-    findings = Findings(study, {group: Result.load(result)}, Messages(), enrichment=enrichment)
+    results = {group: load_object(Result, result)}
+    findings = Findings(study, results, Messages(), enrichment=enrichment)
     folder.write_group_figures(findings, group, Path(study.plan.results))
 
 
@@ -88,4 +89,5 @@ def write_report(
 
 
 def _results(study: Study, files: Sequence[str]) -> dict[Group, Result]:
-    return dict(zip(study.analysed, map(Result.load, files), strict=True))
+    results = [load_object(Result, file) for file in files]
+    return dict(zip(study.analysed, results, strict=True))

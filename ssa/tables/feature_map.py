@@ -77,10 +77,11 @@ class FeatureMap:
             return None
         # The rows' own IDs are all different, which their genes aren't.
         key = max((i for i in columns if 2 * matches[i][1] >= most), key=distinct.__getitem__)
-        # Where a group is looked up by its members, MaxQuant's minor ones may be other genes'.
-        for majority in set(columns_headed(table, ["Majority protein IDs"])) & set(columns):
-            if matches[key][1] < 1 and matches[key][1] <= matches[majority][1]:
-                key = majority
+        # Where a group is looked up by its members, its minor ones may be other genes'.
+        listings = [layout.members for layout in LAYOUTS if layout.members]
+        for members in set(columns_headed(table, listings)) & set(columns):
+            if matches[key][1] < 1 and matches[key][1] <= matches[members][1]:
+                key = members
         names = table.column(key)
         if distinct[key] < len(names):
             numbered = _with_copies_numbered(table, key)

@@ -20,6 +20,7 @@ class Layout(NamedTuple):
     tool: str
     marks: tuple[str, ...]  # headers that its table has all of
     names: str = ""  # the header of the rows' names, or a name made of several headers in braces
+    members: str = ""  # the header of the proteins that a group holds, if `names` lists more
     genes: tuple[str, ...] = ()  # headers of its genes, where these need telling or preferring
     orthologs: tuple[str, ...] = ()  # headers of a second species' genes, where these need telling
     family: str = ""  # the header that groups orthologs, where each has a row of its own
@@ -75,6 +76,7 @@ LAYOUTS = [
         "MaxQuant",
         marks=("Protein IDs",),
         names="Protein IDs",
+        members="Majority protein IDs",
         samples=(
             "LFQ intensity (.+)",
             "Reporter intensity corrected (.+)",

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ssa.errors import InputError, suggestion
-from ssa.messages import muted
+from ssa.messages import holding, muted
 from ssa.paths import File
 from ssa.tables.file_columns import CELLS_AT_ONCE, ROWS_JUDGED, FileColumns
 from ssa.tables.numbers import are_numbers, looks_numeric, parse_numbers, plain_number
@@ -285,11 +285,8 @@ def _as_text(cells: NDArray[Any]) -> list[str]:
 @contextmanager
 def read_once() -> Iterator[None]:
     """Inside the block, a file is parsed once however many groups ask for their columns."""
-    token = _RECALL.set(_RECALL.get() or lru_cache(_KEPT)(operator.call))
-    try:
+    with holding(_RECALL, _RECALL.get() or lru_cache(_KEPT)(operator.call)):
         yield
-    finally:
-        _RECALL.reset(token)
 
 
 def _once(function: Callable[..., T], *arguments: object) -> T:
