@@ -39,7 +39,7 @@ benchmarks: .venv/installed-dev
 pins:  # needs uv
 	uv pip compile pyproject.toml $(PIN) -o envs/requirements.txt
 	uv pip compile pyproject.toml $(PIN) --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
-PIN := --quiet --upgrade --universal --python-version 3.11 --no-annotate --custom-compile-command "make pins"
+PIN := --quiet --upgrade --extra cells --extra r --universal --python-version 3.11 --no-annotate --custom-compile-command "make pins"
 
 .venv/installed: pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ssa needs Python 3.11 or later: make PYTHON=python3.11")'

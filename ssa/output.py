@@ -17,6 +17,9 @@ from ssa.errors import InputError
 T = TypeVar("T")
 
 _DIGITS = "%.8g"
+# Before 3.1, pandas may get a number's last digit wrong unless it is asked not to.
+_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _ROUNDS else {}
 
 # Where a spreadsheet would see a formula begin: at the start of a cell that is not a number or a
 # lone sign, or after a comma or semicolon, at which it may split the line. Apostrophes that are
@@ -97,6 +100,7 @@ def read_tsv(path: str | Path, text: tuple[str, ...] = ("gene_id", "symbol")) ->
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={name: ["NA"] for name in columns if name not in text},
+        **EXACT_FLOATS,
     )
     for name, cells in table.select_dtypes(exclude=["number", "bool"]).items():
         if "'" in "".join(map(str, cells.tolist())):

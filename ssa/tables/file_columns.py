@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ssa.output import EXACT_FLOATS
 from ssa.tables.numbers import MISSING, are_numbers
 from ssa.tables.rows import CELL_END, ROW_END, Indexes, Rows
 
@@ -17,9 +18,6 @@ CELLS_AT_ONCE = 4_000_000
 ROWS_JUDGED = 100  # to tell whether a column holds numbers
 
 _GAPS = ["NaN", *MISSING, *map(str.upper, MISSING), *map(str.title, MISSING)]
-# Before 3.1, pandas may get a number's last digit wrong unless it is asked not to.
-_ROUNDS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT = {"float_precision": "round_trip"} if _ROUNDS else {}
 
 
 class FileColumns:
@@ -76,7 +74,7 @@ class FileColumns:
     def _parse(self, columns: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """Rows by columns, and whether pandas took each column for numbers."""
         sample = "".join(cell for i in columns for cell in self._sample(i))
-        options = {"decimal": max(".,", key=sample.count), "na_values": _GAPS, **_EXACT}
+        options = {"decimal": max(".,", key=sample.count), "na_values": _GAPS, **EXACT_FLOATS}
         values, is_parsed = np.empty((len(self._body), len(columns))), np.ones(len(columns), bool)
         for rows, chunk in self._chunks(columns, np.arange(len(self._body)), **options):
             is_parsed &= [kind.kind in "iuf" for kind in chunk.dtypes[list(columns)]]

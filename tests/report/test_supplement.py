@@ -34,8 +34,8 @@ def test_the_sheets_are_the_tables(days):
     }.items():
         table = pd.concat([read_tsv(days / file, ("day",)) for file in files], ignore_index=True)
         pd.testing.assert_frame_equal(
-            sheets[name].astype(object).fillna(""),
-            table.astype(object).fillna(""),
+            sheets[name].astype(object).mask(pd.isna, ""),
+            table.astype(object).mask(pd.isna, ""),
             check_dtype=False,
             rtol=0,
             atol=0,
