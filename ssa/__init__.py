@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ssa.api import analyse, run
     from ssa.fdr import Discoveries, Region, discover, rectangles
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["Discoveries", "InputError", "Region", "analyse", "discover", "rectangles", "run"]
 
 

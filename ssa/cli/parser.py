@@ -10,7 +10,7 @@ from ssa.paths import is_url, public_url
 from ssa.stops import STOPS
 
 STARTING_POINTS = (
-    *("tables", "peaks", "proteins", "time-course"),
+    *("tables", "peaks", "proteins", "time-course", "cells", "replication", "gwas"),
     *("bams", "fastqs", "geo", "example", "macrophage"),
 )
 _TAKING_NAMES = (
@@ -98,8 +98,8 @@ def _init(parser: argparse.ArgumentParser) -> None:
         choices=STARTING_POINTS,
         default="tables",
         help="finished tables (the default), counts in peaks, RNA with proteins, a time course, "
-        "BAMs and counts, FASTQs, a GEO series, the simulated example, or a real one of human "
-        "macrophages",
+        "single cells, a replication in another cohort or species, gene-level GWAS, BAMs and "
+        "counts, FASTQs, a GEO series, the simulated example, or a real one of human macrophages",
     )
     parser.add_argument("--slurm", action="store_true", help="also write a SLURM profile")
 
