@@ -50,6 +50,7 @@ class AssayEvidence:
     moves_with: tuple[str, ...] = ()  # these three are as in Draws
     parted_from: tuple[str, ...] = ()
     shortage: str = "counts"
+    is_gwas: bool = False  # whether it tests genetic association, in which neighbours are linked
 
     def of(self, rows: Indices) -> Self:
         return replace(self, values=self.values.of(rows))
