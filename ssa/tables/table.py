@@ -18,6 +18,7 @@ from ssa.messages import holding, muted
 from ssa.paths import File
 from ssa.tables.file_columns import CELLS_AT_ONCE, ROWS_JUDGED, FileColumns
 from ssa.tables.numbers import are_numbers, looks_numeric, parse_numbers, plain_number
+from ssa.tables.r_objects import is_r_file, read_r_frame
 from ssa.tables.rows import Indexes, Row, Rows, check_cells, read_rows, unquoted
 from ssa.tables.table_start import ROWS_SEEN, find_table, fold
 from ssa.tables.workbook import is_workbook, wanted_worksheet, worksheets
@@ -294,9 +295,16 @@ def _once(function: Callable[..., T], *arguments: object) -> T:
     return recall(function, *arguments) if recall else function(*arguments)
 
 
+def _from_r(path: Readable) -> Readable:
+    """The data frame in a file of R's. Any other file is left to be read as text."""
+    if isinstance(path, Table) or not is_r_file(path):
+        return path
+    return Table.from_frame(_once(read_r_frame, path), str(path))
+
+
 def rows_of(path: Readable) -> list[Row]:
     """Each row that isn't blank, with its line, for a reader that finds the header itself."""
-    if isinstance(path, Table):
+    if isinstance(path := _from_r(path), Table):
         header = [(0, list(path.header))] if any(path.header) else []
         return header + path.numbered_rows()
     if is_workbook(path):
@@ -313,13 +321,13 @@ def read_table(
     values: Collection[str] = (),
     holds_assay: Callable[[Table], bool] | None = None,
 ) -> Table:
-    """Read a delimited text file or a workbook.
+    """Read a delimited text file, a workbook, or a data frame that R saved.
 
     `keys` are likely headers of the column that names the rows, and `values` likely headers of
     the others. They help to tell the header from a title, and from data when there is no header.
     They also tell which worksheet is wanted, unless `holds_assay` does, for an assay's own table.
     """
-    if isinstance(path, Table):
+    if isinstance(path := _from_r(path), Table):
         return path
     key_names, value_names = set(map(fold, keys)), set(map(fold, values))
 
