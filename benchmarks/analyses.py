@@ -11,10 +11,8 @@ from ssa.analysis.result import Result
 from ssa.analysis.score import Scores, score, score_finished
 from ssa.methods.choice import choose
 from ssa.methods.procedures import Method
-from ssa.models.decoys.decoy_model import DecoyModel
 from ssa.models.measurements import Links
 from ssa.nulls.assay_evidence import offer_of
-from ssa.nulls.decoys import DECOYS
 from ssa.nulls.null import Shuffling
 from ssa.stops import STOPS, accepting
 from ssa.tables.name_columns import no_names
@@ -41,7 +39,7 @@ def scored(
     draws, scores = null.draws(designs, shuffling), {}
     for name, assay in named.items():
         if isinstance(assay, Experiment):
-            model = DecoyModel(hidden_factors) if null == DECOYS else assay.model
+            model = null.model(assay.model, hidden_factors, assay.design)
             assay = score(assay.measurements, model, assay.design, draws[name], offers[name])
         scores[name] = assay
     return scores

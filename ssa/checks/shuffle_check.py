@@ -29,6 +29,7 @@ SHORTAGES = {
     "replicates": "To be shuffled, {} would need 3 replicates of each condition, or 4 pairs.",
     "freedom": "The covariates of {} leave too few ways to shuffle, so drop any that isn't needed, "
     "or add replicates: 4 pairs are enough.",
+    "decoys": "With one more replicate or pair, {} could be checked by decoys.",
     "null": "The labels of {} are not shuffled, since that is no null for an interaction where "
     "there are main effects.",
     "shuffles": f"Remove `shuffles`, or raise it to {FEWEST} or more.",

@@ -51,7 +51,7 @@ def choose(method: Method, offers: Mapping[str, Offer]) -> Choice:
 
 
 def settled_null(method: Method, assays: int) -> Null:
-    """The null that every group must suit. Shuffles ask nothing of a design, and decoys do."""
+    """The null that picks the models, whose needs every group's design must meet."""
     method = _by_settings(method, assays)
     return SHUFFLES if method.is_open else method.procedure.drawn_by
 

@@ -23,9 +23,13 @@ class Decoys(Null):
     allows_for_unequal_samples = True
 
     def draws(self, designs: Mapping[str, Design], shuffling: Shuffling) -> dict[str, Draws]:
-        return decoys_of(designs, shuffling.seed)
+        able = {name: design for name, design in designs.items() if not design.missing_for_decoys}
+        return dict.fromkeys(designs, Draws(shortage="decoys")) | decoys_of(able, shuffling.seed)
 
-    def model(self, usual: Model, hidden_factors: bool | None) -> Model:
+    def model(self, usual: Model, hidden_factors: bool | None, design: Design | None) -> Model:
+        """A design that is too small for decoys keeps its usual model, if that gives p-values."""
+        if design and design.missing_for_decoys and not usual.pools and not hidden_factors:
+            return usual
         return DecoyModel(hidden_factors)
 
     def tail(self, evidence: Sequence[Evidence], assay: int) -> np.ndarray:

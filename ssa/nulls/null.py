@@ -48,8 +48,11 @@ class Null(ABC):
         """
         return dict.fromkeys(designs, Draws())
 
-    def model(self, usual: Model, hidden_factors: bool | None) -> Model:
-        """The model that tests its draws, in an assay whose kind has the `usual` one."""
+    def model(self, usual: Model, hidden_factors: bool | None, design: Design | None) -> Model:
+        """The model that tests its draws, in an assay whose kind has the `usual` one.
+
+        A design that is not known yet is taken to allow the draws.
+        """
         return usual
 
     @abstractmethod

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ssa.entrance import setting
 from ssa.genome.windows import GeneWindow
+from ssa.models.design import Design
 from ssa.models.formula_design import Formula
 from ssa.models.linear.linear_model import Linear
 from ssa.models.log_ratio import LogRatio
@@ -54,8 +55,8 @@ class Assay(AssayKeys):
         scaled = self.statistic == "scaled_ratio"
         return LogRatio(self.pseudocount, self.min_count, self.normalize or "median", scaled)
 
-    def model_under(self, null: Null) -> Model | None:
-        return null.model(self.model, self.hidden_factors) if self.model else None
+    def model_under(self, null: Null, design: Design | None = None) -> Model | None:
+        return null.model(self.model, self.hidden_factors, design) if self.model else None
 
     @property
     def file(self) -> str:

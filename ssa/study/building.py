@@ -148,12 +148,14 @@ def _design_problems(study: Study) -> Iterator[str]:
 def _comparison_problems(study: Study, group: Group, name: str) -> Iterator[str]:
     """Why an assay's samples in a group give no statistic. Each reads on from the assay's name."""
     assay, samples = study.assay(group, name), study.compared(group, name)
-    if not (model := assay.model_under(study.plan.settled_null)):
+    if not assay.model:
         if len(samples) > 1:
             yield f"has {len(samples)} tables. Keep one, or part them with `group_by`."
         return
     try:
-        for problem in model.problems(study.design(group, name)):
+        design = study.design(group, name)
+        model = study.plan.settled_null.model(assay.model, assay.hidden_factors, design)
+        for problem in model.problems(design):
             if assay.kind.links_peaks and len(samples) == 2:
                 problem += f" Or use {setting('kind', 'windows', name)}, which needs none."
             yield problem

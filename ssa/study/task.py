@@ -57,7 +57,7 @@ class Task(NamedTuple):
             known_genes: The other assays' genes, by which its column of genes is chosen.
         """
         assay, kind, null = self.assay, self.assay.kind, self.null
-        model = assay.model_under(null)
+        model = assay.model_under(null, self.designs.get(assay.name))
         sources = [
             Source(sample, table, (libraries or {}).get(sample.name))
             for sample, table in zip(self.samples, tables, strict=True)

@@ -206,15 +206,27 @@ def test_effects_and_directions_are_those_of_the_counts():
         (TABLES, {"at_least": 3}, "`at_least` is 3, of only 2 assays"),
         (TABLES, {"at_least": 1}, "at least 2"),
         (dict.fromkeys("abcdefghi", TABLES["rna"]), {}, "at most 8 assays"),
-        (TABLES, {"samples": sheet().iloc[3:6]}, "3 samples.* would need 4. Add replicates"),
+        (TABLES, {"samples": sheet().iloc[3:6], "hidden_factors": True}, "3 samples.* need 4. Add"),
         (TABLES, {"samples": sheet().iloc[3:5], "statistic": "log_ratio"}, "would need 4"),
-        (TABLES, {"samples": sheet().assign(d=list("abcdeabc")), "design": "~ d"}, "would need 10"),
+        (TABLES, {"samples": sheet().iloc[3:5]}, "no replicates"),
         ({n: t[:40] for n, t in TABLES.items()}, {"hidden_factors": True}, "40 tested rows"),
     ],
 )
 def test_what_it_can_t_do_is_refused_with_the_remedy(tables, settings, message):
     with pytest.raises(InputError, match=message):
         joint(tables, **settings)
+
+
+@pytest.mark.parametrize("lost_in", ["c", "abc"])
+def test_a_design_too_small_for_decoys_goes_by_its_p_values(lost_in):
+    tables = simulated(size=2, shared=0, assays="abc")
+    tables |= {name: tables[name].drop(columns="t2") for name in lost_in}
+    samples = sheet(2)[sheet(2)["sample"].isin(tables["a"].columns)]
+    genes = analysed(tables, samples, at_least=2)[0]
+    assert_sound(genes)
+    assert genes.attrs["bound"] == "joint"
+    for name in tables:
+        assert genes.attrs[f"{name}_null"] == ("p_values" if name in lost_in else "decoys")
 
 
 def test_at_least_as_many_as_there_are_changes_nothing():
