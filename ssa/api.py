@@ -26,7 +26,7 @@ Columns = Sequence[str] | Mapping[str, Sequence[str]]
 _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric_covariates"]
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
 _SAME_NAMES += ["design", "test", "baseline", "features", "at_least", "hidden_factors"]
-_SAME_NAMES += ["accept", "ignore_columns", "normalize"]
+_SAME_NAMES += ["accept", "ignore_columns", "normalize", "pool"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -88,6 +88,7 @@ def analyse(
     at_least: int | None = None,
     hidden_factors: bool | Mapping[str, bool] | None = None,
     normalize: Mapping[str, str] | None = None,
+    pool: bool = False,
     ignore_columns: Sequence[str] = (),
     accept: Sequence[str] = (),
 ) -> pd.DataFrame:
@@ -117,6 +118,8 @@ def analyse(
         hidden_factors: Whether to remove unrecorded batches, from every assay with samples or in a
             dict by assay. By default, genes are tested both ways.
         normalize: By assay, "median" or "none", for continuous values and ratios.
+        pool: Whether the assays measure one thing. Each gene then gets a `pooled_effect`, which
+            is biased upward in size among discoveries, a `pooled_se` and a `heterogeneity`.
         ignore_columns: Columns of `samples` that you have chosen not to adjust for.
         accept: The stops that you have looked into, by the names that their messages give.
 
@@ -145,6 +148,7 @@ def analyse(
         "shuffles": shuffles,
         "seed": seed,
         "at_least": at_least,
+        "pool": pool,
         "ignore_columns": ignore_columns,
         "accept": accept,
         "reference": {"annotation": annotation},

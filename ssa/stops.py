@@ -23,6 +23,7 @@ STOPS = (
     "genome_build",
     "missing_genes",
     "selected_genes",
+    "shared_samples",
     "units",
     "worksheet",
 )

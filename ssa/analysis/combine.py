@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ssa.analysis.estimates import with_estimates
 from ssa.analysis.gene_rows import explained, gene_rows
+from ssa.analysis.pooling import check_poolable, pooled
 from ssa.analysis.result import Result
 from ssa.analysis.score import Scores
 from ssa.analysis.stopping import assay_doubts, check_sheet, settled
@@ -52,18 +54,25 @@ def combine(
         annotation: For matching IDs with symbols, and for the genes' positions.
     """
     method = choose(method, {name: assay.evidence.offer for name, assay in scores.items()}).method
+    if method.pool:
+        check_poolable(scores)
     with collected() as group_messages:
         joined, selection = _selected(scores, method, annotation)
         method, decision = selection.method, selection.decision
         check = _checked(joined, selection, scores, shuffling)
+        is_withheld = bool(method.reason and check.failed and decision.count)
+        if is_withheld:
+            decision = decision.withdrawn()
+            check = replace(check, expected_false=None)
+        genes = gene_rows(joined, decision, method)
+        order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
+        rows = {name: joined.rows[name][order] for name in scores}
+        genes = explained(genes, scores, rows, annotation)
+        genes = with_estimates(genes, scores, rows, joined.twins)
+        error_correlations: dict[tuple[str, str], float] = {}
+        if method.pool:
+            genes, error_correlations = pooled(genes, scores, rows, check.doubts)
 
-    is_withheld = bool(method.reason and check.failed and decision.count)
-    if is_withheld:
-        decision = decision.withdrawn()
-        check = replace(check, expected_false=None)
-    genes = gene_rows(joined, decision, method)
-    order = joined.statistics.index.get_indexer(pd.Index(genes["gene_id"]))
-    rows = {name: joined.rows[name][order] for name in scores}
     messages = Messages()
     for name, assay in scores.items():
         messages.add(assay.messages, assay=name)
@@ -74,7 +83,7 @@ def combine(
         drawn = [assay.for_bound for assay in assays]
         chance = passing_genes(drawn, [assay.null for assay in assays], method.direction)
     return Result(
-        genes=explained(genes, scores, rows, annotation),
+        genes=genes,
         scores={name: _kept(assay, bool(joined.twins[name])) for name, assay in scores.items()},
         rows=rows,
         gene_of=joined.gene_of,
@@ -91,6 +100,7 @@ def combine(
         overlap=_overlap(joined, scores, method),
         messages=messages,
         is_withheld=is_withheld,
+        error_correlations=error_correlations,
     )
 
 

@@ -34,6 +34,7 @@ class Features:
     effects: Floats
     links: Links
     source: str  # what to call them in messages
+    errors: pd.Series | None = None  # the effects' standard errors
 
     @cached_property
     def tested(self) -> NDArray[np.bool_]:
@@ -119,6 +120,8 @@ class Features:
         if "distance" in self.columns:
             distances = nearest.set_index(nearest["gene_id"].astype(str))["distance"]
             table["distance"] = distances.astype("Int64")
+        if self.errors is not None:
+            table["se"] = pd.Series(self.errors.to_numpy()[best], self.genes[simes.sets])
         return table.fillna({count: 0}).astype({count: int})
 
     def evidence(self, table: pd.DataFrame, shuffled: Iterable[Test]) -> Evidence:

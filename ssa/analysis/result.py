@@ -1,6 +1,6 @@
 """One group's finished analysis: all that its tables, figures and report are made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class Result:
     overlap: int | None  # of those lists, if every assay has one
     messages: Messages  # its assays' too
     is_withheld: bool = False  # whether a list was found, and is not given since its check failed
+    # With `pool`: the average gene's, in each two assays whose errors share specimens' noise.
+    error_correlations: dict[tuple[str, str], float] = field(default_factory=dict)
 
     @property
     def tested(self) -> int:
@@ -98,6 +100,10 @@ class Result:
         """Each gene's effect, in the `unit` of the assay's labels."""
         to_log2 = self.scores[assay].labels.to_log2
         return self.genes[f"{assay}_effect"].to_numpy(float) * (to_log2 or 1)
+
+    def errors(self, assay: str) -> Floats:
+        """The standard errors of those effects, in an assay that has them."""
+        return self.genes[f"{assay}_se"].to_numpy(float) * (self.scores[assay].labels.to_log2 or 1)
 
     def counts(self, assay: str, most: int) -> Floats:
         """The counts of the best genes, by sample, in an assay that has samples."""

@@ -86,6 +86,8 @@ class Scores:
     steady: int = 0  # the rows that it was normalised by, unless that is all
     windows: GeneWindow | None = None  # where reads were counted in those
     has_gene_column: bool = False  # whether the user chose the column that names the genes
+    has_adjusted_p: bool = False  # whether its table's `p_value` combines adjusted ones
+    error_origin: str = ""  # where a finished table's `se` comes from, in words
     objections: Sequence[Objection] = ()
     clusters: Clusters | None = None  # of its samples, if its null was widened for those
     columns: SpareColumns = field(default_factory=SpareColumns)
@@ -178,7 +180,9 @@ def score(
         real, effects = next(tests), table["effect"].to_numpy()
         scores = spread(real.minus_log10_p(), fit.kept)
         for_p_values = spread((real.for_p_values or real).minus_log10_p(), fit.kept)
-        features = Features(values.index, scores, for_p_values, effects, measurements.links, source)
+        features = Features(
+            values.index, scores, for_p_values, effects, measurements.links, source, table.get("se")
+        )
         table = features.gene_table()
         evidence = features.evidence(table, tests)
         p_values = evidence.p_values
@@ -231,7 +235,7 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
                 f"{source}: {links.unit}s are combined by their p-values, and the statistic here "
                 f"is {results.label}. Name a column of p-values with {setting('column')}."
             )
-        features = Features(table.index, scores, scores, effects, links, source)
+        features = Features(table.index, scores, scores, effects, links, source, table.get("se"))
         table, labels = features.gene_table(), labels._replace(statistic=SIMES)
 
     statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
@@ -243,7 +247,16 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     real = Evidence(statistic[None], signs_of(effect[None]), p_values)
     evidence = AssayEvidence(real, offer, adjusted_p=adjusted_p)
     table = with_names(table, results.names)
-    return Scores(table, evidence, labels, source, features, objections=objections)
+    return Scores(
+        table,
+        evidence,
+        labels,
+        source,
+        features,
+        has_adjusted_p=bool(links) and results.is_adjusted,
+        error_origin=results.error_origin,
+        objections=objections,
+    )
 
 
 def _fitted(measurements: Measurements, model: Model, design: Design) -> tuple[Fit, Noise]:

@@ -52,6 +52,17 @@ def with_twins_combined(
     return replace(joined, statistics=statistics, effects=effects, rows=rows), assays
 
 
+def combined_p_values(p_values: Floats, twins: Sequence[Rows]) -> Floats:
+    """An assay's p-values, where each twin has its gene's combined one."""
+    if not twins:
+        return p_values
+    members, combined = np.concatenate(twins), p_values.copy()
+    with np.errstate(divide="ignore"):
+        of_genes = 10 ** -_simes(twins).combine(-np.log10(p_values[members]))[0]
+    combined[members] = np.repeat(of_genes, [len(rows) for rows in twins])
+    return combined
+
+
 def _combined_evidence(evidence: Evidence, twins: Sequence[Rows]) -> tuple[Evidence, Rows]:
     """Each gene's evidence under every labelling, and its best row under the real one."""
     statistics, best = _combined(evidence.statistics, evidence, twins)

@@ -13,6 +13,7 @@ from ssa.entrance import setting
 from ssa.errors import InputError, listing
 from ssa.genes.namings import Names, Rows, Side, annotated_symbols, labels_in
 from ssa.genes.pairing import Pairing
+from ssa.genes.species import species_problem
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids, split_names, unprefixed, unversioned
 from ssa.nulls.evidence import at_rows
@@ -250,9 +251,12 @@ class Joiner:
                     remedy = f"They need {kind}, and columns chr, start and end or one of genes."
                 first = listing(table.index, 3)
                 return f"{sources[name]}: its rows are peaks ({first}), not genes. {remedy}"
+        count = f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in {where}"
         examples = "; ".join(
             f"{sources[name]} has {listing(tables[name].index, 3)}" for name in tables
         )
+        if problem := species_problem(tables, sources, annotation):
+            return f"{count}: {examples}. {problem}"
         remedies = ["Use one kind of gene name in all"]
         if not any((table["symbol"] != "").any() for table in tables.values()):
             remedies.append("add a symbol column")
@@ -268,10 +272,9 @@ class Joiner:
         else:
             key = setting("reference.annotation")
             remedies.append(f"give an annotation with both IDs and symbols ({key})")
-        text = (
-            f"Only {shared:,} of {min(map(len, tables.values())):,} genes are in {where}: "
-            f"{examples}. {', or '.join(remedies)}."
-        )
+        text = f"{count}: {examples}. {', or '.join(remedies)}."
+        if all(str(table.index[0]).isdigit() for table in tables.values()):  # Entrez IDs don't tell
+            text += f" For two species, give a table of orthologs as {setting('features')}."
         if shared:
             text += " If the names are alike, give whole tables, not only the significant genes."
         return text

@@ -65,6 +65,7 @@ class Method(NamedTuple):
     at_least: int | None = None
     hidden_factors: bool = False  # whether the study or any assay sets it to true
     reason: str = ""  # why ssa chose the bound, if it did
+    pool: bool = False
 
     def needed(self, assays: int) -> int:
         """The number of assays that a discovery must respond in."""

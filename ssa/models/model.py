@@ -48,10 +48,17 @@ def effect_labels(design: Design, change: str) -> tuple[str, float | None]:
     return unit, 1.0 if unit == LOG2_CHANGE else None
 
 
-def table_of(design: Design, coefficients: Floats, columns: Mapping[str, Any]) -> pd.DataFrame:
-    """A Fit's table: the effect, the `columns`, and each level's effect if several are tested."""
+def table_of(
+    design: Design, coefficients: Floats, errors: Floats, columns: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A Fit's table: the effect, the `columns`, and the effect's `se` or else each level's effect.
+
+    `errors` are the standard errors of the last coefficient.
+    """
     table = pd.DataFrame({"effect": coefficients[:, 0] if design.is_signed else np.nan, **columns})
-    if design.is_signed or design.per:  # a curve's coefficients mean little
+    if design.is_signed:
+        return table.assign(se=errors)
+    if design.per:  # a curve's coefficients mean little
         return table
     return table.join(pd.DataFrame(coefficients, columns=[f"at_{name}" for name in design.tested]))
 

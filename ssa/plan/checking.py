@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ssa.analysis.features import FEATURE_COLUMNS, PEAK_COLUMNS
+from ssa.analysis.pooling import POOLED_COLUMNS
 from ssa.entrance import setting
 from ssa.errors import nearest, raise_all, suggestion
 from ssa.genome.loci import LOCUS_COLUMNS, POSITION_COLUMNS
@@ -35,7 +36,7 @@ _OUTPUT_COLUMNS = [
     *("expected_false", "significant_in_all", "separate_loci", *POSITION_COLUMNS, *LOCUS_COLUMNS),
 ]
 _ASSAY_COLUMNS = ["effect", "statistic", "rank", "threshold", "left_out", "null", "significant"]
-_ASSAY_COLUMNS += ["id", "unit"]
+_ASSAY_COLUMNS += ["id", "unit", "se", "p_value"]
 _PUBLISHED_COLUMNS = ["gene", "normalization", "calibrated_status", "calibrated_q_value"]
 ENRICHMENT_COLUMNS = [
     *("gene_set", "direction", "genes_in_set", "overlap", "overlap_loci", "list_size"),
@@ -70,6 +71,8 @@ def plan_of(
     plan = Plan.model_construct(study.model_fields_set, **fields, **beside)
     problems = [*setting_problems(plan.method, len(assays)), *_grouping_problems(plan)]
     problems += [*plan.assay_problems(), *_contrast_problems(plan), *_file_problems(plan)]
+    if plan.pool:
+        problems += _pooling_problems(plan)
     if plan.geo:
         problems += _geo_problems(plan)
     raise_all(source, problems)
@@ -82,6 +85,8 @@ def _grouping_problems(plan: Plan) -> Iterator[str]:
         reserved += _PUBLISHED_COLUMNS
     if plan.gene_sets:
         reserved += ENRICHMENT_COLUMNS
+    if plan.pool:
+        reserved += POOLED_COLUMNS
     if plan.contrasts:
         reserved.append("contrast")
     if plan.method.needed(len(plan.assays)) < len(plan.assays):
@@ -99,6 +104,14 @@ def _grouping_problems(plan: Plan) -> Iterator[str]:
     for column in plan.group_units:
         if column not in plan.group_by:
             yield f"`group_units.{column}` isn't in `group_by`. {suggestion(column, plan.group_by)}"
+
+
+def _pooling_problems(plan: Plan) -> Iterator[str]:
+    if plan.direction == "opposite":
+        opposite = setting("direction", "opposite")
+        yield f"{setting('pool')} would cancel the effects that {opposite} asks for. Remove one."
+    if "pooled" in plan.assays:
+        yield f"{setting('pool')} writes the columns of an assay named 'pooled'. Rename the assay."
 
 
 def _contrast_problems(plan: Plan) -> Iterator[str]:

@@ -227,6 +227,8 @@ class StudyKeys(Section):
     """Whether unrecorded batches are removed. Without it, genes are tested both ways."""
     direction: Literal["any", "same", "opposite"] = "any"
     """Which signs of change count as a joint response."""
+    pool: bool = False
+    """Whether the assays measure one thing, so that each gene's effects are pooled."""
     rho: Number = Field(default=0.0, ge=0, lt=1)
     """A constant added to the bound."""
     rank: bool = True

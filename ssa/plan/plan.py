@@ -74,6 +74,7 @@ class Plan(StudyKeys):
             looseness=factors if set(factors) != {1} else None,
             direction=self.direction,
             at_least=self.at_least,
+            pool=self.pool,
             hidden_factors=any(assay.hidden_factors for assay in self.assays.values()),
         )
 

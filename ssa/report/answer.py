@@ -18,6 +18,7 @@ from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.shuffles import SHUFFLES
 from ssa.report.design_words import and_list, comparison, starting_in, tested_text
 from ssa.report.findings import Findings
+from ssa.report.pooling_words import pooling_text
 from ssa.study.samples import Group
 
 WANTED = {"same": " in the same direction", "opposite": " in opposite directions"}
@@ -266,6 +267,7 @@ def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     first, *others = findings.results.values()
     if findings.has_discoveries:
         paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
+    paragraphs.append(textwrap.wrap(pooling_text(findings), _WIDTH))
     sets = sets_text(findings, tables.format("enrichment"))
     paragraphs.append([line for text in sets for line in textwrap.wrap(text, _WIDTH)])
     paragraphs.append(_in_context(findings, tables.format("summary")))
@@ -281,8 +283,9 @@ def _with_effects(result: Result, tables: str) -> list[str]:
             effects = result.effects(name)[: len(best)]
             # A slope per minute, say, may be far under 0.01.
             form = "+.2g" if scores.samples and scores.samples.design.per else "+.2f"
-            cells = (format(x, form).replace("+nan", "NA") for x in effects)
-            columns.append([f"{name} {unit}", *cells])
+            columns.append([f"{name} {unit}", *_formatted(effects, form)])
+    if result.method.pool:  # then every assay has effects, and all are of one form
+        columns.append(["pooled", *_formatted(best["pooled_effect"], form)])
     if best["q_value"].notna().all():
         columns.append(["q-value", *map("{:.2g}".format, best["q_value"])])
     if result.is_partial:
@@ -291,6 +294,10 @@ def _with_effects(result: Result, tables: str) -> list[str]:
     if left := result.count - len(best):
         lines.append(f"and {left:,} more in {tables.format('discoveries')}")
     return lines
+
+
+def _formatted(effects: Iterable[float], form: str) -> list[str]:
+    return [format(effect, form).replace("+nan", "NA") for effect in effects]
 
 
 def _by_group(findings: Findings) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtrit
 
 from ssa.analysis.features import Features
 from ssa.analysis.gene_lists import numbered_genes, signs
@@ -17,6 +18,8 @@ from ssa.fdr.direction import fitting_among
 from ssa.genome.annotation import Annotation
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import split_names
+from ssa.models.arrays import Floats
+from ssa.nulls.evidence import at_rows
 from ssa.report.answer import WANTED, count_text, ways
 from ssa.report.blobs import Blobs, Packed
 from ssa.report.design_words import and_list, over_what
@@ -25,6 +28,8 @@ from ssa.study.samples import Group
 _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
 # This stands for a peak's missing value, and the next at each end of the range for infinity.
 _UNTESTED = -(2**15)
+_UPPER_END = 0.975  # of a 95% interval
+_BITS = 12  # of a number that is only drawn, or shown to three digits
 
 Data = dict[str, Any]  # as it goes into the page's JSON
 
@@ -124,8 +129,33 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> D
             "sign": blobs.numbers(signs(result)[: result.count], "int16"),
             "locus": blobs.numbers(loci, "uint32"),
         },
+        "details": _pooled(genes, blobs) if result.method.pool else {},
         "assays": [_assay(result, k, name, blobs) for k, name in enumerate(result.scores)],
     }
+
+
+def _pooled(genes: pd.DataFrame, blobs: Blobs) -> dict[str, Packed]:
+    margins = ndtri(_UPPER_END) * genes["pooled_se"].to_numpy()
+    return {
+        "pooledEffect": blobs.numbers(genes["pooled_effect"], "float32"),
+        "pooledMargin": _roughly(margins, blobs),
+        "heterogeneity": _roughly(genes["heterogeneity"].to_numpy(), blobs),
+    }
+
+
+def _margins(result: Result, name: str) -> Floats:
+    """Half of each effect's 95% interval. It goes by t if the degrees of freedom are known."""
+    table = result.scores[name].table
+    if "df" not in table:
+        return ndtri(_UPPER_END) * result.errors(name)
+    df, which = np.unique(at_rows(table["df"].to_numpy(), result.rows[name]), return_inverse=True)
+    return stdtrit(df, _UPPER_END)[which] * result.errors(name)
+
+
+def _roughly(values: Floats, blobs: Blobs) -> Packed:
+    """Numbers whose last bits are zeros, so that they compress to about half the size."""
+    fractions, powers = np.frexp(values)
+    return blobs.numbers(np.ldexp(np.rint(fractions * 2**_BITS), powers - _BITS), "float32")
 
 
 def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
@@ -155,6 +185,8 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
         packed["effectStep"] = _step(scores.features, result, name)
         packed["noun"] = scores.features.unit
         packed["details"] = _peaks(scores.features, result, name, blobs)
+    if f"{name}_se" in genes:
+        packed["details"]["margin"] = _roughly(_margins(result, name), blobs)
     return packed
 
 

@@ -16,6 +16,7 @@ from ssa.paths import file_name
 from ssa.plan.assay import Assay
 from ssa.report.design_words import and_list, designs_of, sizes_text, starting_in, subjects_text
 from ssa.report.findings import Findings, grouped
+from ssa.report.pooling_words import pooling_methods
 
 _YEAR = 2015
 _REFERENCE = (
@@ -46,6 +47,7 @@ def methods_paragraph(findings: Findings) -> str:
         sentences += [*_samples(assay.name, findings), *_reads(assay, findings)]
         sentences += _tests(assay, findings, described)
     sentences += [*_discovery(findings), *_nulls(findings), *_shuffles(findings)]
+    sentences += pooling_methods(findings)
     if findings.doubts:
         sentences.append(f"Checks of the samples raised a doubt: {findings.doubts}.")
     if withheld := [group for group, result in findings.results.items() if result.is_withheld]:

@@ -24,6 +24,7 @@ from ssa.report.gene_data import add_counts, counts_sizes, gene_data
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.ownership import figure_names
+from ssa.report.pooling_words import pooling_text
 from ssa.report.set_data import set_data
 from ssa.report.tables import found_in, libraries_table
 
@@ -61,6 +62,7 @@ def write_page(
         gene_table=gene_table(findings),
         libraries=libraries_table(findings).astype(object).to_dict("records"),
         published=None if published is None else published.astype(object).to_dict("records"),
+        pooling=pooling_text(findings),
         methods=methods_paragraph(findings),
     )
     write_text(path, page)

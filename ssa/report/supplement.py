@@ -17,6 +17,7 @@ from ssa.report.design_words import direction_text, over_what
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
 from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.pooling_words import pooled_meanings
 
 # Excel's limits
 _MOST_ROWS, _MOST_LETTERS = 2**20 - 1, 32_767
@@ -141,6 +142,7 @@ def _gene_columns(findings: Findings) -> dict[str, str]:
         "locus_number": "Discoveries with one number in a group share a peak, a row or a window.",
         "genes_in_locus": "The number of discoveries with that locus_number.",
     }
+    meanings |= pooled_meanings(findings)
     for name in plan.assays:
         described = [_assay_columns(result, name) for result in results]
         for end in dict.fromkeys(end for columns in described for end in columns):
@@ -162,8 +164,13 @@ def _assay_columns(result: Result, name: str) -> dict[str, str]:
         "statistic": f"The evidence of a response in {name}: {result.label(name)}.",
         "rank": f"Its rank by that among the tested genes, from 1. Empty if {name} didn't test it.",
         "id": f"What {name} calls the gene.",
+        "se": f"The standard error of {name}_effect, in the same unit.",
+        "p_value": f"The gene's p-value in {name} alone, not adjusted for the number of genes.",
     }
+    if scores.error_origin:
+        meanings["se"] += f" It is {scores.error_origin}."
     if features := scores.features:
+        meanings["p_value"] += f" It is Simes' combination over its {features.unit}s."
         meanings[f"{features.heading}s"] = f"How many of the gene's {features.unit}s were tested."
         meanings[features.best] = "The most significant of those, whose effect is the gene's."
         meanings["distance"] = f"Bases from the best {features.unit} to the gene; 0 if it is on it."

@@ -19,6 +19,8 @@ _UNSIGNED = r"lr|f(?!\d)|^b$|svalue|lfsr|status"
 _CHANGE = r"(avg ?)?log ?2? ?(fc|fold ?changes?|ratio)|(?<![a-z])l2?fc"
 _PERHAPS_CHANGE = r"fold( ?change)?|fc|effect( size)?|coef(ficient)?|estimate|beta|avg diff"
 _DIFFERENCE = r"diff(erence)?"
+_ERROR = r"(lfc)?se|(std|standard) ?err(or)?"
+_T_OR_Z = r"(?<!test )stat(istic)?|[tz]( ?(score|val(ue)?|stat(istic)?))?(?!\d)"
 _NO_EFFECT = r"se|lfcse|sd|std ?err(or)?|abs(olute)?|ci|lower|upper|num|up|down|rank"
 
 # Tools' own phrases, and the plain words for them.
@@ -99,6 +101,25 @@ def may_be_change(header: str) -> bool:
 def is_about_an_effect(header: str) -> bool:
     """Whether it describes an effect without being one, as a standard error does."""
     return has(_NO_EFFECT, header)
+
+
+def is_standard_error(header: str) -> bool:
+    return has(_ERROR, header)
+
+
+def is_t_or_z(header: str) -> bool:
+    return has(_T_OR_Z, header) and not names_p_values(header)
+
+
+def is_squared_score(header: str) -> bool:
+    """Whether it is of F or of a likelihood ratio."""
+    return has(r"lr|f(?!\d)", header) and not names_p_values(header)
+
+
+def comparison_of_error(header: str) -> str:
+    """As `comparison`, for a header that may also be like `chip_lfcSE` or `t value`."""
+    text = re.sub(_whole(_ERROR), "", words(header))
+    return comparison(re.sub(r"\b([tz]) ?(val(ue)?|stat(istic)?)\b", r"\1", text).strip())
 
 
 def comparison(header: str) -> str:

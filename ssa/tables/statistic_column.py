@@ -56,7 +56,7 @@ def statistic_column(results: Results, genes: int) -> Column:
             "which costs discoveries, so give the raw ones if you can."
         )
     others = [column for column in raw if column != chosen]
-    if rivals := [column for column in others if not _are_one_test(column, chosen)]:
+    if rivals := [column for column in others if not are_one_test(column, chosen)]:
         stop(
             "columns",
             f"{table}: '{chosen}' would be the statistic, but other p-values "
@@ -78,14 +78,14 @@ def _raw_or_score(results: Results, raw: list[Column]) -> Column | None:
     """A score, or p-values headed like `KO_pvalue` if they are of the bare headers' test."""
     score = results.find(SCORES)
     beside = score or results.find(ADJUSTED_P)
-    same = [column for column in raw if beside is None or _are_one_test(column, beside)]
+    same = [column for column in raw if beside is None or are_one_test(column, beside)]
     logged = [column for column in same if column.is_logged]
     if bare := [column for column in logged if not column.comparison]:
         return bare[0]
     return same[0] if len(same) == 1 and (score is None or logged) else score
 
 
-def _are_one_test(raw: Column, other: Column) -> bool:
+def are_one_test(raw: Column, other: Column) -> bool:
     """Whether they rank the genes alike. With many ties, `other` must just never turn back."""
     if np.isfinite(agreement := raw.agreement(other)):
         return agreement >= _SAME_TEST

@@ -19,7 +19,15 @@ from ssa.tables.name_columns import other_names
 from ssa.tables.result_layouts import NEEDS_COMPARISON, RESULT_LAYOUTS, has_peak_calls
 from ssa.tables.result_roles import Column, Results, are_shares
 from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
-from ssa.tables.statistic_column import ADJUSTED_P, RAW_P, SCORES, named_statistic, statistic_column
+from ssa.tables.standard_errors import standard_errors
+from ssa.tables.statistic_column import (
+    ADJUSTED_P,
+    RAW_P,
+    SCORES,
+    are_one_test,
+    named_statistic,
+    statistic_column,
+)
 from ssa.tables.table import Readable, Table, fold, read_table
 from ssa.tables.untested import is_selection, untested
 
@@ -41,12 +49,14 @@ _LEAST_EXCESS, _STANDARD_ERRORS = 0.1, 3
 
 @dataclass(frozen=True)
 class ResultTable:
-    values: pd.DataFrame  # `effect` and `statistic` by gene; either may be NaN
+    values: pd.DataFrame  # by gene: `effect` and `statistic`, and any raw `p_value` and `se`
     names: pd.DataFrame  # see `other_names`
     label: str  # the statistic, such as "-log10(PValue)"
     effect_label: str
     p_values: str = ""  # raw, adjusted or significant, where the statistic is -log10 of those
     to_log2: float | None = None  # see `log2_factor`
+    is_adjusted: bool = False  # whether the statistic comes from adjusted p-values
+    error_origin: str = ""  # see `StandardErrors`
 
 
 def results_table(path: Readable, column: str | None = None) -> Table:
@@ -104,6 +114,10 @@ def read_statistics(
     direction = f"the effect is {effects}" if effects else "no column gives a direction"
     log.info(f"{path}: {naming}the statistic is {label}, and {direction}.")
     values = pd.DataFrame({"effect": effect, "statistic": statistic}, index=table.column(genes))
+    if (raw_p := _raw_p_values(results, chosen, p)) is not None:
+        values["p_value"] = raw_p
+    if errors := effects and standard_errors(results, effects):
+        values["se"] = errors.values
     values[untested(results, chosen, p, effect)] = np.nan
     tested = values["statistic"].notna().to_numpy()
     if not tested.any():
@@ -127,7 +141,19 @@ def read_statistics(
         str(effects or ""),
         "" if p is None else kind,
         log2_factor(effects) if effects else None,
+        is_adjusted=chosen.is_adjusted,
+        error_origin=errors.origin if errors else "",
     )
+
+
+def _raw_p_values(results: Results, chosen: Column, p: Floats | None) -> Floats | None:
+    """The unadjusted p-values of the statistic's test. `p` has the statistic's own, if any."""
+    if p is not None and not chosen.is_adjusted:
+        return p
+    beside = [column for column in results.raw_p_columns if column in results.same_test(chosen)]
+    if len(beside) == 1 and are_shares(beside[0].values) and are_one_test(beside[0], chosen):
+        return beside[0].values
+    return None
 
 
 def _is_from_galaxy(table: Table) -> bool:

@@ -37,7 +37,7 @@ def load(write):
 def test_defaults_and_paths_relative_to_the_file(load, tmp_path):
     config = load(VALID)
     assert config.sheet == str(tmp_path / "study/samples.tsv")
-    assert config.method == (0.05, "auto", 0, True, "one", None, "any", None, False, "")
+    assert config.method == (0.05, "auto", 0, True, "one", None, "any", None, False, "", False)
     chip = config.assays["chip"]
     assert (chip.window, chip.anchor, chip.min_mapq) == (100_000, "body", 10)
     assert config.assays["chip"].with_samples(2).model == LogRatio(0.5, 20, "median", scaled=True)

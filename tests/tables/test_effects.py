@@ -111,7 +111,7 @@ def test_a_spreadsheets_negative_differences_are_not_passed_over():
 def test_columns_by_number(write):
     path = write("t.tsv", "a\t\t9\t-2\t0.01\nb\t\t9\t1\t1\n")
     found = read_statistics(path, "5", "p_value", "4").values
-    assert found.to_numpy().tolist() == [[-2, 2], [1, 0]]
+    assert found.to_numpy().tolist() == [[-2, 2, 0.01], [1, 0, 1]]
     with pytest.raises(InputError, match="'column 5' lies between 0 and 1"):
         read_statistics(path, "5")
     rows = "".join(f"g{k}\t1\t{p}\n" for k, p in enumerate(np.linspace(0, 1, 200) ** 2))

@@ -20,7 +20,7 @@ RESULTS = {
 def test_raw_p_values_are_recognised_named_and_turned_around(write, caplog, column):
     with caplog.at_level(logging.INFO):
         table = read_statistics(write("r.txt", RESULTS[column]))
-    assert table.values.to_dict("index") == {
+    assert table.values[["effect", "statistic"]].to_dict("index") == {
         "a": {"effect": -2, "statistic": 3},
         "b": {"effect": 1, "statistic": 0},
     }

@@ -243,6 +243,7 @@ def test_the_workflow_writes_the_same_tables(folder, result):
     [
         (["seed=12"], False),
         (["rho=0.0002"], True),
+        (["pool=true"], True),
         (["assays={b: {looseness: 3}}"], True),
         # Snakemake compares a rule's parameters as a set, so 9 and 12 could pass for 12 and 9.
         (["shuffles=12", "seed=9"], True),

@@ -58,6 +58,8 @@ def write_user_files(folder):
             for gene, start in zip(GENES, STARTS, strict=True)
         )
     )
+    for cohort, prefix in {"cohort1": "a_", "cohort2": "b_"}.items():
+        counts().add_prefix(prefix).to_csv(folder / f"{cohort}_counts.tsv", sep="\t")
     header = pysam.AlignmentHeader.from_references(["chr1"], [STARTS[-1] + 300_000])
     for sample in SAMPLES:
         with pysam.AlignmentFile(folder / f"chip_{sample}.bam", "wb", header=header) as bam:

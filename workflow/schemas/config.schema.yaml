@@ -732,6 +732,7 @@ properties:
         - genome_build
         - missing_genes
         - selected_genes
+        - shared_samples
         - units
         - worksheet
         type:
@@ -749,6 +750,7 @@ properties:
       - genome_build
       - missing_genes
       - selected_genes
+      - shared_samples
       - units
       - worksheet
       type:
@@ -795,6 +797,10 @@ properties:
     - same
     - opposite
     type: string
+  pool:
+    default: false
+    description: Whether the assays measure one thing, so that each gene's effects are pooled.
+    type: boolean
   rho:
     default: 0.0
     description: A constant added to the bound.

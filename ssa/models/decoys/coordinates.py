@@ -80,6 +80,11 @@ class Coordinates:
         return np.where((self.tested == self.k)[:, None], solved, np.nan)
 
     @property
+    def errors(self) -> Floats:
+        """The standard error of each row's last coefficient."""
+        return np.sqrt(self._shrunk_variances) * self.deviation / self.lower[-1, -1]
+
+    @property
     def weights(self) -> Floats:
         """Each row's weight in the residuals' covariance, which holds the wild rows down."""
         return self.common_df / (self.prior_df + self.squares)
@@ -123,8 +128,11 @@ class Coordinates:
     @cached_property
     def moderated_f(self) -> Floats:
         """The moderated F, on each row's degrees of freedom."""
-        variances = (self.prior_df + self.squares * self.df / self.m) / (self.prior_df + self.df)
-        return row_squares(self.effects) / self.tested / variances
+        return row_squares(self.effects) / self.tested / self._shrunk_variances
+
+    @property
+    def _shrunk_variances(self) -> Floats:
+        return (self.prior_df + self.squares * self.df / self.m) / (self.prior_df + self.df)
 
     @cached_property
     def real_f(self) -> Floats:

@@ -120,7 +120,7 @@ class _Views(NamedTuple):
         plain, leading = self.plain.coordinates, self.leading.coordinates
         signed_f = np.copysign(leading.moderated_f, leading.effects[:, -1])
         test = Test.of(signed_f, leading.prior_df + leading.df, leading.tested, leading.k)
-        table = linear_table(design, test, plain.coefficients, plain.average)
+        table = linear_table(design, test, plain.coefficients, plain.errors, plain.average)
         table["statistic"] = np.abs(self._test(leading.real_f, leading.effects).scores)
         if self.adjusted and design.is_signed:
             table["adjusted_effect"] = self.adjusted.coordinates.coefficients[:, 0]

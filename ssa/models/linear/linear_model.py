@@ -29,7 +29,7 @@ class Linear(Model):
             labellings = [shuffle.tested_columns for shuffle in shuffles]
             yield from shuffled_tests(logs.values, design.adjusted, labellings, real, logs.weights)
 
-        table = linear_table(design, real.test, real.coefficients, real.average)
+        table = linear_table(design, real.test, real.coefficients, real.errors, real.average)
         labels = linear_labels(measurements, design)
         return Fit(labels, logs.among_all(real.kept), table, logs.scales, tests)
 
@@ -41,11 +41,14 @@ def linear_labels(measurements: Measurements, design: Design) -> Labels:
     return Labels("moderated F", *effect)
 
 
-def linear_table(design: Design, test: Test, coefficients: Floats, average: Floats) -> pd.DataFrame:
-    columns = {"statistic": np.abs(test.scores), "average": average}
+def linear_table(
+    design: Design, test: Test, coefficients: Floats, errors: Floats, average: Floats
+) -> pd.DataFrame:
+    columns: dict[str, Floats | None] = {"statistic": np.abs(test.scores), "average": average}
     if design.is_signed:
         columns["t"] = test.scores
-    return table_of(design, coefficients, columns | {"df": test.df, "p_value": test.p_values()})
+    columns |= {"df": test.df, "p_value": test.p_values()}
+    return table_of(design, coefficients, errors, columns)
 
 
 class Logs(NamedTuple):

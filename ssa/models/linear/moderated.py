@@ -27,6 +27,7 @@ class Moderated(NamedTuple):
 
     kept: Bools
     coefficients: Floats  # rows x tested columns
+    errors: Floats  # the last coefficient's standard error
     average: Floats
     prior: Floats
     prior_df: float
@@ -48,7 +49,8 @@ def moderated_fit(
     average = row_means(values)[kept]
     prior, prior_df = variance_prior(added.residual / added.df, added.df, average)
     test = _test(added, prior, prior_df, added.df.sum())
-    return Moderated(kept, added.coefficients.T, average, prior, prior_df, test)
+    errors = np.sqrt(_shrunk_variances(added, prior, prior_df)) / added.lower[-1, -1]
+    return Moderated(kept, added.coefficients.T, errors, average, prior, prior_df, test)
 
 
 def testable_rows(
@@ -93,10 +95,13 @@ def shuffled_tests(
         yield Test(scores, df, None if real.tested is None else tested)
 
 
+def _shrunk_variances(added: Addition, prior: Floats, prior_df: float) -> Floats:
+    if np.isinf(prior_df):
+        return prior
+    return (prior_df * prior + added.residual) / (prior_df + added.df)
+
+
 def _test(added: Addition, prior: Floats, prior_df: float, most_df: float) -> Test:
-    variances = prior
-    if np.isfinite(prior_df):
-        variances = (prior_df * prior + added.residual) / (prior_df + added.df)
-    signed_f = added.explained / added.tested / variances
+    signed_f = added.explained / added.tested / _shrunk_variances(added, prior, prior_df)
     df = np.minimum(prior_df + added.df, most_df)
     return Test.of(signed_f, df, added.tested, len(added.coefficients))

@@ -37,6 +37,7 @@ class Comparison(NamedTuple):
     library_sizes: np.ndarray
     norm_factors: np.ndarray
     coefficients: np.ndarray  # in log2, for each of the tested columns
+    errors: np.ndarray  # the last one's standard error
     log_cpm: np.ndarray
     dispersion: np.ndarray
     likelihood_ratio: np.ndarray
@@ -97,6 +98,7 @@ def differential_expression(
         library_sizes=sizes,
         norm_factors=factors,
         coefficients=effects.log2_fold_changes / np.ptp(tested, axis=0),
+        errors=effects.errors / np.ptp(tested[:, -1]),
         log_cpm=dispersions.log_cpm,
         dispersion=dispersions.genewise,
         likelihood_ratio=effects.likelihood_ratio,

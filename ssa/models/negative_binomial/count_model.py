@@ -34,6 +34,7 @@ class NegativeBinomial(Model):
         else:
             labels = Labels("likelihood ratio", *effect, shuffled="moderated F")
             columns = {"statistic": result.likelihood_ratio, **workings}
-        table = table_of(design, result.coefficients, columns | {"p_value": result.p_value})
+        columns["p_value"] = result.p_value
+        table = table_of(design, result.coefficients, result.errors, columns)
         sizes = result.library_sizes * result.norm_factors
         return Fit(labels, result.kept, table, sizes.mean() / sizes, tests)

@@ -42,6 +42,10 @@ class DesignMatrix:
         """log det X'WX for each gene."""
         return 2 * np.log(np.einsum("jjg->jg", self._cholesky(weights))).sum(axis=0)
 
+    def last_error(self, weights: np.ndarray) -> np.ndarray:
+        """For each gene, the root of the last entry of the inverse of X'WX."""
+        return 1 / self._cholesky(weights)[-1, -1]
+
     def solve(self, weights: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The b with X'WX b = X' values, for each gene."""
         lower = self._cholesky(weights)

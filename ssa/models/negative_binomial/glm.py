@@ -147,6 +147,7 @@ def _step_share(
 
 class Effects(NamedTuple):
     log2_fold_changes: np.ndarray  # genes x tested terms
+    errors: np.ndarray  # Wald's standard error of the last
     likelihood_ratio: np.ndarray
     converged: np.ndarray
 
@@ -160,13 +161,15 @@ def treatment_effects(
 ) -> Effects:
     """Test the last terms of the full design, which the null design lacks."""
     effects, ratio = np.empty((len(counts), full.terms - null.terms)), np.empty(len(counts))
-    converged = np.empty(len(counts), dtype=bool)
+    errors, converged = np.empty(len(counts)), np.empty(len(counts), dtype=bool)
     for rows, y in full.blocks(counts):
         phi = dispersion[rows]
         shrunk = fit_with_prior_count(y, full, sizes, phi, PRIOR_COUNT)
         free = fit_glm(y, full, sizes, phi, shrunk.coefficients)
         tied = fit_glm(y, null, sizes, phi)
         effects[rows] = shrunk.coefficients[null.terms :].T / np.log(2)
+        means = np.exp(shrunk.log_mean)
+        errors[rows] = full.last_error(means / (1 + phi * means)) / np.log(2)
         ratio[rows] = deviance(y, tied.log_mean, phi) - deviance(y, free.log_mean, phi)
         converged[rows] = shrunk.converged & free.converged & tied.converged
-    return Effects(effects, np.maximum(ratio, 0), converged)
+    return Effects(effects, errors, np.maximum(ratio, 0), converged)

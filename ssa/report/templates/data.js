@@ -56,7 +56,7 @@ function loadResults(groups) {
 }
 
 function loadDetails(group) {
-  return Promise.all(group.assays.map((assay) => unpack(assay, assay.details)));
+  return Promise.all([group, ...group.assays].map((owner) => unpack(owner, owner.details)));
 }
 
 // An entry is a gene in a group. Its row counts from the group's best gene, or is -1 if untested.

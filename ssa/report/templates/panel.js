@@ -104,6 +104,7 @@ function genePanel(gene, choose) {
     html("h3", {}, symbolOf(gene), " ", html("span", { class: "small" }, names)),
     html("p", { id: "why" }, verdictOf(gene)),
     ...(group.failed && row >= 0 ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
+    ...(row < 0 ? [] : [forestPart(gene)]),
     html("div", { class: "assays" }, parts.map((part) => part[0])),
     ...parts.flatMap((part) => part.slice(1)),
     ...(study.groups.length > 1 ? [elsewhere(gene, choose)] : []),
