@@ -17,12 +17,14 @@ log = logging.getLogger(__name__)
 
 R_SUFFIXES = (".rds", ".rda", ".rdata")
 
+_NUMERIC = ("INT", "REAL")
 _SPARSE = ("dgCMatrix", "dgRMatrix", "dgTMatrix")
 _MADE_BY_THE_CLASS = ("lib.size", "norm.factors", "sizeFactor", "replaceable", "sample.weights")
 # What DESeq() adds to the assays. None of them is a measurement.
 _FITTED = ("mu", "H", "cooks", "replaceCounts", "replaceCooks", "normalizationFactors", "weights")
 _SAVE_MATRIX = 'saveRDS(as.matrix(x), "table.rds")'
 _SAVE_ASSAY = 'assays(x) <- lapply(assays(x), as, "dgCMatrix"); saveRDS(x, "counts.rds")'
+_SAVE_ELEMENT = 'saveRDS(assayDataElement(x, "NAME"), "table.rds")'
 _SAVE_TOP_TABLE = 'saveRDS(topTable(x, coef = 2, number = Inf), "results.rds")'
 _SAVE_TOP_TAGS = 'saveRDS(topTags({}, n = Inf), "results.rds")'
 _EXPORTS = {
@@ -87,12 +89,22 @@ def _objects(saved: RValue) -> Iterator[tuple[str, RValue]]:
     """Each object of a file, and each item of one that is a plain list."""
     objects = saved.items() if saved.type == "LIST" else [("", saved)]
     for name, value in objects:
-        if value.type != "VEC" or value.classes not in ([], ["list"]):
+        if not _is_list(value) or _are_gene_sets(value):
             yield name, value
             continue
         for number, (key, item) in enumerate(value.items(), 1):
             key = key or str(number)
             yield (f"{name}${key}" if len(objects) > 1 else key), item
+
+
+def _is_list(value: RValue) -> bool:
+    return value.type == "VEC" and value.classes in ([], ["list"])
+
+
+def _are_gene_sets(value: RValue) -> bool:
+    """Whether it is a named list of vectors of names, as fgsea and limma take."""
+    items = value.items() if _is_list(value) else []
+    return bool(items) and all(name and v.type == "STR" and not v.shape for name, v in items)
 
 
 def _table(value: RValue) -> Dataset | pd.DataFrame:
@@ -110,9 +122,15 @@ def _table(value: RValue) -> Dataset | pd.DataFrame:
         return _expression_set(value)
     if _is_frame(value):
         return _frame(value)
+    if value.attribute("seqnames"):
+        names = value.attribute("ranges", "NAMES").texts()
+        return _named(peaks := _ranges_frame(value), names, len(peaks))
+    if _are_gene_sets(value):
+        pairs = [(name, gene) for name, genes in value.items() for gene in genes.texts()]
+        return pd.DataFrame(pairs, columns=["", ""])
     if _is_sparse(value):
         return _dataset({"counts": value}, pd.DataFrame(), pd.DataFrame())
-    if value.is_atomic and len(value.shape) == 2:
+    if "dgeMatrix" in classes or (value.is_atomic and len(value.shape) == 2):
         return _matrix_frame(value)
     if not classes:
         raise _UnreadableError("neither a matrix nor a data frame", _SAVE_MATRIX)
@@ -130,6 +148,8 @@ def _listed(value: RValue, matrix: str, samples: str) -> Dataset:
 
 def _expression_set(value: RValue) -> Dataset:
     matrices = sorted(value.attribute("assayData").items(), key=lambda pair: pair[0] != "exprs")
+    if len(matrices) > 1 and matrices[0][0] != "exprs":  # they are in no order
+        raise _UnreadableError("an object with several matrices and no `exprs`", _SAVE_ELEMENT)
     samples, features = (value.attribute(slot, "data") for slot in ("phenoData", "featureData"))
     return _dataset(dict(matrices), _frame(samples), _frame(features))
 
@@ -146,10 +166,10 @@ def _summarized_experiment(value: RValue) -> Dataset:
     if "counts" in matrices:
         matrices = {"counts": matrices["counts"], **matrices}
     ranges = value.attribute("rowRanges")
-    features = _annotations((ranges or value).attribute("elementMetadata"))
     if ranges.attribute("seqnames"):
-        places = _places(ranges)
-        features = _beside(places, features.drop(columns=places.columns, errors="ignore"))
+        features = _ranges_frame(ranges)
+    else:  # no ranges, or a list of each gene's exons
+        features = _annotations((ranges or value).attribute("elementMetadata"))
     names = (
         value.attribute("NAMES")
         or ranges.attribute("ranges", "NAMES")
@@ -170,15 +190,13 @@ def _annotations(row_data: RValue) -> pd.DataFrame:
     return features.drop(columns=fitted, errors="ignore")
 
 
-def _places(ranges: RValue) -> pd.DataFrame:
-    """A GRanges' places. Under these headers, starts count from 1, as they do in R."""
+def _ranges_frame(ranges: RValue) -> pd.DataFrame:
+    """A GRanges' places and columns. Under these headers, starts count from 1, as they do in R."""
     start, width = (ranges.attribute("ranges", slot).numbers() for slot in ("start", "width"))
     chromosomes = _column(ranges.attribute("seqnames"))
-    return pd.DataFrame({"chr": chromosomes, "start": start, "end": start + width - 1})
-
-
-def _beside(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([left, right.set_axis(left.index)], axis=1) if right.shape[1] else left
+    places = pd.DataFrame({"chr": chromosomes, "start": start, "end": start + width - 1})
+    others = _annotations(ranges.attribute("elementMetadata")).reset_index(drop=True)
+    return pd.concat([places, others.drop(columns=places.columns, errors="ignore")], axis=1)
 
 
 def _dataset(
@@ -217,19 +235,26 @@ def _is_sparse(value: RValue) -> bool:
 
 
 def _is_matrix(value: RValue) -> bool:
-    is_dense = value.type in ("INT", "REAL") and len(value.shape) == 2
-    return is_dense or _is_sparse(value)
+    if "data.frame" in value.classes:
+        columns = [column for _, column in value.items()]
+        return all(column.type in _NUMERIC and not column.classes for column in columns)
+    is_dense = value.type in _NUMERIC and len(value.shape) == 2
+    return is_dense or _is_sparse(value) or "dgeMatrix" in value.classes
 
 
 def _matrix(value: RValue) -> Any:
     """Features by samples, as in R."""
-    if not _is_sparse(value):
+    if "data.frame" in value.classes:
+        return _frame(value).to_numpy(float, na_value=np.nan)
+    if value.is_atomic:
         return value.numbers().reshape(value.shape, order="F")
 
     def slot(name: str) -> Any:
         return value.attribute(name).numbers()
 
     shape = tuple(slot("Dim"))
+    if "dgeMatrix" in value.classes:
+        return slot("x").reshape(shape, order="F")
     if "dgCMatrix" in value.classes:
         return sparse.csc_matrix((slot("x"), slot("i"), slot("p")), shape)
     if "dgRMatrix" in value.classes:
@@ -238,15 +263,20 @@ def _matrix(value: RValue) -> Any:
 
 
 def _dimnames(matrix: RValue) -> tuple[list[str], list[str]]:
+    if "data.frame" in matrix.classes:
+        return _row_names(matrix)[0], matrix.attribute("names").texts()
     pair = (matrix.attribute("dimnames") or matrix.attribute("Dimnames")).items()
     return (pair[0][1].texts(), pair[1][1].texts()) if pair else ([], [])
 
 
 def _matrix_frame(value: RValue) -> pd.DataFrame:
     rows, columns = _dimnames(value)
-    cells = value.numbers() if _is_matrix(value) else np.asarray(value.vector())
-    columns = columns or [f"V{number + 1}" for number in range(value.shape[1])]
-    return pd.DataFrame(cells.reshape(value.shape, order="F"), rows or None, columns)
+    if _is_matrix(value):
+        cells = _matrix(value)
+    else:
+        cells = np.asarray(value.vector()).reshape(value.shape, order="F")
+    columns = columns or [f"V{number + 1}" for number in range(cells.shape[1])]
+    return pd.DataFrame(cells, rows or None, columns)
 
 
 def _is_frame(value: RValue) -> bool:
@@ -257,18 +287,22 @@ def _frame(value: RValue) -> pd.DataFrame:
     """A data frame of base R's or of Bioconductor's. A column of lists is left out."""
     if not _is_frame(value):
         return pd.DataFrame()
-    if nrows := value.attribute("nrows"):
-        names, length = value.attribute("rownames").texts(), int(nrows.numbers()[0])
-        value = value.attribute("listData")
-    else:
-        names = value.attribute("row.names").texts()
-        length = len(names)
-        if value.attribute("row.names").type == "INT" and names[:1] == [""]:
-            names, length = [], abs(int(names[1]))  # R's shorthand for 1 to n
+    names, length = _row_names(value)
+    value = value.attribute("listData") or value
     columns = [(name, _column(column)) for name, column in value.items()]
     columns = [(name, cells) for name, cells in columns if len(cells) == length]
     frame = pd.DataFrame({i: cells for i, (_, cells) in enumerate(columns)}, pd.RangeIndex(length))
     return _named(frame.set_axis([name for name, _ in columns], axis=1), names, length)
+
+
+def _row_names(frame: RValue) -> tuple[list[str], int]:
+    """The names, if it has any, and the number of rows."""
+    if nrows := frame.attribute("nrows"):
+        return frame.attribute("rownames").texts(), int(nrows.numbers()[0])
+    names = frame.attribute("row.names").texts()
+    if frame.attribute("row.names").type == "INT" and names[:1] == [""]:
+        return [], abs(int(names[1]))  # R's shorthand for 1 to n
+    return names, len(names)
 
 
 def _column(value: RValue) -> Any:

@@ -5,7 +5,6 @@ formulas that an object carries are never looked at, let alone run.
 """
 
 import lzma
-import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -156,7 +155,7 @@ def _text(string: Any) -> str | None:
 def parse(path: File) -> RValue:
     """What saveRDS wrote, or the list of the objects that save wrote."""
     try:
-        import rdata
+        from ssa.tables.r_parser import parse_bytes
     except ImportError:
         raise InputError(
             f"{path}: reading R's files needs ssa's extra `r`. In the folder that ssa was "
@@ -164,11 +163,10 @@ def parse(path: File) -> RValue:
         ) from None
     data = Path(path).read_bytes()
     try:
-        with warnings.catch_warnings(action="ignore"):  # of a suffix that doesn't fit the format
-            return RValue.of(rdata.parser.parse_data(data).object)
+        return RValue.of(parse_bytes(data))
     except _DAMAGE:
         raise InputError(
             f"{path}: this can't be read as a file of R's. If it was cut short, copy it again. "
-            "If R can read it, save only the table that is needed, as in "
-            'saveRDS(as.matrix(counts), "counts.rds").'
+            "If R can read it, save only the table that is needed, with no other options: "
+            'saveRDS(x, "table.rds")'
         ) from None
