@@ -27,6 +27,7 @@ _SAME_NAMES = ["assays", "samples", "treated", "control", "covariates", "numeric
 _SAME_NAMES += ["statistic", "alpha", "bound", "direction", "shuffles", "seed"]
 _SAME_NAMES += ["design", "test", "baseline", "features", "at_least", "hidden_factors"]
 _SAME_NAMES += ["accept", "ignore_columns", "normalize", "pool"]
+_SAME_NAMES += ["layer", "modality", "sum_by", "min_cells", "split_by", "split_into"]
 ARGUMENTS = Entrance(
     {key: key for key in _SAME_NAMES} | {"kind": "kinds", "reference.annotation": "annotation"},
     is_command=False,
@@ -91,6 +92,12 @@ def analyse(
     pool: bool = False,
     ignore_columns: Sequence[str] = (),
     accept: Sequence[str] = (),
+    layer: str | Mapping[str, str] | None = None,
+    modality: str | Mapping[str, str] | None = None,
+    sum_by: Columns | None = None,
+    min_cells: int | Mapping[str, int] | None = None,
+    split_by: str | Mapping[str, str] | None = None,
+    split_into: Columns | None = None,
 ) -> pd.DataFrame:
     """Find the genes that respond in every assay, as the workflow does for one group.
 
@@ -100,7 +107,8 @@ def analyse(
             from DESeq2, edgeR or limma.
         samples: A row for each sample, named by its `sample` column or its index, with a
             `condition` column or those of the `design`. With no `assay` column, each table takes
-            the samples that it has. One name in two assays means one specimen.
+            the samples that it has. One name in two assays means one specimen. Without it, an
+            AnnData's samples are described by its `obs`.
         covariates: Columns of `samples` to adjust for as categories, in every assay of counts, or
             in a dict by assay. `numeric_covariates` are the same as numbers.
         statistic: "auto", "z", "log_ratio" or "scaled_ratio", for all counts or by assay.
@@ -122,12 +130,17 @@ def analyse(
             is biased upward in size among discoveries, a `pooled_se` and a `heterogeneity`.
         ignore_columns: Columns of `samples` that you have chosen not to adjust for.
         accept: The stops that you have looked into, by the names that their messages give.
+        layer: Which matrix of an AnnData to test. `modality` picks a part of a MuData.
+        sum_by: The column of `obs` that names each cell's sample. For a DataFrame of cells, it is a
+            column of `samples`, which then has a row for each cell. Samples with under `min_cells`
+            are left out.
+        split_by: A column whose values each become an assay, or only those in `split_into`.
 
     The other arguments are the config's keys of the same names.
 
     Returns:
         The workflow's genes.tsv. Its `attrs` has the group's cells of summary.tsv; `choice`, which
-        says why ssa chose its method; and `warnings`, each of which is also a UserWarning.
+        says why ssa chose its method; `notes`; and `warnings`, each of which is also a UserWarning.
 
     Raises:
         InputError: For a table or a setting that the workflow would refuse.
@@ -158,8 +171,14 @@ def analyse(
             del settings[key]
     for key, value in {"design": design, "hidden_factors": hidden_factors}.items():
         (by_assay if isinstance(value, Mapping) else settings)[key] = value
-    if normalize is not None:
-        by_assay["normalize"] = normalize
+    optional: dict[str, Any] = {
+        "normalize": normalize,
+        "layer": layer,
+        "modality": modality,
+        "sum_by": sum_by,
+    }
+    optional |= {"min_cells": min_cells, "split_by": split_by, "split_into": split_into}
+    by_assay |= {key: value for key, value in optional.items() if value is not None}
     kinds = {} if kinds is None else kinds
     features = {} if features is None else features
     with entered_by(ARGUMENTS), collected():
@@ -167,7 +186,10 @@ def analyse(
         findings, _ = analysed(study, Inputs(study, Path.cwd()))
     (result,) = findings.results.values()
     result.genes.attrs.update(
-        result.summary.items(), choice=result.method.reason, warnings=findings.warning_lines
+        result.summary.items(),
+        choice=result.method.reason,
+        warnings=findings.warning_lines,
+        notes=[text for _, text in findings.notes],
     )
     _issue(findings.warning_lines)
     return result.genes

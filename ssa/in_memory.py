@@ -22,6 +22,7 @@ from ssa.report.gene_sets import Enrichment, enrich
 from ssa.report.provenance import checksum, file_names
 from ssa.report.published import published_table
 from ssa.stops import accepting
+from ssa.study.assay_tables import AssayTables, MadeTable
 from ssa.study.loading import gene_names_in
 from ssa.study.samples import Group, Sample
 from ssa.study.study import Study
@@ -31,10 +32,11 @@ from ssa.tables.table import Readable, Table, read_once
 class Inputs:
     """A study's files and DataFrames. `folder` is where the workflow would run."""
 
-    def __init__(self, study: Study, folder: Path) -> None:
+    def __init__(self, study: Study, folder: Path, sums: Mapping[str, MadeTable] = {}) -> None:
         self._plan, self._folder = study.plan, folder
         self.names = file_names(study)
         self._used: dict[str, Readable] = {}
+        self.tables = AssayTables(study.plan, self.get, sums)
         self.get(study.plan.sheet)
 
     def get(self, location: str, name: str = "") -> Readable:
@@ -65,12 +67,14 @@ class Inputs:
             return read_genes(genes, from_ucsc=not plan.reference.annotation)
 
     def checksums(self) -> list[dict[str, Any]]:
-        """Of each file and DataFrame that has been asked for."""
+        """Of each file and DataFrame that has been asked for. An object's is its table's."""
+        made = self.tables.made.items()
+        held = {file: table for (_, file), (table, _) in made if file in self._plan.frames}
         return [
             _checksum_of_frame(location, used)
             if isinstance(used, Table)
             else checksum(location, sha256(location))
-            for location, used in self._used.items()
+            for location, used in (self._used | held).items()
         ]
 
 
@@ -94,6 +98,7 @@ def analyse_group(
     open_file: Callable[[str], Readable],
     annotation: Annotation | None,
     counted: Mapping[Sample, tuple[str, Library]] | None = None,
+    tables: AssayTables | None = None,
 ) -> tuple[Result, dict[str, Scores]]:
     """Score each of a group's assays, and combine them.
 
@@ -103,18 +108,23 @@ def analyse_group(
         open_file: Gives what to read for a path or URL of the config or sheet, as `Inputs.get`.
         annotation: The study's, if it has one.
         counted: The table and library of each sample whose reads the workflow counted.
+        tables: Those that other groups share, so that cells are added up once.
 
     Returns:
         The result, and each assay's scores with the shuffles or decoys that the result has dropped.
     """
     plan, counted = study.plan, counted or {}
+    tables = tables or AssayTables(plan, open_file)
 
     def scored(name: str, known_genes: set[str]) -> Scores:
         task = study.task(group, name)
-        tables = [counted[s][0] if s in counted else open_file(s.file) for s in task.samples]
-        libraries = {s.name: counted[s][1] for s in task.samples if s in counted}
-        side_files = {key: open_file(file) for key, file in task.assay.side_files.items()}
-        return task.run(tables, annotation, libraries, known_genes=known_genes, **side_files)
+        assay, samples = task.assay, task.samples
+        sources = [counted[s][0] if s in counted else tables.get(assay, s.file) for s in samples]
+        libraries = {s.name: counted[s][1] for s in samples if s in counted}
+        side_files = {key: open_file(file) for key, file in assay.side_files.items()}
+        scores = task.run(sources, annotation, libraries, known_genes=known_genes, **side_files)
+        scores.messages.add(tables.messages(assay, (sample.file for sample in samples)))
+        return scores
 
     # Peaks and features may have several columns of genes, and the other assays show which fits.
     linked = [name for name, a in plan.assays.items() if a.features or a.kind.links_peaks]
@@ -147,7 +157,9 @@ def analysed(study: Study, inputs: Inputs) -> tuple[Findings, Annotation | None]
         published_file = inputs.get(study.plan.published)  # a bad URL stops the run early
         results, kept = {}, {}
         for group in study.analysed:
-            results[group], scores = analyse_group(study, group, inputs.get, annotation)
+            results[group], scores = analyse_group(
+                study, group, inputs.get, annotation, tables=inputs.tables
+            )
             if published_file:
                 kept[group] = scores
         enrichment, published = comparisons_of(

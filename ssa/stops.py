@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 STOPS = (
     "normalization",
     "copies",
+    "cells",
     "technical_replicates",
     "labels",
     "columns",

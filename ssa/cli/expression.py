@@ -2,7 +2,6 @@
 
 import logging
 from argparse import Namespace
-from collections.abc import Mapping
 from pathlib import Path
 
 from ssa.analysis.stopping import check_alone
@@ -12,10 +11,10 @@ from ssa.genes.namings import with_symbols
 from ssa.models.model import LOG2_CHANGE
 from ssa.output import write_tsv
 from ssa.plan.checking import EXPRESSION, plan_of
-from ssa.plan.keys import AssayKeys, StudyKeys
 from ssa.plan.plan import Plan
 from ssa.report.design_words import compared
 from ssa.report.tables import statistics_table
+from ssa.study.assay_tables import AssayTables
 from ssa.study.building import build_study
 from ssa.study.sheet import Row, label_rows
 from ssa.tables.annotation import read_annotation
@@ -36,10 +35,6 @@ ENTRANCE = Entrance({**_FLAGS, **_SINGULAR}, is_command=True)
 _SAME_NAMES = ("samples", "treated", "control", "design", "test", "accept")
 
 
-class _OneAssayKeys(StudyKeys):
-    assays: Mapping[str, AssayKeys]
-
-
 @entered_by(ENTRANCE)
 def main(arguments: Namespace) -> None:
     name = arguments.assay or Path(arguments.counts.removesuffix(".gz")).stem
@@ -47,7 +42,8 @@ def main(arguments: Namespace) -> None:
     study = build_study(plan, _rows(plan, name, arguments.assay))
     annotation = read_annotation(arguments.genes) if arguments.genes else None
     task = study.task(study.analysed[0], name)
-    scores = task.run([arguments.counts] * len(task.samples), annotation)
+    table_of_counts = AssayTables(plan, plan.readable).get(task.assay, arguments.counts)
+    scores = task.run([table_of_counts] * len(task.samples), annotation)
     check_alone(scores)
     assert scores.samples
     genes, design = statistics_table(scores, None), scores.samples.design
@@ -96,7 +92,7 @@ def _plan(arguments: Namespace, name: str) -> Plan:
     settings["baseline"] = {column: level for column, _, level in pairs}
     # Under this bound, and with no shuffles, an assay is tested as edgeR or limma tests it.
     settings |= {"bound": "calibrated", "shuffles": 0}
-    return plan_of(settings, EXPRESSION, _OneAssayKeys)
+    return plan_of(settings, EXPRESSION)
 
 
 def _rows(plan: Plan, name: str, chosen: str | None) -> list[Row]:

@@ -61,6 +61,7 @@ class Planner:
         self.plan, self._local, self._look_up = plan, local, look_up
         self.needs_lookup = not local or any(sample.accessions for sample in local.samples)
         self.assays = {slug(name): assay for name, assay in plan.assays.items()}
+        self.summed = {slug(assay.name): assay for assay in plan.summed_assays}
 
     # The study
 
@@ -90,7 +91,9 @@ class Planner:
 
     def study_digest(self, _: Wildcards) -> str:
         """A digest that changes with any setting or sample."""
-        return digest(repr([self.plan.as_config(), self.study.listed, self.study.warnings]))
+        return digest(
+            repr([self.plan.as_config(), self.study.listed, self.study.warnings, self.study.notes])
+        )
 
     def lookup_digest(self, _: Wildcards) -> str:
         return lookup_digest(self.plan)
@@ -140,6 +143,12 @@ class Planner:
         names = [self.file_names.get(file) for file in files]
         return digest(repr([group, tasks, names, plan.method, plan.shuffling, plan.accept]))
 
+    def sums_digest(self, wildcards: Wildcards) -> str:
+        """The same for an assay's sums of cells."""
+        assay = self.summed[wildcards.assay]
+        name = self.file_names.get(assay.file)
+        return digest(repr([assay.wanted, assay.summed_by, name, self.plan.accept]))
+
     def archived_runs(self, sample: Sample) -> list[Run]:
         return [run for name in sample.accessions for run in self._resolution.runs.get(name, [])]
 
@@ -183,8 +192,8 @@ class Planner:
         """The study's files that the workflow doesn't make."""
         if self.plan.simulated:
             return set(self.plan.comparison_files)
-        annotation = self.plan.reference.annotation
-        return {*self.given_files, *self._large_files, annotation, *self.plan.comparison_files}
+        others = [self.plan.reference.annotation, self.plan.sheet, *self.plan.comparison_files]
+        return {*self.given_files, *self._large_files, *others}
 
     @cached_property
     def _large_files(self) -> set[str]:

@@ -8,6 +8,7 @@ from pydantic import Field
 from ssa.entrance import setting
 from ssa.genome.windows import GeneWindow
 from ssa.models.design import Design
+from ssa.models.formula import columns_of
 from ssa.models.formula_design import Formula
 from ssa.models.linear.linear_model import Linear
 from ssa.models.log_ratio import LogRatio
@@ -16,8 +17,11 @@ from ssa.models.negative_binomial.count_model import NegativeBinomial
 from ssa.nulls.null import Null
 from ssa.plan.keys import AssayKeys
 from ssa.plan.kinds import KINDS, Kind
+from ssa.tables.objects import Wanted
 
 ALIGNMENT_SUFFIXES = (".bam", ".sam", ".cram", ".sam.gz")
+_OF_SAMPLES = ["covariates", "numeric_covariates", "design", "steady_genes", "hidden_factors"]
+_OF_SAMPLES += ["sum_by", "split_by"]
 
 
 class Assay(AssayKeys):
@@ -27,6 +31,29 @@ class Assay(AssayKeys):
     written_formula: Formula | None = Field(default=None, exclude=True)  # from a `design`
     is_finished: bool = Field(default=False, exclude=True)  # one table holds a whole comparison
     by_position: bool = Field(default=True, exclude=True)  # if not, its peaks name their genes
+    split_from: str = Field(default="", exclude=True)  # the config's assay that it is a part of
+    # With `sum_by`: the columns that part its cells, and the number in each sum, by its header.
+    summed_by: tuple[str, ...] = Field(default=(), exclude=True)
+    cell_counts: Mapping[str, int] = Field(default={}, exclude=True)
+
+    @property
+    def origin(self) -> str:
+        """Its name in the config."""
+        return self.split_from or self.name
+
+    @property
+    def wanted(self) -> Wanted:
+        """What it takes from an AnnData, a MuData or an R object."""
+        return Wanted(self.origin, self.modality, self.layer, not self.kind.has_values)
+
+    @property
+    def splits_treatments(self) -> bool:
+        """Whether it is split by what is tested, so that its parts share their controls."""
+        return (self.split_by,) == columns_of([self.formula.test])
+
+    def has_cells_enough(self, header: str) -> bool:
+        """Whether the sample under this header may be used. One that is no sum always may."""
+        return self.cell_counts.get(header, self.min_cells) >= self.min_cells
 
     @property
     def kind(self) -> Kind:
@@ -125,6 +152,7 @@ class Assay(AssayKeys):
     def problems(self, group_by: Sequence[str], null: Null) -> Iterator[str]:
         """Settings that its kind allows, but that don't go together."""
         if model := self.model_under(null):
+            yield from self._parting_problems(group_by)
             if self.control in self.treated:
                 both = f"{setting('treated')} and {setting('control')}"
                 yield f"{both} are both '{self.control}'. Name two conditions."
@@ -146,6 +174,30 @@ class Assay(AssayKeys):
             )
         if self.counts:
             yield f"`assays.{self.name}` has both `counts` and a finished `file`. Keep one."
-        for key in ("covariates", "numeric_covariates", "design", "steady_genes", "hidden_factors"):
+        for key in _OF_SAMPLES:
             if key in self.model_fields_set and getattr(self, key):
                 yield f"assay {self.name} is a finished table, so remove its {setting(key)}."
+
+    def _parting_problems(self, group_by: Sequence[str]) -> Iterator[str]:
+        """Those of `sum_by` and `split_by`."""
+        for key, leader in {"min_cells": "sum_by", "split_into": "split_by"}.items():
+            if getattr(self, key) != AssayKeys.model_fields[key].default and not getattr(
+                self, leader
+            ):
+                yield (
+                    f"assay {self.name} has {setting(key)}, which goes with {setting(leader)}. "
+                    "Add that, or remove it."
+                )
+        if self.sum_by and not self.counts:
+            yield f"assay {self.name} has {setting('sum_by')}, so give its cells as `counts`."
+        if self.split_by in group_by:
+            yield (
+                f"{self.split_by} is both {setting('split_by')} and {setting('group_by')}. Keep "
+                "the first for one list of the genes that its values share, or the second for a "
+                "list in each."
+            )
+        elif self.split_by in self.formula.columns and not self.splits_treatments:
+            yield (
+                f"each part of assay {self.name} has one {self.split_by}, since that is its "
+                f"{setting('split_by')}. Take it out of the design and the covariates."
+            )

@@ -45,18 +45,15 @@ ENRICHMENT_COLUMNS = [
 ]
 
 
-def plan_of(
-    given: Mapping[str, Any], source: str, keys: type[StudyKeys] = StudyKeys, **beside: Any
-) -> Plan:
+def plan_of(given: Mapping[str, Any], source: str, **beside: Any) -> Plan:
     """The Plan, or one InputError that lists every problem.
 
     Args:
         given: A config's keys, with their paths located.
         source: What to call them in messages.
-        keys: The keys that the entrance takes.
         beside: The Plan's `frames` and `categories`, if it has any.
     """
-    study = checked(keys, given, source)
+    study = checked(StudyKeys, given, source)
     formulas = formulas_of(study, source)
     assays = {}
     for name, assay in study.assays.items():
@@ -69,14 +66,27 @@ def plan_of(
         assays[name] = Assay.model_construct(assay.model_fields_set, **fields).given([], ())
     fields = dict(study) | {"assays": assays, "source": source, "written": given}
     plan = Plan.model_construct(study.model_fields_set, **fields, **beside)
-    problems = [*setting_problems(plan.method, len(assays)), *_grouping_problems(plan)]
-    problems += [*plan.assay_problems(), *_contrast_problems(plan), *_file_problems(plan)]
-    if plan.pool:
-        problems += _pooling_problems(plan)
+    problems = [*plan.assay_problems(), *_contrast_problems(plan), *_file_problems(plan)]
+    if not any(assay.split_by for assay in assays.values()):
+        problems = [*problems_of_assays_together(plan), *problems]
     if plan.geo:
         problems += _geo_problems(plan)
     raise_all(source, problems)
     return plan
+
+
+def problems_of_assays_together(plan: Plan) -> Iterator[str]:
+    """Those that go by the assays' number and names, which `split_by` leaves to the samples."""
+    if len(plan.assays) < 2 and plan.source != EXPRESSION:
+        yield (
+            f"{setting('assays')} has one, and ssa needs two or more. Add another, or make several "
+            f"of it with {setting('split_by')}."
+        )
+        return
+    yield from setting_problems(plan.method, len(plan.assays))
+    yield from _grouping_problems(plan)
+    if plan.pool:
+        yield from _pooling_problems(plan)
 
 
 def _grouping_problems(plan: Plan) -> Iterator[str]:
@@ -87,6 +97,8 @@ def _grouping_problems(plan: Plan) -> Iterator[str]:
         reserved += ENRICHMENT_COLUMNS
     if plan.pool:
         reserved += POOLED_COLUMNS
+    if plan.summed_assays:
+        reserved.append("cells")
     if plan.contrasts:
         reserved.append("contrast")
     if plan.method.needed(len(plan.assays)) < len(plan.assays):
@@ -116,6 +128,13 @@ def _pooling_problems(plan: Plan) -> Iterator[str]:
 
 def _contrast_problems(plan: Plan) -> Iterator[str]:
     for name, assay in plan.assays.items():
+        if assay.splits_treatments:
+            continue
+        if len(assay.treated) > 1 and len(plan.treated) > 1 and not plan.contrasts and assay.model:
+            yield (
+                f"assay {name} has several treated conditions, which another assay is split by. "
+                "Give it `split_by: condition` too, or one `treated` of its own."
+            )
         if assay.treated != plan.treated and sorted(assay.treated) == sorted(plan.treated):
             yield (
                 f"`assays.{name}.treated` has the study's conditions in another order, which "
@@ -133,7 +152,7 @@ def _file_problems(plan: Plan) -> Iterator[str]:
     if plan.example:
         if plan.sheet or reference.build or reference.annotation or any(a.file for a in assays):
             yield "`example: true` simulates its own data. Remove it to analyse yours."
-    elif not plan.sheet and not all(assay.is_finished and assay.file for assay in assays):
+    elif not plan.sheet and not all(_needs_no_sheet(assay, plan) for assay in assays):
         yield "`samples` is missing. Name a sample sheet, a `geo` series, or each table's `file`."
     if is_url(plan.samples) and not plan.geo:
         yield "`samples` can't be a URL. Download the sheet, and give its path."
@@ -150,6 +169,10 @@ def _file_problems(plan: Plan) -> Iterator[str]:
     for key, file in files:
         if problem := file_problem(file, plan):
             yield problem if plan.source in (DISCOVER, EXPRESSION) else f"{setting(key)}: {problem}"
+
+
+def _needs_no_sheet(assay: Assay, plan: Plan) -> bool:
+    return bool(assay.is_finished and assay.file) or plan.has_object(assay)
 
 
 def file_problem(file: str, plan: Plan) -> str:
@@ -183,6 +206,10 @@ def file_problem(file: str, plan: Plan) -> str:
 
 def _geo_problems(plan: Plan) -> Iterator[str]:
     geo = plan.geo
+    if any(assay.split_by for assay in plan.assays.values()):
+        yield "`split_by` can't be used with `geo`. Name each part as an assay, with its `match`."
+    if plan.summed_assays:
+        yield "`sum_by` can't be used with `geo`. Download the cells' counts, and remove `geo`."
     counted = {name: assay for name, assay in plan.assays.items() if assay.kind.aligner}
     for name in geo.assays:
         if name not in counted:

@@ -47,6 +47,18 @@ class AssayKeys(Section):
     """A table of values, for the samples that name no file of their own."""
     finished_file: str = Field(default="", alias="file")
     """The finished table, in a study with no groups. With groups, the sheet lists one for each."""
+    modality: str = ""
+    """Which part of a MuData, or which object of an R file, holds the assay."""
+    layer: str = ""
+    """Which of an object's matrices to test. Without it, the main one, or else the raw counts."""
+    sum_by: Annotated[OneOrMore[Text], DISTINCT] = []
+    """The column that names each cell's sample. A sample's cells are added up in each group."""
+    min_cells: Integer = Field(default=10, ge=1)
+    """A sample with fewer cells than this in a group is left out of it."""
+    split_by: str = ""
+    """A column of the samples or cells. Each of its values becomes an assay."""
+    split_into: Annotated[OneOrMore[Text], DISTINCT] = []
+    """The values of `split_by` to use. Without it, all are."""
     regions: str = ""
     """A BED, narrowPeak or broadPeak file of the peaks to count reads in."""
     gene_column: str = ""
@@ -247,8 +259,8 @@ class StudyKeys(Section):
     """A GMT file of gene sets to test the discoveries for, or several."""
     example: bool = False
     """Whether to simulate the built-in study in place of reading samples."""
-    assays: Mapping[str, AssayKeys] = Field(min_length=2)
-    """Two or more assays, under names of your choice."""
+    assays: Mapping[str, AssayKeys] = Field(min_length=1)
+    """Two or more assays, under names of your choice, or one that is split into several."""
     reference: Reference = Field(default_factory=Reference)
     geo: Geo = Field(default_factory=lambda: Geo.model_construct(series=[], labels={}))
     downloads: Downloads = Field(default_factory=Downloads)

@@ -19,17 +19,18 @@ class Kind(NamedTuple):
     has_values: bool = False  # as against counts; their rows may have places, like peaks
 
 
-_COMMON = ("kind", "looseness", "gene_column", "features")
+_COMMON = ("kind", "looseness", "gene_column", "features", "modality")
 _DESIGN = ("design", "treated", "control", "covariates", "numeric_covariates")
-_SAMPLED = (*_COMMON, *_DESIGN, "steady_genes", "hidden_factors")
+_SAMPLED = (*_COMMON, *_DESIGN, "steady_genes", "hidden_factors", "layer", "split_by", "split_into")
+_COUNTED = (*_SAMPLED, "counts", "sum_by", "min_cells")
 _NEAR_GENES = ("window", "anchor")
-_CHROMATIN = (*_SAMPLED, *_NEAR_GENES, "counts", "min_mapq", "statistic")
+_CHROMATIN = (*_COUNTED, *_NEAR_GENES, "min_mapq", "statistic")
 _FINISHED = ("file", "column", "effect_column", "scale")
 _CHROMATIN_STRATEGIES = ("ChIP-Seq", "ATAC-seq", "DNase.*", "CUT.*")
 
 KINDS = {
     "expression": Kind(
-        keys=(*_SAMPLED, "counts", "strandedness"),
+        keys=(*_COUNTED, "strandedness"),
         reader="gene_counts",
         aligner="align_with_hisat2",
         counter="count_exons",

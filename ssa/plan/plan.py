@@ -6,16 +6,16 @@ from typing import Any, Self
 from pydantic import Field
 
 from ssa.entrance import setting
-from ssa.errors import raise_all
+from ssa.errors import listing, raise_all
 from ssa.methods.choice import settled_null
 from ssa.methods.procedures import Method
 from ssa.models.levels import Categories
 from ssa.nulls.null import Null, Shuffling
-from ssa.paths import slug
+from ssa.paths import file_name, slug
 from ssa.plan.assay import Assay
 from ssa.plan.keys import StudyKeys
 from ssa.plan.kinds import KINDS
-from ssa.tables.table import Readable, Table
+from ssa.tables.objects import is_object
 
 _FILE_KEYS: dict[tuple[str, ...], list[str]] = {
     (): ["samples", "published", "gene_sets"],
@@ -30,14 +30,40 @@ class Plan(StudyKeys):
     assays: Mapping[str, Assay]
     source: str = Field(exclude=True)  # the file, function or command to name in messages
     written: Mapping[str, Any] = Field(exclude=True, repr=False)  # the settings, as they were given
-    # The DataFrames, by the names that stand for them in place of files.
+    # The DataFrames and objects, by the names that stand for them in place of files.
     frames: Mapping[str, Any] = Field(default={}, exclude=True, repr=False)
     # By folded header, the levels of those that the sheet's DataFrame has as categorical.
     categories: Mapping[str, Categories] = Field(default={}, exclude=True)
+    # The assays as the config names them, once any has given way to its parts.
+    unsplit: Mapping[str, Assay] = Field(default={}, exclude=True, repr=False)
 
-    def readable(self, file: str) -> Readable:
-        table: Table | None = self.frames.get(file)
-        return file if table is None else table
+    def readable(self, file: str) -> Any:
+        """The path, or the table or object that it stands for."""
+        return self.frames.get(file, file)
+
+    def has_object(self, assay: Assay) -> bool:
+        """Whether an assay's samples are in an AnnData, a MuData or an R object."""
+        return not assay.is_finished and is_object(self.readable(assay.file))
+
+    def parting_columns(self, assay: Assay) -> list[str]:
+        """The columns whose values are fitted apart, with none of their samples in common."""
+        is_parted = assay.split_by and not assay.splits_treatments
+        return [*self.group_by, assay.split_by] if is_parted else list(self.group_by)
+
+    @property
+    def before_splitting(self) -> Self:
+        return self.model_copy(update={"assays": self.unsplit or self.assays, "unsplit": {}})
+
+    @property
+    def summed_assays(self) -> list[Assay]:
+        """The config's assays of single cells."""
+        return [assay for assay in self.before_splitting.assays.values() if assay.sum_by]
+
+    @property
+    def samples_source(self) -> str:
+        """What to call the sheet in messages, or the objects that stand in for one."""
+        objects = [file_name(a.file) for a in self.assays.values() if self.has_object(a)]
+        return self.sheet or listing(dict.fromkeys(objects)) or self.source
 
     @property
     def results(self) -> str:
@@ -90,7 +116,8 @@ class Plan(StudyKeys):
     def contrasts(self) -> list[str]:
         """Their names, if there are several."""
         names = [f"{level} vs {self.control}" for level in self.treated]
-        return names if len(names) > 1 else []
+        are_assays = any(assay.splits_treatments for assay in self.assays.values())
+        return names if len(names) > 1 and not are_assays else []
 
     @property
     def group_columns(self) -> tuple[str, ...]:
@@ -121,7 +148,7 @@ class Plan(StudyKeys):
 
     def as_config(self) -> dict[str, Any]:
         """Every setting, as a config would give it."""
-        config = self.model_dump(by_alias=True, exclude_none=True)
+        config = self.before_splitting.model_dump(by_alias=True, exclude_none=True)
         if not self.geo:
             del config["geo"]
         for name, settings in config["assays"].items():

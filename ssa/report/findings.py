@@ -158,13 +158,13 @@ class Findings:
         results = self.results.items()
         by_group = ((text, group) for group, result in results for text in result.messages.notes)
         skipped = [(group.title, skip_note(group)) for group in self.study.groups if group.missing]
-        general = list(map(self._with_sheet_named, self.notices.notes))
+        general = list(map(self._with_sheet_named, [*self.study.notes, *self.notices.notes]))
         general += self.enrichment.messages.notes if self.enrichment else []
         return [*(("", text) for text in general), *skipped, *self._with_titles(by_group)]
 
 
 def skip_note(group: Group) -> str:
-    return f"Skipped: it has no {listing(group.missing)} data."
+    return f"Skipped: {group.shortage or f'it has no {listing(group.missing)} data'}."
 
 
 def grouped(pairs: Iterable[tuple[K, V]]) -> dict[K, list[V]]:

@@ -42,6 +42,8 @@ def methods_paragraph(findings: Findings) -> str:
     sentences = ["All data are simulated."] if findings.simulated else []
     if plan.geo:
         sentences.append(f"Data came from GEO series {listing(plan.geo.series)}.")
+    for assay in plan.before_splitting.assays.values():
+        sentences += _making(assay, findings)
     described: dict[str, str] = {}
     for assay in plan.assays.values():
         sentences += [*_samples(assay.name, findings), *_reads(assay, findings)]
@@ -53,6 +55,30 @@ def methods_paragraph(findings: Findings) -> str:
     if withheld := [group for group, result in findings.results.items() if result.is_withheld]:
         sentences.append(f"No gene was reported{findings.where(withheld)}, as the check failed.")
     return " ".join(dict.fromkeys([*sentences, *_gene_sets(findings), _REFERENCE]))
+
+
+def _making(assay: Assay, findings: Findings) -> Iterator[str]:
+    """How one of the config's assays was added up from cells, and split into several."""
+    parts = [part.name for part in findings.plan.assays.values() if part.origin == assay.name]
+    layer = f" (layer {assay.layer})" if assay.layer not in ("", "X") else ""
+    if assay.sum_by:
+        used = {sample.header for sample in findings.study.samples if sample.assay in parts}
+        cells = sum(assay.cell_counts[header] for header in used)
+        few = sum(not assay.has_cells_enough(header) for header in assay.cell_counts)
+        yield (
+            f"The {assay.name} counts{layer} of {cells:,} single cells were summed for each "
+            f"{and_list(assay.summed_by)}, to give pseudobulk samples."
+        )
+        if few:
+            yield f"Of those, {few:,} with under {assay.min_cells} cells were left out."
+    elif layer:
+        yield f"The {assay.name} data came from {file_name(assay.file)}{layer}."
+    if assay.split_by:
+        shared = ", each against the same controls" if assay.splits_treatments else ""
+        yield (
+            f"Each {assay.split_by} of {assay.name} was analysed as an assay{shared}: "
+            f"{and_list(parts)}."
+        )
 
 
 def _samples(assay: str, findings: Findings) -> Iterator[str]:

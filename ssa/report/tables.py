@@ -80,17 +80,21 @@ def _summary_row(findings: Findings, group: Group) -> dict[str, Any]:
 
 def libraries_table(findings: Findings) -> pd.DataFrame:
     """libraries.tsv: a row for each sample, in each group that uses it."""
-    rows = [
-        {**group.labels, "assay": name, **row}
-        for group, result in findings.results.items()
-        for name, scores in result.scores.items()
-        if scores.samples
-        for row in _library_rows(scores.samples)
-    ]
+    rows = []
+    for group, result in findings.results.items():
+        for name, assay in findings.plan.assays.items():
+            samples = findings.study.compared(group, name)
+            cells = {sample.name: assay.cell_counts.get(sample.header) for sample in samples}
+            checks = result.scores[name].samples
+            for row in _library_rows(checks) if checks else ():
+                rows.append({**group.labels, "assay": name, "cells": cells[row["sample"]], **row})
     columns = [*findings.plan.group_columns, "assay", "sample", "condition", "reads"]
     columns += ["aligned_rate", "duplicate_rate", "assigned_rate", "counted", "strandedness"]
     columns += ["pc1", "pc2", "flags", "adapters_trimmed", "adapter_rate", "too_short_rate"]
     types = {"reads": "Int64", "adapters_trimmed": "boolean"}
+    if findings.plan.summed_assays:
+        columns.append("cells")
+        types["cells"] = "Int64"
     return pd.DataFrame(rows, columns=columns).astype(types)
 
 

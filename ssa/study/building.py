@@ -6,21 +6,26 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ssa.entrance import setting
-from ssa.errors import InputError, listing, raise_all
+from ssa.errors import listing, raise_all
 from ssa.messages import collected
 from ssa.methods.shuffled_counts import too_many
 from ssa.nulls.permutations import has_enough
 from ssa.nulls.shuffles import SHUFFLES
+from ssa.plan.checking import problems_of_assays_together
 from ssa.plan.keys import AssayKeys
 from ssa.plan.plan import Plan
 from ssa.stops import accepting, stop
 from ssa.study.column_types import with_levels
 from ssa.study.namesakes import check_namesakes
+from ssa.study.rows import with_described_rows
 from ssa.study.samples import Group
 from ssa.study.sheet import Row, sheet_rows
 from ssa.study.sheet_samples import samples_from
 from ssa.study.spare_columns import misspelt_columns
+from ssa.study.specimens import as_specimens
+from ssa.study.splitting import split, with_treatments
 from ssa.study.study import Study
+from ssa.tables.table import read_once
 
 log = logging.getLogger(__name__)
 
@@ -29,28 +34,77 @@ _RATIO_KEYS = ("statistic", "pseudocount", "min_count", "normalize")
 
 def read_study(plan: Plan) -> Study:
     """The study as the config and its sheet give it."""
-    with collected() as messages:
+    with collected() as messages, accepting(plan.accept):
         study = build_study(plan, sheet_rows(plan) if plan.sheet else [])
     return replace(study, warnings=messages.warnings)
 
 
+@read_once()
 def build_study(plan: Plan, rows: list[Row]) -> Study:
-    plan = plan.given([row.cells for row in rows])
+    """The study of a plan and its sheet's rows. Objects and cells add rows of their own."""
+    plan = plan.before_splitting.given([row.cells for row in rows])
     with collected() as messages, accepting(plan.accept):
-        samples = samples_from(rows, plan)
-        study = Study(with_levels(plan, samples), samples, messages.warnings)
+        plan, rows = with_described_rows(plan, rows)
+        plan = with_treatments(plan, rows)
+        plan, samples = split(plan, samples_from(rows, plan))
+        described = {cells["assay"] for line, cells in rows if isinstance(line, str)}
+        samples = as_specimens(samples, plan, described)
+        study = Study(with_levels(plan, samples), samples, messages.warnings, messages.notes)
+        if plan.unsplit:
+            study = _without_scarce_parts(study)
+            _check_parts(study.plan)
+        _warn_of_few_cells(study)
         _check_one_comparison(study)
-        raise_all(plan.sheet or plan.source, list(_design_problems(study)))
+        raise_all(plan.samples_source, list(_design_problems(study)))
         problems = [*_direction_problems(study), *_size_problems(study)]
         problems += misspelt_columns(samples, plan.ignore_columns)
         raise_all(plan.source, [*problems, *_reference_problems(study)])
-        check_namesakes(study.samples, study.plan.assays, plan.sheet)
+        check_namesakes(study.samples, study.plan.assays, plan.samples_source)
         _warn_of_unused_ratios(study)
         _warn_of_skipped_groups(study)
     return study
 
 
+def _without_scarce_parts(study: Study) -> Study:
+    """Leave out each cell type that has too few samples in every group, unless it was asked for."""
+    plan = study.plan
+    scarce = [
+        name
+        for name, assay in plan.assays.items()
+        if assay.sum_by and assay.split_by and not assay.split_into
+        if all(name in group.missing for group in study.groups)
+    ]
+    if len(plan.assays) - len(scarce) < (plan.at_least or 2):
+        return study
+    for name in scarce:
+        reason = study.shortage(study.groups[0], name) or f"{name} has no samples to compare"
+        log.warning("%s, so it is left out of the assays.", reason)
+    assays = {name: assay for name, assay in plan.assays.items() if name not in scarce}
+    samples = [sample for sample in study.listed if sample.assay in assays]
+    return replace(study, plan=plan.model_copy(update={"assays": assays}), listed=samples)
+
+
+def _check_parts(plan: Plan) -> None:
+    made = (
+        f"{setting('split_by')} makes the assays {listing(plan.assays, 30)}, and "
+        f"{setting('split_into')} can choose among its values."
+    )
+    raise_all(plan.source, [f"{problem} {made}" for problem in problems_of_assays_together(plan)])
+
+
+def _warn_of_few_cells(study: Study) -> None:
+    for name, assay in (study.plan.unsplit or study.plan.assays).items():
+        headers = {s.header for s in study.listed if study.plan.assays[s.assay].origin == name}
+        if few := sorted(header for header in headers if not assay.has_cells_enough(header)):
+            log.warning(
+                f"{name}: {len(few):,} of {len(headers):,} samples have under {assay.min_cells} "
+                f"cells ({setting('min_cells')}), and are left out: {listing(few)}."
+            )
+
+
 def _warn_of_skipped_groups(study: Study) -> None:
+    for group in (group for group in study.groups if group.shortage):
+        log.warning("%s is skipped: %s.", group.title, group.shortage)
     assays = len(study.plan.assays)
     spare = assays - study.plan.method.needed(assays)
     if titles := [group.title for group in study.groups if 0 < len(group.missing) <= spare]:
@@ -129,7 +183,9 @@ def _check_one_comparison(study: Study) -> None:
 
 def _design_problems(study: Study) -> Iterator[str]:
     plan = study.plan
-    if not study.analysed:
+    if not study.analysed and any(group.shortage for group in study.groups):
+        yield from _shortage_problems(study)
+    elif not study.analysed:
         lacks = listing(f"{group.title} lacks {listing(group.missing)}" for group in study.groups)
         yield f"no group has every assay ({lacks}). Spell each group alike in all assays."
     for group, name in itertools.product(study.analysed, plan.assays):
@@ -145,6 +201,17 @@ def _design_problems(study: Study) -> Iterator[str]:
             )
 
 
+def _shortage_problems(study: Study) -> Iterator[str]:
+    """Why no group of cells can be analysed, as the one with the most samples shows it."""
+    lacking = [(g, name) for g in study.groups for name in g.missing if study.shortage(g, name)]
+    group, name = max(lacking, key=lambda pair: len(study.compared(*pair)))
+    where = f"in group {group.title}, " if group.values else ""
+    if any(not study.plan.assays[name].has_cells_enough(s.header) for s in study.listed):
+        yield f"{where}{study.shortage(group, name)}. Lower {setting('min_cells')}, or add samples."
+    if study.compared(group, name):
+        yield from (f"{where}assay {name} {text}" for text in study.design_problems(group, name))
+
+
 def _comparison_problems(study: Study, group: Group, name: str) -> Iterator[str]:
     """Why an assay's samples in a group give no statistic. Each reads on from the assay's name."""
     assay, samples = study.assay(group, name), study.compared(group, name)
@@ -152,15 +219,7 @@ def _comparison_problems(study: Study, group: Group, name: str) -> Iterator[str]
         if len(samples) > 1:
             yield f"has {len(samples)} tables. Keep one, or part them with `group_by`."
         return
-    try:
-        design = study.design(group, name)
-        model = study.plan.settled_null.model(assay.model, assay.hidden_factors, design)
-        for problem in model.problems(design):
-            if assay.kind.links_peaks and len(samples) == 2:
-                problem += f" Or use {setting('kind', 'windows', name)}, which needs none."
-            yield problem
-    except InputError as error:
-        yield str(error)
+    yield from study.design_problems(group, name)
     if assay.kind.links_peaks and not assay.regions and any(s.stage != "table" for s in samples):
         yield (
             "has reads, but no peaks to count them in. Give it `regions`: one BED, narrowPeak "

@@ -48,11 +48,13 @@ def with_levels(plan: Plan, samples: Sequence[Sample]) -> Plan:
         for variable in dict.fromkeys(v for term in formula.terms for v in term):
             problems += _type_problems(variable, known[variable.column])
             problems += _number_problems(variable, values[name][variable.column], resolved[name])
-    raise_all(plan.sheet, problems)
+    raise_all(plan.samples_source, problems)
     for name, formula in resolved.items():
         for variable in formula.test:
             if not is_numeric(variable, formula.known[variable.column]):
-                _check_lone_level(variable.column, values[name][variable.column], plan.sheet)
+                _check_lone_level(
+                    variable.column, values[name][variable.column], plan.samples_source
+                )
                 _note_baseline(variable.column, formula)
     return plan.with_assays(
         {

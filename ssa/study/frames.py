@@ -13,20 +13,22 @@ from pandas.api.extensions import ExtensionArray
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all, suggestion
 from ssa.messages import collected
-from ssa.models.levels import Categories, OrderedCategories, alphabetical
 from ssa.paths import locate
 from ssa.plan.checking import ANALYSE, RUN, plan_of
 from ssa.plan.kinds import KINDS
 from ssa.plan.plan import Plan, with_files
+from ssa.stops import accepting
 from ssa.study.building import build_study
+from ssa.study.rows import categories_of
 from ssa.study.sheet import Row, label_rows, read_sheet
 from ssa.study.study import Study
-from ssa.tables.anndata import frame_of, is_anndata
+from ssa.tables.anndata import is_anndata
+from ssa.tables.objects import Held, Wanted, object_table
 from ssa.tables.places import is_placed
 from ssa.tables.result_roles import has_p_values
 from ssa.tables.roles import GENE_HEADERS, ID_HEADERS, could_number_rows
 from ssa.tables.sample_columns import numbered_columns, samples_in
-from ssa.tables.table import Table, fold
+from ssa.tables.table import Table
 from ssa.tables.values import values_table
 
 log = logging.getLogger(__name__)
@@ -34,7 +36,7 @@ log = logging.getLogger(__name__)
 
 def plan_with_frames(settings: Mapping[str, Any], source: str = RUN) -> Plan:
     """Each DataFrame gives way to a name, by which the plan's `frames` has its cells."""
-    frames: dict[str, Table] = {}
+    frames: dict[str, Table | Held] = {}
 
     def name_of(value: Any, keys: tuple[str, ...]) -> Any:
         if isinstance(value, str | os.PathLike):
@@ -42,10 +44,10 @@ def plan_with_frames(settings: Mapping[str, Any], source: str = RUN) -> Plan:
         if keys[0] == "gene_sets" and isinstance(value, Mapping):
             value = _sets_by_name(value, source)
         if is_anndata(value):
-            value = frame_of(value, setting(".".join(keys)))
+            value = _held(value, keys)
         if isinstance(value, pd.DataFrame):
             value = _table(value, keys, frames)
-        if isinstance(value, Table):
+        if isinstance(value, Table | Held):
             frames[value.source] = value
             return value.source
         if value is not None:
@@ -65,7 +67,7 @@ def plan_with_frames(settings: Mapping[str, Any], source: str = RUN) -> Plan:
     if isinstance(baseline := settings.get("baseline"), Mapping):  # a level may be True or 5
         settings = {**settings, "baseline": {key: str(level) for key, level in baseline.items()}}
     named = with_files({"name": "study", **settings}, name_of)
-    categories = _categories(settings.get("samples"))
+    categories = categories_of(settings.get("samples"))
     return plan_of(_plain(named), source, frames=frames, categories=categories)
 
 
@@ -91,41 +93,72 @@ def one_group(
         isinstance(name, str) and (isinstance(data, pd.DataFrame) or is_anndata(data))
         for name, data in assays.items()
     ):
-        raise InputError(f"{ANALYSE}: `assays` must be a dict of DataFrames, by name.")
-    tables = {name: _gene_table(data, f"assay {name}") for name, data in assays.items()}
-    _check_by_assay("kinds", kinds, '{"atac": "peaks"}', tables)
-    _check_by_assay("features", features, '{"protein": table}', tables)
-    with collected() as messages:
-        lines = {} if samples is None else _lines_by_assay(tables, _sheet(samples, {}), kinds)
-        assay_keys = _assay_keys(tables, lines, kinds, by_assay)
+        raise InputError(f"{ANALYSE}: `assays` must be a dict of DataFrames or AnnData, by name.")
+    _check_by_assay("kinds", kinds, '{"atac": "peaks"}', assays)
+    _check_by_assay("features", features, '{"protein": table}', assays)
+    by_assay = _for_objects(by_assay, assays)
+    with collected() as messages, accepting(_plain(settings["accept"])):
+        # These assays' samples are told by their own data, and the others' by `samples`.
+        described = {
+            name: data
+            for name, data in assays.items()
+            if name in by_assay.get("sum_by", ()) or (is_anndata(data) and samples is None)
+        }
+        tables = {
+            name: _table_of_samples(name, data, kinds, by_assay)
+            for name, data in assays.items()
+            if name not in described
+        }
+        lines = {}
+        if samples is not None and not (described and all(map(has_p_values, tables.values()))):
+            lines = _lines_by_assay(tables, _sheet(samples, {}), kinds, described)
+        data = {name: tables.get(name, assays[name]) for name in assays}
+        assay_keys = _assay_keys(data, [*lines, *described], kinds, by_assay)
         for name, table in features.items():
             assay_keys[name]["features"] = table
         plan = plan_with_frames({**settings, "samples": samples, "assays": assay_keys}, ANALYSE)
         if plan.contrasts:
             raise InputError(f"{ANALYSE}: `treated` must be one condition here. Use `ssa.run`.")
-        sampled = [name for name, assay in plan.assays.items() if not assay.is_finished]
+        sampled = [name for name in tables if not plan.assays[name].is_finished]
         rows = [
             Row(line, cells | {"assay": name})
             for line, cells in (label_rows(plan) if sampled else [])
             for name in sampled
             if line in lines[name]
         ]
-        return replace(build_study(plan, rows), warnings=messages.warnings)
+        study = build_study(plan, rows)
+    return replace(study, warnings=messages.warnings, notes=messages.notes)
 
 
-def _categories(samples: Any) -> dict[str, Categories]:
-    """Unless it is told otherwise, pandas sorts them, which says nothing of a baseline."""
-    categories = {}
-    for header, column in samples.items() if isinstance(samples, pd.DataFrame) else ():
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            levels = list(map(str, column.cat.categories))
-            is_sorted = levels in (sorted(levels), sorted(levels, key=alphabetical))
-            is_chosen = column.cat.ordered or not is_sorted
-            categories[fold(str(header))] = (OrderedCategories if is_chosen else Categories)(levels)
-    return categories
+def _for_objects(by_assay: Mapping[str, Any], assays: Mapping[str, Any]) -> dict[str, Any]:
+    """Give one value of a key about objects or cells to each assay that it can be meant for."""
+    objects = [name for name, data in assays.items() if is_anndata(data)]
+    settings = dict(by_assay)
+    for key in ("layer", "modality", "sum_by", "min_cells"):
+        if key in settings and not isinstance(settings[key], Mapping):
+            settings[key] = dict.fromkeys(objects or assays, settings[key])
+    return settings
 
 
-def _check_by_assay(key: str, given: Any, example: str, tables: Mapping[str, Table]) -> None:
+def _table_of_samples(
+    name: str, data: Any, kinds: Mapping[str, str], by_assay: Mapping[str, Any]
+) -> Table:
+    if not is_anndata(data):
+        return _gene_table(data, f"assay {name}")
+    modality, layer = (by_assay.get(key, {}).get(name, "") for key in ("modality", "layer"))
+    wanted = Wanted(name, modality, layer, is_counts=kinds.get(name) != "continuous")
+    return object_table(Held(f"assay {name}", data), wanted)
+
+
+def _held(data: Any, keys: tuple[str, ...]) -> Held:
+    if keys[-1] not in ("counts", "values"):
+        raise InputError(
+            f"{setting('.'.join(keys))} must be a path or a DataFrame, not an AnnData."
+        )
+    return Held(f"assay {keys[1]}", data)
+
+
+def _check_by_assay(key: str, given: Any, example: str, tables: Collection[str]) -> None:
     if not isinstance(given, Mapping):
         raise InputError(f"{ANALYSE}: `{key}` must be a dict by assay, like {example}.")
     for name in (name for name in given if name not in tables):
@@ -145,7 +178,7 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table]) -> Table:
+def _table(frame: pd.DataFrame, keys: tuple[str, ...], frames: dict[str, Table | Held]) -> Table:
     if keys == ("samples",):
         return _sheet(frame, frames)
     if keys[-1] in ("counts", "values", "file"):
@@ -174,7 +207,7 @@ def _gene_sets(frame: pd.DataFrame, source: str) -> Table:
     return Table.from_frame(frame.reset_index(drop=True).set_axis(["", ""], axis=1), source)
 
 
-def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
+def _sheet(samples: pd.DataFrame, frames: dict[str, Table | Held]) -> Table:
     """The DataFrames in its `file` column are added to `frames`."""
     if not isinstance(samples, pd.DataFrame):
         raise InputError(f"{ANALYSE}: `samples` must be a DataFrame, with a row for each sample.")
@@ -190,9 +223,8 @@ def _sheet(samples: pd.DataFrame, frames: dict[str, Table]) -> Table:
     return Table.from_frame(samples, "samples")
 
 
-def _gene_table(data: Any, source: str) -> Table:
+def _gene_table(frame: pd.DataFrame, source: str) -> Table:
     """An index of whole numbers with no name may be what filtering left of pandas' row numbers."""
-    frame = frame_of(data, source) if is_anndata(data) else data
     index = frame.index
     if index.name is None and index.dtype.kind in "iu" and could_number_rows(index.tolist()):
         table = Table.from_frame(frame.reset_index(drop=True), source)
@@ -209,9 +241,9 @@ def _gene_table(data: Any, source: str) -> Table:
 
 
 def _lines_by_assay(
-    tables: Mapping[str, Table], sheet: Table, kinds: Mapping[str, str]
-) -> dict[str, set[int]]:
-    """The sheet's lines for each assay that has any."""
+    tables: Mapping[str, Table], sheet: Table, kinds: Mapping[str, str], others: Collection[str]
+) -> dict[str, set[int | str]]:
+    """The sheet's lines for each table that has any. The rest may be for the `others`."""
     rows = read_sheet(sheet, ["sample"])
     columns = [cells.get("column", cells.get("sample", "")) for _, cells in rows]
     unassigned = [c for c, (_, cells) in zip(columns, rows, strict=True) if "assay" not in cells]
@@ -225,7 +257,7 @@ def _lines_by_assay(
         # A finished table has a second and a third column too.
         if not has_p_values(table) and numbered.keys() >= set(filter(str.isdigit, numbers)):
             found[name].update(numbered)
-    lines: dict[str, set[int]] = {}
+    lines: dict[str, set[int | str]] = {}
     problems = []
     for k, (line, cells) in enumerate(rows):
         if "assay" in cells:
@@ -234,7 +266,7 @@ def _lines_by_assay(
         else:
             names = [name for name in tables if columns[k] in found[name]]
             lack = f"no assay has a column '{columns[k]}'. Correct the name, or drop the row."
-        if not names:
+        if not names and not (others and cells.get("assay") in (None, *others)):
             problems.append(f"line {line}: {lack}")
         for name in names:
             lines.setdefault(name, set()).add(line)
@@ -256,7 +288,7 @@ def _samples_of(table: Table, samples: Sequence[str]) -> list[str]:
 
 
 def _assay_keys(
-    tables: Mapping[str, Table],
+    tables: Mapping[str, Any],
     in_sheet: Collection[str],
     kinds: Mapping[str, str],
     by_assay: Mapping[str, Any],

@@ -30,6 +30,7 @@ from ssa.output import read_tsv
 from ssa.paths import file_name
 from ssa.plan.assay import Assay
 from ssa.study.samples import Sample
+from ssa.tables.cells import refuse_cells
 from ssa.tables.count_scale import check_count_scale
 from ssa.tables.counts import counts_table, read_counts
 from ssa.tables.feature_map import FeatureMap
@@ -106,6 +107,7 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
     values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
     check_columns(values, [str(source.table) for source in sources], "values")
     source, assay = files_of(sources), context.assay
+    refuse_cells(source, headers)
     normalize = assay.normalize or ""
     if assay.steady_genes:  # they centre the samples later, once rows have their genes
         normalize = "none"
@@ -305,6 +307,8 @@ def _counts(
     counts = combine_counts(tables, unit)[order]
     check_columns(counts, [str(source.table) for source in sources])
     if names:  # some of the tables are the user's
+        if not context.assay.sum_by:
+            refuse_cells(files_of(sources), headers[: len(sources)], counts=counts.to_numpy())
         check_count_scale(counts, files_of(sources))
     if genomes and context.annotation and context.annotation.has_positions:
         first = next(iter(genomes))

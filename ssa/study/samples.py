@@ -18,6 +18,7 @@ class Sample(NamedTuple):
     runs: tuple[tuple[str, ...], ...] = ()  # each run's one or two FASTQ files
     accessions: tuple[str, ...] = ()
     spare: tuple[tuple[str, str], ...] = ()  # the headers and cells that nothing else uses
+    part: str = ""  # its value of its assay's `split_by`
 
     @property
     def header(self) -> str:
@@ -39,6 +40,7 @@ class Group(NamedTuple):
     missing: tuple[str, ...] = ()  # the assays that it lacks; with any, it is skipped
     contrast: int = 0  # its place among the treated conditions; with several, the last value
     columns: tuple[str, ...] = ()  # that the values are from
+    shortage: str = ""  # why, if it lacks an assay for want of cells
 
     @property
     def key(self) -> str:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from ssa.errors import listing, nearest, raise_all
 from ssa.messages import muted
+from ssa.plan.assay import Assay
 from ssa.plan.checking import SHEET_COLUMNS
 from ssa.plan.plan import Plan
+from ssa.tables.cells import refuse_cells
 from ssa.tables.table import Readable, fold, read_table
 from ssa.tables.text import too_large
 
@@ -26,27 +28,52 @@ _OF_A_LANE = re.compile(
 
 
 class Row(NamedTuple):
-    line: int
+    line: int | str  # in the sheet, or else words such as `sample A` for where it came from
     cells: dict[str, str]  # without the empty ones
+
+
+def place(line: int | str) -> str:
+    """A Row's `line`, for a message."""
+    return line if isinstance(line, str) else f"line {line}"
 
 
 def sheet_rows(plan: Plan, optional: Sequence[str] = ()) -> list[Row]:
     """The rows of a study's sheet, which must have the columns that its assays need."""
-    sheet = plan.readable(plan.sheet)
+    plan, sheet = plan.before_splitting, plan.readable(plan.sheet)
+    assays = [assay for assay in plan.assays.values() if not assay.sum_by]
+    if len(assays) < len(plan.assays) and all(assay.finished_file for assay in assays):
+        return []  # it describes the cells, or their samples
     with muted():  # it is read again, once it is known which assays are finished tables
-        plan = plan.given([row.cells for row in read_sheet(sheet, [], plan.group_by)])
-    return read_sheet(sheet, ["assay", *plan.group_by, *_columns_needed(plan)], optional)
+        rows = [row.cells for row in read_sheet(sheet, [], plan.group_by)]
+        plan = plan.given(rows)
+    names = {cells.get("assay") for cells in rows}
+    assays = [plan.assays[assay.name] for assay in assays]
+    sampled = [assay for assay in assays if not assay.finished_file]
+    if names == {None} and sampled and all(a.split_by or plan.has_object(a) for a in sampled):
+        return [
+            Row(line, cells | {"assay": assay.name})
+            for line, cells in read_sheet(
+                sheet, [*plan.group_by, *_columns_needed(sampled)], optional
+            )
+            for assay in sampled
+        ]
+    listed = [assay for assay in assays if assay.name in names or not plan.has_object(assay)]
+    return read_sheet(sheet, ["assay", *plan.group_by, *_columns_needed(listed)], optional)
 
 
 def label_rows(plan: Plan) -> list[Row]:
     """The same, for an entrance that is handed the tables, and needs no `assay` column."""
-    return read_sheet(plan.readable(plan.sheet), _columns_needed(plan))
+    assays = [assay for assay in plan.assays.values() if not assay.sum_by]
+    return read_sheet(plan.readable(plan.sheet), _columns_needed(assays))
 
 
-def _columns_needed(plan: Plan) -> list[str]:
-    formulas = [assay.formula for assay in plan.assays.values() if not assay.is_finished]
+def _columns_needed(assays: Sequence[Assay]) -> list[str]:
     return [
-        name for formula in formulas for name in ("sample", *formula.columns, *formula.baseline)
+        name
+        for assay in assays
+        if not assay.is_finished
+        for name in ("sample", *assay.formula.columns, *assay.formula.baseline, assay.split_by)
+        if name
     ]
 
 
@@ -54,6 +81,8 @@ def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] 
     """The rows of a sheet. Its standard columns, and those named, go by these spellings."""
     names = list(dict.fromkeys([*SHEET_COLUMNS, *required, *optional]))
     table = read_table(path, ["sample", *_ALIASES["sample"]], names)
+    if required:  # so its rows are to be samples
+        refuse_cells(table.source, table.column(0), table.header)
     if len(table) > _MOST_ROWS:
         raise too_large(str(path), f"{_MOST_ROWS:,} rows")
     columns = {name: table.find([name, *_ALIASES.get(name, [])]) for name in names}

@@ -13,7 +13,7 @@ from ssa.plan.checking import SHEET_COLUMNS
 from ssa.plan.plan import Plan
 from ssa.stops import stop
 from ssa.study.samples import Sample
-from ssa.study.sheet import Row
+from ssa.study.sheet import Row, place
 from ssa.study.slips import comma_problems, misspellings, without_zeros
 from ssa.study.sources import shared_data, with_data
 
@@ -24,12 +24,14 @@ _NOT_AVAILABLE = ("NA", "NaN", "N/A", "#N/A")
 
 def samples_from(rows: list[Row], plan: Plan) -> list[Sample]:
     """The study's samples. Those in conditions that aren't compared are left out."""
-    _unify_numbers(rows, plan.group_by)
-    problems = [*_repeats(rows), *_slips(rows, plan.group_by)]
+    parting = list(dict.fromkeys(c for a in plan.assays.values() for c in plan.parting_columns(a)))
+    _unify_numbers(rows, parting)
+    typed = [row for row in rows if isinstance(row.line, int)]  # cell types may be named alike
+    problems = [*_repeats(rows, plan), *_slips(typed, parting)]
     for row in rows:
         if (name := _cell(row, "assay", problems)) and name not in plan.assays:
             hint = suggestion(name, plan.assays)
-            problems.append(f"line {row.line}: the config has no assay '{name}'. {hint}")
+            problems.append(f"{place(row.line)}: the config has no assay '{name}'. {hint}")
     samples = []
     for assay in plan.assays.values():
         assay_rows = [row for row in rows if row.cells.get("assay") == assay.name]
@@ -44,7 +46,7 @@ def samples_from(rows: list[Row], plan: Plan) -> list[Sample]:
                 assay_rows = _compared(assay_rows, assay, problems)
             problems += _cell_problems(assay_rows, assay.formula)
         samples += [_sample(row, assay, plan, problems) for row in assay_rows]
-    raise_all(plan.sheet, problems + list(shared_data(samples)))
+    raise_all(plan.samples_source, problems + list(shared_data(samples)))
     return samples
 
 
@@ -73,11 +75,11 @@ def _cell_problems(rows: list[Row], formula: Formula) -> Iterator[str]:
             # `1` and `1.0` are one batch, but `1.1` and `1.10` may be two litters.
             text = cells[column] = re.sub(r"^(\d+)[.,]0$", r"\1", cells[column])
             if column in numeric and number_in(text) is None:
-                yield f"line {line}: {column} is '{text}'. Give a number."
+                yield f"{place(line)}: {column} is '{text}'. Give a number."
             elif column in numeric:
-                yield from (f"line {line}: {problem}" for problem in comma_problems(column, text))
+                yield from (f"{place(line)}: {problem}" for problem in comma_problems(column, text))
             elif text in _NOT_AVAILABLE and formula.text:
-                yield f"line {line}: {column} is NA. Fill it in, or delete the row."
+                yield f"{place(line)}: {column} is NA. Fill it in, or delete the row."
             elif text in _NOT_AVAILABLE:
                 log.warning(
                     "Line %d of the sheet: %s is NA, which is fitted as a category.", line, column
@@ -85,14 +87,20 @@ def _cell_problems(rows: list[Row], formula: Formula) -> Iterator[str]:
     yield from _slips(rows, [column for column in columns if column not in numeric])
 
 
-def _repeats(rows: list[Row]) -> Iterator[str]:
-    first: dict[tuple[str, str], int] = {}
-    for line, cells in rows:
-        name = cells.get("sample")
-        if name and (seen := first.setdefault((cells.get("assay", ""), name), line)) != line:
+def _repeats(rows: list[Row], plan: Plan) -> Iterator[str]:
+    """One specimen has one name in each part of a split assay, and in each group of its cells."""
+    first: dict[tuple[str | None, ...], Row] = {}
+    for row in rows:
+        columns = ["assay", "sample"]
+        if assay := plan.assays.get(row.cells.get("assay", "")):
+            parting = plan.parting_columns(assay)
+            columns += [column for column in parting if assay.sum_by or column == assay.split_by]
+        seen = first.setdefault(tuple(map(row.cells.get, columns)), row)
+        if "sample" in row.cells and seen is not row:
             yield (
-                f"line {line}: sample '{name}' is also on line {seen}. Give each library one row "
-                "and its own name. To reuse one in another group, rename it and fill in 'column'."
+                f"{place(row.line)}: sample '{row.cells['sample']}' is also on {place(seen.line)}. "
+                "Give each library one row and its own name. To reuse one in another group, rename "
+                "it and fill in 'column'."
             )
 
 
@@ -103,7 +111,7 @@ def _slips(
         slips = misspellings((row.cells[column] for row in rows if column in row.cells), valid)
         for line, cells in rows:
             if cells.get(column) in slips:
-                yield f"line {line}: {column} is '{cells[column]}'. {slips[cells[column]]}"
+                yield f"{place(line)}: {column} is '{cells[column]}'. {slips[cells[column]]}"
 
 
 def _table_problems(tables: list[Row], rows: list[Row], assay: Assay, plan: Plan) -> Iterator[str]:
@@ -122,7 +130,7 @@ def _table_problems(tables: list[Row], rows: list[Row], assay: Assay, plan: Plan
             continue
         text = f"a finished table's condition names its contrast, and '{level}' isn't `treated`."
         if plan.contrasts:
-            yield f"line {line}: {text} {suggestion(level, treated)}"
+            yield f"{place(line)}: {text} {suggestion(level, treated)}"
         elif level in conditions:
             problem = f"{plan.sheet}, line {line}: {text}"
             remedy = f"Give assay {assay.name} the table of '{treated[0]}', or empty that cell."
@@ -153,7 +161,7 @@ def _compared(rows: list[Row], assay: Assay, problems: list[str]) -> list[Row]:
 
 def _cell(row: Row, column: str, problems: list[str]) -> str:
     if column not in row.cells:
-        problems.append(f"line {row.line}: '{column}' is empty. Fill it in, or delete the row.")
+        problems.append(f"{place(row.line)}: '{column}' is empty. Fill it in, or delete the row.")
     return row.cells.get(column, "")
 
 
@@ -168,11 +176,12 @@ def _sample(row: Row, assay: Assay, plan: Plan, problems: list[str]) -> Sample:
     if not assay.is_finished:
         formula = assay.formula
         cells = {column: _cell(row, column, problems) for column in formula.columns}
-        not_spare = {*SHEET_COLUMNS} - {"condition"} | {*cells}
+        not_spare = {*SHEET_COLUMNS, assay.split_by} - {"condition"} | {*cells}
         sample = sample._replace(
             name=_cell(row, "sample", problems),
             condition=" ".join(cells[column] for column in columns_of([formula.test])),
             cells=tuple(cells.values()),
+            part=_cell(row, assay.split_by, problems) if assay.split_by else "",
             spare=tuple(
                 (header, cell)
                 for header, cell in row.cells.items()
@@ -182,5 +191,5 @@ def _sample(row: Row, assay: Assay, plan: Plan, problems: list[str]) -> Sample:
     try:
         return with_data(sample, row.cells, assay, plan)
     except InputError as error:
-        problems.append(f"line {row.line}: {error}")
+        problems.append(f"{place(row.line)}: {error}")
         return sample

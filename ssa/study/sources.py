@@ -30,6 +30,8 @@ def with_data(sample: Sample, cells: dict[str, str], assay: Assay, plan: Plan) -
     if plan.source in (ANALYSE, EXPRESSION):  # they are handed the tables, and read only labels
         return sample._replace(file=assay.file)
     given = [column for column in ("file", "fastq_1", "accession") if column in cells]
+    if given and assay.sum_by:
+        raise InputError(f"assay {assay.name} has all its cells in `counts`. Empty '{given[0]}'.")
     if len(given) > 1:
         raise InputError(f"both '{given[0]}' and '{given[1]}' are filled in. Keep one.")
     if "fastq_2" in cells and given != ["fastq_1"]:

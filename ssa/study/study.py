@@ -2,9 +2,12 @@
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from ssa.entrance import setting
+from ssa.errors import InputError, listing
 from ssa.methods.choice import Choice, choose
 from ssa.models.design import Design
 from ssa.nulls.assay_evidence import FINISHED, Offer, offer_of
@@ -20,12 +23,14 @@ class Study:
     plan: Plan
     listed: list[Sample]  # those of skipped groups too
     warnings: list[str]
+    notes: list[str]
 
     @cached_property
     def _by_sheet_group(self) -> dict[tuple[tuple[str, ...], str], list[Sample]]:
         cells = defaultdict(list)
         for sample in self.listed:
-            cells[sample.group, sample.assay].append(sample)
+            if self.plan.assays[sample.assay].has_cells_enough(sample.header):
+                cells[sample.group, sample.assay].append(sample)
         return dict(cells)
 
     def compared(self, group: Group, name: str) -> list[Sample]:
@@ -65,6 +70,30 @@ class Study:
             cells = {sample.name: sample.cells for sample in self.compared(group, name)}
             self._designs[group, name] = self.assay(group, name).formula.design(cells)
         return self._designs[group, name]
+
+    def design_problems(self, group: Group, name: str) -> Iterator[str]:
+        """Why an assay's samples in a group give no statistic. Each reads on from its name."""
+        assay = self.assay(group, name)
+        assert assay.model
+        try:
+            design = self.design(group, name)
+            model = self.plan.settled_null.model(assay.model, assay.hidden_factors, design)
+            for problem in model.problems(design):
+                if assay.kind.links_peaks and len(self.compared(group, name)) == 2:
+                    problem += f" Or use {setting('kind', 'windows', name)}, which needs none."
+                yield problem
+        except InputError as error:
+            yield str(error)
+
+    def shortage(self, group: Group, name: str) -> str:
+        """A clause that says so, if an assay of cells has too few samples in a group."""
+        assay, samples = self.plan.assays[name], self.compared(group, name)
+        if not assay.sum_by or (samples and not any(self.design_problems(group, name))):
+            return ""
+        sizes = Counter(sample.condition for sample in samples)
+        having = listing(f"{size} of {level}" for level, size in sizes.items()) or "none"
+        enough = f"with {assay.min_cells} or more cells"
+        return f"{name} has too few samples {enough} for the design ({having})"
 
     def _offer(self, group: Group, name: str) -> Offer:
         model = self.assay(group, name).model
@@ -139,8 +168,10 @@ class Study:
         headings = (f"{value} {unit}".strip() for value, unit in zip(values, units, strict=True))
         named = self.plan.contrasts[contrast : contrast + 1]
         group = Group((*values, *named), (*headings, *named), (), contrast, self.plan.group_columns)
-        missing = (name for name in self.plan.assays if not self.compared(group, name))
-        return group._replace(missing=tuple(missing))
+        shortages = {name: self.shortage(group, name) for name in self.plan.assays}
+        missing = (name for name in shortages if shortages[name] or not self.compared(group, name))
+        shortage = ", and ".join(filter(None, shortages.values()))
+        return group._replace(missing=tuple(missing), shortage=shortage)
 
 
 def _ordered(values: tuple[str, ...]) -> dict[str, int]:

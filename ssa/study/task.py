@@ -19,6 +19,7 @@ from ssa.study import loading
 from ssa.study.loading import Context, Source, files_of
 from ssa.study.samples import Sample
 from ssa.tables.feature_map import FeatureMap
+from ssa.tables.objects import is_object
 from ssa.tables.table import Readable, Table
 
 
@@ -78,7 +79,8 @@ class Task(NamedTuple):
             else:
                 scores = getattr(loading, kind.finished)(sources[0], context)
         # A table that is already open was named by whoever opened it.
-        is_named = isinstance(tables[0], Table)
+        is_made = assay.split_by or assay.sum_by or is_object(self.samples[0].file)
+        is_named = isinstance(tables[0], Table) and not is_made
         return replace(
             scores,
             source=files_of(sources) if is_named else f"{assay.name} ({files_of(sources)})",

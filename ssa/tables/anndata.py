@@ -1,46 +1,106 @@
-"""An AnnData as a table of features by samples. It is taken by its attributes alone."""
+"""AnnData and MuData, in memory or in .h5ad and .h5mu files. A file's matrices stay in it."""
 
+import os
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.tables.table import Readable, Table
+from ssa.models.levels import alphabetical
+from ssa.paths import File
+from ssa.tables.dataset import Dataset, Layer
+
+HDF5_SUFFIXES = (".h5ad", ".h5mu")
 
 
 def is_anndata(value: object) -> bool:
-    return all(hasattr(value, name) for name in ("X", "obs_names", "var_names"))
+    """Whether it is an AnnData or a MuData, which takes no import to tell."""
+    return any(kind.__name__ in ("AnnData", "MuData") for kind in type(value).__mro__)
 
 
-def frame_of(data: Any, source: str) -> pd.DataFrame:
-    """Its `X`, beside the columns of its `var`, which may name the genes or place the features."""
-    if data.X is None:
-        raise InputError(f"{source}: the AnnData has no X. Put the layer to test there.")
-    matrix = data.X.toarray() if hasattr(data.X, "toarray") else np.asarray(data.X)
-    features = pd.Index(list(map(str, data.var_names)), name="feature_id")
-    frame = pd.DataFrame(matrix.T, features, list(map(str, data.obs_names)))
-    described = getattr(data, "var", None)
-    if not isinstance(described, pd.DataFrame):
-        return frame
-    names = described.select_dtypes(exclude=["float32", "float64", "bool"]).set_axis(features)
-    names = names.drop(columns=[features.name, *frame.columns], errors="ignore")
-    return pd.concat([names, frame], axis=1)
+def datasets_in(data: Any) -> dict[str, Dataset]:
+    """By modality, which for an AnnData is the empty name."""
+    if hasattr(data, "mod"):
+        modalities = {name: datasets_in(part)[""] for name, part in data.mod.items()}
+        return _with_shared_columns(modalities, data.obs)
+    matrices = {"X": data.X, **{name: data.layers[name] for name in data.layers if name}}
+    layers = {
+        name: Layer(matrix, data.var) for name, matrix in matrices.items() if matrix is not None
+    }
+    if data.raw is not None:
+        layers["raw"] = Layer(data.raw.X, data.raw.var)
+    return {"": Dataset(layers, _with_plain_categories(data.obs))}
 
 
-def as_table(path: Readable) -> Readable:
-    """An .h5ad file's cells. Any other file is left to be read as text."""
-    if isinstance(path, Table) or not str(path).lower().endswith(".h5ad"):
-        return path
+def read_hdf5(path: File) -> dict[str, Dataset]:
+    """As `datasets_in`. The file is closed once nothing holds its matrices."""
     try:
-        import anndata
+        import h5py
+        from anndata.io import read_elem, sparse_dataset
     except ImportError:
         raise InputError(
-            f"{path}: reading .h5ad needs the anndata package. Install it beside ssa, or save the "
-            "table as text, with data.to_df().T.to_csv(...)."
+            f"{path}: reading it needs the anndata package. In ssa's folder, run "
+            '`pip install ".[cells]"`.'
         ) from None
+
+    def layer_of(element: Any, features: pd.DataFrame) -> Layer:
+        is_sparse = isinstance(element, h5py.Group)
+        return Layer(sparse_dataset(element) if is_sparse else element, features)
+
+    def dataset_of(group: Any) -> Dataset:
+        features = pd.DataFrame(read_elem(group["var"]))
+        elements = {"X": group.get("X"), **group.get("layers", {})}
+        layers = {
+            name: layer_of(element, features)
+            for name, element in elements.items()
+            if element is not None
+        }
+        if "raw/X" in group:
+            layers["raw"] = layer_of(group["raw/X"], pd.DataFrame(read_elem(group["raw/var"])))
+        return Dataset(layers, _with_plain_categories(pd.DataFrame(read_elem(group["obs"]))))
+
     try:
-        data = anndata.read_h5ad(path)
-    except (OSError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: anndata can't read it ({error}). Save it again.") from None
-    return Table.from_frame(frame_of(data, str(path)), str(path))
+        file = h5py.File(os.fspath(path), locking=False)  # shared file systems may refuse locks
+        if "mod" not in file:
+            return {"": dataset_of(file)}
+        modalities = {name: dataset_of(group) for name, group in file["mod"].items()}
+        return _with_shared_columns(modalities, read_elem(file["obs"]))
+    except MemoryError:
+        raise
+    except Exception as error:  # anndata's own errors have no common base
+        raise InputError(
+            f"{path}: can't be read as an AnnData or a MuData ({error}). Check that the file is "
+            "whole, or save it again with anndata or mudata."
+        ) from None
+
+
+def _with_plain_categories(cells: pd.DataFrame) -> pd.DataFrame:
+    """anndata makes categories of any text, so their order says nothing unless they are ordered."""
+    cells = cells.copy(deep=False)
+    for header, column in cells.items():
+        if isinstance(column.dtype, pd.CategoricalDtype) and not column.cat.ordered:
+            levels = sorted(column.cat.categories, key=lambda level: alphabetical(str(level)))
+            cells[header] = column.cat.reorder_categories(levels)
+    return cells
+
+
+def _with_shared_columns(
+    modalities: Mapping[str, Dataset], shared: pd.DataFrame
+) -> dict[str, Dataset]:
+    """Give each modality the columns that it lacks, since cell types are often found in one alone.
+
+    The MuData's own columns come first, and then the other modalities'.
+    """
+    tables = [_with_plain_categories(shared), *(part.samples for part in modalities.values())]
+    completed = {}
+    for name, dataset in modalities.items():
+        cells = dataset.samples
+        for table in tables:
+            lacking = table[table.columns.difference(cells.columns, sort=False)]
+            if table.index.equals(cells.index):
+                cells = pd.concat([cells, lacking], axis=1)
+            elif table.index.is_unique and table.index.isin(cells.index).any():
+                cells = pd.concat([cells, lacking.reindex(cells.index)], axis=1)
+        completed[name] = dataset._replace(samples=cells)
+    return completed

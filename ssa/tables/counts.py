@@ -11,7 +11,6 @@ import pandas as pd
 from ssa.errors import InputError, listing
 from ssa.genome.annotation import Annotation
 from ssa.paths import File
-from ssa.tables.anndata import as_table
 from ssa.tables.count_scale import counts_in, refuse_scaled
 from ssa.tables.genes import gene_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
@@ -51,7 +50,7 @@ def counts_table(path: Readable, samples: Sequence[str]) -> Table:
         return bool(found_samples(table.header, samples)) or table.find(COUNT_HEADERS) is not None
 
     expected = [*samples, *COUNT_HEADERS, *POSITION_HEADERS]
-    return read_table(as_table(path), GENE_HEADERS, expected, has_counts)
+    return read_table(path, GENE_HEADERS, expected, has_counts)
 
 
 def read_counts(

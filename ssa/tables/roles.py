@@ -24,7 +24,7 @@ ID_HEADERS = [
 SYMBOL_HEADERS = [
     *("symbol", "gene_symbol", "gene_name", "external_gene_name", "hgnc_symbol", "mgi_symbol"),
     *("ext_gene", "gene_short_name", "ref_gene_name", "geneNames", "approved_symbol"),
-    "associated_gene_name",
+    *("associated_gene_name", "gene_symbols", "feature_name"),
 ]
 GENE_HEADERS = [*ID_HEADERS, *SYMBOL_HEADERS, "name"]
 PROBE_HEADERS = ["probe_id", "probe", "ProbeName", "cpg"]

@@ -290,7 +290,8 @@ def read_once() -> Iterator[None]:
         yield
 
 
-def _once(function: Callable[..., T], *arguments: object) -> T:
+def once(function: Callable[..., T], *arguments: object) -> T:
+    """The function's result, which inside `read_once` is worked out only the first time."""
     recall = _RECALL.get()
     return recall(function, *arguments) if recall else function(*arguments)
 
@@ -299,7 +300,7 @@ def _from_r(path: Readable) -> Readable:
     """The data frame in a file of R's. Any other file is left to be read as text."""
     if isinstance(path, Table) or not is_r_file(path):
         return path
-    return Table.from_frame(_once(read_r_frame, path), str(path))
+    return Table.from_frame(once(read_r_frame, path), str(path))
 
 
 def rows_of(path: Readable) -> list[Row]:
@@ -308,9 +309,9 @@ def rows_of(path: Readable) -> list[Row]:
         header = [(0, list(path.header))] if any(path.header) else []
         return header + path.numbered_rows()
     if is_workbook(path):
-        rows = wanted_worksheet(path, _once(worksheets, path), None, can_accept=False)
+        rows = wanted_worksheet(path, once(worksheets, path), None, can_accept=False)
     else:
-        rows = _once(read_rows, path)
+        rows = once(read_rows, path)
     check_cells(path, rows.widths.sum(), _RAGGED_CELLS)
     return rows.numbered()
 
@@ -342,9 +343,9 @@ def read_table(
         return len((key_names | value_names).intersection(map(fold, table.header))) > 1
 
     if is_workbook(path):
-        rows = wanted_worksheet(path, _once(worksheets, path), fits, can_accept=bool(holds_assay))
+        rows = wanted_worksheet(path, once(worksheets, path), fits, can_accept=bool(holds_assay))
     else:
-        rows = _once(read_rows, path)
+        rows = once(read_rows, path)
     return _table_of(rows, key_names, value_names, len(rows))
 
 
@@ -359,7 +360,7 @@ def _table_of(rows: Rows, keys: set[str], values: set[str], end: int) -> Table:
     """The table that `find_table` finds, without the columns that are empty throughout."""
     header, body = find_table(rows, keys, values, end)
     check_cells(rows.path, len(header) * len(body))
-    file = _once(FileColumns, rows, tuple(body.tolist()), len(header))
+    file = once(FileColumns, rows, tuple(body.tolist()), len(header))
     names, commented = [header[0].lstrip("# "), *header[1:]], header[0].startswith("#")
     widest, first_rows = rows.filled[body].max(), np.arange(min(len(body), ROWS_JUDGED))
 

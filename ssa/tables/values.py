@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 
 from ssa.errors import InputError
-from ssa.tables.anndata import as_table
 from ssa.tables.counts import SampleTable
 from ssa.tables.genes import NAME_HEADERS, feature_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
@@ -24,7 +23,7 @@ def values_table(path: Readable, samples: Sequence[str]) -> Table:
         return bool(found_samples(with_bare_headers(table, samples).header, samples))
 
     keys, others = [*NAME_HEADERS, "sample"], [*samples, *POSITION_HEADERS]
-    table = read_table(as_table(path), keys, others, has_values)
+    table = read_table(path, keys, others, has_values)
     return with_samples_as_columns(made_plain(table, samples), samples)
 
 

@@ -115,7 +115,7 @@ def test_all_problems_are_listed_at_once_with_the_nearest_name(load):
         ),
         (VALID.replace("samples.tsv", "sample.tsv"), "Did you mean 'samples.tsv'"),
         (VALID.replace("samples: samples.tsv", ""), "`samples` is missing"),
-        (VALID.partition("  chip")[0], "2 or more entries"),
+        (VALID.partition("  chip")[0], "`split_by`"),
     ],
 )
 def test_mistakes(load, text, message):

@@ -1,12 +1,8 @@
 """Tables of values in each shape. The numbers are made up."""
 
-import sys
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.sparse import csr_array
 
 from ssa.errors import InputError
 from ssa.messages import collected
@@ -62,19 +58,6 @@ def test_chromosomes_are_not_samples_that_the_sheet_gives_by_number(write):
     rows = "".join(f"{4 + k % 2},{k + 1}00,{k + 1}50,0.{k},0.5\n" for k in range(8))
     table = values_table(write("t.csv", f"chr,start,end,a,b\n{rows}"), ["4", "5"])
     assert table.header == ["chr", "start", "end", "a", "b"]
-
-
-def test_an_h5ad_file_needs_anndata(write, monkeypatch):
-    file, genes = write("data.h5ad", b"\x89HDF"), pd.DataFrame({"symbol": ["Sima", "Simb"]})
-    monkeypatch.setitem(sys.modules, "anndata", None)
-    with pytest.raises(InputError, match=naming("data.h5ad", "anndata", "Install")):
-        read(file)
-    matrix = csr_array(EXPECTED.to_numpy().T)
-    data = SimpleNamespace(X=matrix, obs_names=SAMPLES, var_names=EXPECTED.index, var=genes)
-    monkeypatch.setitem(sys.modules, "anndata", SimpleNamespace(read_h5ad={file: data}.get))
-    table = read(file)
-    pd.testing.assert_frame_equal(table.values, EXPECTED, check_dtype=False)
-    assert table.names["symbol"].tolist() == ["Sima", "Simb"]
 
 
 @pytest.mark.parametrize(

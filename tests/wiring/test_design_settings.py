@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from anndata import AnnData
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy.stats import chi2
@@ -290,17 +291,10 @@ def test_rows_that_one_condition_lacks_are_listed(usual):
     assert mentions(str(findings_of(trend).notes), "protein: 1 of 310", "can't be tested")
 
 
-class Annotated:
-    """What ssa uses of an AnnData."""
-
-    def __init__(self, frame):
-        self.X, self.obs_names, self.var_names = frame.to_numpy().T, frame.columns, frame.index
-
-
 @pytest.mark.parametrize("design", ["~ sex + time", dict.fromkeys(["rna", "protein"], "~sex+time")])
 def test_analyse_gives_what_run_gives(design):
     genes = ssa.analyse(
-        {"rna": Annotated(RNA), "protein": INTENSITIES.T},
+        {"rna": AnnData(RNA.T), "protein": INTENSITIES.T},
         SHEET,
         kinds={"protein": "continuous"},
         features={"protein": MAP},
@@ -309,7 +303,7 @@ def test_analyse_gives_what_run_gives(design):
         baseline={"time": "rest"},
         **{key: settings()[key] for key in ("alpha", "bound", "shuffles")},
     )
-    expected = ssa.run(settings({"values": Annotated(INTENSITIES)})).genes()
+    expected = ssa.run(settings({"values": AnnData(INTENSITIES.T)})).genes()
     assert_frame_equal(genes, expected, rtol=1e-6)
 
 

@@ -212,6 +212,12 @@ def given_tables(wildcards):
     return [given_file(file) for file in dict.fromkeys(tables + planner.side_files)]
 
 
+def cell_files(wildcards):
+    """An assay's single cells, and the sheet, which may describe them."""
+    files = [planner.summed[wildcards.assay].file, planner.plan.sheet]
+    return [given_file(file) for file in files if file]
+
+
 def each_counted_sample(pattern):
     return lambda w: [
         pattern.format(assay=slug(sample.assay), sample=slug(sample.name))

@@ -41,6 +41,58 @@ $defs:
         type:
         - string
         - number
+      modality:
+        default: ''
+        description: Which part of a MuData, or which object of an R file, holds the assay.
+        type:
+        - string
+        - number
+      layer:
+        default: ''
+        description: Which of an object's matrices to test. Without it, the main one, or else the raw
+          counts.
+        type:
+        - string
+        - number
+      sum_by:
+        anyOf:
+        - items:
+            minLength: 1
+            type:
+            - string
+            - number
+          type: array
+        - minLength: 1
+          type:
+          - string
+          - number
+        default: []
+        description: The column that names each cell's sample. A sample's cells are added up in each group.
+      min_cells:
+        default: 10
+        description: A sample with fewer cells than this in a group is left out of it.
+        minimum: 1
+        type: integer
+      split_by:
+        default: ''
+        description: A column of the samples or cells. Each of its values becomes an assay.
+        type:
+        - string
+        - number
+      split_into:
+        anyOf:
+        - items:
+            minLength: 1
+            type:
+            - string
+            - number
+          type: array
+        - minLength: 1
+          type:
+          - string
+          - number
+        default: []
+        description: The values of `split_by` to use. Without it, all are.
       regions:
         default: ''
         description: A BED, narrowPeak or broadPeak file of the peaks to count reads in.
@@ -227,6 +279,7 @@ $defs:
           - looseness
           - gene_column
           - features
+          - modality
           - design
           - treated
           - control
@@ -234,7 +287,12 @@ $defs:
           - numeric_covariates
           - steady_genes
           - hidden_factors
+          - layer
+          - split_by
+          - split_into
           - counts
+          - sum_by
+          - min_cells
           - strandedness
         properties: {}
     - if:
@@ -248,6 +306,7 @@ $defs:
           - looseness
           - gene_column
           - features
+          - modality
           - design
           - treated
           - control
@@ -255,9 +314,14 @@ $defs:
           - numeric_covariates
           - steady_genes
           - hidden_factors
+          - layer
+          - split_by
+          - split_into
+          - counts
+          - sum_by
+          - min_cells
           - window
           - anchor
-          - counts
           - min_mapq
           - statistic
           - pseudocount
@@ -275,6 +339,7 @@ $defs:
           - looseness
           - gene_column
           - features
+          - modality
           - design
           - treated
           - control
@@ -282,9 +347,14 @@ $defs:
           - numeric_covariates
           - steady_genes
           - hidden_factors
+          - layer
+          - split_by
+          - split_into
+          - counts
+          - sum_by
+          - min_cells
           - window
           - anchor
-          - counts
           - min_mapq
           - statistic
           - file
@@ -308,6 +378,7 @@ $defs:
           - looseness
           - gene_column
           - features
+          - modality
           - design
           - treated
           - control
@@ -315,6 +386,9 @@ $defs:
           - numeric_covariates
           - steady_genes
           - hidden_factors
+          - layer
+          - split_by
+          - split_into
           - window
           - anchor
           - values
@@ -336,6 +410,7 @@ $defs:
           - looseness
           - gene_column
           - features
+          - modality
           - file
           - column
           - effect_column
@@ -724,6 +799,7 @@ properties:
         enum:
         - normalization
         - copies
+        - cells
         - technical_replicates
         - labels
         - columns
@@ -742,6 +818,7 @@ properties:
     - enum:
       - normalization
       - copies
+      - cells
       - technical_replicates
       - labels
       - columns
@@ -861,8 +938,8 @@ properties:
   assays:
     additionalProperties:
       $ref: '#/$defs/AssayKeys'
-    description: Two or more assays, under names of your choice.
-    minProperties: 2
+    description: Two or more assays, under names of your choice, or one that is split into several.
+    minProperties: 1
     type: object
   reference:
     $ref: '#/$defs/Reference'

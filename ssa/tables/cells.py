@@ -1,0 +1,97 @@
+"""Single cells: telling a table of them from one of samples, and adding them up."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssa.entrance import setting
+from ssa.genome.spellings import most
+from ssa.models.arrays import Floats
+from ssa.stops import stop
+from ssa.tables.dataset import blocks_of
+
+_BARCODE = re.compile(r"[ACGT]{12}")
+# What scanpy and Seurat record of each cell.
+_OF_CELLS = re.compile(
+    r"leiden|louvain|seurat_clusters|pct_counts_mt|percent[._]mi?to?|n_genes_by_counts|nFeature_"
+    r"|doublet"
+)
+# The fewest samples in which the signs mean anything: with their counts to look at, and without.
+_MANY, _MORE_THAN_A_PLATE = 50, 400
+_SHALLOW = 20_000  # reads; a droplet has fewer, and even a small sum of them has more
+_DEEP = 100_000  # reads; bulk samples may have barcodes or clusters too
+_TOP_GENES, _WHOLE_GENOME = 2000, 10_000
+_DROPOUTS = 0.2  # of the top genes' counts, none of which is 0 in a bulk sample
+
+
+def refuse_cells(
+    source: str, names: Sequence[str], headers: Sequence[str] = (), counts: Floats | None = None
+) -> None:
+    """Stop if what would be tested as samples are single cells.
+
+    Args:
+        source: What to call the table.
+        names: Those of its samples.
+        headers: Of the columns that describe them.
+        counts: Genes by some of the samples, if the table holds counts.
+    """
+    if len(names) < (_MORE_THAN_A_PLATE if counts is None else _MANY):
+        return
+    marks = [header for header in headers if _OF_CELLS.match(header)]
+    is_deep = counts is not None and np.median(counts.sum(axis=0)) > _DEEP
+    if not is_deep and most(map(_BARCODE.search, names[:1000])):
+        sign = f"they are named by barcodes, such as {names[0]}"
+    elif not is_deep and marks:
+        sign = f"they are described by '{marks[0]}'"
+    elif counts is None or not (sign := _sign_in_counts(counts)):
+        return
+    stop(
+        "cells",
+        f"{source}: its {len(names):,} samples seem to be single cells, since {sign}. The cells of "
+        "one sample are not replicates, and testing them as such gives false genes.",
+        f"Give their raw counts, and set {setting('sum_by')} to the column that names each cell's "
+        "sample.",
+    )
+
+
+def _sign_in_counts(counts: Floats) -> str:
+    if not counts.size or (zeros := np.mean(counts == 0)) < 0.5:
+        return ""
+    if (depth := np.median(counts.sum(axis=0))) < _SHALLOW:
+        return f"a typical one has {depth:,.0f} reads, and {zeros:.0%} of the counts are 0"
+    top = counts[np.argsort(counts.sum(axis=1))[-_TOP_GENES:]]
+    if len(counts) >= _WHOLE_GENOME and (dropouts := np.mean(top == 0)) > _DROPOUTS:
+        return f"even the {_TOP_GENES:,} highest genes have {dropouts:.0%} of their counts at 0"
+    return ""
+
+
+def summed(matrix: Any, targets: NDArray[np.intp], count: int) -> Floats:
+    """Add up a matrix of cells by features, a part at a time.
+
+    Args:
+        matrix: As a Layer has it.
+        targets: For each cell, the row of the result that it is added to, or -1 for none.
+        count: The number of those rows.
+    """
+    from scipy.sparse import csr_array, issparse  # planning a run needs no SciPy
+
+    width = matrix.shape[1]
+    sums = np.zeros((count + 1, width))  # the last row takes the cells that have no other
+    targets = targets % (count + 1)
+    for cells, features, block in blocks_of(matrix):
+        rows = targets[cells]
+        if not issparse(block):
+            used, places = np.unique(rows, return_inverse=True)
+            members = csr_array((np.ones(len(rows)), (places, np.arange(len(rows)))))
+            sums[used] += members @ np.asarray(block, float)
+            continue
+        if block.format == "csc":
+            columns = np.repeat(np.arange(width)[features], np.diff(block.indptr))
+            places = (rows * width)[block.indices] + columns
+        else:
+            places = np.repeat(rows * width, np.diff(block.indptr)) + block.indices
+        np.add.at(sums.reshape(-1), places, block.data.astype(float))
+    return sums[:-1]
