@@ -33,11 +33,17 @@ def with_described_rows(plan: Plan, sheet: list[Row]) -> tuple[Plan, list[Row]]:
         others = [row for row in rows if row.cells.get("assay") != name]
         if assay.sum_by:
             plan, described = _rows_of_cells(plan, assay)
-            rows = others + described
         elif plan.has_object(assay) and len(others) == len(rows):
             plan, described = _rows_of_object(plan, assay)
-            rows = others + described
+        else:
+            continue
+        rows = others + _sorted(described, [*plan.group_by, assay.split_by])
     return plan, rows
+
+
+def _sorted(rows: list[Row], columns: Sequence[str]) -> list[Row]:
+    """The order of the rows becomes that of the groups and of the parts of an assay."""
+    return sorted(rows, key=lambda row: [alphabetical(row.cells.get(c, "")) for c in columns])
 
 
 def categories_of(samples: object) -> dict[str, Categories]:
