@@ -16,6 +16,8 @@ from ssa.paths import File
 from ssa.plan.checking import RUN
 from ssa.plan.config_files import load_plan
 from ssa.plan.plan import Plan
+from ssa.report.answer import answer
+from ssa.report.loci_words import linkage_text
 from ssa.report.study_result import StudyResult
 from ssa.study.building import read_study
 from ssa.study.frames import one_group, plan_with_frames
@@ -139,8 +141,9 @@ def analyse(
     The other arguments are the config's keys of the same names.
 
     Returns:
-        The workflow's genes.tsv. Its `attrs` has the group's cells of summary.tsv; `choice`, which
-        says why ssa chose its method; `notes`; and `warnings`, each of which is also a UserWarning.
+        The workflow's genes.tsv. Its `attrs` has the group's cells of summary.tsv; the `answer` in
+        words; `choice`, which says why ssa chose its method; `notes`; and `warnings`, each of which
+        is also a UserWarning.
 
     Raises:
         InputError: For a table or a setting that the workflow would refuse.
@@ -191,6 +194,9 @@ def analyse(
         warnings=findings.warning_lines,
         notes=[text for _, text in findings.notes],
     )
+    result.genes.attrs["answer"] = f"{answer(findings)} {linkage_text(findings)}".strip()
+    if result.loci is not None:
+        result.genes.attrs["separate_loci"] = result.loci
     _issue(findings.warning_lines)
     return result.genes
 

@@ -24,6 +24,12 @@ COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "gwas: neighbours counted apart": (
+        "ssa/analysis/gene_rows.py", "is_gwas = assay.evidence.is_gwas", "is_gwas = False",
+        "tests/wiring/test_gwas.py"),
+    "gwas: gene sets tested by genes": (
+        "ssa/report/gene_sets.py", "if result.has_linkage:", "if False:",
+        "tests/wiring/test_gwas.py"),
     "stops: ignore_columns ignored": (
         "ssa/study/study.py", "spare_columns(samples, self.plan.ignore_columns)",
         "spare_columns(samples, [])", "tests/checks/test_sheet_faults.py"),

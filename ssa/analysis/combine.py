@@ -151,6 +151,12 @@ def _nulls(assays: Mapping[str, AssayEvidence], method: Method) -> dict[str, Nul
 
 def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None:
     if method.direction != "any" and len(effects) and not effects.fillna(0).any():
+        if scores.evidence.is_gwas:
+            raise InputError(
+                f"{scores.source}: its tests of association have no direction, so "
+                f"{setting('direction', method.direction)} can't be applied. Leave the direction "
+                "at `any`, or give the tables of a TWAS, whose z-scores have one."
+            )
         raise InputError(
             f"{scores.source}: no column gives the sign of a gene's change, so "
             f"{setting('direction', method.direction)} can't be applied. Add a column of log fold "

@@ -4,18 +4,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.special import gammaln
+from scipy.special import bdtrc, gammaln
 
 from ssa.methods.calibrated import benjamini_hochberg
 
 FEWEST_GENES = 3  # tested ones, for a set to be tested
+FEWEST_LOCI = 2  # linked ones, for a set to be enriched
 _ALIKE = 2 / 3  # the share of two sets' listed genes that are in both (Jaccard's index)
 
 Ints = NDArray[np.intp]
 
 
 def over_representation(
-    members: csr_array, listed: NDArray[np.bool_], loci: Ints, alpha: float
+    members: csr_array,
+    listed: NDArray[np.bool_],
+    loci: Ints,
+    alpha: float,
+    along_genome: Ints | None = None,
 ) -> pd.DataFrame:
     """A row for each set with enough tested genes, the best first, under the set's number.
 
@@ -25,6 +30,8 @@ def over_representation(
         loci: Each gene's locus, as a number. A set's listed genes in one locus count as one.
         alpha: The q-value up to which a set is enriched, and so may be `folded_into` a better
             one. That column has the better set's number, or -1.
+        along_genome: The genes in the genome's order, if neighbours are linked. Loci then take the
+            place of genes, on the list and in the background.
     """
     numbers = np.flatnonzero(members.sum(axis=1) >= FEWEST_GENES)
     members = members[numbers]
@@ -34,11 +41,18 @@ def over_representation(
     in_locus = csr_array((np.ones(count), (np.arange(count), hit_loci)), shape=(count, count))
     sizes, overlap, separate = members.sum(axis=1), hits.sum(axis=1), (hits @ in_locus > 0).sum(1)
 
-    # Only the set's own neighbours are merged. If every locus were one gene, it would fall in
-    # more sets than the single genes of the background do, and large sets would look enriched.
-    spare = overlap - separate
-    p_values = _fisher(separate, sizes - spare, count - spare, tested - spare)
-    expected = (sizes - spare) * (count - spare) / (tested - spare)
+    if along_genome is None:
+        # Only the set's own neighbours are merged. If every locus were one gene, it would fall in
+        # more sets than the single genes of the background do, and large sets would look enriched.
+        spare = overlap - separate
+        p_values = _fisher(separate, sizes - spare, count - spare, tested - spare)
+        expected = (sizes - spare) * (count - spare) / (tested - spare)
+    else:
+        lengths = np.bincount(hit_loci)
+        expected = _loci_by_chance(members[:, along_genome], lengths)
+        # Loci differ in their chances, and a binomial at their mean has the heavier tail.
+        p_values = bdtrc(separate - 1, len(lengths), np.minimum(expected / len(lengths), 1))
+        p_values[separate < np.maximum(FEWEST_LOCI, expected + 1)] = 1
     table = pd.DataFrame(
         {
             "genes_in_set": sizes,
@@ -59,6 +73,23 @@ def over_representation(
     enriched = int(table["enriched"].sum())
     leaders[:enriched] = _leaders(hits[order[:enriched]])
     return table.assign(folded_into=np.where(leaders < 0, -1, table.index.to_numpy()[leaders]))
+
+
+def _loci_by_chance(members: csr_array, lengths: Ints) -> NDArray[np.float64]:
+    """How many loci would hold a gene of each set, if each were a run of genes at a random place.
+
+    The `members` are in the genome's order, whose ends are joined. `lengths` are the loci's genes.
+    """
+    members = members.sorted_indices()
+    genes, firsts, lasts = members.shape[1], members.indptr[:-1], members.indptr[1:] - 1
+    places = members.indices.astype(np.intp)
+    gaps = np.diff(places, prepend=0)
+    gaps[firsts] = places[firsts] + genes - places[lasts]
+    # Of the runs of k genes, min(k, gap) have a given member as the first that they hold.
+    at_least = np.cumsum(np.bincount(lengths, minlength=genes + 1)[::-1])[::-1]
+    runs_by_gap = np.concatenate([[0], np.cumsum(at_least[1:])])
+    sets = np.repeat(np.arange(len(firsts)), np.diff(members.indptr))
+    return np.bincount(sets, runs_by_gap[gaps], len(firsts)) / genes
 
 
 def _fisher(both: Ints, in_set: Ints, listed: Ints, tested: Ints) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ssa.analysis.score import Scores
 from ssa.genes.joining import Joined
 from ssa.genome.annotation import Annotation
-from ssa.genome.loci import with_loci
+from ssa.genome.loci import FinishedTable, with_loci
 from ssa.methods.procedures import Decision, Method
 
 RESPONDS_IN = "responds_in"
@@ -67,7 +67,7 @@ def explained(
     annotation: Annotation | None,
 ) -> pd.DataFrame:
     """Add the rows behind each gene, its position, and the discoveries' loci."""
-    best_rows, windows = [], []
+    best_rows, windows, finished = [], [], {}
     for name, assay in scores.items():
         tested = rows[name] >= 0
         table = assay.table.iloc[rows[name][tested]]
@@ -76,6 +76,12 @@ def explained(
             responding = np.array([name in cell.split(";") for cell in genes[RESPONDS_IN]], bool)
         if assay.windows:
             windows.append((assay.windows, genes.index[responding]))
+        if not assay.samples:
+            positions = assay.positions
+            if positions is not None:
+                positions = positions.iloc[rows[name][tested]].set_axis(genes.index[tested])
+            is_gwas = assay.evidence.is_gwas
+            finished[name] = FinishedTable(positions, genes.index[responding], is_gwas)
         if assay.features:
             columns = assay.features.columns
             if RESPONDS_IN in genes:  # a gene may have none
@@ -85,4 +91,4 @@ def explained(
             best_rows.append(genes[f"{name}_{assay.features.best}"][responding])
         elif table.index.tolist() != list(genes["gene_id"][tested]):
             genes[f"{name}_id"] = pd.Series(table.index.tolist(), genes.index[tested])
-    return with_loci(genes, annotation, windows, best_rows)
+    return with_loci(genes, annotation, windows, best_rows, finished)

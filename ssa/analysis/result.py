@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ssa.analysis.score import Scores
 from ssa.checks.shuffle_check import ShuffleCheck
+from ssa.genome.loci import BEST_IN_LOCUS
 from ssa.messages import Messages
 from ssa.methods.chance import Chance
 from ssa.methods.procedures import Decision, Method
@@ -66,6 +67,24 @@ class Result:
     def loci(self) -> int | None:
         """The number of separate loci among the discoveries, if any assay can share one."""
         return self.genes["locus_number"].nunique() if "locus_number" in self.genes else None
+
+    @property
+    def is_gwas(self) -> bool:
+        """Whether every assay tests genetic association, so that none has a response."""
+        return all(scores.evidence.is_gwas for scores in self.scores.values())
+
+    @property
+    def has_linkage(self) -> bool:
+        """Whether its loci are those of linked genes, which are then what the answer counts."""
+        return BEST_IN_LOCUS in self.genes
+
+    @property
+    def has_positions(self) -> bool:
+        return "gene_start" in self.genes and bool(self.genes["gene_start"].notna().any())
+
+    @property
+    def has_effects(self) -> bool:
+        return any(scores.labels.unit for scores in self.scores.values())
 
     @property
     def summary(self) -> dict[str, Any]:

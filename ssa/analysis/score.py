@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -85,6 +85,7 @@ class Scores:
     gaps: pd.DataFrame | None = None  # see `gaps_of`
     steady: int = 0  # the rows that it was normalised by, unless that is all
     windows: GeneWindow | None = None  # where reads were counted in those
+    positions: pd.DataFrame | None = None  # a finished table's own, as in `ResultTable`
     has_gene_column: bool = False  # whether the user chose the column that names the genes
     has_adjusted_p: bool = False  # whether its table's `p_value` combines adjusted ones
     error_origin: str = ""  # where a finished table's `se` comes from, in words
@@ -224,10 +225,10 @@ def score(
 def score_finished(results: ResultTable, source: str, links: Links | None = None) -> Scores:
     """The Scores of another tool's results. With `links`, its rows are not genes."""
     table, features = results.values, None
-    labels = Labels(results.label, results.effect_label, results.to_log2)
-    scores, effects = table[["statistic", "effect"]].to_numpy(float).T
+    labels = Labels(results.label, results.effect_label, results.to_log2, steps=results.steps)
+    scores, effects = results.minus_log10_p, table["effect"].to_numpy(float)
     objections = []
-    if results.p_values == "raw":
+    if results.p_values == "raw" and not results.is_gwas:
         objections = check_finished_balance(effects, 10.0**-scores, links.unit if links else "gene")
     if links:
         if not results.p_values:
@@ -241,11 +242,13 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     statistic, effect = table[["statistic", "effect"]].to_numpy(float).T
     p_values = adjusted_p = None
     if results.p_values in ("raw", "adjusted"):
-        p_values = 10.0**-statistic
+        p_values = 10.0 ** -(statistic if links else scores)
         adjusted_p = benjamini_hochberg(p_values) if results.p_values == "raw" else p_values
     offer = {"": WITHOUT_P_VALUES, "significant": SIGNIFICANT_ONLY}.get(results.p_values, FINISHED)
     real = Evidence(statistic[None], signs_of(effect[None]), p_values)
     evidence = AssayEvidence(real, offer, adjusted_p=adjusted_p)
+    if results.is_gwas:
+        evidence = replace(evidence, is_gwas=True, shortage="")  # it has no samples to give
     table = with_names(table, results.names)
     return Scores(
         table,
@@ -255,6 +258,7 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
         features,
         has_adjusted_p=bool(links) and results.is_adjusted,
         error_origin=results.error_origin,
+        positions=None if links else results.positions,
         objections=objections,
     )
 

@@ -35,10 +35,11 @@ def advise(selection: Selection, shuffling: Shuffling, verdict: str) -> None:
     """Warn where the method had little chance, or its FDR may fail. `verdict` is the shuffles'."""
     statistics, assays, evidence, method, decision = selection
     if statistics.empty:
+        remedy = f" If a ratio's windows hold few reads, lower {setting('min_count')}."
         log.warning(
             f"No gene has a statistic in {in_enough(method, len(assays))}, so nothing could be "
-            "tested. See which genes each assay tested. If a ratio's windows hold few reads, "
-            f"lower {setting('min_count')}."
+            "tested. See which genes each assay tested."
+            + ("" if all(assay.is_gwas for assay in assays.values()) else remedy)
         )
         return
     if not method.procedure.one_threshold:
@@ -50,7 +51,7 @@ def advise(selection: Selection, shuffling: Shuffling, verdict: str) -> None:
     elif not _warn_if_impossible(statistics, decision, method) and method.has_margin:
         _warn_if_too_short(decision, method, HALF_A_GENE)
     if verdict != "failed":
-        _warn_if_correlated(statistics, assays)
+        _warn_if_correlated(statistics, assays, is_on_ranks=method.is_on_ranks)
 
 
 def _warn_if_calibrated_is_weak(selection: Selection, shuffling: Shuffling) -> None:
@@ -125,7 +126,9 @@ def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Me
     return True
 
 
-def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence]) -> None:
+def _warn_if_correlated(
+    statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence], *, is_on_ranks: bool
+) -> None:
     """Assays known to share specimens are shuffled together, or have a warning of their own."""
     apart = [
         (first, second)
@@ -136,7 +139,14 @@ def _warn_if_correlated(statistics: pd.DataFrame, assays: Mapping[str, AssayEvid
         return
     correlations = statistics.corr(method="spearman").fillna(0).to_dict()
     correlation, first, second = max((correlations[a][b], a, b) for a, b in apart)
-    if correlation > _CORRELATED:
+    if correlation > _CORRELATED and assays[first].is_gwas and assays[second].is_gwas:
+        if is_on_ranks:
+            log.warning(
+                f"The statistics of {first} and {second} have a rank correlation of "
+                f"{correlation:.2f}. Unless the traits truly share many genes, the studies share "
+                "people, which breaks an FDR that goes by ranks. Check their cohorts."
+            )
+    elif correlation > _CORRELATED:
         remedy = "Check that they come from separate specimens."
         if assays[first].for_bound.draws and assays[second].for_bound.draws:
             remedy = "If they share specimens, give each specimen one sample name in both."

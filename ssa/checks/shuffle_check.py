@@ -123,6 +123,11 @@ def _of_reruns(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:
             "The FDR is unchecked, for want of shuffled labels. It fails if the same genes are "
             f"noisy in every assay. {remedy}"
         )
+        if all(assay.is_gwas for assay in assays.values()):
+            caveat = (
+                "The FDR is unchecked. It fails if the studies share people, or if the same genes "
+                f"rank high in each for another reason, such as their length. {remedy}"
+            ).strip()
         return ShuffleCheck(caveats=[caveat])
     sizes = _reruns(selection, sets, shuffling)
     check = _judged(sizes, _expected_false(selection), decision.count, method.alpha)
@@ -130,7 +135,7 @@ def _of_reruns(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:
     if check.failed or not unshuffled:
         return check
     caveat = f"The FDR is only partly checked, since {unshuffled} can't be shuffled. {remedy}"
-    return replace(check, caveats=[caveat])
+    return replace(check, caveats=[caveat.strip()])
 
 
 def _remedies(assays: Mapping[str, AssayEvidence]) -> str:

@@ -1,6 +1,7 @@
 """`ssa discover`: the method, on tables of statistics."""
 
 import logging
+import re
 from argparse import Namespace
 from dataclasses import replace
 from itertools import cycle
@@ -13,7 +14,8 @@ from ssa.in_memory import analyse_group
 from ssa.output import write_tsv
 from ssa.plan.checking import DISCOVER, plan_of
 from ssa.plan.plan import Plan
-from ssa.report.answer import loci_text, reference_text
+from ssa.report.answer import reference_text
+from ssa.report.loci_words import best_genes_text, count_of_loci, linkage_caveat, loci_text
 from ssa.study.building import read_study
 from ssa.tables.annotation import read_annotation
 from ssa.tables.genes import gene_names
@@ -23,6 +25,7 @@ from ssa.tables.table import Table
 
 log = logging.getLogger(__name__)
 
+_TOOL_SUFFIX = re.compile(r"(?<=.)\.(genes(\.out)?|gene(\.assoc)?)$")  # MAGMA's and GCTA's
 
 _OF_THE_STUDY = ("alpha", "bound", "direction", "rho", "rank", "thresholds", "accept")
 _OF_A_TABLE = ("column", "scale", "gene_column", "effect_column", "features", "looseness")
@@ -44,9 +47,11 @@ def main(arguments: Namespace) -> None:
             "--window and --anchor do nothing here: no table's peaks were linked by position."
         )
     write_tsv(result.genes, arguments.output)
-    for text in filter(None, [result.method.reason, loci_text(result), reference_text(result)]):
+    texts = [result.method.reason, loci_text(result), reference_text(result)]
+    for text in filter(None, [*texts, best_genes_text(result), linkage_caveat(result)]):
         log.info("%s", text)
-    log.info("%d of %d genes discovered at FDR %g.", result.count, result.tested, plan.alpha)
+    loci = f"{count_of_loci(result.loci)}, with " if result.has_linkage and result.loci else ""
+    log.info(f"{loci}{result.count} of {result.tested} genes discovered at FDR {plan.alpha:g}.")
 
 
 def _plan(arguments: Namespace) -> Plan:
@@ -102,5 +107,5 @@ def _known_names(others: list[Table], annotation: Annotation | None) -> set[str]
 
 def _names(files: list[str]) -> list[str]:
     """What each table's columns in the output start with."""
-    stems = [Path(file.removesuffix(".gz")).stem for file in files]
+    stems = [_TOOL_SUFFIX.sub("", Path(file.removesuffix(".gz")).stem) for file in files]
     return stems if len(set(stems)) == len(stems) else [f"{s}{n}" for n, s in enumerate(stems, 1)]

@@ -26,6 +26,7 @@ LEFT_OUT = "alternates_left_out"  # in an unpacked genome's lengths.json, their 
 # UCSC's builds whose bigZips/<build>.fa.gz has some.
 BUILDS_WITH_ALTERNATES = {"hg17", "hg18", "hg19", "hg38", "danRer11"}
 
+_HUMAN_ACCESSION = re.compile(r"NC_0000([01]\d|2[0-4])\.\d+")
 _ALTERNATE = re.compile(
     r"^chr\S+_(alt|fix)(\s|$)|^HLA-\w+\*\d"  # UCSC and its analysis sets
     r"|^chr\d+_(apd|cox|dbb|mann|mcf|qbl|ssto|hla|h2|ctg\d)_hap\d\b"  # hg19 and earlier
@@ -202,6 +203,13 @@ def absent_chromosomes(
     plain = chromosomes.map(_plain)
     absent = {file: chromosomes[plain.isin(anywhere - names)] for file, names in held.items()}
     return {file: names for file, names in absent.items() if len(names)}
+
+
+def short_name(name: str) -> str:
+    """A chromosome as people call it: 7 for chr7, and for RefSeq's human NC_000007.14."""
+    if match := _HUMAN_ACCESSION.fullmatch(name):
+        return {"23": "X", "24": "Y"}.get(match[1], match[1].lstrip("0"))
+    return name[3:] if name.casefold().startswith("chr") else name.removesuffix(".0")
 
 
 def _plain(name: str) -> str:

@@ -16,8 +16,9 @@ from ssa.methods.calibrated import benjamini_hochberg
 from ssa.methods.procedures import Method
 from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.shuffles import SHUFFLES
-from ssa.report.design_words import and_list, comparison, starting_in, tested_text
+from ssa.report.design_words import and_list, comparison, counted, starting_in, tested_text
 from ssa.report.findings import Findings
+from ssa.report.loci_words import count_of_loci, linkage_text, loci_table, loci_text
 from ssa.report.pooling_words import pooling_text
 from ssa.study.samples import Group
 
@@ -37,10 +38,6 @@ def which_assays(names: Iterable[str], method: Method) -> str:
     return f"both {and_list(listed)}" if len(listed) == 2 else and_list(listed)
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
-
-
 def ways(assays: int, method: Method) -> dict[str, str]:
     """The values of a gene's `direction`, in words."""
     where = "in both" if assays == 2 else "in all"
@@ -58,6 +55,8 @@ def count_text(result: Result) -> str:
     """How many genes were discovered and at what FDR, for a figure's title."""
     method, count = result.method, f"{result.count:,}" if result.count else "None"
     text = f"{count} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
+    if result.has_linkage and result.loci:
+        text = f"{count_of_loci(result.loci)}, with {text}{'' if result.is_partial else ','}"
     if result.is_partial:
         text += f" in {result.needed} or more assays,"
     text += f" at an FDR of {method.alpha:g}"
@@ -85,9 +84,10 @@ def none_text(group: Group, result: Result) -> str:
         return f"No gene could be tested{where}."
     if result.is_withheld:
         return f"No gene is reported{where}, as the list failed its check: {result.check.failure}."
+    verb = "is associated" if result.is_gwas else "responds"
     return (
         f"No gene was discovered{where}: none of the {result.tested:,} tested had strong enough "
-        f"evidence for an FDR of {result.method.alpha:g}. That doesn't show that none responds."
+        f"evidence for an FDR of {result.method.alpha:g}. That doesn't show that none {verb}."
     )
 
 
@@ -153,25 +153,12 @@ def patterns_text(result: Result) -> str:
     if not (result.is_partial and result.count):
         return ""
     counts = result.discoveries[RESPONDS_IN].value_counts()
-    parts = [f"{count:,} in {and_list(str(names).split(';'))}" for names, count in counts.items()]
+    verb, where = ("be associated", "with") if result.is_gwas else ("respond", "in")
+    parts = [f"{n:,} {where} {and_list(str(names).split(';'))}" for names, n in counts.items()]
     if len(parts) > _MOST_PATTERNS:
-        parts[_MOST_PATTERNS:] = [f"{counts.iloc[_MOST_PATTERNS:].sum():,} in other sets of assays"]
-    return f"The genes seem to respond as follows: {'; '.join(parts)}."
-
-
-def loci_text(result: Result) -> str:
-    """How many separate loci the discoveries lie in, if some share one."""
-    if not result.loci or result.loci == result.count:
-        return ""
-    assays = result.scores.values()
-    units = dict.fromkeys(assay.features.unit for assay in assays if assay.features)
-    shared = "share their best peak, or their windows overlap"
-    if set(units) - {"peak"}:
-        shared = f"share their best {' or '.join(units)}"
-        if any(assay.windows for assay in assays):
-            shared += ", or their windows overlap"
-    loci = counted(result.loci, "separate locus", "separate loci")
-    return f"The {result.count:,} genes lie in {loci}. Those of one locus {shared}."
+        others = counts.iloc[_MOST_PATTERNS:].sum()
+        parts[_MOST_PATTERNS:] = [f"{others:,} {where} other sets of assays"]
+    return f"The genes seem to {verb} as follows: {'; '.join(parts)}."
 
 
 def answer(findings: Findings) -> str:
@@ -181,24 +168,28 @@ def answer(findings: Findings) -> str:
     results = [findings.results[group] for group in reported]
     discoveries = pd.concat([result.discoveries for result in findings.results.values()])
     count = discoveries["gene_id"].map(unversioned).nunique()
-    respond = {0: "was found to respond", 1: "responds"}.get(count, "respond")
-    assays = which_assays(plan.assays, plan.method)
-    claim = f"{respond}{WANTED.get(plan.method.direction, '')} in {assays}"
+    loci = sum(result.loci or 0 for result in results if result.has_linkage)
+    claim = _claim(findings, loci if loci and len(results) == 1 else count)
     rate = f"at a false discovery rate (FDR) of {plan.method.alpha:g}"
     unit = "contrast" if plan.contrasts and not plan.group_by else "group"
     if not results:
-        text = f"ssa can't say which genes respond in {assays}"
+        text = f"ssa can't say which genes {_claim(findings, 2)}"
     elif not any(result.tested for result in results):
         enough = in_enough(plan.method, len(plan.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
     elif len(results) == 1:
         where = f" ({reported[0].title})" if plan.group_columns else ""
         genes = f"{count:,}" if count else "none"
-        text = f"{genes} of the {counted(results[0].tested, 'tested gene')} {claim}{where}, {rate}"
+        genes += f" of the {counted(results[0].tested, 'tested gene')}"
+        if loci:
+            genes, rate = f"{count_of_loci(loci)}, with {genes},", f"{rate} among genes"
+        text = f"{genes} {claim}{where}, {rate}"
     elif not count:
         text = f"no gene {claim} in any of the {len(results)} {unit}s, {rate}"
     else:
         total = counted(len(discoveries), "discovery", "discoveries")
+        if loci:
+            total = f"{count_of_loci(loci)}, with {total},"
         with_any = sum(bool(result.count) for result in results)
         text = (
             f"{counted(count, 'gene')} {claim} in at least one of the {len(results)} {unit}s, "
@@ -207,8 +198,23 @@ def answer(findings: Findings) -> str:
     counts, words = discoveries["direction"].value_counts(), ways(len(plan.assays), plan.method)
     if set(counts.index) - {"unknown"}:
         text += ": " + and_list(f"{counts[way]:,} {words[way]}" for way in words if way in counts)
-    text = f"Comparing {comparison(findings)}, {text}."
-    return f"Simulated data. {text}" if findings.simulated else text
+    if not findings.is_gwas:
+        text = f"Comparing {comparison(findings)}, {text}"
+    elif not text.startswith("ssa"):
+        text = text[0].upper() + text[1:]
+    return f"Simulated data. {text}." if findings.simulated else f"{text}."
+
+
+def _claim(findings: Findings, count: int) -> str:
+    """What so many genes or loci do, such as `respond in both rna and atac`."""
+    verbs, where = ("was found to respond", "responds", "respond"), "in"
+    if findings.is_gwas:
+        verbs, where = ("was found to be associated", "is associated", "are associated"), "with"
+    elif findings.has_linkage:
+        verbs = ("was found to have a signal", "has a signal", "have a signal")
+    plan = findings.plan
+    way = WANTED.get(plan.method.direction, "")
+    return f"{verbs[min(count, 2)]}{way} {where} {which_assays(plan.assays, plan.method)}"
 
 
 def choice_text(findings: Findings) -> str:
@@ -235,9 +241,10 @@ def trust(findings: Findings) -> tuple[str, str]:
     elif unchecked:
         verdict, where = "unchecked", findings.where(unchecked, _MOST_GROUPS)
         partly = all(checks[group].verdict == "partial" for group in unchecked)
+        against = "" if findings.is_gwas else " against the samples' own noise"
         text = (
-            f"The FDR was {'only partly' if partly else 'not'} checked against the samples' own "
-            f"noise{where}, so it rests on assumptions that the warnings give."
+            f"The FDR was {'only partly' if partly else 'not'} checked{against}{where}, "
+            "so it rests on assumptions that the warnings give."
         )
     else:
         verdict, text = "passed", " ".join(dict.fromkeys(map(_how_checked, methods)))
@@ -247,7 +254,8 @@ def trust(findings: Findings) -> tuple[str, str]:
     elif names:
         text += " These methods are ssa's own, and are not peer reviewed."
     if not findings.has_discoveries:
-        text += " An empty list doesn't show that no gene responds."
+        verb = "is shared" if findings.is_gwas else "responds"
+        text += f" An empty list doesn't show that no gene {verb}."
     return verdict, text
 
 
@@ -263,7 +271,8 @@ def _how_checked(method: Method) -> str:
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """answer.txt. `tables` is a pattern that turns a table's name into where to find it."""
     opening = " ".join(filter(None, [answer(findings), choice_text(findings), trust(findings)[1]]))
-    paragraphs = [textwrap.wrap(text, _WIDTH) for text in (opening, tested_text(findings))]
+    texts = opening, linkage_text(findings), tested_text(findings)
+    paragraphs = [textwrap.wrap(text, _WIDTH) for text in texts]
     first, *others = findings.results.values()
     if findings.has_discoveries:
         paragraphs.append(_by_group(findings) if others else _with_effects(first, tables))
@@ -275,12 +284,17 @@ def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
 
 
 def _with_effects(result: Result, tables: str) -> list[str]:
-    """The lines of a table of the only group's best genes."""
-    best = result.discoveries.head(_MOST_GENES)
+    """The lines of a table of the only group's best genes, or of each linked locus's best."""
+    listed = loci_table(result) if result.has_linkage else result.discoveries
+    best = listed.head(_MOST_GENES)
+    rows = best["row"].to_numpy() if result.has_linkage else range(len(best))
     columns = [["Best genes", *best["symbol"]]]
+    if result.has_linkage:
+        columns = [["Locus", *best["place"]], ["genes", *map(str, best["genes_in_locus"])]]
+        columns.append(["best gene", *best["symbol"]])
     for name, scores in result.scores.items():
         if unit := scores.labels.unit:
-            effects = result.effects(name)[: len(best)]
+            effects = result.effects(name)[rows]
             # A slope per minute, say, may be far under 0.01.
             form = "+.2g" if scores.samples and scores.samples.design.per else "+.2f"
             columns.append([f"{name} {unit}", *_formatted(effects, form)])
@@ -289,9 +303,10 @@ def _with_effects(result: Result, tables: str) -> list[str]:
     if best["q_value"].notna().all():
         columns.append(["q-value", *map("{:.2g}".format, best["q_value"])])
     if result.is_partial:
-        columns.append(["responds in", *best[RESPONDS_IN].str.replace(";", ", ")])
+        heading = "associated with" if result.is_gwas else "responds in"
+        columns.append([heading, *best[RESPONDS_IN].str.replace(";", ", ")])
     lines = _aligned(columns)
-    if left := result.count - len(best):
+    if left := len(listed) - len(best):
         lines.append(f"and {left:,} more in {tables.format('discoveries')}")
     return lines
 
@@ -304,7 +319,9 @@ def _by_group(findings: Findings) -> list[str]:
     """The gene table with the best first, or where that is too wide, a line for each group."""
     columns, lines = [], []
     for group, result in findings.results.items():
-        symbols = result.discoveries["symbol"].tolist()
+        symbols = (loci_table(result) if result.has_linkage else result.discoveries)[
+            "symbol"
+        ].tolist()
         title = f"{group.title} †" if result.check.failed else group.title
         genes = symbols[:_MOST_GENES]
         if left := len(symbols) - len(genes):
@@ -315,7 +332,8 @@ def _by_group(findings: Findings) -> list[str]:
             lines.append(f"{title}: {listing(symbols)}")
     table = list(filter(None, _aligned(columns, headings=2)))
     fits = max(map(len, table)) <= _WIDTH
-    return ["Each group's genes, best first:", *(table if fits else lines)]
+    listed = "loci, by their best genes," if findings.has_linkage else "genes,"
+    return [f"Each group's {listed} best first:", *(table if fits else lines)]
 
 
 def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:
@@ -344,7 +362,8 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
     if len(loci) > _MOST_GROUPS:
         scores = next(iter(findings.results.values())).scores.values()
         shared = next((assay.features.unit for assay in scores if assay.features), "peak")
-        loci = [f"Some genes share a {shared} or a window. {summary} counts the separate loci."]
+        shared = "locus" if findings.has_linkage else f"{shared}, a window or their bases"
+        loci = [f"Some genes share a {shared}. {summary} counts the separate loci."]
     if len(patterns) > _MOST_GROUPS:
         patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]
     return patterns + loci + overlaps

@@ -18,6 +18,10 @@ def and_list(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
+
+
 def starting_in(where: str, sentence: str) -> str:
     """Open a sentence with the groups that it is about. `where` is from `Findings.where`."""
     if not where:
@@ -98,6 +102,11 @@ def direction_text(findings: Findings) -> str:
             assays[_up_means(designs)].append(name)
         elif any(result.scores[name].labels.unit for result in findings.results.values()):
             meaning = "that the supplied table's effect is positive, whichever way round it is"
+            if next(iter(findings.results.values())).scores[name].evidence.is_gwas:
+                meaning = (
+                    "a positive score, which in a TWAS says that more predicted expression goes "
+                    "with more of the trait"
+                )
             assays[meaning].append(name)
     where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.plan.assays)
     parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ssa.analysis.result import Result
-from ssa.report.answer import counted, fdr_caveat, list_words
+from ssa.report.answer import fdr_caveat, list_words
+from ssa.report.design_words import counted
 from ssa.report.gene_sets import Enrichment
 from ssa.report.style import BLUE, DARK, VERMILION, Drawing, figure, notice, shortened
 from ssa.study.samples import Group

@@ -46,6 +46,14 @@ class Findings:
         return any(result.count for result in self.results.values())
 
     @property
+    def is_gwas(self) -> bool:
+        return all(result.is_gwas for result in self.results.values())
+
+    @property
+    def has_linkage(self) -> bool:
+        return any(result.has_linkage for result in self.results.values())
+
+    @property
     def has_two_thresholds(self) -> bool:
         return any(not result.method.procedure.one_threshold for result in self.results.values())
 

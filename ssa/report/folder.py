@@ -13,6 +13,7 @@ from ssa.report.answer import answer_text
 from ssa.report.enrichment_figure import draw_enrichment
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
+from ssa.report.genome_figure import draw_genome
 from ssa.report.lists import write_lists
 from ssa.report.ownership import figure_names
 from ssa.report.sharing_figure import draw_sharing
@@ -22,6 +23,7 @@ from ssa.study.samples import Group
 
 # Each takes a group's result and its heading.
 FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
+    "genome": draw_genome,
     "effects": gene_figures.draw_effects,
     "heatmap": heatmap.draw_heatmap,
     "shuffles": method_figures.draw_shuffles,

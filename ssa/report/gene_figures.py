@@ -40,7 +40,7 @@ def draw_effects(result: Result, heading: str) -> Drawing:
                 if marked.any():
                     x, y = shown[a][marked], shown[b][marked]
                     colour, marker = _MARKERS[way]
-                    label = f"{words} ({marked.sum():,})"
+                    label = f"{words if result.has_effects else 'discovered'} ({marked.sum():,})"
                     axes.scatter(x, y, size, colour, marker=marker, lw=0, label=label)
             axes.margins(0.08)
         drawing.legend(

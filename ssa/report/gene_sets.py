@@ -106,8 +106,12 @@ def _tests(members: "csr_array", result: Result) -> dict[str, pd.DataFrame]:
     loci = np.arange(result.tested)
     if result.loci is not None:
         loci = result.genes["locus_number"].to_numpy(np.intp, na_value=0)
+    order, alpha = None, result.method.alpha
+    if result.has_linkage:
+        places = result.genes.reset_index(drop=True)
+        order = places.sort_values(["gene_chromosome", "gene_start", "gene_id"]).index.to_numpy()
     return {
-        direction: rounded(over_representation(members, listed, loci, result.method.alpha))
+        direction: rounded(over_representation(members, listed, loci, alpha, order))
         for direction, listed in lists_of(result).items()
         if listed.any()
     }

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from ssa.report.answer import WANTED, caveats_text, which_assays
 from ssa.report.findings import Findings
 from ssa.report.lettering import FULL_FONT, LETTER_COMMAND, drawable, in_latex
+from ssa.report.loci_words import count_of_loci
 from ssa.report.style import Drawing, figure, text_width
 from ssa.study.samples import in_words
 
@@ -65,7 +66,11 @@ def gene_table(findings: Findings) -> GeneTable:
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {plan.method.alpha:g}"
     way = f",{WANTED[plan.method.direction]}," if plan.method.direction in WANTED else ""
-    caption += f"{opening} to respond in {assays}{way} at {rate}."
+    verb = "be associated with" if findings.is_gwas else "respond in"
+    caption += f"{opening} to {verb} {assays}{way} at {rate}."
+    if findings.has_linkage and findings.has_discoveries:
+        loci = count_of_loci(sum(result.loci or 0 for result in findings.results.values()))
+        caption += f" They lie in {loci}, and the rate is a share of genes, not of loci."
     if findings.has_two_thresholds:
         caption += " Two thresholds were used, and these often exceed the nominal rate."
     if findings.failures:

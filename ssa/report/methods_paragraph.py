@@ -16,6 +16,7 @@ from ssa.paths import file_name
 from ssa.plan.assay import Assay
 from ssa.report.design_words import and_list, designs_of, sizes_text, starting_in, subjects_text
 from ssa.report.findings import Findings, grouped
+from ssa.report.loci_words import LINKAGE_RULE
 from ssa.report.pooling_words import pooling_methods
 
 _YEAR = 2015
@@ -195,7 +196,8 @@ def _statistic(assay: Assay, results: list[Result], described: dict[str, str]) -
     elif scores.features:
         yield f"The p-values of the {rows}s came from a supplied table."
     else:
-        yield f"The {name} statistic was {results[0].label(name)} from a supplied table."
+        table = "table of genes' tests of association" if scores.evidence.is_gwas else "table"
+        yield f"The {name} statistic was {results[0].label(name)} from a supplied {table}."
 
 
 def _ratio(assay: Assay, model: LogRatio) -> str:
@@ -289,7 +291,8 @@ def _discovery(findings: Findings) -> Iterator[str]:
     scope = scope and f", separately for each {scope}"
     procedures = findings.descriptions(_procedure)
     start = (
-        f"Genes responding in {in_enough(method, len(plan.assays))} were identified with ssa "
+        f"Genes {'with an association' if findings.is_gwas else 'responding'} in "
+        f"{in_enough(method, len(plan.assays))} were identified with ssa "
         f"{ssa.__version__}{scope}, at a nominal false discovery rate of {method.alpha:g}"
     )
     if len(procedures) == 1:
@@ -301,6 +304,11 @@ def _discovery(findings: Findings) -> Iterator[str]:
         yield (
             "The assays named for each gene are its most probable set, to which that rate does not "
             "extend."
+        )
+    if findings.has_linkage:
+        yield (
+            f"Discoveries were counted as one locus if they {LINKAGE_RULE.replace('lie', 'lay')}, "
+            "or in the human MHC. The rate applies to genes, and not to loci."
         )
     if plan.contrasts:
         yield f"The contrasts were {listing(plan.contrasts, 99)}, each fitted to its own samples."
@@ -356,13 +364,20 @@ def _gene_sets(findings: Findings) -> Iterator[str]:
         return
     ways = [word for name, word in _WAYS.items() if name in enrichment.lists]
     apart = f", and separately among {and_list(ways)}," if ways else ""
+    test = "Fisher's exact tests against the tested genes"
+    if findings.has_linkage:
+        test = (
+            "binomial tests of the number of loci that held a gene of the set, against runs of as "
+            "many neighbouring tested genes anywhere in the genome"
+        )
     yield (
         f"Gene sets from {and_list(enrichment.sets['source'].unique())} with {FEWEST_GENES} or "
         "more tested genes were tested for over-representation among all discoveries"
-        f"{apart} by one-sided Fisher's exact tests against the tested genes, "
-        "with Benjamini-Hochberg adjustment within each list."
+        f"{apart} by one-sided {test}, with Benjamini-Hochberg adjustment within each list."
     )
-    if any(result.loci not in (None, result.count) for result in findings.results.values()):
+    if not findings.has_linkage and any(
+        result.loci not in (None, result.count) for result in findings.results.values()
+    ):
         yield "A set's discoveries that shared a locus were counted as one."
     if enrichment.ignores_case:
         yield "The sets' gene symbols were matched without regard to case."

@@ -15,7 +15,9 @@ from ssa.plan.plan import Plan
 from ssa.report.lists import LIST_FILES
 from ssa.study.study import Study
 
-GROUP_FIGURES = ["effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks", "enrichment"]
+GROUP_FIGURES = [
+    *("genome", "effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks", "enrichment")
+]
 _GENE_FILES = ["genes.tsv", *(f"lists/{name}" for name in LIST_FILES)]
 _SHARED_GENES = ["shared_genes.tsv", "shared_genes.png", "shared_genes.pdf"]
 # provenance.json is last, so that it still marks the folder if moving them is interrupted.
@@ -42,6 +44,8 @@ def figure_names(plan: Plan) -> list[str]:
     unused = [] if plan.gene_sets else ["enrichment"]
     if not any(assay.model for assay in plan.assays.values()):
         unused += ["shuffles", "pca"]
+    if all(assay.model or assay.rows_folder for assay in plan.assays.values()):
+        unused.append("genome")  # only a finished table of genes may be of a GWAS
     return [name for name in GROUP_FIGURES if name not in unused]
 
 

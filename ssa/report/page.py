@@ -17,7 +17,7 @@ from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
-from ssa.report import answer, design_words
+from ssa.report import answer, design_words, loci_words
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
@@ -114,8 +114,12 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent}
-    environment.globals |= {"answer": answer, "design_words": design_words}
-    environment.globals |= {"counted": answer.counted, "seen_in_one": _seen_in_one}
+    environment.globals |= {
+        "answer": answer,
+        "design_words": design_words,
+        "loci_words": loci_words,
+    }
+    environment.globals |= {"counted": design_words.counted, "seen_in_one": _seen_in_one}
     return environment.get_template("report.html")
 
 

@@ -18,6 +18,7 @@ from ssa.report.answer import answer, answer_text, choice_text, sets_text, trust
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
+from ssa.report.loci_words import linkage_text
 from ssa.report.provenance import provenance_of
 from ssa.study.samples import Group
 
@@ -107,8 +108,8 @@ class StudyResult:
         findings, discoveries = self._findings, self.discoveries
         how = f"{choice_text(findings)} {trust(findings)[1]}".strip()
         parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(how)}</p>"]
-        if tested := tested_text(findings):
-            parts.append(f"<p>{html.escape(tested)}</p>")
+        for text in filter(None, [linkage_text(findings), tested_text(findings)]):
+            parts.append(f"<p>{html.escape(text)}</p>")
         if self.warnings:
             items = "".join(f"<li>Warning: {html.escape(line)}</li>" for line in self.warnings)
             parts.append(f"<ul>{items}</ul>")
@@ -119,10 +120,15 @@ class StudyResult:
             parts.append(groups.set_axis(keys).to_html(na_rep=""))
         if len(discoveries):
             effects = [f"{name}_effect" for name in findings.plan.assays]
-            best = discoveries.sort_values("q_value", kind="stable").head(_SHOWN)
-            best = best[[*labels, "gene_id", "symbol", *effects, "direction", "q_value"]]
+            best = discoveries.sort_values("q_value", kind="stable")
+            columns, listed = [*labels, "gene_id", "symbol", *effects, "direction", "q_value"], ""
+            if findings.has_linkage:
+                best = best.drop_duplicates([*labels, "locus_number"])
+                columns += ["gene_chromosome", "gene_start", "genes_in_locus"]
+                listed = " loci, by their best genes"
+            count, best = len(best), best[columns].head(_SHOWN)
             best = best.dropna(axis=1, how="all")
-            parts.append(f"<p>The best {len(best)} of {len(discoveries):,}:</p>")
+            parts.append(f"<p>The best {len(best)} of {count:,}{listed}:</p>")
             parts.append(best.to_html(index=False, float_format="{:.3g}".format))
         parts += [f"<p>{html.escape(text)}</p>" for text in sets_text(findings, ".enrichment")]
         return "\n".join([*parts, f"<p><small>{_HINT}</small></p>"])

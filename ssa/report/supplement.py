@@ -16,6 +16,7 @@ from ssa.report import answer, tables
 from ssa.report.design_words import direction_text, over_what
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
+from ssa.report.loci_words import LINKAGE_RULE, linkage_text
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.pooling_words import pooled_meanings
 
@@ -70,6 +71,7 @@ def _about(findings: Findings) -> list[tuple[str, str]]:
         ("Study", findings.plan.name),
         ("Answer", answer.answer(findings)),
         ("Can it be trusted?", answer.trust(findings)[1]),
+        ("Loci", linkage_text(findings)),
         ("Up and down", direction_text(findings)),
         *(("Warning", line) for line in findings.warning_lines),
         ("Methods", methods_paragraph(findings)),
@@ -127,20 +129,25 @@ def _gene_columns(findings: Findings) -> dict[str, str]:
     """The meaning of every column that a table of genes may have."""
     plan, results = findings.plan, list(findings.results.values())
     words = answer.ways(len(plan.assays), plan.method)
+    in_one_locus = (
+        LINKAGE_RULE if findings.has_linkage else "share a peak, a row, a window or bases"
+    )
+    verb = "is associated with" if findings.is_gwas else "responds in"
     meanings = {
         "gene_id": "The gene's ID.",
         "symbol": "Its symbol, or its ID where none is known.",
         "direction": "; ".join(f"{way}: {text}" for way, text in words.items()) + ".",
         "q_value": "The lowest false discovery rate at which the gene is discovered in its group.",
         "discovered": f"Whether it is discovered, at a nominal rate of {plan.method.alpha:g}.",
-        "responds_in": "The assays that a discovery most likely responds in.",
+        "responds_in": f"The assays that a discovery most likely {verb}.",
         "regions": "The numbers of the best pairs of thresholds that the gene passes.",
-        "gene_chromosome": "The gene's chromosome.",
+        "gene_chromosome": "The gene's chromosome, from a table of results or the annotation.",
         "gene_start": "Its first base, counted from 1.",
         "gene_end": "Its last base.",
         "gene_strand": "Its strand.",
-        "locus_number": "Discoveries with one number in a group share a peak, a row or a window.",
+        "locus_number": f"Discoveries with one number in a group {in_one_locus}.",
         "genes_in_locus": "The number of discoveries with that locus_number.",
+        "best_in_locus": "The symbol of the best of those, which need not be the causal gene.",
     }
     meanings |= pooled_meanings(findings)
     for name in plan.assays:
@@ -158,10 +165,12 @@ def _assay_columns(result: Result, name: str) -> dict[str, str]:
         unit = scores.labels.effect
         if scores.samples and scores.labels.to_log2 not in (None, 1):
             unit = f"natural {unit}"
-        effect = f"The change in {name}: {unit} ({over_what(scores)})."
+        what = "direction of association" if scores.evidence.is_gwas else "change"
+        effect = f"The {what} in {name}: {unit} ({over_what(scores)})."
+    signal = "an association" if scores.evidence.is_gwas else "a response"
     meanings = {
         "effect": effect,
-        "statistic": f"The evidence of a response in {name}: {result.label(name)}.",
+        "statistic": f"The evidence of {signal} in {name}: {result.label(name)}.",
         "rank": f"Its rank by that among the tested genes, from 1. Empty if {name} didn't test it.",
         "id": f"What {name} calls the gene.",
         "se": f"The standard error of {name}_effect, in the same unit.",
@@ -179,6 +188,7 @@ def _assay_columns(result: Result, name: str) -> dict[str, str]:
 
 def _set_columns(findings: Findings) -> dict[str, str]:
     lists = answer.list_words(next(iter(findings.results.values())))
+    test = "binomial test of loci" if findings.has_linkage else "Fisher's exact test"
     return {
         "gene_set": "The set's name.",
         "direction": f"The list: all the discoveries, those {lists['up']}, or {lists['down']}.",
@@ -188,7 +198,7 @@ def _set_columns(findings: Findings) -> dict[str, str]:
         "list_size": "The genes on the list.",
         "genes_tested": "All the tested genes, which are the background.",
         "fold_enrichment": "overlap_loci over the number that chance would give.",
-        "p_value": "From a one-sided Fisher's exact test.",
+        "p_value": f"From a one-sided {test}.",
         "q_value": "That p-value after Benjamini-Hochberg, over the sets of this group and list.",
         "enriched": f"Whether q_value is at most {findings.plan.method.alpha:g}.",
         "folded_into": "A better enriched set, with much the same genes on the list.",

@@ -30,6 +30,7 @@ from ssa.output import read_tsv
 from ssa.paths import file_name
 from ssa.plan.assay import Assay
 from ssa.study.samples import Sample
+from ssa.tables.associations import gwas_layout
 from ssa.tables.cells import refuse_cells
 from ssa.tables.count_scale import check_count_scale
 from ssa.tables.counts import counts_table, read_counts
@@ -168,7 +169,8 @@ def finished_genes(source: Source, context: Context) -> Scores:
     if not context.features:
         return score_finished(results, table.source)
     links, names = _mapped(results.values.index, context, table.source)
-    return score_finished(replace(results, names=names), table.source, links)
+    is_gwas = gwas_layout(table) is not None  # the positions of sites and probes say nothing
+    return score_finished(replace(results, names=names, is_gwas=is_gwas), table.source, links)
 
 
 def finished_peaks(source: Source, context: Context) -> Scores:

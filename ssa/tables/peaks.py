@@ -17,6 +17,7 @@ from ssa.genome.windows import DEFAULT_GENE_WINDOW
 from ssa.paths import File
 from ssa.stops import stop
 from ssa.tables import gene_columns, roles
+from ssa.tables.associations import gwas_layout
 from ssa.tables.genes import gene_names, has_many_repeats
 from ssa.tables.name_columns import all_names
 from ssa.tables.numbers import looks_numeric
@@ -47,6 +48,8 @@ def reading_of(table: Table, known: Collection[str] | None, asked: bool) -> Read
         known: The names in the annotation and the other tables, if there is an annotation.
         asked: Whether a window was asked for.
     """
+    if gwas_layout(table):
+        return "genes"
     names = gene_names(table)
     repeats = names is not None and not are_distinct(names)
     placed, marked = is_placed(table), roles.has_peak_marks(table)

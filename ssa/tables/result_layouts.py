@@ -1,7 +1,8 @@
 """The tools whose finished results are read as they come, and those that test no change.
 
 Most tables need no row here, as their headers say what they hold (see `headers.py`). For a tool
-whose headers don't, add a row, and an example to tests/cli/tool_outputs.py.
+whose headers don't, add a row, and an example to tests/cli/tool_outputs.py. A tool that tests
+association has a row in `GWAS_LAYOUTS`, and an example in tests/tables/test_associations.py.
 """
 
 import math
@@ -45,6 +46,77 @@ RESULT_LAYOUTS = [
     ResultLayout("Seurat", ("p_val", "p_val_adj"), "avg_log2FC"),
     ResultLayout("cuffdiff", ("p_value", "q_value", "test_stat"), "log2(fold_change)"),
     ResultLayout("sleuth", ("pval", "qval"), "b", mark="se_b", to_log2=math.log2(math.e)),
+]
+
+
+class GwasLayout(NamedTuple):
+    """How one tool heads its tests of genes' association with a trait.
+
+    Attributes:
+        tool: Its name.
+        marks: Sets of headers, spelt exactly. A table that has all of any one set is the tool's.
+        tests: The headers of the gene's own p-value. The first that a table has is used.
+        genes: The headers that may name the genes, where the usual rule would take another.
+        effect: The header that gives the direction, if the test has one.
+        z: The header of a standard normal score, for a table that has lost its p-values.
+        sides: 1 if only large values of `z` are evidence, and 2 if both signs are.
+        positions: The headers of chromosome, start and end, unless they are the usual ones.
+        rows: What a gene's several rows are, if it may have several.
+    """
+
+    tool: str
+    marks: tuple[tuple[str, ...], ...]
+    tests: tuple[str, ...]
+    genes: tuple[str, ...] = ()
+    effect: str = ""
+    z: str = ""
+    sides: int = 2
+    positions: tuple[str, ...] = ()
+    rows: str = ""
+
+
+_SMR = GwasLayout(
+    "SMR",
+    (("p_SMR",),),
+    ("p_SMR_multi", "p_SMR"),
+    genes=("Gene", "probeID"),
+    effect="b_SMR",
+    positions=("ProbeChr", "Probe_bp", "Probe_bp"),
+    rows="probes",
+)
+_FUSION = GwasLayout(
+    "FUSION",
+    (("TWAS.P",), ("TWAS.Z",)),
+    ("TWAS.P",),
+    genes=("ID",),
+    effect="TWAS.Z",
+    z="TWAS.Z",
+    positions=("CHR", "P0", "P1"),
+    rows="panels",
+)
+_PREDIXCAN = GwasLayout(
+    "S-PrediXcan",
+    (("zscore", "n_snps_used"), ("zscore", "pred_perf_r2"), ("gene_name", "zscore", "var_g")),
+    ("pvalue",),
+    effect="zscore",
+    z="zscore",
+    rows="tissues",
+)
+_MAGMA = GwasLayout(
+    "MAGMA",
+    (("ZSTAT",), ("NSNPS", "NPARAM"), ("nsnps", "nparam")),
+    ("P", "P_MULTI", "P_JOINT"),
+    z="ZSTAT",
+    sides=1,
+)
+GWAS_LAYOUTS = [
+    _MAGMA,
+    _PREDIXCAN,
+    GwasLayout("S-MultiXcan", (("p_i_best",), ("n_indep", "pvalue")), ("pvalue",)),
+    _FUSION,
+    _SMR,
+    GwasLayout("mBAT-combo", (("P_mBATcombo",),), ("P_mBATcombo",)),
+    GwasLayout("fastBAT", (("TopSNP.Pvalue",),), ("Pvalue",)),
 ]
 
 # Peak callers test no change. Each has a header that only it writes, and those of its statistics.

@@ -12,11 +12,17 @@ from ssa.entrance import has_setting, setting
 from ssa.errors import InputError
 from ssa.models.model import Floats
 from ssa.stops import stop
-from ssa.tables import headers
+from ssa.tables import associations, headers, z_scores
 from ssa.tables.effects import effect_column, explain_direction, log2_factor, named_effect
 from ssa.tables.genes import gene_column, one_row_a_gene
 from ssa.tables.name_columns import other_names
-from ssa.tables.result_layouts import NEEDS_COMPARISON, RESULT_LAYOUTS, has_peak_calls
+from ssa.tables.result_layouts import (
+    GWAS_LAYOUTS,
+    NEEDS_COMPARISON,
+    RESULT_LAYOUTS,
+    GwasLayout,
+    has_peak_calls,
+)
 from ssa.tables.result_roles import Column, Results, are_shares
 from ssa.tables.roles import GENE_HEADERS, POSITION_HEADERS
 from ssa.tables.standard_errors import standard_errors
@@ -35,8 +41,13 @@ log = logging.getLogger(__name__)
 
 _HEADERS = [*RAW_P, *SCORES, *ADJUSTED_P, "log2FC", "lfc", *POSITION_HEADERS]
 _HEADERS += [name for layout in RESULT_LAYOUTS for name in (layout.effect, *layout.others)]
+_HEADERS += [name for layout in GWAS_LAYOUTS for name in (*layout.tests, layout.z) if name]
 _GALAXY = ["gene_id", "baseMean", "log2FoldChange", "lfcSE", "stat", "pvalue", "padj"]
 _P_NAME = re.compile(r"p[ ._-]?val|q[ ._-]?val|p[ ._-]?adj|fdr|fwer|(^|[ ._-])[pq]($|[ ._-])", re.I)
+_COMBINED = (
+    "the p-values of a gene's several {} were combined by Simes' method, and its effect is that of "
+    "the most significant"
+)
 
 _NATURAL = math.log10(math.e)
 # Among so many tests, some have p < 0.1 by chance alone, and so a -log10 above 1.
@@ -57,6 +68,16 @@ class ResultTable:
     to_log2: float | None = None  # see `log2_factor`
     is_adjusted: bool = False  # whether the statistic comes from adjusted p-values
     error_origin: str = ""  # see `StandardErrors`
+    is_z: bool = False  # whether the statistic is instead the size of a standard normal score
+    steps: tuple[str, ...] = ()  # as in `Labels`
+    is_gwas: bool = False  # whether it tests genetic association
+    positions: pd.DataFrame | None = None  # `chrom`, `start` and `end`, for each row of `values`
+
+    @property
+    def minus_log10_p(self) -> Floats:
+        """For a table that has `p_values`."""
+        statistic = self.values["statistic"].to_numpy(float)
+        return z_scores.minus_log10_p(statistic, 2) if self.is_z else statistic
 
 
 def results_table(path: Readable, column: str | None = None) -> Table:
@@ -87,18 +108,28 @@ def read_statistics(
     go by its name.
     """
     table = results_table(path, column)
+    if layout := associations.gwas_layout(table):
+        table = associations.keyed_by_tool(table, layout)
     results, genes = Results(table), gene_column(table)
-    chosen = named_statistic(results, column) if column else statistic_column(results, genes)
+    chosen = named_statistic(results, column) if column else None
+    if layout and not chosen:
+        chosen = associations.tools_column(results, (*layout.tests, layout.z))
+    chosen = chosen or statistic_column(results, genes)
     if chosen.index == genes:
         raise InputError(f"{path}: no column names the genes. Add one, headed gene_id.")
     raw = chosen.numbers()
     if np.isnan(raw).all():
         raise InputError(f"{path}: column '{chosen}' has no values. Name another column.")
     declared = scale != "auto"
+    sides = 0 if declared else _normal_sides(results, chosen, layout)
     if not declared:
-        scale = _scale(chosen, numbered=bool(column) and not chosen.header)
+        scale = "signed" if sides else _scale(chosen, numbered=bool(column) and not chosen.header)
     p, statistic, label = None, raw, str(chosen)
-    if scale == "p_value":
+    if sides:
+        p = 10 ** -z_scores.minus_log10_p(raw, sides)
+    if sides == 1:
+        statistic, label = z_scores.minus_log10_p(raw, 1), f"-log10(p) from {chosen}"
+    elif scale == "p_value":
         p, statistic, label = raw, _from_plain(chosen), f"-log10({chosen})"
     elif scale == "log_p_value":
         statistic = _from_logged(chosen, declared=declared)
@@ -106,13 +137,22 @@ def read_statistics(
         label = label if is_as_given else f"-log10(p) from {chosen}"
     elif scale == "signed":
         statistic, label = np.abs(raw), f"|{chosen}|"
-    effects = (
-        named_effect(results, effect_name) if effect_name else effect_column(results, chosen, scale)
-    )
+    if effect_name:
+        effects: Column | None = named_effect(results, effect_name)
+    elif layout:
+        effects = associations.tools_column(results, (layout.effect,)) if layout.effect else None
+    else:
+        effects = effect_column(results, chosen, scale)
     effect = effects.numbers() if effects else np.full(len(raw), np.nan)
     naming = f"rows are named by {table.title(genes)}, " if table.unit == "gene" else ""
     direction = f"the effect is {effects}" if effects else "no column gives a direction"
-    log.info(f"{path}: {naming}the statistic is {label}, and {direction}.")
+    tool = f"it is {layout.tool}'s, " if layout else ""
+    log.info(f"{path}: {tool}{naming}the statistic is {label}, and {direction}.")
+    steps = []
+    if sides:
+        tails = "one-sided" if sides == 1 else "two-sided"
+        steps.append(f"{tails} p-values were worked out from {chosen}, as a standard normal score")
+        log.info("%s: %s.", path, steps[-1])
     values = pd.DataFrame({"effect": effect, "statistic": statistic}, index=table.column(genes))
     if (raw_p := _raw_p_values(results, chosen, p)) is not None:
         values["p_value"] = raw_p
@@ -134,8 +174,23 @@ def read_statistics(
     kind = "adjusted" if chosen.is_adjusted else "raw"
     if is_selection(results, chosen, p, effect, tested):
         kind = "significant"
+    positions = associations.row_positions(table, layout)
+    is_gwas = bool(layout) or associations.seems_gwas(table, positions, statistic, effects)
+    is_z, rows = sides == 2, np.arange(len(values))
+    if layout and layout.rows and p is not None and kind == "raw":
+        scores = z_scores.minus_log10_p(statistic, 2) if is_z else statistic
+        if combination := associations.combined_rows(values.assign(statistic=scores)[tested]):
+            values, best = combination
+            rows, is_z = np.flatnonzero(tested)[best], False
+            label = f"-log10(p) by Simes' method from {chosen}"
+            steps.append(_COMBINED.format(layout.rows))
+            log.info("%s: %s.", path, steps[-1])
+    by_gene = one_row_a_gene(values, table, ~tested[rows])
+    if positions is not None:
+        positions = positions.iloc[rows].set_axis(values.index).dropna()
+        positions = positions[~positions.index.duplicated()].reindex(by_gene.index)
     return ResultTable(
-        one_row_a_gene(values, table, ~tested),
+        by_gene,
         other_names(table, genes),
         label,
         str(effects or ""),
@@ -143,7 +198,21 @@ def read_statistics(
         log2_factor(effects) if effects else None,
         is_adjusted=chosen.is_adjusted,
         error_origin=errors.origin if errors else "",
+        is_z=is_z,
+        steps=tuple(steps),
+        is_gwas=is_gwas,
+        positions=positions,
     )
+
+
+def _normal_sides(results: Results, chosen: Column, layout: GwasLayout | None) -> int:
+    """How many tails give its p-values, if it is a z-score that has none beside it. Else 0."""
+    if layout and fold(chosen.header) == fold(layout.z):
+        return layout.sides
+    has_p_values = set(results.raw_p_columns).intersection(results.same_test(chosen))
+    if chosen.is_headed_p or has_p_values:
+        return 0
+    return 2 if z_scores.is_standard_normal(chosen) else 0
 
 
 def _raw_p_values(results: Results, chosen: Column, p: Floats | None) -> Floats | None:

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pysam
+from scipy.stats import norm
 
 from ssa.models.negative_binomial.comparison import differential_expression
 from tests.standin import experiment, soft_family, soft_sample
@@ -66,6 +67,19 @@ def write_user_files(folder):
             for n, start in enumerate(np.repeat(STARTS, chip[sample])):
                 line = f"r{n}\t0\tchr1\t{start}\t40\t50M\t*\t0\t0\t*\t*"
                 bam.write(pysam.AlignedSegment.fromstring(line, header))
+    write_gwas_tables(folder)
+
+
+def write_gwas_tables(folder):
+    """As MAGMA lays them out. The genes that respond are three loci, on a chromosome each."""
+    rng, numbers = np.random.default_rng(1), np.arange(len(GENES))
+    for trait in ("first_trait", "second_trait"):
+        z = rng.normal(size=len(GENES)) + 6 * GENES.isin(RESPONDING)
+        places = {"CHR": 1 + numbers // 10 % 20, "START": STARTS, "STOP": STARTS + 5000}
+        tests = {"NSNPS": 40, "NPARAM": 9, "N": 50_000, "ZSTAT": z, "P": norm.sf(z)}
+        table = pd.DataFrame({"GENE": GENES, **places, **tests})
+        text = table.to_string(index=False, float_format="{:.5g}".format)
+        (folder / f"{trait}.genes.out").write_text(text + "\n")
 
 
 def publish_series(archive):

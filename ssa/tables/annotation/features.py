@@ -24,6 +24,7 @@ _KINDS = {
     "part": re.compile(r"cds|.*utr|(start|stop)_codon"),
     "transcript": re.compile(r".*(rna|transcript|gene_segment)"),
 }
+_ENTREZ = re.compile(r'(?:db_xref "|Dbxref=(?:[^;]*,)?)GeneID:(\d+)')
 _PREAMBLE = ("#", '"#', "track ", "browser ")
 
 
@@ -71,6 +72,12 @@ def read_features(source: str, lines: Iterable[str]) -> Iterator[Feature]:
         except LineError as error:
             odd.add(number, error)
     odd.settle(features)
+
+
+def entrez_id(attributes: str) -> str:
+    """The Entrez ID among a line's cross-references, as RefSeq gives them, or nothing."""
+    match = _ENTREZ.search(attributes) if "GeneID:" in attributes else None
+    return match[1] if match else ""
 
 
 def warn_of_unnamed(source: str, lines: list[int]) -> None:

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from ssa.genome.annotation import Annotation
 from ssa.tables.annotation.assembly import Gene, Place, Transcript, assemble, check_size
-from ssa.tables.annotation.features import read_features, warn_of_unnamed
+from ssa.tables.annotation.features import entrez_id, read_features, warn_of_unnamed
 from ssa.tables.annotation.fields import LineError, OddLines
 
 _KEYS = "ID|Parent|Name|gene_id|geneID|gene_name|gene|locus_tag|gbkey|transcript_id"
@@ -34,6 +35,7 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
     first_children: dict[str, _Node] = {}
     # Keyed by ID, chromosome and strand.
     members: dict[Place, Transcript] = defaultdict(lambda: Transcript(""))
+    aliases: dict[str, str] = {}
     unnamed = []
     for number, kind, chrom, span, strand, attributes in read_features(source, lines):
         is_piece = kind in ("exon", "part")
@@ -43,6 +45,8 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
             continue
         check_size(source, max(len(nodes), len(members), len(first_children)))
         identifier, node = _parse(number, kind, attributes)
+        if kind == "gene" and node.gene_id and (entrez := entrez_id(attributes)):
+            aliases.setdefault(entrez, node.gene_id)
         if is_piece:
             owners = node.parents or [node.transcript_id or node.gene_id or identifier]
             for owner in owners:
@@ -80,7 +84,7 @@ def read_gff3(source: str, lines: Iterable[str]) -> Annotation:
                 entry.transcripts.append(Transcript(name, member.spans, member.exons, member.parts))
     odd.settle(len(members))
     warn_of_unnamed(source, unnamed if genes else [])
-    return assemble(source, genes, symbols)
+    return replace(assemble(source, genes, symbols), aliases=aliases)
 
 
 def _parse(number: int, kind: str, attributes: str) -> tuple[str, _Node]:

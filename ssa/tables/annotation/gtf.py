@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ssa.errors import InputError
 from ssa.genome.annotation import Annotation
 from ssa.tables.annotation.assembly import Gene, Place, Transcript, assemble, check_size
-from ssa.tables.annotation.features import read_features, warn_of_unnamed
+from ssa.tables.annotation.features import entrez_id, read_features, warn_of_unnamed
 from ssa.tables.rows import tidy
 
 _ATTRIBUTE = re.compile(r'[\s;]*+([^\s";]++)\s*+(?:"([^"]*+)"(?=[\s;#]|$)|([^";]*+)(?:;|$))')
@@ -21,6 +22,7 @@ def read_gtf(source: str, lines: Iterable[str]) -> Annotation:
     genes: dict[Place, Gene] = defaultdict(Gene)
     transcripts: dict[tuple[str, str, str, str], Transcript] = {}
     symbols: dict[str, str] = {}
+    aliases: dict[str, str] = {}
     unnamed = []
     gene = name = prefix = ""
     for number, kind, chrom, span, strand, attributes in read_features(source, lines):
@@ -35,6 +37,8 @@ def read_gtf(source: str, lines: Iterable[str]) -> Annotation:
             check_size(source, len(genes) + len(transcripts))
             if symbol:
                 symbols.setdefault(gene, symbol)
+            if gene and (entrez := entrez_id(attributes)):
+                aliases.setdefault(entrez, gene)
         if not gene:
             unnamed.append(number)
             continue
@@ -55,7 +59,7 @@ def read_gtf(source: str, lines: Iterable[str]) -> Annotation:
             "Use a GTF or GFF3 file that names its genes."
         )
     warn_of_unnamed(source, unnamed)
-    return assemble(source, genes, symbols)
+    return replace(assemble(source, genes, symbols), aliases=aliases)
 
 
 def _parse(attributes: str, source: str, number: int) -> tuple[dict[str, str], str]:

@@ -111,6 +111,8 @@ def _standard_layout(source: str, rows: list[Row]) -> tuple[Layout, list[Row]]:
         if _is_from_homer(data):
             signed = [(n, [*row[:4], *map(_homer_strand, row[4:5])]) for n, row in data]
             return Layout(_HOMER, 0, 1, 2, 3, 4), signed
+        if _is_from_magma(data):
+            return Layout("SAF", 0, 1, 2, 3, 4, symbol=5), data
         layouts = _from_values(cells)
         if len(layouts) > 1:
             layouts = [fit for fit in layouts if all(_ordered(fit, row) for _, row in data)]
@@ -193,6 +195,16 @@ def _is_from_homer(data: list[Row]) -> bool:
     has_bed_strands = any(sign in _SIGNS for sign in rows[0][5:6])
     has_zeros = any(whole_number(row[4]) == 0 for row in rows)
     return has_zeros and not could_be_bed and not has_bed_strands
+
+
+def _is_from_magma(data: list[Row]) -> bool:
+    """Whether the rows have SAF's columns and then a symbol, as in MAGMA's NCBI37.3.gene.loc."""
+    rows = [row for _, row in data]
+    if not all(len(row) == 6 and row[4] in _SIGNS for row in rows):
+        return False
+    are_spans = all(_ordered(Layout("SAF", 0, 1, 2, 3), row) for row in rows)
+    are_genes = 2 * len({row[0] for row in rows}) > len(rows)  # and not a BED's chromosomes
+    return are_spans and are_genes and _are_symbols([row[5] for row in rows])
 
 
 def _from_values(cells: list[str]) -> list[Layout]:
