@@ -14,8 +14,8 @@ from ssa.in_memory import analyse_group
 from ssa.output import write_tsv
 from ssa.plan.checking import DISCOVER, plan_of
 from ssa.plan.plan import Plan
-from ssa.report.answer import reference_text
 from ssa.report.loci_words import best_genes_text, count_of_loci, linkage_caveat, loci_text
+from ssa.report.overlap_words import reference_text
 from ssa.study.building import read_study
 from ssa.tables.annotation import read_annotation
 from ssa.tables.genes import gene_names

@@ -263,9 +263,10 @@ def _procedure(result: Result) -> str:
     """The procedure that chose the genes, in words that follow `Genes were identified by`."""
     method, procedure = result.method, result.method.procedure
     if not procedure.has_cutoffs:
+        verb = "are associated with" if result.is_gwas else "respond in"
         return (
             f"its {procedure.name} bound. That ranks genes by a mixture model of which assays they "
-            "respond in, and estimates the false discoveries from each assay's null. It is ssa's "
+            f"{verb}, and estimates the false discoveries from each assay's null. It is ssa's "
             f"own, and is not peer reviewed; the problem is that of Zhao and Nguyen ({_YEAR})"
         )
     if not method.is_on_ranks:

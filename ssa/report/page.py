@@ -23,6 +23,7 @@ from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
 from ssa.report.gene_table import gene_table
 from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.overlap_words import reference_text
 from ssa.report.ownership import figure_names
 from ssa.report.pooling_words import pooling_text
 from ssa.report.set_data import set_data
@@ -120,6 +121,7 @@ def _template() -> jinja2.Template:
         "loci_words": loci_words,
     }
     environment.globals |= {"counted": design_words.counted, "seen_in_one": _seen_in_one}
+    environment.globals["reference_text"] = reference_text
     return environment.get_template("report.html")
 
 

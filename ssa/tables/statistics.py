@@ -146,8 +146,8 @@ def read_statistics(
     effect = effects.numbers() if effects else np.full(len(raw), np.nan)
     naming = f"rows are named by {table.title(genes)}, " if table.unit == "gene" else ""
     direction = f"the effect is {effects}" if effects else "no column gives a direction"
-    tool = f"it is {layout.tool}'s, " if layout else ""
-    log.info(f"{path}: {tool}{naming}the statistic is {label}, and {direction}.")
+    tool = f" (from {layout.tool})" if layout else ""
+    log.info(f"{path}{tool}: {naming}the statistic is {label}, and {direction}.")
     steps = []
     if sides:
         tails = "one-sided" if sides == 1 else "two-sided"

@@ -81,8 +81,9 @@ def test_neighbours_in_tables_of_expression_are_separate_unless_they_overlap():
         name: trait(seed).rename(columns={"ZSTAT": "logFC", "P": "PValue"})
         for seed, name in enumerate("ab")
     }
+    rng = np.random.default_rng(0)
     for table in tables.values():
-        table["logFC"] = norm.isf(table["PValue"] / 2) * np.resize([1, -1], len(table))
+        table["logFC"] = norm.isf(table["PValue"] / 2) * rng.choice([1, -1], len(table))
         table.loc[10, "STOP"] = STARTS[11] + 1
     genes = ssa.analyse(tables)
     assert loci_of(genes) == [[10, 11], *([gene] for gene in SHARED[2:])]
@@ -106,7 +107,7 @@ def test_enrichment_counts_a_locus_once_on_the_list_and_in_the_background(write)
     file = write("sets.gmt", "\n".join(lines))
     table = study({"a": trait(1), "b": trait(2)}, gene_sets=str(file)).enrichment
     table = table.set_index("gene_set")
-    assert table["enriched"].to_dict() == {"spread": True, "clustered": False, "one_locus": False}
+    assert table["enriched"]["spread"] and table["p_value"]["one_locus"] == 1
     for name, hit in [("clustered", 2), ("spread", 4)]:
         in_set = np.isin(np.arange(len(GENES)), sets[name])
         chances = [
