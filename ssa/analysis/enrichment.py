@@ -48,10 +48,10 @@ def over_representation(
         p_values = _fisher(separate, sizes - spare, count - spare, tested - spare)
         expected = (sizes - spare) * (count - spare) / (tested - spare)
     else:
-        lengths = np.bincount(hit_loci)
-        expected = _loci_by_chance(members[:, along_genome], lengths)
+        all_loci, in_order = hit_loci.max() + 1, np.where(listed, loci, -1)[along_genome]
+        expected = np.minimum(_loci_by_chance(members[:, along_genome], in_order), all_loci)
         # Loci differ in their chances, and a binomial at their mean has the heavier tail.
-        p_values = bdtrc(separate - 1, len(lengths), np.minimum(expected / len(lengths), 1))
+        p_values = bdtrc(separate - 1, all_loci, expected / all_loci)
         p_values[separate < np.maximum(FEWEST_LOCI, expected + 1)] = 1
     table = pd.DataFrame(
         {
@@ -75,21 +75,25 @@ def over_representation(
     return table.assign(folded_into=np.where(leaders < 0, -1, table.index.to_numpy()[leaders]))
 
 
-def _loci_by_chance(members: csr_array, lengths: Ints) -> NDArray[np.float64]:
-    """How many loci would hold a gene of each set, if each were a run of genes at a random place.
+def _loci_by_chance(members: csr_array, loci: Ints) -> NDArray[np.float64]:
+    """At most how many loci would hold a gene of each set, if each were moved to a random place.
 
-    The `members` are in the genome's order, whose ends are joined. `lengths` are the loci's genes.
+    `members` has the genes in the genome's order, whose ends are joined. `loci` has the locus of
+    each that is on the list, and -1 for the others.
     """
+    genes = len(loci)
+    pairs = np.zeros(genes + 1)  # of one locus's listed genes, by how many places apart they are
+    listed = np.flatnonzero(loci >= 0)
+    for _, places in pd.Series(listed).groupby(loci[listed]):
+        pattern = np.bincount(places - places.min()).astype(float)
+        pairs[: len(pattern)] += np.correlate(pattern, pattern, "full")[len(pattern) - 1 :]
     members = members.sorted_indices()
-    genes, firsts, lasts = members.shape[1], members.indptr[:-1], members.indptr[1:] - 1
-    places = members.indices.astype(np.intp)
-    gaps = np.diff(places, prepend=0)
-    gaps[firsts] = places[firsts] + genes - places[lasts]
-    # Of the runs of k genes, min(k, gap) have a given member as the first that they hold.
-    at_least = np.cumsum(np.bincount(lengths, minlength=genes + 1)[::-1])[::-1]
-    runs_by_gap = np.concatenate([[0], np.cumsum(at_least[1:])])
-    sets = np.repeat(np.arange(len(firsts)), np.diff(members.indptr))
-    return np.bincount(sets, runs_by_gap[gaps], len(firsts)) / genes
+    sizes, positions = np.diff(members.indptr), members.indices.astype(np.intp)
+    gaps = np.diff(positions, prepend=0)
+    gaps[members.indptr[:-1]] = genes  # a set's first gene follows none
+    # Each gene of a set adds the moves that cover it, less those that cover the one before it too.
+    moves = len(listed) - pairs[gaps]
+    return np.bincount(np.repeat(np.arange(len(sizes)), sizes), moves, len(sizes)) / genes
 
 
 def _fisher(both: Ints, in_set: Ints, listed: Ints, tested: Ints) -> NDArray[np.float64]:

@@ -368,8 +368,8 @@ def _gene_sets(findings: Findings) -> Iterator[str]:
     test = "Fisher's exact tests against the tested genes"
     if findings.has_linkage:
         test = (
-            "binomial tests of the number of loci that held a gene of the set, against runs of as "
-            "many neighbouring tested genes anywhere in the genome"
+            "binomial tests of the number of loci that held a gene of the set, against the same "
+            "loci moved anywhere along the tested genes"
         )
     yield (
         f"Gene sets from {and_list(enrichment.sets['source'].unique())} with {FEWEST_GENES} or "

@@ -66,3 +66,15 @@ def test_only_near_duplicates_are_folded_and_only_into_a_set_that_is_shown():
     spans = [(8, 30), (0, 30), (14, 34), (40, 45), (40, 45), (500, 600), (500, 600)]
     table = analysed([(genes >= a) & (genes < b) for a, b in spans], genes < 50)
     assert table["folded_into"].sort_index().tolist() == [1, -1, -1, -1, 3, -1, -1]
+
+
+def test_families_of_neighbours_are_not_enriched_in_linked_loci_by_chance():
+    rng, genes = np.random.default_rng(0), 6000
+    loci = np.arange(genes) // 30
+    listed = (loci % 2 == 0) & (rng.random(genes) < 0.4)
+    starts = rng.integers(genes, size=(1000, 12, 1))
+    members = np.zeros((1000, genes), int)
+    np.put_along_axis(members, (starts + np.arange(10)).reshape(1000, -1) % genes, 1, axis=1)
+    by_locus = over_representation(csr_array(members), listed, loci, 0.05, np.arange(genes))
+    assert (by_locus["p_value"] < 0.01).mean() <= 0.01
+    assert (analysed(members, listed)["p_value"] < 0.01).mean() > 0.03

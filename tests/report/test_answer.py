@@ -34,7 +34,7 @@ def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words
     method = PAPER._replace(**settings)
     results = {
         Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(
-            check=ShuffleCheck(verdict), count=1, method=method
+            is_gwas=False, check=ShuffleCheck(verdict), count=1, method=method
         )
         for k, verdict in enumerate(verdicts.split())
     }
@@ -98,5 +98,5 @@ def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
     result = SimpleNamespace(
         count=3, tested=1500, method=PAPER._replace(**settings), check=ShuffleCheck(verdict)
     )
-    result.is_partial = False
+    result.is_partial = result.has_linkage = False
     assert count_text(result) == f"3 of 1,500 genes{ending}"

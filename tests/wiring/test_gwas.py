@@ -108,14 +108,19 @@ def test_enrichment_counts_a_locus_once_on_the_list_and_in_the_background(write)
     table = study({"a": trait(1), "b": trait(2)}, gene_sets=str(file)).enrichment
     table = table.set_index("gene_set")
     assert table["enriched"]["spread"] and table["p_value"]["one_locus"] == 1
-    for name, hit in [("clustered", 2), ("spread", 4)]:
+    assert table["overlap_loci"].to_dict() == {"spread": 4, "clustered": 2, "one_locus": 1}
+
+    def by_sliding(name, hits):
         in_set = np.isin(np.arange(len(GENES)), sets[name])
-        chances = [
-            np.any([np.roll(in_set, -k) for k in range(len(locus))], axis=0).mean()
-            for locus in LOCI
-        ]
-        assert table.loc[name, "overlap_loci"] == hit
-        assert table.loc[name, "p_value"] == pytest.approx(binom.sf(hit - 1, 5, np.mean(chances)))
+        moved = [np.any([np.roll(in_set, -k) for k in locus], axis=0) for locus in LOCI]
+        return binom.sf(hits - 1, len(LOCI), np.mean(moved))
+
+    assert table["p_value"]["spread"] == pytest.approx(by_sliding("spread", 4))
+    # For neighbours it is a bound, but far below what as many scattered genes would get.
+    scattered = binom.sf(
+        1, len(LOCI), len(sets["clustered"]) * len(SHARED) / len(LOCI) / len(GENES)
+    )
+    assert by_sliding("clustered", 2) <= table["p_value"]["clustered"] < scattered / 2
 
 
 def test_the_figure_puts_the_discoveries_in_the_genome_s_order():
