@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
-BENCHMARKS := windows discover rectangles expression designs shuffles joint_speed workflow scale peaks report figures
+BENCHMARKS := windows discover rectangles expression designs shuffles joint_speed workflow scale peaks pseudobulk report figures
 
 .PHONY: run install test test-slow test-slurm lint fuzz mutants benchmarks pins
 

@@ -1,7 +1,7 @@
-"""Adding up 500,000 simulated cells by 20,000 genes from an .h5ad file, beside scanpy and decoupler.
+"""Adding up 500,000 simulated cells of 20,000 genes from a file, beside scanpy and decoupler.
 
 Each program starts afresh, with the file in the system's cache, and their sums are compared. The
-peers load the whole matrix, and need about 12 GB. decoupler is left out unless it is installed.
+peers load the whole matrix, and need about 17 GB. decoupler is left out unless it is installed.
 """
 
 import sys

@@ -20,6 +20,7 @@ STEADY = "tests/wiring/test_steady_genes.py"
 JOINT = "tests/wiring/test_joint_settings.py"
 SETS = "tests/wiring/test_gene_sets.py"
 DEFAULTS = "tests/wiring/test_defaults.py"
+CELLS = "tests/cells/test_sums.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
@@ -187,6 +188,15 @@ EDITS = {
         "workflow/rules/common.smk", "planner.plan.downloads.parallel", "9", ARCHIVES),
     "reference.folder ignored": (
         "ssa/plan/plan.py", "self.reference.folder or 'resources'", "'resources'", ARCHIVES),
+    "cells: min_cells ignored": (
+        "ssa/study/study.py", "self.plan.assays[sample.assay].has_cells_enough(sample.header)",
+        "True", CELLS),
+    "cells: the sheet's cells taken in the table's order": (
+        "ssa/study/assay_tables.py", "counts_in(table, places).T",
+        "counts_in(table, sorted(places)).T", CELLS),
+    "split: a donor's tissues left unpaired": (
+        "ssa/study/building.py", "samples = as_specimens(samples, plan, described)", "pass",
+        "tests/wiring/test_splitting.py"),
 }  # fmt: skip
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ssa.entrance import setting
 from ssa.errors import listing, raise_all, suggestion
-from ssa.models.column_names import could_be_labels
+from ssa.models.column_names import could_be_labels, is_nuisance
 from ssa.models.formula import Variable, columns_of
 from ssa.models.formula_design import Formula
 from ssa.models.levels import Categories, OrderedCategories, evident_baseline, in_order, number_in
@@ -78,7 +78,7 @@ def _type_problems(variable: Variable, known: Sequence[str]) -> Iterator[str]:
     if variable.function:
         return
     if isinstance(known, Categories):
-        if not words:
+        if not words and not is_nuisance(column):
             log.warning(
                 "The column %s is categorical, so its numbers are fitted as separate levels. For "
                 "one slope, write numeric(%s) in the design.",

@@ -11,6 +11,9 @@ from ssa.errors import InputError
 from ssa.output import read_tsv
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.tables import libraries_table
+from ssa.study.assay_tables import AssayTables
+from ssa.study.building import read_study
+from ssa.study.frames import plan_with_frames
 from ssa.tables import dataset
 from ssa.tables.cells import summed
 from tests.cells.studies import (
@@ -262,6 +265,20 @@ def test_the_workflow_adds_the_cells_up_once_and_follows_their_file(tmp_path, bu
     assert running.planned(config, target) == {"analyse_group": 1}
     dealt_out(bulk_counts(1), SHEET).write_h5ad(tmp_path / "cells.h5ad")
     assert running.planned(config, target) == {"analyse_group": 1, "sum_cells": 1}
+
+
+@pytest.mark.slow
+def test_the_sums_are_scanpy_s(tmp_path):
+    import scanpy
+
+    logged(CELLS).write_h5ad(tmp_path / "cells.h5ad")
+    plan = read_study(plan_with_frames(split_cells(tmp_path / "cells.h5ad"))).plan
+    table = AssayTables(plan, plan.readable).get(plan.assays["B"], plan.assays["B"].file)
+    expected = scanpy.get.aggregate(CELLS, ["sample_id", "cell_type"], "sum")
+    headers = [" | ".join(pair) for pair in expected.obs[["sample_id", "cell_type"]].to_numpy()]
+    assert table.column(0) == list(expected.var_names) and len(headers) == len(SHEET)
+    sums = table.matrix([table.require(header) for header in headers])
+    np.testing.assert_array_equal(sums.T, expected.layers["sum"])
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.tools("git", *ALIGNERS)]
 
 RECIPES = "docs/recipes.md"
 FROM_FILES = ["RNA with ATAC", "RNA with protein", "A time course", "Finished tables"]
+FROM_FILES += ["Single cells", "Another cohort or species", "Two traits' GWAS"]
 
 
 def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(archive, tmp_path):
@@ -41,7 +42,8 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
     # This builds the wheel by way of the sdist.
     call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
     pip, pins = [programs / "pip", "--quiet"], ROOT / "envs/requirements.txt"
-    call(*pip, "install", "-c", pins, *tmp_path.glob("*.whl"), env=environment)
+    (wheel,) = tmp_path.glob("*.whl")
+    call(*pip, "install", "-c", pins, f"{wheel}[cells,r]", env=environment)
 
     headings = re.findall(r"(?m)^## (.*)", (ROOT / RECIPES).read_text())
     assert headings == [*FROM_FILES, "GEO", "A cluster", "Python"]
@@ -70,7 +72,7 @@ def follow_the_recipes_for_files(shell, home):
     printed = shell(*dict.fromkeys(commands))  # the README repeats the first recipe
     assert str(ROOT / "workflow") not in printed
     tables = [report.with_name("discoveries.tsv") for report in home.glob("**/report.html")]
-    assert len(tables) == 5
+    assert len(tables) == 8
     for table in [*tables, home / "genes.tsv", home / "peak_genes.tsv"]:
         assert_finds(RESPONDING, table)
 
