@@ -136,7 +136,7 @@ def answer(findings: Findings) -> str:
     discoveries = pd.concat([result.discoveries for result in findings.results.values()])
     count = discoveries["gene_id"].map(unversioned).nunique()
     loci = sum(result.loci or 0 for result in results if result.has_linkage)
-    claim = _claim(findings, loci if loci and len(results) == 1 else count)
+    claim = _claim(findings, loci or count)
     rate = f"at a false discovery rate (FDR) of {plan.method.alpha:g}"
     unit = "contrast" if plan.contrasts and not plan.group_by else "group"
     if not results:
@@ -155,13 +155,16 @@ def answer(findings: Findings) -> str:
         text = f"no gene {claim} in any of the {len(results)} {unit}s, {rate}"
     else:
         total = counted(len(discoveries), "discovery", "discoveries")
-        if loci:
-            total = f"{count_of_loci(loci)}, with {total},"
         with_any = sum(bool(result.count) for result in results)
         text = (
             f"{counted(count, 'gene')} {claim} in at least one of the {len(results)} {unit}s, "
             f"{rate} within each. That is {total} in {counted(with_any, unit)}"
         )
+        if loci:
+            text = (
+                f"{count_of_loci(loci)} {claim}, summed over the {len(results)} {unit}s, {rate} "
+                f"among the genes of each. That is {total} of {counted(count, 'gene')}"
+            )
     counts, words = discoveries["direction"].value_counts(), ways(len(plan.assays), plan.method)
     if set(counts.index) - {"unknown"}:
         text += ": " + and_list(f"{counts[way]:,} {words[way]}" for way in words if way in counts)
@@ -299,8 +302,8 @@ def _by_group(findings: Findings) -> list[str]:
             lines.append(f"{title}: {listing(symbols)}")
     table = list(filter(None, _aligned(columns, headings=2)))
     fits = max(map(len, table)) <= _WIDTH
-    listed = "loci, by their best genes," if findings.has_linkage else "genes,"
-    return [f"Each group's {listed} best first:", *(table if fits else lines)]
+    listed = "loci (named by their best genes)" if findings.has_linkage else "genes"
+    return [f"Each group's {listed}, best first:", *(table if fits else lines)]
 
 
 def _aligned(columns: Sequence[Sequence[str]], headings: int = 1) -> list[str]:

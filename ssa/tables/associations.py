@@ -13,7 +13,7 @@ from ssa.tables.layouts import columns_headed
 from ssa.tables.result_layouts import GWAS_LAYOUTS, RESULT_LAYOUTS, GwasLayout
 from ssa.tables.result_roles import Column, Results
 from ssa.tables.roles import filled, has_header, has_peak_marks, position_columns
-from ssa.tables.table import Table
+from ssa.tables.table import Table, fold
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ def gwas_layout(table: Table) -> GwasLayout | None:
     """The layout of the tool that wrote it, unless it also has a test of expression."""
     if any(map(headers.is_log_change, table.header)):
         return None
-    present = set(table.header)
+    present = {*table.header, *map(fold, table.header)}
     fitting = (tool for tool in GWAS_LAYOUTS if any(map(present.issuperset, tool.marks)))
     return next(fitting, None)
 

@@ -54,7 +54,8 @@ class GwasLayout(NamedTuple):
 
     Attributes:
         tool: Its name.
-        marks: Sets of headers, spelt exactly. A table that has all of any one set is the tool's.
+        marks: Sets of headers. A table that has all of any one set is the tool's. They are as
+            `fold` gives them, but for one that only its exact spelling shows to be the tool's.
         tests: The headers of the gene's own p-value. The first that a table has is used.
         genes: The headers that may name the genes, where the usual rule would take another.
         effect: The header that gives the direction, if the test has one.
@@ -77,7 +78,7 @@ class GwasLayout(NamedTuple):
 
 _SMR = GwasLayout(
     "SMR",
-    (("p_SMR",),),
+    (("psmr",),),
     ("p_SMR_multi", "p_SMR"),
     genes=("Gene", "probeID"),
     effect="b_SMR",
@@ -86,7 +87,7 @@ _SMR = GwasLayout(
 )
 _FUSION = GwasLayout(
     "FUSION",
-    (("TWAS.P",), ("TWAS.Z",)),
+    (("twasp",), ("twasz",)),
     ("TWAS.P",),
     genes=("ID",),
     effect="TWAS.Z",
@@ -96,7 +97,7 @@ _FUSION = GwasLayout(
 )
 _PREDIXCAN = GwasLayout(
     "S-PrediXcan",
-    (("zscore", "n_snps_used"), ("zscore", "pred_perf_r2"), ("gene_name", "zscore", "var_g")),
+    (("zscore", "nsnpsused"), ("zscore", "predperfr2"), ("zscore", "varg")),
     ("pvalue",),
     effect="zscore",
     z="zscore",
@@ -104,7 +105,7 @@ _PREDIXCAN = GwasLayout(
 )
 _MAGMA = GwasLayout(
     "MAGMA",
-    (("ZSTAT",), ("NSNPS", "NPARAM"), ("nsnps", "nparam")),
+    (("ZSTAT",), ("nsnps", "nparam"), ("nsnps", "zstat")),
     ("P", "P_MULTI", "P_JOINT"),
     z="ZSTAT",
     sides=1,
@@ -112,11 +113,11 @@ _MAGMA = GwasLayout(
 GWAS_LAYOUTS = [
     _MAGMA,
     _PREDIXCAN,
-    GwasLayout("S-MultiXcan", (("p_i_best",), ("n_indep", "pvalue")), ("pvalue",)),
+    GwasLayout("S-MultiXcan", (("pibest",), ("nindep", "pvalue")), ("pvalue",)),
     _FUSION,
     _SMR,
-    GwasLayout("mBAT-combo", (("P_mBATcombo",),), ("P_mBATcombo",)),
-    GwasLayout("fastBAT", (("TopSNP.Pvalue",),), ("Pvalue",)),
+    GwasLayout("mBAT-combo", (("pmbatcombo",),), ("P_mBATcombo",)),
+    GwasLayout("fastBAT", (("topsnppvalue", "pvalue"),), ("Pvalue",)),
 ]
 
 # Peak callers test no change. Each has a header that only it writes, and those of its statistics.

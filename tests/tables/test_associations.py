@@ -67,6 +67,7 @@ TOOLS = {
         *("\t", "id", False, False),
     ),
     "FUSION": (FUSION, "\t", "symbol", True, True),
+    "FUSION, in lower case": (FUSION.lower().replace("twas.", "twas_"), "\t", "symbol", True, True),
     "SMR": (f"probeID=probe {SMR}", "\t", "symbol", True, True),
     "SMR, by ID": (f"probeID=id {SMR}", "\t", "id", True, True),
     "fastBAT": (

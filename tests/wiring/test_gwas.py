@@ -56,6 +56,15 @@ def test_linked_genes_are_one_locus_and_the_answer_leads_with_the_loci():
     assert not mentions(genes.attrs["warnings"], "replicates")
 
 
+def test_groups_have_their_own_loci(write):
+    files = [write(f"{seed}.genes.out", trait(seed).to_csv(index=False)) for seed in range(4)]
+    sheet = pd.DataFrame({"assay": list("abab"), "sex": list("ffmm"), "file": map(str, files)})
+    assays = {name: {"kind": "table"} for name in "ab"}
+    result = ssa.run({"assays": assays, "samples": sheet, "group_by": ["sex"]})
+    assert result.summary["separate_loci"].tolist() == [5, 5]
+    assert str(result).startswith("10 loci") and mentions(str(result), "42 discoveries of 21 genes")
+
+
 def test_two_builds_are_not_mixed():
     """In the other build, genes 100 and 109 lie where 120 does in the first."""
     first = trait(1).drop(index=[100, 109])
