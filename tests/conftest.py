@@ -1,6 +1,7 @@
 import fcntl
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,13 @@ def run_once(tmp_path_factory, worker_id):
         return folder
 
     return folder_after
+
+
+@pytest.fixture(scope="session")
+def r_classes(run_once):
+    """A folder with one simulated study in each of Bioconductor's classes, and as text."""
+    command = ["Rscript", ROOT / "tests/tables/r_classes.R"]
+    return run_once("r", lambda folder: subprocess.check_output(command, cwd=folder, text=True))
 
 
 @pytest.fixture

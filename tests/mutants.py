@@ -25,6 +25,12 @@ COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "R: a matrix read by rows": (
+        "ssa/tables/r_objects.py", 'value.numbers().reshape(value.shape, order="F")',
+        "value.numbers().reshape(value.shape)", "tests/tables/test_r_objects.py"),
+    "R: a factor's levels sorted": (
+        "ssa/tables/r_values.py", "labels, pd.Index(levels).dropna().unique()", "labels",
+        "tests/tables/test_r_objects.py"),
     "gwas: neighbours counted apart": (
         "ssa/analysis/gene_rows.py", "is_gwas = assay.evidence.is_gwas", "is_gwas = False",
         "tests/wiring/test_gwas.py"),

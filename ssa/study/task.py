@@ -63,6 +63,8 @@ class Task(NamedTuple):
             Source(sample, table, (libraries or {}).get(sample.name))
             for sample, table in zip(self.samples, tables, strict=True)
         ]
+        if is_object(assay.features) and assay.features == self.samples[0].file:
+            features = tables[0]  # which has the object's columns that describe its rows
         with collected() as messages:
             genes = FeatureMap(features, assay.gene_column) if features else None
             context = Context(assay, self.others, annotation, regions, genes, known_genes)

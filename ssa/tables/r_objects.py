@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ssa.errors import InputError, listing
 from ssa.paths import File
@@ -175,9 +174,12 @@ def _summarized_experiment(value: RValue) -> Dataset:
         or ranges.attribute("ranges", "NAMES")
         or ranges.attribute("partitioning", "NAMES")
     )
+    feature_names = names.texts()
+    if not feature_names and list(features) == ["chr", "start", "end"]:
+        feature_names = [f"{chrom}:{start}-{end}" for chrom, start, end in features.to_numpy()]
     samples = value.attribute("colData")
     sample_names = samples.attribute("rownames").texts()
-    return _dataset(matrices, _frame(samples), features, names.texts(), sample_names)
+    return _dataset(matrices, _frame(samples), features, feature_names, sample_names)
 
 
 def _annotations(row_data: RValue) -> pd.DataFrame:
@@ -244,6 +246,8 @@ def _is_matrix(value: RValue) -> bool:
 
 def _matrix(value: RValue) -> Any:
     """Features by samples, as in R."""
+    from scipy import sparse  # planning a run needs no SciPy
+
     if "data.frame" in value.classes:
         return _frame(value).to_numpy(float, na_value=np.nan)
     if value.is_atomic:

@@ -100,7 +100,7 @@ def read_lines(path: File, limits: Limits = TABLE) -> Iterator[str]:
             line = number + text.count("\n", 0, text.index("\0")) + 1
             raise InputError(
                 f"{path}, line {line}: this is not text. Save it as TSV, CSV or .xlsx; "
-                "only gzip compression is read."
+                "only gzip compression is read. The name of a file from R must end in .rds or .rda."
             )
         *lines, rest = text.split("\n")
         if max(len(rest), len(lines[0]) if lines else 0) > LINE_CHARACTERS:

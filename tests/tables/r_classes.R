@@ -19,7 +19,6 @@ simulate <- function() {
 counts <- simulate()
 features <- data.frame(symbol = toupper(genes), row.names = genes)
 write.csv(counts, "counts.csv")
-write.csv(simulate(), "second.csv")
 write.csv(samples, "samples.csv")
 keep <- function(x, name) saveRDS(x, paste0(name, ".rds"))
 keep_with_text <- function(x, name, text = as.data.frame(x)) {
@@ -27,6 +26,10 @@ keep_with_text <- function(x, name, text = as.data.frame(x)) {
   write.csv(text, paste0(name, ".csv"))
 }
 
+second <- simulate()
+keep_with_text(DGEList(second, samples = samples, genes = features), "second", second)
+sheet <- data.frame(sample = rownames(samples), assay = rep(c("a", "b"), each = 12), as.list(samples))
+keep_with_text(sheet[order(sheet$sex), ], "sheet")
 keep(counts, "matrix")
 keep(as.data.frame(counts), "frame")
 keep_with_text(DataFrame(counts), "dframe")
@@ -63,6 +66,7 @@ with_ranges <- function(ranges) {
   SummarizedExperiment(list(counts = counts), rowRanges = ranges, colData = samples)
 }
 keep(with_ranges(ranges), "ranged")
+keep(SummarizedExperiment(unname(counts), rowRanges = unname(ranges)), "unnamed")
 keep(with_ranges(as(ranges, "GRangesList")), "exons")
 
 # The formula takes the function's variables with it into the file.

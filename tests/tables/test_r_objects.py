@@ -34,12 +34,6 @@ def plain(tmp_path_factory):
     return r(tmp_path_factory.mktemp("r"), f'source("{script}")')
 
 
-@pytest.fixture(scope="module")
-def classes(tmp_path_factory):
-    script = Path(__file__).with_name("r_classes.R")
-    return r(tmp_path_factory.mktemp("r"), f'source("{script}")')
-
-
 def cells(column):
     return [None if pd.isna(cell) else cell for cell in column]
 
@@ -139,35 +133,36 @@ def test_without_the_extra_it_says_what_to_install(plain, monkeypatch):
         ("sce", ["counts", "logcounts"], "counts"),
     ],
 )
-def test_a_container_equals_the_text_that_r_writes_of_it(classes, name, layers, values):
-    dataset = read_r_file(classes / f"{name}.rds")[""]
+def test_a_container_equals_the_text_that_r_writes_of_it(r_classes, name, layers, values):
+    dataset = read_r_file(r_classes / f"{name}.rds")[""]
     assert list(dataset.layers) == layers
     matrix, features = dataset.layers[layers[0]]
     assert sparse.issparse(matrix) == (name == "sce")
-    expected = pd.read_csv(classes / f"{values}.csv", index_col=0)
+    expected = pd.read_csv(r_classes / f"{values}.csv", index_col=0)
     np.testing.assert_allclose(matrix.toarray() if name == "sce" else matrix, expected.T, 1e-12)
     assert list(features.index) == list(expected.index)
     assert list(features["symbol"]) == [gene.upper() for gene in expected.index]
     assert list(features) == ["chr", "start", "end"] * (name == "ranged") + ["symbol"]
-    sheet = pd.read_csv(classes / "samples.csv", index_col=0)
+    sheet = pd.read_csv(r_classes / "samples.csv", index_col=0)
     assert dataset.samples.astype(object).to_dict() == sheet.to_dict()
     assert list(dataset.samples.index) == list(expected.columns)
     assert list(dataset.samples["condition"].cat.categories) == ["wild", "mutant"]
 
 
 @pytest.mark.slow
-def test_ranges_are_placed_where_r_prints_them(classes):
-    expected = (classes / "places.txt").read_text().split()
-    features = read_r_file(classes / "ranged.rds")[""].layers["counts"].features
+def test_ranges_are_placed_where_r_prints_them(r_classes):
+    expected = (r_classes / "places.txt").read_text().split()
+    features = read_r_file(r_classes / "ranged.rds")[""].layers["counts"].features
     assert place_names(Table.from_frame(features, "ranged")) == expected
-    assert place_names(read_table(classes / "granges.rds")) == expected
+    assert place_names(read_table(r_classes / "granges.rds")) == expected
+    assert list(read_r_file(r_classes / "unnamed.rds")[""].layers["1"].features.index) == expected
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["results", "tags", "dframe", "tibble", "datatable"])
-def test_a_table_equals_the_text_that_r_writes_of_it(classes, name):
-    frame = read_r_file(classes / f"{name}.rds")[""]
-    expected = pd.read_csv(classes / f"{name}.csv", index_col=0)
+def test_a_table_equals_the_text_that_r_writes_of_it(r_classes, name):
+    frame = read_r_file(r_classes / f"{name}.rds")[""]
+    expected = pd.read_csv(r_classes / f"{name}.csv", index_col=0)
     if name in ("tibble", "datatable"):
         expected = expected.reset_index(drop=True)
     pd.testing.assert_frame_equal(frame, expected, check_dtype=False, rtol=1e-12, atol=0)
@@ -175,24 +170,24 @@ def test_a_table_equals_the_text_that_r_writes_of_it(classes, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("layout", ["C", "R", "T"])
-def test_a_sparse_matrix_stays_sparse(classes, layout):
-    matrix = read_r_file(classes / f"sparse{layout}.rds")[""].layers["counts"].matrix
+def test_a_sparse_matrix_stays_sparse(r_classes, layout):
+    matrix = read_r_file(r_classes / f"sparse{layout}.rds")[""].layers["counts"].matrix
     assert sparse.issparse(matrix)
-    assert (pd.read_csv(classes / "counts.csv", index_col=0) == matrix.toarray().T).all(axis=None)
+    assert (pd.read_csv(r_classes / "counts.csv", index_col=0) == matrix.toarray().T).all(axis=None)
 
 
 @pytest.mark.slow
-def test_the_line_of_r_in_each_refusal_saves_a_file_that_can_be_read(classes):
+def test_the_line_of_r_in_each_refusal_saves_a_file_that_can_be_read(r_classes):
     script = "suppressMessages({library(edgeR); library(SummarizedExperiment)})"
     names = {"fit": "MArrayLM", "glm": "DGEGLM", "exact": "DGEExact", "delayed": "DelayedMatrix"}
     for name, kind in names.items():
         with pytest.raises(InputError, match=naming(f"{name}.rds", kind)) as refusal:
-            read_r_file(classes / f"{name}.rds")
+            read_r_file(r_classes / f"{name}.rds")
         line = str(refusal.value).rpartition(": ")[2]
-        (classes / name).mkdir()
+        (r_classes / name).mkdir()
         script += f'; x <- readRDS("{name}.rds"); setwd("{name}"); {line}; setwd("..")'
-    r(classes, script)
+    r(r_classes, script)
     for name in names:
-        (saved,) = (classes / name).iterdir()
+        (saved,) = (r_classes / name).iterdir()
         table = read_r_file(saved)[""]
         assert len(table.layers["counts"].features if name == "delayed" else table) == 300
