@@ -21,6 +21,7 @@ JOINT = "tests/wiring/test_joint_settings.py"
 SETS = "tests/wiring/test_gene_sets.py"
 DEFAULTS = "tests/wiring/test_defaults.py"
 CELLS = "tests/cells/test_sums.py"
+POOLING = "tests/wiring/test_pooling.py"
 COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
@@ -190,6 +191,11 @@ EDITS = {
         "ssa/pipeline/planner.py", "[group, tasks, names,", "[group,", ARCHIVES),
     "a replaced table reruns nothing": (
         "ssa/pipeline/planner.py", "versions.append(digest_of_content(file))", "pass", STUDY),
+    "pool: shared specimens taken as independent": (
+        "ssa/analysis/pooling.py", "if not is_same.any():", "if True:", POOLING),
+    "pool: errors left in their own unit": (
+        "ssa/analysis/pooling.py", '_se" for name in names]].to_numpy(float) * to_log2',
+        '_se" for name in names]].to_numpy(float)', POOLING),
     "the limit on downloads ignored": (
         "workflow/rules/common.smk", "planner.plan.downloads.parallel", "9", ARCHIVES),
     "reference.folder ignored": (

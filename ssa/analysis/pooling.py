@@ -112,9 +112,10 @@ def _stop_if_shared(pair: Mapping[str, tuple[Scores, Rows]]) -> None:
             "shared_samples",
             f"Even the weak genes agree in {first} and {second} (a correlation of "
             f"{correlation:.2f}), as they do when two tests share samples or controls. Pooled "
-            "standard errors would then be too small.",
-            "Give both as counts or values, with one name for each specimen, or remove "
-            f"{setting('pool')}.",
+            "standard errors would then be too small. Small, separate cohorts can also agree so "
+            "by chance.",
+            "If they share samples, give both as counts or values, with one name for each "
+            f"specimen, or remove {setting('pool')}.",
         )
 
 

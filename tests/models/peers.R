@@ -21,6 +21,7 @@ if (given[1] == "limma") {
     effect = fit$coefficients[, max(tested)],
     statistic = if (length(tested) == 1) abs(top$t) else top$F,
     p_value = top$P.Value,
+    se = fit$stdev.unscaled[, max(tested)] * sqrt(fit$s2.post),
     exact_f = explained / length(tested) / fit$s2.post,
     complete = !apply(is.na(y), 1, any)
   )

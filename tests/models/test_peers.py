@@ -19,7 +19,8 @@ def assert_agrees(case, ours, theirs):
         assert_allclose(ours["p_value"][whole], theirs["p_value"][whole], rtol=1e-5)
         assert exact_f_gap(ours, theirs) < 1e-5
     else:
-        assert_allclose(ours[["statistic", "p_value"]], theirs[["statistic", "p_value"]], rtol=1e-5)
+        columns = ["statistic", "p_value", "se"]
+        assert_allclose(ours[columns], theirs[columns], rtol=1e-5)
     effects = ours.filter(regex="^(at_|effect|log2_fold_change)").iloc[:, -1].dropna()
     assert np.median(np.abs(effects - theirs["effect"][effects.index])) < 1e-4
 
