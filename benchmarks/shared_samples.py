@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.analyses import combined, scored
-from benchmarks.real_splits import EFFECTS, REPLICATES, Experiment, Signals, experiment
+from benchmarks.analyses import analysed, combined, scored
+from benchmarks.real_splits import DATA, EFFECTS, REPLICATES, Experiment, Signals, experiment
+from benchmarks.sound_studies import snf2_counts
 from benchmarks.tables import print_table
 from ssa.fdr.direction import fitting_among
 from ssa.messages import muted
@@ -23,6 +24,7 @@ from ssa.methods.procedures import Method
 from ssa.nulls.null import Shuffling
 
 ALPHA, GENES, SPLITS = 0.1, 3000, 20
+STRAINS, TIMES = ("Snf2", "WT"), ("8W", "4W", "SED")
 # The second is a response in the first assay alone. In the third, each assay has its own genes.
 SETTINGS = [
     Signals(0, 0, 0),
@@ -54,24 +56,24 @@ class Layout(NamedTuple):
 
 
 LAYOUTS = [
-    *(
-        Layout(data, "controls", *sizes)
-        for data in REPLICATES
-        for sizes in [(2, 2), (3, 3), (5, 5), (6, 2), (4, 1), (3, 3, True), (2, 2, True), (2, 1)]
-    ),
-    *(Layout(data, "controls", 3, 3, assays=3, at_least=2) for data in REPLICATES),
-    Layout("yeast", "controls", 3, 3, assays=3),
-    Layout("yeast", "controls", 5, 2, assays=3, at_least=2, direction="same"),
-    Layout("yeast", "controls", 2, 2, paired=True, assays=3, at_least=2),
+    *(Layout(data, "controls", *sizes) for data in REPLICATES for sizes in [(2, 2), (6, 2)]),
+    Layout("yeast", "controls", 3, 3),
+    Layout("muscles", "controls", 5, 5),
+    *(Layout(data, "controls", 4, 1) for data in ("macrophage", "yeast")),
+    Layout("macrophage", "controls", 3, 3, paired=True),
     Layout("macrophage", "controls", 3, 3, direction="same"),
     Layout("macrophage", "controls", 6, 2, bound="calibrated"),
-    *(
-        Layout(data, "donors", *sizes)
-        for data in ("macrophage", "muscles")
-        for sizes in [(2, 2), (3, 3), (5, 5), (3, 3, True), (2, 2, True), (2, 1)]
-    ),
-    Layout("muscles", "donors", 3, 3, direction="same"),
+    Layout("muscles", "controls", 3, 3, assays=3, at_least=2),
+    Layout("yeast", "controls", 3, 3, assays=3),
+    Layout("yeast", "controls", 5, 2, assays=3, at_least=2, direction="same"),
+    Layout("yeast", "controls", 2, 1),
+    Layout("muscles", "controls", 2, 2, paired=True),
+    Layout("yeast", "controls", 2, 2, paired=True, assays=3, at_least=2),
+    *(Layout("muscles", "donors", size, size) for size in (2, 3, 5)),
+    Layout("muscles", "donors", 3, 3, paired=True, direction="same"),
+    Layout("muscles", "donors", 2, 2, paired=True),
     Layout("muscles", "donors", 2, 2, paired=True, bound="joint"),
+    Layout("macrophage", "donors", 2, 2, paired=True),
 ]
 
 
@@ -127,6 +129,34 @@ def one_split(layout: Layout, signals: Signals, seed: int) -> tuple[float, int, 
     return (result.count - hits) / max(result.count, 1), hits, bool(result.check.doubts)
 
 
+def real_treatments(data: str, rng: np.random.Generator) -> tuple[int, int]:
+    """With 2 shared controls: the genes of two real treatments, and of one beside more controls.
+
+    The treatments are two sets of snf2 cultures, or 8 and 4 weeks' training of male rats.
+    """
+    if data == "yeast":
+        counts = snf2_counts()
+        mutants, untreated = (rng.permutation(counts.filter(like=kind).columns) for kind in STRAINS)
+        first, second = mutants[:4], mutants[4:]
+    else:
+        counts = REPLICATES[data]()[0]
+        sheet = pd.read_csv(DATA / "rat_muscle/samples.tsv", sep="\t", index_col=0)
+        times = sheet["timepoint"].groupby(level=0).first()[counts.columns]
+        first, second, untreated = (rng.permutation(times.index[times == time]) for time in TIMES)
+    counts = counts.iloc[np.sort(rng.permutation(len(counts))[:GENES])].astype(float)
+
+    def against_controls(treated: np.ndarray) -> Experiment:
+        samples = [*treated, *untreated[:2]]
+        return experiment(counts[samples], np.isin(samples, treated))
+
+    with muted():
+        both, one = (
+            analysed([against_controls(first), against_controls(other)], Method(ALPHA)).count
+            for other in (second, untreated[2:6])
+        )
+    return both, one
+
+
 def cell_text(outcomes: Sequence[Sequence[float]], alpha: float) -> str:
     """FDR / true discoveries, in bold where the FDR is over alpha by two standard errors."""
     false, hits, doubted = np.array(outcomes).T
@@ -148,7 +178,19 @@ def main(words: Sequence[str]) -> None:
             row[", ".join(map(str, signals))] = cell_text(outcomes, ALPHA)
         print(*row.values(), sep=" | ", file=sys.stderr, flush=True)
         rows.append(row)
-    print_table("FDR / true discoveries, by the genes that respond in all, the first, another", rows)
+    print_table("FDR / true genes, by those that respond in all, the first, and another", rows)
+    rows = []
+    for data in ("yeast", "muscles") if not words or "real" in words else ():
+        runs = [real_treatments(data, np.random.default_rng(seed)) for seed in range(SPLITS)]
+        both, one = np.array(runs).T
+        rows.append(
+            {
+                "data": data,
+                "two: genes": f"{both.mean():.0f}",
+                "one: FDR": f"{np.mean(one > 0):.2f}",
+            }
+        )
+    print_table("Real treatments", rows)
 
 
 if __name__ == "__main__":

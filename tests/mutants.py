@@ -26,6 +26,12 @@ COUNT_MODEL = "ssa/models/negative_binomial/count_model.py"
 
 # The file, its text, what takes its place, and the tests.
 EDITS = {
+    "correlated nulls: decoys left as drawn": (
+        "ssa/methods/joint.py", "if correlations is not None:", "if False:",
+        "tests/nulls/test_correlated.py"),
+    "correlated nulls: p-values taken as independent": (
+        "ssa/methods/calibrated.py", "V += np.maximum(by_chance", "V += 0 * np.maximum(by_chance",
+        "tests/nulls/test_correlated.py"),
     "R: a matrix read by rows": (
         "ssa/tables/r_objects.py", 'value.numbers().reshape(value.shape, order="F")',
         "value.numbers().reshape(value.shape)", "tests/tables/test_r_objects.py"),
@@ -96,7 +102,8 @@ EDITS = {
         "ssa/models/decoys/decoy_model.py", "f * leading_decoys.width.used**2", "f",
         "tests/models/test_decoys.py"),
     "direction ignored by the calibrated bound": (
-        "ssa/methods/procedures.py", "method.alpha, method.direction)", "method.alpha)", STUDY),
+        "ssa/methods/procedures.py", "method.alpha, method.direction, corr",
+        "method.alpha, \"any\", corr", STUDY),
     "direction ignored in expected_false": (
         "ssa/checks/shuffle_check.py", "passing, method.direction)", 'passing, "any")',
         "tests/checks/test_shuffle_check.py"),

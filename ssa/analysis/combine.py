@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ssa.analysis.correlations import null_correlations
 from ssa.analysis.estimates import with_estimates
 from ssa.analysis.gene_rows import explained, gene_rows
 from ssa.analysis.pooling import check_poolable, pooled
@@ -133,6 +134,7 @@ def _selected(
     for name, assay in scores.items():
         _refuse_unusable(assay, joined.effects[name], method)
     joined, assays = with_twins_combined(joined, scores)
+    correlations = None
     if method.is_on_ranks:
         statistics, signs = joined.statistics.to_numpy().T, np.sign(joined.effects.to_numpy().T)
         evidence = {name: Evidence(statistics[[k]], signs[[k]]) for k, name in enumerate(assays)}
@@ -140,8 +142,10 @@ def _selected(
         evidence = {name: assay.for_bound for name, assay in assays.items()}
         real = {name: assay.statistics[0] for name, assay in evidence.items()}
         joined = replace(joined, statistics=pd.DataFrame(real, joined.statistics.index))
+        correlations = null_correlations(scores, assays, joined.rows)
     method = method.with_margin(len(joined.statistics))
-    decision = method.decide(list(evidence.values()), list(_nulls(assays, method).values()))
+    nulls = list(_nulls(assays, method).values())
+    decision = method.decide(list(evidence.values()), nulls, correlations)
     return joined, Selection(joined.statistics, assays, evidence, method, decision)
 
 
@@ -195,7 +199,8 @@ def _checked(
 ) -> ShuffleCheck:
     """Run every check of the list, log its warnings, and return the verdict."""
     method = selection.method
-    doubts = _sample_doubts(joined, selection, scores) + check_shared_noise(selection)
+    designs = {name: assay.samples.design for name, assay in scores.items() if assay.samples}
+    doubts = _sample_doubts(joined, selection, scores) + check_shared_noise(selection, designs)
     check = shuffle_check(selection, shuffling).with_doubts(doubts)
     advise(selection, shuffling, check.verdict)
     trust_shuffles = check.verdict == "passed" or not method.is_on_ranks

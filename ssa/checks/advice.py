@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +14,6 @@ from ssa.methods import joint
 from ssa.methods.calibrated import caution
 from ssa.methods.procedures import Decision, Method
 from ssa.models.arrays import Floats
-from ssa.nulls.assay_evidence import AssayEvidence
 from ssa.nulls.null import Shuffling
 from ssa.nulls.p_values import HALF_A_GENE
 from ssa.nulls.permutations import MOST
@@ -51,7 +49,7 @@ def advise(selection: Selection, shuffling: Shuffling, verdict: str) -> None:
     elif not _warn_if_impossible(statistics, decision, method) and method.has_margin:
         _warn_if_too_short(decision, method, HALF_A_GENE)
     if verdict != "failed":
-        _warn_if_correlated(statistics, assays, is_on_ranks=method.is_on_ranks)
+        _warn_if_correlated(selection)
 
 
 def _warn_if_calibrated_is_weak(selection: Selection, shuffling: Shuffling) -> None:
@@ -126,21 +124,21 @@ def _warn_if_impossible(statistics: pd.DataFrame, decision: Decision, method: Me
     return True
 
 
-def _warn_if_correlated(
-    statistics: pd.DataFrame, assays: Mapping[str, AssayEvidence], *, is_on_ranks: bool
-) -> None:
-    """Assays known to share specimens are shuffled together, or have a warning of their own."""
+def _warn_if_correlated(selection: Selection) -> None:
+    """Noise that assays are known to share is allowed for, or has a warning of its own."""
+    statistics, assays, _, method, _ = selection
     apart = [
         (first, second)
         for first, second in combinations(assays, 2)
         if second not in assays[first].moves_with + assays[first].parted_from
+        and np.isnan(selection.correlation(first, second))
     ]
     if len(statistics) < 100 or not apart:
         return
     correlations = statistics.corr(method="spearman").fillna(0).to_dict()
     correlation, first, second = max((correlations[a][b], a, b) for a, b in apart)
     if correlation > _CORRELATED and assays[first].is_gwas and assays[second].is_gwas:
-        if is_on_ranks:
+        if method.is_on_ranks:
             log.warning(
                 f"The statistics of {first} and {second} have a rank correlation of "
                 f"{correlation:.2f}. Unless the traits truly share many genes, the studies share "

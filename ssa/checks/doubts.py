@@ -19,6 +19,10 @@ class Selection(NamedTuple):
     method: Method
     decision: Decision
 
+    def correlation(self, first: str, second: str) -> float:
+        """That which the method allowed for between two assays' nulls, or else NaN."""
+        return self.decision.correlation(*map(list(self.assays).index, (first, second)))
+
 
 class Doubt(NamedTuple):
     reason: str  # a clause, such as can follow "the list failed its check:"

@@ -6,17 +6,22 @@ such genes, and a short one can't.
 
 import logging
 import math
+from collections.abc import Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from ssa.checks.doubts import SHARED_NOISE, TOO_MUCH_SHARED, Doubt, Selection
+from ssa.entrance import setting
 from ssa.methods.procedures import Decision
 from ssa.models.arrays import Floats
+from ssa.models.design import Design
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
+from ssa.nulls.permutations import shares_controls
 
 log = logging.getLogger(__name__)
 
@@ -28,14 +33,20 @@ _FEWEST_WEAK = 300  # genes
 _SQUARED = 0.85  # the sizes of two weak z-scores correlate about this many times r squared
 
 
-def check_shared_noise(selection: Selection) -> list[Doubt]:
-    """Draws allow for most of it, where both assays have them. P-values and ranks don't."""
+def check_shared_noise(selection: Selection, designs: Mapping[str, Design]) -> list[Doubt]:
+    """Doubt the list for noise that its FDR can't be trusted to allow for.
+
+    Draws allow for most of it, where both assays have them. `designs` are those of the assays with
+    samples.
+    """
     _, assays, _, method, decision = selection
     if not decision.count:
         return []
     needed, is_short = method.needed(len(assays)), decision.count < SHORT_LIST
     sharing, in_decoys = [], [(0.0, "", "")]
     for (name, assay), (other_name, other) in combinations(assays.items(), 2):
+        if _is_allowed_for(selection, designs, name, other_name):
+            continue
         if not (assay.for_bound.draws and other.for_bound.draws):
             correlation = noise_correlation(assay.values, other.values)
             is_too_much = is_short and correlation >= _MOST
@@ -51,11 +62,11 @@ def check_shared_noise(selection: Selection) -> list[Doubt]:
     # An assay with noise of its own still vouches for a gene, if the gene can't do without it.
     if len({name for _, *names in sharing for name in names}) >= needed:
         correlation, first, second = max(sharing)
+        cause, remedy = _explained(selection, designs, first, second)
         log.warning(
             f"Even the weak genes agree in {first} and {second} (a correlation of "
-            f"{correlation:.2f}), as they do in two analyses of the same samples. If that is "
-            "shared noise, it could make much of this list. Give both as counts or values, with "
-            "one name for each specimen, or use separate specimens."
+            f"{correlation:.2f}), as they do {cause}. If that is shared noise, it could make much "
+            f"of this list. {remedy}"
         )
         return [TOO_MUCH_SHARED]
     correlation, first, second = max(in_decoys)
@@ -67,6 +78,35 @@ def check_shared_noise(selection: Selection) -> list[Doubt]:
         )
         return [SHARED_NOISE]
     return []
+
+
+def _is_allowed_for(
+    selection: Selection, designs: Mapping[str, Design], first: str, second: str
+) -> bool:
+    """Whether the bound took two nulls to be correlated, and that can be trusted.
+
+    It can't where specimens are much alike in both assays. Their wild genes are then the same ones
+    far more often than a normal distribution has it.
+    """
+    correlation = selection.correlation(first, second)
+    if np.isnan(correlation):
+        return False
+    if selection.assays[first].is_gwas or shares_controls(designs[first], designs[second]):
+        return True
+    return abs(correlation) < _MOST
+
+
+def _explained(
+    selection: Selection, designs: Mapping[str, Design], first: str, second: str
+) -> tuple[str, str]:
+    """When two such assays share their noise, and the remedy."""
+    if selection.assays[first].is_gwas and selection.assays[second].is_gwas:
+        remedy = f"Give each trait's p-values, and leave {setting('bound')} unset"
+        return "when studies share people", f"{remedy}, or use studies of separate people."
+    remedy = "Give both as counts or values, with one name for each specimen"
+    if first in designs and second in designs:
+        remedy = "Add replicates, with one name for each specimen"
+    return "in two analyses of the same samples", f"{remedy}, or use separate specimens."
 
 
 def _by_chance(first: Evidence, second: Evidence, decision: Decision, correlation: float) -> float:
@@ -99,21 +139,37 @@ def noise_correlation(first: Evidence, second: Evidence) -> float:
     A response that moves most genes a little makes them agree too. But it also widens each assay's
     z-scores, and can add no more to their covariance than it adds to their variances.
     """
-    sizes = np.array([_z_sizes(first), _z_sizes(second)])
-    widths = np.array([_width(assay) for assay in sizes])
-    weak = np.all(sizes < _WEAK * widths[:, None], axis=0)
-    if weak.sum() < _FEWEST_WEAK or not np.ptp(sizes[:, weak], axis=1).all():
+    weak = weak_scores(first, second)
+    if weak is None:
         return 0.0
-    signs = np.array([first.signs[0], second.signs[0]])[:, weak]
-    if np.all(signs.min(axis=1) < 0) and np.all(signs.max(axis=1) > 0):
-        seen = abs(np.corrcoef(sizes[:, weak] * signs)[0, 1])
-    else:
-        seen = math.sqrt(np.clip(np.corrcoef(sizes[:, weak])[0, 1] / _SQUARED, 0, 1))
-    variances = widths**2
+    seen = np.corrcoef(weak.scores[0], weak.scores[1])[0, 1]
+    seen = abs(seen) if weak.are_signed else math.sqrt(np.clip(seen / _SQUARED, 0, 1))
+    variances = weak.widths**2
     if first.p_values is None or second.p_values is None:
         variances[:] = variances.max()  # ranks have no width, so the other's stands for it
     unexplained = seen * np.sqrt(variances.prod()) - np.sqrt((variances - 1).prod())
     return float(max(0, min(seen, unexplained)))
+
+
+class WeakScores(NamedTuple):
+    """Two assays' z-scores, for the genes where each is under `limit` times its width."""
+
+    scores: Floats  # 2 x genes; only their sizes, unless both assays have signs
+    widths: Floats
+    are_signed: bool
+    limit: float = _WEAK
+
+
+def weak_scores(first: Evidence, second: Evidence) -> WeakScores | None:
+    """None if they are too few to show a correlation."""
+    sizes = np.array([_z_sizes(first), _z_sizes(second)])
+    widths = np.array([_width(assay) for assay in sizes])
+    weak = np.all(sizes < _WEAK * widths[:, None], axis=0)
+    if weak.sum() < _FEWEST_WEAK or not np.ptp(sizes[:, weak], axis=1).all():
+        return None
+    signs = np.array([first.signs[0], second.signs[0]])[:, weak]
+    are_signed = bool(np.all(signs.min(axis=1) < 0) and np.all(signs.max(axis=1) > 0))
+    return WeakScores(sizes[:, weak] * (signs if are_signed else 1), widths, are_signed)
 
 
 def _width(sizes: Floats) -> float:

@@ -16,6 +16,7 @@ from ssa.methods.shuffled_counts import too_many
 from ssa.nulls.assay_evidence import WITHOUT_P_VALUES, AssayEvidence
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Shuffling
+from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.permutations import FEWEST
 from ssa.progress import progress
 
@@ -78,7 +79,11 @@ def shuffle_check(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:
         return ShuffleCheck(unchecked)
     check = _of_reruns(selection, shuffling) if method.is_on_ranks else _of_nulls(selection)
     text, caveats = check.text, list(check.caveats)
-    parted = [name for name, assay in assays.items() if assay.parted_from]
+    parted = [
+        name
+        for name, assay in assays.items()
+        if any(np.isnan(selection.correlation(name, other)) for other in assay.parted_from)
+    ]
     if any(assays[name].shortage != "shuffles" for name in parted):
         caveats.append(
             f"{listing(parted)} have samples of the same names, but can't be shuffled together. "
@@ -107,10 +112,29 @@ def _of_nulls(selection: Selection) -> ShuffleCheck:
         if using := {name: assay for name, assay in assays.items() if assay.null == null}:
             text += null.basis(listing(using), draws)
             if caveat := null.caveat(listing(using)):
+                caveat += f" {_on_sharing(selection, using)}" if null == P_VALUES else ""
                 caveats.append(f"{caveat} {_remedies(using)}".strip())
     if decision.count:
         false = decision.count * decision.q_values[decision.discovered].max()
     return ShuffleCheck(shuffles=draws, expected_false=false, text=text, caveats=caveats)
+
+
+def _on_sharing(selection: Selection, using: Mapping[str, AssayEvidence]) -> str:
+    """A sentence on what the assays that go by p-values may share with the others."""
+    assays = selection.assays
+    pairs = [
+        pair for pair in itertools.combinations(assays, 2) if not using.keys().isdisjoint(pair)
+    ]
+    is_allowed_for = [not np.isnan(selection.correlation(*pair)) for pair in pairs]
+    if all(assay.is_gwas for assay in assays.values()):
+        if all(is_allowed_for):
+            return "It allows for any people that the studies share."
+        return "The studies must also share no people."
+    if all(is_allowed_for):
+        return "It allows for the samples that the assays share."
+    if any(is_allowed_for):
+        return "The assays must also share no specimens but those that the methods allow for."
+    return "The assays must also share no specimens."
 
 
 def _of_reruns(selection: Selection, shuffling: Shuffling) -> ShuffleCheck:

@@ -14,6 +14,8 @@ from ssa.fdr.direction import fitting
 from ssa.fdr.one_threshold import Curve, Discoveries, least_over_looser
 from ssa.methods.chance import tail_shares
 from ssa.methods.shuffled_counts import ShuffledCounts
+from ssa.models.arrays import Floats
+from ssa.nulls.correlated import passing_by_chance, signed_scores
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
 from ssa.nulls.p_values import HALF_A_GENE, P_VALUES
@@ -30,12 +32,20 @@ MUCH_SHARING = 0.25
 
 
 def calibrated(
-    evidence: Sequence[Evidence], nulls: Sequence[Null], alpha: float, direction: str = "any"
+    evidence: Sequence[Evidence],
+    nulls: Sequence[Null],
+    alpha: float,
+    direction: str = "any",
+    correlations: Floats | None = None,
 ) -> Discoveries:
-    """Find the features that are non-null in every sequence, with signs that fit `direction`."""
+    """Find the features that are non-null in every sequence, with signs that fit `direction`.
+
+    `correlations` are those to allow for between the sequences' nulls.
+    """
     shares = tail_shares(evidence, nulls)
     real = np.array([share[0] for share in shares])
-    fits = fitting([assay.signs[0] for assay in evidence], direction)
+    signs = [assay.signs[0] for assay in evidence]
+    fits = fitting(signs, direction)
     t, entry, entering = np.unique(real.max(axis=0)[fits], return_inverse=True, return_counts=True)
     G = np.cumsum(entering)
 
@@ -44,11 +54,18 @@ def calibrated(
         elsewhere = np.delete(real, d, axis=0).max(axis=0)
         if null == RANKS:
             V += t * _at_or_under(elsewhere, t)
-        elif null == P_VALUES:
-            # Paying for every promising feature, however strict t is, leaves room for p-values
-            # that run small in the far tail (Bogomolov and Heller 2018).
-            unpromising = _at_or_under(elsewhere[real[d] > PROMISING], np.maximum(t, PROMISING))
-            V += t * (1 + unpromising) / (1 - PROMISING)
+            continue
+        # Paying for every promising feature, however strict t is, leaves room for p-values that
+        # run small in the far tail (Bogomolov and Heller 2018).
+        is_null = real[d] > PROMISING
+        unpromising = _at_or_under(elsewhere[is_null], np.maximum(t, PROMISING))
+        if_independent = t * (1 + unpromising) / (1 - PROMISING)
+        if null == P_VALUES:
+            V += if_independent
+        if correlations is not None and np.count_nonzero(~np.isnan(correlations[d])) > 1:
+            scores = signed_scores(real, np.array(signs), correlations)[:, is_null]
+            by_chance = passing_by_chance(scores, d, correlations, t, direction)
+            V += np.maximum(by_chance / (1 - PROMISING) - if_independent, 0)
     B, under_shuffles = 1, np.zeros(len(t))
     if any(assay.draws for assay in evidence):
         counts = ShuffledCounts(evidence, shares, [t] * len(evidence), direction)

@@ -13,7 +13,8 @@ from ssa.fdr.direction import votes_of
 from ssa.fdr.one_threshold import Curve, least_over_looser
 from ssa.methods.chance import Chance, count_passing
 from ssa.methods.states import CELLS, WEAKEST, Mixture, Observations, members
-from ssa.models.arrays import blocks
+from ssa.models.arrays import Floats, blocks
+from ssa.nulls.correlated import correlate
 from ssa.nulls.decoys import COUNT
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null
@@ -37,7 +38,11 @@ class JointDiscoveries(NamedTuple):
 
 
 def joint(
-    evidence: Sequence[Evidence], nulls: Sequence[Null], needed: int, direction: str
+    evidence: Sequence[Evidence],
+    nulls: Sequence[Null],
+    needed: int,
+    direction: str,
+    correlations: Floats | None = None,
 ) -> JointDiscoveries:
     """The q-value of each feature's claim to respond in at least `needed` assays.
 
@@ -47,6 +52,7 @@ def joint(
         nulls: Which of those each assay has.
         needed: From 2 to the number of assays.
         direction: `any`; `same`, for `needed` assays with one sign; or `opposite`, for two assays.
+        correlations: Those of the assays' nulls, which the decoys are then given.
     """
     rows = 1 + (max(assay.draws for assay in evidence) or COUNT)
     shape = len(evidence), rows, evidence[0].statistics.shape[1]
@@ -54,7 +60,10 @@ def joint(
     for d, (assay, null) in enumerate(zip(evidence, nulls, strict=True)):
         p[d], votes[d] = null.tail(evidence, d), assay.signs
         if not assay.draws:
-            p[d, 1:], votes[d, 1:] = stand_in_decoys(p[d, 0], rows - 1, seed=d)
+            p[d, 1:], votes[d, 1:] = stand_in_decoys(p[d, 0], null, rows - 1, seed=d)
+    if correlations is not None:
+        correlate(p[:, 1:], votes[:, 1:], correlations)
+    for d in range(len(evidence)):
         votes[d] = votes_of(votes[d], d, direction)
     votes[np.isnan(p)] = 0
     chance = None

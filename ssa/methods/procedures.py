@@ -33,6 +33,7 @@ class Decision:
     # These two are the joint bound's. The first is assays x features: where each seems to respond.
     responds: Bools | None = None
     chance: Chance | None = None
+    correlations: Floats | None = None  # of the assays' nulls, as in `Method.decide`
 
     @classmethod
     def of(cls, result: Discoveries) -> "Decision":
@@ -47,9 +48,14 @@ class Decision:
     def count(self) -> int:
         return int(self.discovered.sum())
 
+    def correlation(self, first: int, second: int) -> float:
+        """That which was allowed for between two assays' nulls, or else NaN."""
+        return np.nan if self.correlations is None else float(self.correlations[first, second])
+
     def withdrawn(self) -> "Decision":
         """A copy with no discoveries, and no q-values that anyone could make a list from."""
-        return replace(self.nothing(len(self.discovered)), chance=self.chance)
+        nothing = self.nothing(len(self.discovered))
+        return replace(nothing, chance=self.chance, correlations=self.correlations)
 
 
 class Method(NamedTuple):
@@ -112,11 +118,20 @@ class Method(NamedTuple):
     def with_margin(self, features: int) -> "Method":
         return self._replace(rho=HALF_A_GENE / max(features, 1)) if self.has_margin else self
 
-    def decide(self, evidence: Sequence[Evidence], nulls: Sequence[Null] = ()) -> Decision:
-        """Apply its procedure to each assay's evidence and null. One on ranks needs no `nulls`."""
+    def decide(
+        self,
+        evidence: Sequence[Evidence],
+        nulls: Sequence[Null] = (),
+        correlations: Floats | None = None,
+    ) -> Decision:
+        """Apply its procedure to each assay's evidence. One on ranks needs nothing else.
+
+        `correlations` are those to allow for between the assays' nulls, as in `nulls.correlated`.
+        """
         if not evidence[0].statistics.size:
             return Decision.nothing(0)
-        return self.procedure.decide(evidence, nulls, self)
+        decision = self.procedure.decide(evidence, nulls, correlations, self)
+        return replace(decision, correlations=correlations)
 
     def least_q_value(self, statistics: Floats) -> float:
         """The q-value at the top if the assays (columns), with their ties, agreed on the order.
@@ -132,7 +147,7 @@ class Method(NamedTuple):
 class Procedure(NamedTuple):
     name: str  # the config's `bound`
     # From each assay's evidence and null, to the features that respond as the method asks.
-    decide: Callable[[Sequence[Evidence], Sequence[Null], Method], Decision]
+    decide: Callable[[Sequence[Evidence], Sequence[Null], Floats | None, Method], Decision]
     nulls: tuple[Null, ...] = ON_RANKS  # the nulls that it can use, the best first
     peer_reviewed: bool = False
     has_cutoffs: bool = True  # whether each assay has its own, or they are weighed together
@@ -144,7 +159,9 @@ class Procedure(NamedTuple):
         return SHUFFLES if self.nulls == ON_RANKS else self.nulls[0]
 
 
-def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+def _by_ranks(
+    evidence: Sequence[Evidence], nulls: Sequence[Null], correlations: Floats | None, method: Method
+) -> Decision:
     discoveries = discover(
         np.column_stack([assay.statistics[0] for assay in evidence]),
         alpha=method.alpha,
@@ -158,18 +175,26 @@ def _by_ranks(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Metho
     return Decision.of(discoveries)
 
 
-def _calibrated(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
-    return Decision.of(calibrated(evidence, nulls, method.alpha, method.direction))
+def _calibrated(
+    evidence: Sequence[Evidence], nulls: Sequence[Null], correlations: Floats | None, method: Method
+) -> Decision:
+    return Decision.of(calibrated(evidence, nulls, method.alpha, method.direction, correlations))
 
 
-def _joint(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+def _joint(
+    evidence: Sequence[Evidence], nulls: Sequence[Null], correlations: Floats | None, method: Method
+) -> Decision:
     needed = method.needed(len(evidence))
-    q_values, responds, curve, chance = joint(evidence, nulls, needed, method.direction)
+    q_values, responds, curve, chance = joint(
+        evidence, nulls, needed, method.direction, correlations
+    )
     discovered = q_values <= method.alpha
     return Decision(discovered, q_values, curve=curve, responds=responds, chance=chance)
 
 
-def _rectangles(evidence: Sequence[Evidence], nulls: Sequence[Null], method: Method) -> Decision:
+def _rectangles(
+    evidence: Sequence[Evidence], nulls: Sequence[Null], correlations: Floats | None, method: Method
+) -> Decision:
     first, second = (assay.statistics[0] for assay in evidence)
     regions = rectangles(first, second, method.alpha, method.rho)
     if not regions:

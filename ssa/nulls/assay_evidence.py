@@ -9,7 +9,7 @@ from ssa.models.model import Model
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
 from ssa.nulls.null import Null, Shuffling
-from ssa.nulls.p_values import P_VALUES
+from ssa.nulls.p_values import GWAS_P_VALUES, P_VALUES
 from ssa.nulls.permutations import FEWEST, has_enough
 from ssa.nulls.ranks import RANKS
 from ssa.nulls.shuffles import SHUFFLES
@@ -60,7 +60,9 @@ class AssayEvidence:
         """Its best null. A few shuffles serve only to check a method that needs none."""
         if self.drawn_by and self.values.draws >= FEWEST:
             return self.drawn_by
-        return RANKS if self.values.p_values is None else P_VALUES
+        if self.values.p_values is None:
+            return RANKS
+        return GWAS_P_VALUES if self.is_gwas else P_VALUES
 
     @property
     def for_bound(self) -> Evidence:

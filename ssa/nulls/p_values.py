@@ -29,7 +29,7 @@ class PValues(Null):
     def caveat(self, assays: str) -> str:
         return (
             f"The FDR rests on the p-values of {assays}, and is unchecked there. It holds if they "
-            "are right, and the assays share no specimens."
+            "are right."
         )
 
     def source(self, draws: int, design: Design | None) -> str:
@@ -40,9 +40,13 @@ class PValues(Null):
 
 
 P_VALUES = PValues("p_values")
+# Equal to it, but for the stand-in decoys: a wide middle is then a polygenic trait, and not noise.
+GWAS_P_VALUES = PValues("p_values")
 
 
-def stand_in_decoys(p_values: np.ndarray, count: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def stand_in_decoys(
+    p_values: np.ndarray, null: Null, count: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Decoys x features: p-values and signs for the joint bound, where an assay has no samples.
 
     With few replicates, real tools' null p-values run small, and the more so the wider the middle
@@ -53,7 +57,7 @@ def stand_in_decoys(p_values: np.ndarray, count: int, seed: int) -> tuple[np.nda
         sizes = -ndtri(np.maximum(p_values[tested].astype(float), 1e-300) / 2)
         width = observed_width(sizes, -ndtri(np.linspace(0.0005, 0.9995, 1000) / 2))
     power = min(max(_TAIL * width**2, _LEAST_POWER), _MOST_POWER)
-    if width > _UNREACHABLE:
+    if width > _UNREACHABLE or null is GWAS_P_VALUES:
         power = _LEAST_POWER
     rng, shape = np.random.default_rng(seed), (count, len(p_values))
     decoys = np.where(tested, rng.random(shape, np.float32) ** power, np.nan)

@@ -62,6 +62,12 @@ def specimens(design: Design) -> list[Specimen]:
     return list(zip(design.codes, design.samples, strict=True))
 
 
+def shares_controls(first: Design, second: Design) -> bool:
+    """Whether two designs share the specimens of some levels only, as two drugs' controls."""
+    shared = {code for code, _ in set(specimens(first)) & set(specimens(second))}
+    return bool(shared) and shared != set(first.codes) and shared != set(second.codes)
+
+
 def _share(first: Design, second: Design) -> bool:
     return not set(specimens(first)).isdisjoint(specimens(second))
 

@@ -20,7 +20,7 @@ class Ranks(Null):
     def caveat(self, assays: str) -> str:
         return (
             f"The FDR rests on the ranks of {assays}, and is unchecked there. It fails if the same "
-            "genes are noisy in every assay, and where many genes respond, few are found."
+            "genes are noisy in every assay, and where many genes have a signal, few are found."
         )
 
     def source(self, draws: int, design: Design | None) -> str:

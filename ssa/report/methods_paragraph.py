@@ -14,6 +14,7 @@ from ssa.models.log_ratio import LogRatio
 from ssa.nulls.p_values import HALF_A_GENE
 from ssa.paths import file_name
 from ssa.plan.assay import Assay
+from ssa.report.correlation_words import correlation_sentences
 from ssa.report.design_words import and_list, designs_of, sizes_text, starting_in, subjects_text
 from ssa.report.findings import Findings, grouped
 from ssa.report.loci_words import LINKAGE_RULE
@@ -49,7 +50,8 @@ def methods_paragraph(findings: Findings) -> str:
     for assay in plan.assays.values():
         sentences += [*_samples(assay.name, findings), *_reads(assay, findings)]
         sentences += _tests(assay, findings, described)
-    sentences += [*_discovery(findings), *_nulls(findings), *_shuffles(findings)]
+    sentences += [*_discovery(findings), *_nulls(findings), *correlation_sentences(findings)]
+    sentences += _shuffles(findings)
     sentences += pooling_methods(findings)
     if findings.doubts:
         sentences.append(f"Checks of the samples raised a doubt: {findings.doubts}.")

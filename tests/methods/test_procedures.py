@@ -9,7 +9,7 @@ from tests.analysis.counts import analysed, simulated
 
 @pytest.mark.parametrize("null", [RANKS, SHUFFLES])
 def test_a_new_bound_is_a_procedure(monkeypatch, null):
-    def first_three(evidence, nulls, method):
+    def first_three(evidence, nulls, correlations, method):
         statistics = np.array([assay.statistics[0] for assay in evidence])
         found = np.arange(statistics.shape[1]) < 3
         return procedures.Decision(found, 1.0 - found, [tuple(statistics[:, :3].min(axis=1))])
