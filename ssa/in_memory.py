@@ -25,6 +25,7 @@ from ssa.stops import accepting
 from ssa.study.assay_tables import AssayTables, MadeTable
 from ssa.study.loading import gene_names_in
 from ssa.study.samples import Group, Sample
+from ssa.study.splitting import warn_of_shallow_part
 from ssa.study.study import Study
 from ssa.tables.table import Readable, Table, read_once
 
@@ -131,7 +132,11 @@ def analyse_group(
     direct = {name: scored(name, set()) for name in plan.assays if name not in linked}
     known = gene_names_in(direct.values(), annotation) if linked else set()
     scores = {name: direct.get(name) or scored(name, known) for name in plan.assays}
-    return combine(scores, plan.method, plan.shuffling, annotation), scores
+    result = combine(scores, plan.method, plan.shuffling, annotation)
+    with collected() as messages:
+        warn_of_shallow_part(plan, {name: assay.with_statistic for name, assay in scores.items()})
+    result.messages.add(messages)
+    return result, scores
 
 
 def comparisons_of(

@@ -79,7 +79,7 @@ def evident_baseline(levels: Collection[str]) -> str:
         return "control"
     words = {level: _CONTROLS.intersection(words_in(level)) for level in levels}
     shared = set.intersection(*words.values()) if len(levels) > 1 else set()
-    whole = [level for level in levels if _letters(level) in _CONTROLS | _WHOLE_CONTROLS]
+    whole = list(filter(reads_as_control, levels))
     marked = [level for level in levels if words[level] - shared]
     spellings = set(map(_letters, levels))
     opposed = [level for level in levels if _opposites(level) & spellings]
@@ -87,6 +87,11 @@ def evident_baseline(levels: Collection[str]) -> str:
         return controls[0] if len(controls) == 1 else ""
     sizes = _sizes(levels)
     return min(sizes, key=sizes.__getitem__) if sizes else ""
+
+
+def reads_as_control(level: str) -> bool:
+    """Whether the whole label is a usual name for one."""
+    return _letters(level) in _CONTROLS | _WHOLE_CONTROLS
 
 
 def words_in(label: str) -> list[str]:

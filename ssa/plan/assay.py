@@ -32,7 +32,7 @@ class Assay(AssayKeys):
     is_finished: bool = Field(default=False, exclude=True)  # one table holds a whole comparison
     by_position: bool = Field(default=True, exclude=True)  # if not, its peaks name their genes
     split_from: str = Field(default="", exclude=True)  # the config's assay that it is a part of
-    # With `sum_by`: the columns that part its cells, and the number in each sum, by its header.
+    # The columns that part its cells, with `sum_by`; and the number in each sum, by its header.
     summed_by: tuple[str, ...] = Field(default=(), exclude=True)
     cell_counts: Mapping[str, int] = Field(default={}, exclude=True)
 
@@ -180,14 +180,9 @@ class Assay(AssayKeys):
 
     def _parting_problems(self, group_by: Sequence[str]) -> Iterator[str]:
         """Those of `sum_by` and `split_by`."""
-        for key, leader in {"min_cells": "sum_by", "split_into": "split_by"}.items():
-            if getattr(self, key) != AssayKeys.model_fields[key].default and not getattr(
-                self, leader
-            ):
-                yield (
-                    f"assay {self.name} has {setting(key)}, which goes with {setting(leader)}. "
-                    "Add that, or remove it."
-                )
+        if self.split_into and not self.split_by:
+            into, by = setting("split_into"), setting("split_by")
+            yield f"assay {self.name} has {into}, which goes with {by}. Add that, or remove it."
         if self.sum_by and not self.counts:
             yield f"assay {self.name} has {setting('sum_by')}, so give its cells as `counts`."
         if self.split_by in group_by:

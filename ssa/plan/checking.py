@@ -97,7 +97,7 @@ def _grouping_problems(plan: Plan) -> Iterator[str]:
         reserved += ENRICHMENT_COLUMNS
     if plan.pool:
         reserved += POOLED_COLUMNS
-    if plan.summed_assays:
+    if any(assay.sum_by or assay.cell_counts for assay in plan.assays.values()):
         reserved.append("cells")
     if plan.contrasts:
         reserved.append("contrast")

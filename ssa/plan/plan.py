@@ -50,6 +50,10 @@ class Plan(StudyKeys):
         is_parted = assay.split_by and not assay.splits_treatments
         return [*self.group_by, assay.split_by] if is_parted else list(self.group_by)
 
+    def label_columns(self, assay: Assay) -> list[str]:
+        """Those that must describe each of an assay's samples."""
+        return list(dict.fromkeys([*self.parting_columns(assay), *assay.formula.columns]))
+
     @property
     def before_splitting(self) -> Self:
         return self.model_copy(update={"assays": self.unsplit or self.assays, "unsplit": {}})

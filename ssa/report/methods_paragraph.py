@@ -67,15 +67,14 @@ def _making(assay: Assay, findings: Findings) -> Iterator[str]:
     if assay.sum_by:
         used = {sample.header for sample in findings.study.samples if sample.assay in parts}
         cells = sum(assay.cell_counts[header] for header in used)
-        few = sum(not assay.has_cells_enough(header) for header in assay.cell_counts)
         yield (
             f"The {assay.name} counts{layer} of {cells:,} single cells were summed for each "
             f"{and_list(assay.summed_by)}, to give pseudobulk samples."
         )
-        if few:
-            yield f"Of those, {few:,} with under {assay.min_cells} cells were left out."
     elif layer:
         yield f"The {assay.name} data came from {file_name(assay.file)}{layer}."
+    if few := sum(not assay.has_cells_enough(header) for header in assay.cell_counts):
+        yield f"Of its pseudobulks, {few:,} with under {assay.min_cells} cells were left out."
     if assay.split_by:
         shared = ", each against the same controls" if assay.splits_treatments else ""
         yield (

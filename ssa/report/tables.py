@@ -92,7 +92,7 @@ def libraries_table(findings: Findings) -> pd.DataFrame:
     columns += ["aligned_rate", "duplicate_rate", "assigned_rate", "counted", "strandedness"]
     columns += ["pc1", "pc2", "flags", "adapters_trimmed", "adapter_rate", "too_short_rate"]
     types = {"reads": "Int64", "adapters_trimmed": "boolean"}
-    if findings.plan.summed_assays:
+    if any(assay.cell_counts for assay in findings.plan.assays.values()):
         columns.append("cells")
         types["cells"] = "Int64"
     return pd.DataFrame(rows, columns=columns).astype(types)

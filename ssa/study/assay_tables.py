@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing
@@ -18,7 +17,7 @@ from ssa.study.cells import described_cells, pseudobulks_of
 from ssa.tables.cells import summed
 from ssa.tables.count_scale import counts_in
 from ssa.tables.counts import counts_table
-from ssa.tables.objects import Matrix, is_object, object_table
+from ssa.tables.objects import is_object, object_table
 from ssa.tables.sample_columns import found_samples
 from ssa.tables.shapes import with_samples_as_columns
 from ssa.tables.table import Readable, Table
@@ -63,19 +62,19 @@ class AssayTables:
 
 
 def _sums(assay: Assay, source: Any, open_sheet: Callable[[], Any]) -> Table:
-    cells, opened, _ = described_cells(assay, source, open_sheet)
-    pseudobulks = pseudobulks_of(cells, assay.summed_by)
+    described = described_cells(assay, source, open_sheet)
+    pseudobulks = pseudobulks_of(described.cells, assay.summed_by)
     headers, targets = pseudobulks.headers, pseudobulks.targets
-    names = list(map(str, cells.index))
-    if isinstance(opened, Matrix):
-        if not opened.samples.index.equals(cells.index):  # the sheet describes them
-            places = _places(list(map(str, opened.samples.index)), names, opened.source)
-            targets = np.full(len(opened.samples), -1)
+    names = list(map(str, described.cells.index))
+    if matrix := described.matrix:
+        if described.are_in_sheet:
+            places = _places(list(map(str, matrix.samples.index)), names, matrix.source)
+            targets = np.full(len(matrix.samples), -1)
             targets[places] = pseudobulks.targets
-        sums = summed(opened.values, targets, len(headers))
-        _check_whole(sums[:, opened.kept], headers, opened.source)
-        return opened.table(sums, headers)
-    table = with_samples_as_columns(counts_table(opened, names), names)
+        sums = summed(matrix.values, targets, len(headers))
+        _check_whole(sums[:, matrix.kept], headers, matrix.source)
+        return matrix.table(sums, headers)
+    table = with_samples_as_columns(counts_table(described.table, names), names)
     places = _places(table.header, names, table.source)
     sums = summed(counts_in(table, places).T, targets, len(headers))
     _check_whole(sums, headers, table.source)
@@ -103,9 +102,12 @@ def _places(headers: Sequence[str], cells: Sequence[str], source: str) -> list[i
 
 def _check_whole(sums: Floats, headers: Sequence[str], source: str) -> None:
     """Only the sums show an object in which some samples were normalised, and others not."""
-    is_fractional = (sums != np.round(sums)).any(axis=1)
-    if is_fractional.any():
-        samples = listing(pd.Index(headers)[is_fractional], 3)
+    if samples := listing(np.array(headers)[np.isnan(sums).any(axis=1)], 3):
+        raise InputError(
+            f"{source}: the cells of {samples} have missing values. Write 0 where a gene had no "
+            "reads, or keep the genes that every sample has."
+        )
+    if samples := listing(np.array(headers)[(sums != np.round(sums)).any(axis=1)], 3):
         stop(
             "units",
             f"{source}: the cells of {samples} have fractions, so they may have been normalised.",

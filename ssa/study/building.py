@@ -47,7 +47,7 @@ def build_study(plan: Plan, rows: list[Row]) -> Study:
         plan, rows = with_described_rows(plan, rows)
         plan = with_treatments(plan, rows)
         plan, samples = split(plan, samples_from(rows, plan))
-        described = {cells["assay"] for line, cells in rows if isinstance(line, str)}
+        described = {row.cells["assay"] for row in rows if not row.is_typed}
         samples = as_specimens(samples, plan, described)
         study = Study(with_levels(plan, samples), samples, messages.warnings, messages.notes)
         if plan.unsplit:
@@ -71,7 +71,7 @@ def _without_scarce_parts(study: Study) -> Study:
     scarce = [
         name
         for name, assay in plan.assays.items()
-        if assay.sum_by and assay.split_by and not assay.split_into
+        if assay.cell_counts and assay.split_by and not assay.split_into
         if all(name in group.missing for group in study.groups)
     ]
     if len(plan.assays) - len(scarce) < (plan.at_least or 2):

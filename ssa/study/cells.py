@@ -19,8 +19,10 @@ _NOT_AVAILABLE = ("", "NA", "NaN", "nan", "N/A", "#N/A")
 
 class DescribedCells(NamedTuple):
     cells: pd.DataFrame  # by name
-    counts: Any  # their Matrix, or a table or its file
     source: str  # what describes them
+    matrix: Matrix | None  # their counts, if those are in an object
+    table: Any = None  # or else in this table, or its file
+    are_in_sheet: bool = False
 
 
 class Pseudobulks(NamedTuple):
@@ -41,15 +43,15 @@ class Pseudobulks(NamedTuple):
 def described_cells(assay: Assay, source: Any, open_sheet: Callable[[], Any]) -> DescribedCells:
     """An object describes its own cells. For a bare matrix, the sheet has a row for each."""
     counts = open_object(source, assay.wanted) if is_object(source) else source
-    if isinstance(counts, Matrix):
-        counts.refuse_logarithms()
-        if len(counts.samples.columns):
-            return DescribedCells(counts.samples, counts, counts.source)
+    matrix = counts if isinstance(counts, Matrix) else None
+    if matrix:
+        matrix.refuse_logarithms()
+        if len(matrix.samples.columns):
+            return DescribedCells(matrix.samples, matrix.source, matrix)
     if not (sheet := open_sheet()):
         raise InputError(
-            f"{counts.source if isinstance(counts, Matrix) else counts}: says nothing of its "
-            f"cells. Give {setting('samples')} a table with a row for each cell, and the column "
-            f"{assay.sum_by[0]}."
+            f"{source}: says nothing of its cells. Give {setting('samples')} a table with a row "
+            f"for each cell, and the column {assay.sum_by[0]}."
         )
     table = read_table(sheet, _CELL_HEADERS, assay.sum_by)
     key = table.find(_CELL_HEADERS) or 0
@@ -64,21 +66,35 @@ def described_cells(assay: Assay, source: Any, open_sheet: Callable[[], Any]) ->
             f"{table}, line {lines[is_repeat][0]}: the cell '{cells.index[is_repeat][0]}' is "
             "listed twice. Give each cell one row, with its own name in a column headed `cell`."
         )
-    return DescribedCells(cells, counts, table.source)
+    return DescribedCells(
+        cells, table.source, matrix, None if matrix else counts, are_in_sheet=True
+    )
 
 
 def pseudobulks_of(cells: pd.DataFrame, columns: Sequence[str]) -> Pseudobulks:
     """The sets are in the order of their values, so that of the cells plays no part."""
-    keys = cells[list(columns)].reset_index(drop=True)
-    keys = keys.mask(keys.isin(_NOT_AVAILABLE))
+    keys = pd.DataFrame({column: labels_in(cells[column]) for column in columns})
     numbers = keys.groupby(list(columns), observed=True).ngroup()
     targets = np.asarray(numbers.fillna(-1), np.intp)
     used, firsts, sizes = np.unique(targets, return_index=True, return_counts=True)
     firsts, sizes = firsts[used >= 0], sizes[used >= 0]
-    headers = [" | ".join(values) for values in as_text(keys.iloc[firsts]).to_numpy()]
+    headers = [" | ".join(values) for values in keys.iloc[firsts].to_numpy()]
     return Pseudobulks(headers, targets, firsts, sizes)
+
+
+def labels_in(column: pd.Series) -> Any:
+    """Its values as categories of text, which is missing where a sheet's cell would be empty or NA."""
+    codes, values = pd.factorize(column)
+    texts = pd.Series([*map(_text, values), ""])  # the last is for the code -1
+    return pd.Categorical(texts.mask(texts.isin(_NOT_AVAILABLE)))[codes]
 
 
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Its cells as a sheet would have them, with nothing for a missing value."""
-    return frame.astype(object).map(lambda value: "" if pd.isna(value) else str(value).strip())
+    return frame.astype(object).map(_text)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float | np.floating) and value.is_integer():  # a gap makes floats of IDs
+        return str(int(value))
+    return "" if pd.isna(value) else str(value).strip()

@@ -19,8 +19,7 @@ from ssa.plan.kinds import KINDS
 from ssa.plan.plan import Plan, with_files
 from ssa.stops import accepting
 from ssa.study.building import build_study
-from ssa.study.rows import categories_of
-from ssa.study.sheet import Row, label_rows, read_sheet
+from ssa.study.sheet import Row, categories_of, label_rows, read_sheet
 from ssa.study.study import Study
 from ssa.tables.anndata import is_anndata
 from ssa.tables.objects import Held, Wanted, object_table

@@ -108,7 +108,7 @@ def continuous_values(sources: Sequence[Source], context: Context) -> Measuremen
     values = pd.concat(tables, axis=1)[[source.sample.name for source in sources]]
     check_columns(values, [str(source.table) for source in sources], "values")
     source, assay = files_of(sources), context.assay
-    refuse_cells(source, headers)
+    refuse_cells(source, headers, values=values.to_numpy())
     normalize = assay.normalize or ""
     if assay.steady_genes:  # they centre the samples later, once rows have their genes
         normalize = "none"
@@ -309,8 +309,9 @@ def _counts(
     counts = combine_counts(tables, unit)[order]
     check_columns(counts, [str(source.table) for source in sources])
     if names:  # some of the tables are the user's
-        if not context.assay.sum_by:
-            refuse_cells(files_of(sources), headers[: len(sources)], counts=counts.to_numpy())
+        if not context.assay.cell_counts:
+            source, compared = files_of(sources), headers[: len(sources)]
+            refuse_cells(source, compared, values=counts.to_numpy(), are_counts=True)
         check_count_scale(counts, files_of(sources))
     if genomes and context.annotation and context.annotation.has_positions:
         first = next(iter(genomes))

@@ -6,8 +6,11 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from ssa.errors import listing, nearest, raise_all
 from ssa.messages import muted
+from ssa.models.levels import Categories, OrderedCategories, alphabetical
 from ssa.plan.assay import Assay
 from ssa.plan.checking import SHEET_COLUMNS
 from ssa.plan.plan import Plan
@@ -18,6 +21,7 @@ from ssa.tables.text import too_large
 log = logging.getLogger(__name__)
 
 _MOST_ROWS = 100_000
+_ROWS_A_SAMPLE = 10  # a sheet with more may be one of cells
 _ALIASES = {"sample": ["sample_id", "sample_name"]}
 _READS = ("fastq_1", "fastq_2", "accession")
 # Any other column that differs, such as nf-core's `replicate`, may tell libraries apart.
@@ -30,6 +34,11 @@ _OF_A_LANE = re.compile(
 class Row(NamedTuple):
     line: int | str  # in the sheet, or else words such as `sample A` for where it came from
     cells: dict[str, str]  # without the empty ones
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether it is a sheet's, and not made from an object or its cells."""
+        return isinstance(self.line, int)
 
 
 def place(line: int | str) -> str:
@@ -77,11 +86,28 @@ def _columns_needed(assays: Sequence[Assay]) -> list[str]:
     ]
 
 
+def categories_of(samples: object) -> dict[str, Categories]:
+    """By folded header, a DataFrame's categorical columns' levels.
+
+    Unless they are told otherwise, pandas and R sort them, which says nothing of a baseline.
+    """
+    categories = {}
+    for header, column in samples.items() if isinstance(samples, pd.DataFrame) else ():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            levels = list(map(str, column.cat.categories))
+            is_sorted = levels in (sorted(levels), sorted(levels, key=alphabetical))
+            is_chosen = column.cat.ordered or not is_sorted
+            categories[fold(str(header))] = (OrderedCategories if is_chosen else Categories)(levels)
+    return categories
+
+
 def read_sheet(path: Readable, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
     """The rows of a sheet. Its standard columns, and those named, go by these spellings."""
     names = list(dict.fromkeys([*SHEET_COLUMNS, *required, *optional]))
     table = read_table(path, ["sample", *_ALIASES["sample"]], names)
-    if required:  # so its rows are to be samples
+    named = table.find(["sample", *_ALIASES["sample"]])
+    samples = 0 if named is None else len(set(table.column(named)))
+    if required and (len(table) > _ROWS_A_SAMPLE * samples or len(table) > _MOST_ROWS):
         refuse_cells(table.source, table.column(0), table.header)
     if len(table) > _MOST_ROWS:
         raise too_large(str(path), f"{_MOST_ROWS:,} rows")

@@ -26,7 +26,7 @@ def samples_from(rows: list[Row], plan: Plan) -> list[Sample]:
     """The study's samples. Those in conditions that aren't compared are left out."""
     parting = list(dict.fromkeys(c for a in plan.assays.values() for c in plan.parting_columns(a)))
     _unify_numbers(rows, parting)
-    typed = [row for row in rows if isinstance(row.line, int)]  # cell types may be named alike
+    typed = [row for row in rows if row.is_typed]  # cell types may be named alike
     problems = [*_repeats(rows, plan), *_slips(typed, parting)]
     for row in rows:
         if (name := _cell(row, "assay", problems)) and name not in plan.assays:

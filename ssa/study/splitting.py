@@ -1,15 +1,17 @@
 """One assay as several, by `split_by`."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import median
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, raise_all, suggestion
-from ssa.models.levels import evident_baseline
+from ssa.models.levels import evident_baseline, reads_as_control
 from ssa.plan.assay import Assay
 from ssa.plan.plan import Plan
 from ssa.study.samples import Sample
 from ssa.study.sheet import Row
+from ssa.tables.table import fold
 
 log = logging.getLogger(__name__)
 
@@ -19,12 +21,17 @@ def with_treatments(plan: Plan, rows: Sequence[Row]) -> Plan:
     assays = {}
     for name, assay in plan.assays.items():
         if assay.splits_treatments and not assay.written_formula:
-            is_named = "treated" in {*assay.model_fields_set, *plan.model_fields_set}
             used = [row.cells.get("condition") for row in rows if row.cells.get("assay") == name]
             others = [level for level in dict.fromkeys(used) if level and level != assay.control]
-            treated = assay.split_into or (assay.treated if is_named else others or assay.treated)
-            assays[name] = assay.model_copy(update={"treated": treated})
+            treated = assay.split_into or ([] if _are_named(assay, plan) else others)
+            assays[name] = assay.model_copy(update={"treated": treated or assay.treated})
     return plan.with_assays(assays)
+
+
+def _are_named(assay: Assay, plan: Plan) -> bool:
+    """Whether the config lists the treatments, under its own `treated` or the assay's."""
+    settings = {str(name): keys for name, keys in plan.written["assays"].items()}[assay.origin]
+    return bool(plan.written.get("treated") or settings.get("treated"))
 
 
 def split(plan: Plan, samples: list[Sample]) -> tuple[Plan, list[Sample]]:
@@ -65,6 +72,13 @@ def _parts(assay: Assay, samples: list[Sample], plan: Plan) -> dict[str, list[Sa
     ]
     if assay.splits_treatments and not assay.written_formula:
         values = assay.treated
+    if control and not assay.split_into and not _are_named(assay, plan):
+        problems += [
+            f"'{value}' reads as a control, and would be taken for a treatment beside '{control}'. "
+            f"List the treatments under {key}."
+            for value in values
+            if reads_as_control(value)
+        ]
     values = assay.split_into or values
     problems += [
         f"the {assay.split_by} '{value}' can't name an assay, as it has a semicolon. Rename it."
@@ -79,9 +93,25 @@ def _parts(assay: Assay, samples: list[Sample], plan: Plan) -> dict[str, list[Sa
 
 def _control(assay: Assay, values: list[str], plan: Plan) -> str:
     named = assay.formula.baseline.get(assay.split_by) if assay.written_formula else assay.control
-    if (control := named or evident_baseline(values)) not in values:
+    declared = plan.categories.get(fold(assay.split_by))
+    levels = type(declared)(filter(values.__contains__, declared)) if declared else values
+    if (control := named or evident_baseline(levels)) not in values:
         raise InputError(
             f"{plan.source}: each {assay.split_by} ({listing(values)}) is to be set against one "
             f"control. Name that, as in {setting('baseline', {assay.split_by: values[0]})}."
         )
     return control
+
+
+def warn_of_shallow_part(plan: Plan, tested: Mapping[str, int]) -> None:
+    """A gene must be tested in every part, so the one with the fewest reads limits the list."""
+    parts = {name: genes for name, genes in tested.items() if plan.assays[name].split_by}
+    if len(parts) < 3 or plan.method.needed(len(tested)) < len(tested):
+        return
+    shallowest = min(parts, key=parts.__getitem__)
+    if 2 * parts[shallowest] < (usual := median(parts.values())):
+        log.warning(
+            f"{shallowest} has enough reads to test only {parts[shallowest]:,} genes, against "
+            f"about {usual:,.0f} in the others, and no other gene can be found. Leave it out with "
+            f"{setting('split_into')}, or set {setting('at_least')}."
+        )

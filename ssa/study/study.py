@@ -88,7 +88,7 @@ class Study:
     def shortage(self, group: Group, name: str) -> str:
         """A clause that says so, if an assay of cells has too few samples in a group."""
         assay, samples = self.plan.assays[name], self.compared(group, name)
-        if not assay.sum_by or (samples and not any(self.design_problems(group, name))):
+        if not assay.cell_counts or (samples and not any(self.design_problems(group, name))):
             return ""
         sizes = Counter(sample.condition for sample in samples)
         having = listing(f"{size} of {level}" for level, size in sizes.items()) or "none"

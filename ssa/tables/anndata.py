@@ -30,7 +30,7 @@ def datasets_in(data: Any) -> dict[str, Dataset]:
     }
     if data.raw is not None:
         layers["raw"] = Layer(data.raw.X, data.raw.var)
-    return {"": Dataset(layers, _with_plain_categories(data.obs))}
+    return {"": Dataset(layers, _with_plain_categories(data.obs), "X" in layers)}
 
 
 def read_hdf5(path: File) -> dict[str, Dataset]:
@@ -58,7 +58,8 @@ def read_hdf5(path: File) -> dict[str, Dataset]:
         }
         if "raw/X" in group:
             layers["raw"] = layer_of(group["raw/X"], pd.DataFrame(read_elem(group["raw/var"])))
-        return Dataset(layers, _with_plain_categories(pd.DataFrame(read_elem(group["obs"]))))
+        cells = _with_plain_categories(pd.DataFrame(read_elem(group["obs"])))
+        return Dataset(layers, cells, "X" in layers)
 
     try:
         file = h5py.File(os.fspath(path), locking=False)  # shared file systems may refuse locks
@@ -88,15 +89,16 @@ def _with_plain_categories(cells: pd.DataFrame) -> pd.DataFrame:
 def _with_shared_columns(
     modalities: Mapping[str, Dataset], shared: pd.DataFrame
 ) -> dict[str, Dataset]:
-    """Give each modality the columns that it lacks, since cell types are often found in one alone.
+    """Give each modality the others' columns too, since cell types are often found in one alone.
 
-    The MuData's own columns come first, and then the other modalities'.
+    Of columns with one name, it gets the MuData's, or else its own. `rna:leiden` names any.
     """
-    tables = [_with_plain_categories(shared), *(part.samples for part in modalities.values())]
+    tables = {name: part.samples for name, part in modalities.items()}
+    prefixed = [table.add_prefix(f"{name}:") for name, table in tables.items()]
     completed = {}
     for name, dataset in modalities.items():
-        cells = dataset.samples
-        for table in tables:
+        cells = dataset.samples[[]]
+        for table in [_with_plain_categories(shared), dataset.samples, *tables.values(), *prefixed]:
             lacking = table[table.columns.difference(cells.columns, sort=False)]
             if table.index.equals(cells.index):
                 cells = pd.concat([cells, lacking], axis=1)

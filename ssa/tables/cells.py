@@ -15,20 +15,22 @@ from ssa.tables.dataset import blocks_of
 
 _BARCODE = re.compile(r"[ACGT]{12}")
 # What scanpy and Seurat record of each cell.
-_OF_CELLS = re.compile(
-    r"leiden|louvain|seurat_clusters|pct_counts_mt|percent[._]mi?to?|n_genes_by_counts|nFeature_"
-    r"|doublet"
-)
-# The fewest samples in which the signs mean anything: with their counts to look at, and without.
+_OF_CELLS = re.compile(r"pct_counts_mt|percent[._]mi?to?|n_genes|nFeature_|doublet")
+# The fewest samples in which the signs mean anything: with few reads, and if that is unknown.
 _MANY, _MORE_THAN_A_PLATE = 50, 400
 _SHALLOW = 20_000  # reads; a droplet has fewer, and even a small sum of them has more
-_DEEP = 100_000  # reads; bulk samples may have barcodes or clusters too
+_DEEP = 100_000  # reads; bulk samples may have barcodes too
 _TOP_GENES, _WHOLE_GENOME = 2000, 10_000
 _DROPOUTS = 0.2  # of the top genes' counts, none of which is 0 in a bulk sample
 
 
 def refuse_cells(
-    source: str, names: Sequence[str], headers: Sequence[str] = (), counts: Floats | None = None
+    source: str,
+    names: Sequence[str],
+    headers: Sequence[str] = (),
+    values: Floats | None = None,
+    *,
+    are_counts: bool = False,
 ) -> None:
     """Stop if what would be tested as samples are single cells.
 
@@ -36,17 +38,22 @@ def refuse_cells(
         source: What to call the table.
         names: Those of its samples.
         headers: Of the columns that describe them.
-        counts: Genes by some of the samples, if the table holds counts.
+        values: Genes by some of the samples, if they are at hand.
+        are_counts: Whether those are counts.
     """
-    if len(names) < (_MORE_THAN_A_PLATE if counts is None else _MANY):
+    if len(names) < _MANY:
         return
-    marks = [header for header in headers if _OF_CELLS.match(header)]
-    is_deep = counts is not None and np.median(counts.sum(axis=0)) > _DEEP
-    if not is_deep and most(map(_BARCODE.search, names[:1000])):
+    sign = _sign_in_counts(values) if values is not None and are_counts else ""
+    if values is not None and are_counts:
+        could_be_cells = bool(np.median(values.sum(axis=0)) <= _DEEP)
+    else:
+        is_sparse = values is not None and np.mean(values == 0) >= 0.5
+        could_be_cells = is_sparse or len(names) >= _MORE_THAN_A_PLATE
+    if could_be_cells and most(map(_BARCODE.search, names[:1000])):
         sign = f"they are named by barcodes, such as {names[0]}"
-    elif not is_deep and marks:
-        sign = f"they are described by '{marks[0]}'"
-    elif counts is None or not (sign := _sign_in_counts(counts)):
+    elif could_be_cells and (mark := next(filter(_OF_CELLS.match, headers), "")):
+        sign = f"they are described by '{mark}'"
+    if not sign:
         return
     stop(
         "cells",

@@ -19,8 +19,9 @@ class Layer(NamedTuple):
 class Dataset(NamedTuple):
     """One modality's measurements."""
 
-    layers: Mapping[str, Layer]  # the object's main matrix comes first
+    layers: Mapping[str, Layer]
     samples: pd.DataFrame  # by name, whatever describes them. They may be cells
+    has_main: bool = True  # whether the first layer is the object's main matrix
 
 
 def blocks_of(matrix: Any) -> Iterator[tuple[slice, slice, Any]]:

@@ -1,7 +1,5 @@
 """Picking an assay's matrix from an AnnData, a MuData or an R object, by `modality` and `layer`."""
 
-import logging
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,16 +10,14 @@ from numpy.typing import NDArray
 
 from ssa.entrance import setting
 from ssa.errors import InputError, listing, suggestion
-from ssa.models.arrays import Bools, Floats
-from ssa.models.linear.transform import LARGEST_LOG
+from ssa.models.arrays import Bools
 from ssa.paths import public_url
 from ssa.tables.anndata import HDF5_SUFFIXES, datasets_in, read_hdf5
 from ssa.tables.cells import refuse_cells
-from ssa.tables.dataset import Dataset, blocks_of
+from ssa.tables.dataset import Dataset
+from ssa.tables.layers import Numbers, chosen_layer, numbers_in
 from ssa.tables.r_objects import R_SUFFIXES, read_r_file
 from ssa.tables.table import Table, fold, once
-
-log = logging.getLogger(__name__)
 
 # Cell Ranger's `feature_types`, which share one matrix, with their usual names as modalities.
 _FEATURE_TYPES = {
@@ -29,8 +25,8 @@ _FEATURE_TYPES = {
     "Peaks": ("atac",),
     "Antibody Capture": ("adt", "prot", "protein"),
 }
-_COUNTS = re.compile(r"count|raw|umi", re.IGNORECASE)
-_PART_OF_COUNTS = re.compile(r"spliced|ambiguous|nascent|mature", re.IGNORECASE)
+# As decoupler, scanpy and scuttle head the number of cells in a pseudobulk.
+_CELL_COUNTS = ("psbulk_cells", "psbulk_n_cells", "n_obs_aggregated", "ncells")
 _SAMPLES_SEEN = 200
 
 
@@ -76,15 +72,20 @@ class Matrix(NamedTuple):
 
     def refuse_cells(self, *, is_counts: bool) -> None:
         """Stop if its samples are single cells, before anything is made of each."""
-        counts = None
-        if is_counts:
-            counts = _dense(self.values[:_SAMPLES_SEEN])[:, self.kept].T
-        names, headers = (list(map(str, axis)) for axis in self.samples.axes)
-        refuse_cells(self.source, names, headers, counts)
+        if self.cell_counts is None:
+            names, headers = (list(map(str, axis)) for axis in self.samples.axes)
+            values = _dense(self.values[:_SAMPLES_SEEN])[:, self.kept].T
+            refuse_cells(self.source, names, headers, values, are_counts=is_counts)
+
+    @property
+    def cell_counts(self) -> pd.Series | None:
+        """The number of cells in each sample, if another tool has added them up."""
+        header = next((header for header in _CELL_COUNTS if header in self.samples), None)
+        return None if header is None else self.samples[header]
 
     def refuse_logarithms(self) -> None:
         """Stop unless its numbers could be added up."""
-        if _are_logarithms(_some_numbers(self.values)):
+        if numbers_in(self.values) is Numbers.LOGARITHMS:
             raise InputError(
                 f"{self.source}: its matrix holds logarithms or scaled values, which can't be "
                 f"added up. Save the raw counts in a layer, and name it as {setting('layer')}."
@@ -113,7 +114,7 @@ def open_object(source: Any, wanted: Wanted) -> Matrix | Table:
             key = setting("layer" if wanted.layer else "modality")
             raise InputError(f"{shown}: is one table, with nothing for {key} to pick. Remove it.")
         return Table.from_frame(dataset, shown)
-    layer = _layer(dataset, wanted, shown)
+    layer = chosen_layer(dataset, wanted.layer, shown, is_counts=wanted.is_counts)
     values, features = dataset.layers[layer]
     kept = np.ones(len(features), bool)
     if not name and (wanted.modality or features.filter(["feature_types"]).nunique().gt(1).any()):
@@ -144,54 +145,6 @@ def _modality(names: Collection[str], wanted: Wanted, source: str) -> str:
         hint = suggestion(wanted.modality, names)
         raise InputError(f"{source}: {key} is '{wanted.modality}', which it doesn't have. {hint}")
     raise InputError(f"{source}: holds {listing(names, 20)}. Name the one to test as {key}.")
-
-
-def _layer(dataset: Dataset, wanted: Wanted, source: str) -> str:
-    """The one that was asked for, or the main one, or else one that plainly has the counts."""
-    layers, key = dataset.layers, setting("layer")
-    if not layers:
-        raise InputError(f"{source}: has no matrix. Save it with its counts or values.")
-    if asked := wanted.layer.removesuffix(".X"):
-        if asked not in layers:
-            hint = suggestion(asked, layers)
-            raise InputError(f"{source}: {key} is '{asked}', which it doesn't have. {hint}")
-        return asked
-    main, *others = layers
-    if not wanted.is_counts or _are_counts(numbers := _some_numbers(layers[main].matrix)):
-        return main
-    whole = [name for name in others if _are_counts(_some_numbers(layers[name].matrix))]
-    counts = [name for name in whole if _COUNTS.search(name)]
-    if _are_logarithms(numbers) and not counts:
-        counts = [name for name in whole if not _PART_OF_COUNTS.search(name)]
-    if not counts:  # they may be estimated counts, and whoever reads them will judge
-        return main
-    if len(counts) > 1 and "counts" not in counts:
-        raise InputError(
-            f"{source}: {main} doesn't hold raw counts, and each of {listing(counts)} could. Name "
-            f"the one to test as {key}."
-        )
-    chosen = "counts" if "counts" in counts else counts[0]
-    log.info("%s: %s doesn't hold raw counts, so the layer '%s' is used.", source, main, chosen)
-    return chosen
-
-
-def _some_numbers(matrix: Any) -> Floats:
-    """Those of its first part that aren't 0."""
-    for _, _, block in blocks_of(matrix):
-        numbers = block.data if hasattr(block, "indptr") else np.asarray(block)
-        if numbers.any():
-            return numbers[numbers != 0].astype(float)
-    return np.zeros(0)
-
-
-def _are_counts(numbers: Floats) -> bool:
-    return bool(np.all((numbers == np.round(numbers)) & (numbers >= 0)))
-
-
-def _are_logarithms(numbers: Floats) -> bool:
-    if _are_counts(numbers):
-        return False
-    return bool(np.any(numbers < 0) or np.nanmax(numbers) <= LARGEST_LOG)
 
 
 def _dense(block: Any) -> NDArray[Any]:

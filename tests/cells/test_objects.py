@@ -78,6 +78,55 @@ def test_a_doubt_about_the_matrix_stops_the_run(layers, keys, parts):
         run(split_cells(with_layers(**layers), **keys))
 
 
+def test_flags_and_a_first_layer_are_not_taken_for_the_counts(tmp_path):
+    cells = with_layers(counts=True)
+    cells.X = (CELLS.X > 8).astype("float32")
+    assert opened(cells).layer == "counts"
+    cells = with_layers()
+    cells.layers["counts"], cells.layers["detected"] = CELLS.X * 0.93, CELLS.X > 8
+    assert opened(cells).layer == "counts"
+    layers = {"count_nonzero": CELLS.X.minimum(5), "sum": CELLS.X}
+    cells = anndata.AnnData(obs=CELLS.obs.copy(), var=CELLS.var, layers=layers)
+    cells.write_h5ad(tmp_path / "sums.h5ad")
+    assert open_object(tmp_path / "sums.h5ad", Wanted("rna")).layer == "sum"
+
+
+def test_highly_variable_genes_do_not_pass_for_all():
+    cells = logged(CELLS)
+    cells.var["highly_variable"] = np.arange(len(GENES)) < 60
+    assert opened(cells).layer == "counts"
+    with pytest.raises(InputError, match=naming("60 highly variable", "selected_genes")):
+        opened(cells[:, :60].copy())
+    cells.raw = CELLS
+    assert opened(cells[:, :60].copy()).layer == "raw"
+
+
+def test_each_modality_s_own_clusters_are_not_paired_by_their_numbers():
+    rna, ribo = CELLS.copy(), dealt_out(bulk_counts(1), SHEET)
+    rna.obs["leiden"] = rna.obs.pop("cell_type").map({"B": 0, "NK": 1, "T": 2})
+    ribo.obs["leiden"] = ribo.obs.pop("cell_type").map({"B": 2, "NK": 0, "T": 1})
+    ribo.var_names = GENES
+    with mudata.set_options(pull_on_update=False):
+        data = mudata.MuData({"rna": rna, "ribo": ribo})
+    assay = {"kind": "expression", "counts": data, "sum_by": "sample_id"}
+    settings = {"assays": {"rna": assay, "ribo": assay}}
+    with pytest.raises(InputError, match=naming("100%", "leiden", "rna:leiden")):
+        run(settings, group_by=["leiden"])
+    in_t = run(settings, group_by=["rna:leiden"]).discoveries.query("`rna:leiden` == '2'")
+    assert set(in_t["gene_id"]) >= set(RESPONDING["T"])
+
+
+def test_another_tool_s_pseudobulks_are_held_to_min_cells():
+    sheet = SHEET.set_axis(COUNTS.columns).assign(psbulk_cells=40.0)
+    counts = COUNTS.T.copy()
+    counts.loc["d2_treated_NK"], sheet.loc["d2_treated_NK", "psbulk_cells"] = 0, 0
+    result = run(split_cells(anndata.AnnData(counts, sheet), sum_by=None))
+    without = bulk_assays(COUNTS)
+    without["samples"] = without["samples"].query("column != 'd2_treated_NK'")
+    assert_same_genes(result, run(without))
+    assert mentions(result.warnings, "d2_treated_NK", "min_cells")
+
+
 def test_normalised_cells_stop_the_run_even_in_one_sample():
     cells = CELLS.copy()
     is_scaled = (cells.obs["sample_id"] == "d2_treated").to_numpy()

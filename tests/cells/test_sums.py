@@ -162,6 +162,27 @@ def test_a_donor_s_conditions_are_separate_samples():
         assert_same_genes(result, expected)
     with pytest.raises(InputError, match=naming("d1", "condition", "sum_by: [donor, condition]")):
         run(split_cells(CELLS, sum_by="donor"))
+    for sheet in (SHEET[["donor"]], SHEET[["donor", "condition"]], SHEET[["sample_id"]]):
+        settings = split_cells(CELLS, sum_by="donor") | {"samples": sheet.drop_duplicates()}
+        assert_same_genes(run(settings, design="~ donor + condition"), expected)
+
+
+def test_a_column_that_differs_among_a_sample_s_cells_makes_no_replicates():
+    cells = CELLS.copy()
+    cells.obs["phase"] = np.resize(["G1", "S"], len(cells))
+    for keys in ("sample_id", "donor"):
+        with pytest.raises(InputError, match=naming("phase", "out of the design")) as error:
+            run(split_cells(cells, sum_by=keys), design="~ donor + phase + condition")
+        assert "sum_by" not in str(error.value)
+
+
+def test_labels_are_read_as_a_sheet_would_have_them(bulk):
+    cells = CELLS.copy()
+    cells.obs["tags"] = [["a", "b"]] * len(cells)
+    cells.obs["cell_type"] += np.resize(["", " "], len(cells))
+    assert_same_genes(run(split_cells(cells)), bulk)
+    cells.obs["cell_type"] = CELLS.obs["cell_type"].map({"B": 1, "NK": 10})
+    assert "10_effect" in run(split_cells(cells, split_into=[1, 10])).genes()
 
 
 def test_columns_named_sample_and_assay_may_mean_something_else(bulk):
@@ -200,6 +221,9 @@ def test_a_sheet_of_samples_adds_labels_and_chooses_samples(bulk):
     )
     assert mentions(result.warnings, "d1_control", "left out")
     assert set(result.discoveries.set_index("gene_id")["direction"][GENES[:10]]) == {"down"}
+    assert mentions(result.warnings, "disagree in condition")
+    with pytest.raises(InputError, match=naming("no assay 'RNA'", "'rna'")):
+        run(split_cells(CELLS), samples=sheet.assign(assay="RNA"))
     with pytest.raises(InputError, match=naming("line 1", "d1_contrl", "d1_control")):
         run(split_cells(cells), samples=sheet.replace("d1_control", "d1_contrl"))
 
@@ -227,7 +251,8 @@ def test_cells_with_no_sum_by_stop_the_run(form):
     )
     assay, more = {"kind": "expression", "counts": cells}, {}
     if form == "values":
-        cells.obs["leiden"] = cells.obs["cell_type"]
+        cells = cells[:100].copy()
+        cells.obs["pct_counts_mt"] = 2.5
         assay = {"kind": "continuous", "values": logged(cells)}
     elif form == "sheet":
         barcodes = [

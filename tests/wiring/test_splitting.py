@@ -116,7 +116,6 @@ def test_the_recorded_settings_are_a_config_for_the_same_study(tmp_path):
         ({"split_into": ["B", "NKK"]}, {}, ["split_into", "'NKK'", "'NK'"]),
         ({"split_into": ["B"]}, {}, ["two or more", "split_into"]),
         ({"split_by": "", "split_into": ["B"]}, {}, ["split_into", "split_by"]),
-        ({"min_cells": 3}, {}, ["min_cells", "sum_by"]),
         ({}, {"at_least": 4}, ["at_least", "B, NK, T"]),
         ({}, {"group_by": ["cell_type"]}, ["split_by", "group_by"]),
         ({}, {"design": "~ cell_type + condition"}, ["cell_type", "design"]),
@@ -125,3 +124,17 @@ def test_the_recorded_settings_are_a_config_for_the_same_study(tmp_path):
 def test_mistakes(keys, study, parts):
     with pytest.raises(InputError, match=naming(*parts)):
         run(split(COUNTS, TISSUES, "cell_type", **keys), **study)
+
+
+def test_a_second_control_is_not_taken_for_a_treatment():
+    sheet = DRUGS.replace("drugC", "untreated")
+    with pytest.raises(InputError, match=naming("'untreated'", "split_into")):
+        run(split(drug_counts(), sheet, "condition"), control="DMSO")
+
+
+def test_a_part_with_few_reads_is_named():
+    counts = COUNTS.copy()
+    counts.loc[GENES[100:], counts.columns.str.endswith("NK")] = 0
+    settings = split(counts, TISSUES, "cell_type")
+    assert mentions(run(settings).warnings, "NK", "only 100 genes", "split_into")
+    assert not mentions(run(settings, at_least=2).warnings, "split_into")
