@@ -83,7 +83,7 @@ def pseudobulks_of(cells: pd.DataFrame, columns: Sequence[str]) -> Pseudobulks:
 
 
 def labels_in(column: pd.Series) -> Any:
-    """Its values as categories of text, which is missing where a sheet's cell would be empty or NA."""
+    """Its values as categories of text, with none where a sheet's cell would be empty or NA."""
     codes, values = pd.factorize(column)
     texts = pd.Series([*map(_text, values), ""])  # the last is for the code -1
     return pd.Categorical(texts.mask(texts.isin(_NOT_AVAILABLE)))[codes]
