@@ -20,6 +20,7 @@ from ssa.stops import stop
 from ssa.study.cells import Pseudobulks, as_text, described_cells, pseudobulks_of
 from ssa.study.labels import Described, labels_of, opened_early, require, rows_from, set_apart
 from ssa.study.sheet import Row, read_sheet
+from ssa.tables.objects import CELL_COUNTS, OF_SUMS
 from ssa.tables.table import fold
 
 log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ def rows_of_cells(plan: Plan, assay: Assay) -> tuple[Described, pd.DataFrame]:
     _warn_of_mixed_types(labels, pseudobulks, naming, source)
 
     constant = [header for header in labels.columns if pseudobulks.agree_in(labels[header]).all()]
+    constant = [header for header in constant if header not in OF_SUMS]
     samples = labels[list(dict.fromkeys([*summed_by, *constant]))].iloc[pseudobulks.firsts]
     names = _joined(samples, naming)
     rows = rows_from(samples, names, pseudobulks.headers, assay)
@@ -60,13 +62,16 @@ def rows_of_cells(plan: Plan, assay: Assay) -> tuple[Described, pd.DataFrame]:
         for row in rows:  # it only repeats their names
             del row.cells[naming[0]]
     original = dict(zip(labels.columns, described.cells.columns, strict=True))
+    is_placed, sizes = pseudobulks.targets >= 0, pseudobulks.sizes
+    if (header := next(filter(labels.__contains__, CELL_COUNTS), None)) is not None:
+        weights = pd.to_numeric(labels[header])[is_placed]  # its rows are sums already
+        sizes = np.bincount(pseudobulks.targets[is_placed], weights).astype(int)
     settled = {
         "layer": described.matrix.layer if described.matrix else "",
         "summed_by": tuple(original[column] for column in summed_by),
-        "cell_counts": dict(zip(pseudobulks.headers, pseudobulks.sizes.tolist(), strict=True)),
+        "cell_counts": dict(zip(pseudobulks.headers, sizes.tolist(), strict=True)),
     }
     groups = _joined(samples, [column for column in plan.group_by if column in labels])
-    is_placed = pseudobulks.targets >= 0
     cells = pd.DataFrame({"sample": names, "group": groups}, dtype="category")
     cells = cells.iloc[pseudobulks.targets[is_placed]].set_axis(labels.index[is_placed])
     return Described(assay.model_copy(update=settled), samples, rows), cells

@@ -41,21 +41,24 @@ class Pseudobulks(NamedTuple):
 
 
 def described_cells(assay: Assay, source: Any, open_sheet: Callable[[], Any]) -> DescribedCells:
-    """An object describes its own cells. For a bare matrix, the sheet has a row for each."""
+    """An object describes its own cells, unless the sheet has a row for each."""
     counts = open_object(source, assay.wanted) if is_object(source) else source
     matrix = counts if isinstance(counts, Matrix) else None
+    is_described = matrix is not None and len(matrix.samples.columns) > 0
     if matrix:
         matrix.refuse_logarithms()
-        if len(matrix.samples.columns):
-            return DescribedCells(matrix.samples, matrix.source, matrix)
     if not (sheet := open_sheet()):
+        if matrix and is_described:
+            return DescribedCells(matrix.samples, matrix.source, matrix)
         raise InputError(
             f"{source}: says nothing of its cells. Give {setting('samples')} a table with a row "
             f"for each cell, and the column {assay.sum_by[0]}."
         )
-    table = read_table(sheet, _CELL_HEADERS, assay.sum_by)
+    table = read_table(sheet, ["sample", *_CELL_HEADERS], assay.sum_by)
     key = table.find(_CELL_HEADERS) or 0
     names = pd.Index(table.column(key))
+    if matrix and is_described and names.isin(matrix.samples.index).mean() < 0.5:
+        return DescribedCells(matrix.samples, matrix.source, matrix)  # the sheet is of samples
     columns = {header: table.column(i) for i, header in enumerate(table.header) if i != key}
     cells = pd.DataFrame(columns, names).drop(columns="", errors="ignore")
     lines = np.array(table.lines)

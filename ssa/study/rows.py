@@ -12,7 +12,7 @@ from ssa.plan.plan import Plan
 from ssa.study.cell_rows import check_same_cells, rows_of_cells
 from ssa.study.labels import Described, labels_of, opened_early, require, rows_from
 from ssa.study.sheet import Row, categories_of
-from ssa.tables.objects import Matrix, open_object
+from ssa.tables.objects import OF_SUMS, Matrix, open_object
 
 
 def with_described_rows(plan: Plan, sheet: list[Row]) -> tuple[Plan, list[Row]]:
@@ -53,6 +53,6 @@ def _rows_of_object(plan: Plan, assay: Assay) -> Described:
     names, cell_counts = list(map(str, samples.index)), {}
     if (sizes := matrix.cell_counts) is not None:
         cell_counts = dict(zip(names, map(int, sizes.fillna(0)), strict=True))
-        samples = samples.drop(columns=[sizes.name, "psbulk_counts"], errors="ignore")
+        samples = samples.drop(columns=list(OF_SUMS), errors="ignore")
     settled = assay.model_copy(update={"layer": matrix.layer, "cell_counts": cell_counts})
     return Described(settled, samples, rows_from(samples, names, names, assay))

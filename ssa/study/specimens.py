@@ -6,7 +6,8 @@ tissues or assays come under different names. The FDR must know that they share 
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain
 
 from ssa.errors import listing
 from ssa.models.column_names import SUBJECTS
@@ -15,6 +16,13 @@ from ssa.plan.plan import Plan
 from ssa.study.samples import Sample
 
 log = logging.getLogger(__name__)
+
+# A subject may have given one specimen, one in each condition, or one at each level of the design.
+_LABELS: list[Callable[[Sample], Sequence[str]]] = [
+    lambda sample: (),
+    lambda sample: [sample.condition],
+    lambda sample: sample.cells,
+]
 
 
 def as_specimens(samples: list[Sample], plan: Plan, described: Collection[str]) -> list[Sample]:
@@ -47,15 +55,22 @@ def _namings(samples: list[Sample], plan: Plan) -> Iterator[tuple[str, list[str]
         dict([*zip(plan.assays[s.assay].formula.columns, s.cells, strict=True), *s.spare])
         for s in samples
     ]
-    for column in sorted(rows[0], key=lambda header: not SUBJECTS.are_in(header)):
+    for column in sorted(
+        dict.fromkeys(chain(*rows)), key=lambda header: not SUBJECTS.are_in(header)
+    ):
         cells = [row.get(column, "") for row in rows]
-        if not all(cells):
-            continue
         if SUBJECTS.are_in(column):
+            for labels_of in _LABELS:
+                yield (
+                    column,
+                    [_name(c, labels_of(s), s) for c, s in zip(cells, samples, strict=True)],
+                )
+        elif all(cells) and not any(map(_is_measure_or_count, cells)):
             yield column, cells
-            yield column, [f"{cell}_{s.condition}" for cell, s in zip(cells, samples, strict=True)]
-        elif not any(map(_is_measure_or_count, cells)):
-            yield column, cells
+
+
+def _name(subject: str, labels: Sequence[str], sample: Sample) -> str:
+    return "_".join(dict.fromkeys([subject, *labels])) if subject else sample.name
 
 
 def _is_measure_or_count(cell: str) -> bool:

@@ -26,7 +26,8 @@ _FEATURE_TYPES = {
     "Antibody Capture": ("adt", "prot", "protein"),
 }
 # As decoupler, scanpy and scuttle head the number of cells in a pseudobulk.
-_CELL_COUNTS = ("psbulk_cells", "psbulk_n_cells", "n_obs_aggregated", "ncells")
+CELL_COUNTS = ("psbulk_cells", "psbulk_n_cells", "n_obs_aggregated", "ncells")
+OF_SUMS = (*CELL_COUNTS, "psbulk_counts")  # these describe no sample
 _SAMPLES_SEEN = 200
 
 
@@ -80,7 +81,7 @@ class Matrix(NamedTuple):
     @property
     def cell_counts(self) -> pd.Series | None:
         """The number of cells in each sample, if another tool has added them up."""
-        header = next((header for header in _CELL_COUNTS if header in self.samples), None)
+        header = next((header for header in CELL_COUNTS if header in self.samples), None)
         return None if header is None else self.samples[header]
 
     def refuse_logarithms(self) -> None:

@@ -116,15 +116,16 @@ def test_each_modality_s_own_clusters_are_not_paired_by_their_numbers():
     assert set(in_t["gene_id"]) >= set(RESPONDING["T"])
 
 
-def test_another_tool_s_pseudobulks_are_held_to_min_cells():
+@pytest.mark.parametrize("sum_by", [None, "sample_id"])
+def test_another_tool_s_pseudobulks_are_held_to_min_cells(sum_by):
     sheet = SHEET.set_axis(COUNTS.columns).assign(psbulk_cells=40.0)
     counts = COUNTS.T.copy()
     counts.loc["d2_treated_NK"], sheet.loc["d2_treated_NK", "psbulk_cells"] = 0, 0
-    result = run(split_cells(anndata.AnnData(counts, sheet), sum_by=None))
+    result = run(split_cells(anndata.AnnData(counts, sheet), sum_by=sum_by))
     without = bulk_assays(COUNTS)
     without["samples"] = without["samples"].query("column != 'd2_treated_NK'")
     assert_same_genes(result, run(without))
-    assert mentions(result.warnings, "d2_treated_NK", "min_cells")
+    assert mentions(result.warnings, "d2_treated", "NK", "min_cells")
 
 
 def test_normalised_cells_stop_the_run_even_in_one_sample():

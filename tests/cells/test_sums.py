@@ -213,6 +213,7 @@ def test_a_sheet_of_samples_adds_labels_and_chooses_samples(bulk):
     del cells.obs["condition"]
     sheet = SHEET[["sample_id", "condition"]].drop_duplicates()
     assert_same_genes(run(split_cells(cells), samples=sheet), bulk)
+    assert_same_genes(run(split_cells(cells), samples=CELLS.obs[["condition"]][::-1]), bulk)
     result = run(
         split_cells(CELLS),
         samples=sheet[1:].replace({"control": "b", "treated": "a"}),

@@ -138,3 +138,13 @@ def test_a_part_with_few_reads_is_named():
     settings = split(counts, TISSUES, "cell_type")
     assert mentions(run(settings).warnings, "NK", "only 100 genes", "split_into")
     assert not mentions(run(settings, at_least=2).warnings, "split_into")
+
+
+def test_specimens_are_told_by_the_donor_and_the_design_though_one_donor_is_unknown():
+    sheet = pd.concat([TISSUES.assign(day=day) for day in ("early", "late")], ignore_index=True)
+    sheet["sample"] += sheet["day"]
+    sheet.loc[0, "donor"] = None
+    counts = pd.concat([COUNTS, bulk_counts(1)], axis=1).set_axis(sheet["sample"], axis=1)
+    result = run(split(counts, sheet, "cell_type"), design="~ day + condition")
+    names = [sample.name for sample in findings_of(result).study.samples]
+    assert names.count("d2_late_treated") == 3 and len(set(names)) == 13
