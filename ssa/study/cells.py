@@ -14,6 +14,7 @@ from ssa.tables.objects import Matrix, is_object, open_object
 from ssa.tables.table import read_table
 
 _CELL_HEADERS = ["cell", "cell_id", "barcode", "cell_barcode", "barcodes", "column"]
+_MANY_CELLS = 0.2  # a share; a sheet of samples can name a few by chance, if both are numbered
 _NOT_AVAILABLE = ("", "NA", "NaN", "nan", "N/A", "#N/A")
 
 
@@ -57,7 +58,7 @@ def described_cells(assay: Assay, source: Any, open_sheet: Callable[[], Any]) ->
     table = read_table(sheet, ["sample", *_CELL_HEADERS], assay.sum_by)
     key = table.find(_CELL_HEADERS) or 0
     names = pd.Index(table.column(key))
-    if matrix and is_described and names.isin(matrix.samples.index).mean() < 0.5:
+    if matrix and is_described and matrix.samples.index.isin(names).mean() < _MANY_CELLS:
         return DescribedCells(matrix.samples, matrix.source, matrix)  # the sheet is of samples
     columns = {header: table.column(i) for i, header in enumerate(table.header) if i != key}
     cells = pd.DataFrame(columns, names).drop(columns="", errors="ignore")
@@ -69,6 +70,8 @@ def described_cells(assay: Assay, source: Any, open_sheet: Callable[[], Any]) ->
             f"{table}, line {lines[is_repeat][0]}: the cell '{cells.index[is_repeat][0]}' is "
             "listed twice. Give each cell one row, with its own name in a column headed `cell`."
         )
+    if matrix and matrix.samples.index.is_unique:
+        cells = cells.join(matrix.samples.drop(columns=cells.columns, errors="ignore"))
     return DescribedCells(
         cells, table.source, matrix, None if matrix else counts, are_in_sheet=True
     )
