@@ -83,22 +83,18 @@ def summed(matrix: Any, targets: NDArray[np.intp], count: int) -> Floats:
         targets: For each cell, the row of the result that it is added to, or -1 for none.
         count: The number of those rows.
     """
-    from scipy.sparse import csr_array, issparse  # planning a run needs no SciPy
-
-    width = matrix.shape[1]
-    sums = np.zeros((count + 1, width))  # the last row takes the cells that have no other
-    targets = targets % (count + 1)
+    sums = np.zeros((count, matrix.shape[1]))
     for cells, features, block in blocks_of(matrix):
-        rows = targets[cells]
-        if not issparse(block):
-            used, places = np.unique(rows, return_inverse=True)
-            members = csr_array((np.ones(len(rows)), (places, np.arange(len(rows)))))
-            sums[used] += members @ np.asarray(block, float)
-            continue
-        if block.format == "csc":
-            columns = np.repeat(np.arange(width)[features], np.diff(block.indptr))
-            places = (rows * width)[block.indices] + columns
-        else:
-            places = np.repeat(rows * width, np.diff(block.indptr)) + block.indices
-        np.add.at(sums.reshape(-1), places, block.data.astype(float))
-    return sums[:-1]
+        is_sparse = hasattr(block, "tocsr")
+        order = np.argsort(targets[cells])
+        block = block.tocsr()[order] if is_sparse else np.asarray(block)[order]
+        bounds = np.searchsorted(targets[cells][order], np.arange(count + 1))
+        for row in np.flatnonzero(np.diff(bounds)):
+            first, last = bounds[row : row + 2]
+            if is_sparse:
+                stored = slice(block.indptr[first], block.indptr[last])
+                counts = block.data[stored].astype(float)
+                np.add.at(sums[row, features], block.indices[stored], counts)
+            else:
+                sums[row] += block[first:last].sum(axis=0, dtype=float)
+    return sums
