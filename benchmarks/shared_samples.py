@@ -57,7 +57,7 @@ class Layout(NamedTuple):
 
 LAYOUTS = [
     *(Layout(data, "controls", *sizes) for data in REPLICATES for sizes in [(2, 2), (6, 2)]),
-    Layout("yeast", "controls", 3, 3),
+    Layout("muscles", "controls", 4, 4, assays=4, at_least=3, direction="same"),
     Layout("muscles", "controls", 5, 5),
     *(Layout(data, "controls", 4, 1) for data in ("macrophage", "yeast")),
     Layout("macrophage", "controls", 3, 3, paired=True),

@@ -95,6 +95,11 @@ def test_two_drugs_may_share_their_controls(treated, controls, settings):
     assert not mentions(result.warnings, "specimen")
 
 
+def test_the_noise_of_a_lone_control_is_no_shared_response():
+    result, _, _ = two_drugs(20, 1, shared=0, effect=0.6)
+    assert result.discoveries.empty
+
+
 def test_small_designs_get_their_specimens_correlation_or_are_withheld():
     samples = sheet(2).assign(donor=["d1", "d2"] * 2)
     tables = simulated(size=2, shared=0.3)
