@@ -105,7 +105,7 @@ def simulated(
 
 
 def as_gwas(scores: Scores) -> Scores:
-    return replace(scores, evidence=replace(scores.evidence, is_gwas=True, shortage=""))
+    return replace(scores, evidence=scores.evidence.as_gwas())
 
 
 def one_row(label: str, test: str, overlap: float, shares: Sequence[float]) -> dict[str, str]:

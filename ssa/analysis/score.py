@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -248,7 +248,7 @@ def score_finished(results: ResultTable, source: str, links: Links | None = None
     real = Evidence(statistic[None], signs_of(effect[None]), p_values)
     evidence = AssayEvidence(real, offer, adjusted_p=adjusted_p)
     if results.is_gwas:
-        evidence = replace(evidence, is_gwas=True, shortage="")  # it has no samples to give
+        evidence = evidence.as_gwas()
     table = with_names(table, results.names)
     return Scores(
         table,

@@ -35,9 +35,8 @@ def with_twins_combined(
             continue
         places = [int(np.argmax(rows[name] == genes[0])) for genes in twins]
         evidence, best = _combined_evidence(assay.evidence.values, twins)
-        for whole, part in zip(assays[name].values, evidence, strict=True):
-            assert whole is not None
-            whole[..., places] = part
+        for field in ("statistics", "signs", "p_values"):
+            getattr(assays[name].values, field)[..., places] = getattr(evidence, field)
         genes, table = statistics.index[places], assay.table
         listed = table["statistic"].to_numpy(float)[None]
         statistics.loc[genes, name] = _combined(listed, assay.evidence.values, twins)[0][0]

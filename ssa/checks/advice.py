@@ -10,8 +10,7 @@ import pandas as pd
 from ssa.checks.doubts import FOLLOWS_DEPTH, Doubt, Selection
 from ssa.entrance import setting
 from ssa.errors import listing
-from ssa.methods import joint
-from ssa.methods.calibrated import caution
+from ssa.methods import calibrated, joint
 from ssa.methods.procedures import Decision, Method
 from ssa.models.arrays import Floats
 from ssa.nulls.null import Shuffling
@@ -62,7 +61,7 @@ def _warn_if_calibrated_is_weak(selection: Selection, shuffling: Shuffling) -> N
             f"A ratio sums the replicates of {ratios}, so it can't tell a response from a noisy "
             f"gene, and few genes or none may be found. Set {setting('statistic', 'z')}."
         )
-    elif caution(list(evidence.values())) > _CAUTIOUS:
+    elif calibrated.caution(list(evidence.values())) > _CAUTIOUS:
         log.warning(
             "The assays share much of their noise, as two measures of one library would. With so "
             "few shuffles the list has to be kept short to allow for that. For more genes, "
@@ -72,7 +71,7 @@ def _warn_if_calibrated_is_weak(selection: Selection, shuffling: Shuffling) -> N
     if all(draws):
         _warn_if_too_short(decision, method, margin, "" if shuffles == MOST else f", or {remedy}")
     else:
-        _warn_if_too_short(decision, method, margin + HALF_A_GENE)
+        _warn_if_too_short(decision, method, margin + calibrated.margin(list(evidence.values())))
 
 
 def _warn_if_too_short(decision: Decision, method: Method, margin: float, remedy: str = "") -> None:

@@ -16,11 +16,13 @@ from scipy.special import ndtr, ndtri
 
 from ssa.checks.doubts import SHARED_NOISE, TOO_MUCH_SHARED, Doubt, Selection
 from ssa.entrance import setting
+from ssa.errors import listing
 from ssa.methods.procedures import Decision
 from ssa.models.arrays import Floats
 from ssa.models.design import Design
 from ssa.nulls.decoys import DECOYS
 from ssa.nulls.evidence import Evidence
+from ssa.nulls.p_values import P_VALUES
 from ssa.nulls.permutations import shares_controls
 
 log = logging.getLogger(__name__)
@@ -43,6 +45,14 @@ def check_shared_noise(selection: Selection, designs: Mapping[str, Design]) -> l
     if not decision.count:
         return []
     needed, is_short = method.needed(len(assays)), decision.count < SHORT_LIST
+    small = _small_with_shared_controls(selection, designs)
+    if len(small) >= needed and (is_short or not method.procedure.has_cutoffs):
+        log.warning(
+            f"{listing(small)} share their controls, and each has too few samples to show which "
+            "genes are noisy. Those that are off in one control then seem to respond to every "
+            "treatment. Add a replicate of each condition."
+        )
+        return [TOO_MUCH_SHARED]
     sharing, in_decoys = [], [(0.0, "", "")]
     for (name, assay), (other_name, other) in combinations(assays.items(), 2):
         if _is_allowed_for(selection, designs, name, other_name):
@@ -78,6 +88,22 @@ def check_shared_noise(selection: Selection, designs: Mapping[str, Design]) -> l
         )
         return [SHARED_NOISE]
     return []
+
+
+def _small_with_shared_controls(selection: Selection, designs: Mapping[str, Design]) -> list[str]:
+    """The assays that are too small for any draws, and share their controls with another such.
+
+    On real replicates, the allowance for that leaves a short list, or the joint bound's, with up to
+    twice its FDR.
+    """
+    small = [
+        name
+        for name, design in designs.items()
+        if design.missing_for_decoys and selection.assays[name].null == P_VALUES
+    ]
+    return [
+        name for name in small if any(shares_controls(designs[name], designs[o]) for o in small)
+    ]
 
 
 def _is_allowed_for(

@@ -49,7 +49,7 @@ def calibrated(
     t, entry, entering = np.unique(real.max(axis=0)[fits], return_inverse=True, return_counts=True)
     G = np.cumsum(entering)
 
-    V = np.full(len(t), 0 if all(assay.draws for assay in evidence) else HALF_A_GENE, float)
+    V = np.full(len(t), margin(evidence), float)
     for d, null in enumerate(nulls):
         elsewhere = np.delete(real, d, axis=0).max(axis=0)
         if null == RANKS:
@@ -99,6 +99,11 @@ def calibrated(
         pairs = zip(evidence, passing, strict=True)
         least_passing = tuple(float(assay.statistics[0][ok].min()) for assay, ok in pairs)
     return Discoveries(rejected, qvalues, least_passing, curve)
+
+
+def margin(evidence: Sequence[Evidence]) -> float:
+    """M: the false discoveries that are added to any list, for p-values that may run small."""
+    return 0 if all(assay.draws or assay.has_exact_tail for assay in evidence) else HALF_A_GENE
 
 
 def expected_false(evidence: Sequence[Evidence], passing: Sequence[int], direction: str) -> float:

@@ -52,6 +52,11 @@ class AssayEvidence:
     shortage: str = "counts"
     is_gwas: bool = False  # whether it tests genetic association, in which neighbours are linked
 
+    def as_gwas(self) -> Self:
+        """As tests of association, which rest on many people and have no samples to give."""
+        values = self.values._replace(has_exact_tail=self.values.p_values is not None)
+        return replace(self, values=values, is_gwas=True, shortage="")
+
     def of(self, rows: Indices) -> Self:
         return replace(self, values=self.values.of(rows))
 

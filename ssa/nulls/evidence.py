@@ -18,6 +18,7 @@ class Evidence(NamedTuple):
     statistics: np.ndarray  # (1 + B) x n; larger is more significant
     signs: np.ndarray  # (1 + B) x n, of 1, -1 and 0
     p_values: np.ndarray | None = None  # of the real statistics
+    has_exact_tail: bool = False  # whether those come from so many samples that the least are right
 
     @property
     def draws(self) -> int:
@@ -33,7 +34,7 @@ class Evidence(NamedTuple):
         return Evidence(self.statistics[[labelling]], self.signs[[labelling]])
 
     def without_draws(self) -> "Evidence":
-        return self.under(0)._replace(p_values=self.p_values)
+        return self._replace(statistics=self.statistics[[0]], signs=self.signs[[0]])
 
     def of(self, features: np.ndarray) -> "Evidence":
         """The evidence of the features at these places, where -1 gives an untested one."""
@@ -42,7 +43,7 @@ class Evidence(NamedTuple):
         untested = features < 0
         if untested.any():
             statistics[:, untested], signs[:, untested] = np.nan, 0
-        return Evidence(statistics, signs, p_values)
+        return self._replace(statistics=statistics, signs=signs, p_values=p_values)
 
 
 def at_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -87,7 +87,7 @@ def summed(matrix: Any, targets: NDArray[np.intp], count: int) -> Floats:
     for cells, features, block in blocks_of(matrix):
         is_sparse = hasattr(block, "tocsr")
         order = np.argsort(targets[cells])
-        block = block.tocsr()[order] if is_sparse else np.asarray(block)[order]
+        block = (block.tocsr() if is_sparse else block)[order]
         bounds = np.searchsorted(targets[cells][order], np.arange(count + 1))
         for row in np.flatnonzero(np.diff(bounds)):
             first, last = bounds[row : row + 2]

@@ -79,7 +79,7 @@ def two_drugs(treated, controls, shared, effect, **settings):
         (12, 2, {}),
         (8, 1, {}),
         (8, 1, {"bound": "calibrated"}),
-        (2, 1, {}),
+        (2, 1, {"bound": "calibrated"}),
         (2, 1, {"bound": "joint"}),
     ],
 )
@@ -93,6 +93,24 @@ def test_two_drugs_may_share_their_controls(treated, controls, settings):
         sentences(methods_of(result)), "a and b", correlation, "samples that they share"
     )
     assert not mentions(result.warnings, "specimen")
+
+
+def test_a_short_list_is_withheld_where_very_small_designs_share_their_controls():
+    short, _, _ = two_drugs(2, 1, shared=100, effect=1.7)
+    assert short.discoveries.empty
+    assert mentions(short.warnings, "a, b", "controls", "Add a replicate")
+    _, true, false_share = two_drugs(2, 1, shared=400, effect=1.7)
+    assert true > 200 and false_share < 0.1
+
+
+def test_a_gwas_may_have_a_list_of_two_genes():
+    p_values = np.random.default_rng(0).random((2, 5000))
+    p_values[:, :2] = 1e-12
+    genes = [f"Sim{k:04d}" for k in range(5000)]
+    tables = {f"trait{k}": pd.DataFrame({"P": p}, genes) for k, p in enumerate(p_values)}
+    assert not ssa.analyse(tables)["discovered"].any()
+    tables = {name: table.assign(NSNPS=30) for name, table in tables.items()}
+    assert set(ssa.analyse(tables).query("discovered")["gene_id"]) == set(genes[:2])
 
 
 def test_the_noise_of_a_lone_control_is_no_shared_response():
