@@ -278,6 +278,7 @@ def test_a_plate_of_bulk_samples_with_barcodes_is_not_taken_for_cells():
     assert len(ssa.analyse(assays, sheet)) == 300
 
 
+@pytest.mark.slow
 def test_the_workflow_adds_the_cells_up_once_and_follows_their_file(tmp_path, bulk):
     logged(CELLS).write_h5ad(tmp_path / "cells.h5ad")
     settings = split_cells("cells.h5ad") | {"alpha": 0.1}

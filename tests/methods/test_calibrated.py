@@ -27,7 +27,7 @@ class Definition:
         ]
 
     def share(self, d, value, g):
-        statistics, _, p_values = self.evidence[d]
+        statistics, p_values = self.evidence[d].statistics, self.evidence[d].p_values
         if d in self.shuffled:
             return np.mean(statistics[1:] >= value)
         if p_values is not None:

@@ -111,7 +111,8 @@ def test_finished_tables(write, layout):
     peaks = read_peaks(results_table(write("peaks.txt", text(*RESULT_LAYOUTS[layout]))))
     results = read_statistics(peaks.table)
     assert (results.values.index.tolist(), results.p_values) == (PEAKS, "raw")
-    np.testing.assert_allclose(results.values.T, [EFFECTS, -np.log10(P_VALUES)])
+    values = results.values[["effect", "statistic", "p_value"]]
+    np.testing.assert_allclose(values.T, [EFFECTS, -np.log10(P_VALUES), P_VALUES])
     assert peaks.genes is None
 
 

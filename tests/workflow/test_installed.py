@@ -4,18 +4,23 @@ import os
 import re
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
 from ssa.output import read_tsv
+from tests.cells.studies import dealt_out, logged
 from tests.conftest import ROOT
 from tests.workflow import conda_standin
 from tests.workflow.manual import blocks
 from tests.workflow.running import ALIGNERS, call
 from tests.workflow.simulated_reads import WINDOW
 from tests.workflow.user_files import (
+    GENES,
     RESPONDING,
     RESPONDING_IN_SERIES,
+    SAMPLES,
     SERIES,
     publish_series,
     write_user_files,
@@ -67,6 +72,7 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
 
 def follow_the_recipes_for_files(shell, home):
     write_user_files(home)
+    write_cells(home / "cells.h5ad")
     commands = blocks("bash", "README.md")
     commands += [block for recipe in FROM_FILES for block in blocks("bash", RECIPES, recipe)]
     printed = shell(*dict.fromkeys(commands))  # the README repeats the first recipe
@@ -75,6 +81,18 @@ def follow_the_recipes_for_files(shell, home):
     assert len(tables) == 8
     for table in [*tables, home / "genes.tsv", home / "peak_genes.tsv"]:
         assert_finds(RESPONDING, table)
+
+
+def write_cells(file):
+    sheet = pd.DataFrame(
+        {"sample_id": sample, "condition": sample[:-1], "cell_type": kind}
+        for kind in ("B cells", "T cells", "Monocytes")
+        for sample in SAMPLES
+    )
+    rng = np.random.default_rng(0)
+    means = rng.uniform(30, 100, (len(GENES), 1)) * rng.lognormal(0, 0.1, (len(GENES), len(sheet)))
+    means[np.ix_(GENES.isin(RESPONDING), sheet["condition"] == "treated")] *= 5
+    logged(dealt_out(pd.DataFrame(rng.poisson(means), GENES), sheet)).write_h5ad(file)
 
 
 def follow_the_recipe_for_geo(shell, home, archive):

@@ -8,7 +8,6 @@ import pysam
 from scipy.stats import norm
 
 from ssa.models.negative_binomial.comparison import differential_expression
-from tests.cells.studies import dealt_out, logged
 from tests.standin import experiment, soft_family, soft_sample
 from tests.workflow.simulated_reads import NAMES, Genome
 
@@ -69,14 +68,6 @@ def write_user_files(folder):
                 line = f"r{n}\t0\tchr1\t{start}\t40\t50M\t*\t0\t0\t*\t*"
                 bam.write(pysam.AlignedSegment.fromstring(line, header))
     write_gwas_tables(folder)
-    kinds = ["B cells", "T cells", "Monocytes"]
-    sheet = pd.DataFrame(
-        {"sample_id": sample, "condition": sample[:-1], "cell_type": kind}
-        for kind in kinds
-        for sample in SAMPLES
-    )
-    cells = dealt_out(pd.concat([counts() for _ in kinds], axis=1), sheet)
-    logged(cells).write_h5ad(folder / "cells.h5ad")
 
 
 def write_gwas_tables(folder):
