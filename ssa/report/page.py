@@ -17,12 +17,11 @@ from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
-from ssa.report import answer, design_words, loci_words
+from ssa.report import answer, captions, design_words, loci_words
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
-from ssa.report.gene_table import gene_table
-from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.paper_parts import paper_parts
 from ssa.report.overlap_words import reference_text
 from ssa.report.ownership import figure_names
 from ssa.report.pooling_words import pooling_text
@@ -60,11 +59,10 @@ def write_page(
         blobs=blobs,
         pictures=pictures,
         sharing=_sharing(findings),
-        gene_table=gene_table(findings),
         libraries=libraries_table(findings).astype(object).to_dict("records"),
         published=None if published is None else published.astype(object).to_dict("records"),
         pooling=pooling_text(findings),
-        methods=methods_paragraph(findings),
+        **paper_parts(findings),
     )
     write_text(path, page)
 
@@ -117,6 +115,7 @@ def _template() -> jinja2.Template:
     environment.filters |= {"number": _number, "percent": _percent}
     environment.globals |= {
         "answer": answer,
+        "captions": captions,
         "design_words": design_words,
         "loci_words": loci_words,
     }
