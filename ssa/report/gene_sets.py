@@ -1,6 +1,5 @@
 """A study's gene sets, tested in each of its groups."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,14 +19,13 @@ from ssa.messages import Messages, collected
 from ssa.output import rounded
 from ssa.paths import short_names
 from ssa.plan.checking import ENRICHMENT_COLUMNS
+from ssa.report.set_names import set_labels
 from ssa.study.samples import Group
 from ssa.tables.gene_sets import read_gene_sets
 from ssa.tables.table import Readable
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-_ACCESSION = re.compile(r"[A-Za-z:_-]*\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +40,9 @@ class Enrichment:
 
     @cached_property
     def labels(self) -> list[str]:
-        """What to call each set. An accession, such as GO:0005739, comes with its description."""
-        names = [
-            f"{description} ({name})" if description and _ACCESSION.fullmatch(name) else name
-            for name, description in self.sets[["gene_set", "description"]].to_numpy().tolist()
-        ]
-        repeated = pd.Index(names).duplicated(keep=False)
-        return [
-            f"{name} ({source})" if is_repeated else name
-            for name, source, is_repeated in zip(names, self.sets["source"], repeated, strict=True)
-        ]
+        """What to call each set, wherever a person reads it. The tables keep its own name."""
+        columns = ["gene_set", "description", "source"]
+        return set_labels(*(self.sets[column].tolist() for column in columns))
 
     @property
     def lists(self) -> set[str]:
