@@ -1,7 +1,8 @@
-"""The answer in words: what was compared, what was found, and whether to trust it."""
+"""The answer in words: what was compared, and what was found."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,19 +13,19 @@ from ssa.checks.advice import in_enough
 from ssa.errors import listing
 from ssa.genome.spellings import unversioned
 from ssa.methods.procedures import Method
-from ssa.nulls.shuffles import SHUFFLES
+from ssa.report.assay_sets import assay_sets_text
 from ssa.report.design_words import and_list, comparison, counted, starting_in, tested_text
 from ssa.report.findings import Findings
 from ssa.report.loci_words import count_of_loci, linkage_text, loci_table, loci_text
 from ssa.report.overlap_words import reference_text
 from ssa.report.pooling_words import pooling_text
+from ssa.report.trust import trust
 from ssa.study.samples import Group
 
 WANTED = {"same": " in the same direction", "opposite": " in opposite directions"}
 
 _WIDTH = 100
 _MOST_GENES = 12
-_MOST_PATTERNS = 6
 _MOST_GROUPS = 3  # that are named, or get lines of their own on loci and overlaps
 
 
@@ -115,54 +116,59 @@ def sets_text(findings: Findings, table: str) -> list[str]:
     return lines or [f"No gene set in {table} is enriched among the discoveries."]
 
 
-def patterns_text(result: Result) -> str:
-    """How many discoveries respond in each set of assays, if they need not respond in all."""
-    if not (result.is_partial and result.count):
-        return ""
-    counts = result.discoveries[RESPONDS_IN].value_counts()
-    verb, where = ("be associated", "with") if result.is_gwas else ("respond", "in")
-    parts = [f"{n:,} {where} {and_list(str(names).split(';'))}" for names, n in counts.items()]
-    if len(parts) > _MOST_PATTERNS:
-        others = counts.iloc[_MOST_PATTERNS:].sum()
-        parts[_MOST_PATTERNS:] = [f"{others:,} {where} other sets of assays"]
-    return f"The genes seem to {verb} as follows: {'; '.join(parts)}."
+class Tally(NamedTuple):
+    """What the answer counts."""
+
+    results: dict[Group, Result]  # of the groups whose lists are not withheld
+    genes: int  # each once, however many groups discovered it
+    loci: int  # of linked genes, summed over the groups
+    unit: str  # what to call a group
+
+
+def tally(findings: Findings) -> Tally:
+    plan = findings.plan
+    reported = {group: r for group, r in findings.results.items() if not r.is_withheld}
+    ids = pd.concat([result.discoveries["gene_id"] for result in findings.results.values()])
+    return Tally(
+        results=reported,
+        genes=ids.map(unversioned).nunique(),
+        loci=sum(result.loci or 0 for result in reported.values() if result.has_linkage),
+        unit="contrast" if plan.contrasts and not plan.group_by else "group",
+    )
 
 
 def answer(findings: Findings) -> str:
     """The study's result in a sentence: what was compared, and how many genes respond."""
     plan = findings.plan
-    reported = [group for group, result in findings.results.items() if not result.is_withheld]
-    results = [findings.results[group] for group in reported]
+    reported, count, loci, unit = tally(findings)
+    results = list(reported.values())
     discoveries = pd.concat([result.discoveries for result in findings.results.values()])
-    count = discoveries["gene_id"].map(unversioned).nunique()
-    loci = sum(result.loci or 0 for result in results if result.has_linkage)
-    claim = _claim(findings, loci or count)
+    claimed = claim(findings, loci or count)
     rate = f"at a false discovery rate (FDR) of {plan.method.alpha:g}"
-    unit = "contrast" if plan.contrasts and not plan.group_by else "group"
     if not results:
-        text = f"ssa can't say which genes {_claim(findings, 2)}"
+        text = f"ssa can't say which genes {claim(findings, 2)}"
     elif not any(result.tested for result in results):
         enough = in_enough(plan.method, len(plan.assays))
         text = f"no gene could be tested, since none has a statistic in {enough}"
     elif len(results) == 1:
-        where = f" ({reported[0].title})" if plan.group_columns else ""
+        where = f" ({next(iter(reported)).title})" if plan.group_columns else ""
         genes = f"{count:,}" if count else "none"
         genes += f" of the {counted(results[0].tested, 'tested gene')}"
         if loci:
             genes, rate = f"{count_of_loci(loci)}, with {genes},", f"{rate} among genes"
-        text = f"{genes} {claim}{where}, {rate}"
+        text = f"{genes} {claimed}{where}, {rate}"
     elif not count:
-        text = f"no gene {claim} in any of the {len(results)} {unit}s, {rate}"
+        text = f"no gene {claimed} in any of the {len(results)} {unit}s, {rate}"
     else:
         total = counted(len(discoveries), "discovery", "discoveries")
         with_any = sum(bool(result.count) for result in results)
         text = (
-            f"{counted(count, 'gene')} {claim} in at least one of the {len(results)} {unit}s, "
+            f"{counted(count, 'gene')} {claimed} in at least one of the {len(results)} {unit}s, "
             f"{rate} within each. That is {total} in {counted(with_any, unit)}"
         )
         if loci:
             text = (
-                f"{count_of_loci(loci)} {claim}, summed over the {len(results)} {unit}s, {rate} "
+                f"{count_of_loci(loci)} {claimed}, summed over the {len(results)} {unit}s, {rate} "
                 f"among the genes of each. That is {total} of {counted(count, 'gene')}"
             )
     counts, words = discoveries["direction"].value_counts(), ways(len(plan.assays), plan.method)
@@ -175,7 +181,7 @@ def answer(findings: Findings) -> str:
     return f"Simulated data. {text}." if findings.simulated else f"{text}."
 
 
-def _claim(findings: Findings, count: int) -> str:
+def claim(findings: Findings, count: int) -> str:
     """What so many genes or loci do, such as `respond in both rna and atac`."""
     verbs, where = ("was found to respond", "responds", "respond"), "in"
     if findings.is_gwas:
@@ -193,54 +199,11 @@ def choice_text(findings: Findings) -> str:
     return " ".join(starting_in(where, reason) for reason, where in reasons.items())
 
 
-def trust(findings: Findings) -> tuple[str, str]:
-    """The worst of the groups' verdicts, as `passed`, `unchecked` or `failed`, and a sentence."""
-    methods = [result.method for result in findings.results.values()]
-    checks = {group: result.check for group, result in findings.results.items()}
-    unchecked = [g for g, check in checks.items() if check.verdict in ("too_few", "off", "partial")]
-    if failed := [group for group, check in checks.items() if check.failed]:
-        where = findings.where(failed, _MOST_GROUPS)
-        verdict, text = "failed", f"Don't quote the FDR{where}: {findings.failures}."
-        if methods[0].reason:
-            text = f"No gene is reported{where}, as the check failed: {findings.failures}."
-    elif findings.has_two_thresholds:
-        verdict, text = "failed", "Don't quote the FDR: two thresholds often exceed it."
-    elif in_doubt := [group for group, check in checks.items() if check.doubts]:
-        where = findings.where(in_doubt, _MOST_GROUPS)
-        verdict, text = "unchecked", f"The list is in doubt{where}: {findings.doubts}."
-    elif unchecked:
-        verdict, where = "unchecked", findings.where(unchecked, _MOST_GROUPS)
-        partly = all(checks[group].verdict == "partial" for group in unchecked)
-        against = "" if findings.is_gwas else " against the samples' own noise"
-        text = (
-            f"The FDR was {'only partly' if partly else 'not'} checked{against}{where}, "
-            "so it rests on assumptions that the warnings give."
-        )
-    else:
-        verdict, text = "passed", " ".join(dict.fromkeys(map(_how_checked, methods)))
-    names = [method.procedure.name for method in methods if not method.procedure.peer_reviewed]
-    if len(set(names)) == 1:
-        text += f" The {names[0]} method is ssa's own, and is not peer reviewed."
-    elif names:
-        text += " These methods are ssa's own, and are not peer reviewed."
-    if not findings.has_discoveries:
-        verb = "is shared" if findings.is_gwas else "responds"
-        text += f" An empty list doesn't show that no gene {verb}."
-    return verdict, text
-
-
-def _how_checked(method: Method) -> str:
-    if method.is_on_ranks:
-        return "The FDR passed a check with the samples' labels shuffled."
-    null = method.procedure.drawn_by
-    if null == SHUFFLES:
-        return "The FDR was estimated by shuffling the samples' labels."
-    return f"The FDR was estimated from {null.name}, with the samples' own noise."
-
-
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """answer.txt. `tables` is a pattern that turns a table's name into where to find it."""
-    opening = " ".join(filter(None, [answer(findings), choice_text(findings), trust(findings)[1]]))
+    opening = " ".join(
+        filter(None, [answer(findings), choice_text(findings), trust(findings).text])
+    )
     texts = opening, linkage_text(findings), tested_text(findings)
     paragraphs = [textwrap.wrap(text, _WIDTH) for text in texts]
     first, *others = findings.results.values()
@@ -323,7 +286,7 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
         start = f"{group.title}: " if group.values else ""
         if result.overlap is not None:
             overlaps.append(start + reference_text(result))
-        if text := patterns_text(result):
+        if text := assay_sets_text(result):
             patterns.append(start + text)
         if text := loci_text(result):
             loci.append(start + text)
@@ -336,4 +299,4 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
         loci = [f"Some genes share a {shared}. {summary} counts the separate loci."]
     if len(patterns) > _MOST_GROUPS:
         patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]
-    return patterns + loci + overlaps
+    return [line for text in patterns + loci + overlaps for line in textwrap.wrap(text, _WIDTH)]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,24 +10,26 @@ from scipy.special import ndtri, stdtrit
 
 from ssa.analysis.features import Features
 from ssa.analysis.gene_lists import numbered_genes, signs
-from ssa.analysis.gene_rows import RESPONDS_IN
 from ssa.analysis.result import Result
 from ssa.analysis.untested import Untested
-from ssa.fdr.direction import fitting_among
 from ssa.genome.annotation import Annotation
 from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import split_names
 from ssa.models.arrays import Floats
 from ssa.nulls.evidence import at_rows
-from ssa.report.answer import WANTED, count_text, ways
+from ssa.report.answer import count_text, ways
+from ssa.report.assay_sets import claim_text, set_codes
 from ssa.report.blobs import Blobs, Packed
-from ssa.report.design_words import and_list, over_what
+from ssa.report.design_words import over_what
+from ssa.report.first_screen import best_genes, directions
+from ssa.report.reasons import reasons
 from ssa.study.samples import Group
 
 _FEWEST_WITH_COUNTS = 1000  # genes of each group, however little room there is
 # This stands for a peak's missing value, and the next at each end of the range for infinity.
 _UNTESTED = -(2**15)
 _UPPER_END = 0.975  # of a 95% interval
+_NAMED = 8  # genes on the scatter
 _BITS = 12  # of a number that is only drawn, or shown to three digits
 
 Data = dict[str, Any]  # as it goes into the page's JSON
@@ -111,7 +112,7 @@ def _positions(genes: pd.DataFrame) -> list[str]:
 def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> Data:
     genes = result.genes
     why, words = pd.factorize(reasons(result))
-    directions = pd.Categorical(genes["direction"], list(ways(len(result.scores), result.method)))
+    way = pd.Categorical(genes["direction"], list(ways(len(result.scores), result.method)))
     loci = genes["locus_number"].fillna(0) if "locus_number" in genes else np.zeros(len(genes))
     return {
         "key": group.key,
@@ -120,14 +121,18 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> D
         "failed": result.check.failed,
         "count": count_text(result),
         "discoveries": result.count,  # which come first
+        "named": [gene.row for gene in best_genes(result, _NAMED)[0]],
+        "directions": {direction.name: direction.words for direction in directions(result)},
+        "claim": claim_text(result) if result.is_partial else "",
         "reasons": words.tolist(),
         "columns": {
             "gene": blobs.numbers(numbers, "uint32"),
             "q": blobs.numbers(genes["q_value"], "float32"),
             "reason": blobs.numbers(why, "uint16"),
-            "direction": blobs.numbers(directions.codes, "uint8"),
+            "direction": blobs.numbers(way.codes, "uint8"),
             "sign": blobs.numbers(signs(result)[: result.count], "int16"),
             "locus": blobs.numbers(loci, "uint32"),
+            "responds": blobs.numbers(set_codes(result) if result.is_partial else [], "uint8"),
         },
         "details": _pooled(genes, blobs) if result.method.pool else {},
         "assays": [_assay(result, k, name, blobs) for k, name in enumerate(result.scores)],
@@ -152,10 +157,10 @@ def _margins(result: Result, name: str) -> Floats:
     return stdtrit(df, _UPPER_END)[which] * result.errors(name)
 
 
-def _roughly(values: Floats, blobs: Blobs) -> Packed:
+def _roughly(values: Floats, blobs: Blobs, kind: str = "float32") -> Packed:
     """Numbers whose last bits are zeros, so that they compress to about half the size."""
     fractions, powers = np.frexp(values)
-    return blobs.numbers(np.ldexp(np.rint(fractions * 2**_BITS), powers - _BITS), "float32")
+    return blobs.numbers(np.ldexp(np.rint(fractions * 2**_BITS), powers - _BITS), kind)
 
 
 def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
@@ -176,7 +181,7 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
     }
     if scores.samples and scores.scales is not None:
         design = scores.samples.design
-        samples = {"name": design.samples, "condition": design.levels, "scale": scores.scales}
+        samples = {"name": design.samples, "scale": scores.scales}
         packed["samples"] = pd.DataFrame(samples).to_dict("records")
         packed["along"] = design.along._asdict()
         packed["series"] = design.series and design.series._asdict()
@@ -184,9 +189,12 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
     if scores.features:
         packed["effectStep"] = _step(scores.features, result, name)
         packed["noun"] = scores.features.unit
-        packed["details"] = _peaks(scores.features, result, name, blobs)
+        packed["features"] = _peaks(scores.features, result, name, blobs)
     if f"{name}_se" in genes:
         packed["details"]["margin"] = _roughly(_margins(result, name), blobs)
+    if f"{name}_p_value" in genes:
+        p_values = genes[f"{name}_p_value"].to_numpy()
+        packed["details"]["p"] = _roughly(p_values, blobs, "float64")
     return packed
 
 
@@ -221,40 +229,3 @@ def _step(features: Features, result: Result, name: str) -> float:
     if result.scores[name].labels.to_log2 or not sizes.any():
         return 1.0
     return float(10 ** np.floor(np.log10(sizes.max()) - 1))
-
-
-def reasons(result: Result) -> pd.Series:
-    """Why each tested gene was or wasn't discovered."""
-    genes, names, direction = result.genes, list(result.scores), result.method.direction
-    statistics, ranks, effects = (
-        genes[[f"{name}_{column}" for name in names]].to_numpy(float, na_value=np.nan)
-        for column in ("statistic", "rank", "effect")
-    )
-    if result.is_withheld:
-        return pd.Series("no gene is reported, since the list failed its check", genes.index)
-    if not result.method.procedure.has_cutoffs:
-        shares = ranks / np.nanmax(ranks, axis=0, initial=1)
-        weak = shares >= np.sort(shares, axis=1)[:, [result.needed - 1]]
-        sets, which = np.unique(weak, axis=0, return_inverse=True)
-        words = [f"too weak, above all in {and_list(compress(names, is_weak))}" for is_weak in sets]
-    elif thresholds := result.decision.thresholds:
-        cutoffs = thresholds[0]
-        sets, which = np.unique(statistics < cutoffs, axis=0, return_inverse=True)
-        words = [
-            f"too weak in {and_list(compress(names, is_weak))}" if is_weak.any() else "just misses"
-            for is_weak in sets
-        ]
-    else:
-        words = [f"no list reached the FDR; ranks lowest in {name}" for name in names]
-        which = ranks.argmax(axis=1)
-    texts = pd.Series(np.array(words, object)[which.ravel()], genes.index)
-    if wanted := WANTED.get(direction):
-        tested = ~np.isnan(statistics.T)
-        unfit = ~fitting_among(effects.T, tested, direction, result.needed)
-        texts[unfit] = f"doesn't change{wanted}"
-        for name, unsigned in zip(names, tested & (np.nan_to_num(effects.T) == 0), strict=True):
-            texts[unfit & unsigned] = f"has no direction in {name}"
-    if result.is_partial:
-        assays = genes[RESPONDS_IN].str.split(";").map(and_list).astype(str)
-        return texts.mask(genes["discovered"], "discovered in " + assays)
-    return texts.mask(genes["discovered"], "discovered")

@@ -17,16 +17,18 @@ from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
-from ssa.report import answer, captions, design_words, loci_words
+from ssa.report import answer, assay_sets, captions, design_words, first_screen, loci_words
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
-from ssa.report.paper_parts import paper_parts
+from ssa.report.markup import with_code
 from ssa.report.overlap_words import reference_text
 from ssa.report.ownership import figure_names
+from ssa.report.paper_parts import paper_parts
 from ssa.report.pooling_words import pooling_text
 from ssa.report.set_data import set_data
 from ssa.report.tables import found_in, libraries_table
+from ssa.report.trust import trust
 
 # The bytes that the data and figures may take: enough to send by mail, unless the groups are many.
 _ROOM, _ROOM_A_GROUP = 14_500_000, 1_200_000
@@ -51,9 +53,9 @@ def write_page(
         version=ssa.__version__,
         findings=findings,
         warnings=findings.warnings,
-        ways=dict(data["ways"]),
+        trust=trust(findings),
+        ways=_ways_seen(findings),
         has_values=any(assay.kind.has_values for assay in plan.assays.values()),
-        directions={group: list(results[group].discoveries["direction"]) for group in results},
         lacks_symbols=are_ids(symbols.tolist()) and not plan.reference.annotation,
         data=data,
         blobs=blobs,
@@ -82,6 +84,9 @@ def _data(
         "groupColumns": plan.group_columns,
         "enough": in_enough(plan.method, len(plan.assays)),
         "ways": list(answer.ways(len(plan.assays), plan.method).items()),
+        "marks": {"up": "▲", "down": "▼", "mixed": "◆", "unknown": "■"},
+        "responds": "be associated with" if findings.is_gwas else "respond in",
+        "hasLinkage": findings.has_linkage,
         "lists": lists,
         "sets": findings.enrichment and set_data(findings.enrichment, results, blobs),
         "hasAnnotation": annotation is not None,
@@ -95,6 +100,14 @@ def _data(
     share = (room - blobs.size - best_counts) / max(other_counts, 1)
     add_counts(data["groups"], results.values(), min(max(share, 0), 1), blobs)
     return data, blobs
+
+
+def _ways_seen(findings: Findings) -> dict[str, str]:
+    """The directions that any group's discoveries have, in words, unless none has a direction."""
+    results = findings.results.values()
+    seen = {direction.name for result in results for direction in first_screen.directions(result)}
+    ways = answer.ways(len(findings.plan.assays), findings.plan.method)
+    return {} if seen == {"unknown"} else {way: ways[way] for way in ways if way in seen}
 
 
 def _sharing(findings: Findings) -> dict[str, list[Any]]:
@@ -112,10 +125,12 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "percent": _percent}
+    environment.filters |= {"number": _number, "percent": _percent, "with_code": with_code}
     environment.globals |= {
         "answer": answer,
+        "assay_sets": assay_sets,
         "captions": captions,
+        "first_screen": first_screen,
         "design_words": design_words,
         "loci_words": loci_words,
     }

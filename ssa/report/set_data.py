@@ -36,6 +36,7 @@ def set_data(
         "fewest": FEWEST_GENES,
         "columns": {
             "name": blobs.texts([enrichment.labels[k] for k in sets]),
+            "id": blobs.texts(enrichment.sets["gene_set"].iloc[sets].tolist()),  # as in its file
             "starts": blobs.numbers(members.indptr, "uint32"),
             "steps": blobs.numbers(steps, "uint32"),
         },

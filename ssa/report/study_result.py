@@ -14,12 +14,14 @@ from ssa.genome.annotation import Annotation
 from ssa.output import rounded, write_json
 from ssa.paths import File
 from ssa.report import ownership, tables
-from ssa.report.answer import answer, answer_text, choice_text, sets_text, trust
+from ssa.report.answer import answer, answer_text, choice_text, sets_text
 from ssa.report.design_words import tested_text
 from ssa.report.findings import Findings, skip_note
 from ssa.report.gene_sets import enrichment_table
 from ssa.report.loci_words import linkage_text
+from ssa.report.markup import with_code
 from ssa.report.provenance import provenance_of
+from ssa.report.trust import trust
 from ssa.study.samples import Group
 
 if TYPE_CHECKING:
@@ -106,12 +108,12 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         findings, discoveries = self._findings, self.discoveries
-        how = f"{choice_text(findings)} {trust(findings)[1]}".strip()
-        parts = [f"<p><b>{html.escape(answer(findings))}</b> {html.escape(how)}</p>"]
+        how = f"{choice_text(findings)} {trust(findings).text}".strip()
+        parts = [f"<p><b>{html.escape(answer(findings))}</b> {with_code(how)}</p>"]
         for text in filter(None, [linkage_text(findings), tested_text(findings)]):
             parts.append(f"<p>{html.escape(text)}</p>")
         if self.warnings:
-            items = "".join(f"<li>Warning: {html.escape(line)}</li>" for line in self.warnings)
+            items = "".join(f"<li>Warning: {with_code(line)}</li>" for line in self.warnings)
             parts.append(f"<ul>{items}</ul>")
         labels = list(findings.plan.group_columns)
         if labels:

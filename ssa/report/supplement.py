@@ -19,6 +19,7 @@ from ssa.report.gene_sets import enrichment_table
 from ssa.report.loci_words import LINKAGE_RULE, linkage_text
 from ssa.report.methods_paragraph import methods_paragraph
 from ssa.report.pooling_words import pooled_meanings
+from ssa.report.trust import trust
 
 # Excel's limits
 _MOST_ROWS, _MOST_LETTERS = 2**20 - 1, 32_767
@@ -70,7 +71,7 @@ def _about(findings: Findings) -> list[tuple[str, str]]:
     rows = [
         ("Study", findings.plan.name),
         ("Answer", answer.answer(findings)),
-        ("Can it be trusted?", answer.trust(findings)[1]),
+        ("Can it be trusted?", trust(findings).text),
         ("Loci", linkage_text(findings)),
         ("Up and down", direction_text(findings)),
         *(("Warning", line) for line in findings.warning_lines),

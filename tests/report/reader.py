@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import time
+from xml.etree import ElementTree
 
 import pandas as pd
 from selenium.webdriver import ActionChains
@@ -110,10 +111,23 @@ class Page:
         self.click("#search")
         self.script(code, self.find("#search"), text)
         wait(self.browser)
-        return self.column(1)
+        return self.column("symbol")
 
-    def column(self, number):
+    def column(self, key):
+        """The cells of the table of genes under a header, which goes by its key."""
+        number = 1 + self.each("#genes th", "e.dataset.key").index(key)
         return self.each(f"#genes tbody td:nth-child({number})")
+
+    def sort_by(self, key):
+        self.click(f"#genes th[data-key='{key}']")
+
+    @property
+    def scrolled(self):
+        return self.script("return scrollY")
+
+    def close_panel(self):
+        if self.find("#close-panel").is_displayed():
+            self.click("#close-panel")
 
     def download(self, selector):
         """The name and the bytes of the file that a button saves."""
@@ -121,7 +135,7 @@ class Page:
         deadline = time.monotonic() + 20
         while True:
             files = [file for file in self.folder.iterdir() if file.name != "alone.html"]
-            is_whole = len(files) == 1 and files[0].suffix in (".tsv", ".svg", ".pdf")
+            is_whole = len(files) == 1 and files[0].suffix in (".tsv", ".svg", ".pdf", ".bib")
             if is_whole and (content := files[0].read_bytes()):
                 files[0].unlink()
                 return files[0].name, content
@@ -130,6 +144,9 @@ class Page:
 
     def saved(self, selector):
         return self.download(selector)[1].decode()
+
+    def svg_texts(self, selector):
+        return list(ElementTree.fromstring(self.saved(selector)).itertext())
 
     def table(self, selector):
         return pd.read_csv(io.StringIO(self.saved(selector)), sep="\t")
@@ -141,8 +158,11 @@ class Page:
         left, top = x - canvas.size["width"] / 2, y - canvas.size["height"] / 2
         return ActionChains(self.browser, 0).move_to_element_with_offset(canvas, left, top)
 
+    def on_point(self, row):
+        return self.at(*self.script(f"return [scatter.x[{row}], scatter.y[{row}]]"))
+
     def click_point(self, row):
-        self.at(*self.script(f"return [scatter.x[{row}], scatter.y[{row}]]")).click().perform()
+        self.on_point(row).click().perform()
         wait(self.browser)
 
     def box_right_of(self, x):

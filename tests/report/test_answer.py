@@ -3,17 +3,22 @@
 import re
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import false_discovery_control
 
 from ssa.checks.shuffle_check import ShuffleCheck
 from ssa.messages import Messages
 from ssa.methods.procedures import Method
-from ssa.report.answer import count_text, trust
+from ssa.report.answer import count_text
 from ssa.report.findings import Findings
-from ssa.report.gene_data import reasons
+from ssa.report.markup import with_code
+from ssa.report.reasons import reasons
+from ssa.report.trust import trust
 from ssa.study.samples import Group
 from tests.messages import mentions
+from tests.report.conftest import in_memory
 
 PAPER = Method(0.1, "product")
 
@@ -21,12 +26,12 @@ PAPER = Method(0.1, "product")
 @pytest.mark.parametrize(
     ("verdicts", "settings", "expected", "words"),
     [
-        ("passed passed", {}, "passed", "passed a check"),
+        ("passed passed", {}, "passed", "labels shuffled"),
         ("passed", {"bound": "calibrated"}, "passed", "not peer reviewed"),
-        ("passed failed too_few", {}, "failed", "Don't quote.* in g1:"),
-        ("passed failed", {"reason": "chosen"}, "failed", "No gene.* in g1,"),
+        ("passed failed too_few", {}, "failed", "Don't quote.* in g1\\."),
+        ("passed failed", {"reason": "chosen"}, "failed", "No gene is reported in g1\\."),
         ("passed", {"thresholds": "two"}, "failed", "two thresholds"),
-        ("passed partial", {}, "unchecked", "partly checked.* in g1,"),
+        ("passed partial", {}, "unchecked", "partly checked in g1\\."),
         ("off partial", {}, "unchecked", "not checked(?!.* in g)"),
     ],
 )
@@ -34,13 +39,14 @@ def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words
     method = PAPER._replace(**settings)
     results = {
         Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(
-            is_gwas=False, check=ShuffleCheck(verdict), count=1, method=method
+            is_gwas=False, check=ShuffleCheck(verdict), count=1, method=method, nulls={}
         )
         for k, verdict in enumerate(verdicts.split())
     }
-    verdict, text = trust(Findings(None, results, Messages(), ""))
-    assert verdict == expected
-    assert re.search(words, text)
+    study = SimpleNamespace(plan=SimpleNamespace(method=method))
+    judged = trust(Findings(study, results, Messages(), ""))
+    assert judged.verdict == expected
+    assert re.search(words, judged.text)
 
 
 def why(thresholds, direction="any", **columns):
@@ -68,8 +74,27 @@ def why(thresholds, direction="any", **columns):
 
 def test_a_gene_at_a_cutoff_is_not_too_weak():
     found, in_one, in_both, opposite = why([(1 / 3, 2)], "same")
-    assert (found, in_one) == ("discovered", "too weak in b")
-    assert mentions(in_both, "too weak", "a and b") and "same direction" in opposite
+    assert (found, in_one) == ("discovered", "under the cut-off in b")
+    assert mentions(in_both, "cut-off", "a and b") and "same direction" in opposite
+
+
+def test_an_assay_in_which_a_gene_is_significant_is_not_blamed():
+    """Half the genes respond in rna, so one that is significant there can still rank low."""
+    rng = np.random.default_rng(0)
+    p_values = {"rna": rng.uniform(size=2000), "atac": rng.uniform(size=2000)}
+    p_values["rna"][:1000], p_values["atac"][:30] = np.logspace(-12, -3, 1000), 1e-9
+    ids = pd.Index([f"Sim{k}" for k in range(2000)], name="gene")
+    tables = {name: pd.DataFrame({"logFC": 1, "PValue": p}, ids) for name, p in p_values.items()}
+    assays = {name: {"kind": "table", "file": table} for name, table in tables.items()}
+    (result,) = in_memory({"assays": assays, "bound": "joint"})._findings.results.values()
+    genes = result.genes.assign(why=reasons(result)).set_index("gene_id").loc[ids]
+    adjusted = {name: false_discovery_control(p) for name, p in p_values.items()}
+    for name, other in [("rna", "atac"), ("atac", "rna")]:
+        expected = (adjusted[name] >= adjusted[other]) & (adjusted[name] > result.method.alpha)
+        is_blamed = genes["why"].str.contains(name)
+        assert is_blamed.tolist() == (expected & ~genes["discovered"]).tolist()
+    ranks_lower_in_rna = (genes["rna_rank"] > genes["atac_rank"]) & ~genes["discovered"]
+    assert (ranks_lower_in_rna & (adjusted["rna"] < 0.01)).sum() > 50
 
 
 def test_with_no_discoveries_a_gene_s_weakest_assay_is_named():
@@ -100,3 +125,8 @@ def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
     )
     result.is_partial = result.has_linkage = False
     assert count_text(result) == f"3 of 1,500 genes{ending}"
+
+
+def test_a_message_s_backticks_become_code_and_the_rest_stays_text():
+    expected = "Raise <code>alpha</code> for &lt;b&gt; in <code>&lt;i&gt;</code>, or a`b."
+    assert with_code("Raise `alpha` for <b> in `<i>`, or a`b.") == expected

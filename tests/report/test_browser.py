@@ -22,10 +22,12 @@ def genes_of(results, level):
 
 def test_it_opens_with_the_answer_and_the_best_genes(page, doses):
     page.open(doses)
-    said = " ".join((doses / "answer.txt").read_text().split())
-    assert said.startswith(page.find(".lead").text) and "partly checked" in page.text(".verdict")
+    genes = read_tsv(doses / "discoveries.tsv")["gene_id"].nunique()
+    assert page.text("h1") == f"{genes} genes respond in rna, atac and protein"
+    assert mentions(page.text(".lead"), "low and high with none", "one of the 2 contrasts")
+    assert mentions(page.text("#answer .verdict"), "partly checked", "p-values of protein")
     low, high = genes_of(doses, "low"), genes_of(doses, "high")
-    assert page.column(1) == high.index[:10].tolist()  # the group with the most discoveries
+    assert page.column("symbol") == high.index[:25].tolist()  # the group with the most discoveries
     groups = page.table("[data-save=groups]")
     assert groups["Discovered"].tolist() == [low["discovered"].sum(), high["discovered"].sum()]
     page.click("#groups tbody tr:first-child [data-row='1']")
@@ -38,10 +40,10 @@ def test_it_opens_with_the_answer_and_the_best_genes(page, doses):
 def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses):
     page.open(doses)
     assert page.search("simg005") == ["Simg005"] * 2
-    assert page.column(2) == ["high vs none", "low vs none"]  # the chosen group stays chosen
-    high, low = page.column(3)
-    assert mentions(high, "too weak", "rna", "atac", "protein") and low == "discovered"
-    assert mentions(page.text("#why"), "Not discovered", "high vs none", "too weak", "rna")
+    assert page.column("group") == ["high vs none", "low vs none"]  # the chosen group stays chosen
+    high, low = page.column("result")
+    assert mentions(high, "under the cut-off", "rna", "atac", "protein") and low == "discovered"
+    assert mentions(page.text("#why"), "Not discovered", "high vs none", "cut-off", "rna")
     page.click("#elsewhere summary")
     page.browser.implicitly_wait(10)
     assert page.find("#elsewhere tbody tr").get_property("textContent").endswith("discovered")
@@ -50,10 +52,10 @@ def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses)
     assert "has this name: SIMG17" in page.text("#unknown")
     page.search("Simg000")
     assert mentions(page.text("#why"), "locus", "Simg001")
-    page.search("g28")
-    assert page.find("#shown").text == "1 to 10 of 20"
+    page.search("g0")
+    assert page.find("#shown").text == "1 to 25 of 200"
     page.click("#later")
-    assert page.find("#shown").text == "11 to 20 of 20"
+    assert page.find("#shown").text == "26 to 50 of 200"
 
 
 def test_a_saved_table_has_the_group_s_genes(page, doses):
@@ -78,8 +80,7 @@ def test_the_scatter_and_the_table_follow_each_other(page, doses):
     assert np.corrcoef(x, genes["rna_effect"])[0, 1] > 0.9999
     assert np.corrcoef(y, genes["atac_effect"])[0, 1] < -0.9999  # a screen's y runs down
 
-    highest = int(y.argmin())
-    assert highest >= 10  # so it is not on the first page
+    highest = 25 + int(y[25:].argmin())  # of those that are not on the first page
     page.at(x[highest], y[highest]).perform()
     assert page.text("#tip") == genes.index[highest]
     page.click_point(highest)
@@ -101,7 +102,7 @@ def test_the_scatter_and_the_table_follow_each_other(page, doses):
     boxed = page.table("#save-genes")["symbol"].tolist()
     assert boxed == genes.index[genes["rna_effect"] > 1.5].tolist() != []
     page.click(".chip")
-    assert page.find("#shown").text == f"1 to 10 of {len(genes)}"
+    assert page.find("#shown").text == f"1 to 25 of {len(genes)}"
 
     page.select("#across", "atac")
     assert np.corrcoef(page.script("return [...scatter.x]"), genes["atac_effect"])[0, 1] > 0.9999
@@ -164,7 +165,7 @@ def test_without_room_the_best_genes_keep_their_counts(page, awkward, tmp_path, 
 
 def test_names_stay_text_on_the_page_and_start_no_formula_in_a_saved_table(page, awkward):
     page.open(awkward)
-    assert SCRIPT in page.find("#best").text
+    assert SCRIPT in page.find(".best").text
     assert page.search("<SCRIPT") == [SCRIPT]
     assert page.find("#panel h3").text == SCRIPT
     assert page.script("return [window.hacked, document.querySelector('i')]") == [None, None]
@@ -190,12 +191,12 @@ def test_names_stay_text_on_the_page_and_start_no_formula_in_a_saved_table(page,
 
 def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     page.open(awkward)
-    rank = "#genes th:nth-child(8)"
-    assert page.text(rank) == "rna rank"
-    page.click(rank)
-    assert page.column(8) == [str(k) for k in range(1, 11)]  # as text, 10 would be second
-    page.click(rank)
-    assert page.column(8)[0] == "1,200"
+    (table,) = awkward.glob("groups/*/genes.tsv")
+    effects = sorted(read_tsv(table)["rna_effect"])
+    for expected in (effects[:25], effects[:-26:-1]):
+        page.sort_by("rna_log2_fold_change")
+        shown = list(map(float, page.column("rna_log2_fold_change")))
+        assert shown == pytest.approx(expected, abs=0.005)
     assert page.search("sim9")[0] == "Sim9"  # before Sim90 and the rest, whatever the order
     page.click("#samples th:nth-child(5)")
     counted = page.each("#samples td:nth-child(5)", "+e.dataset.value")
@@ -209,12 +210,3 @@ def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     decoded = """return Promise.all([...document.images].map(async (picture) => {
         picture.loading = "eager"; await picture.decode(); return picture.naturalWidth > 300; }))"""
     assert page.script(decoded) == [True] * 7
-
-
-def test_two_of_three_says_where_each_gene_responds_and_where_it_was_not_tested(page, two_of_three):
-    page.open(two_of_three)
-    assert " in rna and protein" in page.find("#patterns").text
-    assert page.search("Sim095") == ["Sim095"]
-    assert mentions(page.text("#why"), "Discovered", "rna and atac,", "down")
-    assert mentions(page.each("#panel .assay")[2], "protein", "Not tested")
-    assert page.table("#save-genes").filter(like="protein_").isna().values.tolist() == [[True] * 2]

@@ -40,7 +40,7 @@ def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, m
     results = written(run_once, design, given)
     page.open(results)
     genes = read_tsv(results / "groups/all/genes.tsv")
-    assert page.column(1) == genes["symbol"][:10].tolist()
+    assert page.column("symbol") == genes["symbol"][:25].tolist()
     assert f"({design})" in page.text("#tested")
     assert page.each("#axes .title text")[1::2] == [axis] * 2
     assert page.text("#up-and-down") == (
@@ -50,6 +50,13 @@ def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, m
     assert len(page.each("#set-list option")) == (3 if meaning else 1)
     assert ("separately among those that" in page.text(".methods")) == bool(meaning)
     assert all(f">{mark}<" in page.saved(".assay .save-chart") for mark in marks)
+    assert ("direction" in page.table("#save-genes")) == bool(meaning)
+    assert "unknown" not in page.text("#explore") + page.saved("#save-scatter")
+    assert all(any(page.column(key)) for key in page.each("#genes th", "e.dataset.key"))
+    page.click(".assay summary")
+    samples = page.table(".assay details button").set_index("Sample")
+    sexes = given["samples"].drop_duplicates("sample").set_index("sample")["sex"]
+    assert samples["Sex"].to_dict() == sexes.to_dict()
     page.search("Simg299")
     # Only late samples have its protein, which can be tested among levels, but not along a slope.
     why = "Not tested: too few or unvarying values" if meaning else "Not discovered"
@@ -65,7 +72,7 @@ def test_a_failed_check_is_on_the_page_the_panel_and_a_saved_figure(page, run_on
     samples = pd.concat([sheet().assign(assay=name) for name in tables], ignore_index=True)
     given = {"samples": samples, "assays": assays, "bound": "product", "alpha": 0.1}
     page.open(written(run_once, "an outlier", given))
-    assert page.text(".verdict.failed").startswith("Don't quote the FDR")
+    assert page.text("#answer .failed").startswith("Don't quote the FDR")
     assert "failed its check" in page.text("#panel .failed")
     assert "which failed its check" in page.saved("#save-scatter")
 

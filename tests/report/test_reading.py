@@ -42,8 +42,11 @@ def test_shared_genes_and_those_of_one_group_are_listed_and_saved(page, days):
         name, content = page.download("#save-genes")
         saved = pd.read_csv(io.BytesIO(content), sep="\t").set_index("symbol")
         assert sorted(saved.index) == sorted(expected)
-        theirs = genes_of(days, 8)["q_value"][saved.index]
-        assert saved["8_q_value"].to_numpy() == pytest.approx(theirs, rel=1e-5)
+        for day in (5, 8, 12):
+            theirs = genes_of(days, day).loc[saved.index, ["q_value", "rna_effect", "atac_effect"]]
+            columns = ["q_value", "rna_log2_fold_change", "atac_log2_fold_change"]
+            ours = saved[[f"{day}_{column}" for column in columns]]
+            assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=1e-5)
         names.append(name)
     assert len(set(names)) == 3
     assert page.text("#filters") == "Discovered in day 5 only ×"
@@ -152,11 +155,11 @@ def test_a_filter_says_what_it_hides_from_a_search(page, days):
     assert page.search("Sim010 Sim200") == ["Sim010"]
     assert mentions(page.text("#hidden"), "5 results", "“Discoveries only”", "Sim200 in day 5")
     page.click("#hidden button")
-    assert len(page.column(1)) == 6 and not page.find("#only-found").is_selected()
+    assert len(page.column("symbol")) == 6 and not page.find("#only-found").is_selected()
 
     page.search("Sim010 Sim065")
     page.box_right_of(page.script("return scatter.scales[0](1)"))
-    assert page.column(1) == ["Sim010"] and page.in_sight("#hidden")
+    assert page.column("symbol") == ["Sim010"] and page.in_sight("#hidden")
     assert re.search(r"hidden by “In the box \(rna [\d.]+ to ∞, .*Sim065", page.text("#hidden"))
     assert len(page.each(".chip")) == 2
 
@@ -170,7 +173,7 @@ def test_a_point_keeps_the_pasted_list_and_a_new_group_keeps_the_gene(page, days
     chosen = page.text("#panel h3").split()[0]
     assert genes.loc[chosen, "atac_effect"] == genes["atac_effect"].max()
     assert page.find("#search").get_property("value") == "Sim200, Sim201"
-    assert page.column(1) == listed and page.text("#unlisted")
+    assert page.column("symbol") == listed and page.text("#unlisted")
     page.select("#group", "day 12")
     assert page.text("#panel h3").split()[0] == chosen
     assert page.text("#why").startswith("Not discovered in day 12")
@@ -195,7 +198,7 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
         type_in,
         lambda: page.select("#group", "day 8"),
         lambda: page.click("#only-found"),
-        lambda: page.click("#genes th:nth-child(5)"),
+        lambda: page.sort_by("atac_log2_fold_change"),
         lambda: page.click("#later"),
         lambda: page.click("#genes tbody tr:nth-child(2) td:last-child"),
     ):
@@ -203,8 +206,11 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
         assert seen() not in views
         views.append(seen())
     address = page.view
+    page.scroll_to("#genes .chosen")
     page.click("nav [href='#methods']")
-    assert page.view == address and page.in_sight("#methods h2")
+    assert page.view == f"{address}&at=methods" and page.in_sight("#methods h2")
+    page.step(-1)
+    assert page.view == address and seen() == views[-1] and page.in_sight("#genes .chosen")
     for view in views[-2::-1]:
         page.step(-1)
         assert seen() == view
@@ -212,26 +218,40 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
     assert seen() == views[1]
     page.open(days, address)
     assert seen() == views[-1] and page.in_sight("#genes .chosen")
-    page.open(days, "group=x&box=1,x&set=up&in=x&sort=x&page=-9&x=length&list=valueOf")
+    page.open(days, "group=8&at=methods")
+    assert page.in_sight("#methods h2")
+    page.open(
+        days,
+        "way=x&assays=x&tested=x&at=x&group=x&box=1,x&set=up&in=x&sort=x&page=-9&x=length&list=valueOf",
+    )
     assert seen() == views[0]
     page.open(days, "gene=nothing")
     assert page.text("#panel h3") == "" and "lacks: nothing" in page.text("#search-notes")
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (375, 700)], ids=["desktop", "phone"])
-def test_the_result_of_a_click_is_on_the_screen(page, days, size):
+def test_a_chosen_gene_is_on_the_screen_and_the_page_stays_still(page, days, size):
     page.resize(*size)
-    page.open(days)
-    for click in (
-        lambda: page.click("#answer [data-group='8'][data-row='2']"),
-        lambda: page.click("#genes tbody tr:last-child button"),
-        lambda: page.click_point(40),
-        lambda: page.click("#set-rows button") or page.click("#opened-set .members button"),
+    page.open(days, "open=RISING")
+
+    def on(selector):
+        return ActionChains(page.browser, 0).move_to_element(page.scroll_to(selector))
+
+    for aim in (
+        lambda: on("#opened-set .members span:nth-child(9) button"),
+        lambda: on("#summary [data-group='5'][data-row='2']"),
+        lambda: on("#genes tbody tr:last-child button"),
+        lambda: page.on_point(40),
+        lambda: on("#groups [data-group='8'][data-row='2']"),
     ):
-        before = page.text("#panel h3")
-        click()
-        assert page.text("#panel h3") != before
+        mouse = aim()
+        gene, scrolled = page.each("#panel h3"), page.scrolled
+        mouse.click().perform()
+        wait(page.browser)
+        assert page.each("#panel h3") != gene
         assert page.in_sight("#panel h3") and page.in_sight("#why")
+        assert page.scrolled == scrolled
+        page.close_panel()
     page.scroll_to("#methods h2")
     page.search("Sim025")
     assert page.in_sight("#genes tbody td")
@@ -242,12 +262,14 @@ def test_no_column_is_cut_off_at_1280_pixels_and_one_tab_reaches_the_search(page
     page.open(days)
     ActionChains(page.browser).send_keys(Keys.TAB, "Sim025").perform()
     wait(page.browser)
-    assert page.column(1) == ["Sim025"] * 3
+    assert page.column("symbol") == ["Sim025"] * 3
     page.click("#panel summary")
     assert page.text("#panel details[open] th:last-child") == "Normalised"
     boxes = "#panel, #panel details[open] .scroll, #gene-rows"
     assert page.each(boxes, "e.scrollWidth - e.clientWidth") == [0, 0, 0]
     page.resize(375, 700)
+    page.click("#genes .chosen button")
+    assert page.in_sight("#why")
     assert page.each("#panel details[open] .scroll", "e.scrollWidth - e.clientWidth") == [0]
 
 
@@ -261,7 +283,7 @@ def test_a_group_with_no_discoveries_says_so_and_its_captions_fit(page, days):
     assert page.text("#figures .none").startswith(sentence)
     assert "No gene was discovered." in page.text("#groups tbody tr:last-child")
     assert "no discoveries" in page.text("#sets-found")
-    described = page.text("#figures figcaption, #trust figcaption, #gene-sets figcaption, #key")
+    described = page.text("#figures figcaption, #trust figcaption, #gene-sets figcaption, .key")
     for absent in ("are named", "are marked", "shaded", "The list is", "up in both", "enriched"):
         assert absent not in described
     assert "none was discovered" in described
@@ -317,3 +339,6 @@ def test_a_set_lists_its_genes_and_near_duplicates_are_folded(page, days):
     page.open(days, "group=8&list=down")
     saved = page.table("#save-sets")
     assert saved[["gene_set", "overlap"]].to_numpy().tolist() == [["FALLING", 10]]
+    page.open(days, "group=5&list=up")
+    saved = page.table("#save-sets").set_index("gene_set")["folded_into"].fillna("")
+    assert saved.to_dict() == {"RISING": "", "RISING_AGAIN": "RISING"}

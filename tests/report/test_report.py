@@ -22,7 +22,7 @@ from tests.wiring import design_study
 def test_a_reader_can_use_each_part_of_the_page(page, days):
     """The one quick test in a browser. The slow ones look at each part closely."""
     page.open(days)
-    assert " ".join((days / "answer.txt").read_text().split()).startswith(page.text(".lead"))
+    assert page.text("h1") in " ".join((days / "answer.txt").read_text().split())
     genes = read_tsv(days / "groups/5/genes.tsv").set_index("symbol")
     saved = page.table("#save-genes").set_index("symbol")
     assert saved.index.equals(genes.index)

@@ -11,7 +11,7 @@ import ssa
 from ssa.cli import main
 from ssa.errors import InputError
 from ssa.output import read_tsv, tsv_bytes
-from ssa.report.gene_data import reasons
+from ssa.report.reasons import reasons
 from tests.checks.specimens import GENES, analysed, methods_of, sheet, simulated
 from tests.messages import mentions, sentences
 from tests.wiring import joint_study

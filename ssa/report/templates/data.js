@@ -56,7 +56,7 @@ function loadResults(groups) {
 }
 
 function loadDetails(group) {
-  return Promise.all([group, ...group.assays].map((owner) => unpack(owner, owner.details)));
+  return Promise.all([group, ...group.assays].map((owner) => unpack(owner, { ...owner.details, ...owner.features })));
 }
 
 // An entry is a gene in a group. Its row counts from the group's best gene, or is -1 if untested.
@@ -74,6 +74,9 @@ const positionOf = ({ gene }) => genes.position[gene] ?? "";
 const isFound = ({ group, row }) => row >= 0 && row < group.discoveries;
 const whyUntested = ({ group, gene }) => group.untestedReasons[group.untestedReason[gene] ?? 0];
 const reasonOf = (entry) => (entry.row < 0 ? `not tested: ${whyUntested(entry)}` : entry.group.reasons[entry.group.reason[entry.row]]);
+const isTestedIn = ({ group, row }, k) => group.assays[k].rank[row] > 0;
+// Only a discovery that need not respond in every assay has this said of it.
+const respondsIn = ({ group, row }, k) => Boolean((group.responds[row] >> k) & 1);
 const wayOf = ({ group, row }) => study.ways[group.direction[row]];
 
 function countsOf(assay, row) {

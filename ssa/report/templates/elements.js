@@ -17,7 +17,16 @@ const svg = (tag, attributes, ...children) =>
 
 const button = (text, click, attributes) => html("button", { type: "button", click, ...attributes }, text);
 
+// `act` is given the `data-` attributes of the element that was clicked.
+function onClick(selector, act) {
+  for (const element of document.querySelectorAll(selector)) element.addEventListener("click", () => act(element.dataset));
+}
+
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+const andList = (items) => (items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join(""));
+
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 const thousands = new Intl.NumberFormat("en");
 

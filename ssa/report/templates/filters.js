@@ -10,10 +10,31 @@ function boxOf(text) {
   return isValid ? { assays: [a, b], limits: [limits.slice(0, 2), limits.slice(2)] } : null;
 }
 
+function assaySetFilter(assays) {
+  const isTestedInAll = (entry) => assayNumbers.every((k) => isTestedIn(entry, k));
+  const [ending, fileEnding, fits] = new Map([
+    ["all", [", and tested in every assay", "_tested_in_all", isTestedInAll]],
+    ["some", [", and not tested in another assay", "_not_tested_in_all", (entry) => !isTestedInAll(entry)]],
+  ]).get(state.tested) ?? ["", "", () => true];
+  return {
+    words: `Seem to ${study.responds} ${andList(assays)}${ending}`,
+    cleared: { assays: "", tested: "" },
+    name: `in_${assays.join("_")}${fileEnding}`,
+    keeps: (entry) => entry.group.responds[entry.row] === Number(state.assays) && fits(entry),
+  };
+}
+
 // Each has its `words`, the `cleared` state without it, and which entries it `keeps`.
 async function filtersOf() {
   const filters = [];
   if (state.found) filters.push({ words: "Discoveries only", cleared: { found: "" }, keeps: isFound });
+  const way = study.ways.find(([name]) => name === state.way);
+  if (way) {
+    const words = way[0] === "unknown" ? "Discovered, with no direction" : `Discovered, ${way[1]}`;
+    filters.push({ words, cleared: { way: "" }, name: way[0], keeps: (entry) => isFound(entry) && wayOf(entry) === way });
+  }
+  const assays = study.assays.filter((_, k) => (state.assays >> k) & 1);
+  if (assays.length) filters.push(assaySetFilter(assays));
   const box = boxOf(state.box);
   if (box) {
     const within = (entry, k) => {
@@ -43,18 +64,20 @@ async function filtersOf() {
 }
 
 // A search covers every group, and its genes are listed even where they weren't tested.
-async function listing(columns) {
+async function listing() {
   const [group, typed] = [currentGroup(), state.search.trim()];
-  await loadResults(typed ? study.groups : [group]);
+  const groups = typed ? study.groups : [group];
+  await loadResults(groups);
+  const columns = shownColumns(groups);
   const filters = await filtersOf();
-  const { fit, unknown, isPart } = typed ? await loadNames().then(() => search(typed)) : { unknown: [] };
+  const { fit, unknown, features, isPart } = typed ? await loadNames().then(() => search(typed)) : { unknown: [], features: [] };
   const candidates = fit ? [...fit.keys()] : (filters.find((filter) => filter.shared)?.shared ?? [...group.gene]);
-  const all = (fit ? study.groups : [group]).flatMap((searched) => candidates.map((gene) => entryOf(searched, gene)));
+  const all = groups.flatMap((searched) => candidates.map((gene) => entryOf(searched, gene)));
   const isKept = (entry) => filters.every((filter) => filter.keeps(entry));
   const listed = all.filter(isKept);
 
   const fitOf = (entry) => fit?.get(entry.gene) ?? 0;
-  const column = columns.find(({ title, key }) => title && key === state.sort.replace(/^-/, ""));
+  const column = columns.find(({ key }) => key === state.sort.replace(/^-/, ""));
   if (column) {
     const direction = state.sort.startsWith("-") ? -1 : 1;
     listed.sort((a, b) => fitOf(b) - fitOf(a) || compare(column.value(a), column.value(b), direction));
@@ -62,7 +85,9 @@ async function listing(columns) {
     const merit = (entry) => 8 * fitOf(entry) + 4 * (entry.group === group) + 2 * (entry.row >= 0) + isFound(entry);
     listed.sort((a, b) => merit(b) - merit(a) || a.row - b.row);
   }
-  return { listed, filters, unknown, isPart, hidden: fit ? all.filter((entry) => !isKept(entry)) : [], narrowed: Boolean(fit) || filters.some((filter) => filter.name) };
+  const hidden = fit && filters.length ? all.filter((entry) => !isKept(entry)) : [];
+  const matches = fit ? new Set(listed.map((entry) => entry.gene)).size : listed.length;
+  return { columns, listed, matches, filters, unknown, features, isPart, hidden, narrowed: Boolean(fit) || filters.some((filter) => filter.name) };
 }
 
 // The filters, after any search.
@@ -71,7 +96,7 @@ function withSearch(filters) {
   return typed ? [{ words: `Search: ${shortened(typed, 40)}`, cleared: { search: "" }, name: `search_${typed.slice(0, 30)}` }, ...filters] : filters;
 }
 
-function drawFilters({ filters, hidden, unknown, isPart, chosen }) {
+function drawFilters({ filters, hidden, unknown, features, isPart, chosen }) {
   const chip = ({ words, cleared }) =>
     button([words, " ×"], () => go({ ...cleared, page: "" }), { class: "chip", "aria-label": `Remove the filter: ${words}` });
   byId("filters").replaceChildren(...withSearch(filters).map(chip));
@@ -84,6 +109,10 @@ function drawFilters({ filters, hidden, unknown, isPart, chosen }) {
     notes.push(html("p", { id: "hidden" }, text, button("Show them", () => go(Object.assign({ page: "" }, ...hiding.map((filter) => filter.cleared))))));
   }
   if (state.gene && !chosen) notes.push(html("p", {}, `The address names a gene that this study lacks: ${state.gene}`));
+  if (features.length) {
+    const owners = features.slice(0, 6).map((word) => `${word} belongs to ${andList(genesNamed(word).map((gene) => genes.symbol[gene]))}`);
+    notes.push(html("p", { id: "features" }, `${owners.join("; ")}${features.length > 6 ? "; and so on" : ""}.`));
+  }
   if (state.search.includes("...")) notes.push(html("p", {}, "The pasted list was cut short at “...”. In Python, print it with .tolist()."));
   if (isPart) {
     notes.push(html("p", { id: "unknown" }, `No gene is named ${unknown.join(" ")}. These have it as part of their names.`));

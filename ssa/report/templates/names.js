@@ -1,22 +1,58 @@
 // Finding genes by what was typed, or pasted from a spreadsheet, R or Python.
 
-const bareId = (name) => name.replace(/^(ens\w+|[nx][mr]_\d+|at[1-5cm]g\d{5})\.\d+$/, "$1");
+const bareId = (name) => name.replace(/^(ens\w+|[nxy][mrp]_\d+|at[1-5cm]g\d{5})\.\d+$/, "$1");
 const byName = new Map();
 
 async function loadNames() {
-  await loadOthers();
   if (byName.size) return;
+  await Promise.all([loadOthers(), loadFeatureNames()]);
   genes.folded = genes.symbol.map((symbol, gene) => [...new Set([symbol, genes.gene_id[gene]].map((name) => bareId(name.toLowerCase())))]);
   genes.folded.forEach((names, gene) => {
     for (const name of names) byName.has(name) ? byName.get(name).push(gene) : byName.set(name, [gene]);
   });
 }
 
-// A name is first taken as it is, since AC004556.1 and E(spl) are symbols.
-function genesNamed(word) {
-  const name = bareId(word.toLowerCase());
-  return byName.get(name) ?? byName.get(name.replace(/\.\d+$/, "")) ?? [];
+// For each list of peaks, isoforms or other features, which groups may share: their numbers by name.
+const featureNumbers = new Map();
+
+async function loadFeatureNames() {
+  await loadResults(study.groups);
+  for (const assay of study.groups.flatMap((group) => group.assays).filter((assay) => assay.features)) {
+    const { peaks, linkPeaks, linkRows, row } = assay.features;
+    await unpack(assay, { peaks, linkPeaks, linkRows, row });
+    if (featureNumbers.has(assay.peaks)) continue;
+    const numbers = new Map();
+    // A protein group is named by several IDs.
+    assay.peaks.forEach((names, k) => {
+      for (const name of names.toLowerCase().split(";").map(bareId)) numbers.has(name) ? numbers.get(name).push(k) : numbers.set(name, [k]);
+    });
+    featureNumbers.set(assay.peaks, numbers);
+  }
 }
+
+// The genes whose panels show a feature of this name.
+function genesWithFeature(name) {
+  const owners = new Set();
+  for (const group of study.groups) {
+    for (const assay of group.assays.filter((assay) => assay.features)) {
+      for (const feature of featureNumbers.get(assay.peaks).get(name) ?? []) {
+        for (let link = assay.linkPeaks.indexOf(feature); link >= 0; link = assay.linkPeaks.indexOf(feature, link + 1)) {
+          const row = assay.row.indexOf(assay.linkRows[link]);
+          if (row >= 0) owners.add(group.gene[row]);
+        }
+      }
+    }
+  }
+  return [...owners];
+}
+
+// A name is first taken as it is, since AC004556.1 and E(spl) are symbols.
+function genesCalled(word) {
+  const name = bareId(word.toLowerCase());
+  return byName.get(name) ?? byName.get(name.replace(/\.\d+$/, ""));
+}
+
+const genesNamed = (word) => genesCalled(word) ?? genesWithFeature(bareId(word.toLowerCase()));
 
 function unwrapped(word) {
   const opened = word.replace(/^(c\(|[[({"'])+/, "");
@@ -57,17 +93,17 @@ function nearestName(word) {
   return gene < 0 ? "" : isOneSlip(typed, genes.folded[gene][0]) ? genes.symbol[gene] : genes.gene_id[gene];
 }
 
-// `fit` is 2 for a gene that was named, and 1 for one whose name holds a lone word.
+// `fit` is 3 for a gene that was named. One whose name holds a lone word has 2, or 1 if untested.
 function search(typed) {
   const [words, fit] = [wordsIn(typed), new Map()];
   const unknown = words.filter((word) => !genesNamed(word).length);
   if (words.length === 1 || unknown.length === words.length) {
     const part = (words.length === 1 ? words[0] : typed).toLowerCase();
-    const holding = [...genes.folded.keys()].filter((gene) => genes.folded[gene].some((name) => name.includes(part)));
-    const tested = holding.filter((gene) => gene < genes.tested); // the others would swamp these
-    for (const gene of tested.length || !unknown.length ? tested : holding) fit.set(gene, 1);
+    genes.folded.forEach((names, gene) => {
+      if (names.some((name) => name.includes(part))) fit.set(gene, gene < genes.tested ? 2 : 1);
+    });
   }
   const isPart = fit.size > 0 && unknown.length > 0;
-  for (const gene of words.flatMap(genesNamed)) fit.set(gene, 2);
-  return { fit, unknown, isPart };
+  for (const gene of words.flatMap(genesNamed)) fit.set(gene, 3);
+  return { fit, unknown, isPart, features: words.filter((word) => !genesCalled(word) && genesNamed(word).length) };
 }

@@ -1,7 +1,5 @@
 // One gene's panel: why it passed or didn't, and the data behind that.
 
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
-
 function smallTable(header, rows, numeric) {
   const cell = (value, k) =>
     numeric[k] ? html("td", { class: "number", "data-value": toSave(value) }, numeric[k](value)) : html("td", {}, value);
@@ -24,15 +22,20 @@ function withSaving(chart, name, heading) {
 function assayPart(gene, k) {
   const { group, row } = gene;
   const assay = group.assays[k];
-  if (!assay.rank[row]) return [html("div", { class: "assay" }, html("h4", {}, study.assays[k]), html("p", { class: "small" }, "Not tested in this assay."))];
-  const effect = assay.unit && !isNaN(assay.effect[row]) ? `${assay.unit} ${signed(assay.effect[row])}; ` : "";
-  const cutoff = assay.cutoff === null ? "" : `, and the cut-off is ${rounded(Number(assay.cutoff), 4)}`;
+  if (!isTestedIn(gene, k)) return [html("div", { class: "assay" }, html("h4", {}, study.assays[k]), html("p", { class: "small" }, "Not tested in this assay, so nothing is known of it there."))];
+  const cutoff = assay.cutoff === null ? "" : ` (the cut-off is ${rounded(Number(assay.cutoff), 4)})`;
+  const facts = [
+    assay.unit && !isNaN(assay.effect[row]) && `${assay.unit} ${signed(assay.effect[row])}`,
+    assay.p && `p-value ${rounded(assay.p[row], 2)}`,
+    (cutoff || !assay.p) && `${assay.label.replace(/^-/, "−")} ${rounded(assay.statistic[row], 4)}${cutoff}`,
+    `rank ${whole(assay.rank[row])}`,
+  ];
   const file = [symbolOf(gene), group.key, study.assays[k]];
   const heading = [`${symbolOf(gene)}, ${study.assays[k]}`, group.values.length ? group.title : ""];
   const part = html(
     "div", { class: "assay" },
     html("h4", {}, study.assays[k]),
-    html("p", { class: "small" }, `${effect}rank ${whole(assay.rank[row])}. Its ${assay.label.replace(/^-/, "−")} is ${rounded(assay.statistic[row], 4)}${cutoff}.`),
+    html("p", { class: "small" }, facts.filter(Boolean).join("; ")),
   );
   if (assay.raw) part.append(html("p", { class: "small" }, "This ratio is not corrected for depth, and the counts below are, so the two may disagree."));
   const peaks = assay.peaks && peaksOf(assay, row);
@@ -41,8 +44,9 @@ function assayPart(gene, k) {
   } else if (assay.samples) {
     const samples = countsOf(assay, row);
     const numbers = assay.value ? [capital(assay.value)] : ["Reads", "Normalised"];
-    const rows = samples.map((sample) => [sample.name, sample.condition, sample.reads, sample.normalised].slice(0, 2 + numbers.length));
-    const table = smallTable(["Sample", "Condition", ...numbers], rows, [null, null, rounded, rounded]);
+    const axes = [assay.along, assay.series].filter(Boolean);
+    const rows = samples.map((sample, k) => [sample.name, ...axes.map((axis) => axis.labels[axis.places[k]]), ...[sample.reads, sample.normalised].slice(0, numbers.length)]);
+    const table = smallTable(["Sample", ...axes.map((axis) => capital(axis.column)), ...numbers], rows, [null, ...axes.map(() => null), rounded, rounded]);
     const shown = assay.value ? `${capital(assay.value)}s` : "Normalised counts";
     const chart = countsChart(samples, assay, `${shown}${peaks ? ` in the best ${assay.noun}` : ""}`);
     const missing = samples.filter((sample) => isNaN(sample.reads)).length;
@@ -93,7 +97,16 @@ function verdictOf(gene) {
   if (row < 0) return `Not tested${where}: ${whyUntested(gene)}.`;
   const q = isNaN(group.q[row]) ? "" : ` Its q-value is ${rounded(group.q[row])}.`;
   if (!isFound(gene)) return `Not discovered${where}: ${reasonOf(gene)}.${q}`;
-  return `${capital(reasonOf(gene))}${where && reasonOf(gene) !== "discovered" ? "," : ""}${where}, ${wayOf(gene)[1]}.${q}${locusText(gene)}`;
+  const [way, words] = wayOf(gene);
+  return `Discovered${where}${way === "unknown" ? "" : `, ${words}`}.${q}${locusText(gene)}`;
+}
+
+// For a discovery that need not respond in every assay.
+function whichAssays(gene) {
+  const named = (holds) => andList(study.assays.filter((_, k) => holds(k)));
+  const untested = named((k) => !isTestedIn(gene, k));
+  const text = `It seems to ${study.responds} ${named((k) => respondsIn(gene, k))}${untested ? `, and was not tested in ${untested}` : ""}. `;
+  return html("p", { id: "which-assays" }, text, html("span", { class: "small" }, gene.group.claim));
 }
 
 function genePanel(gene, choose) {
@@ -103,6 +116,7 @@ function genePanel(gene, choose) {
   return [
     html("h3", {}, symbolOf(gene), " ", html("span", { class: "small" }, names)),
     html("p", { id: "why" }, verdictOf(gene)),
+    ...(group.claim && isFound(gene) ? [whichAssays(gene)] : []),
     ...(group.failed && row >= 0 ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
     ...(row < 0 ? [] : [forestPart(gene)]),
     html("div", { class: "assays" }, parts.map((part) => part[0])),

@@ -26,7 +26,7 @@ function saveTsv(parts, rows) {
 }
 
 function saveTable(parts, table) {
-  saveTsv(parts, [...table.rows].map((row) => [...row.cells].map(valueIn)));
+  saveTsv(parts, [...table.rows].map((row) => [...row.cells].filter((cell) => !("unsaved" in cell.dataset)).map(valueIn)));
 }
 
 // A copy of a chart on the page that needs no style sheet.
@@ -55,12 +55,12 @@ function saveSvg(parts, chart, heading) {
   save(parts, "svg", "image/svg+xml", new XMLSerializer().serializeToString(picture));
 }
 
-for (const control of document.querySelectorAll("[data-save]")) {
-  control.addEventListener("click", () => saveTable([control.dataset.save], byId(control.dataset.save)));
-}
-for (const control of document.querySelectorAll("[data-pdf]")) {
-  const name = control.dataset.pdf;
-  control.addEventListener("click", () =>
-    inTurn(async () => save(name.replace(/^groups\//, "").split("/"), "pdf", "application/pdf", await inflate(...study.pdfs[name]))),
-  );
-}
+onClick("[data-save]", ({ save: id }) => saveTable([id], byId(id)));
+onClick("[data-save-text]", ({ saveText: id, extension }) => save([id], extension, "text/plain", byId(id).textContent));
+onClick("[data-copy]", ({ copy: id }) => {
+  getSelection().selectAllChildren(byId(id));
+  document.execCommand("copy"); // the newer clipboard is closed to a page that a plain server sends
+});
+onClick("[data-pdf]", ({ pdf }) =>
+  inTurn(async () => save(pdf.replace(/^groups\//, "").split("/"), "pdf", "application/pdf", await inflate(...study.pdfs[pdf]))),
+);

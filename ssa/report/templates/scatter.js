@@ -1,6 +1,6 @@
 // The scatter of one group's effects: axes in SVG, under a canvas with the genes.
 
-const COLOURS = { up: "#d55e00", down: "#0072b2", mixed: "#cc79a7", unknown: "#444" };
+const COLOURS = { up: "#d55e00", down: "#0072b2", mixed: "#cc79a7", unknown: "#009e73" };
 const SQUARE = [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]];
 const CORNERS = {
   up: [[0, -1.2], [1.1, 0.8], [-1.1, 0.8]],
@@ -42,11 +42,12 @@ class Scatter {
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     pen.scale(devicePixelRatio, devicePixelRatio);
     const values = numbers.map((k) => plotted(group.assays[k]));
-    const scales = [linearScale(...extent(values[0]), 70, width - 8, 8), linearScale(...extent(values[1]), height - 56, 8, 8)];
+    const spans = values.map((axis, k) => extent(axis.filter((_, row) => !isNaN(values[1 - k][row]))));
+    const scales = [linearScale(...spans[0], 70, width - 8, 8), linearScale(...spans[1], height - 56, 8, 8)];
     const [x, y] = scales.map((scale, k) => values[k].map((value) => scale(value)));
     const isBoxed = box && String(box.assays) === String(numbers);
     const corners = isBoxed ? [0, 1].map((end) => scales.map((scale, k) => scale(box.limits[k][end]))) : null;
-    Object.assign(this, { group, listed, scales, x, y, corners });
+    Object.assign(this, { group, numbers, listed, scales, x, y, corners });
     this.drawAxes(numbers, width, height);
     let last = [];
     this.eachDot((colour, opacity, corners, x, y, size) => {
@@ -57,7 +58,63 @@ class Scatter {
       pen.fill();
     });
     pen.globalAlpha = 1;
+    this.drawNames(width, height);
     this.backdrop = pen.getImageData(0, 0, canvas.width || 1, canvas.height || 1);
+  }
+
+  isDrawn(row) {
+    return !isNaN(this.x[row] + this.y[row]);
+  }
+
+  // A sentence on the genes that have no place on these axes, if there are any.
+  undrawnText() {
+    const { group } = this;
+    const undrawn = [...group.gene.keys()].filter((row) => !this.isDrawn(row));
+    const why = (rows) => {
+      const lacking = [...new Set(this.numbers)].filter((k) => rows.some((row) => isNaN(plotted(group.assays[k])[row])));
+      const isUntested = rows.every((row) => lacking.some((k) => !isTestedIn({ group, row }, k)));
+      return `${isUntested ? "not tested" : "no effect"} in ${lacking.map((k) => study.assays[k]).join(" or ")}`;
+    };
+    const [found, others] = [undrawn.filter((row) => row < group.discoveries), undrawn.filter((row) => row >= group.discoveries)];
+    const foundWhy = others.length && why(found) === why(others) ? "" : ` (${why(found)})`;
+    const parts = [
+      found.length && `${whole(found.length)} of the ${whole(group.discoveries)} discoveries${foundWhy}`,
+      others.length && `${counted(others.length, "undiscovered gene")} (${why(others)})`,
+    ];
+    return undrawn.length ? `The scatter leaves out ${andList(parts.filter(Boolean))}.` : "";
+  }
+
+  // The best genes' names, each in a free place near its gene, where it hides the fewest discoveries.
+  drawNames(width, height) {
+    const { pen, group } = this;
+    Object.assign(pen, { font: "12px Arial, Helvetica, sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round", fillStyle: "#1a1a1a" });
+    const rows = group.named.filter((row) => this.isDrawn(row));
+    const taken = rows.map((row) => ({ x: this.x[row], y: this.y[row], half: 4 }));
+    const isFree = ({ x, y, half }) =>
+      x - half > 70 && x + half < width && y > 8 && y < height - 62 && taken.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y) > 13);
+    const found = [...Array(group.discoveries).keys()];
+    const hiddenBy = ({ x, y, half }) => found.filter((row) => Math.abs(this.x[row] - x) < half + 3 && Math.abs(this.y[row] - y) < 9).length;
+    this.names = rows.flatMap((row) => {
+      const text = shortened(genes.symbol[group.gene[row]], 20);
+      const half = pen.measureText(text).width / 2 + 2;
+      const places = [14, 30, 48].flatMap((reach) =>
+        [[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0]].map(([right, down]) => {
+          const end = [this.x[row] + right * reach, this.y[row] + down * reach];
+          return { text, half, x: end[0] + right * half, y: end[1], line: [this.x[row], this.y[row], ...end] };
+        }),
+      );
+      const costed = places.filter(isFree).map((place) => ({ ...place, cost: hiddenBy(place) }));
+      const [place] = costed.sort((a, b) => a.cost - b.cost);
+      if (place) taken.push(place);
+      return place ?? [];
+    });
+    for (const { text, x, y, line } of this.names) {
+      Object.assign(pen, { strokeStyle: "#555", lineWidth: 0.6 });
+      pen.stroke(new Path2D(`M${line}`));
+      Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3 });
+      pen.strokeText(text, x, y);
+      pen.fillText(text, x, y);
+    }
   }
 
   drawAxes(numbers, width, height) {
@@ -83,14 +140,14 @@ class Scatter {
   eachDot(paint) {
     const { group, listed } = this;
     const dot = (row, isListed) => {
-      if (isNaN(this.x[row] + this.y[row])) return;
+      if (!this.isDrawn(row)) return;
       const [way] = row < group.discoveries ? wayOf({ group, row }) : [];
       const size = way ? (group.discoveries < 300 ? 4 : 2.5) : isListed ? 2.5 : 1.6;
       const opacity = (listed && !isListed ? 0.25 : 1) * (way || isListed ? 1 : 0.6);
       paint(COLOURS[way] ?? (isListed ? "#333" : "#999"), opacity, CORNERS[way] ?? SQUARE, this.x[row], this.y[row], size);
     };
     for (let row = group.gene.length - 1; row >= 0; row--) dot(row, false);
-    for (const row of listed ?? []) dot(row, true);
+    for (const row of [...(listed ?? [])].sort((a, b) => b - a)) dot(row, true);
   }
 
   // All of it as SVG, with a key.
@@ -101,8 +158,8 @@ class Scatter {
       return svg("polygon", { fill, "fill-opacity": opacity, points: points.join(" ") });
     };
     this.eachDot((...dot) => picture.append(shape(...dot)));
-    const seen = new Set(group.direction.subarray(0, group.discoveries));
-    const keys = [...study.ways.filter((_, k) => seen.has(k)), ["", "not discovered"]];
+    for (const { text, x, y, line } of this.names) picture.append(svg("path", { d: `M${line}`, stroke: "#555", "stroke-width": 0.6 }), label(x, y, text));
+    const keys = [...study.ways.filter(([way]) => way in group.directions).map(([way]) => [way, group.directions[way]]), ["", "not discovered"]];
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     keys.forEach(([way, words], k) => {
       const y = height + 10 + 15 * k;
@@ -133,12 +190,19 @@ class Scatter {
     Object.assign(this.tip.style, { left: `${left}px`, top: `${this.y[row] - 30}px` });
   }
 
+  // The gene under the pointer. What is drawn on top comes first: listed genes, then discoveries.
   nearest(x, y) {
-    let [best, least] = [-1, 14];
-    this.x?.forEach((dotX, row) => {
-      const distance = Math.hypot(dotX - x, this.y[row] - y);
-      if (distance < least) [best, least] = [row, distance];
-    });
-    return best;
+    if (!this.group) return -1;
+    const within = (rows, reach) => {
+      let best = -1;
+      for (const row of rows) {
+        const distance = Math.hypot(this.x[row] - x, this.y[row] - y);
+        if (distance < reach) [best, reach] = [row, distance];
+      }
+      return best;
+    };
+    const [listed, found] = [this.listed ?? [], this.group.discoveries];
+    const layers = [[listed.filter((row) => row < found), 6], [listed, 4], [Array(found).keys(), 6], [this.x.keys(), 14]];
+    return layers.map(([rows, reach]) => within(rows, reach)).find((row) => row >= 0) ?? -1;
   }
 }

@@ -29,7 +29,7 @@ function entriesIn(tests, row) {
 function setRows(tests) {
   const plain = (text) => text.toLowerCase().replaceAll("_", " ");
   const [rows, words] = [[...tests.set.keys()], plain(state.setsearch).split(" ").filter(Boolean)];
-  if (words.length) return rows.filter((row) => words.every((word) => plain(setName(tests, row)).includes(word)));
+  if (words.length) return rows.filter((row) => words.every((word) => plain(`${setName(tests, row)} ${sets.id[tests.set[row]]}`).includes(word)));
   return tests.enriched ? rows.filter((row) => row < tests.enrichedHere && tests.leader[row] < 0) : rows.slice(0, SET_PAGE);
 }
 
@@ -86,13 +86,17 @@ async function drawSets() {
   byId("sets-shown").textContent = (listed.length ? `${whole(first + 1)} to ${whole(Math.min(first + SET_PAGE, listed.length))} of ${whole(listed.length)}.` : none) + cut;
 }
 
+// The sets that the table folds away are saved too.
 function saveSets() {
   const tests = testsShown();
-  const cells = (row) => [setName(tests, row), tests.direction, tests.size[row], tests.overlap[row], tests.loci[row], toSave(tests.fold[row]), toSave(tests.q[row]), entriesIn(tests, row).map(symbolOf).join(";")];
-  const header = ["gene_set", "direction", "genes_in_set", "overlap", "overlap_loci", "fold_enrichment", "q_value", "genes"];
-  saveTsv([currentGroup().key, tests.direction, state.setsearch.slice(0, 30), "gene_sets"], [header, ...setRows(tests).map(cells)]);
+  const idOfSet = (row) => (row < 0 ? "" : sets.id[tests.set[row]]);
+  const cells = (row) => [idOfSet(row), setName(tests, row), tests.direction, tests.size[row], tests.overlap[row], tests.loci[row], toSave(tests.fold[row]), toSave(tests.q[row]), idOfSet(tests.leader[row]), entriesIn(tests, row).map(symbolOf).join(";")];
+  const header = ["gene_set", "label", "direction", "genes_in_set", "overlap", "overlap_loci", "fold_enrichment", "q_value", "folded_into", "genes"];
+  const rows = tests.enriched && !state.setsearch.trim() ? [...Array(tests.enrichedHere).keys()] : setRows(tests);
+  saveTsv([currentGroup().key, tests.direction, state.setsearch.slice(0, 30), "gene_sets"], [header, ...rows.map(cells)]);
 }
 
 byId("set-list")?.addEventListener("change", ({ target }) => go({ list: target.value, setpage: "" }));
 byId("set-search")?.addEventListener("input", ({ target }) => go({ setsearch: target.value, setpage: "1" }, null, "set-search"));
+onClick("[data-set]", ({ list, set }) => go({ list, open: set, setsearch: "", setpage: "" }, () => showSection(byId("gene-sets"))));
 byId("save-sets")?.addEventListener("click", () => inTurn(saveSets));

@@ -23,9 +23,7 @@ async function countCombination() {
 
 for (const choice of combinationChoices) choice.addEventListener("change", () => inTurn(countCombination));
 byId("list-combination")?.addEventListener("click", () => listShared(...combination()));
-for (const link of document.querySelectorAll("#shared [data-in]")) {
-  link.addEventListener("click", () => {
-    const within = [...new Set(groupsIn(link.dataset.in))];
-    listShared(within, "only" in link.dataset ? study.groups.filter((group) => !within.includes(group)) : []);
-  });
-}
+onClick("#shared [data-in]", (data) => {
+  const within = [...new Set(groupsIn(data.in))];
+  listShared(within, "only" in data ? study.groups.filter((group) => !within.includes(group)) : []);
+});

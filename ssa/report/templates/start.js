@@ -2,34 +2,44 @@
 
 const leaveRoomForBar = () => document.documentElement.style.setProperty("--bar", `${byId("bar").offsetHeight}px`);
 
+function showSection(section) {
+  dockPanel();
+  section.tabIndex = -1;
+  section.focus({ preventScroll: true });
+  section.scrollIntoView();
+}
+
+// A sent link opens at what its sender was looking at.
+function showSentView() {
+  if (byId(state.at)) return showSection(byId(state.at));
+  if (study.sets && (state.open || state.setsearch) && !state.set) return reveal(byId("gene-sets"));
+  if (Object.keys({ ...NO_FILTERS, sort: "", page: "" }).some((key) => state[key])) reveal(byId("list"));
+  if (state.gene && view.chosen) showPanel();
+}
+
 leaveRoomForBar();
 readAddress();
 inTurn(async () => {
   await startExplorer();
   if (study.sets) drawers.push(drawSets);
 });
-redraw(() => {
-  const isOfSets = study.sets && (state.open || state.setsearch) && !state.set;
-  if (addressHasView()) reveal(isOfSets ? byId("gene-sets") : byId("explore"));
-});
+redraw(showSentView);
 
 addEventListener("hashchange", () => {
   if (location.hash.length > 1 && !addressHasView()) return writeAddress(true);
   readAddress();
   typingIn = "";
-  redraw();
+  redraw(state.gene ? null : dockPanel);
 });
 addEventListener("resize", () => {
   leaveRoomForBar();
   redraw();
 });
-// A link within the page would otherwise put its place where the address has the view.
+// A link within the page keeps the view in the address, and is one step of Back.
 for (const link of document.querySelectorAll("a[href^='#']")) {
   link.addEventListener("click", (event) => {
     event.preventDefault();
-    const section = byId(link.hash.slice(1));
-    section.tabIndex = -1;
-    section.focus({ preventScroll: true });
-    section.scrollIntoView();
+    go({ at: link.hash.slice(1) });
+    showSection(byId(state.at));
   });
 }

@@ -6,6 +6,9 @@ const KEYS = {
   gene: "the chosen gene's ID",
   search: "as typed",
   found: "1 for discoveries only",
+  way: "the discoveries' direction",
+  assays: "those that the discoveries respond in, as a number with a bit for each",
+  tested: "all or some, for those discoveries that every assay tested, or the others",
   box: "two assays' numbers, and the least and greatest value of each",
   set: "a list of discoveries and a gene set, as in up:NAME",
   in: "groups that discovered the genes",
@@ -18,7 +21,9 @@ const KEYS = {
   setsearch: "as typed",
   setpage: "",
   open: "the gene set whose genes are shown",
+  at: "the section that a link led to",
 };
+const NO_FILTERS = { search: "", found: "", way: "", assays: "", tested: "", box: "", set: "", in: "", out: "" };
 const state = {};
 const drawers = []; // each brings a part of the page into line with the state
 
@@ -69,7 +74,7 @@ let typingIn = ""; // one search is one step of Back, however many keys it took
 
 // `after` runs once the page is drawn.
 function go(changes, after, typedIn = "") {
-  Object.assign(state, changes);
+  Object.assign(state, { at: "" }, changes);
   writeAddress(typedIn && typedIn === typingIn);
   typingIn = typedIn;
   redraw(after);
@@ -79,12 +84,14 @@ function showValue(input, value) {
   if (input.value !== value) input.value = value;
 }
 
-// Scrolls only if the top of the element, or too little below that, is out of sight.
-function reveal(element, block = "start", moved = element) {
+// Whether the top of the element, and enough below that, is on the screen.
+function isInSight(element) {
   const { top, height } = element.getBoundingClientRect();
-  const isHidden = top < byId("bar").getBoundingClientRect().bottom - 1 || top + Math.min(height, 300) > innerHeight;
-  if (isHidden) moved.scrollIntoView({ block });
-  return isHidden;
+  return height > 0 && top >= byId("bar").getBoundingClientRect().bottom - 1 && top + Math.min(height, 300) <= innerHeight;
+}
+
+function reveal(element, block = "start") {
+  if (!isInSight(element)) element.scrollIntoView({ block });
 }
 
 const groupByKey = (key) => study.groups.find((group) => group.key === key);
