@@ -201,9 +201,8 @@ def choice_text(findings: Findings) -> str:
 
 def answer_text(findings: Findings, tables: str = "{}.tsv") -> str:
     """answer.txt. `tables` is a pattern that turns a table's name into where to find it."""
-    opening = " ".join(
-        filter(None, [answer(findings), choice_text(findings), trust(findings).text])
-    )
+    sentences = answer(findings), choice_text(findings), trust(findings).text
+    opening = " ".join(filter(None, sentences))
     texts = opening, linkage_text(findings), tested_text(findings)
     paragraphs = [textwrap.wrap(text, _WIDTH) for text in texts]
     first, *others = findings.results.values()

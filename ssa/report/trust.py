@@ -26,7 +26,8 @@ def trust(findings: Findings) -> Trust:
     procedures = {result.method.procedure for result in findings.results.values()}
     if not all(procedure.peer_reviewed for procedure in procedures):
         details += " The method is ssa's own, and is not peer reviewed."
-    if not findings.has_discoveries:
+    is_withheld = any(result.is_withheld for result in findings.results.values())
+    if not (findings.has_discoveries or is_withheld):
         verb = "is shared" if findings.is_gwas else "responds"
         details += f" An empty list doesn't show that no gene {verb}."
     return Trust(verdict, heading, details)

@@ -121,9 +121,9 @@ class Page:
     def sort_by(self, key):
         self.click(f"#genes th[data-key='{key}']")
 
-    @property
-    def scrolled(self):
-        return self.script("return scrollY")
+    def top_of(self, selector):
+        """Its place on the screen."""
+        return self.script("return arguments[0].getBoundingClientRect().top", self.find(selector))
 
     def close_panel(self):
         if self.find("#close-panel").is_displayed():

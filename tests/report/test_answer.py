@@ -39,7 +39,12 @@ def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words
     method = PAPER._replace(**settings)
     results = {
         Group((f"g{k}",), (f"g{k}",)): SimpleNamespace(
-            is_gwas=False, check=ShuffleCheck(verdict), count=1, method=method, nulls={}
+            is_gwas=False,
+            check=ShuffleCheck(verdict),
+            count=1,
+            method=method,
+            nulls={},
+            is_withheld=False,
         )
         for k, verdict in enumerate(verdicts.split())
     }

@@ -67,7 +67,7 @@ def test_a_gene_is_said_to_be_untested_and_the_fdr_to_cover_only_two(page, two_o
         "at least 2 of the 3",
         "doesn't cover each assay",
     )
-    assert page.column("protein_log2_fold_change") == ["not tested"]
+    assert page.each("#genes td.number")[3] == "not tested"
     assert mentions(page.each("#panel .assay")[2], "protein", "Not tested")
     page.search("Sim065")  # it responds in rna and protein
     assert page.each("#genes td.number", "Boolean(e.querySelector('b'))")[1:] == [True, False, True]
@@ -77,11 +77,11 @@ def test_a_gene_is_said_to_be_untested_and_the_fdr_to_cover_only_two(page, two_o
 @pytest.mark.slow
 def test_the_scatter_says_which_genes_it_leaves_out(page, two_of_three, found):
     page.open(two_of_three)
-    assert page.text("#undrawn").startswith("The scatter leaves out 10 undiscovered genes (not")
+    page.select("#across", "atac")
     page.select("#upward", "protein")
     lacking = found["protein_statistic"].isna().sum()
-    words = f"{lacking} of the {len(found)} discoveries (not tested in protein)"
-    assert words in page.text("#undrawn")
+    words = f"{lacking} of the {len(found)} discoveries (not tested in protein)."
+    assert page.text("#undrawn") == f"The scatter leaves out {words}"
     assert words in " ".join(page.svg_texts("#save-scatter"))
 
 

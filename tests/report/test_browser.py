@@ -42,7 +42,8 @@ def test_a_search_finds_any_tested_gene_in_every_group_and_says_why(page, doses)
     assert page.search("simg005") == ["Simg005"] * 2
     assert page.column("group") == ["high vs none", "low vs none"]  # the chosen group stays chosen
     high, low = page.column("result")
-    assert mentions(high, "under the cut-off", "rna", "atac", "protein") and low == "discovered"
+    assert mentions(high, "under the cut-off", "rna", "atac", "protein")
+    assert low == "◆ discovered, mixed"
     assert mentions(page.text("#why"), "Not discovered", "high vs none", "cut-off", "rna")
     page.click("#elsewhere summary")
     page.browser.implicitly_wait(10)
@@ -111,7 +112,7 @@ def test_the_scatter_and_the_table_follow_each_other(page, doses):
 def test_a_gene_s_panel_has_its_counts_and_its_peaks(page, doses):
     page.open(doses)
     page.search("Simg025")
-    assert page.find("#panel h3").text == "Simg025 SIMG025, chr1:2600001-2612000 +"
+    assert page.text("#panel h3") == "Simg025 SIMG025, chr1:2600001-2612000 +"
     names = [name for name, level in CONDITIONS.items() if level != "low"]
     treated, best = np.array([name.startswith("high") for name in names]), "chr1:2603001-2603200"
     for k, (counts, row) in enumerate([(RNA[names], "SIMG025"), (ATAC[names], best)], 1):

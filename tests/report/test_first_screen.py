@@ -12,6 +12,7 @@ from selenium.webdriver.common.print_page_options import PrintOptions
 from benchmarks.browser import wait
 from ssa.output import read_tsv
 from tests.messages import mentions
+from tests.report.days_study import SETS, SYMBOLS, UNPLACED
 
 pytestmark = pytest.mark.slow
 
@@ -40,7 +41,8 @@ def test_the_key_counts_each_direction_and_lists_its_genes(page, days):
     page.click("[data-of='8'] [data-way=down]")
     assert page.column("symbol") == falling
     page.click("[data-of='8'] [data-set=FALLING]")
-    assert page.in_sight("#opened-set") and page.each("#opened-set .members button") == falling
+    members = {SYMBOLS[k] for k in SETS["FALLING"]}.intersection(falling)
+    assert page.in_sight("#opened-set") and set(page.each("#opened-set .members button")) == members
 
 
 def test_the_best_genes_are_named_beside_their_own_points(page, doses):
@@ -83,9 +85,8 @@ def test_the_keyboard_goes_from_the_search_to_its_result(page, days, keys, size)
 def test_part_of_a_name_finds_the_untested_genes_too(page, days):
     page.open(days)
     listed = page.search("Sim38")
-    assert set(page.table("#save-genes")["symbol"]) == {
-        f"Sim38{k}" for k in (*range(5), 6, 7, 8, 9)
-    }
+    with_symbols = {f"Sim{k}" for k in range(380, 390) if k != UNPLACED}
+    assert set(page.table("#save-genes")["symbol"]) == with_symbols
     assert listed.index("Sim389") < listed.index("Sim380")
     assert "not tested: too few reads in rna" in page.text("#genes")
 

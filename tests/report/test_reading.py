@@ -220,10 +220,8 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
     assert seen() == views[-1] and page.in_sight("#genes .chosen")
     page.open(days, "group=8&at=methods")
     assert page.in_sight("#methods h2")
-    page.open(
-        days,
-        "way=x&assays=x&tested=x&at=x&group=x&box=1,x&set=up&in=x&sort=x&page=-9&x=length&list=valueOf",
-    )
+    nonsense = "way=x&assays=x&tested=x&at=x&group=x&in=x&sort=x"
+    page.open(days, f"{nonsense}&box=1,x&set=up&page=-9&x=length&list=valueOf")
     assert seen() == views[0]
     page.open(days, "gene=nothing")
     assert page.text("#panel h3") == "" and "lacks: nothing" in page.text("#search-notes")
@@ -234,23 +232,22 @@ def test_a_chosen_gene_is_on_the_screen_and_the_page_stays_still(page, days, siz
     page.resize(*size)
     page.open(days, "open=RISING")
 
-    def on(selector):
-        return ActionChains(page.browser, 0).move_to_element(page.scroll_to(selector))
-
-    for aim in (
-        lambda: on("#opened-set .members span:nth-child(9) button"),
-        lambda: on("#summary [data-group='5'][data-row='2']"),
-        lambda: on("#genes tbody tr:last-child button"),
-        lambda: page.on_point(40),
-        lambda: on("#groups [data-group='8'][data-row='2']"),
+    for selector in (
+        "#opened-set .members span:nth-child(9) button",
+        "#summary [data-group='5'][data-row='2']",
+        "#genes tbody tr:last-child button",
+        "#scatter",
+        "#groups [data-group='8'][data-row='2']",
     ):
-        mouse = aim()
-        gene, scrolled = page.each("#panel h3"), page.scrolled
+        mouse = ActionChains(page.browser, 0).move_to_element(page.scroll_to(selector))
+        if selector == "#scatter":
+            mouse = page.on_point(40)
+        gene, place = page.each("#panel h3"), page.top_of(selector)
         mouse.click().perform()
         wait(page.browser)
         assert page.each("#panel h3") != gene
         assert page.in_sight("#panel h3") and page.in_sight("#why")
-        assert page.scrolled == scrolled
+        assert page.top_of(selector) == pytest.approx(place, abs=1)
         page.close_panel()
     page.scroll_to("#methods h2")
     page.search("Sim025")

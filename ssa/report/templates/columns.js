@@ -29,7 +29,8 @@ function assayColumn(k, groups) {
 function resultContent(entry) {
   if (!isFound(entry)) return reasonOf(entry);
   const [way] = wayOf(entry);
-  return [html("span", { class: way, "aria-hidden": true }, study.marks[way]), way === "unknown" ? " discovered" : ` discovered, ${way}`];
+  const word = way === "mixed" && study.assays.length === 2 ? "opposite" : way;
+  return [html("span", { class: way, "aria-hidden": true }, study.marks[way]), way === "unknown" ? " discovered" : ` discovered, ${word}`];
 }
 
 function shortPosition(entry) {
