@@ -247,7 +247,7 @@ def test_a_chosen_gene_is_on_the_screen_and_the_page_stays_still(page, days, siz
         wait(page.browser)
         assert page.each("#panel h3") != gene
         assert page.in_sight("#panel h3") and page.in_sight("#why")
-        assert page.top_of(selector) == pytest.approx(place, abs=1)
+        assert page.top_of(selector) == pytest.approx(place, abs=1), selector
         page.close_panel()
     page.scroll_to("#methods h2")
     page.search("Sim025")

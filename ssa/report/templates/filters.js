@@ -13,7 +13,7 @@ function boxOf(text) {
 function assaySetFilter(assays) {
   const isTestedInAll = (entry) => assayNumbers.every((k) => isTestedIn(entry, k));
   const [ending, fileEnding, fits] = new Map([
-    ["all", [", and tested in every assay", "_tested_in_all", isTestedInAll]],
+    ["all", [", and tested in all", "_tested_in_all", isTestedInAll]],
     ["some", [", and not tested in another assay", "_not_tested_in_all", (entry) => !isTestedInAll(entry)]],
   ]).get(state.tested) ?? ["", "", () => true];
   return {

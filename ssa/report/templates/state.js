@@ -8,7 +8,7 @@ const KEYS = {
   found: "1 for discoveries only",
   way: "the discoveries' direction",
   assays: "those that the discoveries respond in, as a number with a bit for each",
-  tested: "all or some, for those discoveries that every assay tested, or the others",
+  tested: "all or some, for those discoveries that all assays tested, or the others",
   box: "two assays' numbers, and the least and greatest value of each",
   set: "a list of discoveries and a gene set, as in up:NAME",
   in: "groups that discovered the genes",
