@@ -18,7 +18,7 @@ from ssa.analysis.twins import COMBINED, with_twins_combined
 from ssa.checks.advice import advise, check_depth
 from ssa.checks.doubts import COPIED, Doubt, Selection
 from ssa.checks.sample_checks import check_influence
-from ssa.checks.shared_noise import SHORT_LIST, check_shared_noise
+from ssa.checks.shared_noise import check_shared_noise
 from ssa.checks.shuffle_check import ShuffleCheck, shuffle_check
 from ssa.checks.specimens import check_copies, check_names, check_specimens
 from ssa.entrance import setting
@@ -250,7 +250,7 @@ def _sample_doubts(
     if in_all.any() and COPIED not in doubts:
         noises = {name: assay.noise(joined.rows[name][in_all]) for name, assay in sampled.items()}
         copies, objections = check_specimens(noises)
-        matters = may_stop and 0 < decision.count < SHORT_LIST
+        matters = may_stop and decision.count > 0
         doubts += copies + [settled(objection, matters=matters) for objection in objections]
     noises = {
         name: sampled[name].noise(responding[name]) for name in sampled if responding[name].size

@@ -156,6 +156,16 @@ def test_specimens_under_different_names_are_matched():
     assert analysed(apart, samples, bound="calibrated")[1:] == ("passed", "")
 
 
+def test_specimens_under_different_names_stop_a_long_list_too():
+    tables = simulated(150, 150)
+    names = dict(zip(tables["ribo"], "dbacfheg", strict=True))
+    tables["ribo"] = tables["ribo"].rename(columns=names)
+    samples = pd.concat([sheet(), sheet().replace(names)], ignore_index=True)
+    with pytest.raises(ssa.InputError, match="different names"):
+        analysed(tables, samples)
+    assert analysed(tables, samples, accept=["labels"])[0]["discovered"].sum() >= 280
+
+
 def test_a_mix_up_within_a_condition_is_named():
     tables = simulated()
     tables["ribo"] = exchanged(tables["ribo"], "c1", "c4")
