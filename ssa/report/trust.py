@@ -45,7 +45,7 @@ def _worst(findings: Findings) -> Trust:
         return Trust("failed", "Don't quote the FDR.", "With two thresholds, it is often exceeded.")
     if in_doubt := [group for group, check in checks.items() if check.doubts]:
         heading = f"The list is in doubt{findings.where(in_doubt, _MOST_GROUPS)}."
-        return Trust("unchecked", heading, f"The checks found that {findings.doubts}.")
+        return Trust("unchecked", heading, f"The reason is that {findings.doubts}.")
     if unchecked := [group for group, check in checks.items() if check.verdict != "passed"]:
         is_partly = all(checks[group].verdict == "partial" for group in unchecked)
         where = findings.where(unchecked, _MOST_GROUPS)

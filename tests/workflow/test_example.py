@@ -9,6 +9,7 @@ from ssa.output import read_json, read_tsv
 from ssa.plan.config_files import load_plan
 from tests.conftest import ROOT
 from tests.workflow.conftest import EXAMPLE
+from tests.workflow.manual import blocks
 from tests.workflow.running import SNAKEMAKE, call, planned, run
 
 
@@ -39,6 +40,8 @@ def test_it_ends_with_the_answer_and_where_the_results_are(example, results):
     ending = (example / "printed").read_text()
     assert (results / "answer.txt").read_text() in ending
     assert ending.rstrip().endswith(f"{results}/. Start with report.html.")
+    (quoted,) = blocks("text", "docs/tutorial.md", "A simulated study")
+    assert quoted in ending
 
 
 def test_groups_without_chip_are_noted_and_cost_no_work(results):

@@ -66,6 +66,11 @@ def test_the_sexes_differ_on_chromosome_x_in_both_rna_and_peaks(archive, data, t
     named = found[found["symbol"] != found["gene_id"]]
     for ours, theirs in [("symbol", "symbol"), ("gene_start", "start"), ("gene_end", "end")]:
         assert named[ours].tolist() == known[theirs][named["gene_id"]].tolist()
+    zfx, best = found.set_index("symbol").loc["ZFX"], found.iloc[0]  # as the tutorial has them
+    assert [round(2 ** -zfx[f"{assay}_effect"], 1) for assay in ("rna", "atac")] == [1.7, 2.0]
+    assert zfx["atac_distance"] < 1000
+    assert (best["symbol"], round(best["atac_distance"] / 1000)) == ("ZRSR2", 65)
+    assert (found["atac_best_peak"] == best["atac_best_peak"]).sum() == 2
     (quoted,) = blocks("text", "docs/tutorial.md", "RNA and ATAC in macrophages")
     assert quoted in printed
 

@@ -75,7 +75,7 @@ const isFound = ({ group, row }) => row >= 0 && row < group.discoveries;
 const whyUntested = ({ group, gene }) => group.untestedReasons[group.untestedReason[gene] ?? 0];
 const reasonOf = (entry) => (entry.row < 0 ? `not tested: ${whyUntested(entry)}` : entry.group.reasons[entry.group.reason[entry.row]]);
 const isTestedIn = ({ group, row }, k) => group.assays[k].rank[row] > 0;
-// Only a discovery that need not respond in every assay has this said of it.
+// Only a discovery that need not respond in all assays has this said of it.
 const respondsIn = ({ group, row }, k) => Boolean((group.responds[row] >> k) & 1);
 const wayOf = ({ group, row }) => study.ways[group.direction[row]];
 

@@ -101,7 +101,7 @@ function verdictOf(gene) {
   return `Discovered${where}${way === "unknown" ? "" : `, ${words}`}.${q}${locusText(gene)}`;
 }
 
-// For a discovery that need not respond in every assay.
+// For a discovery that need not respond in all assays.
 function whichAssays(gene) {
   const named = (holds) => andList(study.assays.filter((_, k) => holds(k)));
   const untested = named((k) => !isTestedIn(gene, k));
