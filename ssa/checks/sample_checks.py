@@ -20,7 +20,7 @@ from ssa.stops import stop
 
 log = logging.getLogger(__name__)
 
-_VARIABLE_GENES = 500
+VARIABLE_GENES = 500
 _LEFT = 0.4  # of a gene's effect; with less, it rests on the sample that was left out
 _LEAST_SHARE = 1 / 3  # of the list
 _FEWEST_GENES = 3
@@ -99,9 +99,9 @@ def _most_variable(measurements: Measurements, kept: NDArray[np.bool_]) -> Float
         return np.log2(rows * depths.mean() / depths + 5)  # the 5 keeps counting noise from leading
 
     complete = kept & ~np.isnan(values).any(axis=1)
-    rows = np.flatnonzero(complete if complete.sum() >= _VARIABLE_GENES else kept)
+    rows = np.flatnonzero(complete if complete.sum() >= VARIABLE_GENES else kept)
     variances = by_blocks(lambda block: logs_of(block).var(axis=1), values)[rows]
-    return logs_of(values[rows[np.argsort(-variances, kind="stable")[:_VARIABLE_GENES]]])
+    return logs_of(values[rows[np.argsort(-variances, kind="stable")[:VARIABLE_GENES]]])
 
 
 def _components(logs: Floats, design: Design) -> tuple[Floats, Floats]:

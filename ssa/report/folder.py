@@ -2,35 +2,43 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from ssa.analysis.result import Result
 from ssa.atomic import write_text
 from ssa.genome.annotation import Annotation
 from ssa.output import write_tsv
 from ssa.paths import slug
-from ssa.report import gene_figures, gene_table, heatmap, method_figures, sample_figures, tables
+from ssa.report import gene_table, heatmap, method_figures, sample_figures, tables
 from ssa.report.answer import answer_text
+from ssa.report.effects_figure import describe_effects, draw_effects
 from ssa.report.enrichment_figure import draw_enrichment
 from ssa.report.findings import Findings
 from ssa.report.gene_sets import enrichment_table
-from ssa.report.genome_figure import draw_genome
+from ssa.report.genome_figure import describe_genome, draw_genome
 from ssa.report.lists import write_lists
 from ssa.report.ownership import figure_names
+from ssa.report.region_figure import describe_region, draw_region
 from ssa.report.sharing_figure import draw_sharing
 from ssa.report.style import Drawing, save_figure
 from ssa.report.supplement import write_supplement
 from ssa.study.samples import Group
 
-# Each takes a group's result and its heading.
-FIGURES: dict[str, Callable[[Result, str], Drawing]] = {
-    "genome": draw_genome,
-    "effects": gene_figures.draw_effects,
-    "heatmap": heatmap.draw_heatmap,
-    "shuffles": method_figures.draw_shuffles,
-    "pca": sample_figures.draw_pca,
-    "region": gene_figures.draw_region,
-    "fdp": method_figures.draw_fdp,
-    "checks": sample_figures.draw_checks,
+
+class GroupFigure(NamedTuple):
+    draw: Callable[[Result, str], Drawing]  # from a group's result and its heading
+    describe: Callable[[Result], list[str]]  # the sentences of its caption
+
+
+FIGURES = {
+    "genome": GroupFigure(draw_genome, describe_genome),
+    "effects": GroupFigure(draw_effects, describe_effects),
+    "heatmap": GroupFigure(heatmap.draw_heatmap, heatmap.describe_heatmap),
+    "shuffles": GroupFigure(method_figures.draw_shuffles, method_figures.describe_shuffles),
+    "pca": GroupFigure(sample_figures.draw_pca, sample_figures.describe_pca),
+    "region": GroupFigure(draw_region, describe_region),
+    "fdp": GroupFigure(method_figures.draw_fdp, method_figures.describe_fdp),
+    "checks": GroupFigure(sample_figures.draw_checks, sample_figures.describe_checks),
 }
 
 
@@ -38,7 +46,7 @@ def draw_for_group(name: str, findings: Findings, group: Group) -> Drawing:
     result, heading = findings.results[group], findings.study.heading(group)
     if name == "enrichment" and findings.enrichment:
         return draw_enrichment(findings.enrichment, group, result, heading)
-    return FIGURES[name](result, heading)
+    return FIGURES[name].draw(result, heading)
 
 
 def write_group_tables(

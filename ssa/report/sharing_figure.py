@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ssa.report.answer import caveats_text
+from ssa.report.design_words import counted
 from ssa.report.findings import Findings
-from ssa.report.style import BLUE, DARK, Drawing, figure, notice, shortened, text_width
+from ssa.report.style import DARK, Drawing, figure, notice, shortened, text_width
 from ssa.report.tables import found_in
 
 _MOST_SETS = 14
@@ -22,6 +23,26 @@ def draw_sharing(findings: Findings) -> Drawing:
         heading += " (simulated data)"
     titles = [group.title for group in findings.results]
     return draw_sets(found_in(findings), titles, f"{heading}\n{caveats_text(findings)}")
+
+
+def describe_sharing(findings: Findings) -> list[str]:
+    sentences = [
+        "The discoveries that the groups share.",
+        "The grid counts the genes that each two groups both discovered, with each group's total "
+        "on the diagonal.",
+        "Each bar counts the genes that were discovered in the groups with a dark dot beneath it, "
+        "and in no other.",
+    ]
+    if left := _in_rarer_sets(found_in(findings)):
+        sentences.append(
+            f"Only the {_MOST_SETS} commonest combinations are drawn, which leaves out "
+            f"{counted(left, 'gene')}."
+        )
+    sentences.append(
+        "A group that lacks a gene may have narrowly missed it or not have tested it, and "
+        "shared_genes.tsv says which."
+    )
+    return sentences
 
 
 def draw_sets(is_found: NDArray[np.bool_], titles: Sequence[str], heading: str) -> Drawing:
@@ -41,8 +62,8 @@ def draw_sets(is_found: NDArray[np.bool_], titles: Sequence[str], heading: str) 
         _pairs(pairs, corner, 1 * is_found.T @ is_found, names)
         _sets(bars, dots, sets, n)
         label = "found in just these groups"
-        if left := len(is_found) - sum(count for _, count in sets):
-            label += f"\n({left:,} genes in rarer sets)"
+        if left := _in_rarer_sets(is_found):
+            label += f"\n({counted(left, 'gene')} in rarer combinations)"
         dots.set_xlabel(label)
     return drawing
 
@@ -53,9 +74,13 @@ def _commonest_sets(is_found: NDArray[np.bool_]) -> list[tuple[tuple[int, ...], 
     return sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_MOST_SETS]
 
 
+def _in_rarer_sets(is_found: NDArray[np.bool_]) -> int:
+    return len(is_found) - sum(count for _, count in _commonest_sets(is_found))
+
+
 def _pairs(axes: Axes, above: Axes, counts: NDArray[np.int64], names: list[str]) -> None:
     edges = np.arange(len(names) + 1) - 0.5
-    mesh = axes.pcolormesh(edges, edges, counts, cmap="Blues", vmin=0)
+    mesh = axes.pcolormesh(edges, edges, counts, cmap="Greens", vmin=0)
     axes.invert_yaxis()
     axes.set_yticks(range(len(names)), names, size=8)
     axes.set_xticks(range(len(names)), names, size=8, rotation=90)
@@ -73,7 +98,7 @@ def _pairs(axes: Axes, above: Axes, counts: NDArray[np.int64], names: list[str])
 
 def _sets(bars: Axes, dots: Axes, sets: list[tuple[tuple[int, ...], int]], groups: int) -> None:
     places = np.arange(len(sets))
-    drawn = bars.bar(places, [count for _, count in sets], 0.6, color=BLUE)
+    drawn = bars.bar(places, [count for _, count in sets], 0.6, color=DARK)
     bars.bar_label(drawn, fmt="{:,.0f}", size=7)
     bars.set(xticks=[], yticks=[], ylabel="genes", xlim=(-0.5, len(sets) - 0.5))
     bars.margins(y=0.15)

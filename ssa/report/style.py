@@ -74,9 +74,19 @@ def figure(width: float, height: float, *title: str) -> Iterator[Drawing]:
         FigureCanvasAgg(drawing)  # so that the layout and the PNG share their measures of text
         if title:
             lines = filter(None, drawable("\n".join(title)).splitlines())
-            drawing.suptitle("\n".join(textwrap.fill(line, int(width * 12)) for line in lines))
+            drawing.suptitle("\n".join(_in_even_lines(line, int(width * 12)) for line in lines))
         yield drawing
         settle(drawing)
+
+
+def _in_even_lines(text: str, most: int) -> str:
+    """The text in as few lines of `most` letters as it needs, which are of like length."""
+    lines = len(textwrap.wrap(text, most))
+    if lines < 2:
+        return text
+    widths = range(max(len(text) // lines, *map(len, text.split())), most)
+    enough = (width for width in widths if len(textwrap.wrap(text, width)) == lines)
+    return textwrap.fill(text, next(enough, most))
 
 
 @contextmanager
@@ -92,7 +102,7 @@ def panels(
 
 def notice(text: str, *title: str) -> Drawing:
     """A figure that only says why there is nothing to draw."""
-    with figure(5.4, 1.5, *title) as drawing:
+    with figure(5.4, 1.7, *title) as drawing:
         explain(drawing.subplots(), text)
     return drawing
 
@@ -162,6 +172,12 @@ def shortened(label: str, most: int = 28) -> str:
     """A label that can be drawn, with its middle left out if it has more than `most` letters."""
     half = most // 2
     return drawable(label if len(label) <= most else f"{label[: half - 1]}…{label[-half:]}")
+
+
+def fitted(label: str, points: float, size: float) -> str:
+    """A label that is `shortened` until it is no wider than so many points, or has 4 letters."""
+    options = (shortened(label, most) for most in range(min(len(label), 60), 4, -1))
+    return next((text for text in options if text_width(text, size) <= points), shortened(label, 4))
 
 
 @cache

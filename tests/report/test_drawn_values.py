@@ -11,6 +11,8 @@ from ssa.output import read_tsv
 from ssa.report import gene_table, sharing_figure
 from ssa.report.scatter import name_points
 from ssa.report.style import figure, save_figure, settle
+from tests.cells import studies as cells
+from tests.report.conftest import in_memory
 from tests.wiring.peak_study import ATAC
 from tests.workflow.running import call
 
@@ -68,7 +70,7 @@ def test_real_labels_find_the_planted_genes_and_shuffles_do_not(doses_result):
     (axes,) = doses_result.figure("shuffles", "low_vs_none").axes
     at = np.searchsorted(axes.lines[0].get_xdata(), 0.01)
     counts = {line.get_label(): line.get_ydata()[at] for line in axes.lines[:2]}
-    assert counts == {"real labels": 20, "median of 9 shuffles": 0}
+    assert counts == {"real labels": 20, "chance: median of 9 shuffles": 0}
     assert "(protein not shuffled)" in axes.get_xlabel()
 
 
@@ -122,3 +124,41 @@ def test_saved_files_have_300_dpi_bold_headings_and_text_in_any_alphabet(tmp_pat
     fonts = call("pdffonts", tmp_path / "table.pdf")
     assert "DejaVuSans-Bold" in fonts and "Type 3" not in fonts
     assert "findfont" not in caplog.text
+
+
+def test_the_heatmap_s_headers_stay_apart_with_long_names():
+    names = ["simulated classical monocytes", "simulated dendritic cells", "simulated T cells"]
+    levels = {"control": "unstimulated", "treated": "interferon beta"}
+    counts, rows = cells.bulk_counts(), cells.SHEET.query("donor != 'd3'")
+    rows = rows.assign(sample=rows["sample_id"], column=counts.columns[rows.index])
+    rows = rows.replace(
+        {"cell_type": dict(zip(cells.TYPES, names, strict=True)), "condition": levels}
+    )
+    samples = rows.rename(columns={"cell_type": "assay"})[
+        ["sample", "assay", "condition", "column"]
+    ]
+    assays = {name: {"kind": "expression", "counts": counts} for name in names}
+    drawing = in_memory({"samples": samples, "assays": assays, **levels}).figure("heatmap")
+    blocks, bars = drawing.axes[:3], drawing.axes[3:]
+    assert [" ".join(axes.get_title().split()) for axes in blocks] == names
+    assert [text.get_text() for text in blocks[0].texts] == list(levels.values())
+    above = [text for axes in blocks for text in (axes.title, *axes.texts)]
+    assert_readable(drawing, [*above, *(bar.xaxis.label for bar in bars)])
+
+
+@pytest.mark.slow
+@pytest.mark.tools("pdfimages")
+def test_the_panels_of_eight_assays_share_one_picture_in_the_pdf(tmp_path):
+    """Each picture holds the memory of the whole figure, until the file is written."""
+    rng, genes = np.random.default_rng(0), [f"Sim{k}" for k in range(2500)]
+    tables = [
+        pd.DataFrame({"gene": genes, "logFC": rng.normal(size=2500), "PValue": rng.random(2500)})
+        for _ in range(8)
+    ]
+    assays = {f"assay{k}": {"kind": "table", "file": table} for k, table in enumerate(tables)}
+    drawing = in_memory({"assays": assays}).figure("effects")
+    assert len(drawing.axes) == 28
+    assert_readable(drawing, [axes.xaxis.label for axes in drawing.axes if axes.get_xlabel()])
+    save_figure(drawing, tmp_path / "effects")
+    listed = call("pdfimages", "-list", tmp_path / "effects.pdf").splitlines()[2:]
+    assert [line.split()[2] for line in listed] == ["image", "smask"]
