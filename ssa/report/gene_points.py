@@ -20,7 +20,7 @@ _MARKERS = {
     "up": (VERMILION, "^"),
     "down": (BLUE, "v"),
     "mixed": (PURPLE, "D"),
-    "unknown": (GREEN, "o"),
+    "unknown": (GREEN, "s"),
 }
 
 

@@ -84,7 +84,7 @@ class PairPanels:
                 gene_points.draw_discoveries(axes, result, shown[a], shown[b], scale)
                 if self.is_triangle and result.tested:  # the same range along a row or column
                     axes.update_datalim(np.column_stack([_span(shown[a]), _span(shown[b])]))
-                axes.margins(0.06)
+                axes.margins(0.08)
             gene_points.add_legend(drawing, result, is_complete=not self.left_out, more=keys)
             yield drawing, grid
             style.settle(drawing)
