@@ -30,7 +30,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.tools("git", *ALIGNERS)]
 
 RECIPES = "docs/recipes.md"
 FROM_FILES = ["RNA with ATAC", "RNA with protein", "A time course", "Finished tables"]
-FROM_FILES += ["Single cells", "Another cohort or species", "Two traits' GWAS"]
+FROM_FILES += ["Another cohort or species", "Two traits' GWAS"]
 
 
 def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(archive, tmp_path):
@@ -48,11 +48,14 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
     call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
     pip, pins = [programs / "pip", "--quiet"], ROOT / "envs/requirements.txt"
     (wheel,) = tmp_path.glob("*.whl")
-    call(*pip, "install", "-c", pins, f"{wheel}[cells,r]", env=environment)
+    # The extras come later, so that they can't supply what the plain install lacks.
+    call(*pip, "install", "-c", pins, wheel, env=environment)
 
     headings = re.findall(r"(?m)^## (.*)", (ROOT / RECIPES).read_text())
-    assert headings == [*FROM_FILES, "GEO", "A cluster", "Python"]
+    assert set(headings) == {*FROM_FILES, "Single cells", "GEO", "A cluster", "Python"}
     follow_the_recipes_for_files(shell, home)
+    make_snakemake_s_report(shell, home)
+    run_single_stages(shell, home)
     follow_the_recipe_for_geo(shell, home, archive)
     plan_the_recipe_for_a_cluster(shell, home)
     (code,) = blocks("python", RECIPES)
@@ -61,6 +64,11 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
 
     shell("ssa init example --from example", "ssa init real --from macrophage")
     assert "simulate_example" in shell("ssa run example/config.yaml -n")
+
+    call(*pip, "install", "-c", pins, f"{wheel}[cells,r]", env=environment)
+    write_cells(home / "cells.h5ad")
+    shell(*blocks("bash", RECIPES, "Single cells"))
+    assert_finds(RESPONDING, home / "cell-types/results/cell-types/discoveries.tsv")
 
     call(*pip, "uninstall", "--yes", "simultaneous-signals", env=environment)
     call(*pip, "install", f"git+{ROOT.as_uri()}", env=environment)
@@ -72,15 +80,31 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
 
 def follow_the_recipes_for_files(shell, home):
     write_user_files(home)
-    write_cells(home / "cells.h5ad")
     commands = blocks("bash", "README.md")
     commands += [block for recipe in FROM_FILES for block in blocks("bash", RECIPES, recipe)]
     printed = shell(*dict.fromkeys(commands))  # the README repeats the first recipe
     assert str(ROOT / "workflow") not in printed
     tables = [report.with_name("discoveries.tsv") for report in home.glob("**/report.html")]
-    assert len(tables) == 8
+    assert len(tables) == 7
     for table in [*tables, home / "genes.tsv", home / "peak_genes.tsv"]:
         assert_finds(RESPONDING, table)
+
+
+def make_snakemake_s_report(shell, home):
+    shell("ssa run from-tables/config.yaml --report snakemake.html")
+    assert "discoveries.tsv" in (home / "from-tables/snakemake.html").read_text()
+
+
+def run_single_stages(shell, home):
+    """The recipes have `ssa discover`, and the one for GEO is followed by `ssa samples`."""
+    shell(
+        "ssa expression rna_counts.tsv --samples my-study/samples.tsv --assay rna"
+        " --treated treated --control control -o expression.tsv",
+        "ssa count chip_treated1.bam --genes genes.gtf -o counted.tsv",
+    )
+    best = read_tsv(home / "expression.tsv").nsmallest(len(RESPONDING), "p_value")
+    assert set(best["gene_id"]) == set(RESPONDING)
+    assert set(read_tsv(home / "counted.tsv")["gene_id"]) == set(GENES)
 
 
 def write_cells(file):
@@ -106,6 +130,7 @@ def follow_the_recipe_for_geo(shell, home, archive):
     config.write_text(yaml.safe_dump(settings, sort_keys=False))
     assert "Reads to download: 8 files" in shell(finish)
     assert_finds(RESPONDING_IN_SERIES, home / "from-geo/results/from-geo/discoveries.tsv")
+    assert shell("ssa samples --config from-geo/config.yaml").count("GSM") >= 8
 
 
 def plan_the_recipe_for_a_cluster(shell, home):
