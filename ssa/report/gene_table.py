@@ -1,4 +1,8 @@
-"""The gene table, laid out like the paper's Table 2: a column of genes for each group."""
+"""The gene table for a paper.
+
+Several groups are laid out like Zhao and Nguyen's Table 2, with a column of genes for each. One
+group's discoveries have a row each, as `ranked_table.py` builds them.
+"""
 
 import itertools
 import math
@@ -13,6 +17,8 @@ from ssa.report.answer import WANTED, caveats_text, which_assays
 from ssa.report.findings import Findings
 from ssa.report.lettering import FULL_FONT, LETTER_COMMAND, drawable, in_latex
 from ssa.report.loci_words import count_of_loci
+from ssa.report.ranked_latex import ranked_latex
+from ssa.report.ranked_table import RankedTable, draw_ranked, ranked_table
 from ssa.report.style import Drawing, figure, text_width
 from ssa.study.samples import in_words
 
@@ -52,14 +58,28 @@ class GeneTable(NamedTuple):
         return list(itertools.zip_longest(*cells, fillvalue="")) or [("none",) * len(cells)]
 
 
-def gene_table(findings: Findings) -> GeneTable:
-    plan, columns = findings.plan, []
+def gene_table(findings: Findings) -> GeneTable | RankedTable:
+    has_caveat = findings.failures or findings.has_two_thresholds  # in its caption already
+    caption, caveat = _caption(findings), "" if has_caveat else caveats_text(findings)
+    if _is_ranked(findings):
+        (result,) = findings.results.values()
+        return ranked_table(result, caption, caveat)
+    columns = []
     for group, result in findings.results.items():
         headings = list(map(in_words, group.headings, group.columns)) or ["Genes"]
         if result.check.failed:
             headings[-1] += " †"
         genes = result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
+    return GeneTable(columns, caption, caveat)
+
+
+def _is_ranked(findings: Findings) -> bool:
+    return len(findings.results) == 1 and findings.has_discoveries
+
+
+def _caption(findings: Findings) -> str:
+    plan = findings.plan
     assays = which_assays(plan.assays, plan.method)
     is_withheld = any(result.is_withheld for result in findings.results.values())
     opening = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
@@ -67,7 +87,9 @@ def gene_table(findings: Findings) -> GeneTable:
     rate = f"a nominal false discovery rate of {plan.method.alpha:g}"
     way = f",{WANTED[plan.method.direction]}," if plan.method.direction in WANTED else ""
     verb = "be associated with" if findings.is_gwas else "respond in"
-    caption += f"{opening} to {verb} {assays}{way} at {rate}."
+    group = next(iter(findings.results))
+    where = f" ({group.title})" if _is_ranked(findings) and group.values else ""
+    caption += f"{opening} to {verb} {assays}{where}{way} at {rate}."
     if findings.has_linkage and findings.has_discoveries:
         loci = count_of_loci(sum(result.loci or 0 for result in findings.results.values()))
         caption += f" They lie in {loci}, and the rate is a share of genes, not of loci."
@@ -76,25 +98,36 @@ def gene_table(findings: Findings) -> GeneTable:
     if findings.failures:
         is_chosen = any(result.method.reason for result in findings.results.values())
         outcome = "No gene is reported" if is_chosen else "This rate is not to be trusted"
-        caption += f" † {outcome} there: {findings.failures}."
-    has_caveat = findings.failures or findings.has_two_thresholds
-    return GeneTable(columns, caption, "" if has_caveat else caveats_text(findings))
+        outcome = outcome if _is_ranked(findings) else f"† {outcome} there"
+        caption += f" {outcome}: {findings.failures}."
+    return caption
 
 
-def markdown(table: GeneTable) -> str:
+def markdown(table: GeneTable | RankedTable) -> str:
     def escaped(text: str) -> str:
         text = re.sub(r"([\\`*|\[\]$~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
         return text.replace("&", "&amp;").replace("<", "&lt;")
 
-    header = [", ".join(filter(None, column[:2])) for column in table.columns]
+    if isinstance(table, RankedTable):
+        header = [f"{f.name} ({f.heading})" if f.heading else f.name for f in table.fields]
+        numeric = [field.is_numeric for field in table.fields]
+    else:
+        header = [", ".join(filter(None, column[:2])) for column in table.columns]
+        numeric = [False] * len(header)
     rows = [[escaped(cell) for cell in row] for row in [header, *table.rows()]]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
+    rules = [":" if is_numeric else "" for is_numeric in numeric]  # which aligns to the right
+    rows.insert(1, [rule.rjust(width, "-") for rule, width in zip(rules, widths, strict=True)])
     lines = [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows]
     return "\n".join([*lines, "", escaped(table.caption), ""])
 
 
-def latex(table: GeneTable) -> str:
+def latex(table: GeneTable | RankedTable) -> str:
+    text = ranked_latex(table) if isinstance(table, RankedTable) else _columns_in_latex(table)
+    return LETTER_COMMAND + text if r"\ssaletter" in text else text
+
+
+def _columns_in_latex(table: GeneTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"    {' & '.join(cells)} \\\\"
 
@@ -112,11 +145,14 @@ def latex(table: GeneTable) -> str:
     else:
         lines = [r"\begin{table}", r"  \centering", rf"  \begin{{tabular}}{{{layout}}}"]
         lines += [*head, *body, r"  \end{tabular}", caption, r"\end{table}"]
-    text = "\n".join([*lines, ""])
-    return LETTER_COMMAND + text if r"\ssaletter" in text else text
+    return "\n".join([*lines, ""])
 
 
-def draw(table: GeneTable) -> Drawing:
+def draw(table: GeneTable | RankedTable) -> Drawing:
+    return draw_ranked(table) if isinstance(table, RankedTable) else _draw_columns(table)
+
+
+def _draw_columns(table: GeneTable) -> Drawing:
     """A picture of the table, in several bands if it is wide. The axes' units are inches."""
     bands = _bands(table)
     most = max(_PAGE // len(bands), 5)
