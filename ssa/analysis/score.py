@@ -63,8 +63,8 @@ from ssa.tables.statistics import ResultTable
 log = logging.getLogger(__name__)
 
 _RECENTRED = (
-    "the response was lopsided, so the samples were normalised again by the rows in the densest "
-    "cluster of effects"
+    "the distribution of effects was lopsided, so the samples were normalised again on the "
+    "features in its densest cluster, which were assumed not to respond"
 )
 
 

@@ -17,7 +17,7 @@ from ssa.nulls.evidence import Evidence
 
 log = logging.getLogger(__name__)
 
-COMBINED = "rows that shared a gene's name were combined by Simes' method"
+COMBINED = "the tests of entries with the same gene name were combined by Simes' method"
 
 
 def with_twins_combined(

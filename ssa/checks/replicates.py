@@ -24,7 +24,10 @@ from ssa.nulls.permutations import FEWEST
 
 log = logging.getLogger(__name__)
 
-WIDENED = "the null was widened, to allow for a noisy small group or for clusters of samples"
+WIDENED = (
+    "the null distribution was widened, to allow for a greater variance in a small group or for "
+    "clustered samples"
+)
 SUBJECTS_REMEDY = (
     "Give the design each sample's subject, as in ~ condition + (1|condition:mouse), or give one "
     "value for each subject and condition."

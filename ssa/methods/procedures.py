@@ -152,6 +152,7 @@ class Procedure(NamedTuple):
     peer_reviewed: bool = False
     has_cutoffs: bool = True  # whether each assay has its own, or they are weighed together
     one_threshold: bool = True  # only then are there q-values, and an FDR that holds
+    manual: str = "docs/method.md"  # the page that describes it, for the methods
 
     @property
     def drawn_by(self) -> Null:
@@ -206,7 +207,11 @@ def _rectangles(
 
 PRODUCT = Procedure("product", _by_ranks, peer_reviewed=True)
 ADAPTIVE = Procedure("adaptive", _by_ranks)
-CALIBRATED = Procedure("calibrated", _calibrated, nulls=(SHUFFLES, P_VALUES, RANKS))
-JOINT = Procedure("joint", _joint, nulls=(DECOYS, P_VALUES), has_cutoffs=False)
+CALIBRATED = Procedure(
+    "calibrated", _calibrated, nulls=(SHUFFLES, P_VALUES, RANKS), manual="docs/calibrated.md"
+)
+JOINT = Procedure(
+    "joint", _joint, nulls=(DECOYS, P_VALUES), has_cutoffs=False, manual="docs/joint.md"
+)
 TWO_THRESHOLDS = Procedure("product", _rectangles, peer_reviewed=True, one_threshold=False)
 BOUNDS = {procedure.name: procedure for procedure in (PRODUCT, ADAPTIVE, CALIBRATED, JOINT)}

@@ -61,7 +61,12 @@ class Decoys(Null):
         )
 
     def source(self, draws: int, design: Design | None) -> str:
-        return f"{draws} made-up covariates, tested among the model's residuals"
+        return (
+            f"{draws} synthetic null covariates: random vectors, each projected onto the model's "
+            "residual space and tested in place of the variable of interest. Their statistics were "
+            "scaled to the spread of the central observed statistics, within limits set by the "
+            "residuals"
+        )
 
 
 DECOYS = Decoys("decoys")

@@ -61,7 +61,7 @@ class Null(ABC):
 
     @abstractmethod
     def source(self, draws: int, design: Design | None) -> str:
-        """For the methods paragraph: the end of "The null distribution came from"."""
+        """For the methods: the end of "The null distribution came from"."""
 
     def basis(self, assays: str, draws: int) -> str:
         """A sentence on how it checks the FDR, or nothing if it can't."""

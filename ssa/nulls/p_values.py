@@ -33,9 +33,9 @@ class PValues(Null):
         )
 
     def source(self, draws: int, design: Design | None) -> str:
-        text = "its p-values, which were taken as valid"
+        text = "the nominal p-values, which were assumed to be valid"
         if design and design.shape == "interaction":
-            return f"{text}, since permuted labels are no null for an interaction"
+            return f"{text}, since permuted labels give no valid null for an interaction"
         return text
 
 

@@ -24,7 +24,7 @@ class Ranks(Null):
         )
 
     def source(self, draws: int, design: Design | None) -> str:
-        return "its ranks among the genes that ranked low in another assay"
+        return "the statistics of the genes that ranked in the lower half of another assay"
 
 
 RANKS = Ranks("ranks")

@@ -4,8 +4,8 @@ from typing import Any
 
 from ssa.report.findings import Findings
 from ssa.report.gene_table import gene_table
-from ssa.report.methods_paragraph import methods_paragraph
+from ssa.report.methods_paragraph import methods_of
 
 
 def paper_parts(findings: Findings) -> dict[str, Any]:
-    return {"gene_table": gene_table(findings), "methods": methods_paragraph(findings)}
+    return {"gene_table": gene_table(findings), "methods": methods_of(findings)}

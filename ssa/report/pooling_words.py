@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ssa.report import citations
 from ssa.report.design_words import and_list
 from ssa.report.findings import Findings, grouped
 
@@ -20,8 +21,9 @@ def pooling_methods(findings: Findings) -> Iterator[str]:
     if not findings.plan.pool:
         return
     yield (
-        "Each gene's effects in the assays that tested it were pooled by DerSimonian and Laird's "
-        "random-effects method, with I² for their heterogeneity."
+        "Each gene's effects in the assays that tested it were pooled by the random-effects "
+        f"method of {citations.DERSIMONIAN_LAIRD.in_prose}, and their heterogeneity was measured "
+        f"by I² ({citations.I_SQUARED})."
     )
     for name in findings.plan.assays:
         origins = grouped((r.scores[name].error_origin, g) for g, r in findings.results.items())

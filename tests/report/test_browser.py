@@ -202,7 +202,7 @@ def test_columns_sort_and_the_page_fits_a_phone(page, awkward):
     page.click("#samples th:nth-child(5)")
     counted = page.each("#samples td:nth-child(5)", "+e.dataset.value")
     assert counted == sorted(read_tsv(awkward / "libraries.tsv")["counted"])
-    methods = page.find(".methods").text
+    methods = page.text("#methods")
     for words in ("adjusted for day", "adaptive", "-log10(p_val)", "0.05", "arXiv:1512.04499"):
         assert words in methods
 

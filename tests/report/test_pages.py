@@ -46,7 +46,7 @@ def test_each_design_s_page_says_what_was_tested(page, run_once, design, axis, m
     assert page.text("#up-and-down") == (
         meaning and f"“Up” means {meaning}. “Down” is the reverse."
     )
-    assert "The protein assay had 18 samples (" in page.text(".methods")
+    assert "assays each had 18 samples (" in page.text(".methods")
     assert len(page.each("#set-list option")) == (3 if meaning else 1)
     assert ("separately among those that" in page.text(".methods")) == bool(meaning)
     assert all(f">{mark}<" in page.saved(".assay .save-chart") for mark in marks)

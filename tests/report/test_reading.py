@@ -294,7 +294,7 @@ def test_up_down_the_axes_and_the_days_are_spelt_out(page, days):
     ]
     assert page.each(".gene-table th") == ["day 5", "day 8", "day 12"]
     methods = page.text(".methods")
-    assert "The atac assay had 24 samples (4 infected, 4 mock in each group)." in methods
+    assert "had 24 samples, 8 in each of 3 groups (mock, n = 4; infected, n = 4)." in methods
     assert methods.count("edgeR") == 1
 
 

@@ -268,9 +268,9 @@ def test_each_group_gets_its_own_method_and_statistic(tmp_path):
         assert "bound" not in answer
 
     methods = sentences(methods_of(result))
-    assert mentions(methods, "day 2", "ribo statistic", "log ratio")
-    assert mentions(methods, "day 1", "joint bound")
-    assert mentions(methods, "rna in day 1", "hidden factors")
+    assert mentions(methods, "ribo in day 2", "log ratio")
+    assert mentions(methods, "day 1", "joint method")
+    assert mentions(methods, "rna and ribo in day 1", "hidden factors")
     assert mentions(methods, "day 2", "rho = 0.5")
 
 

@@ -135,7 +135,7 @@ def test_an_assay_s_own_design_adds_its_batches():
     study = ssa.run(settings(protein | {"design": "~ time + sex + plex"}, samples=sheet))
     assert set(SHARED) <= found(study)
     methods = methods_of(study)
-    assert re.findall("with the design (.*?),", methods) == ["~ sex + time", "~ time + sex + plex"]
+    assert re.findall(r"design (~.*?)\.", methods) == ["~ sex + time", "~ time + sex + plex"]
     assert mentions(sentences(methods), "20 permutations", "time labels", "strata")
 
 

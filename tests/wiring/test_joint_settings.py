@@ -162,7 +162,7 @@ def test_hidden_factors_are_removed_where_they_are_asked_to_be():
     assert len(found_in(plain.genes())) < 60
     assert "hidden factors" not in methods_of(plain)
     assert_sound(both.genes())
-    assert mentions(sentences(methods_of(both)), "ribo", "hidden factors were removed")
+    assert ". Hidden factors were removed" in methods_of(both)  # of no assay in particular
 
     one = study(tables, {"hidden_factors": False}, hidden_factors=True).genes()
     in_python = joint(tables, hidden_factors={"rna": True, "ribo": False})[0]
@@ -174,7 +174,7 @@ def test_hidden_factors_are_removed_where_they_are_asked_to_be():
 def test_left_unset_it_gains_from_removing_a_batch():
     result = study(batched())
     assert_sound(result.genes())
-    assert mentions(sentences(methods_of(result)), "rna", "also tested", "hidden factors")
+    assert mentions(sentences(methods_of(result)), "Each feature was also tested", "hidden factors")
 
 
 def test_left_unset_it_keeps_a_response_that_looks_like_a_factor():

@@ -58,7 +58,7 @@ def test_unchanged_genes_stay_unchanged(kind):
     assert abs(tilt(study(None, kind))) < 0.05
     assert "lopsided" in str(plain.warnings)
     assert "lopsided" not in str(steadied(kind).warnings)
-    assert mentions(sentences(methods_of(steadied(kind))), "normalisation of rna", "60 genes")
+    assert mentions(sentences(methods_of(steadied(kind))), "normalisation used only", "60 genes")
 
 
 def test_the_false_discoveries_go():
@@ -128,7 +128,7 @@ def test_steady_rows_that_were_never_detected_are_passed_over():
     values.loc[STEADY[:40]] = 0
     found = study(listed(STEADY), "continuous", rna={"values": values})
     assert abs(tilt(found)) < 0.1
-    assert mentions(sentences(methods_of(found)), "normalisation of rna", "20 genes")
+    assert mentions(sentences(methods_of(found)), "rna, the normalisation", "20 genes")
 
 
 def test_lists_that_can_t_help_get_a_warning():

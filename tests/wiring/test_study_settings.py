@@ -223,7 +223,7 @@ def test_the_calibrated_bound_with_a_direction_and_a_seed():
     assert method == ["calibrated", "shuffles", 12]
     published = findings_of(result).published
     assert (published["status"] == "new").sum() == table["discoveries"].sum() > 20
-    assert mentions(methods_of(result), "12 permutations", "not peer reviewed")
+    assert mentions(methods_of(result), "12 permutations", "not been peer reviewed")
 
 
 @pytest.mark.settings("name", "group_units")

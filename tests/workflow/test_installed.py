@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from ssa.output import read_tsv
+from ssa.report import citations
 from tests.cells.studies import dealt_out, logged
 from tests.conftest import ROOT
 from tests.workflow import conda_standin
@@ -130,6 +131,13 @@ def follow_the_recipe_for_geo(shell, home, archive):
     config.write_text(yaml.safe_dump(settings, sort_keys=False))
     assert "Reads to download: 8 files" in shell(finish)
     assert_finds(RESPONDING_IN_SERIES, home / "from-geo/results/from-geo/discoveries.tsv")
+    report = (home / "from-geo/results/from-geo/report.html").read_text()
+    assert f"Gene Expression Omnibus ({citations.GEO}), series {SERIES}." in report
+    assert "refGene for mm10" in report
+    for program in ("HISAT2", "Bowtie 2", "SAMtools", "featureCounts"):
+        work = getattr(citations, program.upper().replace(" ", ""))
+        assert re.search(rf"{program} [\d.]+ \({work}\)", report), program
+        assert f"@article{{{work.key}," in report
     assert shell("ssa samples --config from-geo/config.yaml").count("GSM") >= 8
 
 

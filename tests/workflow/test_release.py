@@ -31,6 +31,6 @@ def test_a_study_from_accessions_reads_a_cram_and_counts(archive, study, commit,
     assert planned(study) == {}
     assert read_json(results / "provenance.json")["versions"]["ssa"] == ssa.__version__
     assert not read_tsv(results / "libraries.tsv")["adapters_trimmed"].any()
-    assert "Untrimmed rna reads" in (results / "report.html").read_text()
+    assert "For rna, untrimmed reads" in (results / "report.html").read_text()
     best = read_tsv(results / "groups/all/genes.tsv")["gene_id"][: len(PLANTED)]
     assert set(best) == {NAMES[gene] for gene in PLANTED}

@@ -26,19 +26,24 @@ log = logging.getLogger(__name__)
 
 _NOTABLY_WIDER = 1.1
 
-_REMOVAL = "by a robust regression of the effects on the residuals, after RUV-inv"
-_REMOVED = f"hidden factors were removed, {_REMOVAL}"
+_REMOVAL = (
+    "by a robust regression of the effects on the residuals, which adapts RUV-inv to work without "
+    "control genes"
+)
+_PLAIN_EFFECTS = "The reported effects are not adjusted for those factors"
+_REMOVED = f"hidden factors were removed before testing, {_REMOVAL}. {_PLAIN_EFFECTS}"
 _BOTH_WAYS = (
-    f"each row was also tested with hidden factors removed, {_REMOVAL}, and the stronger result "
-    "was taken if the two agreed in direction, in the null as well"
+    f"each feature was also tested with hidden factors removed, {_REMOVAL}. The adjusted statistic "
+    "was used if it was the stronger and agreed in direction, and the same rule was applied to the "
+    f"null statistics. {_PLAIN_EFFECTS}"
 )
 _OWN_RESPONSES = (
-    "the subjects differed in their responses, so only the variation between those was taken as "
-    "noise"
+    "the subjects differed in their responses, so the error variance was estimated only from the "
+    "variation between those responses"
 )
 CLUSTERED = (
-    "samples formed clusters within the tested levels, so only the variation between clusters was "
-    "taken as noise"
+    "samples formed clusters within the tested levels, so the error variance was estimated only "
+    "from the variation between clusters"
 )
 
 

@@ -16,8 +16,9 @@ from ssa.models.measurements import Measurements
 from ssa.models.model import Fit, Test
 
 _STEP = (
-    "a row that nearly all samples of one condition had, and no other, took its p-value from how "
-    "common other patterns of gaps were, and its effect from its height above the faintest values"
+    "a feature that was observed in nearly all samples of one condition (at least 80%), and in no "
+    "others, was given an empirical p-value from the frequency of other patterns of missing "
+    "values. Its effect was the distance of its mean above the first percentile of all values"
 )
 _NEARLY_ALL = 0.8  # of a condition's samples
 _FAINTEST = 0.01  # of the values
