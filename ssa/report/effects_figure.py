@@ -70,7 +70,8 @@ def _axis(result: Result, name: str) -> tuple[Floats, str]:
         values = result.effects(name)
         label = f"{shortened(name)}: {shortened(scores.labels.unit, 60)}"
         if scores.features:
-            label += f" of the best {scores.features.unit}"
+            link = " of" if scores.labels.to_log2 else ", for"  # a slope's unit ends in a noun
+            label += f"{link} the best {scores.features.unit}"
     if scores.samples:
         label += f"\n{shortened(over_what(scores), 52)}"
     return values, label

@@ -27,6 +27,8 @@ def draw_enrichment(enrichment: Enrichment, group: Group, result: Result, headin
         reason = "No gene set is enriched." if result.count else "No gene was discovered."
         if result.count and not enrichment.lists:
             reason = "No gene set could be tested."
+        if result.is_withheld:
+            reason = "No gene is reported, as the list failed its check."
         return notice(reason, heading, title)
     if caveat := fdr_caveat(result):
         title += f"\nThe genes' own FDR {caveat}"

@@ -10,12 +10,11 @@ from matplotlib.lines import Line2D
 
 from ssa.analysis.result import Result
 from ssa.models.arrays import Bools, Floats
-from ssa.report.answer import ways
+from ssa.report.answer import count_text, ways
 from ssa.report.design_words import counted
 from ssa.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, Drawing
 
 _MOST_AS_SHAPES = 2000  # points; more would make a PDF slow to open
-_MANY = 300  # discoveries, which then get smaller markers
 _MARKERS = {
     "up": (VERMILION, "^"),
     "down": (BLUE, "v"),
@@ -37,6 +36,13 @@ def discovered(result: Result) -> Bools:
     return result.genes["discovered"].to_numpy(bool)
 
 
+def title(result: Result) -> str:
+    """A withheld list has a count of 0, which is not what the method found."""
+    if result.is_withheld:
+        return "No gene is reported, as the list failed its check"
+    return count_text(result)
+
+
 def markers(result: Result) -> list[Marker]:
     """One for each direction that a discovery has."""
     directions, found = result.genes["direction"].to_numpy(), discovered(result)
@@ -56,7 +62,7 @@ def has_directions(result: Result) -> bool:
 
 def draw_discoveries(axes: Axes, result: Result, x: Floats, y: Floats, scale: float = 1) -> None:
     """`x` and `y` follow the tested genes, and are NaN for any that can't be placed."""
-    size = scale * (20 if result.count < _MANY else 6)
+    size = scale * np.interp(result.count, [100, 500, 3000], [20, 11, 5])  # smaller in a crowd
     for marker in markers(result):
         genes = marker.genes & ~np.isnan(x + y)
         axes.scatter(x[genes], y[genes], size, marker.colour, marker=marker.shape, lw=0, zorder=3)
@@ -80,7 +86,8 @@ def add_legend(
     drawing: Drawing, result: Result, *, is_complete: bool, more: Sequence[Artist] = ()
 ) -> None:
     """The key to the points, with their numbers. `is_complete` if every panel has every gene."""
-    others = f"not discovered ({result.tested - result.count:,})"
+    others = "tested" if result.is_withheld else "not discovered"
+    others += f" ({result.tested - result.count:,})"
     handles: list[Artist] = [Line2D([], [], ls="", marker="o", color=GREY, ms=3, label=others)]
     for marker in markers(result):
         label = f"{marker.label} ({marker.genes.sum():,})"
@@ -114,6 +121,12 @@ def points_sentences(result: Result, named: str) -> list[str]:
             "be coloured in a panel where its own evidence is weak."
         )
     return sentences
+
+
+def edge_sentences(values: Sequence[Floats]) -> list[str]:
+    """For a caption: where infinite values are drawn, if there are any."""
+    text = "Infinite values, as from a p-value of 0, are drawn at the edge."
+    return [text] if np.isinf(values).any() else []
 
 
 def simes_sentences(result: Result, assays: Iterable[str]) -> list[str]:

@@ -9,7 +9,6 @@ from ssa.analysis.result import Result
 from ssa.genome.chromosomes import short_name
 from ssa.models.arrays import Bools, Floats
 from ssa.report import gene_points, style
-from ssa.report.answer import count_text
 from ssa.report.gene_points import discovered, genes_text
 from ssa.report.scatter import name_points
 from ssa.report.style import Drawing, shortened
@@ -36,10 +35,10 @@ def draw_genome(result: Result, heading: str) -> Drawing:
         named[has_position] &= ~genes["locus_number"][has_position].duplicated().to_numpy()
     # The names go to the first points, and keep clear of the other discoveries.
     order = np.lexsort([~found, ~named])
-    heights = [style.finite(genes[f"{name}_statistic"].to_numpy(float)) for name in result.scores]
+    heights = list(map(style.finite, _statistics(result)))
     is_complete = not _left_out(result)
     size = 9, (2.2 if is_complete else 2.4) * len(heights) + 1.1
-    with style.figure(*size, heading, count_text(result), _left_out(result)) as drawing:
+    with style.figure(*size, heading, gene_points.title(result), _left_out(result)) as drawing:
         panels = drawing.subplots(len(heights), sharex=True, squeeze=False)[:, 0]
         for axes, name, values in zip(panels, result.scores, heights, strict=True):
             placed = _placed(result, name)
@@ -77,7 +76,11 @@ def describe_genome(result: Result) -> list[str]:
     ]
     if left_out := _left_out(result):
         sentences.append(f"{left_out}, and its heading counts them.")
-    return sentences
+    return sentences + gene_points.edge_sentences(_statistics(result))
+
+
+def _statistics(result: Result) -> list[Floats]:
+    return [result.genes[f"{name}_statistic"].to_numpy(float) for name in result.scores]
 
 
 def _has_position(result: Result) -> Bools:

@@ -22,6 +22,7 @@ from ssa.study.samples import in_words
 _MOST_ROWS = 40
 _MOST_SAMPLE_NAMES = 70  # over all assays
 _MOST_LEVEL_NAMES = 12
+_MOST_LEVELS_IN_WORDS = 6  # such as "day 2"; more have room only for the number
 _MOST_AS_SHAPES = 4000  # cells; more would make a PDF slow to write and to open
 _PRIOR_COUNT = 2  # keeps a few reads from making a large ratio
 _DIRECTIONS = {
@@ -281,8 +282,7 @@ def _mark_levels(axes: Axes, design: Design, points: float) -> None:
     runs = _runs(design, along)
     if design.series and design.shape == "interaction" and len(runs) <= _MOST_LEVEL_NAMES:
         for label, start, end in _runs(design, design.series):
-            name = fitted(in_words(label, design.series.column), room(start, end), 8)
-            write(name, (start + end) / 2, row=1)
+            write(fitted(label, room(start, end), 8), (start + end) / 2, row=1)
             axes.axvline(start, color="black", linewidth=2 if start else 0)
     if len(runs) > _MOST_LEVEL_NAMES:
         write(fitted(f"in order of {along.column}", points, 8), width / 2)
@@ -301,4 +301,7 @@ def _runs(design: Design, axis: Axis) -> list[tuple[str, int, int]]:
     """Each stretch of the heatmap's columns that has one label, with its two edges."""
     places = np.array(axis.places)[design.order]
     edges = [0, *(np.flatnonzero(np.diff(places)) + 1).tolist(), len(places)]
-    return [(axis.labels[places[start]], start, end) for start, end in pairwise(edges)]
+    labels = list(axis.labels)
+    if len(edges) - 1 <= _MOST_LEVELS_IN_WORDS:
+        labels = [in_words(label, axis.column) for label in labels]
+    return [(labels[places[start]], start, end) for start, end in pairwise(edges)]

@@ -193,7 +193,8 @@ def _passing(axes: Axes, chance: Chance, result: Result) -> None:
 
 def _reruns(axes: Axes, reruns: Sequence[int], result: Result) -> None:
     most = max(*reruns, result.count, 4)
-    step, label = most // 40 + 1, f"{len(reruns)} shuffled reruns"
+    step = most // 40 + 1
+    label = f"{len(reruns)} shuffled reruns ({np.count_nonzero(reruns)} found any gene)"
     edges = np.arange(0, most + 1 + step, step) - 0.5
     axes.hist(reruns, edges.tolist(), color=GREY, histtype="stepfilled", label=label)
     if not result.is_withheld:  # whose count of 0 is not what the real labels gave

@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from ssa.analysis.result import Result
 from ssa.models.arrays import Bools, Floats
 from ssa.report import gene_points, style
-from ssa.report.answer import count_text
 from ssa.report.gene_points import discovered, genes_text
 from ssa.report.scatter import name_points
 from ssa.report.style import Drawing
@@ -64,9 +63,7 @@ class PairPanels:
         sentences += gene_points.points_sentences(self.result, named)
         if self.left_out:
             sentences.append(f"{self.left_out}, and its heading counts them.")
-        if np.isinf(self.values).any():
-            sentences.append("Infinite values, as from a p-value of 0, are drawn at the edge.")
-        return sentences
+        return sentences + gene_points.edge_sentences(self.values)
 
     @contextmanager
     def drawn(
@@ -74,7 +71,7 @@ class PairPanels:
     ) -> Iterator[tuple[Drawing, dict[Pair, Axes]]]:
         """Yield the panels with their genes, for the caller to add to. `keys` join the legend."""
         result, shown = self.result, list(map(style.finite, self.values))
-        found, title = discovered(result), [heading, count_text(result), self.left_out]
+        found, title = discovered(result), [heading, gene_points.title(result), self.left_out]
         with style.figure(*self._size(len(keys)), *title) as drawing:
             grid = {pair: self._panel(drawing, pair) for pair in self.pairs}
             for (a, b), axes in grid.items():

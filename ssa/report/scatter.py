@@ -15,6 +15,7 @@ from ssa.report.style import DARK, shortened, text_width
 # Lengths are in points.
 _SIZE = 7
 _MARGIN = 3
+_NEAR = 7
 # The places that are tried for a name: how far from its point, and which way.
 _ANGLES, _GAPS = np.transpose(
     list(product(range(0, 360, 15), [1, 7, 14, 22, 32, 44, 58, 74, 92, 112]))
@@ -61,10 +62,15 @@ def name_points(
 
     to_data, lines = axes.transData.inverted().transform, []
     box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-    for k, place in sorted(_choices(options).items()):
+    chosen = _choices(options)
+    for k, place in sorted(chosen.items()):
         left, up = to_data(options[k].centres[place] / scale)
         axes.text(left, up, names[k], size=_SIZE, ha="center", va="center", zorder=5, bbox=box)
         lines.append(to_data(options[k].lines[place, [0, -1]] / scale))
+    # A long line passes other points, so a dot shows where it ends.
+    far = [k for k, place in chosen.items() if _GAPS[place] > _NEAR]
+    axes.autoscale(False)
+    axes.scatter(x[far], y[far], 3, "black", lw=0, zorder=4)
     axes.add_collection(LineCollection(lines, colors=DARK, linewidths=0.5, zorder=4), autolim=False)
 
 

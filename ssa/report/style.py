@@ -31,6 +31,7 @@ GREY, DARK = "#999999", "#444444"
 
 _DPI = 300  # what journals ask for
 _MOST_PIXELS = 6000  # along a side, which keeps a very large figure from filling the memory
+_MOST_PIXELS_IN_PDF = 8_000_000  # for its grey dots and such, at about 25 bytes of memory each
 _SETTINGS = {
     "text.parse_math": False,  # a `$` in a name stays a dollar sign
     "text.hinting": "no_hinting",  # which is slow, and can't be seen at this resolution
@@ -109,8 +110,10 @@ def notice(text: str, *title: str) -> Drawing:
 
 def save_figure(drawing: Figure, stem: Path) -> None:
     """Save it as a PNG and as a PDF."""
+    area = drawing.get_figwidth() * drawing.get_figheight()
+    dpi = min(drawing.dpi, math.isqrt(int(_MOST_PIXELS_IN_PDF / area)))
     with replacing(f"{stem}.pdf") as scratch:
-        drawing.savefig(scratch, format="pdf", dpi="figure", metadata={"CreationDate": None})
+        drawing.savefig(scratch, format="pdf", dpi=dpi, metadata={"CreationDate": None})
     with replacing(f"{stem}.png") as scratch:
         drawing.savefig(scratch, format="png", dpi="figure", pil_kwargs={"compress_level": 1})
 

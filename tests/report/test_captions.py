@@ -49,7 +49,9 @@ def of_specimens(**settings):
 
 
 def sharing_their_noise():
-    return of_tables(*tables_of(z_scores(30, shared=0.8, genes=4000)).values(), alpha=0.05)
+    tables = tables_of(z_scores(30, shared=0.8, genes=4000))
+    sets = {"first": [f"Sim{k:04}" for k in range(20)]}
+    return of_tables(*tables.values(), alpha=0.05, gene_sets=sets)
 
 
 def two_times(design, **settings):
@@ -124,7 +126,7 @@ def study(name):
 
 def marked(axes):
     """How many discoveries a panel has of each colour."""
-    points = axes.collections[:-1]  # the last has the lines to the names
+    points = axes.collections[:-2]  # the last two lead to the names
     return {to_hex(p.get_facecolor()[0]): len(p.get_offsets()) for p in points}
 
 
@@ -290,6 +292,9 @@ def test_shuffles_and_reruns_are_described_where_they_are_drawn():
     assert "histogram" not in study("levels").captions["shuffles"]
     this = study("reruns")
     assert f"each of {len(this.result.check.found)} reruns" in this.captions["shuffles"]
+    assert f"({this.run.summary['shuffles_with_discoveries'][0]} found any gene)" in this.words(
+        "shuffles"
+    )
     assert "shuffles" not in study("interaction").captions
 
 
@@ -306,6 +311,9 @@ def test_a_withheld_list_is_not_called_empty():
     assert this.result.is_withheld
     assert "failed its check" in this.captions["effects"]
     assert "failed its check" in this.words("heatmap")
+    assert "failed its check" in this.words("enrichment")
+    assert "No gene is reported" in this.words("effects")
+    assert "discovered" not in this.words("effects")
     assert "fdp" not in this.captions
 
 

@@ -33,7 +33,7 @@ def test_the_heatmap_runs_through_time_against_each_sex_s_own_start(course):
     starts = [logs.loc[:, (COURSE == 0) & (male == MALE)].mean(axis=1) for male in MALE]
     expected = (logs - np.array(starts).T)[samples]
     np.testing.assert_allclose(axes.collections[0].get_array(), expected, atol=1e-9)
-    assert [text.get_text() for text in axes.texts] == ["0", "2", "6"]
+    assert [text.get_text() for text in axes.texts] == ["day 0", "day 2", "day 6"]
     label = course.figure("effects").axes[0].get_xlabel()
     assert mentions(label, "rna:", "per unit of day", "trend with day")
 

@@ -83,6 +83,7 @@ def test_the_names_of_crowded_points_do_not_collide(place):
             axes, np.full(500, place), np.full(500, place), [f"Simgy{i}" for i in range(15)]
         )
         assert len(axes.texts) >= 10
+        assert set(axes.collections[0].get_offsets().ravel()) == {place}  # where long lines end
         assert_readable(drawing, axes.texts)
 
 
@@ -162,3 +163,5 @@ def test_the_panels_of_eight_assays_share_one_picture_in_the_pdf(tmp_path):
     save_figure(drawing, tmp_path / "effects")
     listed = call("pdfimages", "-list", tmp_path / "effects.pdf").splitlines()[2:]
     assert [line.split()[2] for line in listed] == ["image", "smask"]
+    width, height = map(int, listed[0].split()[3:5])
+    assert width * height <= 8_000_000
