@@ -13,9 +13,10 @@ from time import perf_counter, process_time
 import ssa
 from benchmarks.report import write_study
 from benchmarks.workflow import real_tables
-from ssa.report import folder, style
+from ssa.report import style
 
 GROUPS = 20
+FIGURES = ["effects", "heatmap", "shuffles", "pca", "region", "fdp", "checks"]
 
 
 def figures() -> None:
@@ -28,7 +29,7 @@ def figures() -> None:
         style.save_figure(first, Path(scratch, "first"))
         start = process_time()
         for tissue in result.summary["tissue"]:
-            for name in folder.FIGURES:
+            for name in FIGURES:
                 drawing = result.figure(name, tissue.replace(" ", "_"))
                 style.save_figure(drawing, Path(scratch, name))
         seconds = (process_time() - start) / GROUPS

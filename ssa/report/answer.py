@@ -52,6 +52,8 @@ def ways(assays: int, method: Method) -> dict[str, str]:
 
 def count_text(result: Result) -> str:
     """How many genes were discovered and at what FDR, for a figure's title."""
+    if result.is_withheld:  # whose count of 0 is not what the method found
+        return "No gene is reported, as the list failed its check"
     method, count = result.method, f"{result.count:,}" if result.count else "None"
     text = f"{count} of {counted(result.tested, 'gene')}{WANTED.get(method.direction, '')}"
     if result.has_linkage and result.loci:
@@ -172,7 +174,7 @@ def answer(findings: Findings) -> str:
                 f"among the genes of each. That is {total} of {counted(count, 'gene')}"
             )
     counts, words = discoveries["direction"].value_counts(), ways(len(plan.assays), plan.method)
-    if set(counts.index) - {"unknown"}:
+    if set(counts.index) - {"unknown"} and plan.method.direction != "opposite":
         text += ": " + and_list(f"{counts[way]:,} {words[way]}" for way in words if way in counts)
     if not findings.is_gwas:
         text = f"Comparing {comparison(findings)}, {text}"

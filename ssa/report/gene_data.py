@@ -123,6 +123,7 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> D
         "discoveries": result.count,  # which come first
         "named": [gene.row for gene in best_genes(result, _NAMED)[0]],
         "directions": {direction.name: direction.words for direction in directions(result)},
+        "others": "tested" if result.is_withheld else "not discovered",
         "claim": claim_text(result) if result.is_partial else "",
         "reasons": words.tolist(),
         "columns": {

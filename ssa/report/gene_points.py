@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ssa.analysis.result import Result
 from ssa.models.arrays import Bools, Floats
-from ssa.report.answer import count_text, ways
+from ssa.report.answer import ways
 from ssa.report.design_words import counted
 from ssa.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, Drawing
 
@@ -34,13 +34,6 @@ class Marker(NamedTuple):
 
 def discovered(result: Result) -> Bools:
     return result.genes["discovered"].to_numpy(bool)
-
-
-def title(result: Result) -> str:
-    """A withheld list has a count of 0, which is not what the method found."""
-    if result.is_withheld:
-        return "No gene is reported, as the list failed its check"
-    return count_text(result)
 
 
 def markers(result: Result) -> list[Marker]:

@@ -9,6 +9,7 @@ from ssa.analysis.result import Result
 from ssa.genome.chromosomes import short_name
 from ssa.models.arrays import Bools, Floats
 from ssa.report import gene_points, style
+from ssa.report.answer import count_text
 from ssa.report.gene_points import discovered, genes_text
 from ssa.report.scatter import name_points
 from ssa.report.style import Drawing, shortened
@@ -38,7 +39,7 @@ def draw_genome(result: Result, heading: str) -> Drawing:
     heights = list(map(style.finite, _statistics(result)))
     is_complete = not _left_out(result)
     size = 9, (2.2 if is_complete else 2.4) * len(heights) + 1.1
-    with style.figure(*size, heading, gene_points.title(result), _left_out(result)) as drawing:
+    with style.figure(*size, heading, count_text(result), _left_out(result)) as drawing:
         panels = drawing.subplots(len(heights), sharex=True, squeeze=False)[:, 0]
         for axes, name, values in zip(panels, result.scores, heights, strict=True):
             placed = _placed(result, name)

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from ssa.analysis.result import Result
 from ssa.models.arrays import Bools, Floats
 from ssa.report import gene_points, style
+from ssa.report.answer import count_text
 from ssa.report.gene_points import discovered, genes_text
 from ssa.report.scatter import name_points
 from ssa.report.style import Drawing
@@ -71,7 +72,7 @@ class PairPanels:
     ) -> Iterator[tuple[Drawing, dict[Pair, Axes]]]:
         """Yield the panels with their genes, for the caller to add to. `keys` join the legend."""
         result, shown = self.result, list(map(style.finite, self.values))
-        found, title = discovered(result), [heading, gene_points.title(result), self.left_out]
+        found, title = discovered(result), [heading, count_text(result), self.left_out]
         with style.figure(*self._size(len(keys)), *title) as drawing:
             grid = {pair: self._panel(drawing, pair) for pair in self.pairs}
             for (a, b), axes in grid.items():

@@ -63,10 +63,7 @@ def _assumptions(findings: Findings, groups: list[Group]) -> str:
         if null == P_VALUES
     )
     if taken_as_given:
-        return (
-            f"It holds only if the p-values of {and_list(taken_as_given)} are right, and the "
-            "warnings say what else it assumes."
-        )
+        return f"It holds only if the p-values of {and_list(taken_as_given)} are right."
     return "It rests on assumptions that the warnings give."
 
 

@@ -128,8 +128,12 @@ def test_a_figure_s_title_carries_the_list_s_caveats(settings, verdict, ending):
     result = SimpleNamespace(
         count=3, tested=1500, method=PAPER._replace(**settings), check=ShuffleCheck(verdict)
     )
-    result.is_partial = result.has_linkage = False
+    result.is_partial = result.has_linkage = result.is_withheld = False
     assert count_text(result) == f"3 of 1,500 genes{ending}"
+
+
+def test_a_withheld_list_is_not_called_empty():
+    assert count_text(SimpleNamespace(is_withheld=True)).startswith("No gene is reported")
 
 
 def test_a_message_s_backticks_become_code_and_the_rest_stays_text():

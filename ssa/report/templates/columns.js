@@ -35,7 +35,7 @@ function resultContent(entry) {
 
 function shortPosition(entry) {
   const place = placeOf(positionOf(entry));
-  return place ? `${place.chromosome}: ${(place.start / 1e6).toFixed(1)} Mb` : "";
+  return place ? `${place.chromosome.replace(/^(\d+|[XY])$/, "chr$1")}:${(place.start / 1e6).toFixed(1)} Mb` : "";
 }
 
 // Those that have something to show for these groups, whose results must be loaded. `key` names a

@@ -159,7 +159,7 @@ class Scatter {
     };
     this.eachDot((...dot) => picture.append(shape(...dot)));
     for (const { text, x, y, line } of this.names) picture.append(svg("path", { d: `M${line}`, stroke: "#555", "stroke-width": 0.6 }), label(x, y, text));
-    const keys = [...study.ways.filter(([way]) => way in group.directions).map(([way]) => [way, group.directions[way]]), ["", "not discovered"]];
+    const keys = [...study.ways.filter(([way]) => way in group.directions).map(([way]) => [way, group.directions[way]]), ["", group.others]];
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     keys.forEach(([way, words], k) => {
       const y = height + 10 + 15 * k;
