@@ -144,10 +144,10 @@ def test_each_procedure_s_page_describes_it():
 def test_the_page_has_the_references_and_their_bibtex_with_names_as_text(page, awkward):
     page.open(awkward)
     references = page.each("#methods .references li")
-    (text,), (bibtex,) = page.each("#methods-text"), page.each("#bibtex")
+    (text,), (bibtex,) = page.each("#methods-text"), page.each("#references")
     assert len(references) == bibtex.count("@") >= 5
     assert all(line in text for line in [*page.each("#methods p.methods"), *references])
-    assert page.each("#methods [data-save-text]", "e.dataset.saveText") == ["bibtex"]
+    assert page.each("#methods [data-save-text]", "e.dataset.saveText") == ["references"]
     assert page.each("#methods script, #gene-table script") == []
     genes = page.each(".ranked-genes tbody td:first-child")
     assert genes == read_tsv(awkward / "discoveries.tsv")["symbol"][:25].tolist()
