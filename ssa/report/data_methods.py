@@ -204,7 +204,7 @@ def _program(name: str, work: citations.Work, findings: Findings) -> str:
     """A program's name, the version that ran, and its citation."""
     versions = {program.lower(): version for program, version in findings.programs.items()}
     version = versions.get(name.lower().replace(" ", ""))
-    return f"{name} {version} ({work})" if version else f"{name} ({work})"
+    return f"{name} (version {version}; {work})" if version else f"{name} ({work})"
 
 
 def _finished_table(analysis: Analysis) -> str:

@@ -136,7 +136,7 @@ def follow_the_recipe_for_geo(shell, home, archive):
     assert "refGene for mm10" in report
     for program in ("HISAT2", "Bowtie 2", "SAMtools", "featureCounts"):
         work = getattr(citations, program.upper().replace(" ", ""))
-        assert re.search(rf"{program} [\d.]+ \({work}\)", report), program
+        assert re.search(rf"{program} \(version [\d.]+; {work}\)", report), program
         assert f"@article{{{work.key}," in report
     assert shell("ssa samples --config from-geo/config.yaml").count("GSM") >= 8
 

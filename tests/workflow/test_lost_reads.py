@@ -104,7 +104,9 @@ def test_short_inserts_are_counted_when_trimmed_and_warned_of_when_not(archive, 
     rates = libraries["adapter_rate"][["rna0", "chip0"]].tolist()
     assert rates == pytest.approx([0.416, 0.690], abs=0.03)
     assert not list(tmp_path.glob("results/**/*.f*q*"))
-    assert re.search(r"trimmed with fastp \d", (tmp_path / "results/study/report.html").read_text())
+    assert re.search(
+        r"with fastp \(version \d", (tmp_path / "results/study/report.html").read_text()
+    )
 
 
 def test_an_index_read_and_poly_g_tails_lose_nothing(archive, tmp_path):
