@@ -170,14 +170,14 @@ def _refuse_unusable(scores: Scores, effects: pd.Series, method: Method) -> None
         return
     if scores.evidence.offer == SIGNIFICANT_ONLY:
         raise InputError(
-            f"{scores.source}: with significant genes only, the {method.bound} bound would pass "
+            f"{scores.source}: with significant genes only, the {method.bound} method would pass "
             "them all. Give the table of every gene that was tested."
         )
     if scores.evidence.null not in method.procedure.nulls:
         asking = setting("at_least" if method.at_least else "hidden_factors")
         asking = asking if method.reason else setting("bound")
         raise InputError(
-            f"{scores.source}: the {method.bound} bound needs a table's p-values, and the "
+            f"{scores.source}: the {method.bound} method needs a table's p-values, and the "
             f"statistic here is {scores.labels.statistic}. Name a column of them with "
             f"{setting('column')}, or remove {asking}."
         )

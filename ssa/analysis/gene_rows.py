@@ -60,6 +60,13 @@ def _directions(effects: np.ndarray, counted: np.ndarray) -> np.ndarray:
     )
 
 
+def responding(genes: pd.DataFrame, assay: str) -> np.ndarray:
+    """Which of the genes are discoveries that seem to respond in this assay."""
+    if RESPONDS_IN not in genes:
+        return genes["discovered"].to_numpy(bool)
+    return np.array([f";{assay};" in f";{cell};" for cell in genes[RESPONDS_IN].tolist()], bool)
+
+
 def explained(
     genes: pd.DataFrame,
     scores: Mapping[str, Scores],
@@ -71,24 +78,22 @@ def explained(
     for name, assay in scores.items():
         tested = rows[name] >= 0
         table = assay.table.iloc[rows[name][tested]]
-        responding = genes["discovered"].to_numpy(bool)
-        if RESPONDS_IN in genes:
-            responding = np.array([name in cell.split(";") for cell in genes[RESPONDS_IN]], bool)
+        responds = responding(genes, name)
         if assay.windows:
-            windows.append((assay.windows, genes.index[responding]))
+            windows.append((assay.windows, genes.index[responds]))
         if not assay.samples:
             positions = assay.positions
             if positions is not None:
                 positions = positions.iloc[rows[name][tested]].set_axis(genes.index[tested])
             is_gwas = assay.evidence.is_gwas
-            finished[name] = FinishedTable(positions, genes.index[responding], is_gwas)
+            finished[name] = FinishedTable(positions, genes.index[responds], is_gwas)
         if assay.features:
             columns = assay.features.columns
             if RESPONDS_IN in genes:  # a gene may have none
                 columns = {key: kind.replace("int", "Int64") for key, kind in columns.items()}
             table = table[list(columns)].astype(columns).set_axis(genes.index[tested])
             genes = genes.join(table.add_prefix(f"{name}_"))
-            best_rows.append(genes[f"{name}_{assay.features.best}"][responding])
+            best_rows.append(genes[f"{name}_{assay.features.best}"][responds])
         elif table.index.tolist() != list(genes["gene_id"][tested]):
             genes[f"{name}_id"] = pd.Series(table.index.tolist(), genes.index[tested])
     return with_loci(genes, annotation, windows, best_rows, finished)

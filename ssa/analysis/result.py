@@ -45,6 +45,13 @@ class Result:
     def tested_in(self, assay: str) -> int:
         return int(np.count_nonzero(self.rows[assay] >= 0))
 
+    def merged_in(self, assay: str) -> int:
+        """How many of the assay's rows with a statistic were merged into another row's gene."""
+        genes, rows = self.gene_of[assay], self.rows[assay]
+        has_statistic = self.scores[assay].table["statistic"].notna().to_numpy()
+        of_tested = np.isin(genes[has_statistic], genes[rows[rows >= 0]])
+        return int(of_tested.sum()) - self.tested_in(assay)
+
     @property
     def needed(self) -> int:
         """In how many assays a discovery responds, at least."""
@@ -123,6 +130,12 @@ class Result:
     def errors(self, assay: str) -> Floats:
         """The standard errors of those effects, in an assay that has them."""
         return self.genes[f"{assay}_se"].to_numpy(float) * (self.scores[assay].labels.to_log2 or 1)
+
+    def adjusted_p(self, assay: str) -> Floats:
+        """Each gene's p-value adjusted over the whole assay, which must have p-values."""
+        adjusted = self.scores[assay].evidence.adjusted_p
+        assert adjusted is not None
+        return at_rows(adjusted, self.rows[assay])
 
     def counts(self, assay: str, most: int) -> Floats:
         """The counts of the best genes, by sample, in an assay that has samples."""

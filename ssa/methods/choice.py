@@ -79,12 +79,12 @@ def _bound_problems(method: Method, assays: int) -> Iterator[str]:
             yield f"{name} doesn't go with another setting: {method.reason} Remove one of them."
         else:
             yield (
-                f"{name} doesn't apply to the {method.bound} bound. Remove it, or remove "
+                f"{name} doesn't apply to the {method.bound} method. Remove it, or remove "
                 f"{setting('bound')}."
             )
     if procedure is JOINT and assays > MOST_ASSAYS:
         yield (
-            f"the joint bound takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
+            f"the joint method takes at most {MOST_ASSAYS} assays, and here are {assays}. Leave "
             f"some out, or remove {' and '.join(joint_settings) or setting('bound')}."
         )
     if procedure.one_threshold:

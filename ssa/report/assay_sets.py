@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssa.analysis.gene_rows import RESPONDS_IN
+from ssa.analysis.gene_rows import responding
 from ssa.analysis.result import Result
 from ssa.report.design_words import and_list
 
@@ -28,9 +28,8 @@ class AssaySet(NamedTuple):
 
 def set_codes(result: Result) -> NDArray[np.intp]:
     """A number for each discovery, whose bit k is set if it seems to respond in assay k."""
-    bits = {name: 1 << k for k, name in enumerate(result.scores)}
-    cells = result.discoveries[RESPONDS_IN]
-    return np.array([sum(bits[name] for name in cell.split(";") if name) for cell in cells], int)
+    found = result.discoveries
+    return np.sum([responding(found, name) * 2**k for k, name in enumerate(result.scores)], axis=0)
 
 
 def assay_sets(result: Result) -> list[AssaySet]:

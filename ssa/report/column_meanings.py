@@ -6,6 +6,7 @@ from ssa.plan.assay import Assay
 from ssa.report import answer
 from ssa.report.design_words import over_what
 from ssa.report.findings import Findings
+from ssa.report.hidden_words import is_stronger_adjusted
 from ssa.report.loci_words import LINKAGE_RULE
 from ssa.report.pooling_words import pooled_meanings
 
@@ -122,6 +123,11 @@ def _assay_columns(result: Result, assay: Assay) -> dict[str, str]:
         "se": f"The standard error of {name}_effect, in the same unit.",
         "p_value": f"The gene's p-value in {name} alone, not adjusted for the number of genes.",
     }
+    if is_stronger_adjusted(result, name).any():
+        meanings["statistic"] += (
+            " It is from the stronger of two tests, one of which has hidden factors removed. The "
+            "effect, its standard error and the p-value are from the other, and may be far weaker."
+        )
     if scores.error_origin:
         meanings["se"] += f" It is {scores.error_origin}."
     if features := scores.features:

@@ -110,7 +110,14 @@ def direction_text(findings: Findings) -> str:
             assays[meaning].append(name)
     where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.plan.assays)
     parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]
-    return f"“Up” means {', and '.join(parts)}. “Down” is the reverse." if parts else ""
+    if not parts:
+        return ""
+    if sum(map(len, assays.values())) < findings.plan.method.needed(len(findings.plan.assays)):
+        # Too few assays have a sign for any gene to be called up or down.
+        return " ".join(
+            f"In {and_list(names)}, above zero means {text}." for text, names in assays.items()
+        )
+    return f"“Up” means {', and '.join(parts)}. “Down” is the reverse."
 
 
 def _up_means(designs: Sequence[Design]) -> str:

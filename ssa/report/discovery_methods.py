@@ -42,7 +42,8 @@ def _question(findings: Findings) -> Iterator[str]:
     )
     tested = {result.tested for result in findings.results.values()}
     by_group = ", depending on the group" if len(tested) > 1 else ""
-    yield f"The analysis covered the {span(tested)} genes that were tested in {enough}{by_group}."
+    covered = f"The analysis covered the {span(tested)} genes that were tested"
+    yield f"{covered if any(tested) else 'No gene was tested'} in {enough}{by_group}."
     if plan.contrasts:
         yield f"The contrasts were {and_list(plan.contrasts)}, each fitted to its own samples."
     if skipped := [group.title for group in findings.study.groups if group.missing]:

@@ -22,6 +22,7 @@ from ssa.report.assay_sets import claim_text, set_codes
 from ssa.report.blobs import Blobs, Packed
 from ssa.report.design_words import over_what
 from ssa.report.first_screen import best_genes, directions
+from ssa.report.hidden_words import is_stronger_adjusted, needs_adjusting
 from ssa.report.reasons import reasons
 from ssa.study.samples import Group
 
@@ -196,6 +197,11 @@ def _assay(result: Result, k: int, name: str, blobs: Blobs) -> Data:
     if f"{name}_p_value" in genes:
         p_values = genes[f"{name}_p_value"].to_numpy()
         packed["details"]["p"] = _roughly(p_values, blobs, "float64")
+    if not result.method.procedure.has_cutoffs:
+        adjusted_p = result.adjusted_p(name)  # by which `reasons` names a gene's weakest assay
+        packed["details"]["adjustedP"] = _roughly(adjusted_p, blobs, "float64")
+        packed["details"]["isStronger"] = blobs.numbers(is_stronger_adjusted(result, name), "uint8")
+        packed["details"]["needsAdjusting"] = blobs.numbers(needs_adjusting(result, name), "uint8")
     return packed
 
 

@@ -67,9 +67,9 @@ def gene_table(findings: Findings) -> GeneTable | RankedTable:
     columns = []
     for group, result in findings.results.items():
         headings = list(map(in_words, group.headings, group.columns)) or ["Genes"]
-        if result.check.failed:
+        if result.check.failed and len(findings.results) > 1:
             headings[-1] += " †"
-        genes = result.discoveries["symbol"].tolist()
+        genes = ["withheld"] if result.is_withheld else result.discoveries["symbol"].tolist()
         columns.append(Column(headings[0], ", ".join(headings[1:]), genes))
     return GeneTable(columns, caption, caveat)
 
@@ -98,7 +98,7 @@ def _caption(findings: Findings) -> str:
     if findings.failures:
         is_chosen = any(result.method.reason for result in findings.results.values())
         outcome = "No gene is reported" if is_chosen else "This rate is not to be trusted"
-        outcome = outcome if _is_ranked(findings) else f"† {outcome} there"
+        outcome = outcome if len(findings.results) == 1 else f"† {outcome} there"
         caption += f" {outcome}: {findings.failures}."
     return caption
 

@@ -17,7 +17,15 @@ from ssa.atomic import write_text
 from ssa.checks.advice import in_enough
 from ssa.genome.annotation import Annotation
 from ssa.genome.spellings import are_ids
-from ssa.report import answer, assay_sets, captions, design_words, first_screen, loci_words
+from ssa.report import (
+    answer,
+    assay_sets,
+    captions,
+    design_words,
+    first_screen,
+    hidden_words,
+    loci_words,
+)
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
@@ -57,6 +65,7 @@ def write_page(
         ways=_ways_seen(findings),
         has_values=any(assay.kind.has_values for assay in plan.assays.values()),
         lacks_symbols=are_ids(symbols.tolist()) and not plan.reference.annotation,
+        merged={g: {name: results[g].merged_in(name) for name in plan.assays} for g in results},
         data=data,
         blobs=blobs,
         pictures=pictures,
@@ -131,6 +140,7 @@ def _template() -> jinja2.Template:
         "assay_sets": assay_sets,
         "captions": captions,
         "first_screen": first_screen,
+        "hidden_words": hidden_words,
         "design_words": design_words,
         "loci_words": loci_words,
     }

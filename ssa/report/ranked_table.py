@@ -15,6 +15,7 @@ from ssa.models.arrays import Floats
 from ssa.models.design import Design
 from ssa.report.design_words import and_list
 from ssa.report.findings import grouped
+from ssa.report.hidden_words import adjusting_text
 from ssa.report.lettering import FULL_FONT, drawable
 from ssa.report.loci_words import loci_table, loci_text
 from ssa.report.pooling_words import BIAS
@@ -151,6 +152,8 @@ def _explanations(result: Result, fields: Sequence[Field]) -> Iterator[str]:
         yield f"For {and_list(names)}, the effect is that of the gene's most significant {unit}."
     if any(field.heading == "p-value" for field in fields):
         yield "The p-values are not adjusted for the number of genes."
+    if adjusting := adjusting_text(result):
+        yield adjusting
     if "pooled_effect" in result.genes:
         yield (
             "The pooled effect is a random-effects mean in the same unit, with its standard error "

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ssa.analysis.result import Result
 from ssa.fdr.direction import fitting_among
 from ssa.models.arrays import Bools, Floats
-from ssa.nulls.evidence import at_rows
 from ssa.report.answer import WANTED
 from ssa.report.design_words import and_list
 
@@ -45,11 +44,7 @@ def _columns(result: Result, ending: str) -> Floats:
 
 def _without_cutoffs(result: Result) -> NDArray[np.object_]:
     """Blame a gene's least significant assays, and never one that is significant by itself."""
-    columns = []
-    for name, scores in result.scores.items():
-        assert scores.evidence.adjusted_p is not None  # assays are weighed by their p-values
-        columns.append(at_rows(scores.evidence.adjusted_p, result.rows[name]))
-    adjusted = np.column_stack(columns)
+    adjusted = np.column_stack([result.adjusted_p(name) for name in result.scores])
     deciding = np.sort(adjusted, axis=1)[:, [result.needed - 1]]
     is_weak = (adjusted >= deciding) & (adjusted > result.method.alpha)
     otherwise = "too weak when the assays are weighed together"

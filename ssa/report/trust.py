@@ -43,6 +43,8 @@ def _worst(findings: Findings) -> Trust:
         return Trust("failed", f"{heading}{where}.", f"The check failed: {findings.failures}.")
     if findings.has_two_thresholds:
         return Trust("failed", "Don't quote the FDR.", "With two thresholds, it is often exceeded.")
+    if not any(result.tested for result in findings.results.values()):
+        return Trust("unchecked", "There is no list to check.", "The warnings say why.")
     if in_doubt := [group for group, check in checks.items() if check.doubts]:
         heading = f"The list is in doubt{findings.where(in_doubt, _MOST_GROUPS)}."
         return Trust("unchecked", heading, f"The reason is that {findings.doubts}.")

@@ -12,6 +12,8 @@ from ssa.checks.shuffle_check import ShuffleCheck
 from ssa.messages import Messages
 from ssa.methods.procedures import Method
 from ssa.report.answer import count_text
+from ssa.report.assay_sets import assay_sets
+from ssa.report.design_words import direction_text
 from ssa.report.findings import Findings
 from ssa.report.markup import with_code
 from ssa.report.reasons import reasons
@@ -42,6 +44,7 @@ def test_the_worst_group_decides_the_verdict(verdicts, settings, expected, words
             is_gwas=False,
             check=ShuffleCheck(verdict),
             count=1,
+            tested=9,
             method=method,
             nulls={},
             is_withheld=False,
@@ -139,3 +142,38 @@ def test_a_withheld_list_is_not_called_empty():
 def test_a_message_s_backticks_become_code_and_the_rest_stays_text():
     expected = "Raise <code>alpha</code> for &lt;b&gt; in <code>&lt;i&gt;</code>, or a`b."
     assert with_code("Raise `alpha` for <b> in `<i>`, or a`b.") == expected
+
+
+def finished_table(seed, **columns):
+    """Its first 40 genes respond."""
+    p_values = np.random.default_rng(seed).uniform(size=500)
+    p_values[:40] *= 1e-8
+    genes = {"gene": [f"Sim{k}" for k in range(500)], "logFC": 1.0, "PValue": p_values}
+    return pd.DataFrame(genes | columns)
+
+
+def findings_of(tables, **settings):
+    assays = {name: {"kind": "table", "file": table} for name, table in tables.items()}
+    return in_memory({"assays": assays, **settings})._findings
+
+
+def test_rows_that_were_merged_are_not_counted_as_lacking():
+    ids = [f"ENSSIMG{k:011}" for k in range(500)]
+    symbols = [f"Sim{k}" for k in [*range(495), 0, 0, 1, 998, 999]]
+    with_twins = finished_table(0, gene=ids, symbol=symbols)
+    (result,) = findings_of({"a": with_twins, "b": finished_table(1)}).results.values()
+    assert (result.tested, result.merged_in("a"), result.merged_in("b")) == (495, 3, 0)
+
+
+def test_up_is_not_explained_where_no_gene_can_be_up():
+    unsigned = finished_table(1).drop(columns="logFC")
+    text = direction_text(findings_of({"a": finished_table(0), "b": unsigned}))
+    assert text.startswith("In a, above zero means") and "Up" not in text
+
+
+def test_an_assay_s_name_may_hold_the_separator_of_names():
+    names = ["CD4+; naive", "b", "c"]
+    tables = {name: finished_table(seed) for seed, name in enumerate(names)}
+    (result,) = findings_of(tables, at_least=2).results.values()
+    largest = assay_sets(result)[0]
+    assert (largest.assays, largest.genes) == (names, 40)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.print_page_options import PrintOptions
+from selenium.webdriver.support.wait import WebDriverWait
 
 from benchmarks.browser import wait
 from ssa.output import read_tsv
@@ -102,6 +103,24 @@ def test_on_a_phone_the_group_and_the_sets_names_have_room(page, doses, days):
     assert chosen >= whole
     page.open(days)
     assert min(page.each("#set-rows td.gene", "e.offsetWidth")) > 300
+
+
+def test_the_methods_are_copied_and_their_references_saved(page, days):
+    page.open(days)
+    page.click("[data-copy]")
+    assert page.text("#copied") == "Copied."
+    page.script("document.body.appendChild(document.createElement('textarea')).focus()")
+    ActionChains(page.browser).key_down(Keys.CONTROL).send_keys("v").key_up(Keys.CONTROL).perform()
+    pasted = page.find("textarea").get_property("value")
+    assert page.each(".references li")[-1] in pasted and "The analysis covered" in pasted
+    assert page.saved("[data-save-text]").count("\n  author") == len(page.each(".references li"))
+
+
+def test_a_sent_link_shows_its_set_and_its_gene_or_its_section(page, days):
+    page.open(days, "open=RISING&gene=SIMG025")
+    assert page.in_sight("#opened-set") and page.in_sight("#panel h3")
+    page.script("location.hash = 'at=methods'")
+    WebDriverWait(page.browser, 10).until(lambda _: page.in_sight("#methods h2"))
 
 
 @pytest.mark.tools("pdftotext")

@@ -1,5 +1,6 @@
 """What a user who sets nothing gets, for each kind of design. All data are simulated."""
 
+import re
 import warnings
 
 import numpy as np
@@ -288,6 +289,7 @@ def test_a_withheld_list_is_in_no_output(tmp_path):
         text = (tmp_path / name).read_text()
         assert mentions(text, "No gene is reported", "much of the list")
         assert not mentions(text, "strong enough evidence")
+        assert not re.search(r"\d not discovered|\| none \||An empty list|reported there", text)
 
 
 def test_the_answer_does_not_count_a_withheld_group_as_empty():

@@ -30,12 +30,14 @@ _REMOVAL = (
     "by a robust regression of the effects on the residuals, which adapts RUV-inv to work without "
     "control genes"
 )
-_PLAIN_EFFECTS = "The reported effects are not adjusted for those factors"
-_REMOVED = f"hidden factors were removed before testing, {_REMOVAL}. {_PLAIN_EFFECTS}"
+_REMOVED = (
+    f"hidden factors were removed before testing, {_REMOVAL}. The reported effects are not "
+    "adjusted for those factors"
+)
 _BOTH_WAYS = (
     f"each feature was also tested with hidden factors removed, {_REMOVAL}. The adjusted statistic "
     "was used if it was the stronger and agreed in direction, and the same rule was applied to the "
-    f"null statistics. {_PLAIN_EFFECTS}"
+    "null statistics. The reported effects and p-values are not adjusted for those factors"
 )
 _OWN_RESPONSES = (
     "the subjects differed in their responses, so the error variance was estimated only from the "

@@ -60,7 +60,7 @@ function countsChart(all, { along, series, value }, title) {
   });
   let edge = -Infinity;
   const marks = along.labels.flatMap((text, place) => {
-    const short = shortened(text, Math.max(5, Math.floor(room / 6.5)));
+    const short = shortened(text, Math.max(5, Math.floor(room / 7)));
     if (x(place) - 3.5 * short.length < edge) return [];
     edge = x(place) + 3.5 * short.length;
     return [label(x(place), 144, short)];

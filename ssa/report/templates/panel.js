@@ -26,9 +26,9 @@ function assayPart(gene, k) {
   const cutoff = assay.cutoff === null ? "" : ` (the cut-off is ${rounded(Number(assay.cutoff), 4)})`;
   const facts = [
     assay.unit && !isNaN(assay.effect[row]) && `${assay.unit} ${signed(assay.effect[row])}`,
-    assay.p && `p-value ${rounded(assay.p[row], 2)}`,
+    assay.p && `p-value ${rounded(assay.p[row], 2)}${assay.adjustedP ? ` (adjusted ${rounded(assay.adjustedP[row], 2)})` : ""}`,
     (cutoff || !assay.p) && `${assay.label.replace(/^-/, "−")} ${rounded(assay.statistic[row], 4)}${cutoff}`,
-    `rank ${whole(assay.rank[row])}`,
+    `rank ${whole(assay.rank[row])}${assay.isStronger?.[row] ? ", by the stronger test with hidden factors removed" : ""}`,
   ];
   const file = [symbolOf(gene), group.key, study.assays[k]];
   const heading = [`${symbolOf(gene)}, ${study.assays[k]}`, group.values.length ? group.title : ""];
@@ -57,6 +57,7 @@ function assayPart(gene, k) {
   if (!peaks) return [part];
   const rows = peaks.map((peak) => [peak.name, peak.effect, peak.score, peak.best ? "best" : isNaN(peak.score) ? "not tested" : ""]);
   const table = smallTable([capital(assay.noun), assay.unit || "Effect", "Score (-log10 p)", "Note"], rows, [null, signed, rounded, null]);
+  if (assay.isStronger?.includes(1)) table.createCaption().append("A score is from the stronger of two tests, with and without hidden factors.");
   const chart = peaksChart(peaks, placeOf(positionOf(gene)), assay);
   const key = html("p", { class: "small" }, "Larger dots are more significant, and the best is ringed. Hollow ones weren't tested.");
   const named = assay.noun === study.assays[k] ? assay.noun : `${study.assays[k]} ${assay.noun}`;
@@ -109,6 +110,13 @@ function whichAssays(gene) {
   return html("p", { id: "which-assays" }, text, html("span", { class: "small" }, gene.group.claim));
 }
 
+// Effects are never adjusted for hidden factors, and so may show little for a gene that needs that.
+function adjustingNote({ group, row }) {
+  const assays = study.assays.filter((_, k) => group.assays[k].needsAdjusting?.[row]);
+  const text = `Its response in ${andList(assays)} shows only once hidden factors are removed. The effects, p-values and charts below are not adjusted for those factors, so they show little of it.`;
+  return assays.length ? [html("p", { id: "adjusting", class: "none" }, text)] : [];
+}
+
 function genePanel(gene, choose) {
   const { group, row } = gene;
   const parts = row < 0 ? [] : group.assays.map((_, k) => assayPart(gene, k));
@@ -117,7 +125,8 @@ function genePanel(gene, choose) {
     html("h3", {}, symbolOf(gene), " ", html("span", { class: "small" }, names)),
     html("p", { id: "why" }, verdictOf(gene)),
     ...(group.claim && isFound(gene) ? [whichAssays(gene)] : []),
-    ...(group.failed && row >= 0 ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
+    ...adjustingNote(gene),
+    ...(group.failed && !isNaN(qOf(gene)) ? [html("p", { class: "failed" }, "The FDR failed its check here, so don't quote this q-value.")] : []),
     ...(row < 0 ? [] : [forestPart(gene)]),
     html("div", { class: "assays" }, parts.map((part) => part[0])),
     ...parts.flatMap((part) => part.slice(1)),

@@ -57,9 +57,15 @@ function saveSvg(parts, chart, heading) {
 
 onClick("[data-save]", ({ save: id }) => saveTable([id], byId(id)));
 onClick("[data-save-text]", ({ saveText: id, extension }) => save([id], extension, "text/plain", byId(id).textContent));
+// The newer clipboard is closed to a page that a plain server sends.
 onClick("[data-copy]", ({ copy: id }) => {
-  getSelection().selectAllChildren(byId(id));
-  document.execCommand("copy"); // the newer clipboard is closed to a page that a plain server sends
+  const fill = (event) => {
+    event.preventDefault();
+    event.clipboardData.setData("text/plain", byId(id).textContent);
+  };
+  addEventListener("copy", fill);
+  byId("copied").textContent = document.execCommand("copy") ? "Copied." : "This browser won't let the page copy. Select the text instead.";
+  removeEventListener("copy", fill);
 });
 onClick("[data-pdf]", ({ pdf }) =>
   inTurn(async () => save(pdf.replace(/^groups\//, "").split("/"), "pdf", "application/pdf", await inflate(...study.pdfs[pdf]))),

@@ -12,8 +12,8 @@ function showSection(section) {
 // A sent link opens at what its sender was looking at.
 function showSentView() {
   if (byId(state.at)) return showSection(byId(state.at));
-  if (study.sets && (state.open || state.setsearch) && !state.set) return reveal(byId("gene-sets"));
-  if (Object.keys({ ...NO_FILTERS, sort: "", page: "" }).some((key) => state[key])) reveal(byId("list"));
+  if (study.sets && (state.open || state.setsearch) && !state.set) reveal(byId("gene-sets"));
+  else if (Object.keys({ ...NO_FILTERS, sort: "", page: "" }).some((key) => state[key])) reveal(byId("list"));
   if (state.gene && view.chosen) showPanel();
 }
 
@@ -29,7 +29,10 @@ addEventListener("hashchange", () => {
   if (location.hash.length > 1 && !addressHasView()) return writeAddress(true);
   readAddress();
   typingIn = "";
-  redraw(state.gene ? null : dockPanel);
+  redraw(() => {
+    if (byId(state.at)) showSection(byId(state.at));
+    else if (!state.gene) dockPanel();
+  });
 });
 addEventListener("resize", () => {
   leaveRoomForBar();
