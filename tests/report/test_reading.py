@@ -227,7 +227,7 @@ def test_the_address_has_the_view_so_back_and_a_sent_link_agree_with_it(page, da
     assert page.text("#panel h3") == "" and "lacks: nothing" in page.text("#search-notes")
 
 
-@pytest.mark.parametrize("size", [(1280, 720), (375, 700)], ids=["desktop", "phone"])
+@pytest.mark.parametrize("size", [(1280, 900), (375, 700)], ids=["desktop", "phone"])
 def test_a_chosen_gene_is_on_the_screen_and_the_page_stays_still(page, days, size):
     page.resize(*size)
     page.open(days, "open=RISING")
@@ -251,7 +251,7 @@ def test_a_chosen_gene_is_on_the_screen_and_the_page_stays_still(page, days, siz
         page.close_panel()
     page.scroll_to("#methods h2")
     page.search("Sim025")
-    assert page.in_sight("#genes tbody td")
+    assert page.in_sight("#genes tbody td") and (size[0] < 1000 or page.in_sight("#panel h3"))
     assert page.script("return document.documentElement.scrollWidth") <= size[0]
 
 

@@ -113,7 +113,7 @@ function whichAssays(gene) {
 // Effects are never adjusted for hidden factors, and so may show little for a gene that needs that.
 function adjustingNote({ group, row }) {
   const assays = study.assays.filter((_, k) => group.assays[k].needsAdjusting?.[row]);
-  const text = `Its response in ${andList(assays)} shows only once hidden factors are removed. The effects, p-values and charts below are not adjusted for those factors, so they show little of it.`;
+  const text = `Its response in ${andList(assays)} shows only once hidden factors are removed. The effects, p-values and charts below still have those factors in them, so they show little of it.`;
   return assays.length ? [html("p", { id: "adjusting", class: "none" }, text)] : [];
 }
 
