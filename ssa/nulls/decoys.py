@@ -56,8 +56,8 @@ class Decoys(Null):
 
     def basis(self, assays: str, draws: int) -> str:
         return (
-            f"The FDR is estimated from {draws} decoys. A decoy is a random stand-in for the "
-            f"samples' labels, which shows how many genes the noise of {assays} would give."
+            f"The FDR is estimated from {draws} decoys in {assays}. A decoy is a random stand-in "
+            "for the samples' labels, and shows how many genes noise alone would give."
         )
 
     def source(self, draws: int, design: Design | None) -> str:

@@ -46,6 +46,6 @@ def adjusting_text(result: Result) -> str:
     assays = and_list(f"{genes.sum():,} in {name}" for name, genes in needs.items() if genes.any())
     return (
         f"For {count:,} of the {result.count:,} discoveries, a response shows only once hidden "
-        f"factors are removed ({assays}). The effects and p-values that are given are not adjusted "
-        f"for those factors, and there these genes have p-values above {WEAK_P:g}."
+        f"factors are removed ({assays}). Without that removal, its p-value is above {WEAK_P:g}. "
+        "The effects and p-values that ssa reports are those without the removal."
     )
