@@ -15,7 +15,7 @@ from ssa.genome.spellings import unversioned
 from ssa.methods.procedures import Method
 from ssa.report.assay_sets import assay_sets_text
 from ssa.report.design_words import and_list, comparison, counted, starting_in, tested_text
-from ssa.report.findings import Findings
+from ssa.report.findings import MOST_GROUPS, Findings
 from ssa.report.loci_words import count_of_loci, linkage_text, loci_table, loci_text
 from ssa.report.overlap_words import reference_text
 from ssa.report.pooling_words import pooling_text
@@ -26,7 +26,6 @@ WANTED = {"same": " in the same direction", "opposite": " in opposite directions
 
 _WIDTH = 100
 _MOST_GENES = 12
-_MOST_GROUPS = 3  # that are named, or get lines of their own on loci and overlaps
 
 
 def which_assays(names: Iterable[str], method: Method) -> str:
@@ -48,6 +47,11 @@ def ways(assays: int, method: Method) -> dict[str, str]:
         "mixed": "in opposite directions" if assays == 2 else "in mixed directions",
         "unknown": "of unknown direction",
     }
+
+
+def others_word(result: Result) -> str:
+    """What a key calls the genes that are not discoveries."""
+    return "tested" if result.is_withheld else "not discovered"
 
 
 def count_text(result: Result) -> str:
@@ -74,7 +78,7 @@ def fdr_caveat(result: Result) -> str:
 
 def caveats_text(findings: Findings) -> str:
     """A sentence for each caveat on the groups' FDRs, for a figure of every group."""
-    caveats = findings.descriptions(fdr_caveat, _MOST_GROUPS)
+    caveats = findings.descriptions(fdr_caveat, MOST_GROUPS)
     return " ".join(f"The FDR {caveat}{where}." for caveat, where in caveats.items())
 
 
@@ -108,12 +112,11 @@ def sets_text(findings: Findings, table: str) -> list[str]:
     if not enrichment.lists:
         return ["No gene set could be tested, and the warnings say why."]
     for group, result in findings.results.items():
-        best = enrichment.leaders(group)
-        for name in [name for name in best if name != "all"] or best:
+        for name, labels in enrichment.best_labels(group).items():
             where = f"{group.title}, " if group.values else ""
-            labels = listing((enrichment.labels[k] for k in best[name].index), 3)
-            lines.append(f"Enriched gene sets ({where}{list_words(result)[name]}): {labels}.")
-    if len(lines) > 2 * _MOST_GROUPS:
+            which = f"{where}{list_words(result)[name]}"
+            lines.append(f"Enriched gene sets ({which}): {listing(labels, 3)}.")
+    if len(lines) > 2 * MOST_GROUPS:
         return [f"Gene sets are enriched in several groups, and {table} has them."]
     return lines or [f"No gene set in {table} is enriched among the discoveries."]
 
@@ -197,7 +200,7 @@ def claim(findings: Findings, count: int) -> str:
 
 def choice_text(findings: Findings) -> str:
     """A sentence for each method that ssa chose, with its groups if they differ."""
-    reasons = findings.descriptions(lambda result: result.method.reason, _MOST_GROUPS)
+    reasons = findings.descriptions(lambda result: result.method.reason, MOST_GROUPS)
     return " ".join(starting_in(where, reason) for reason, where in reasons.items())
 
 
@@ -291,13 +294,13 @@ def _in_context(findings: Findings, summary: str) -> list[str]:
             patterns.append(start + text)
         if text := loci_text(result):
             loci.append(start + text)
-    if len(overlaps) > _MOST_GROUPS:
+    if len(overlaps) > MOST_GROUPS:
         overlaps = [f"{summary} has each assay's own number of significant genes, for comparison."]
-    if len(loci) > _MOST_GROUPS:
+    if len(loci) > MOST_GROUPS:
         scores = next(iter(findings.results.values())).scores.values()
         shared = next((assay.features.unit for assay in scores if assay.features), "peak")
         shared = "locus" if findings.has_linkage else f"{shared}, a window or their bases"
         loci = [f"Some genes share a {shared}. {summary} counts the separate loci."]
-    if len(patterns) > _MOST_GROUPS:
+    if len(patterns) > MOST_GROUPS:
         patterns = [f"The column {RESPONDS_IN} says in which assays each discovery responds."]
     return [line for text in patterns + loci + overlaps for line in textwrap.wrap(text, _WIDTH)]

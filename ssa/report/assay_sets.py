@@ -63,6 +63,14 @@ def claim_text(result: Result) -> str:
     )
 
 
+def claim_for_paper(needed: int, rate: str) -> str:
+    """The same for a caption or the methods. `rate` is what that text calls the FDR."""
+    return (
+        f"The assays named for a gene are its most probable set. The {rate} applies to the claim "
+        f"of at least {needed} assays, and not to each assay that is named."
+    )
+
+
 def assay_sets_text(result: Result) -> str:
     """How many discoveries each set of assays has, for a terminal."""
     sets = assay_sets(result)

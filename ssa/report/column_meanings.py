@@ -96,7 +96,7 @@ def _q_value(findings: Findings) -> str:
     if findings.has_two_thresholds:
         return "Empty, since two thresholds give no q-values."
     text = "The lowest false discovery rate at which the gene is discovered in its group."
-    if any(result.is_withheld for result in findings.results.values()):
+    if findings.has_withheld:
         text += " It is empty where the list failed its check."
     return text
 

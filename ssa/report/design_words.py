@@ -108,15 +108,14 @@ def direction_text(findings: Findings) -> str:
                     "with more of the trait"
                 )
             assays[meaning].append(name)
-    where = len(assays) > 1 or sum(map(len, assays.values())) < len(findings.plan.assays)
-    parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]
-    if not parts:
-        return ""
-    if sum(map(len, assays.values())) < findings.plan.method.needed(len(findings.plan.assays)):
+    signed = sum(map(len, assays.values()))
+    if signed < findings.plan.method.needed(len(findings.plan.assays)):
         # Too few assays have a sign for any gene to be called up or down.
         return " ".join(
             f"In {and_list(names)}, above zero means {text}." for text, names in assays.items()
         )
+    where = len(assays) > 1 or signed < len(findings.plan.assays)
+    parts = [f"in {and_list(names)} {text}" if where else text for text, names in assays.items()]
     return f"“Up” means {', and '.join(parts)}. “Down” is the reverse."
 
 

@@ -6,6 +6,7 @@ import ssa
 from ssa.analysis.result import Result
 from ssa.nulls.p_values import HALF_A_GENE, P_VALUES
 from ssa.report import citations
+from ssa.report.assay_sets import claim_for_paper
 from ssa.report.correlation_words import correlation_sentences
 from ssa.report.design_words import and_list, starting_in
 from ssa.report.findings import Findings
@@ -134,11 +135,8 @@ def _settings(findings: Findings) -> Iterator[str]:
         )
     if not findings.has_two_thresholds:
         yield "A gene's q-value is the lowest nominal FDR at which it would be selected."
-    if method.needed(len(plan.assays)) < len(plan.assays):
-        yield (
-            "The assays named for a gene are its most probable set. The FDR applies to the claim "
-            f"of at least {method.at_least} assays, and not to each assay that is named."
-        )
+    if (needed := method.needed(len(plan.assays))) < len(plan.assays):
+        yield claim_for_paper(needed, "FDR")
     if findings.has_linkage:
         yield (
             f"Discoveries were counted as one locus if they {LINKAGE_RULE.replace('lie', 'lay')}, "

@@ -20,6 +20,8 @@ from ssa.report.lettering import lettering_warnings
 from ssa.study.samples import Group
 from ssa.study.study import Study
 
+MOST_GROUPS = 3  # that are named, or get lines of their own in the answer
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -44,6 +46,10 @@ class Findings:
     @property
     def has_discoveries(self) -> bool:
         return any(result.count for result in self.results.values())
+
+    @property
+    def has_withheld(self) -> bool:
+        return any(result.is_withheld for result in self.results.values())
 
     @property
     def is_gwas(self) -> bool:

@@ -7,9 +7,6 @@ from ssa.report import answer
 from ssa.report.design_words import comparison, counted
 from ssa.report.findings import Findings
 from ssa.report.loci_words import count_of_loci, loci_table, locus_text
-from ssa.study.samples import Group
-
-_MOST_SETS = 3  # of each list
 
 
 class Direction(NamedTuple):
@@ -52,11 +49,11 @@ def scope_text(findings: Findings) -> str:
     elif tally.results:
         ((group, result),) = tally.results.items()
         where = f" in {group.title}" if group.values else ""
-        if result.tested:
-            sentences.append(f"It tested {counted(result.tested, 'gene')}{where}, at a {rate}.")
         if tally.loci:
             held = f"{'The loci hold' if tally.loci > 1 else 'The locus holds'} {result.count:,}"
-            sentences[-1] = f"{held} of the {result.tested:,} tested genes{where}, at a {rate}."
+            sentences.append(f"{held} of the {result.tested:,} tested genes{where}, at a {rate}.")
+        elif result.tested:
+            sentences.append(f"It tested {counted(result.tested, 'gene')}{where}, at a {rate}.")
     return " ".join(sentences)
 
 
@@ -79,12 +76,3 @@ def best_genes(result: Result, most: int) -> tuple[list[BestGene], int]:
     symbols = result.discoveries["symbol"].head(most)
     best = [BestGene(row, symbol, "") for row, symbol in enumerate(symbols)]
     return best, result.count - len(best)
-
-
-def best_sets(findings: Findings, group: Group) -> dict[str, list[str]]:
-    """The best enriched sets of the genes that rise and that fall, or else of all discoveries."""
-    if not findings.enrichment:
-        return {}
-    leaders, labels = findings.enrichment.leaders(group), findings.enrichment.labels
-    names = [name for name in leaders if name != "all"] or list(leaders)
-    return {name: [labels[k] for k in leaders[name].index[:_MOST_SETS]] for name in names}

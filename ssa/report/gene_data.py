@@ -17,7 +17,7 @@ from ssa.genome.loci import POSITION_COLUMNS
 from ssa.genome.spellings import split_names
 from ssa.models.arrays import Floats
 from ssa.nulls.evidence import at_rows
-from ssa.report.answer import count_text, ways
+from ssa.report.answer import count_text, others_word, ways
 from ssa.report.assay_sets import claim_text, set_codes
 from ssa.report.blobs import Blobs, Packed
 from ssa.report.design_words import over_what
@@ -124,7 +124,7 @@ def _group(group: Group, result: Result, numbers: np.ndarray, blobs: Blobs) -> D
         "discoveries": result.count,  # which come first
         "named": [gene.row for gene in best_genes(result, _NAMED)[0]],
         "directions": {direction.name: direction.words for direction in directions(result)},
-        "others": "tested" if result.is_withheld else "not discovered",
+        "others": others_word(result),
         "claim": claim_text(result) if result.is_partial else "",
         "reasons": words.tolist(),
         "columns": {

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ssa.analysis.result import Result
 from ssa.models.arrays import Bools, Floats
-from ssa.report.answer import ways
+from ssa.report.answer import others_word, ways
 from ssa.report.design_words import counted
 from ssa.report.style import BLUE, GREEN, GREY, PURPLE, VERMILION, Drawing
 
@@ -79,8 +79,7 @@ def add_legend(
     drawing: Drawing, result: Result, *, is_complete: bool, more: Sequence[Artist] = ()
 ) -> None:
     """The key to the points, with their numbers. `is_complete` if every panel has every gene."""
-    others = "tested" if result.is_withheld else "not discovered"
-    others += f" ({result.tested - result.count:,})"
+    others = f"{others_word(result)} ({result.tested - result.count:,})"
     handles: list[Artist] = [Line2D([], [], ls="", marker="o", color=GREY, ms=3, label=others)]
     for marker in markers(result):
         label = f"{marker.label} ({marker.genes.sum():,})"

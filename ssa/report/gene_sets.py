@@ -63,6 +63,12 @@ class Enrichment:
                 leaders[name] = leading.assign(folded=folded)
         return leaders
 
+    def best_labels(self, group: Group) -> dict[str, list[str]]:
+        """The leaders' labels for the genes that rise and that fall, or else for all of them."""
+        leaders = self.leaders(group)
+        names = [name for name in leaders if name != "all"] or list(leaders)
+        return {name: [self.labels[k] for k in leaders[name].index] for name in names}
+
 
 def enrich(
     files: Mapping[str, Readable], results: Mapping[Group, Result], annotation: Annotation | None

@@ -8,14 +8,14 @@ import itertools
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
 from ssa.report.answer import WANTED, caveats_text, which_assays
 from ssa.report.findings import Findings
-from ssa.report.lettering import FULL_FONT, LETTER_COMMAND, drawable, in_latex
+from ssa.report.lettering import FULL_FONT, LETTER_COMMAND, drawable, in_latex, latex_row
 from ssa.report.loci_words import count_of_loci
 from ssa.report.ranked_latex import ranked_latex
 from ssa.report.ranked_table import RankedTable, draw_ranked, ranked_table
@@ -81,8 +81,8 @@ def _is_ranked(findings: Findings) -> bool:
 def _caption(findings: Findings) -> str:
     plan = findings.plan
     assays = which_assays(plan.assays, plan.method)
-    is_withheld = any(result.is_withheld for result in findings.results.values())
-    opening = "Genes found" if findings.has_discoveries or is_withheld else "No gene was found"
+    has_list = findings.has_discoveries or findings.has_withheld
+    opening = "Genes found" if has_list else "No gene was found"
     caption = "Simulated data. " if findings.simulated else ""
     rate = f"a nominal false discovery rate of {plan.method.alpha:g}"
     way = f",{WANTED[plan.method.direction]}," if plan.method.direction in WANTED else ""
@@ -128,16 +128,13 @@ def latex(table: GeneTable | RankedTable) -> str:
 
 
 def _columns_in_latex(table: GeneTable) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return f"    {' & '.join(cells)} \\\\"
-
     spans = [rf"\multicolumn{{{n}}}{{c}}{{{in_latex(heading)}}}" for heading, n in table.spans]
     layout, rows = "|".join("c" * n for _, n in table.spans), table.rows()
-    head = [line(spans)]
+    head = [latex_row(spans)]
     if table.subheadings:
-        head.append(line(map(in_latex, table.subheadings)))
+        head.append(latex_row(map(in_latex, table.subheadings)))
     head.append(r"    \hline")
-    body = [line(map(in_latex, row)) for row in rows]
+    body = [latex_row(map(in_latex, row)) for row in rows]
     caption = rf"  \caption{{{in_latex(table.caption)}}}"
     if len(rows) > _PAGE:  # a float would run off the foot of its page
         lines = [r"% Needs \usepackage{longtable}", rf"\begin{{longtable}}{{{layout}}}"]

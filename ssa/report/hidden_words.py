@@ -1,6 +1,6 @@
 """The genes that were judged by their test with hidden factors removed.
 
-Effects and p-values are always the plain test's, so they can show little for such a gene.
+By default the effects and p-values are the plain test's, so they can show little for such a gene.
 """
 
 import numpy as np

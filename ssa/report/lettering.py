@@ -54,6 +54,11 @@ def in_latex(text: str) -> str:
     )
 
 
+def latex_row(cells: Iterable[str]) -> str:
+    """A line of a table, from cells that are LaTeX already."""
+    return f"    {' & '.join(cells)} \\\\"
+
+
 def lettering_warnings(in_table: list[str], in_figures: list[str]) -> Iterator[str]:
     """Warnings for the names in the gene table, and for those that only other figures have."""
     if names := _lacking([*in_table, *in_figures], _in_font):

@@ -29,10 +29,11 @@ from ssa.report import (
 from ssa.report.blobs import Blobs
 from ssa.report.findings import Findings
 from ssa.report.gene_data import add_counts, counts_sizes, gene_data
+from ssa.report.gene_table import gene_table
 from ssa.report.markup import with_code
+from ssa.report.methods_paragraph import methods_of
 from ssa.report.overlap_words import reference_text
 from ssa.report.ownership import figure_names
-from ssa.report.paper_parts import paper_parts
 from ssa.report.pooling_words import pooling_text
 from ssa.report.set_data import set_data
 from ssa.report.tables import found_in, libraries_table
@@ -73,7 +74,8 @@ def write_page(
         libraries=libraries_table(findings).astype(object).to_dict("records"),
         published=None if published is None else published.astype(object).to_dict("records"),
         pooling=pooling_text(findings),
-        **paper_parts(findings),
+        gene_table=gene_table(findings),
+        methods=methods_of(findings),
     )
     write_text(path, page)
 

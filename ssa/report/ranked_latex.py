@@ -1,9 +1,8 @@
 """A ranked gene table as LaTeX, in type that is small enough for it to fit across a page."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from ssa.report.lettering import in_latex
+from ssa.report.lettering import in_latex, latex_row
 from ssa.report.ranked_table import RankedTable
 
 _PAGE_WIDTH = 345  # points, of the text in LaTeX's article class, which is among the narrowest
@@ -29,7 +28,7 @@ def ranked_latex(table: RankedTable) -> str:
     layout = "".join("r" if field.is_numeric else "l" for field in table.fields)
     head = _head(table)
     body = [
-        _line(
+        latex_row(
             _cell(text, is_numeric=field.is_numeric)
             for text, field in zip(row, table.fields, strict=True)
         )
@@ -55,12 +54,8 @@ def _head(table: RankedTable) -> list[str]:
         if heading:
             rules += rf"\cline{{{start}-{start + count - 1}}}"
         start += count
-    names = _line(in_latex(field.name) for field in table.fields)
-    return [r"    \hline", _line(spans), f"    {rules}", names, r"    \hline"]
-
-
-def _line(cells: Iterable[str]) -> str:
-    return f"    {' & '.join(cells)} \\\\"
+    names = latex_row(in_latex(field.name) for field in table.fields)
+    return [r"    \hline", latex_row(spans), f"    {rules}", names, r"    \hline"]
 
 
 def _cell(text: str, *, is_numeric: bool) -> str:

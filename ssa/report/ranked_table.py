@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssa.analysis.gene_rows import RESPONDS_IN
+from ssa.analysis.gene_rows import responding
 from ssa.analysis.result import Result
 from ssa.models.arrays import Floats
 from ssa.models.design import Design
+from ssa.report.assay_sets import claim_for_paper
 from ssa.report.design_words import and_list
 from ssa.report.findings import grouped
 from ssa.report.hidden_words import adjusting_text
@@ -93,10 +94,8 @@ def _fields(result: Result, labels: Mapping[str, str]) -> list[Field]:
     if result.method.procedure.one_threshold:
         fields.append(Field("", "q-value", _probabilities(genes["q_value"].to_numpy(float))))
     if result.is_partial:
-        sets = [
-            [label for name, label in labels.items() if f";{name};" in f";{cell};"]
-            for cell in genes[RESPONDS_IN]
-        ]
+        by_gene = np.column_stack([responding(genes, name) for name in labels])
+        sets = [list(itertools.compress(labels.values(), responds)) for responds in by_gene]
         cells = ["all" if len(names) == len(labels) else ", ".join(names) for names in sets]
         name = "Associated in" if result.is_gwas else "Responds in"
         fields.append(Field("", name, cells, is_numeric=False))
@@ -160,10 +159,7 @@ def _explanations(result: Result, fields: Sequence[Field]) -> Iterator[str]:
             f"(SE) and heterogeneity (I²). {BIAS}"
         )
     if result.is_partial:
-        yield (
-            "The assays named for a gene are its most probable set. The rate applies to the claim "
-            f"of at least {result.needed} assays, and not to each assay that is named."
-        )
+        yield claim_for_paper(result.needed, "rate")
     if not result.has_linkage and (loci := loci_text(result)):
         yield loci
     if any(MISSING in field.cells for field in fields):

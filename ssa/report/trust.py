@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from ssa.nulls.p_values import P_VALUES
 from ssa.report.design_words import and_list
-from ssa.report.findings import Findings
+from ssa.report.findings import MOST_GROUPS, Findings
 from ssa.study.samples import Group
-
-_MOST_GROUPS = 3  # that are named
 
 
 class Trust(NamedTuple):
@@ -26,8 +24,7 @@ def trust(findings: Findings) -> Trust:
     procedures = {result.method.procedure for result in findings.results.values()}
     if not all(procedure.peer_reviewed for procedure in procedures):
         details += " The method is ssa's own, and is not peer reviewed."
-    is_withheld = any(result.is_withheld for result in findings.results.values())
-    if not (findings.has_discoveries or is_withheld):
+    if not (findings.has_discoveries or findings.has_withheld):
         verb = "is shared" if findings.is_gwas else "responds"
         details += f" An empty list doesn't show that no gene {verb}."
     return Trust(verdict, heading, details)
@@ -39,18 +36,18 @@ def _worst(findings: Findings) -> Trust:
         heading = "Don't quote the FDR"
         if findings.results[failed[0]].method.reason:  # ssa chose it, and so withholds the list
             heading = "No gene is reported"
-        where = findings.where(failed, _MOST_GROUPS)
+        where = findings.where(failed, MOST_GROUPS)
         return Trust("failed", f"{heading}{where}.", f"The check failed: {findings.failures}.")
     if findings.has_two_thresholds:
         return Trust("failed", "Don't quote the FDR.", "With two thresholds, it is often exceeded.")
     if not any(result.tested for result in findings.results.values()):
         return Trust("unchecked", "There is no list to check.", "The warnings say why.")
     if in_doubt := [group for group, check in checks.items() if check.doubts]:
-        heading = f"The list is in doubt{findings.where(in_doubt, _MOST_GROUPS)}."
+        heading = f"The list is in doubt{findings.where(in_doubt, MOST_GROUPS)}."
         return Trust("unchecked", heading, f"The reason is that {findings.doubts}.")
     if unchecked := [group for group, check in checks.items() if check.verdict != "passed"]:
         is_partly = all(checks[group].verdict == "partial" for group in unchecked)
-        where = findings.where(unchecked, _MOST_GROUPS)
+        where = findings.where(unchecked, MOST_GROUPS)
         heading = f"The FDR was {'only partly' if is_partly else 'not'} checked{where}."
         return Trust("unchecked", heading, _assumptions(findings, unchecked))
     return Trust("passed", "The result passed ssa's checks.", _how_checked(findings))

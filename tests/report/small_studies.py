@@ -1,13 +1,12 @@
 """Small simulated studies of each kind, analysed once and never drawn."""
 
-import warnings
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-import ssa
 from tests.checks.specimens import GENES, sheet, simulated
+from tests.report.conftest import in_memory
 from tests.wiring.test_gwas import trait
 
 CELL_TYPES = ["Naive B cells", "CD4 T cells", "CD8 T cells", "CD14+ Monocytes", "FCGR3A+ Monocytes"]
@@ -90,8 +89,7 @@ STUDIES = {
 
 
 def analysed(config):
-    with warnings.catch_warnings(action="ignore"):
-        return ssa.run(config)._findings
+    return in_memory(config)._findings
 
 
 @cache

@@ -20,7 +20,7 @@ from ssa.report.reasons import reasons
 from ssa.report.trust import trust
 from ssa.study.samples import Group
 from tests.messages import mentions
-from tests.report.conftest import in_memory
+from tests.report.small_studies import analysed, of_tables
 
 PAPER = Method(0.1, "product")
 
@@ -93,8 +93,7 @@ def test_an_assay_in_which_a_gene_is_significant_is_not_blamed():
     p_values["rna"][:1000], p_values["atac"][:30] = np.logspace(-12, -3, 1000), 1e-9
     ids = pd.Index([f"Sim{k}" for k in range(2000)], name="gene")
     tables = {name: pd.DataFrame({"logFC": 1, "PValue": p}, ids) for name, p in p_values.items()}
-    assays = {name: {"kind": "table", "file": table} for name, table in tables.items()}
-    (result,) = in_memory({"assays": assays, "bound": "joint"})._findings.results.values()
+    (result,) = findings_of(tables, bound="joint").results.values()
     genes = result.genes.assign(why=reasons(result)).set_index("gene_id").loc[ids]
     adjusted = {name: false_discovery_control(p) for name, p in p_values.items()}
     for name, other in [("rna", "atac"), ("atac", "rna")]:
@@ -153,8 +152,7 @@ def finished_table(seed, **columns):
 
 
 def findings_of(tables, **settings):
-    assays = {name: {"kind": "table", "file": table} for name, table in tables.items()}
-    return in_memory({"assays": assays, **settings})._findings
+    return analysed(of_tables(tables, **settings))
 
 
 def test_rows_that_were_merged_are_not_counted_as_lacking():

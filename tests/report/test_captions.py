@@ -17,8 +17,9 @@ from ssa.report.method_figures import draw_shuffles
 from ssa.report.ownership import GROUP_FIGURES
 from ssa.report.style import BLUE, DARK, GREEN, GREY, VERMILION
 from tests.cells import studies as cells
-from tests.checks.specimens import sheet, simulated
+from tests.checks.specimens import simulated
 from tests.messages import mentions
+from tests.report.small_studies import of_counts
 from tests.wiring import design_study, test_gwas
 from tests.wiring.test_defaults import tables_of, z_scores
 
@@ -42,10 +43,7 @@ def of_tables(*tables, **settings):
 
 
 def of_specimens(**settings):
-    tables = simulated(20, 20, shared=0)
-    assays = {name: {"kind": "expression", "counts": counts} for name, counts in tables.items()}
-    samples = pd.concat([sheet().assign(assay=name) for name in tables], ignore_index=True)
-    return {"samples": samples, "assays": assays, "alpha": 0.1, **settings}
+    return of_counts(simulated(20, 20, shared=0), **settings)
 
 
 def sharing_their_noise():

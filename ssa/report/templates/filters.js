@@ -11,16 +11,19 @@ function boxOf(text) {
 }
 
 function assaySetFilter(assays) {
-  const isTestedInAll = (entry) => assayNumbers.every((k) => isTestedIn(entry, k));
-  const [ending, fileEnding, fits] = new Map([
-    ["all", [", and tested in all", "_tested_in_all", isTestedInAll]],
-    ["some", [", and not tested in another assay", "_not_tested_in_all", (entry) => !isTestedInAll(entry)]],
-  ]).get(state.tested) ?? ["", "", () => true];
-  return {
-    words: `Seem to ${study.responds} ${andList(assays)}${ending}`,
+  const filter = {
+    words: `Seem to ${study.responds} ${andList(assays)}`,
     cleared: { assays: "", tested: "" },
-    name: `in_${assays.join("_")}${fileEnding}`,
-    keeps: (entry) => entry.group.responds[entry.row] === Number(state.assays) && fits(entry),
+    name: `in_${assays.join("_")}`,
+    keeps: (entry) => entry.group.responds[entry.row] === Number(state.assays),
+  };
+  if (!["all", "some"].includes(state.tested)) return filter;
+  const inAll = state.tested === "all";
+  return {
+    ...filter,
+    words: filter.words + (inAll ? ", and tested in all" : ", and not tested in another assay"),
+    name: filter.name + (inAll ? "_tested_in_all" : "_not_tested_in_all"),
+    keeps: (entry) => filter.keeps(entry) && assayNumbers.every((k) => isTestedIn(entry, k)) === inAll,
   };
 }
 
