@@ -76,7 +76,8 @@ def test_a_swap_in_arabidopsis_is_named(data):
 def test_the_answer_and_the_methods_give_the_doubt():
     tables = simulated(shared=0)
     found = study(tables | {"rna": exchanged(tables["rna"], "t2", "c3")}, accept=["labels"])
-    assert mentions(" ".join(repr(found).split()), "in doubt", MISLABELLED.reason)
+    verdict = f"The list is in doubt. The reason is that {MISLABELLED.reason}."
+    assert verdict in " ".join(repr(found).split())
     assert mentions(sentences(methods_of(found)), "doubt", MISLABELLED.reason)
 
 

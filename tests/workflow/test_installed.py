@@ -53,7 +53,8 @@ def test_the_readme_and_the_recipes_from_a_wheel_and_a_study_from_a_git_url(arch
     call(*pip, "install", "-c", pins, wheel, env=environment)
 
     headings = re.findall(r"(?m)^## (.*)", (ROOT / RECIPES).read_text())
-    assert set(headings) == {*FROM_FILES, "Single cells", "GEO", "A cluster", "Python"}
+    in_order = [*FROM_FILES[:4], "Single cells", *FROM_FILES[4:], "GEO", "A cluster", "Python"]
+    assert headings == in_order
     follow_the_recipes_for_files(shell, home)
     make_snakemake_s_report(shell, home)
     run_single_stages(shell, home)
